@@ -1,0 +1,131 @@
+"""TOML files, read value by value so that every fault is reported with its file and key."""
+
+import os
+import re
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ..errors import DeskbotError
+
+# What word processors and web pages put in place of plain spaces, quotes and minus signs.
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000“”„‘’−–", '   """\'\'--', "\u200b\ufeff")
+
+
+def settings_folder() -> Path:
+    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "deskbot"
+
+
+def plain_toml(text: str) -> str:
+    """`text` as it is if it parses, and otherwise with its typographic characters made plain."""
+    try:
+        tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return text.translate(_TYPOGRAPHY)
+    return text
+
+
+class Section:
+    """One table of a TOML file."""
+
+    def __init__(self, values: dict[str, Any], source: str, prefix: str = "") -> None:
+        self.values, self.source, self._prefix = values, source, prefix
+
+    @classmethod
+    def parse(cls, text: str, source: str, newest_format: int) -> "Section":
+        """The top table of a file whose `format`, if it has one, this release can read."""
+        text = plain_toml(text)
+        try:
+            top = cls(tomllib.loads(text), source)
+        except (ValueError, RecursionError) as error:
+            raise DeskbotError(_syntax_fault(text, source, error)) from error
+        top.values.setdefault("format", 1)
+        if (version := top.whole("format", 1, 1_000_000)) > newest_format:
+            raise top.fault(
+                "format",
+                f"is {version}, and this release reads up to {newest_format}. "
+                "Upgrade deskbot-teleop.",
+            )
+        return top
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def fault(self, key: str, problem: str) -> DeskbotError:
+        return DeskbotError(f"{self.source}: {self._prefix}{key[:60]} {problem}")
+
+    def wrong(self, key: str, wanted: str) -> DeskbotError:
+        """The fault of a value that is not what is `wanted`."""
+        found = excerpt(self.values[key]) if key in self else "missing"
+        return self.fault(key, f"is {found}. Give {wanted}.")
+
+    def allow(self, known: Collection[str]) -> None:
+        """Refuse any other key, suggesting the nearest of these."""
+        for key in self.values:
+            if key not in known:
+                from difflib import get_close_matches
+
+                near = get_close_matches(key[:60].lower(), known, n=1)
+                cure = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}."
+                raise self.fault(key, f"is not a known key. {cure}")
+
+    def section(
+        self, key: str, known: Collection[str], defaults: dict[str, Any] | None = None
+    ) -> "Section":
+        """The table under `key`, which may hold the `known` keys, laid over its `defaults`."""
+        values = self.values.get(key, {})
+        if not isinstance(values, dict):
+            raise self.wrong(key, f"a [{self._prefix}{key}] table")
+        section = Section({**(defaults or {}), **values}, self.source, f"{self._prefix}{key}.")
+        section.allow(known)
+        return section
+
+    def number(self, key: str, low: float, high: float, unit: str) -> float:
+        if not is_number(self.values.get(key), low, high):
+            raise self.wrong(key, f"a number of {unit} from {low:g} to {high:g}")
+        return float(self.values[key])
+
+    def whole(self, key: str, low: int, high: int) -> int:
+        if not is_number(self.values.get(key), low, high) or self.values[key] % 1:
+            raise self.wrong(key, f"a whole number from {low} to {high}")
+        return int(self.values[key])
+
+    def word(self, key: str) -> str:
+        value = self.values.get(key)
+        if not isinstance(value, str) or not re.fullmatch(r"[!-~]{1,250}", value):
+            raise self.wrong(key, "a name in quotes, without spaces")
+        return value
+
+    def choice(self, key: str, choices: tuple[str, ...]) -> str:
+        if self.values.get(key) not in choices:
+            raise self.wrong(key, " or ".join(f'"{choice}"' for choice in choices))
+        return str(self.values[key])
+
+
+def is_number(value: object, low: float, high: float) -> bool:
+    """Whether `value` is a number within these bounds; NaN, true and false are not."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+
+
+def excerpt(value: object) -> str:
+    """A user's value, cut to a length that suits a message."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # thousands of digits, or of levels
+        return "too long to show"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _syntax_fault(text: str, source: str, error: BaseException) -> str:
+    found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error))
+    if not found:
+        return f"{source} holds a value too long or too deeply nested to read. Remove it."
+    lines = text.rstrip().split("\n")
+    number = min(int(found[2] or len(lines)), len(lines))
+    line = lines[number - 1].strip()
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        cure = "has a decimal comma. Write a point instead."
+    else:
+        cure = f'is not TOML ({found[1][:80].lower()}). Write each line as key = 1.5 or key = "a".'
+    return f"{source}, line {number}: {excerpt(line)} {cure}"

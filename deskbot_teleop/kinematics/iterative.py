@@ -1,0 +1,58 @@
+"""Platform inverse kinematics by iteration: Deskbot's original method.
+
+It shares no reasoning with the closed form, which makes it an independent check on that, and
+the benchmark's baseline.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import fsolve
+
+from ..errors import UnreachablePose
+from .geometry import RAILS, Corners
+from .vectors import Vector
+
+Array = NDArray[np.float64]
+
+_ALONG_RAILS = np.array(RAILS)
+_ACROSS_RAILS = np.cross([0.0, 0.0, 1.0], _ALONG_RAILS)
+
+
+def solve_platform(
+    eye: Vector, normal: Vector, height: float, radius: float, neck: float
+) -> tuple[Corners, float]:
+    """Each corner's place in its rail, and the head servo's angle in degrees."""
+    spoke, axis = radius * np.array(eye), np.array(normal)
+
+    def corners(unknowns: Array) -> Array:
+        head, centroid = unknowns[0], unknowns[1:]
+        turns = np.radians([0, 120, 240]) - head
+        return np.array([centroid + _rodrigues(spoke, axis, turn) for turn in turns])
+
+    def residuals(unknowns: Array) -> Array:
+        off_rails = np.sum(corners(unknowns) * _ACROSS_RAILS, axis=1)
+        top_of_neck = unknowns[1:] + neck * axis
+        return np.append(off_rails, top_of_neck[2] - height)
+
+    heading = np.arctan2(eye[1], eye[0])
+    # The second start serves where fsolve stalls: a heading of 1e-17 gives it no usable slope.
+    for start in ([heading, 0, 0, height - neck], [heading + 0.3, radius, radius, height]):
+        # fsolve returns a vector even when it fails, so the residual decides.
+        solution = fsolve(residuals, start, xtol=1e-12, full_output=True)[0]
+        points = corners(solution)
+        out = np.sum(points * _ALONG_RAILS, axis=1)
+        # The rails also admit the platform turned half a turn, with every leg crossed.
+        if np.abs(residuals(solution)).max() < 1e-9 * radius and out.sum() > 0:
+            a, b, c = zip(out.tolist(), points[:, 2].tolist(), strict=True)
+            return (a, b, c), float((np.degrees(solution[0]) + 180) % 360 - 180)
+    raise UnreachablePose("fsolve found no place for the platform; try the closed-form solver")
+
+
+def _rodrigues(vector: Array, axis: Array, angle: float) -> Array:
+    """`vector` turned about the unit `axis` by `angle` radians."""
+    result: Array = (
+        vector * np.cos(angle)
+        + np.cross(axis, vector) * np.sin(angle)
+        + axis * np.dot(axis, vector) * (1 - np.cos(angle))
+    )
+    return result

@@ -1,0 +1,121 @@
+"""The platform and its three legs together: from a pose to horn angles, and back."""
+
+from collections.abc import Callable, Sequence
+from math import acos, cos, degrees, radians
+
+from ..errors import BadValue, Limit, UnreachablePose
+from .forward import determinant, platform_frame, settle, side_slopes
+from .geometry import Corners, Geometry
+from .leg import Leg
+from .platform import solve_platform
+from .pose import Pose
+from .vectors import Vector, cross, turned
+
+SOLVERS = ("closed-form", "fsolve")
+
+# The share of home's determinant below which the servos have too little hold on the platform.
+_LEAST_CONTROL = 0.1
+
+PlatformSolver = Callable[[Vector, Vector, float, float, float], tuple[Corners, float]]
+
+
+class Mechanism:
+    """The linkage and the limits of its joints. It knows nothing of servos or pulses.
+
+    Raises UnreachablePose if the platform cannot stand level at `home_height`.
+    """
+
+    def __init__(
+        self, geometry: Geometry, legs: Sequence[Leg], lean: float, home_height: float
+    ) -> None:
+        self.legs = legs
+        self._radius, self._neck = geometry.platform_radius, geometry.neck
+        self._lean = lean
+        self._lowest_normal = cos(radians(lean)) - 1e-12  # a lean of exactly the limit is allowed
+        corner = (self._radius, home_height - self._neck)
+        self._home_corners = (corner, corner, corner)
+        self._home_angles, links = zip(*(leg.solve(corner) for leg in legs), strict=True)
+        self._home_determinant = determinant(side_slopes(self._home_corners, links))
+        if any(abs(up) < 1e-3 * abs(out) for out, up in links):
+            raise UnreachablePose("the links would lie flat, a singularity", Limit.SINGULARITY)
+
+    def inverse(self, pose: Pose, solver: str = "closed-form") -> tuple[float, float, float, float]:
+        """The three horn angles and the head's. Raises UnreachablePose at any joint's limit."""
+        eye = pose.eye
+        normal = cross(eye, pose.ear)
+        if normal[2] < self._lowest_normal:
+            lean = degrees(acos(max(-1, normal[2])))
+            raise UnreachablePose(
+                f"lean would be {lean:.1f}°, {lean - self._lean:.1f}° past its limit of "
+                f"{self._lean:g}°",
+                Limit.LEAN,
+            )
+        solve = solve_platform if solver == "closed-form" else _other_solver(solver)
+        corners, head = solve(eye, normal, pose.height, self._radius, self._neck)
+        leg0, leg1, leg2 = self.legs
+        angle0, link0 = leg0.solve(corners[0])
+        angle1, link1 = leg1.solve(corners[1])
+        angle2, link2 = leg2.solve(corners[2])
+        control = determinant(side_slopes(corners, (link0, link1, link2))) / self._home_determinant
+        if control < _LEAST_CONTROL:
+            raise UnreachablePose(
+                f"the platform would be {'near' if control > 0 else 'beyond'} a singularity, with "
+                f"{control:.0%} of the control that the servos have at home "
+                f"(the least allowed is {_LEAST_CONTROL:.0%})",
+                Limit.SINGULARITY,
+            )
+        return angle0, angle1, angle2, head
+
+    def forward(self, angles: Sequence[float]) -> Pose:
+        """The pose for three horn angles and the head's, whatever the limits."""
+        return self.pose_of(self.assemble(angles[:3]), angles[3])
+
+    def pose_of(self, corners: Corners, head: float) -> Pose:
+        """The pose with the platform on `corners` and the head turned by `head` degrees."""
+        centroid, u, v, normal = platform_frame(corners, self._radius)
+        return Pose(*turned(u, v, head), centroid[2] + self._neck * normal[2])
+
+    def assemble(self, horns: Sequence[float]) -> Corners:
+        """The corners that these horn angles give, coming from home and past no singularity."""
+        # Where the straight way meets a singularity, rising or sinking level first may not.
+        levels = [sum(horns) / 3, max(horns), min(horns)]
+        for route in [[horns]] + [[[level] * 3, horns] for level in levels]:
+            corners: Corners | None = self._home_corners
+            start: Sequence[float] = self._home_angles
+            for end in route:
+                corners, start = corners and self._follow(corners, start, end), end
+            if corners:
+                return corners
+        raise UnreachablePose(
+            "the linkage cannot get from home to these angles: it would jam or collapse",
+            Limit.SINGULARITY,
+        )
+
+    def settle(self, horns: Sequence[float], near: Corners) -> Corners | None:
+        """The corners close to `near` for these horn angles, on home's side of the singularity."""
+        knees = [leg.knee(angle) for leg, angle in zip(self.legs, horns, strict=True)]
+        found = settle(knees, [leg.link for leg in self.legs], self._radius, near)
+        return found[0] if found and found[1] * self._home_determinant > 0 else None
+
+    def _follow(
+        self, corners: Corners, start: Sequence[float], end: Sequence[float]
+    ) -> Corners | None:
+        """Turn the horns from `start` to `end` in steps small enough to stay on one assembly."""
+        longest = 8 / max(8, *(abs(b - a) for a, b in zip(start, end, strict=True)))
+        done, step = 0.0, longest
+        while done < 1:
+            share = min(1, done + step)
+            horns = [a + (b - a) * share for a, b in zip(start, end, strict=True)]
+            if settled := self.settle(horns, corners):
+                corners, done, step = settled, share, min(longest, step * 2)
+            elif (step := step / 2) < longest / 1000:
+                return None
+        return corners
+
+
+def _other_solver(name: str) -> PlatformSolver:
+    if name != "fsolve":
+        raise BadValue(f"there is no solver {name!r}. Choose {' or '.join(SOLVERS)}.")
+    from . import iterative  # scipy takes longer to load than all the rest
+
+    return iterative.solve_platform

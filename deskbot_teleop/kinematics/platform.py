@@ -1,0 +1,38 @@
+"""Platform inverse kinematics in closed form. docs/kinematics.md has the derivation."""
+
+from math import atan2, degrees
+
+from .geometry import SIN_120, Corners
+from .vectors import Vector
+
+
+def platform_axes(normal: Vector) -> tuple[Vector, Vector]:
+    """The platform's own x and y axes, u and v.
+
+    The rails admit one upright orientation for a normal: the shortest rotation from +z to it.
+    """
+    nx, ny, nz = normal
+    k = 1.0 / (1.0 + nz)
+    shear = -k * nx * ny
+    return (1.0 - k * nx * nx, shear, -nx), (shear, 1.0 - k * ny * ny, -ny)
+
+
+def solve_platform(
+    eye: Vector, normal: Vector, height: float, radius: float, neck: float
+) -> tuple[Corners, float]:
+    """Each corner's place in its rail, and the head servo's angle in degrees.
+
+    Corner i is C + r·(u·cos φᵢ + v·sin φᵢ), with the centroid at
+    C = (r·(u_x − v_y)/2, −r·u_y, height − neck·n_z). Below, that is projected onto rail i.
+    """
+    (ux, uy, uz), (vx, vy, vz) = platform_axes(normal)
+    ex, ey, ez = eye
+    middle = height - neck * normal[2]
+    twist = 2.0 * SIN_120 * uy
+    back, side = middle - 0.5 * radius * uz, SIN_120 * radius * vz
+    corners = (
+        (radius * (1.5 * ux - 0.5 * vy), middle + radius * uz),
+        (radius * (vy - twist), back + side),
+        (radius * (vy + twist), back - side),
+    )
+    return corners, degrees(atan2(ex * vx + ey * vy + ez * vz, ex * ux + ey * uy + ez * uz))

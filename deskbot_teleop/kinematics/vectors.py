@@ -1,0 +1,32 @@
+"""Three-vectors as tuples: at this size, far quicker than numpy to run and to import."""
+
+from math import cos, radians, sin
+
+Vector = tuple[float, float, float]
+
+
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross(a: Vector, b: Vector) -> Vector:
+    return (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
+
+
+def scaled(a: Vector, factor: float) -> Vector:
+    return (a[0] * factor, a[1] * factor, a[2] * factor)
+
+
+def moved(start: Vector, direction: Vector, distance: float) -> Vector:
+    """start + direction·distance"""
+    return (
+        start[0] + direction[0] * distance,
+        start[1] + direction[1] * distance,
+        start[2] + direction[2] * distance,
+    )
+
+
+def turned(a: Vector, b: Vector, angle: float) -> tuple[Vector, Vector]:
+    """Two perpendicular vectors, turned in their own plane by `angle` degrees from `a` to `b`."""
+    c, s = cos(radians(angle)), sin(radians(angle))
+    return moved(scaled(a, c), b, s), moved(scaled(b, c), a, -s)

@@ -1,0 +1,1 @@
+"""Pulses to pins. Nothing here knows of poses or angles."""

@@ -1,0 +1,112 @@
+"""A robot, and its kinematics with every limit applied."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import BadValue, UnreachablePose
+from ..kinematics.geometry import SERVO_NAMES, Geometry, ServoAngles
+from ..kinematics.leg import Leg
+from ..kinematics.mechanism import Mechanism
+from ..kinematics.pose import Pose, finite
+from ..outputs.base import OutputSettings, Wire
+from .keymap import Keymap
+from .servo import Servo
+
+
+class Limits(NamedTuple):
+    lean: float  # degrees
+    knee_margin: float  # degrees
+    speed: float  # degrees per second, each servo
+    acceleration: float  # degrees per second squared
+
+
+class Steps(NamedTuple):
+    """How far one key press goes, in degrees or millimetres."""
+
+    rotate: float
+    tilt: float
+    cant: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Robot:
+    """Everything that a robot file says. Get one from `Robot.default` or `Robot.load`."""
+
+    geometry: Geometry
+    limits: Limits
+    home_height: float
+    steps: Steps
+    servos: tuple[Servo, ...]
+    output: OutputSettings
+    keys: Keymap
+
+    @staticmethod
+    def default() -> "Robot":
+        """Deskbot as designed."""
+        from .file import parse_robot
+
+        return parse_robot("", "the defaults")
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Robot":
+        """The robot in a robot file. Raises DeskbotError if anything in the file is wrong."""
+        from .file import find_robot
+
+        return find_robot(Path(path))
+
+    @cached_property
+    def home(self) -> Pose:
+        """Level, looking straight ahead, at the home height."""
+        return Pose.from_angles(height=self.home_height)
+
+    @property
+    def wires(self) -> list[Wire]:
+        return [servo.wire for servo in self.servos]
+
+    @cached_property
+    def mechanism(self) -> Mechanism:
+        legs = [Leg(name, self.geometry, self.limits.knee_margin) for name in SERVO_NAMES[:3]]
+        return Mechanism(self.geometry, legs, self.limits.lean, self.home_height)
+
+    def inverse(self, pose: Pose, solver: str = "closed-form") -> ServoAngles:
+        """The servo angles for a pose. Raises UnreachablePose, naming what is in the way."""
+        angles = []
+        for servo, angle in zip(self.servos, self.mechanism.inverse(pose, solver), strict=True):
+            if not servo.low <= angle <= servo.high:
+                servo.check(angle)
+            angles.append(angle)
+        return ServoAngles._make(angles)
+
+    def forward(self, angles: Sequence[float]) -> Pose:
+        """The pose that four servo angles give, whether or not the limits allow it."""
+        return self.mechanism.forward(_four(angles))
+
+    def pulses(self, angles: Sequence[float]) -> tuple[float, ...]:
+        """Four pulse widths in microseconds. Raises UnreachablePose outside a servo's range."""
+        return tuple(map(Servo.pulse_for, self.servos, _four(angles)))
+
+    def refusal(self, pose: Pose) -> UnreachablePose | None:
+        """What is in the way of a pose, if anything is."""
+        try:
+            self.inverse(pose)
+        except UnreachablePose as refusal:
+            return refusal
+        return None
+
+    def with_workable_home(self) -> "Robot | None":
+        """This robot with its home amid the heights that could be home, if there are any."""
+        span, neck = self.geometry.horn + self.geometry.link, self.geometry.neck
+        robots = [replace(self, home_height=neck + span * step / 200) for step in range(200)]
+        workable = [robot for robot in robots if not robot.refusal(robot.home)]
+        return workable[len(workable) // 2] if workable else None
+
+
+def _four(angles: Sequence[float]) -> list[float]:
+    if len(angles) != 4 or any(abs(angle) > 720 for angle in angles):
+        raise BadValue(f"the angles are {tuple(angles)}. Give four, in degrees within ±720.")
+    return list(map(finite, SERVO_NAMES, angles))
