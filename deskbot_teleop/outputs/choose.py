@@ -1,0 +1,46 @@
+"""Choosing the output. Once chosen it stays: a real one that fails never becomes a dry run."""
+
+import os
+from collections.abc import Sequence
+
+from ..errors import BadValue
+from .base import KINDS, Output, OutputSettings, Wire
+from .board import pi_model
+
+
+def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> Output:
+    """The output, not yet opened, from what the caller `asked` for and the robot file `saved`."""
+    kind = choose_kind(asked, saved)
+    if kind == "mock":
+        from .mock import MockOutput
+
+        return MockOutput(wires)
+    from .daemon import Address
+    from .pigpiod import PigpioOutput
+
+    return PigpioOutput(wires, Address(*daemon_address(asked, saved)))
+
+
+def choose_kind(asked: OutputSettings, saved: OutputSettings) -> str:
+    if asked.kind not in KINDS:
+        raise BadValue(f"there is no output {asked.kind!r}. Choose one of {', '.join(KINDS)}.")
+    if asked.kind != "auto":
+        return asked.kind
+    if os.environ.get("GPIOZERO_PIN_FACTORY", "").lower() == "mock":
+        return "mock"
+    if asked.host or asked.port is not None or os.getenv("PIGPIO_ADDR") or os.getenv("PIGPIO_PORT"):
+        return "pigpio"
+    if saved.kind != "auto":
+        return saved.kind
+    if saved.host or saved.port:
+        return "pigpio"
+    return "pigpio" if pi_model() else "mock"
+
+
+def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, int]:
+    host = asked.host or os.getenv("PIGPIO_ADDR") or saved.host or "localhost"
+    port = os.getenv("PIGPIO_PORT") or saved.port or 8888 if asked.port is None else asked.port
+    if not (str(port).isdecimal() and len(str(port)) <= 5 and 1 <= int(port) <= 65535):
+        source = "PIGPIO_PORT" if asked.port is None else "the port"
+        raise BadValue(f"{source} is {port!r}. Give pigpiod's port, a number from 1 to 65535.")
+    return host, int(port)

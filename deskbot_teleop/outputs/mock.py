@@ -1,0 +1,45 @@
+"""The dry run: gpiozero servos on mock pins."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .base import LONGEST, OFF, SHORTEST, Output, Widths, Wire
+
+
+class MockOutput(Output):
+    label = "mock pins"
+    dry = True
+
+    def __init__(self, wires: Sequence[Wire]) -> None:
+        super().__init__(wires)
+        self.servos: list[Any] = []
+
+    def _open(self) -> Widths:
+        from gpiozero import Servo
+        from gpiozero.pins.mock import MockFactory, MockPWMPin
+
+        factory = MockFactory(pin_class=MockPWMPin)
+        factory.reset()  # mock factories share their pins, and dry runs must not
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # gpiozero warns of jitter, even on mock pins
+            self.servos = [
+                Servo(
+                    wire.pin,
+                    initial_value=None,
+                    min_pulse_width=SHORTEST / 1e6,
+                    max_pulse_width=LONGEST / 1e6,
+                    pin_factory=factory,
+                )
+                for wire in self.wires
+            ]
+        return (OFF,) * len(self.wires)
+
+    def _send(self, index: int, width: int) -> None:
+        servo = self.servos[index]
+        servo.value = None if width == OFF else 2 * (width - SHORTEST) / (LONGEST - SHORTEST) - 1
+        servo.pwm_device.pin.clear_states()  # or the pin remembers every pulse
+
+    def close(self) -> None:
+        while self.servos:
+            self.servos.pop().close()
