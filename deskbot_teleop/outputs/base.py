@@ -24,6 +24,10 @@ class Wire(NamedTuple):
     pin: int
     peripheral: bool = False
 
+    @property
+    def label(self) -> str:
+        return str(self.pin)
+
 
 class OutputSettings(NamedTuple):
     kind: str = "auto"

@@ -1,0 +1,1 @@
+"""Moving the head over time, within the speed and acceleration of its servos."""

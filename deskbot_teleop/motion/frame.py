@@ -1,0 +1,54 @@
+"""One instant of a movement, and the coordinates in which the head travels."""
+
+from collections.abc import Sequence
+from math import atan2, degrees, sqrt
+from typing import NamedTuple
+
+from ..errors import Limit, UnreachablePose
+from ..kinematics.geometry import ServoAngles
+from ..kinematics.platform import platform_axes
+from ..kinematics.pose import Pose
+from ..kinematics.vectors import dot, turned
+from ..robot.robot import Robot
+
+# The normal's x and y, the height, and the head's angle on the platform. The lean limit is a
+# disc in the first two, so no straight line or blend between allowed points can cross it.
+Point = Sequence[float]
+
+
+class Frame(NamedTuple):
+    """A pose that has passed every check, with its point and its servo angles."""
+
+    pose: Pose
+    point: Point
+    angles: ServoAngles
+
+
+def frame_of(robot: Robot, pose: Pose, solver: str = "closed-form") -> Frame:
+    """Raises UnreachablePose if the pose is not allowed."""
+    angles = robot.inverse(pose, solver)
+    normal = pose.normal
+    u, v = platform_axes(normal)
+    turn = degrees(atan2(dot(pose.eye, v), dot(pose.eye, u)))
+    return Frame(pose, (normal[0], normal[1], pose.height, turn), angles)
+
+
+def frame_at(robot: Robot, point: Point) -> Frame:
+    """Raises UnreachablePose if the pose at `point` is not allowed."""
+    x, y, height, turn = point
+    if not x * x + y * y <= 1:
+        raise UnreachablePose("the head would lean past the horizontal", Limit.LEAN)
+    pose = Pose(*turned(*platform_axes((x, y, sqrt(1 - (x * x + y * y)))), turn), height)
+    return Frame(pose, point, robot.inverse(pose))
+
+
+def between(start: Sequence[float], end: Sequence[float], share: float) -> list[float]:
+    return [a + (b - a) * share for a, b in zip(start, end, strict=True)]
+
+
+def difference(start: Sequence[float], end: Sequence[float]) -> list[float]:
+    return [b - a for a, b in zip(start, end, strict=True)]
+
+
+def largest(values: Sequence[float]) -> float:
+    return max(map(abs, values))
