@@ -1,0 +1,37 @@
+"""The `deskbot` command. Each subcommand is a module here, imported only when it runs."""
+
+import errno
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+
+from ..errors import DeskbotError
+from ..terminal.text import adapt_streams, printable
+from .arguments import parse
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
+    adapt_streams()
+    # A script that starts us in the background hands down SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    args = parse(sys.argv[1:] if argv is None else argv)
+    try:
+        import_module(f"{__name__}.{args.module}").run(args)
+        sys.stdout.flush()
+    except DeskbotError as error:
+        with suppress(OSError):
+            print(f"deskbot: {printable(str(error))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
+        # Nobody is reading any more; keep Python from failing again as it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0

@@ -1,0 +1,116 @@
+"""The command line's grammar."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from math import isfinite
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import __version__
+from ..kinematics.geometry import SERVO_NAMES
+from ..kinematics.mechanism import SOLVERS
+from ..outputs.base import KINDS
+from ..terminal.text import printable
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could turn ambiguous when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        # argparse would take -1e-3 and -1,0,0 for flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"deskbot: {printable(message)}. See `{self.prog} --help`.\n")
+
+
+def parse(argv: Sequence[str]) -> Namespace:
+    parser = _Parser(
+        prog="deskbot",
+        description="Drive a Deskbot's head from the keyboard. With no command, drive.",
+    )
+    parser.add_argument("--version", action="version", version=f"deskbot {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    drive = _command(commands, "drive", "drive the head from the keyboard")
+    _add_output(drive)
+    _add_solver(drive)
+
+    ik = _command(commands, "ik", "print the servo angles and pulses for a pose")
+    for name, meaning in (("rotate", "to the left"), ("tilt", "eyes up"), ("cant", "left ear up")):
+        ik.add_argument(f"--{name}", type=_number, metavar="DEG", help=f"{meaning} (default 0)")
+    ik.add_argument("--height", type=_number, metavar="MM", help="of the eyes (default home's)")
+    for name in ("eye", "ear"):
+        ik.add_argument(f"--{name}", type=_vector, metavar="X,Y,Z", help="instead of the angles")
+    _add_solver(ik)
+    _add_json(ik)
+
+    fk = _command(commands, "fk", "print the pose for four servo angles")
+    for name in SERVO_NAMES:
+        fk.add_argument(name, type=_number, metavar=name.upper(), help="degrees")
+    _add_json(fk)
+
+    _command(commands, "init", "write a commented robot file")
+
+    args = parser.parse_args(_command_first(list(argv)))
+    if args.module == "ik" and (args.eye or args.ear):
+        if not (args.eye and args.ear):
+            ik.error("give --eye and --ear together")
+        if (args.rotate, args.tilt, args.cant) != (None, None, None):
+            ik.error("give either the angles or --eye and --ear")
+    return args
+
+
+def _command_first(argv: list[str]) -> list[str]:
+    """Make `drive` the default command, and let `--config FILE` stand before any command."""
+    config = 2 if argv[:1] == ["--config"] else 1 if argv and argv[0].startswith("--config=") else 0
+    if argv[config:] and not argv[config].startswith("-"):
+        return argv[config:] + argv[:config]
+    return argv if argv[:1] in (["-h"], ["--help"], ["--version"]) else ["drive", *argv]
+
+
+def _command(commands: Any, name: str, job: str, module: str | None = None) -> ArgumentParser:
+    parser: ArgumentParser = commands.add_parser(name, help=job, description=job)
+    parser.set_defaults(module=module or name)
+    parser.add_argument("--config", type=Path, metavar="FILE", help="the robot file")
+    return parser
+
+
+def _add_output(parser: ArgumentParser) -> None:
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--output", choices=KINDS, help="where the pulses go (default auto)")
+    choice.add_argument(
+        "--dry-run", dest="output", action="store_const", const="mock", help="move no real servo"
+    )
+    parser.add_argument("--host", help="pigpiod's host (default $PIGPIO_ADDR, or localhost)")
+    parser.add_argument("--port", type=_port, help="its port (default $PIGPIO_PORT, or 8888)")
+
+
+def _add_solver(parser: ArgumentParser) -> None:
+    parser.add_argument("--solver", choices=SOLVERS, default=SOLVERS[0], help="for the platform")
+
+
+def _add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _number(text: str) -> float:
+    try:
+        if isfinite(value := float(text.replace("−", "-"))):
+            return value
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a finite number such as -12.5")
+
+
+def _vector(text: str) -> tuple[float, ...]:
+    if text.count(",") != 2:
+        raise ArgumentTypeError(f"{text!r} is not three numbers such as 1,0,0")
+    return tuple(map(_number, text.split(",")))
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= 65535):
+        raise ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
+    return int(text)

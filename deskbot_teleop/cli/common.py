@@ -1,0 +1,25 @@
+"""What the commands that touch servos share."""
+
+import os
+import sys
+from argparse import Namespace
+
+from ..errors import DeskbotError
+from ..outputs.base import Output, OutputSettings
+from ..outputs.choose import choose_output
+from ..robot.robot import Robot
+
+
+def asked_output(args: Namespace) -> OutputSettings:
+    return OutputSettings(args.output or "auto", args.host, args.port)
+
+
+def output_for(robot: Robot, args: Namespace) -> Output:
+    return choose_output(robot.wires, asked_output(args), robot.output)
+
+
+def require_terminal() -> None:
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise DeskbotError("this needs a terminal. Over SSH, connect with `ssh -t`.")
+    if os.environ.get("TERM") in ("dumb", "unknown"):
+        raise DeskbotError("this terminal cannot draw a screen. Use another, or set TERM=xterm.")

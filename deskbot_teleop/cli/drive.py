@@ -1,0 +1,18 @@
+"""`deskbot drive`"""
+
+from argparse import Namespace
+
+from ..motion.follower import Follower
+from ..motion.loop import Loop
+from ..robot.file import find_robot
+from ..terminal.screen import show
+from ..terminal.teleop import Teleop
+from .common import output_for, require_terminal
+
+
+def run(args: Namespace) -> None:
+    robot = find_robot(args.config)
+    require_terminal()
+    follower = Follower(robot, args.solver)
+    with Loop(follower, output_for(robot, args)) as loop:
+        show(Teleop(follower, loop), loop)

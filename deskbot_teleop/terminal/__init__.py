@@ -1,0 +1,1 @@
+"""What the user sees and types. rich lays each screen out, and prompt_toolkit paints it."""

@@ -1,0 +1,48 @@
+"""The keys in words: briefly under the panel, and in full on the help page."""
+
+from rich.text import Text
+
+from ..robot.keymap import Keymap
+from .parts import FAINT, key_label
+
+# Actions that belong together, a word for the panel, and a line for the help page.
+_ENTRIES = (
+    (("rotate_left", "rotate_right"), "rotate", "rotate to the robot's left, right"),
+    (("tilt_up", "tilt_down"), "tilt", "tilt the eyes up, down"),
+    (("cant_left", "cant_right"), "cant", "cant toward the left ear, the right"),
+    (("raise", "lower"), "height", "raise, lower"),
+    (("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
+    (("stop",), "stop", "brake at once and hold"),
+    (("home",), "home", "glide home"),
+    (("release",), "release", "release the servos"),
+    (("power",), "", "power them again, or reconnect"),
+    (("help",), "help", "open or close this page"),
+    (("quit",), "quit", "glide home, release and quit"),
+)
+
+
+def first_key(keymap: Keymap, action: str) -> str:
+    return key_label(keymap[action][0]) if keymap[action] else "(none)"
+
+
+def brief_keys(keymap: Keymap) -> list[tuple[str, str]]:
+    return [
+        (" ".join(first_key(keymap, action) for action in actions), word)
+        for actions, word, _ in _ENTRIES
+        if word and any(keymap[action] for action in actions)
+    ]
+
+
+def help_lines(keymap: Keymap, width: int, rows: int) -> list[Text]:
+    entries = [
+        (
+            ", ".join(" ".join(map(key_label, keymap[action])) or "(none)" for action in actions),
+            line,
+        )
+        for actions, _, line in _ENTRIES
+    ]
+    entries.append(("Ctrl-C", "quit; pressed again, release at once"))
+    column = max(len(keys) for keys, _ in entries) + 3
+    lines = [Text.assemble((f"{keys:<{column}}", "bold"), line) for keys, line in entries]
+    footer = Text("Change the keys under [keys] in the robot file."[:width], FAINT)
+    return [Text(), *lines, Text(), footer] if len(lines) + 3 <= rows else lines

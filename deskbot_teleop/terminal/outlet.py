@@ -1,0 +1,62 @@
+"""Writing to a terminal that may have stopped reading, as on a stalled SSH link."""
+
+import io
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from queue import SimpleQueue
+from typing import TextIO, cast
+
+_LAST_CALL = 0.5  # seconds for the last of the output to leave
+
+
+class Outlet(io.TextIOBase):
+    """Standard output, written by a thread of its own so that keys and signals still work."""
+
+    def __init__(self) -> None:
+        self.queued = self._written = 0  # bytes, in all
+        self._queue: SimpleQueue[bytes] = SimpleQueue()
+        threading.Thread(target=self._run, name="outlet", daemon=True).start()
+
+    @property
+    def busy(self) -> bool:
+        return self._written < self.queued
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return sys.stdout.encoding
+
+    def fileno(self) -> int:
+        return sys.stdout.fileno()
+
+    def isatty(self) -> bool:
+        return sys.stdout.isatty()
+
+    def write(self, text: str) -> int:
+        data = text.encode(self.encoding, sys.stdout.errors or "replace")
+        self.queued += len(data)
+        self._queue.put(data)
+        return len(text)
+
+    def _run(self) -> None:
+        while True:
+            data = rest = self._queue.get()
+            with suppress(OSError):  # the terminal has closed, which the reader of keys will see
+                while rest:
+                    rest = rest[os.write(self.fileno(), rest) :]
+            self._written += len(data)
+
+
+@contextmanager
+def open_outlet() -> Iterator[tuple[Outlet, TextIO]]:
+    """An Outlet, and the stream to write to: itself, except on a Windows console."""
+    outlet = Outlet()
+    try:
+        yield outlet, sys.stdout if os.name == "nt" else cast(TextIO, outlet)
+    finally:
+        deadline = time.monotonic() + _LAST_CALL
+        while outlet.busy and time.monotonic() < deadline:
+            time.sleep(0.005)

@@ -1,0 +1,116 @@
+"""The teleop's screen, laid out by rich for whatever room there is."""
+
+from typing import NamedTuple
+
+from rich.console import Console, ConsoleOptions, RenderResult
+from rich.text import Text
+
+from ..errors import Limit, UnreachablePose
+from ..motion.frame import Frame
+from ..robot.robot import Robot
+from .help import brief_keys, help_lines
+from .parts import ALARM, FAINT, SERVO_COLOURS, Notice, Status, framed, gauge, hints
+from .text import fixed
+
+_BORDER = 4, 2  # columns and rows that the frame takes
+
+
+class TeleopView(NamedTuple):
+    """Everything on the screen at one instant."""
+
+    robot: Robot
+    frame: Frame
+    status: Status
+    scale: float
+    limit: UnreachablePose | None
+    notice: Notice
+    helping: bool
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        width, height = options.max_width, options.height or 24
+        if width < 44 or height < 14:
+            yield _column([self.status.badge(), *self._bare(), *self._notice(console, width, 0)])
+            return
+        width, rows = width - _BORDER[0], height - _BORDER[1]
+        if self.helping:
+            lines = help_lines(self.robot.keys, width, rows)
+        else:
+            foot = self._notice(console, width, 2) + hints(brief_keys(self.robot.keys), width)
+            figures = self._figures(min(width, 60), rows - len(foot))
+            lines = figures + [Text()] * (rows - len(foot) - len(figures)) + foot
+        yield framed(_column(lines), "deskbot", self.status, height)
+
+    def _notice(self, console: Console, width: int, least: int) -> list[Text]:
+        lines = list(self.notice.__rich__().wrap(console, max(1, width)))
+        return [Text()] * (least - len(lines)) + lines
+
+    def _figures(self, width: int, rows: int) -> list[Text]:
+        """The blocks of figures, spaced out if there is room."""
+        blocks = [self._servos(width), self._pose(width), self._vectors()]
+        gap = [Text()] if sum(len(block) + 1 for block in blocks) <= rows else []
+        return [line for block in blocks for line in gap + block][: max(rows, 9)]
+
+    def _servos(self, width: int) -> list[Text]:
+        lines = [Text("servo pin   angle    pulse  range", FAINT)]
+        for servo, angle in zip(self.robot.servos, self.frame.angles, strict=True):
+            stopped = self.limit is not None and self.limit.servo == servo.name
+            colour = SERVO_COLOURS[servo.name]
+            share = (angle - servo.low) / (servo.high - servo.low)
+            lines.append(
+                Text.assemble(
+                    (servo.name, f"bold {colour}"),
+                    ("!" if stopped else " ", ALARM),
+                    (f"{servo.wire.label:>4}", FAINT),
+                    (f"{fixed(angle):>7}°", ALARM if stopped else "bold"),
+                    f"{servo.width_for(angle):>6}",
+                    (" µs  ", FAINT),
+                    gauge(share, width - 28, ALARM if stopped else colour),
+                )
+            )
+        return lines
+
+    def _pose(self, width: int) -> list[Text]:
+        pose, lines = self.frame.pose, []
+        for motion, step in self.robot.steps._asdict().items():
+            unit = " mm" if motion == "height" else "°"
+            lines.append(
+                Text.assemble(
+                    f"{motion:<9}",
+                    (f"{fixed(getattr(pose, motion)):>7}{unit:<3}", "bold"),
+                    (f"  step {step * self.scale:g}{unit}", FAINT),
+                )
+            )
+        lines[0].append(f"  ×{self.scale:g}" if self.scale != 1 else "", "yellow")
+        most = self.robot.limits.lean
+        stopped = self.limit is not None and self.limit.limit is Limit.LEAN
+        lean = Text.assemble(
+            "lean",
+            ("!    " if stopped else "     ", ALARM),
+            (f"{fixed(pose.lean):>7}°  ", ALARM if stopped else "bold"),
+            (f"  of {f'{most:g}°':<6}", FAINT),
+            gauge(pose.lean / most, width - 30, ALARM if stopped else "blue"),
+        )
+        return [*lines, lean]
+
+    def _vectors(self) -> list[Text]:
+        lines = []
+        for name, vector in (("eye", self.frame.pose.eye), ("ear", self.frame.pose.ear)):
+            lines.append(Text(f"{name:<6}"))
+            for axis, part in zip("xyz", vector, strict=True):
+                lines[-1].append(f"  {axis} ", FAINT).append(fixed(part, 3, "+"))
+        return lines
+
+    def _bare(self) -> list[Text]:
+        """The angles and the pose alone, for a very small window."""
+        rows = zip(self.robot.servos, self.frame.angles, self.robot.steps._fields, strict=True)
+        return [
+            Text.assemble(
+                (servo.name, SERVO_COLOURS[servo.name]),
+                f"{fixed(angle):>7}°  {motion:<6}{fixed(getattr(self.frame.pose, motion)):>7}",
+            )
+            for servo, angle, motion in rows
+        ]
+
+
+def _column(lines: list[Text]) -> Text:
+    return Text("\n", no_wrap=True, overflow="crop").join(lines)

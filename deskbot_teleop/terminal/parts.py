@@ -1,0 +1,84 @@
+"""The pieces that every screen shares: its frame, its colours, gauges and key hints."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rich.console import RenderableType
+from rich.panel import Panel
+from rich.text import Text
+
+from ..motion.loop import Loop, Power
+from .text import printable
+
+FAINT = "grey50"
+SERVO_COLOURS = {"leg0": "cyan", "leg1": "magenta", "leg2": "green", "head": "yellow"}
+ALARM = "bold red"
+
+_KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
+
+
+class Notice(NamedTuple):
+    words: str = ""
+    style: str = ""
+
+    def __rich__(self) -> Text:
+        return Text(printable(self.words), self.style)
+
+
+class Status(NamedTuple):
+    """The output and its state."""
+
+    output: str
+    dry: bool
+    state: str
+    failure: str
+
+    @classmethod
+    def of(cls, loop: Loop) -> "Status":
+        state = "parking" if loop.ending and loop.power is Power.ON else loop.power
+        return cls(loop.output.label, loop.output.dry, state, str(loop.failure or ""))
+
+    def badge(self) -> Text:
+        look = "green" if self.state == Power.ON else ALARM if self.failure else "bold yellow"
+        return Text.assemble(
+            (" DRY RUN ", "bold reverse yellow") if self.dry else (" LIVE ", "bold reverse green"),
+            (f" {printable(self.output)} ", "grey66"),
+            (f"{'●' if self.state == Power.ON else '○'} {self.state}", look),
+        )
+
+    def notice(self, power_key: str) -> Notice | None:
+        """What to say in place of anything else while the servos are not following."""
+        if self.failure:
+            return Notice(f"{self.failure} {power_key} powers the servos again.", ALARM)
+        if self.state == Power.RELEASED:
+            return Notice(f"The servos are released. {power_key} powers them again.", "yellow")
+        if self.state == "parking":
+            return Notice("Parking at home. Ctrl-C releases the servos at once.", "yellow")
+        return None
+
+
+def framed(body: RenderableType, title: str, status: Status, height: int | None) -> Panel:
+    heading = Text.assemble((title, "bold"), "  ", status.badge())
+    heading.style = "default"
+    return Panel(body, title=heading, title_align="left", border_style=FAINT, height=height)
+
+
+def gauge(share: float, width: int, style: str) -> Text:
+    """A track with a knob `share` of the way along it."""
+    knob = round(max(0, min(1, share)) * (width - 1))
+    return Text.assemble(("━" * knob + "●", style), ("─" * (width - 1 - knob), FAINT))
+
+
+def key_label(key: str) -> str:
+    return _KEY_SIGNS.get(key) or (key.capitalize() if len(key) > 1 else key)
+
+
+def hints(pairs: Iterable[tuple[str, str]], width: int) -> list[Text]:
+    """Lines of keys and what they do, broken between pairs."""
+    lines = [Text()]
+    for keys, meaning in pairs:
+        hint = Text.assemble((keys, "bold"), (f" {meaning}", FAINT))
+        if lines[-1] and lines[-1].cell_len + 2 + hint.cell_len > width:
+            lines.append(Text())
+        lines[-1] += Text("  ") + hint if lines[-1] else hint
+    return lines

@@ -1,0 +1,115 @@
+"""The full-screen application on which the teleop and the guided screens run."""
+
+import asyncio
+import sys
+import time
+from typing import Protocol, TextIO
+
+from prompt_toolkit.application import Application
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.keys import Keys
+from prompt_toolkit.layout import Layout, Window
+from prompt_toolkit.output import create_output
+from rich.console import RenderableType
+
+from ..motion.loop import Loop, Power
+from .keys import CTRL_C, KeyDecoder
+from .outlet import Outlet, open_outlet
+from .paint import RichControl
+
+# Three limits on repainting: for the motion thread's sake, a slow Pi's, and a slow link's.
+_INTERVAL = 0.05  # seconds
+_SHARE_OF_CPU = 0.4
+_BYTES_PER_SECOND = 24_000
+
+
+class Page(Protocol):
+    """What a screen shows, and what its keys do. It ends by setting its loop's `ending`."""
+
+    def press(self, keys: list[str]) -> None:
+        """Act on keys that arrived together. The loop is locked meanwhile."""
+
+    def view(self) -> RenderableType:
+        """A snapshot, which is painted only if it differs from the last."""
+
+
+def show(page: Page, loop: Loop) -> None:
+    """Run `page` until the running `loop` has ended or the terminal has closed."""
+    # Painting holds the interpreter lock, which the motion thread needs back after each socket
+    # call. At the default of 5 ms a turn, that alone would make frames late.
+    sys.setswitchinterval(0.0002)
+    with open_outlet() as (outlet, stream):
+        _Screen(page, loop, outlet, stream).run()
+
+
+class _Screen:
+    def __init__(self, page: Page, loop: Loop, outlet: Outlet, stream: TextIO) -> None:
+        self._page, self._loop, self._outlet = page, loop, outlet
+        self._decoder = KeyDecoder()
+        self._typed: list[str] = []
+        self._view = page.view()
+        bindings = KeyBindings()
+        bindings.add(Keys.Any, eager=True)(self._collect)
+        self._app: Application[None] = Application(
+            Layout(Window(RichControl(lambda: self._view))),
+            key_bindings=bindings,
+            output=create_output(stream),
+            full_screen=True,
+            min_redraw_interval=_INTERVAL / 2,
+            max_render_postpone_time=None,
+        )
+
+    def run(self) -> None:
+        try:
+            self._app.run(self._begin, set_exception_handler=False, handle_sigint=False)
+        except EOFError:  # the terminal has closed
+            pass
+        finally:
+            self._loop.ending = True
+
+    def _begin(self) -> None:
+        events = asyncio.get_running_loop()
+        events.set_exception_handler(lambda _, context: self._fail(context.get("exception")))
+        events.call_later(_INTERVAL, self._refresh, 0, time.thread_time())
+
+    def _fail(self, error: BaseException | None) -> None:
+        if error and self._app.is_running and not self._app.is_done:
+            self._app.exit(exception=error)
+
+    def _collect(self, event: KeyPressEvent) -> None:
+        if not self._typed:
+            asyncio.get_running_loop().call_soon(self._press)
+        press = event.key_sequence[0]
+        self._typed.append("" if press.key == Keys.BracketedPaste else press.data)
+
+    def _press(self) -> None:
+        keys = self._decoder.feed("".join(self._typed), time.monotonic())
+        self._typed.clear()
+        loop = self._loop
+        with loop.locked():
+            if keys and not loop.ending:
+                self._page.press(keys)
+                if CTRL_C in keys:
+                    keys.remove(CTRL_C)
+                    loop.ending = True
+            if CTRL_C in keys:
+                loop.release()
+
+    def _refresh(self, bytes_before: int, cpu_before: float) -> None:
+        """Repaint if anything has changed and the last painting has been paid for."""
+        if not self._app.is_running or self._app.is_done:
+            return
+        if self._loop.power is Power.ENDED or self._loop.stuck() or not sys.stdin.isatty():
+            self._app.exit()
+            return
+        cpu = time.thread_time()
+        # Each interval pays off some of the bytes written and the time spent.
+        bytes_paid = min(self._outlet.queued, bytes_before + round(_BYTES_PER_SECOND * _INTERVAL))
+        cpu_paid = min(cpu, cpu_before + _SHARE_OF_CPU * _INTERVAL)
+        if bytes_paid == self._outlet.queued and cpu_paid == cpu and not self._outlet.busy:
+            with self._loop.locked():
+                view = self._page.view()
+            if view != self._view:
+                self._view = view
+                self._app.invalidate()
+        asyncio.get_running_loop().call_later(_INTERVAL, self._refresh, bytes_paid, cpu_paid)
