@@ -1,0 +1,205 @@
+"""Each measure yields its figures. The exit status is 1 if any misses its target."""
+
+import os
+import random
+import select
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from deskbot_teleop import Robot
+from tests.support.pigpiod import Pigpiod
+from tests.support.robots import allowed_poses
+from tests.support.terminal import LEFT, RIGHT, UP, Terminal
+
+HEAD_PIN = 25
+
+
+class Figure(NamedTuple):
+    name: str
+    value: float
+    unit: str
+    most: float | None = None
+    least: float | None = None
+
+    @property
+    def missed(self):
+        return not (self.least or 0) <= self.value <= (np.inf if self.most is None else self.most)
+
+    def __str__(self):
+        target = f">= {self.least:g}" if self.least else ""
+        target = target if self.most is None else f"<= {self.most:g}"
+        mark = "  MISSED" if self.missed else ""
+        return f"{self.name:<58}{self.value:>9.2f} {self.unit:<6}{target}{mark}"
+
+
+def drain(screen, seconds):
+    """Count what the program writes, without the cost of interpreting it."""
+    deadline, count = time.monotonic() + seconds, 0
+    while (left := deadline - time.monotonic()) > 0:
+        if select.select([screen.child], [], [], left)[0]:
+            count += len(os.read(screen.child.fileno(), 65536))
+    return count
+
+
+def cpu_seconds(pid):
+    tasks = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def peak_megabytes(pid):
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+@contextmanager
+def driving(size=(24, 80)):
+    with Pigpiod() as daemon, Terminal(*daemon.flags, size=size) as screen:
+        screen.see("powered")
+        screen.settle()
+        yield daemon, screen
+
+
+def inverse():
+    robot = Robot.default()
+    poses = list(allowed_poses(robot, 200, random.Random(1)))
+
+    def each(solver, repeat):
+        runs = timeit.repeat(
+            lambda: [robot.inverse(p, solver) for p in poses], number=1, repeat=repeat
+        )
+        return min(runs) / len(poses)
+
+    closed, iterative = each("closed-form", 50), each("fsolve", 4)
+    yield Figure("robot.inverse", closed * 1e6, "us")
+    yield Figure("robot.inverse by fsolve", iterative * 1e6, "us")
+    yield Figure("  times faster", iterative / closed, "x", least=100)
+
+
+def latency():
+    rng, delays = random.Random(2), []
+    with driving() as (daemon, screen):
+        for key in [LEFT, RIGHT] * 30:
+            seen, pressed = len(daemon.log), time.monotonic()
+            screen.send(key)
+            drain(screen, rng.uniform(0.25, 0.3))
+            delays.append(daemon.log[seen].time - pressed)
+    yield Figure("key to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 30)
+
+
+def held_key():
+    for rows, columns in ((24, 80), (60, 200)):
+        gaps, written, seconds = [], 0, 0
+        with driving((rows, columns)) as (daemon, screen):
+            for _ in range(10):  # tilted, so that rotating moves all four servos
+                screen.send(UP)
+                drain(screen, 0.1)
+            for key, presses in [(LEFT, 15), *[(RIGHT, 30), (LEFT, 30)] * 5]:
+                seen, start = len(daemon.log), time.monotonic()
+                for _ in range(presses):
+                    screen.send(key)
+                    written += drain(screen, 1 / 30)
+                seconds += time.monotonic() - start
+                gaps.extend(np.diff([p.time for p in daemon.log[seen:] if p.pin == HEAD_PIN]))
+                drain(screen, 0.4)
+        size = f"{columns}x{rows}"
+        yield Figure(
+            f"gap between frames, key held, {size}, p98", np.percentile(gaps, 98) * 1e3, "ms", 28
+        )
+        yield Figure(f"sent to the terminal, key held, {size}", written / seconds / 1e3, "kB/s", 30)
+
+
+def launch():
+    def until(marker, *command):
+        master, slave = os.openpty()
+        start, seen = time.perf_counter(), b""
+        env = {**os.environ, "TERM": "xterm-256color"}
+        with subprocess.Popen(command, stdin=slave, stdout=slave, env=env) as child:
+            while marker not in seen:
+                seen += os.read(master, 65536)
+            elapsed = time.perf_counter() - start
+            child.kill()
+        os.close(master)
+        os.close(slave)
+        return elapsed
+
+    imports = sys.executable, "-c", "import prompt_toolkit, rich, pigpio; print('done')"
+    deskbot = sys.executable, "-m", "deskbot_teleop"
+    times = []
+    for _ in range(15):
+        with Pigpiod() as daemon:
+            live = until(b"leg2", *deskbot, *daemon.flags)
+        times.append((until(b"done", *imports), until(b"leg2", *deskbot, "--dry-run"), live))
+    base, dry, live = np.median(times, axis=0)
+    yield Figure("importing prompt_toolkit, rich and pigpio", base * 1e3, "ms")
+    yield Figure("  launch to first panel, dry run", dry / base, "x", 1.6)
+    yield Figure("  launch to first panel, pigpiod", live / base, "x", 1.6)
+
+
+def rest():
+    with driving() as (_, screen):
+        before = cpu_seconds(screen.child.pid)
+        written = drain(screen, 5)
+        yield Figure(
+            "at rest, share of a core", (cpu_seconds(screen.child.pid) - before) * 20, "%", 3
+        )
+        yield Figure("at rest, written to the screen", written, "bytes", 0)
+
+
+# The real teleop, but with the loop's sleep taken out. A file marks the start and end of the hour.
+HURRIED = """
+import itertools, os, time, types
+from deskbot_teleop.cli import main
+from deskbot_teleop.motion import loop
+frames = itertools.count(1)
+def sleep(seconds):
+    if (frame := next(frames)) in (18_000, 198_000):
+        open(f"frame-{frame}", "w").close()
+    time.sleep(0.00002)
+loop.time = types.SimpleNamespace(monotonic=time.monotonic, sleep=sleep)
+main(["--dry-run"])
+"""
+
+
+def memory():
+    rng, peaks = random.Random(3), []
+    with Terminal(command=[sys.executable, "-c", HURRIED]) as screen:
+        screen.see("powered")
+        for mark in ("frame-18000", "frame-198000"):
+            while not Path(mark).exists():
+                screen.send(rng.choice("jlikadwsh"))
+                drain(screen, 0.002)
+            peaks.append(peak_megabytes(screen.child.pid))
+    yield Figure("memory after an hour's worth of dry-run frames", peaks[1], "MB", 60)
+    yield Figure("  growth over that hour", peaks[1] - peaks[0], "MB", 2)
+
+
+MEASURES = [inverse, latency, held_key, launch, rest, memory]
+
+
+def main(names):
+    known = {measure.__name__: measure for measure in MEASURES}
+    if set(names) - set(known):
+        sys.exit(f"Choose from: {' '.join(known)}")
+    missed = False
+    with tempfile.TemporaryDirectory() as folder:
+        # Away from the user's robot file, and from the real pins if this is a Pi.
+        for name in ("DESKBOT_CONFIG", "PIGPIO_ADDR", "PIGPIO_PORT", "GPIOZERO_PIN_FACTORY"):
+            os.environ.pop(name, None)
+        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_SYSROOT=folder, LC_ALL="C.UTF-8")
+        os.chdir(folder)
+        for name in names or known:
+            for figure in known[name]():
+                print(figure, flush=True)
+                missed |= figure.missed
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,70 @@
+import json
+
+import pytest
+from pytest import approx
+
+from deskbot_teleop import Robot
+
+
+def test_ik_and_fk_undo_each_other(deskbot):
+    solved = json.loads(
+        deskbot("ik", "--rotate", 20, "--tilt", -30, "--cant", -15, "--json").stdout
+    )
+    assert solved["angles"]["leg0"] == approx(-24.7691, abs=1e-4)
+    assert solved["pulses"]["leg0"] == approx(1500 + 24.7691 * 750 / 90, abs=1e-2)
+    pose = json.loads(deskbot("fk", *solved["angles"].values(), "--json").stdout)
+    assert [pose[key] for key in ("rotate", "tilt", "cant", "height")] == approx([20, -30, -15, 50])
+
+
+def test_ik_takes_vectors_and_the_home_height(deskbot, robot_file, tmp_path):
+    (tmp_path / "tall.toml").write_text("home.height = 60")
+    done = deskbot("--config", "tall.toml", "ik", "--eye", "1,1,0", "--ear", "-1,1,0")
+    assert "leg0     5.1960°" in done.stdout
+    assert "head    45.0000°" in done.stdout
+
+
+def test_a_refusal_gives_the_cause_and_the_cure(deskbot):
+    assert deskbot("ik", "--height", 85, status=1).stderr == (
+        "deskbot: height 85 mm is out of reach: leg0 is 6.0 mm too short. "
+        "The highest level pose is 78.4 mm.\n"
+    )
+    assert "as far as rotate 0.0°, tilt 40.0°" in deskbot("ik", "--tilt", 50, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["ik --tilt nan", "ik --eye 1,0,0", "ik --tilt 0 --eye 1,0,0 --ear 0,1,0", "fk 1 2", "dance"],
+)
+def test_wrong_usage(deskbot, words):
+    assert "--help" in deskbot(*words.split(), status=2).stderr
+
+
+def test_init_writes_the_defaults_and_never_overwrites(deskbot, tmp_path):
+    deskbot("init")
+    path = tmp_path / "config/deskbot/robot.toml"
+    assert Robot.load(path) == Robot.default()
+    path.write_text("mine")
+    assert "already exists" in deskbot("init", status=1).stderr
+    assert path.read_text() == "mine"
+
+
+def test_without_a_terminal_nothing_is_sent(deskbot, daemon):
+    assert "ssh -t" in deskbot(*daemon.flags, status=1).stderr
+    assert not daemon.log
+
+
+def test_without_a_daemon_there_is_no_dry_run(terminal, daemon):
+    daemon.die()
+    screen = terminal(*daemon.flags)
+    assert screen.finish() == 1
+    assert b"systemctl start pigpiod`, or use --dry-run" in screen.raw
+
+
+def test_a_file_cannot_write_to_the_terminal(deskbot, robot_file):
+    robot_file('"\\u001b[2J[red]" = 1')
+    assert "\\x1b[2J[red] is not a known key" in deskbot("ik", status=1).stderr
+
+
+def test_messages_are_ascii_in_the_c_locale(deskbot, monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C")
+    assert "-19.6743 deg  1664 us" in deskbot("ik").stdout

@@ -1,0 +1,83 @@
+import os
+import subprocess
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from deskbot_teleop import Robot
+from tests.support.pigpiod import Pigpiod
+from tests.support.terminal import DESKBOT, Terminal
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """No test sees the user's settings, or the real pins if it is run on a Pi."""
+    for name in list(os.environ):
+        if name.startswith(("DESKBOT_", "PIGPIO_", "GPIOZERO_", "NO_COLOR")):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("DESKBOT_SYSROOT", str(tmp_path / "sysroot"))
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def robot():
+    return Robot.default()
+
+
+@pytest.fixture
+def robot_file(tmp_path):
+    """Writes the robot file in its usual place."""
+
+    def write(text):
+        path = tmp_path / "config/deskbot/robot.toml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def daemon():
+    with Pigpiod() as stand_in:
+        yield stand_in
+
+
+@pytest.fixture
+def deskbot():
+    """Runs a command with no terminal, and checks its exit status."""
+
+    def run(*arguments, status=0):
+        done = subprocess.run(
+            [*DESKBOT, *map(str, arguments)],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=60,
+        )
+        assert "Traceback" not in done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def terminal():
+    """Starts a command on a terminal."""
+    with ExitStack() as stack:
+        yield lambda *arguments, **options: stack.enter_context(Terminal(*arguments, **options))
+
+
+@pytest.fixture
+def teleop(terminal, daemon):
+    """The teleop, at home with all four servos powered through the stand-in daemon."""
+    screen = terminal(*daemon.flags)
+    screen.see("powered")
+    return screen

@@ -1,0 +1,149 @@
+import random
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from deskbot_teleop import Pose, UnreachablePose
+from deskbot_teleop.motion.follower import Follower
+from deskbot_teleop.motion.frame import between, frame_at, frame_of
+from deskbot_teleop.motion.pilot import Pilot
+from tests.support.robots import (
+    BUILDS,
+    HOME_WIDTHS,
+    allowed_poses,
+    assert_gentle,
+    build,
+    figures,
+    run_to_rest,
+)
+
+SLOW = "limits = {speed = 30, acceleration = 90}"
+
+
+@pytest.fixture
+def follower(robot):
+    return Follower(robot)
+
+
+@pytest.fixture
+def pilot(follower):
+    return Pilot(follower)
+
+
+@pytest.mark.parametrize("text", [*BUILDS.values(), SLOW], ids=[*BUILDS, "slow"])
+def test_no_sequence_of_keys_is_out_of_range_or_too_fast(text):
+    rng, robot = random.Random(8), build(text)
+    follower = Follower(robot)
+    pilot, frames, limits = Pilot(follower), [], set()
+    for _ in range(150):
+        held = rng.choice(["rotate", "tilt", "cant", "height"]), rng.choice([-1, 1])
+        for _ in range(rng.choice([1, 3, 10, 60])):
+            for _ in range(rng.choice([0, 1, 1, 8])):
+                pilot.step(*held)
+            follower.advance()
+            frames.append(follower.frame)
+            limits.add(pilot.limit and pilot.limit.limit)
+            for servo, width in zip(robot.servos, follower.widths, strict=True):
+                assert servo.low <= servo.angle_for(width) <= servo.high
+        match rng.randrange(12):
+            case 0:
+                pilot.stop()
+            case 1:
+                pilot.glide(robot.home)
+            case 2 | 3 | 4:
+                pilot.resize_steps(rng.choice([-1, 1, 1]))
+    follower.go_home()
+    frames += run_to_rest(follower)[1:]
+    assert_gentle(robot, frames)
+    assert frames[-1].pose == robot.home
+    assert len(limits) > 1
+
+
+@pytest.mark.parametrize("name", BUILDS)
+def test_every_target_is_reached_even_when_set_in_mid_move(name):
+    rng, robot = random.Random(9), build(BUILDS[name])
+    follower, frames = Follower(robot), []
+    poses = allowed_poses(robot, 80, rng)
+    for abandoned, target in zip(poses, poses, strict=True):
+        follower.go_to(abandoned)
+        for _ in range(rng.randrange(20)):
+            follower.advance()
+            frames.append(follower.frame)
+        follower.go_to(target)
+        frames += run_to_rest(follower)[1:]
+        assert follower.frame.pose == target
+    assert_gentle(robot, frames)
+
+
+def test_all_four_servos_arrive_together(follower):
+    follower.go_to(Pose.from_angles(70, 5, 3, 52))
+    angles = np.array([frame.angles for frame in run_to_rest(follower)])
+    last_moves = [np.flatnonzero(steps)[-1] for steps in np.diff(angles, axis=0).T]
+    assert len(set(last_moves)) == 1
+    assert len(angles) * 0.02 < 70 / 180 + 180 / 1200 + 0.1
+
+
+def test_a_blocked_straight_line_is_gone_around():
+    robot = build("servos.leg0.range = [-30, 75]")
+    rng = random.Random(10)
+    for start, end in zip(*[allowed_poses(robot, 4000, rng)] * 2, strict=True):
+        try:
+            frame_at(robot, between(frame_of(robot, start).point, frame_of(robot, end).point, 0.5))
+        except UnreachablePose:
+            break
+    else:
+        pytest.fail("no line was blocked")
+    follower = Follower(robot)
+    for pose in (start, end):
+        follower.go_to(pose)
+        assert_gentle(robot, run_to_rest(follower))
+        assert follower.frame.pose == pose
+
+
+def test_a_step_goes_as_far_as_is_allowed_and_the_opposite_key_works_at_once(follower, pilot):
+    follower.go_to(Pose.from_angles(rotate=82))
+    run_to_rest(follower)
+    for _ in range(50):
+        pilot.step("rotate", +1)
+    assert follower.target.rotate == approx(85, abs=1e-3)
+    assert pilot.limit.servo == "head"
+    pilot.step("rotate", -1)
+    assert (follower.target.rotate, pilot.limit) == (approx(80, abs=1e-3), None)
+
+
+@pytest.mark.parametrize("larger", [0, 1, 2])
+def test_a_burst_of_keys_leaves_no_backlog(follower, pilot, larger):
+    for _ in range(larger):
+        pilot.resize_steps(+1)
+    for _ in range(300):
+        pilot.step("rotate", +1)
+    assert 10 <= follower.target.rotate <= 40
+
+
+def test_a_key_ends_a_glide_and_steps_from_where_the_head_is(follower, pilot):
+    pilot.glide(Pose.from_angles(rotate=80))
+    for _ in range(10):
+        follower.advance()
+    here = follower.frame.pose.rotate
+    pilot.step("tilt", +1)
+    assert figures(run_to_rest(follower)[-1].pose) == approx((here, 2, 0, 50))
+
+
+def test_stop_brakes_at_once(robot, follower, pilot):
+    pilot.glide(Pose.from_angles(rotate=80))
+    for _ in range(12):
+        follower.advance()
+    pilot.stop()
+    frames = run_to_rest(follower)
+    assert frames[-1].pose.rotate - frames[0].pose.rotate <= 180**2 / (2 * 1200)
+    assert follower.target == frames[-1].pose
+
+
+def test_resuming_starts_from_the_pulses_found_or_the_nearest_allowed(robot, follower):
+    follower.resume((1500, 1600, 0, 2000))
+    assert follower.widths == (1500, 1600, HOME_WIDTHS[2], 2000)
+    follower.resume((1500, 1500, 1500, 2500))
+    assert 2370 < follower.widths[3] <= 2397
+    follower.resume((500, 2500, 500, 1500))
+    assert not robot.refusal(follower.frame.pose)
