@@ -1,12 +1,14 @@
 """The `deskbot` command. Each subcommand is a module here, imported only when it runs."""
 
 import errno
+import gc
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from types import ModuleType
 
 from ..errors import DeskbotError
 from ..terminal.text import adapt_streams, printable
@@ -20,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
-        import_module(f"{__name__}.{args.module}").run(args)
+        _load(args.module).run(args)
         sys.stdout.flush()
     except DeskbotError as error:
         with suppress(OSError):
@@ -35,3 +37,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return 0
+
+
+def _load(command: str) -> ModuleType:
+    """Import a command. Imports leave no garbage, and looking for some would delay frames later."""
+    gc.disable()
+    try:
+        return import_module(f"{__name__}.{command}")
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -27,7 +27,7 @@ class RichControl(UIControl):
 
     def create_content(self, width: int, height: int) -> UIContent:
         view = self._view()
-        if (view, width, height) != self._shown:  # prompt_toolkit asks again after every key
+        if (view, width, height) != self._shown:  # prompt_toolkit asks again for each layout pass
             self._shown = view, width, height
             self._lines = self._lay_out(view, width, height)
         return UIContent(self._lines.__getitem__, len(self._lines), show_cursor=False)

@@ -76,11 +76,12 @@ class _Screen:
         if error and self._app.is_running and not self._app.is_done:
             self._app.exit(exception=error)
 
-    def _collect(self, event: KeyPressEvent) -> None:
+    def _collect(self, event: KeyPressEvent) -> object:
         if not self._typed:
             asyncio.get_running_loop().call_soon(self._press)
         press = event.key_sequence[0]
         self._typed.append("" if press.key == Keys.BracketedPaste else press.data)
+        return NotImplemented  # which tells prompt_toolkit not to repaint
 
     def _press(self) -> None:
         keys = self._decoder.feed("".join(self._typed), time.monotonic())
