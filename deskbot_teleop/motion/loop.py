@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from enum import StrEnum
+from math import inf
 from types import TracebackType
 from typing import Protocol, Self
 
@@ -68,7 +69,6 @@ class Loop:
             stack.enter_context(ending_signals(self._end_on_signal))
             self._connect()
             self._start()
-            self._last_frame = time.monotonic()
             self._thread = threading.Thread(target=self._run, name="motion", daemon=True)
             self._thread.start()
             self._exit = stack.pop_all()
@@ -92,6 +92,7 @@ class Loop:
         """Keeps the loop from its source. Raises rather than wait for ever on a stuck loop."""
         while not self._lock.acquire(timeout=0.2):
             if threading.current_thread() is not self._thread and self.stuck():
+                self._reported = True
                 raise OutputError(_STUCK_MESSAGE)
         try:
             yield
@@ -154,7 +155,9 @@ class Loop:
         self.failure, self._reported = None, False
 
     def _connect(self) -> None:
+        self._last_frame = inf  # opening has time-outs of its own
         self._found = self.output.open()
+        self._last_frame = time.monotonic()
         self._open = True
         with self.locked():
             self.source.resume(_latest(self._found, self._sent))
@@ -164,13 +167,14 @@ class Loop:
         try:
             while not self._finished():
                 # A late frame is made up for slowly, since hurrying the next would speed the head.
-                due = max(due + FRAME, time.monotonic() + FRAME * 0.95)
+                self._last_frame = time.monotonic()
+                due = max(due + FRAME, self._last_frame + FRAME * 0.95)
                 try:
                     self._frame()
                 except OutputError as failure:
                     self._lose(failure)
-                self._last_frame = now = time.monotonic()
-                time.sleep(max(FRAME / 4, due - now))  # two writes inside one pulse can jam a pin
+                # Always pause: two writes inside one pulse can jam a pin.
+                time.sleep(max(FRAME / 4, due - time.monotonic()))
         except Exception as bug:
             self.failure = bug
         finally:
@@ -215,6 +219,7 @@ class Loop:
         return source.widths
 
     def _lose(self, failure: OutputError) -> None:
+        self._last_frame = time.monotonic()
         self.output.close()
         self._open = False
         with self.locked():

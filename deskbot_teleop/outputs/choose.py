@@ -5,23 +5,31 @@ from collections.abc import Sequence
 
 from ..errors import BadValue
 from .base import KINDS, Output, OutputSettings, Wire
-from .board import pi_model
+from .board import is_pi5, pi_model
 
 
 def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> Output:
     """The output, not yet opened, from what the caller `asked` for and the robot file `saved`."""
-    kind = choose_kind(asked, saved)
+    kind = choose_kind(wires, asked, saved)
     if kind == "mock":
         from .mock import MockOutput
 
         return MockOutput(wires)
+    if kind == "kernel-pwm":
+        if os.name != "posix":
+            raise BadValue("kernel PWM needs Linux. Use --dry-run.")
+        from .kernel import KernelOutput
+
+        return KernelOutput(wires)
+    if any(wire.chip for wire in wires):
+        raise BadValue("pigpiod cannot drive a servo that names a chip. Use --output kernel-pwm.")
     from .daemon import Address
     from .pigpiod import PigpioOutput
 
     return PigpioOutput(wires, Address(*daemon_address(asked, saved)))
 
 
-def choose_kind(asked: OutputSettings, saved: OutputSettings) -> str:
+def choose_kind(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> str:
     if asked.kind not in KINDS:
         raise BadValue(f"there is no output {asked.kind!r}. Choose one of {', '.join(KINDS)}.")
     if asked.kind != "auto":
@@ -34,7 +42,9 @@ def choose_kind(asked: OutputSettings, saved: OutputSettings) -> str:
         return saved.kind
     if saved.host or saved.port:
         return "pigpio"
-    return "pigpio" if pi_model() else "mock"
+    if not (model := pi_model()):
+        return "mock"
+    return "kernel-pwm" if is_pi5(model) or any(wire.chip for wire in wires) else "pigpio"
 
 
 def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, int]:

@@ -24,6 +24,10 @@ class Address(NamedTuple):
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
+class NotRunning(OutputError):
+    """Nothing is listening at the address."""
+
+
 class Refused(OutputError):
     """pigpiod answered a call with an error."""
 
@@ -90,7 +94,7 @@ def _connect(address: Address) -> Any:
                 pi.sl.s.settimeout(PATIENCE)
                 _end_notifications(pi)
                 return pi
-    raise OutputError(
+    raise NotRunning(
         f"pigpiod is not answering on {address}. "
         "Start it with `sudo systemctl start pigpiod`, or use --dry-run."
     )

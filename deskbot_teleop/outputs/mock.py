@@ -40,6 +40,12 @@ class MockOutput(Output):
         servo.value = None if width == OFF else 2 * (width - SHORTEST) / (LONGEST - SHORTEST) - 1
         servo.pwm_device.pin.clear_states()  # or the pin remembers every pulse
 
+    def _beat(self) -> None:
+        """Mock pins end with the process, so they need no dead-man switch."""
+
+    def switch_off(self, sweep: bool) -> None:
+        self.close()
+
     def close(self) -> None:
         while self.servos:
             self.servos.pop().close()

@@ -2,18 +2,18 @@
 
 import os
 import tomllib
-from itertools import pairwise
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from ..errors import DeskbotError
-from ..files.settings import Section, is_number, settings_folder
+from ..files.settings import Section, settings_folder
 from ..files.text import read_text
-from ..kinematics.geometry import SERVO_NAMES, Geometry
-from ..outputs.base import KINDS, LONGEST, PERIPHERAL_CHANNELS, SHORTEST, OutputSettings, Wire
+from ..kinematics.geometry import Geometry
+from ..outputs.base import KINDS, OutputSettings, Wire
 from .keymap import read_keymap
 from .robot import Limits, Robot, Steps
-from .servo import PulseTable, Servo
+from .servo_file import read_servos, read_wires
 
 FORMAT = 1
 
@@ -60,8 +60,8 @@ def parse_design(text: str, source: str) -> Robot:
     top = Section.parse(text, source, FORMAT)
     top.allow(_DEFAULTS)
 
-    def section(name: str, *optional: str) -> Section:
-        return top.section(name, [*_DEFAULTS[name], *optional], _DEFAULTS[name])
+    def section(name: str) -> Section:
+        return top.section(name, _DEFAULTS[name], _DEFAULTS[name])
 
     limits, steps = section("limits"), section("steps")
     return Robot(
@@ -77,10 +77,29 @@ def parse_design(text: str, source: str) -> Robot:
             steps.number(key, 0.001, 90, "millimetres" if key == "height" else "degrees")
             for key in Steps._fields
         ),
-        servos=_servos(top.section("servos", SERVO_NAMES)),
-        output=_output(section("output", "host", "port")),
+        servos=read_servos(top, _DEFAULTS["servos"]),
+        output=_output(top),
         keys=read_keymap(top),
     )
+
+
+class Wiring(NamedTuple):
+    wires: list[Wire]
+    output: OutputSettings
+    guessed: bool  # the file's own wires may be others
+
+
+def salvage_wiring(given: Path | None) -> Wiring:
+    """Where the pulses go, from as much of a robot file as can be read."""
+    wiring = Wiring(parse_design("", "the defaults").wires, OutputSettings(), guessed=True)
+    with suppress(DeskbotError):
+        top = Section.parse(robot_text(given)[1], "", FORMAT)
+        with suppress(DeskbotError):
+            wiring = wiring._replace(output=_output(top))
+        wiring = wiring._replace(wires=read_wires(top, _DEFAULTS["servos"]))
+        top.allow(_DEFAULTS)  # a misspelt [servos] would hide the real pins
+        wiring = wiring._replace(guessed=False)
+    return wiring
 
 
 def read_geometry(section: Section) -> Geometry:
@@ -97,88 +116,10 @@ def read_geometry(section: Section) -> Geometry:
     )
 
 
-def _output(section: Section) -> OutputSettings:
+def _output(top: Section) -> OutputSettings:
+    section = top.section("output", OutputSettings._fields, _DEFAULTS["output"])
     return OutputSettings(
         kind=section.choice("kind", KINDS),
         host=section.word("host") if "host" in section else None,
         port=section.whole("port", 1, 65535) if "port" in section else None,
     )
-
-
-def _servos(sections: Section) -> tuple[Servo, ...]:
-    servos: list[Servo] = []
-    for name, defaults in _DEFAULTS["servos"].items():
-        section = sections.section(name, [*defaults, "pwm"], {"pwm": "dma", **defaults})
-        table = _table(section)
-        servo = Servo(name, _wire(section), table, *_range(section, table))
-        shortest, longest = servo.safe_widths()
-        if shortest >= longest:
-            raise section.wrong("range", "ends that are further apart")
-        for other in servos:
-            _refuse_sharing(section, servo.wire, other)
-        servos.append(servo)
-    return tuple(servos)
-
-
-def _wire(section: Section) -> Wire:
-    wire = Wire(
-        pin=section.whole("pin", 2, 27),
-        peripheral=section.choice("pwm", ("dma", "peripheral")) == "peripheral",
-    )
-    if wire.peripheral and wire.pin not in PERIPHERAL_CHANNELS:
-        raise section.wrong("pin", '12, 13, 18 or 19, the pins that have pwm = "peripheral"')
-    return wire
-
-
-def _refuse_sharing(section: Section, wire: Wire, other: Servo) -> None:
-    theirs = other.wire
-    if wire.pin == theirs.pin:
-        raise section.fault("pin", f"is {wire.pin}, and so is {other.name}'s. Give each its own.")
-    if (
-        wire.peripheral
-        and theirs.peripheral
-        and PERIPHERAL_CHANNELS[wire.pin] == PERIPHERAL_CHANNELS[theirs.pin]
-    ):
-        raise section.fault(
-            "pwm",
-            f"shares a channel with {other.name}: pins {theirs.pin} and {wire.pin} carry the same "
-            "hardware PWM. Put one on 12 or 18 and the other on 13 or 19.",
-        )
-
-
-def _is_pair(value: Any) -> bool:
-    return (
-        isinstance(value, list)
-        and len(value) == 2
-        and all(is_number(part, -1e12, 1e12) for part in value)
-    )
-
-
-def _table(section: Section) -> PulseTable:
-    rows = section.values["pulses"]
-    if not (isinstance(rows, list) and len(rows) >= 2 and all(map(_is_pair, rows))):
-        raise section.wrong("pulses", "two or more [degrees, microseconds] pairs of numbers")
-    table = tuple(sorted((float(angle), float(pulse)) for angle, pulse in rows))
-    for angle, pulse in table:
-        if not SHORTEST <= pulse <= LONGEST:
-            hint = ", not milliseconds" if 0 < pulse < 5 else ""
-            raise section.fault(
-                "pulses", f"has a pulse of {pulse:g}. Give {SHORTEST}-{LONGEST} microseconds{hint}."
-            )
-        if abs(angle) > 360:
-            raise section.fault("pulses", f"has an angle of {angle:g}. Give degrees within ±360.")
-    rises = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(table)]
-    if any(turn < 1e-6 or change * rises[0][1] <= 0 for turn, change in rises):
-        raise section.fault(
-            "pulses", "is not monotonic. Give pulses that only rise, or only fall, with the angle."
-        )
-    return table
-
-
-def _range(section: Section, table: PulseTable) -> tuple[float, float]:
-    ends, first, last = section.values["range"], table[0][0], table[-1][0]
-    if not (_is_pair(ends) and ends[0] < ends[1]):
-        raise section.wrong("range", "[lowest, highest] in degrees")
-    if ends[0] < first or ends[1] > last:
-        raise section.wrong("range", f"ends inside the pulses table, {first:g}° to {last:g}°")
-    return float(ends[0]), float(ends[1])

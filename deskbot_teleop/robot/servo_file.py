@@ -1,0 +1,115 @@
+"""The robot file's `[servos]` tables."""
+
+from itertools import pairwise
+from typing import Any
+
+from ..files.settings import Section, is_number
+from ..outputs.base import LONGEST, PERIPHERAL_CHANNELS, PINS, SHORTEST, Wire
+from ..outputs.chips import FAN
+from .servo import PulseTable, Servo
+
+_KEYS = ("pin", "pulses", "range", "pwm", "chip", "channel")
+
+
+def read_servos(top: Section, defaults: dict[str, Any]) -> tuple[Servo, ...]:
+    servos = []
+    sections = _sections(top, defaults)
+    for (name, section), wire in zip(sections.items(), read_wires(top, defaults), strict=True):
+        table = _table(section)
+        servo = Servo(name, wire, table, *_range(section, table))
+        shortest, longest = servo.safe_widths()
+        if shortest >= longest:
+            raise section.wrong("range", "ends that are further apart")
+        servos.append(servo)
+    return tuple(servos)
+
+
+def read_wires(top: Section, defaults: dict[str, Any]) -> list[Wire]:
+    wires: dict[str, Wire] = {}
+    for name, section in _sections(top, defaults).items():
+        wire = _wire(section)
+        for other, theirs in wires.items():
+            _refuse_sharing(section, wire, other, theirs)
+        wires[name] = wire
+    return list(wires.values())
+
+
+def _sections(top: Section, defaults: dict[str, Any]) -> dict[str, Section]:
+    servos = top.section("servos", defaults)
+    return {
+        name: servos.section(name, _KEYS, {"pwm": "dma", **defaults[name]}) for name in defaults
+    }
+
+
+def _wire(section: Section) -> Wire:
+    wire = Wire(
+        pin=section.whole("pin", PINS[0], PINS[-1]),
+        peripheral=section.choice("pwm", ("dma", "peripheral")) == "peripheral",
+    )
+    if wire.peripheral and wire.pin not in PERIPHERAL_CHANNELS:
+        raise section.wrong("pin", '12, 13, 18 or 19, the pins that have pwm = "peripheral"')
+    if "chip" not in section and "channel" not in section:
+        return wire
+    chip = section.word("chip")
+    if chip == FAN:
+        raise section.fault("chip", "is the fan's. The Pi 5's own PWM block is \"rp1\".")
+    if chip.startswith("pwmchip"):
+        raise section.wrong("chip", '"rp1", "pca9685" or a device\'s name: pwmchip numbers change')
+    return wire._replace(chip=chip, channel=section.whole("channel", 0, 15))
+
+
+def _refuse_sharing(section: Section, wire: Wire, other: str, theirs: Wire) -> None:
+    if wire.pin == theirs.pin:
+        raise section.fault("pin", f"is {wire.pin}, and so is {other}'s. Give each its own.")
+    if wire.chip and (wire.chip, wire.channel) == (theirs.chip, theirs.channel):
+        raise section.fault(
+            "channel", f"is {wire.channel}, and so is {other}'s. Give each its own."
+        )
+    if (
+        wire.peripheral
+        and theirs.peripheral
+        and PERIPHERAL_CHANNELS[wire.pin] == PERIPHERAL_CHANNELS[theirs.pin]
+    ):
+        raise section.fault(
+            "pwm",
+            f"shares a channel with {other}: pins {theirs.pin} and {wire.pin} carry the same "
+            "hardware PWM. Put one on 12 or 18 and the other on 13 or 19.",
+        )
+
+
+def _is_pair(value: Any) -> bool:
+    return (
+        isinstance(value, list)
+        and len(value) == 2
+        and all(is_number(part, -1e12, 1e12) for part in value)
+    )
+
+
+def _table(section: Section) -> PulseTable:
+    rows = section.values["pulses"]
+    if not (isinstance(rows, list) and len(rows) >= 2 and all(map(_is_pair, rows))):
+        raise section.wrong("pulses", "two or more [degrees, microseconds] pairs of numbers")
+    table = tuple(sorted((float(angle), float(pulse)) for angle, pulse in rows))
+    for angle, pulse in table:
+        if not SHORTEST <= pulse <= LONGEST:
+            hint = ", not milliseconds" if 0 < pulse < 5 else ""
+            raise section.fault(
+                "pulses", f"has a pulse of {pulse:g}. Give {SHORTEST}-{LONGEST} microseconds{hint}."
+            )
+        if abs(angle) > 360:
+            raise section.fault("pulses", f"has an angle of {angle:g}. Give degrees within ±360.")
+    rises = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(table)]
+    if any(turn < 1e-6 or change * rises[0][1] <= 0 for turn, change in rises):
+        raise section.fault(
+            "pulses", "is not monotonic. Give pulses that only rise, or only fall, with the angle."
+        )
+    return table
+
+
+def _range(section: Section, table: PulseTable) -> tuple[float, float]:
+    ends, first, last = section.values["range"], table[0][0], table[-1][0]
+    if not (_is_pair(ends) and ends[0] < ends[1]):
+        raise section.wrong("range", "[lowest, highest] in degrees")
+    if ends[0] < first or ends[1] > last:
+        raise section.wrong("range", f"ends inside the pulses table, {first:g}° to {last:g}°")
+    return float(ends[0]), float(ends[1])
