@@ -52,6 +52,8 @@ def parse(argv: Sequence[str]) -> Namespace:
     _add_json(fk)
 
     _command(commands, "init", "write a commented robot file")
+    _add_output(_command(commands, "doctor", "check the board, the output and the robot file"))
+    _add_output(_command(commands, "release", "switch the pulses off"))
 
     args = parser.parse_args(_command_first(list(argv)))
     if args.module == "ik" and (args.eye or args.ear):

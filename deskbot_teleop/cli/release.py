@@ -1,0 +1,20 @@
+"""`deskbot release`"""
+
+from argparse import Namespace
+
+from ..outputs.choose import choose_output
+from ..robot.file import salvage_wiring
+from ..terminal.text import printable
+from .common import asked_output
+
+
+def run(args: Namespace) -> None:
+    wiring, asked = salvage_wiring(args.config), asked_output(args)
+    output = choose_output(wiring.wires, asked, wiring.output)
+    if output.dry:
+        print("DRY RUN: there are no real servos here to release.")
+        return
+    if wiring.guessed:
+        print("The robot file's pins cannot be read, so this releases every servo that it finds.")
+    output.switch_off(sweep=wiring.guessed)
+    print(f"The pulses are off ({printable(output.label)}).")
