@@ -3,6 +3,8 @@
 import os
 import random
 import select
+import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -16,8 +18,9 @@ import numpy as np
 
 from deskbot_teleop import Robot
 from tests.support.pigpiod import Pigpiod
-from tests.support.robots import allowed_poses
-from tests.support.terminal import LEFT, RIGHT, UP, Terminal
+from tests.support.robots import OFF, allowed_poses
+from tests.support.sysroot import PI5, PIO, Sysroot
+from tests.support.terminal import LEFT, RIGHT, UP, Terminal, eventually
 
 HEAD_PIN = 25
 
@@ -180,7 +183,42 @@ def memory():
     yield Figure("  growth over that hour", peaks[1] - peaks[0], "MB", 2)
 
 
-MEASURES = [inverse, latency, held_key, launch, rest, memory]
+def seconds_until(condition, screen):
+    start = time.monotonic()
+    eventually(condition, pause=lambda: screen.read(0.005))
+    return time.monotonic() - start
+
+
+def endings():
+    with driving() as (daemon, screen):
+        screen.send("++")
+        for key in [LEFT] * 5 + [UP] * 5 + ["w"] * 3:  # to a far corner
+            screen.send(key)
+            screen.read(0.3)
+        screen.child.kill(signal.SIGTERM)
+        seconds = seconds_until(lambda: not screen.child.isalive(), screen)
+        yield Figure("SIGTERM far from home to exit", seconds, "s", 3)
+    with driving() as (daemon, screen):
+        daemon.answering.clear()
+        seconds = seconds_until(lambda: "stopped answering" in screen.text, screen)
+        yield Figure("pigpiod hanging to the message", seconds, "s", 2)
+    for number in (signal.SIGKILL, signal.SIGSTOP):
+        with driving() as (daemon, screen):
+            screen.child.kill(number)
+            seconds = seconds_until(lambda: daemon.widths() == OFF, screen)
+            yield Figure(f"{number.name} to pulses off, pigpiod", seconds, "s", 1)
+    with Sysroot() as pi5:
+        pi5.become(PI5, *PIO)
+        for number in (signal.SIGKILL, signal.SIGSTOP):
+            with Terminal() as screen:
+                screen.until(lambda: all(pi5.widths()))
+                screen.child.kill(number)
+                seconds = seconds_until(lambda: pi5.widths() == OFF, screen)
+                yield Figure(f"{number.name} to pulses off, kernel PWM", seconds, "s", 1)
+    shutil.rmtree(pi5.root)
+
+
+MEASURES = [inverse, latency, held_key, launch, rest, memory, endings]
 
 
 def main(names):
@@ -192,7 +230,7 @@ def main(names):
         # Away from the user's robot file, and from the real pins if this is a Pi.
         for name in ("DESKBOT_CONFIG", "PIGPIO_ADDR", "PIGPIO_PORT", "GPIOZERO_PIN_FACTORY"):
             os.environ.pop(name, None)
-        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_SYSROOT=folder, LC_ALL="C.UTF-8")
+        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_SYSROOT=f"{folder}/pi", LC_ALL="C.UTF-8")
         os.chdir(folder)
         for name in names or known:
             for figure in known[name]():

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from deskbot_teleop import Robot
+from deskbot_teleop import Head, Robot
 from tests.support.pigpiod import Pigpiod
+from tests.support.sysroot import FAN, PI5, PIO, RP1, Sysroot
 from tests.support.terminal import DESKBOT, Terminal
 
 ROOT = Path(__file__).parent.parent
@@ -47,6 +48,23 @@ def robot_file(tmp_path):
 def daemon():
     with Pigpiod() as stand_in:
         yield stand_in
+
+
+@pytest.fixture
+def head(robot, daemon):
+    return Head(robot, host="127.0.0.1", port=daemon.port)
+
+
+@pytest.fixture
+def sysroot():
+    with Sysroot() as tree:
+        yield tree
+
+
+@pytest.fixture
+def pi5(sysroot):
+    """With Deskbot's overlays, and chip numbers in no useful order."""
+    return sysroot.become(PI5, FAN, PIO[2], PIO[0], RP1, PIO[3], PIO[1])
 
 
 @pytest.fixture

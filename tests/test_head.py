@@ -7,11 +7,6 @@ from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
 from tests.support.robots import HOME_WIDTHS, OFF, assert_no_jump
 
 
-@pytest.fixture
-def head(robot, daemon):
-    return Head(robot, host="127.0.0.1", port=daemon.port)
-
-
 def test_importing_loads_nothing_heavy():
     program = "import sys, deskbot_teleop; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()

@@ -41,6 +41,12 @@ class Script:
         self.cells.update({f"p{n}": v for n, (v,) in enumerate(struct.iter_unpack("<i", data))})
 
 
+def _close(connection):
+    with suppress(OSError):
+        connection.shutdown(socket.SHUT_RDWR)
+    connection.close()
+
+
 class Pigpiod:
     def __init__(self, host="127.0.0.1", port=0):
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -50,6 +56,7 @@ class Pigpiod:
         self.scripts = {}
         self.servo, self.duty = {}, {}
         self.forbidden = set()
+        self.pace = 1  # how many times faster than real time scripts run
         self.answering = threading.Event()
         self.answering.set()
         self._lock = threading.RLock()
@@ -82,11 +89,13 @@ class Pigpiod:
     def die(self):
         for script in self.scripts.values():
             script.run = None
-        for connection in (self._listener, *self._clients):
-            with suppress(OSError):
-                connection.shutdown(socket.SHUT_RDWR)
-            connection.close()
+        _close(self._listener)
+        self.drop_clients()
         self.answering.set()
+
+    def drop_clients(self):
+        while self._clients:
+            _close(self._clients.pop())
 
     def _accept(self):
         with suppress(OSError):
@@ -183,7 +192,7 @@ class Pigpiod:
             op, *names = script.code[at]
             at += 1
             if op == "mils":
-                time.sleep(int(names[0]) / 1000)
+                time.sleep(int(names[0]) / 1000 / self.pace)
                 continue
             with self._lock:
                 if script.run is not run:

@@ -84,6 +84,11 @@ class Terminal:
         self.screen.resize(rows, columns)
         self.child.setwinsize(rows, columns)
 
+    def hang_up(self):
+        """Close the terminal, as closing its window does."""
+        with open(os.devnull) as nothing:
+            os.dup2(nothing.fileno(), self.child.fileno())
+
     def finish(self):
         """Wait for the program to end, and return its exit status."""
         self.until(lambda: not self.child.isalive())

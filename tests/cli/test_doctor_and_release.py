@@ -1,0 +1,82 @@
+import signal
+import subprocess
+
+import pytest
+
+from tests.support.robots import OFF
+from tests.support.sysroot import PI4, PI5, PIO, UNPRIVILEGED
+from tests.support.terminal import DESKBOT, LEFT
+
+
+def test_doctor_passes_a_working_pi_and_moves_nothing(deskbot, sysroot, daemon):
+    sysroot.become(PI4)
+    report = deskbot("doctor", *daemon.flags).stdout
+    assert PI4 in report
+    assert "version 79" in report
+    assert not (daemon.log or daemon.scripts)
+
+
+def test_doctor_tells_a_missing_daemon_from_a_stopped_one(
+    deskbot, sysroot, daemon, tmp_path, monkeypatch
+):
+    daemon.die()
+    assert "ssh -N -L" in deskbot("doctor", *daemon.flags, status=1).stdout
+    sysroot.become(PI4)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert "apt install pigpiod" in deskbot("doctor", *daemon.flags, status=1).stdout
+    (tmp_path / "pigpiod").touch(0o755)
+    assert "systemctl enable --now pigpiod" in deskbot("doctor", *daemon.flags, status=1).stdout
+    sysroot.become(PI5)
+    assert "--output kernel-pwm" in deskbot("doctor", *daemon.flags, status=1).stdout
+
+
+def test_doctor_finds_every_fault_of_a_pi_5_at_once(sysroot, robot_file):
+    sysroot.become(PI5, *PIO[:3])
+    (sysroot.chips[PIO[0]] / "export").chmod(0o444)
+    robot_file("geometry.hron = 3")
+    done = subprocess.run([*UNPRIVILEGED, *DESKBOT, "doctor"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.count("FAIL")) == (1, 3)
+    for cure in ("Did you mean horn?", "usermod -aG gpio", "dtoverlay=pwm-pio,gpio=25"):
+        assert cure in done.stdout
+    assert not list(sysroot.root.glob("sys/class/pwm/*/pwm*"))
+
+
+@pytest.mark.parametrize(
+    ("text", "spared"),
+    [
+        ("servos.head.pin = 5", 1200),
+        ("servos.head.pin = 5\ngeometry.horn = -1", 1200),
+        ("servos.head.pin = 5\ngeometry.horn = 2,3", 0),
+        ("servo.head.pin = 5", 0),
+        ("\0\0\0", 0),
+    ],
+)
+def test_release_works_with_any_file(deskbot, daemon, robot_file, text, spared):
+    robot_file(text)
+    daemon.servo.update({5: 1500, 23: 1500, 7: 1200})
+    daemon.duty[18] = 75_000
+    deskbot("release", *daemon.flags)
+    assert daemon.widths((5, 18, 23, 7)) == (0, 0, 0, spared)
+
+
+def test_release_stops_a_running_copy(deskbot, daemon, teleop):
+    deskbot("release", *daemon.flags)
+    teleop.send(LEFT)
+    teleop.see("switched off")
+    assert (daemon.widths(), daemon.scripts) == (OFF, {})
+
+
+def test_release_clears_what_a_kill_left(deskbot, daemon, teleop):
+    teleop.child.kill(signal.SIGKILL)
+    deskbot("release", *daemon.flags)
+    assert (daemon.widths(), daemon.scripts) == (OFF, {})
+
+
+@pytest.mark.parametrize("text", ["", "not TOML"])
+def test_release_on_a_pi_5_spares_the_fan(deskbot, pi5, robot_file, text):
+    robot_file(text)
+    for device in pi5.chips:
+        pi5.export(device, period=20_000_000, duty_cycle=1_500_000, enable=1)
+    deskbot("release")
+    assert pi5.widths() == OFF
+    assert pi5.read("1f0009c000.pwm", "duty_cycle") == 1_500_000

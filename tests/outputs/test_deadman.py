@@ -1,0 +1,145 @@
+"""The endings that leave no chance to park, and starting again after them."""
+
+import os
+import signal
+import threading
+import time
+
+import pytest
+
+from deskbot_teleop import DeskbotError, Pose
+from deskbot_teleop.motion.follower import Follower
+from deskbot_teleop.outputs.daemon import Address
+from deskbot_teleop.outputs.pigpiod import PigpioOutput
+from tests.support.pigpiod import Pigpiod, Script
+from tests.support.robots import HOME_WIDTHS, OFF, assert_no_jump
+from tests.support.terminal import LEFT, eventually
+
+
+def fired(daemon):
+    return daemon.widths() == OFF and daemon.log[-1].by_script
+
+
+def test_a_kill_switches_both_kinds_of_pulse_off(terminal, daemon, robot_file):
+    robot_file("servos.leg0.pwm = 'peripheral'")
+    screen = terminal(*daemon.flags)
+    screen.until(lambda: daemon.widths() == HOME_WIDTHS)
+    assert (daemon.scripts[0].cells["p1"] + 1) * 0.02 == 0.5
+    screen.child.kill(signal.SIGKILL)
+    eventually(lambda: fired(daemon))
+
+
+def test_a_frozen_process_says_so_on_waking_and_waits_for_enter(teleop, daemon):
+    teleop.send("++" + LEFT)
+    teleop.until(lambda: daemon.width(25) > 1520)
+    teleop.child.kill(signal.SIGSTOP)
+    eventually(lambda: fired(daemon))
+    left_at = daemon.last_pulses()
+    teleop.send(LEFT)
+    teleop.child.kill(signal.SIGCONT)
+    teleop.see("dead-man")
+    teleop.settle()
+    assert daemon.widths() == OFF
+    teleop.send("\r")
+    teleop.see("powered")
+    assert daemon.widths() == pytest.approx(left_at, abs=40)  # one frame may have been in hand
+    assert_no_jump(daemon)
+
+
+def test_a_stuck_loop_is_switched_off(head, daemon, monkeypatch):
+    freed = threading.Event()
+    with head:
+        head.move_to(head.robot.home)
+        monkeypatch.setattr(Follower, "advance", lambda _: freed.wait())
+        eventually(lambda: fired(daemon))
+        with pytest.raises(DeskbotError, match="stuck"):
+            head.move_to(Pose.from_angles(rotate=10))
+    freed.set()
+    eventually(lambda: not daemon.scripts)
+    assert daemon.widths() == OFF
+
+
+def test_a_lost_link_is_switched_off_and_enter_reconnects(teleop, daemon):
+    daemon.answering.clear()
+    eventually(lambda: fired(daemon))
+    teleop.see("pigpiod on .* stopped answering")
+    teleop.send("\r")
+    teleop.see("does not reply")
+    daemon.answering.set()
+    teleop.send("\r")
+    teleop.until(lambda: daemon.widths() == HOME_WIDTHS)
+    assert len(daemon.scripts) == 1
+
+
+def test_a_dead_daemon_is_named_and_enter_finds_its_successor(teleop, daemon):
+    teleop.send(LEFT)
+    teleop.until(lambda: daemon.width(25) == 1553)
+    daemon.die()
+    teleop.see("pigpiod on .* stopped answering")
+    assert "DRY RUN" not in teleop.text
+    with Pigpiod(port=daemon.port) as successor:
+        teleop.send("\r")
+        teleop.until(lambda: successor.history(25) == [1553])
+    teleop.see("stopped answering")
+    teleop.send("q")
+    assert teleop.finish() == 1
+
+
+def test_a_daemon_that_hangs_from_the_start(terminal, daemon):
+    daemon.answering.clear()
+    screen = terminal(*daemon.flags)
+    assert screen.finish() == 1
+    assert b"pigpiod on 127.0.0.1" in screen.raw
+
+
+def test_a_second_copy_is_refused_and_the_first_undisturbed(teleop, daemon, head):
+    log = list(daemon.log)
+    with pytest.raises(DeskbotError, match="another deskbot"), head:
+        pass
+    assert daemon.log == log
+    teleop.send(LEFT)
+    teleop.until(lambda: daemon.width(25) == 1553)
+
+
+def test_a_copy_that_wakes_leaves_its_successor_alone(teleop, daemon, head):
+    teleop.child.kill(signal.SIGSTOP)
+    eventually(lambda: fired(daemon))
+    with head:
+        head.move_to(Pose.from_angles(rotate=5))
+        log = list(daemon.log)
+        teleop.child.kill(signal.SIGCONT)
+        teleop.see("dead-man")
+        teleop.send("q")
+        teleop.finish()
+        assert daemon.log == log
+        head.move_to(head.robot.home)
+
+
+def test_the_40th_start_after_39_kills_works(head, robot, daemon):
+    daemon.scripts[0] = theirs = Script("tag 1")
+    daemon.pace = 10  # so that each dead-man need not be waited for
+    for _ in range(39):
+        output = PigpioOutput(robot.wires, Address("127.0.0.1", daemon.port))
+        output.open()
+        daemon.drop_clients()  # all that the daemon sees of a kill
+        eventually(lambda: not any(script.run for script in daemon.scripts.values()))
+    daemon.pace = 1
+    with head:
+        head.move_to(robot.home)
+        assert daemon.widths() == HOME_WIDTHS
+    assert daemon.scripts == {0: theirs}
+
+
+def test_a_start_straight_after_a_kill_is_not_cut_by_the_old_script(teleop, daemon, head):
+    os.kill(teleop.child.pid, signal.SIGKILL)
+    with head:
+        head.move_to(head.robot.home)
+        time.sleep(0.7)
+        assert daemon.widths() == HOME_WIDTHS
+
+
+def test_no_pulse_is_sent_without_a_dead_man(head, daemon):
+    daemon.scripts.update({slot: Script("tag 1") for slot in range(32)})
+    with pytest.raises(DeskbotError, match="restart pigpiod"), head:
+        pass
+    assert not daemon.log
