@@ -86,6 +86,16 @@ class Section:
             raise self.wrong(key, f"a number of {unit} from {low:g} to {high:g}")
         return float(self.values[key])
 
+    def numbers(self, key: str, count: int, low: float, high: float) -> tuple[float, ...]:
+        values = self.values.get(key)
+        if not (
+            isinstance(values, list)
+            and len(values) == count
+            and all(is_number(value, low, high) for value in values)
+        ):
+            raise self.wrong(key, f"a list of {count} numbers from {low:.3g} to {high:.3g}")
+        return tuple(map(float, values))
+
     def whole(self, key: str, low: int, high: int) -> int:
         if not is_number(self.values.get(key), low, high) or self.values[key] % 1:
             raise self.wrong(key, f"a whole number from {low} to {high}")

@@ -1,0 +1,130 @@
+"""Tables of numbers, however a spreadsheet saved them. Readings and motions both come this way."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
+from math import isfinite
+
+from ..errors import DeskbotError
+from .settings import excerpt
+
+_DELIMITERS = ",;\t| "
+_TITLE_LINES = 200  # how far down the header may be
+
+# A header may name the unit that we expect. With any other, such as ms, it is not our column.
+_UNITS = ("s", "sec", "seconds", "deg", "degrees", "mm")
+_NUMBER = re.compile(r"'?([-+]?) ?((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?(?:°|deg|us|mm|s)?")
+_ACCOUNTING = re.compile(r"^\((.*)\)$|^(.*)-$")  # negatives as (3.5) or 3.5-
+_GROUPING = re.compile(r"(?<=\d)(?: (?=\d{3}\b)|,(?=\d{3}\.)|\.(?=\d{3},))")
+_PLAIN = str.maketrans("−–—‐º˚µμ", "----°°uu", "\u200b\u200e\u200f\ufeff")
+
+
+def parse_number(text: str) -> float | None:
+    """The value of "-3.5", "-3,5", "−3.5°" and the like; None if it is no finite number."""
+    plain = _GROUPING.sub("", _plain(text)).replace(",", ".")
+    found = _NUMBER.fullmatch(_ACCOUNTING.sub(r"-\1\2", plain))
+    return value if found and isfinite(value := float(found[1] + found[2])) else None
+
+
+class Table:
+    """The named `columns` of a text, in that order, wherever its header puts them."""
+
+    def __init__(self, text: str, source: str, columns: Sequence[str]) -> None:
+        self.source, self.columns = source, columns
+        self._lines = text.split("\n")
+        self._header_line, self.delimiter, self.names = self._find_header()
+        for column in columns:
+            if self.names.count(column) != 1:
+                problem = "there twice" if column in self.names else "missing"
+                raise self.fault(
+                    self._header_line,
+                    f"the column {column} is {problem}. Give the header {','.join(columns)}.",
+                )
+        self._places = [self.names.index(column) for column in columns]
+
+    def fault(self, line: int, problem: str) -> DeskbotError:
+        return DeskbotError(f"{self.source}, line {line}: {problem}")
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line and cells, leaving out blanks, comments, and headers or their units."""
+        header, line = self._lines[self._header_line - 1], self._header_line + 1
+        lines = (
+            "" if text == header or text.lstrip().startswith("#") else text
+            for text in islice(self._lines, self._header_line, None)
+        )
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                units = line == self._header_line + 1 and set(map(_name, cells)) <= {"", "us"}
+                if "".join(cells).strip() and not units:
+                    yield line, cells
+                line = self._header_line + reader.line_num + 1
+        except csv.Error as error:
+            raise self.fault(line, "this is not a CSV row. Check its quotation marks.") from error
+
+    def numbers(self, line: int, cells: list[str]) -> list[float]:
+        """A row's values. Raises DeskbotError, naming the line, unless each is a finite number."""
+        if len(cells) > len(self.names) and "".join(cells[len(self.names) :]).strip():
+            raise self.fault(
+                line, "there are more values than columns. Write decimals with a point."
+            )
+        try:  # the quick way, for the usual file
+            values = [float(cells[place]) for place in self._places]
+            if isfinite(sum(values)):
+                return values
+        except (ValueError, IndexError):
+            pass
+        return [self._number(line, column, cells) for column in self.columns]
+
+    def cell(self, cells: list[str], name: str) -> str:
+        """What a row has in any column, or "" if the table or the row lacks it."""
+        return dict(zip(self.names, cells, strict=False)).get(name, "").strip()
+
+    def with_row(self, line: int | None, values: dict[str, str]) -> str:
+        """The text with these cells put into the row on `line`, or into a new last row."""
+        lines = self._lines[:-1] if self._lines[-1] == "" else self._lines[:]
+        start, end, cells = len(lines), len(lines), []
+        if line is not None:
+            rest = (f"{text}\n" for text in lines[line - 1 :])
+            reader = csv.reader(rest, delimiter=self.delimiter, skipinitialspace=True)
+            cells = next(reader)
+            start, end = line - 1, line - 1 + reader.line_num
+        row = io.StringIO()
+        csv.writer(row, delimiter=self.delimiter, lineterminator="\n").writerow(
+            values.get(name, old) for name, old in zip_longest(self.names, cells, fillvalue="")
+        )
+        return "\n".join([*lines[:start], row.getvalue()[:-1], *lines[end:], ""])
+
+    def _number(self, line: int, column: str, cells: list[str]) -> float:
+        text = self.cell(cells, column)
+        if (value := parse_number(text)) is None:
+            found = excerpt(text) if text else "empty"
+            raise self.fault(line, f"{column} is {found}. Give a number.")
+        return value
+
+    def _find_header(self) -> tuple[int, str, list[str]]:
+        """The line and delimiter that give the most of our columns, and the names on that line."""
+        best, most = None, 0.0
+        for line, text in enumerate(self._lines[:_TITLE_LINES], start=1):
+            for delimiter in _DELIMITERS:
+                cells = csv.reader([text[:10_000]], delimiter=delimiter, skipinitialspace=True)
+                names = list(map(_name, next(cells)))
+                # A title can name the columns too, but has only spaces between them.
+                if (score := len(set(names) & set(self.columns)) - (delimiter == " ") / 2) > most:
+                    best, most = (line, delimiter, names), score
+        if best is None:
+            raise self.fault(1, f"there is no header. Begin with {','.join(self.columns)}.")
+        return best
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.translate(_PLAIN)).strip().lower()
+
+
+def _name(cell: str) -> str:
+    """A header cell such as "Eye Elevation (°)" as "eye_elevation"."""
+    words = re.findall(r"[^\W_]+", _plain(cell))
+    return "_".join(word for word in words if word not in _UNITS)
