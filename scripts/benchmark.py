@@ -11,12 +11,17 @@ import tempfile
 import time
 import timeit
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from deskbot_teleop import Robot
+from deskbot_teleop.calibration.fit import fit, rms
+from deskbot_teleop.calibration.simulation import CrookedRobot
+from deskbot_teleop.calibration.survey import Station
+from tests.support.calibration import measure, true_error
 from tests.support.pigpiod import Pigpiod
 from tests.support.robots import OFF, allowed_poses
 from tests.support.sysroot import PI5, PIO, Sysroot
@@ -218,11 +223,34 @@ def endings():
     shutil.rmtree(pi5.root)
 
 
-MEASURES = [inverse, latency, held_key, launch, rest, memory, endings]
+def calibration():
+    robot, before, after, seconds = Robot.default(), [], [], []
+    for seed in range(40):
+        crooked = CrookedRobot(robot, seed)
+        readings, start = measure(crooked), time.perf_counter()
+        result = fit(robot, readings)
+        seconds.append(time.perf_counter() - start)
+        before.append(rms(result.uncalibrated))
+        after.append(true_error(robot, result.calibration, crooked, 200))
+    yield Figure("40 simulated robots uncalibrated, median", np.median(before), "deg")
+    yield Figure("  calibrated, median", np.median(after), "deg", 0.35)
+    yield Figure("  calibrated, worst", max(after), "deg", 0.6)
+    yield Figure("fitting 20 readings, slowest", max(seconds), "s", 5)
+    poses = allowed_poses(
+        replace(robot, limits=robot.limits._replace(lean=25)), 200, random.Random(6)
+    )
+    readings = measure(crooked, [Station(p, robot.widths(robot.inverse(p))) for p in poses])
+    longer = timeit.timeit(lambda: fit(robot, readings), number=1)
+    yield Figure(
+        "  200 readings, times as long as the median", longer / np.median(seconds), "x", 10
+    )
+
+
+MEASURES = [inverse, latency, held_key, launch, rest, memory, endings, calibration]
 
 
 def main(names):
-    known = {measure.__name__: measure for measure in MEASURES}
+    known = {function.__name__: function for function in MEASURES}
     if set(names) - set(known):
         sys.exit(f"Choose from: {' '.join(known)}")
     missed = False

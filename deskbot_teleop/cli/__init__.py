@@ -20,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Our matrices are tiny, and a pool of threads for them would only take time from the loop.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
         _load(args.module).run(args)

@@ -1,7 +1,7 @@
 """The command line's grammar."""
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from math import isfinite
 from pathlib import Path
@@ -31,6 +31,7 @@ def parse(argv: Sequence[str]) -> Namespace:
         description="Drive a Deskbot's head from the keyboard. With no command, drive.",
     )
     parser.add_argument("--version", action="version", version=f"deskbot {__version__}")
+    parser.set_defaults(config=None)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
     drive = _command(commands, "drive", "drive the head from the keyboard")
@@ -54,6 +55,7 @@ def parse(argv: Sequence[str]) -> Namespace:
     _command(commands, "init", "write a commented robot file")
     _add_output(_command(commands, "doctor", "check the board, the output and the robot file"))
     _add_output(_command(commands, "release", "switch the pulses off"))
+    _add_calibrate(commands)
 
     args = parser.parse_args(_command_first(list(argv)))
     if args.module == "ik" and (args.eye or args.ear):
@@ -61,6 +63,10 @@ def parse(argv: Sequence[str]) -> Namespace:
             ik.error("give --eye and --ear together")
         if (args.rotate, args.tilt, args.cant) != (None, None, None):
             ik.error("give either the angles or --eye and --ear")
+    if args.module == "measure" and args.simulate:
+        if args.output not in (None, "mock") or args.host or args.port:
+            parser.error("--simulate is a dry run, and takes no other output")
+        args.output = "mock"
     return args
 
 
@@ -72,11 +78,35 @@ def _command_first(argv: list[str]) -> list[str]:
     return argv if argv[:1] in (["-h"], ["--help"], ["--version"]) else ["drive", *argv]
 
 
-def _command(commands: Any, name: str, job: str, module: str | None = None) -> ArgumentParser:
+def _command(commands: Any, name: str, job: str) -> ArgumentParser:
     parser: ArgumentParser = commands.add_parser(name, help=job, description=job)
-    parser.set_defaults(module=module or name)
-    parser.add_argument("--config", type=Path, metavar="FILE", help="the robot file")
+    parser.set_defaults(module=name)
+    _add_config(parser)
     return parser
+
+
+def _add_config(parser: ArgumentParser) -> None:
+    # With a default, a step of `calibrate` would erase a --config that came before it.
+    parser.add_argument(
+        "--config", type=Path, default=SUPPRESS, metavar="FILE", help="the robot file"
+    )
+
+
+def _add_calibrate(commands: Any) -> None:
+    job = "measure and correct a hand-built robot's errors"
+    calibrate = commands.add_parser("calibrate", help=job, description=job)
+    _add_config(calibrate)
+    steps = calibrate.add_subparsers(metavar="STEP", required=True)
+    _add_output(_command(steps, "servos", "find each servo's pulses and safe ends"))
+    measure = _command(steps, "measure", "take inclinometer readings at 20 poses")
+    measure.add_argument("file", type=Path, metavar="FILE", help="the readings, new or to resume")
+    _add_output(measure)
+    measure.add_argument(
+        "--simulate", action="store_true", help="a dry run, with a simulated robot's readings"
+    )
+    fit = _command(steps, "fit", "work out the corrections from the readings")
+    fit.add_argument("file", type=Path, metavar="FILE", help="the readings")
+    fit.add_argument("--write", action="store_true", help="save them in the robot file")
 
 
 def _add_output(parser: ArgumentParser) -> None:

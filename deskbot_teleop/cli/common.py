@@ -18,8 +18,12 @@ def output_for(robot: Robot, args: Namespace) -> Output:
     return choose_output(robot.wires, asked_output(args), robot.output)
 
 
+def has_terminal() -> bool:
+    return bool(sys.stdin) and sys.stdin.isatty() and sys.stdout.isatty()
+
+
 def require_terminal() -> None:
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    if not has_terminal():
         raise DeskbotError("this needs a terminal. Over SSH, connect with `ssh -t`.")
     if os.environ.get("TERM") in ("dumb", "unknown"):
         raise DeskbotError("this terminal cannot draw a screen. Use another, or set TERM=xterm.")

@@ -9,7 +9,7 @@ from .geometry import Corners, Geometry
 from .leg import Leg
 from .platform import solve_platform
 from .pose import Pose
-from .vectors import Vector, cross, turned
+from .vectors import Vector, combined, cross, turned
 
 SOLVERS = ("closed-form", "fsolve")
 
@@ -22,15 +22,25 @@ PlatformSolver = Callable[[Vector, Vector, float, float, float], tuple[Corners, 
 class Mechanism:
     """The linkage and the limits of its joints. It knows nothing of servos or pulses.
 
+    `mount` is the tilt and cant, in degrees, with which the head sits on its servo.
     Raises UnreachablePose if the platform cannot stand level at `home_height`.
     """
 
     def __init__(
-        self, geometry: Geometry, legs: Sequence[Leg], lean: float, home_height: float
+        self,
+        geometry: Geometry,
+        legs: Sequence[Leg],
+        lean: float,
+        home_height: float,
+        mount: Sequence[float],
     ) -> None:
         self.legs = legs
         self._radius, self._neck = geometry.platform_radius, geometry.neck
         self._lean = lean
+        # The head's axes in terms of the servo's, and transposed, the servo's in the head's.
+        crooked = Pose.from_angles(0, *mount)
+        self._mount = crooked.eye, crooked.ear, crooked.normal
+        self._unmount = tuple(zip(*self._mount, strict=True)) if any(mount) else None
         self._lowest_normal = cos(radians(lean)) - 1e-12  # a lean of exactly the limit is allowed
         corner = (self._radius, home_height - self._neck)
         self._home_corners = (corner, corner, corner)
@@ -41,8 +51,7 @@ class Mechanism:
 
     def inverse(self, pose: Pose, solver: str = "closed-form") -> tuple[float, float, float, float]:
         """The three horn angles and the head's. Raises UnreachablePose at any joint's limit."""
-        eye = pose.eye
-        normal = cross(eye, pose.ear)
+        eye, normal = self._on_servo(pose)
         if normal[2] < self._lowest_normal:
             lean = degrees(acos(max(-1, normal[2])))
             raise UnreachablePose(
@@ -68,12 +77,14 @@ class Mechanism:
 
     def forward(self, angles: Sequence[float]) -> Pose:
         """The pose for three horn angles and the head's, whatever the limits."""
-        return self.pose_of(self.assemble(angles[:3]), angles[3])
+        return Pose(*self.head_on(self.assemble(angles[:3]), angles[3]))
 
-    def pose_of(self, corners: Corners, head: float) -> Pose:
-        """The pose with the platform on `corners` and the head turned by `head` degrees."""
+    def head_on(self, corners: Corners, head: float) -> tuple[Vector, Vector, float]:
+        """The eye, ear and height, with the platform on `corners` and `head` degrees of turn."""
         centroid, u, v, normal = platform_frame(corners, self._radius)
-        return Pose(*turned(u, v, head), centroid[2] + self._neck * normal[2])
+        axes = *turned(u, v, head), normal
+        eye, ear = combined(self._mount[0], *axes), combined(self._mount[1], *axes)
+        return eye, ear, centroid[2] + self._neck * normal[2]
 
     def assemble(self, horns: Sequence[float]) -> Corners:
         """The corners that these horn angles give, coming from home and past no singularity."""
@@ -96,6 +107,15 @@ class Mechanism:
         knees = [leg.knee(angle) for leg, angle in zip(self.legs, horns, strict=True)]
         found = settle(knees, [leg.link for leg in self.legs], self._radius, near)
         return found[0] if found and found[1] * self._home_determinant > 0 else None
+
+    def _on_servo(self, pose: Pose) -> tuple[Vector, Vector]:
+        """Where the head servo's horn points, and the platform's normal."""
+        eye, ear = pose.eye, pose.ear
+        normal = cross(eye, ear)
+        if not self._unmount:
+            return eye, normal
+        forward, _, up = self._unmount
+        return combined(forward, eye, ear, normal), combined(up, eye, ear, normal)
 
     def _follow(
         self, corners: Corners, start: Sequence[float], end: Sequence[float]

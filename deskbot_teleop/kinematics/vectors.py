@@ -26,6 +26,16 @@ def moved(start: Vector, direction: Vector, distance: float) -> Vector:
     )
 
 
+def combined(weights: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
+    """The weighted sum of three vectors."""
+    i, j, k = weights
+    return (
+        i * a[0] + j * b[0] + k * c[0],
+        i * a[1] + j * b[1] + k * c[1],
+        i * a[2] + j * b[2] + k * c[2],
+    )
+
+
 def turned(a: Vector, b: Vector, angle: float) -> tuple[Vector, Vector]:
     """Two perpendicular vectors, turned in their own plane by `angle` degrees from `a` to `b`."""
     c, s = cos(radians(angle)), sin(radians(angle))

@@ -36,7 +36,7 @@ class Follower:
 
     @property
     def widths(self) -> Widths:
-        return tuple(map(Servo.width_for, self.robot.servos, self.frame.angles))
+        return self.robot.widths(self.frame.angles)
 
     @property
     def at_rest(self) -> bool:

@@ -11,6 +11,7 @@ from ..files.settings import Section, settings_folder
 from ..files.text import read_text
 from ..kinematics.geometry import Geometry
 from ..outputs.base import KINDS, OutputSettings, Wire
+from .calibration import read_calibration
 from .keymap import read_keymap
 from .robot import Limits, Robot, Steps
 from .servo_file import read_servos, read_wires
@@ -20,6 +21,7 @@ FORMAT = 1
 # The commented file that `deskbot init` writes is also the one source of the defaults.
 TEMPLATE = Path(__file__).with_name("defaults.toml").read_text(encoding="utf-8")
 _DEFAULTS = tomllib.loads(TEMPLATE)
+_TABLES = [*_DEFAULTS, "calibration"]
 
 
 def locate(given: Path | None) -> tuple[Path, bool]:
@@ -58,14 +60,15 @@ def parse_robot(text: str, source: str) -> Robot:
 def parse_design(text: str, source: str) -> Robot:
     """The robot that `text` describes, whose home may be out of reach."""
     top = Section.parse(text, source, FORMAT)
-    top.allow(_DEFAULTS)
+    top.allow(_TABLES)
 
     def section(name: str) -> Section:
         return top.section(name, _DEFAULTS[name], _DEFAULTS[name])
 
     limits, steps = section("limits"), section("steps")
+    geometry = read_geometry(section("geometry"))
     return Robot(
-        geometry=read_geometry(section("geometry")),
+        geometry=geometry,
         limits=Limits(
             lean=limits.number("lean", 0.1, 90, "degrees"),
             knee_margin=limits.number("knee_margin", 0, 89, "degrees"),
@@ -80,6 +83,7 @@ def parse_design(text: str, source: str) -> Robot:
         servos=read_servos(top, _DEFAULTS["servos"]),
         output=_output(top),
         keys=read_keymap(top),
+        calibration=read_calibration(top, geometry),
     )
 
 
@@ -97,7 +101,7 @@ def salvage_wiring(given: Path | None) -> Wiring:
         with suppress(DeskbotError):
             wiring = wiring._replace(output=_output(top))
         wiring = wiring._replace(wires=read_wires(top, _DEFAULTS["servos"]))
-        top.allow(_DEFAULTS)  # a misspelt [servos] would hide the real pins
+        top.allow(_TABLES)  # a misspelt [servos] would hide the real pins
         wiring = wiring._replace(guessed=False)
     return wiring
 

@@ -12,7 +12,8 @@ from ..kinematics.geometry import SERVO_NAMES, Geometry, ServoAngles
 from ..kinematics.leg import Leg
 from ..kinematics.mechanism import Mechanism
 from ..kinematics.pose import Pose, finite
-from ..outputs.base import OutputSettings, Wire
+from ..outputs.base import OutputSettings, Widths, Wire
+from .calibration import LENGTHS, Calibration
 from .keymap import Keymap
 from .servo import Servo
 
@@ -44,6 +45,7 @@ class Robot:
     servos: tuple[Servo, ...]
     output: OutputSettings
     keys: Keymap
+    calibration: Calibration
 
     @staticmethod
     def default() -> "Robot":
@@ -70,13 +72,30 @@ class Robot:
 
     @cached_property
     def mechanism(self) -> Mechanism:
-        legs = [Leg(name, self.geometry, self.limits.knee_margin) for name in SERVO_NAMES[:3]]
-        return Mechanism(self.geometry, legs, self.limits.lean, self.home_height)
+        drawn, built = self.geometry, self.calibration
+        legs = []
+        for index, name in enumerate(SERVO_NAMES[:3]):
+            lengths = {key: getattr(drawn, key) + getattr(built, key)[index] for key in LENGTHS}
+            legs.append(Leg(name, drawn._replace(**lengths), self.limits.knee_margin))
+        return Mechanism(drawn, legs, self.limits.lean, self.home_height, built.mount)
+
+    @cached_property
+    def _drives(self) -> list[tuple[Servo, float, float]]:
+        """Each servo's offset and gain: its horn truly stands at offset + gain × angle."""
+        built = self.calibration
+        return [
+            (servo, zero - (gain - 1) * servo.middle, gain)
+            for servo, zero, gain in zip(self.servos, built.zero, built.gain, strict=True)
+        ]
 
     def inverse(self, pose: Pose, solver: str = "closed-form") -> ServoAngles:
-        """The servo angles for a pose. Raises UnreachablePose, naming what is in the way."""
-        angles = []
-        for servo, angle in zip(self.servos, self.mechanism.inverse(pose, solver), strict=True):
+        """The angles to ask of the servos for a pose, calibration included.
+
+        Raises UnreachablePose, naming what is in the way.
+        """
+        angles, wanted = [], self.mechanism.inverse(pose, solver)
+        for (servo, offset, gain), true in zip(self._drives, wanted, strict=True):
+            angle = (true - offset) / gain
             if not servo.low <= angle <= servo.high:
                 servo.check(angle)
             angles.append(angle)
@@ -84,11 +103,20 @@ class Robot:
 
     def forward(self, angles: Sequence[float]) -> Pose:
         """The pose that four servo angles give, whether or not the limits allow it."""
-        return self.mechanism.forward(_four(angles))
+        return self.mechanism.forward(self.true_angles(_four(angles)))
+
+    def true_angles(self, angles: Sequence[float]) -> list[float]:
+        """Where the horns stand, by the calibration, when the servos are asked for `angles`."""
+        drives = zip(self._drives, angles, strict=True)
+        return [offset + gain * angle for (_, offset, gain), angle in drives]
 
     def pulses(self, angles: Sequence[float]) -> tuple[float, ...]:
         """Four pulse widths in microseconds. Raises UnreachablePose outside a servo's range."""
         return tuple(map(Servo.pulse_for, self.servos, _four(angles)))
+
+    def widths(self, angles: Sequence[float]) -> Widths:
+        """The pulses as they are sent: in whole microseconds."""
+        return tuple(map(Servo.width_for, self.servos, angles))
 
     def refusal(self, pose: Pose) -> UnreachablePose | None:
         """What is in the way of a pose, if anything is."""

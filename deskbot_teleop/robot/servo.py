@@ -19,6 +19,11 @@ class Servo(NamedTuple):
     low: float
     high: float
 
+    @property
+    def middle(self) -> float:
+        """The angle half-way along its table."""
+        return (self.table[0][0] + self.table[-1][0]) / 2
+
     def check(self, angle: float) -> None:
         """Raise UnreachablePose if `angle` is past a safe end."""
         if not self.low <= angle <= self.high:  # written this way round so that NaN fails too

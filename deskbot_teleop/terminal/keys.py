@@ -6,8 +6,7 @@ every sequence but the few that name a key is dropped whole.
 """
 
 import re
-
-from ..robot.keymap import Keymap
+from collections.abc import Container
 
 CTRL_C = "ctrl-c"
 
@@ -83,8 +82,7 @@ class KeyDecoder:
         return now - self._since > _PATIENCE
 
 
-def is_prose(keys: list[str], keymap: Keymap) -> bool:
+def is_prose(keys: list[str], bound: Container[str]) -> bool:
     """Whether keys that arrived together are text from a terminal that does not mark its pastes."""
-    bound = {key for names in keymap.values() for key in names}
     strays = {key for key in keys if len(key) == 1 and key not in bound and not key.isdigit()}
-    return len(keys) >= 5 and len(strays) >= 2 and CTRL_C not in keys
+    return len(keys) >= 5 and len(strays) >= 2

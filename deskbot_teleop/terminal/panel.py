@@ -9,10 +9,8 @@ from ..errors import Limit, UnreachablePose
 from ..motion.frame import Frame
 from ..robot.robot import Robot
 from .help import brief_keys, help_lines
-from .parts import ALARM, FAINT, SERVO_COLOURS, Notice, Status, framed, gauge, hints
+from .parts import ALARM, BORDER, FAINT, SERVO_COLOURS, Notice, Status, column, framed, gauge, hints
 from .text import fixed
-
-_BORDER = 4, 2  # columns and rows that the frame takes
 
 
 class TeleopView(NamedTuple):
@@ -29,16 +27,16 @@ class TeleopView(NamedTuple):
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width, height = options.max_width, options.height or 24
         if width < 44 or height < 14:
-            yield _column([self.status.badge(), *self._bare(), *self._notice(console, width, 0)])
+            yield column([self.status.badge(), *self._bare(), *self._notice(console, width, 0)])
             return
-        width, rows = width - _BORDER[0], height - _BORDER[1]
+        width, rows = width - BORDER[0], height - BORDER[1]
         if self.helping:
             lines = help_lines(self.robot.keys, width, rows)
         else:
             foot = self._notice(console, width, 2) + hints(brief_keys(self.robot.keys), width)
             figures = self._figures(min(width, 60), rows - len(foot))
             lines = figures + [Text()] * (rows - len(foot) - len(figures)) + foot
-        yield framed(_column(lines), "deskbot", self.status, height)
+        yield framed(column(lines), "deskbot", self.status, height)
 
     def _notice(self, console: Console, width: int, least: int) -> list[Text]:
         lines = list(self.notice.__rich__().wrap(console, max(1, width)))
@@ -110,7 +108,3 @@ class TeleopView(NamedTuple):
             )
             for servo, angle, motion in rows
         ]
-
-
-def _column(lines: list[Text]) -> Text:
-    return Text("\n", no_wrap=True, overflow="crop").join(lines)

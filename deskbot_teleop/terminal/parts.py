@@ -10,6 +10,8 @@ from rich.text import Text
 from ..motion.loop import Loop, Power
 from .text import printable
 
+BORDER = 4, 2  # columns and rows that the frame takes
+
 FAINT = "grey50"
 SERVO_COLOURS = {"leg0": "cyan", "leg1": "magenta", "leg2": "green", "head": "yellow"}
 ALARM = "bold red"
@@ -61,6 +63,10 @@ def framed(body: RenderableType, title: str, status: Status, height: int | None)
     heading = Text.assemble((title, "bold"), "  ", status.badge())
     heading.style = "default"
     return Panel(body, title=heading, title_align="left", border_style=FAINT, height=height)
+
+
+def column(lines: list[Text]) -> Text:
+    return Text("\n", no_wrap=True, overflow="crop").join(lines)
 
 
 def gauge(share: float, width: int, style: str) -> Text:

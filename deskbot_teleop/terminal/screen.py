@@ -27,10 +27,11 @@ class Page(Protocol):
     """What a screen shows, and what its keys do. It ends by setting its loop's `ending`."""
 
     def press(self, keys: list[str]) -> None:
-        """Act on keys that arrived together. The loop is locked meanwhile."""
+        """Act on keys that arrived together. Lock the loop to touch its source, and never
+        across a write to disk, which can outlast the dead-man switch."""
 
     def view(self) -> RenderableType:
-        """A snapshot, which is painted only if it differs from the last."""
+        """A snapshot, taken with the loop locked and painted if it differs from the last."""
 
 
 def show(page: Page, loop: Loop) -> None:
@@ -87,14 +88,14 @@ class _Screen:
         keys = self._decoder.feed("".join(self._typed), time.monotonic())
         self._typed.clear()
         loop = self._loop
-        with loop.locked():
-            if keys and not loop.ending:
-                self._page.press(keys)
-                if CTRL_C in keys:
-                    keys.remove(CTRL_C)
-                    loop.ending = True
+        if keys and not loop.ending:
+            before = keys.index(CTRL_C) if CTRL_C in keys else len(keys)
+            self._page.press(keys[:before])
             if CTRL_C in keys:
-                loop.release()
+                loop.ending = True
+            keys = keys[before + 1 :]
+        if CTRL_C in keys:
+            loop.release()
 
     def _refresh(self, bytes_before: int, cpu_before: float) -> None:
         """Repaint if anything has changed and the last painting has been paid for."""

@@ -8,7 +8,7 @@ from ..motion.follower import Follower
 from ..motion.loop import Loop, Power
 from ..motion.pilot import Pilot
 from .help import first_key
-from .keys import CTRL_C, is_prose
+from .keys import is_prose
 from .panel import TeleopView
 from .parts import ALARM, Notice, Status, key_label
 
@@ -47,10 +47,10 @@ class Teleop:
         }
 
     def press(self, keys: list[str]) -> None:
-        if is_prose(keys, self._robot.keys):
+        if is_prose(keys, self._actions):
             return
         for key in keys:
-            if key == CTRL_C or self._loop.ending:
+            if self._loop.ending:
                 return
             self._notice = Notice()
             try:
@@ -72,8 +72,9 @@ class Teleop:
         action = self._actions.get(key)
         closing_help, self._helping = self._helping, action == "help" and not self._helping
         if action in self._movements:
-            if self._loop.power in (Power.STARTING, Power.ON):
-                self._movements[action]()
+            with self._loop.locked():
+                if self._loop.power in (Power.STARTING, Power.ON) and not self._loop.ending:
+                    self._movements[action]()
         elif action in self._controls:
             self._controls[action]()
         elif action is None and not closing_help:

@@ -1,0 +1,1 @@
+"""Measuring how a hand-built robot differs from its drawing, and correcting for it."""

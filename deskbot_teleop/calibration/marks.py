@@ -1,0 +1,61 @@
+"""Making a servo's table and range from the pulses at which its horn met known angles."""
+
+from itertools import pairwise
+from math import ceil, floor
+
+from ..errors import DeskbotError
+from ..files.edit import Changes
+from ..robot.servo import Servo, interpolate
+
+_SWING = 45  # degrees each side of the middle mark: easy to set against a square or a gauge
+_SLOPES = 2, 40  # microseconds per degree; no hobby servo is outside these
+
+
+def mark_angles(servo: Servo) -> tuple[float, float, float]:
+    """The angles to find, in order: inside the present range, and round where they can be."""
+    swing = min(_SWING, (servo.high - servo.low) / 2)
+    middle = max(servo.low + swing, min(servo.high - swing, round(servo.middle / 45) * 45))
+    return round(middle), round(middle + swing), round(middle - swing)
+
+
+def with_marks(servo: Servo, widths: list[int]) -> Servo:
+    """The best guess at the servo, given the pulses for the marks found so far."""
+    marks = sorted(zip(mark_angles(servo), widths, strict=False))
+    if len(marks) == 1:
+        shift = marks[0][1] - interpolate(servo.table, marks[0][0])
+        return servo._replace(table=tuple((angle, width + shift) for angle, width in servo.table))
+    slopes = [(b[1] - a[1]) / max(1, b[0] - a[0]) for a, b in pairwise(marks)]
+    if any(not _SLOPES[0] <= abs(s) <= _SLOPES[1] or s * slopes[0] < 0 for s in slopes):
+        raise DeskbotError("No servo has such pulses at these angles. Look again, or go back.")
+    return servo._replace(table=tuple(marks)) if marks else servo
+
+
+def with_ends(servo: Servo, high_width: int, low_width: int) -> Servo:
+    """The servo with its range at these pulses, and its table carried on to cover it."""
+    low, high = servo.angle_for(low_width), servo.angle_for(high_width)
+    # Rounded outward for the table and inward for the range, so the pulses can only be safer.
+    table = list(servo.table)
+    if (angle := floor(low * 10) / 10) < table[0][0] and low_width != table[0][1]:
+        table.insert(0, (angle, low_width))
+    if (angle := ceil(high * 10) / 10) > table[-1][0] and high_width != table[-1][1]:
+        table.append((angle, high_width))
+    low, high = ceil(low * 10) / 10, floor(high * 10) / 10
+    if high - low < 1:
+        raise DeskbotError("That leaves the servo no room. Look again, or go back.")
+    return servo._replace(table=tuple(table), low=low, high=high)
+
+
+def is_reversed(old: Servo, new: Servo) -> bool:
+    return (old.table[-1][1] > old.table[0][1]) != (new.table[-1][1] > new.table[0][1])
+
+
+def settings_of(servo: Servo) -> Changes:
+    """What the robot file should say of this servo."""
+
+    def plain(*values: float) -> list[float]:
+        return [value if value % 1 else int(value) for value in values]
+
+    return {
+        f"servos.{servo.name}.pulses": [plain(*row) for row in servo.table],
+        f"servos.{servo.name}.range": plain(servo.low, servo.high),
+    }

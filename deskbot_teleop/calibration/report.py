@@ -1,0 +1,66 @@
+"""A fit in a builder's words."""
+
+from collections.abc import Iterator
+from math import cos, radians
+
+import numpy as np
+
+from ..robot.calibration import LENGTHS, Calibration
+from ..robot.robot import Robot
+from .fit import Fit, rms
+from .model import Array
+
+_HALF_WIDTH, _HALF_HEIGHT = 14, 4
+
+
+def errors_in_words(fit: Fit, robot: Robot) -> Iterator[str]:
+    yield f"RMS error of eye and ear elevation, over {len(fit.after)} readings:"
+    if robot.calibration == Calibration():
+        yield f"  before  {rms(fit.present):5.2f}°"
+    else:
+        yield f"  before  {rms(fit.uncalibrated):5.2f}°  with no calibration"
+        yield f"  now     {rms(fit.present):5.2f}°  with the robot file's"
+    yield f"  after   {rms(fit.after):5.2f}°  cross-validated, on readings left out of the fit"
+
+
+def plot(fit: Fit) -> Iterator[str]:
+    yield "Residuals, a mark for each reading (eye up and down, ear across):"
+    sides = _scatter("before", fit.uncalibrated), _scatter("after", fit.after)
+    for left, right in zip(*sides, strict=True):
+        yield f"  {left}      {right}".rstrip()
+
+
+def corrections(calibration: Calibration, robot: Robot) -> Iterator[str]:
+    """Those large enough to matter. Each is an effect, which other errors can share in."""
+    for index, servo in enumerate(robot.servos):
+        name, ways = servo.name, ("high", "low")
+        if name == "head":
+            ways = "to the left", "to the right"
+        elif cos(radians(servo.middle)) < 0:  # a horn that points outward sinks as its angle grows
+            ways = "low", "high"
+        yield from _saying(f"{name}'s horn sits", calibration.zero[index], "°", *ways)
+        gain = 100 * (calibration.gain[index] - 1)
+        yield from _saying(f"{name} turns", gain, "%", "too far", "too little", least=1)
+        if name != "head":
+            for key in LENGTHS:
+                part, length = key.replace("_", " "), getattr(calibration, key)[index]
+                yield from _saying(f"{name}'s {part} acts", length, " mm", "long", "short", 0.5)
+    for part, angle in zip(("eyes", "left ear"), calibration.mount, strict=True):
+        yield from _saying(f"the head is mounted with its {part}", angle, "°", "up", "down")
+
+
+def _saying(
+    subject: str, amount: float, unit: str, more: str, less: str, least: float = 0.2
+) -> Iterator[str]:
+    if abs(amount) >= least:
+        yield f"{subject} {abs(amount):.1f}{unit} {more if amount > 0 else less}"
+
+
+def _scatter(title: str, errors: Array) -> list[str]:
+    reach = np.ceil(np.abs(errors).max() * 10 + 1e-9) / 10
+    grid = np.full((2 * _HALF_HEIGHT + 1, 2 * _HALF_WIDTH + 1), " ")
+    grid[_HALF_HEIGHT, :], grid[:, _HALF_WIDTH] = "─", "│"
+    grid[_HALF_HEIGHT, _HALF_WIDTH] = "┼"
+    for eye, ear in errors / reach:
+        grid[round((1 - eye) * _HALF_HEIGHT), round((1 + ear) * _HALF_WIDTH)] = "●"
+    return [f"{title}, to ±{reach:.1f}°".center(grid.shape[1]), *map("".join, grid)]

@@ -1,0 +1,66 @@
+"""Moves servos by pulse width, for when their tables cannot yet be trusted."""
+
+from itertools import pairwise
+from math import copysign, sqrt
+
+from ..outputs.base import FRAME, LONGEST, OFF, SHORTEST, Widths
+from ..robot.robot import Robot
+
+_GENTLE = 40  # degrees per second
+_SHARE_OF_LIMITS = 0.8  # since a servo may turn further than its table says
+
+
+class Jogger:
+    """A source for the loop. Set `targets`, in microseconds; `home` is where it parks."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.home = list(robot.widths(robot.inverse(robot.home)))
+        self.targets = self.home[:]
+        self._places = list(map(float, self.home))
+        self._rates = [0.0] * len(self.home)
+        self._limits = robot.limits
+        self._speed = min(_GENTLE, robot.limits.speed)
+        self._microseconds_per_degree = [
+            min(abs((b[1] - a[1]) / (b[0] - a[0])) for a, b in pairwise(servo.table))
+            for servo in robot.servos
+        ]
+
+    @property
+    def widths(self) -> Widths:
+        return tuple(map(round, self._places))
+
+    @property
+    def at_rest(self) -> bool:
+        return self._places == self.targets and not any(self._rates)
+
+    def advance(self) -> None:
+        for index, slope in enumerate(self._microseconds_per_degree):
+            scale = slope * _SHARE_OF_LIMITS * FRAME
+            place, way = self._places[index], self.targets[index] - self._places[index]
+            self._rates[index] = rate = _next_rate(
+                way,
+                self._rates[index],
+                self._speed * scale,
+                self._limits.acceleration * scale * FRAME,
+            )
+            arrived = self.targets[index] if rate == way else place + rate
+            self._places[index] = max(SHORTEST, min(LONGEST, arrived))
+
+    def go_home(self) -> None:
+        self.targets, self._speed = self.home[:], self._limits.speed
+
+    def halt(self) -> None:
+        self.resume(self.widths)
+
+    def resume(self, widths: Widths) -> None:
+        found = zip(widths, self.widths, strict=True)
+        self.targets = [mine if width == OFF else width for width, mine in found]
+        self._places = list(map(float, self.targets))
+        self._rates = [0.0] * len(self.targets)
+
+
+def _next_rate(way: float, rate: float, speed: float, acceleration: float) -> float:
+    """The next frame's step: the longest from which there is still room to stop after `way`."""
+    stoppable = acceleration * (sqrt(0.25 + 2 * abs(way) / acceleration) - 0.5)
+    wanted = copysign(min(speed, stoppable, abs(way)), way)
+    return max(rate - acceleration, min(rate + acceleration, wanted))

@@ -1,0 +1,120 @@
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from deskbot_teleop import DeskbotError, Pose, UnreachablePose
+from deskbot_teleop.calibration.fit import fit, rms
+from deskbot_teleop.calibration.report import corrections
+from deskbot_teleop.calibration.simulation import CrookedRobot
+from deskbot_teleop.calibration.survey import choose_stations
+from deskbot_teleop.robot.calibration import Calibration
+from tests.support.calibration import measure, stations, true_error
+from tests.support.robots import BUILDS, allowed_poses, build, figures
+
+CALIBRATED = """
+[calibration]
+zero = [3, -4, 2, 6]
+gain = [1.04, 0.95, 1, 0.9]
+horn = [0.5, 0, -0.5]
+link = [-1, 1, 0]
+base_radius = [0, 1, -1]
+mount = [2, -1.5]
+"""
+
+
+@pytest.fixture
+def crooked(robot):
+    return CrookedRobot(robot, seed=2)
+
+
+@pytest.mark.parametrize("name", BUILDS)
+def test_a_crooked_robot_comes_to_look_where_it_is_told(name):
+    robot = build(BUILDS[name])
+    crooked = CrookedRobot(robot, seed=7)
+    result = fit(robot, measure(crooked, choose_stations(robot)))
+    before = true_error(robot, Calibration(), crooked)
+    assert true_error(robot, result.calibration, crooked) < before / 3
+    assert rms(result.after) < rms(result.uncalibrated) / 3
+    assert not result.left_out
+
+
+def test_the_error_after_is_not_that_of_the_fitted_points(robot, crooked):
+    readings = measure(crooked)
+    first = fit(robot, readings)
+    again = fit(replace(robot, calibration=first.calibration), readings)
+    assert again.calibration == first.calibration
+    assert rms(again.after) > 1.2 * rms(again.present)
+
+
+def test_a_horn_a_whole_tooth_out_is_found_and_named(robot, crooked):
+    crooked.zeros[:] = 0, 14, 0, 0
+    calibration = fit(robot, measure(crooked)).calibration
+    assert calibration.zero[1] - calibration.zero[0] == approx(14, abs=3)
+    assert f"leg1's horn sits {calibration.zero[1]:.1f}° high" in corrections(calibration, robot)
+
+
+def test_forward_undoes_inverse_with_either_solver():
+    robot = build(CALIBRATED)
+    for pose in allowed_poses(robot, 30, random.Random(1)):
+        angles = robot.inverse(pose)
+        assert figures(robot.forward(angles)) == approx(figures(pose), abs=1e-6)
+        assert robot.inverse(pose, "fsolve") == approx(angles, abs=1e-6)
+
+
+def test_limits_apply_after_the_correction():
+    robot = build("calibration = {zero = [0, 0, 0, -10], gain = [1, 1, 1, 0.8]}")
+    assert robot.inverse(Pose.from_angles(rotate=50)).head == approx(75)
+    with pytest.raises(UnreachablePose, match=r"head would be at 87\.5°"):
+        robot.inverse(Pose.from_angles(rotate=60))
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        lambda row: row._replace(elevations=(-row.elevations[0], row.elevations[1])),
+        lambda row: row._replace(elevations=(row.elevations[0], row.elevations[1] + 3)),
+        lambda row: row._replace(pulses=(2450, 600, *row.pulses[2:])),
+    ],
+)
+def test_one_mistyped_row_is_named_and_does_no_harm(robot, crooked, slip):
+    readings = measure(crooked)
+    readings[1] = slip(readings[1])
+    result = fit(robot, readings)
+    assert [reading.line for reading, _ in result.left_out] == [3]
+    assert true_error(robot, result.calibration, crooked) < 0.5
+
+
+@pytest.mark.parametrize(
+    ("pulses", "elevations", "words"),
+    [
+        (None, lambda eye, ear: (ear, eye), "eye_elevation and ear_elevation look swapped. Ex"),
+        (None, lambda eye, ear: (-eye, ear), "sign looks reversed in eye_elevation"),
+        (None, lambda eye, ear: (eye, -ear), "sign looks reversed in ear_elevation"),
+        (None, lambda eye, ear: (-eye, -ear), "sign looks reversed in both"),
+        (lambda a, b, c, d: (b, a, c, d), None, "leg0 and leg1 look swapped"),
+        (lambda a, b, c, d: (a, b, c, 3000 - d), None, "head looks reversed"),
+        (lambda *_: (1500, 1500, 1500, 1500), None, "all at one pose"),
+        (lambda a, b, c, d: (a, b, c, 1500), None, "head hardly moves"),
+    ],
+)
+def test_a_fault_in_the_whole_set_is_explained(robot, crooked, pulses, elevations, words):
+    readings = [
+        row._replace(
+            pulses=pulses(*row.pulses) if pulses else row.pulses,
+            elevations=elevations(*row.elevations) if elevations else row.elevations,
+        )
+        for row in measure(crooked)
+    ]
+    with pytest.raises(DeskbotError, match=words):
+        fit(robot, readings)
+
+
+def test_the_poses_are_spread_out_and_well_inside_the_limits(robot):
+    angles = np.array([robot.inverse(station.pose) for station in stations()])
+    assert len({station.widths for station in stations()}) == 20
+    assert (np.abs(angles).max(axis=0) <= [63, 63, 63, 73]).all()
+    assert np.ptp(angles, axis=0).min() > 60
+    assert max(station.pose.lean for station in stations()) < 33

@@ -1,0 +1,69 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from deskbot_teleop import Robot
+from deskbot_teleop.calibration.readings import Readings
+from deskbot_teleop.calibration.simulation import CrookedRobot
+from tests.support.calibration import as_csv, measure
+
+MINE = b"# my robot\r\n[home]\r\nheight = 52   # taller\r\n"
+
+
+@pytest.fixture
+def readings(robot):
+    return measure(CrookedRobot(robot, seed=2))
+
+
+def test_the_whole_flow_keeps_the_file_and_corrects_once(deskbot, robot_file):
+    path = robot_file(MINE)
+    before = deskbot("ik", "--json").stdout
+    deskbot("calibrate", "measure", "readings.csv", "--simulate")
+    report = deskbot("calibrate", "--config", path, "fit", "readings.csv", "--write").stdout
+    for words in ("SIMULATED", "cross-validated", "horn sits", "neither height nor heading"):
+        assert words in report
+    saved = path.read_bytes()
+    assert saved.startswith(MINE)
+    assert path.with_suffix(".toml.bak").read_bytes() == MINE
+    assert "already holds" in deskbot("calibrate", "fit", "readings.csv", "--write").stdout
+    assert path.read_bytes() == saved
+    robot, after = Robot.load(path), deskbot("ik", "--json").stdout
+    assert after != before
+    assert tuple(json.loads(after)["pulses"].values()) == robot.pulses(robot.inverse(robot.home))
+
+
+def test_an_unreadable_row_is_named_and_the_fit_succeeds(deskbot, readings):
+    Path("r.csv").write_text(as_csv(readings) + "1500,1500,1500,1500,1.2.3,0\n")
+    assert "line 22: eye_elevation is '1.2.3'" in deskbot("calibrate", "fit", "r.csv").stdout
+
+
+def test_thousands_separators_in_pulses():
+    text = as_csv([]) + '"1,664",1.500,900,"2,005",1,2'
+    assert Readings(Path("r.csv"), text).rows[0].pulses == (1664, 1500, 900, 2005)
+
+
+def test_too_few_readings_write_nothing(deskbot, robot_file, readings):
+    path = robot_file(MINE)
+    Path("r.csv").write_text(as_csv(readings[:5]))
+    assert "too few" in deskbot("calibrate", "fit", "r.csv", "--write", status=1).stderr
+    assert [file.read_bytes() for file in path.parent.iterdir()] == [MINE]
+
+
+def test_a_fit_that_makes_things_worse_is_not_written(deskbot, robot_file, readings):
+    path = robot_file("")
+    Path("good.csv").write_text(as_csv(readings))
+    deskbot("calibrate", "fit", "good.csv", "--write")
+    good, noise = path.read_bytes(), np.random.default_rng(1).normal
+    shaky = [row._replace(elevations=noise(row.elevations, 0.6).tolist()) for row in readings]
+    Path("shaky.csv").write_text(as_csv(shaky))
+    assert "worse" in deskbot("calibrate", "fit", "shaky.csv", "--write", status=1).stderr
+    assert path.read_bytes() == good
+
+
+def test_real_and_simulated_readings_do_not_mix(deskbot, readings):
+    Path("r.csv").write_text(as_csv(readings))
+    assert "real" in deskbot("calibrate", "measure", "r.csv", "--simulate", status=1).stderr
+    deskbot("calibrate", "measure", "r.csv", "--simulate", "--output", "pigpio", status=2)
+    assert Path("r.csv").read_text() == as_csv(readings)
