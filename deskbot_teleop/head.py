@@ -1,13 +1,17 @@
 """The robot's head, for programs."""
 
+import os
+import warnings
 from types import TracebackType
 from typing import Self
 
-from .kinematics.pose import Pose
+from .kinematics.gaze import looking_at
+from .kinematics.pose import Pose, finite
 from .motion.follower import Follower
 from .motion.loop import Loop
 from .outputs.base import OutputSettings
 from .outputs.choose import choose_output
+from .playback.prepare import prepare
 from .robot.robot import Robot
 
 
@@ -49,6 +53,28 @@ class Head:
         self._loop.check()
         with self._loop.locked():
             self._follower.go_to(pose)
+        self._arrive(wait)
+
+    def look_at(self, x: float, y: float, z: float, wait: bool = True) -> None:
+        """Aim the eyes at a point, with the ears level and the height unchanged.
+
+        The point is in millimetres from the centre of the base, level with the servo shafts:
+        x ahead, y to the robot's left, and z up. Otherwise this is like `move_to`.
+        """
+        point = finite("x", x), finite("y", y), finite("z", z)
+        self.move_to(looking_at(self.robot.mechanism, point, self._follower.target.height), wait)
+
+    def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> None:
+        """Play a gesture by name, or a motion file, with a warning if it has to be slowed.
+
+        Raises DeskbotError, changing nothing, unless the head can follow all of it.
+        """
+        self._loop.check()
+        performance = prepare(self.robot, motion, speed)
+        for remark in performance.remarks:
+            warnings.warn(f"{motion}: {remark}", stacklevel=2)
+        with self._loop.locked():
+            self._follower.play(performance)
         self._arrive(wait)
 
     def _arrive(self, wait: bool) -> None:

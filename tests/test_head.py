@@ -1,6 +1,8 @@
 import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
@@ -56,3 +58,36 @@ def test_nothing_moves_outside_a_with_block(robot):
     head = Head(robot, output="mock")
     with pytest.raises(DeskbotError, match="with"):
         head.move_to(robot.home)
+
+
+def test_look_at_allows_for_the_eyes_shifting(robot):
+    point = np.array([70, 60, 95])
+    with Head(robot, output="mock") as head:
+        head.look_at(*point)
+        pose = head.pose
+        with pytest.raises(UnreachablePose):
+            head.look_at(-300, 0, 50)
+        with pytest.raises(DeskbotError):
+            head.look_at(0, 0, 50)
+    # The centroid's sideways drift, in a form that the kinematics does not use.
+    normal = np.array(pose.normal)
+    turn = 2 * np.arctan2(normal[1], normal[0])
+    drift = robot.geometry.platform_radius * (1 - normal[2]) / 2
+    eyes = np.append(drift * np.array([-np.cos(turn), np.sin(turn)]) + 20.4 * normal[:2], 50)
+    assert np.cross(point - eyes, pose.eye) == pytest.approx(0, abs=1e-5)
+    assert (pose.ear[2], pose.height) == pytest.approx((0, 50))
+
+
+def test_play_returns_at_the_end_and_warns_of_slowing(head, daemon):
+    with head, pytest.warns(UserWarning, match="Slowed"):
+        head.play("nod", speed=10)
+        assert np.ptp(daemon.history(18)) > 100
+        assert daemon.widths() == HOME_WIDTHS
+    assert_no_jump(daemon)
+
+
+def test_the_example_follows_its_point():
+    example = Path(__file__).parent.parent / "scripts/follow_point.py"
+    lines = subprocess.check_output([sys.executable, example], text=True).splitlines()
+    turns = [float(line.split()[1]) for line in lines]
+    assert min(turns) < -20 < 20 < max(turns)

@@ -57,10 +57,9 @@ class Model:
     def _sines(self, robot: Robot, row: int) -> tuple[float, float]:
         *horns, head = robot.true_angles(self._angles[row])
         try:
-            mechanism, near = robot.mechanism, self._corners[row]
-            corners = (near and mechanism.settle(horns, near)) or mechanism.assemble(horns)
+            corners = robot.mechanism.assemble(horns, near=self._corners[row])
         except UnreachablePose:
             return np.nan, np.nan
         self._corners[row] = corners
-        eye, ear, _ = mechanism.head_on(corners, head)
+        eye, ear, _ = robot.mechanism.head_on(corners, head)
         return eye[2], ear[2]

@@ -9,7 +9,7 @@ from .geometry import Corners, Geometry
 from .leg import Leg
 from .platform import solve_platform
 from .pose import Pose
-from .vectors import Vector, combined, cross, turned
+from .vectors import Vector, combined, cross, moved, turned
 
 SOLVERS = ("closed-form", "fsolve")
 
@@ -75,6 +75,12 @@ class Mechanism:
             )
         return angle0, angle1, angle2, head
 
+    def place(self, pose: Pose) -> tuple[Corners, Vector]:
+        """The platform's corners and the top of the neck for a pose, whatever the limits."""
+        eye, normal = self._on_servo(pose)
+        corners, _ = solve_platform(eye, normal, pose.height, self._radius, self._neck)
+        return corners, moved(platform_frame(corners, self._radius)[0], normal, self._neck)
+
     def forward(self, angles: Sequence[float]) -> Pose:
         """The pose for three horn angles and the head's, whatever the limits."""
         return Pose(*self.head_on(self.assemble(angles[:3]), angles[3]))
@@ -86,8 +92,13 @@ class Mechanism:
         eye, ear = combined(self._mount[0], *axes), combined(self._mount[1], *axes)
         return eye, ear, centroid[2] + self._neck * normal[2]
 
-    def assemble(self, horns: Sequence[float]) -> Corners:
-        """The corners that these horn angles give, coming from home and past no singularity."""
+    def assemble(self, horns: Sequence[float], near: Corners | None = None) -> Corners:
+        """The corners that these horn angles give, coming from home and past no singularity.
+
+        It is much quicker when they are known to be `near` some others.
+        """
+        if near and (settled := self._settle(horns, near)):
+            return settled
         # Where the straight way meets a singularity, rising or sinking level first may not.
         levels = [sum(horns) / 3, max(horns), min(horns)]
         for route in [[horns]] + [[[level] * 3, horns] for level in levels]:
@@ -102,7 +113,7 @@ class Mechanism:
             Limit.SINGULARITY,
         )
 
-    def settle(self, horns: Sequence[float], near: Corners) -> Corners | None:
+    def _settle(self, horns: Sequence[float], near: Corners) -> Corners | None:
         """The corners close to `near` for these horn angles, on home's side of the singularity."""
         knees = [leg.knee(angle) for leg, angle in zip(self.legs, horns, strict=True)]
         found = settle(knees, [leg.link for leg in self.legs], self._radius, near)
@@ -126,7 +137,7 @@ class Mechanism:
         while done < 1:
             share = min(1, done + step)
             horns = [a + (b - a) * share for a, b in zip(start, end, strict=True)]
-            if settled := self.settle(horns, corners):
+            if settled := self._settle(horns, corners):
                 corners, done, step = settled, share, min(longest, step * 2)
             elif (step := step / 2) < longest / 1000:
                 return None

@@ -7,6 +7,8 @@ from math import acos, atan2, cos, degrees, hypot, inf, isfinite, radians, sin
 from ..errors import BadValue
 from .vectors import Vector, cross, dot, moved, scaled, turned
 
+MOTIONS = ("rotate", "tilt", "cant", "height")
+
 # Vectors typed to two decimals are squared up; anything over a degree out is a mistake.
 _SQUARE_ENOUGH = sin(radians(1))
 
@@ -29,9 +31,7 @@ class Pose:
         if abs(overlap) > _SQUARE_ENOUGH:
             apart = degrees(acos(max(-1, min(1, overlap))))
             raise BadValue(f"eye and ear are {apart:.1f}° apart. Give them at right angles.")
-        object.__setattr__(self, "eye", eye)
-        object.__setattr__(self, "ear", _unit("ear", moved(ear, eye, -overlap)))
-        object.__setattr__(self, "height", finite("height", height))
+        self._set(eye, _unit("ear", moved(ear, eye, -overlap)), height)
 
     @classmethod
     def from_angles(
@@ -44,7 +44,14 @@ class Pose:
         cr, sr, ct, st, cc, sc = cos(r), sin(r), cos(t), sin(t), cos(c), sin(c)
         eye = (ct * cr, ct * sr, st)
         ear = (-sr * cc - st * cr * sc, cr * cc - st * sr * sc, ct * sc)
-        return cls(eye, ear, height)
+        pose = object.__new__(cls)  # these are square already, and a long motion has many
+        pose._set(eye, ear, height)
+        return pose
+
+    def _set(self, eye: Vector, ear: Vector, height: float) -> None:
+        object.__setattr__(self, "eye", eye)
+        object.__setattr__(self, "ear", ear)
+        object.__setattr__(self, "height", finite("height", height))
 
     @property
     def normal(self) -> Vector:

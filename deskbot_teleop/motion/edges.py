@@ -1,11 +1,19 @@
 """Finding the edge of the workspace along a path of poses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import product
 from math import ceil, floor
+from typing import TypeVar
 
 from ..errors import UnreachablePose
+from ..kinematics.geometry import ServoAngles
 from ..kinematics.pose import Pose
 from ..robot.robot import Robot
+from .frame import Frame, Point, between, frame_at
+
+T = TypeVar("T")
 
 _PRECISION = 1e-4  # degrees or millimetres
 
@@ -27,7 +35,13 @@ def farthest(
         return amount, None
     while abs(bad - good) > _PRECISION:
         middle = (good + bad) / 2
-        good, bad = (good, middle) if robot.refusal(path(middle)) else (middle, bad)
+        if not (nearer := robot.refusal(path(middle))):
+            good = middle
+            continue
+        bad = middle
+        # Name the limit that is met first, but with an amount that is not vanishingly small.
+        if (nearer.limit, nearer.servo) != (refusal.limit, refusal.servo):
+            refusal = nearer
     return good, refusal
 
 
@@ -36,3 +50,37 @@ def level_heights(robot: Robot) -> tuple[float, float]:
     span = robot.geometry.horn + robot.geometry.link
     down, up = (farthest(robot, robot.home.raised, way, span / 100)[0] for way in (-span, span))
     return ceil((robot.home_height + down) * 10) / 10, floor((robot.home_height + up) * 10) / 10
+
+
+def stored_pose(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
+    """A pose from a file, which rounding may have put a hair past the limit that it was at."""
+
+    def solve(figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
+        pose = Pose.from_angles(*figures)
+        return pose, robot.inverse(pose)
+
+    return _nudged(robot, solve, figures, lambda height: (0, 0, 0, height), most=2e-5)
+
+
+def frame_near(robot: Robot, point: Point) -> Frame:
+    """For a path that runs along a limit, and may pass just outside it between checked poses."""
+    return _nudged(robot, partial(frame_at, robot), point, lambda h: (0, 0, h, 0), most=5e-3)
+
+
+def _nudged(
+    robot: Robot,
+    solve: Callable[[Sequence[float]], T],
+    values: Sequence[float],
+    level: Callable[[float], Sequence[float]],
+    most: float,
+) -> T:
+    """`solve(values)`, moved if need be by up to `most` of the way toward a `level` pose."""
+    try:
+        return solve(values)
+    except UnreachablePose:
+        # The way home eases most limits. A leg's may need a change of height above all.
+        far = 3 * (robot.geometry.horn + robot.geometry.link)
+        for halvings, rise in product(range(16, -1, -1), (0, -far, far)):
+            with suppress(UnreachablePose):
+                return solve(between(values, level(robot.home_height + rise), most / 2**halvings))
+        raise

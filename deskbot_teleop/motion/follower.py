@@ -1,8 +1,10 @@
 """Carries the head to its target, one frame a call. It has no clock and no thread."""
 
 from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
+from typing import Protocol
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Pose
@@ -14,6 +16,15 @@ from .planner import Planner
 
 # A plan with no more frames left than this is allowed to finish if the next cannot start.
 _NEARLY_OVER = 15
+
+
+class Playable(Protocol):
+    """A checked movement from rest at `start` to rest, which can be told to stop early."""
+
+    start: Pose
+
+    def frames(self) -> Iterator[Frame]: ...
+    def wind_down(self) -> None: ...
 
 
 class Follower:
@@ -33,6 +44,9 @@ class Follower:
         self._plan: deque[Frame] = deque()
         self._waiting: Frame | None = None  # a goal that has no plan yet
         self._stopping = False
+        self._cued: Playable | None = None  # plays once the head has glided to its start
+        self._playing: tuple[Playable, Iterator[Frame]] | None = None  # in place of a plan
+        self.on_frame: Callable[[Pose], None] | None = None
 
     @property
     def widths(self) -> Widths:
@@ -40,32 +54,45 @@ class Follower:
 
     @property
     def at_rest(self) -> bool:
-        return not (self._plan or self._waiting) and self.frame is self._before
+        return self._still and not (self._waiting or self._cued)
+
+    @property
+    def performing(self) -> bool:
+        return bool(self._cued or self._playing)
+
+    @property
+    def _still(self) -> bool:
+        return not (self._plan or self._playing) and self.frame is self._before
 
     @property
     def seconds_to_target(self) -> float:
-        return inf if self._waiting else len(self._plan) * FRAME
+        return inf if self._waiting or self.performing else len(self._plan) * FRAME
 
     def go_to(self, pose: Pose) -> None:
         """Make `pose` the target. Raises UnreachablePose, changing nothing, if it is refused."""
         goal = frame_of(self.robot, pose, self._solver)
         self.target, self.blocked, self._stopping = pose, None, False
-        self._waiting = goal
+        self._waiting, self._cued = goal, None
         self._set_out(goal)
+
+    def play(self, performance: Playable) -> None:
+        """Glide to its start, and play it. A new target or a stop ends it."""
+        self.go_to(performance.start)
+        self._cued = None if self.blocked else performance
 
     def go_home(self) -> None:
         self.go_to(self.robot.home)
 
     def stop(self) -> None:
         """Brake as soon as that is safe, and make the place where that ends the target."""
-        self._waiting = None
+        self._waiting = self._cued = None
         self._stopping = not self._brake()
         self.target = (self._plan[-1] if self._plan else self.frame).pose
 
     def halt(self) -> None:
         """Forget all movement: the pulses have stopped, and the head with them."""
         self._plan.clear()
-        self._waiting = None
+        self._waiting = self._cued = self._playing = None
         self._before, self.target, self._stopping = self.frame, self.frame.pose, False
 
     def resume(self, widths: Widths) -> None:
@@ -90,18 +117,35 @@ class Follower:
             self.stop()
         elif self._waiting:
             self._set_out(self._waiting)
+        elif self._cued and self._still:
+            self._playing, self._cued = (self._cued, self._cued.frames()), None
         self._before = self.frame
         if self._plan:
             self.frame = self._plan.popleft()
+        elif self._playing:
+            self._perform(self._playing[1])
+        if self.on_frame:
+            self.on_frame(self.frame.pose)
+
+    def _perform(self, frames: Iterator[Frame]) -> None:
+        try:
+            self.frame = next(frames)
+        except StopIteration:
+            self._playing = None
+        except UnreachablePose as refusal:  # a refused sliver between two checked nodes
+            self.halt()
+            self.blocked = refusal
+        if not self._waiting:
+            self.target = self.frame.pose
 
     def _set_out(self, goal: Frame) -> None:
         """Try for a plan to the goal that is waiting."""
         if (plan := self._planner.move(self._before, self.frame, goal)) is not None:
             self._plan = deque(plan)
-            self._waiting = None
-        elif len(self._plan) > _NEARLY_OVER:
+            self._waiting = self._playing = None
+        elif self._playing or len(self._plan) > _NEARLY_OVER:
             self._brake()
-        elif not self._plan and self.frame is self._before:
+        elif self._still:
             self._plan = deque(self._detour(goal))
             self._waiting = None
             if not self._plan:
@@ -111,7 +155,9 @@ class Follower:
     def _brake(self) -> bool:
         plan = self._planner.brake(self._before, self.frame)
         if plan is not None:
-            self._plan = deque(plan)
+            self._plan, self._playing = deque(plan), None
+        elif self._playing:
+            self._playing[0].wind_down()
         return plan is not None
 
     def _detour(self, goal: Frame) -> list[Frame]:

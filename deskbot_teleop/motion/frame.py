@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import atan2, degrees, sqrt
+from operator import sub
 from typing import NamedTuple
 
 from ..errors import Limit, UnreachablePose
@@ -27,10 +28,14 @@ class Frame(NamedTuple):
 def frame_of(robot: Robot, pose: Pose, solver: str = "closed-form") -> Frame:
     """Raises UnreachablePose if the pose is not allowed."""
     angles = robot.inverse(pose, solver)
+    return Frame(pose, point_of(pose), angles)
+
+
+def point_of(pose: Pose) -> Point:
     normal = pose.normal
     u, v = platform_axes(normal)
     turn = degrees(atan2(dot(pose.eye, v), dot(pose.eye, u)))
-    return Frame(pose, (normal[0], normal[1], pose.height, turn), angles)
+    return normal[0], normal[1], pose.height, turn
 
 
 def frame_at(robot: Robot, point: Point) -> Frame:
@@ -52,3 +57,7 @@ def difference(start: Sequence[float], end: Sequence[float]) -> list[float]:
 
 def largest(values: Sequence[float]) -> float:
     return max(map(abs, values))
+
+
+def largest_change(start: Sequence[float], end: Sequence[float]) -> float:
+    return float(max(map(abs, map(sub, start, end))))

@@ -6,7 +6,7 @@ from functools import partial
 from ..errors import UnreachablePose
 from ..kinematics.pose import Pose
 from .edges import farthest
-from .follower import Follower
+from .follower import Follower, Playable
 
 # Terminals report no key release, and SSH can deliver a backlog in one burst. So a movement key
 # is dropped while the head needs longer than this to reach its target.
@@ -47,6 +47,10 @@ class Pilot:
 
     def glide(self, pose: Pose) -> None:
         self.follower.go_to(pose)
+        self.limit = self._last_step = None
+
+    def play(self, performance: Playable) -> None:
+        self.follower.play(performance)
         self.limit = self._last_step = None
 
     def stop(self) -> None:

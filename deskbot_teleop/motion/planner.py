@@ -14,7 +14,7 @@ from math import ceil, sqrt
 from ..errors import UnreachablePose
 from ..outputs.base import FRAME
 from ..robot.robot import Robot
-from .frame import Frame, Point, difference, frame_at, largest
+from .frame import Frame, Point, difference, frame_at, largest, largest_change
 
 # Plans stay this far inside the limits, so that playback, which needs a margin of its own, can
 # replay a recording of them without slowing down.
@@ -54,7 +54,7 @@ class Planner:
 
     def brake(self, before: Frame, now: Frame) -> list[Frame] | None:
         """Frames that stop straight ahead; None if that would leave the workspace."""
-        rate = largest(difference(before.angles, now.angles))
+        rate = largest_change(before.angles, now.angles)
         ramp = max(1, ceil(rate / (self._acceleration * _SHARE_OF_LIMITS)))
         step = difference(before.point, now.point)
         with suppress(UnreachablePose):
@@ -74,7 +74,7 @@ class Planner:
         path = [frame.angles for frame in (before, now, *frames)]
         steps = [difference(a, b) for a, b in pairwise([*path, path[-1]])]
         fastest = max(map(largest, steps[1:]))
-        hardest = max(largest(difference(a, b)) for a, b in pairwise(steps))
+        hardest = max(largest_change(a, b) for a, b in pairwise(steps))
         # Playback may have handed over the head a little faster than a plan would take it.
         speed = max(self._speed * _SHARE_OF_LIMITS, min(self._speed, largest(steps[0])))
         return fastest / speed, hardest / (self._acceleration * _SHARE_OF_LIMITS)

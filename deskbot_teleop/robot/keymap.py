@@ -19,6 +19,10 @@ DEFAULT_KEYS: Keymap = {
     "home": ("h", "home"),
     "release": ("x",),
     "power": ("enter",),
+    "save_pose": ("m",),
+    "record": ("r",),
+    "gesture": ("g",),
+    "view": ("v",),
     "help": ("?",),
     "quit": ("q",),
 }

@@ -1,0 +1,1 @@
+"""Motions: reading them, recording them, and fitting them to what the servos can do."""

@@ -1,0 +1,129 @@
+"""From keyframes, few or many, to a chain of checked nodes a few hundredths of a second apart."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from math import ceil, sqrt
+from typing import NamedTuple
+
+from ..errors import DeskbotError, UnreachablePose
+from ..kinematics.geometry import ServoAngles
+from ..kinematics.pose import Pose
+from ..motion.edges import stored_pose
+from ..motion.frame import largest_change
+from ..outputs.base import FRAME
+from ..robot.robot import Robot
+from .motion_file import Keyframe
+
+# Between the 94% that a recording was driven at and the whole, which estimates could overstep.
+SHARE_OF_LIMITS = 0.965
+
+_LONGEST = 24 * 3600  # seconds
+_CLOSEST, _CLOSE_ENOUGH, _FARTHEST = 0.75 * FRAME, 0.051, 0.1  # seconds between nodes
+_STRIDE = 4  # degrees that a servo turns between nodes, at most
+
+
+class Node(NamedTuple):
+    line: int
+    asked: float  # seconds from the start, as written and at the speed asked
+    time: float  # the same, but late enough for the servos' top speed
+    figures: tuple[float, ...]
+    pose: Pose
+    angles: ServoAngles
+
+
+def trace(robot: Robot, keyframes: Iterable[Keyframe], source: str, speed: float) -> Iterator[Node]:
+    """Raises DeskbotError, naming the line, where the head could not follow."""
+    rows = _thinned(_checked(robot, keyframes, source, speed))
+    before, start, end = None, next(rows), next(rows, None)
+    yield start
+    for after in chain(rows, [None]):
+        if not end:
+            return
+        seconds, turn = end.time - start.time, largest_change(start.angles, end.angles)
+        if seconds > _CLOSE_ENOUGH or turn > 2 * _STRIDE:
+            # With √(15·turn) pieces, rounding off the nodes cuts a keyframe by about 0.05°.
+            pieces = max(turn / _STRIDE, seconds / _FARTHEST, min(sqrt(15 * turn), seconds / FRAME))
+            slopes = _slopes(before, start, end), _slopes(start, end, after)
+            try:
+                yield from _in_between(robot, start, end, slopes, ceil(pieces))
+            except UnreachablePose as refusal:
+                raise DeskbotError(
+                    f"{source}, line {end.line}: on the way here from line {start.line}, "
+                    f"{refusal}. Add a row between them to steer around that."
+                ) from refusal
+        yield end
+        before, start, end = start, end, after
+
+
+def _checked(
+    robot: Robot, keyframes: Iterable[Keyframe], source: str, speed: float
+) -> Iterator[Node]:
+    top_speed = robot.limits.speed * SHARE_OF_LIMITS
+    last, origin = None, 0.0
+    for line, written, figures in keyframes:
+        try:
+            pose, angles = stored_pose(robot, figures)
+        except UnreachablePose as refusal:
+            raise DeskbotError(
+                f"{source}, line {line}: that pose is out of reach: {refusal}. Change the row."
+            ) from refusal
+        if last:
+            asked = (written - origin) / speed
+            least = largest_change(last.angles, angles) / top_speed
+            time = last.time + max(asked - last.asked, least)
+        else:
+            origin, asked, time = written, 0.0, 0.0
+        if not time <= _LONGEST:
+            raise DeskbotError(
+                f"{source}, line {line}: this is over 24 hours from the start. "
+                "Give times in seconds, and check the speed."
+            )
+        last = Node(line, asked, time, figures, pose, angles)
+        yield last
+
+
+def _thinned(rows: Iterator[Node]) -> Iterator[Node]:
+    """Without rows that are closer than servo frames, whose rounding would look like shaking."""
+    kept = row = next(rows)
+    first = True
+    for row in rows:
+        if row.time - kept.time >= _CLOSEST:
+            yield kept
+            kept, first = row, False
+    if first and row is not kept:
+        yield kept
+        row = row._replace(time=_CLOSEST)
+    yield row
+
+
+def _slopes(before: Node | None, node: Node, after: Node | None) -> list[float]:
+    """How fast each figure changes at a keyframe: smoothly, but never so as to overshoot."""
+    if not (before and after):
+        return [0.0] * 4
+    early, late = node.time - before.time, after.time - node.time
+    slopes = []
+    for a, b, c in zip(before.figures, node.figures, after.figures, strict=True):
+        coming, going = (b - a) / early, (c - b) / late
+        most = 3 * min(abs(coming), abs(going)) if coming * going > 0 else 0
+        slopes.append(max(-most, min(most, (coming * late + going * early) / (early + late))))
+    return slopes
+
+
+def _in_between(
+    robot: Robot, start: Node, end: Node, slopes: tuple[list[float], list[float]], pieces: int
+) -> Iterator[Node]:
+    """Nodes along a cubic Hermite curve."""
+    seconds, node = end.time - start.time, start
+    for piece in range(1, pieces):
+        s = piece / pieces
+        rise, leave, arrive = s * s * (3 - 2 * s), s * (1 - s) ** 2, s * s * (s - 1)
+        figures = tuple(
+            a + (b - a) * rise + (out * leave + into * arrive) * seconds
+            for a, b, out, into in zip(start.figures, end.figures, *slopes, strict=True)
+        )
+        solved = (
+            (node.pose, node.angles) if figures == node.figures else stored_pose(robot, figures)
+        )
+        asked = start.asked + s * (end.asked - start.asked)
+        node = Node(end.line, asked, start.time + s * seconds, figures, *solved)
+        yield node

@@ -1,0 +1,50 @@
+"""From a gesture's name or a motion file to a checked performance."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import BadValue, DeskbotError
+from ..robot.robot import Robot
+from .curve import Curve
+from .gestures import GESTURES
+from .motion_file import Keyframe, read_keyframes
+from .path import trace
+from .performance import Performance
+
+SPEEDS = 0.01, 100
+
+_DESKBOT_HORN = 23.7  # millimetres; a gesture's rise grows with the build
+_SIZES = (1, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1)
+
+
+def prepare(
+    robot: Robot, motion: str | os.PathLike[str], speed: float = 1, loop: bool = False
+) -> Performance:
+    """Raises DeskbotError unless the head can follow the whole of it."""
+    if not SPEEDS[0] <= speed <= SPEEDS[1]:
+        raise BadValue(f"the speed is {speed:g}. Give a factor from {SPEEDS[0]} to {SPEEDS[1]}.")
+
+    def perform(keyframes: Iterable[Keyframe]) -> Performance:
+        return Performance(robot, Curve(trace(robot, keyframes, str(motion), speed), loop))
+
+    if not (isinstance(motion, str) and motion in GESTURES):
+        if not os.path.lexists(motion):
+            raise DeskbotError(f"{motion} is not a file or a gesture. Try {', '.join(GESTURES)}.")
+        return perform(read_keyframes(Path(motion)))
+    # As large as it will go, giving up height before angle.
+    for size in _SIZES:
+        for lift in (size, size / 2, 0):
+            with suppress(DeskbotError):
+                performance = perform(_scaled(robot, motion, size, lift))
+                if size < 1:
+                    performance.remarks.append(f"Shrunk to {size:.0%}, to fit this robot.")
+                return performance
+    raise DeskbotError(f"this robot has no room to {motion}. See `deskbot workspace`.")
+
+
+def _scaled(robot: Robot, gesture: str, size: float, lift: float) -> Iterable[Keyframe]:
+    lift *= robot.geometry.horn / _DESKBOT_HORN
+    for time, *angles, rise in GESTURES[gesture]:
+        yield Keyframe(0, time, (*(a * size for a in angles), robot.home_height + rise * lift))

@@ -1,0 +1,84 @@
+"""Recording every frame to a new motion file, without ever making the motion loop wait."""
+
+import os
+import threading
+import time
+from collections import deque
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from ..errors import DeskbotError
+from ..files.text import cannot_write
+from ..kinematics.pose import Pose
+from ..outputs.base import FRAME
+from .motion_file import COLUMNS
+
+_INTERVAL = 0.25  # seconds between writes, and so about the most that a crash can lose
+
+
+class Recorder:
+    """Records into the current folder. A write that fails sets `failure`."""
+
+    def __init__(self) -> None:
+        self.path, self._file = _create()
+        self.failure: DeskbotError | None = None
+        self._waiting: deque[tuple[int, Pose]] = deque()
+        self._frames = 0
+        self._ended = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self._thread.start()
+
+    @property
+    def seconds(self) -> float:
+        return self._frames * FRAME
+
+    def add(self, pose: Pose) -> None:
+        if not self.failure:
+            self._waiting.append((self._frames, pose))
+            self._frames += 1
+
+    def close(self) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            with self._file:
+                self._write(",".join(COLUMNS) + "\n")
+                while not self._ended.wait(_INTERVAL):
+                    self._write(self._rows())
+                self._write(self._rows())
+        except OSError as error:
+            self.failure = cannot_write(self.path, error)
+
+    def _rows(self) -> str:
+        frames = (self._waiting.popleft() for _ in range(len(self._waiting)))
+        return "".join(
+            f"{n * FRAME:.2f},{p.rotate:z.4f},{p.tilt:z.4f},{p.cant:z.4f},{p.height:.4f}\n"
+            for n, p in frames
+        )
+
+    def _write(self, rows: str) -> None:
+        """All of the rows or none, so that a full disk leaves a file that still plays."""
+        whole, data = self._file.tell(), rows.encode()
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        except OSError:
+            self._file.truncate(whole)
+            raise
+        os.fsync(self._file.fileno())
+
+
+def _create() -> tuple[Path, BinaryIO]:
+    stem = time.strftime("motion-%Y%m%d-%H%M%S")
+    numbers = count(2)
+    path = Path(f"{stem}.csv")
+    while True:
+        try:
+            return path, path.open("xb", buffering=0)
+        except FileExistsError:
+            path = Path(f"{stem}-{next(numbers)}.csv")
+        except OSError as error:
+            raise cannot_write(path, error) from error

@@ -1,0 +1,40 @@
+"""The poses saved on the digit keys. The file is read afresh each time, and edited in place."""
+
+import os
+from pathlib import Path
+
+from ..files.settings import Section, settings_folder
+from ..files.text import read_text
+from ..kinematics.pose import MOTIONS, Pose
+
+SLOTS = tuple("123456789")
+
+_FORMAT = 1
+_EMPTY = f"# Poses on the teleop's digit keys, in degrees and millimetres.\nformat = {_FORMAT}\n"
+
+
+def load_figures(slot: str) -> tuple[float, ...] | None:
+    """The rotate, tilt, cant and height saved in a slot, if any are."""
+    poses = _read()[2]
+    if slot not in poses:
+        return None
+    saved = poses.section(slot, MOTIONS, {"rotate": 0, "tilt": 0, "cant": 0})
+    rotate, tilt, cant = (saved.number(key, -360, 360, "degrees") for key in MOTIONS[:3])
+    return rotate, tilt, cant, saved.number("height", 0, 100_000, "millimetres")
+
+
+def save_pose(slot: str, pose: Pose) -> None:
+    """Raises DeskbotError rather than replace a file that cannot be read."""
+    from ..files.edit import edited, rewrite  # tomlkit would slow every launch
+
+    path, text, _ = _read()
+    changes = {f"poses.{slot}.{key}": round(getattr(pose, key), 4) + 0.0 for key in MOTIONS}
+    rewrite(path, edited(text, str(path), changes), backup=False)
+
+
+def _read() -> tuple[Path, str, Section]:
+    path = settings_folder() / "poses.toml"
+    text = read_text(path, megabytes=1) if os.path.lexists(path) else _EMPTY
+    top = Section.parse(text, str(path), _FORMAT)
+    top.allow(("format", "poses"))
+    return path, text, top.section("poses", SLOTS)
