@@ -21,11 +21,12 @@ from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit, rms
 from deskbot_teleop.calibration.simulation import CrookedRobot
 from deskbot_teleop.calibration.survey import Station
+from deskbot_teleop.playback.motion_file import COLUMNS
 from tests.support.calibration import measure, true_error
 from tests.support.pigpiod import Pigpiod
 from tests.support.robots import OFF, allowed_poses
 from tests.support.sysroot import PI5, PIO, Sysroot
-from tests.support.terminal import LEFT, RIGHT, UP, Terminal, eventually
+from tests.support.terminal import DESKBOT, LEFT, RIGHT, UP, Terminal, eventually
 
 HEAD_PIN = 25
 
@@ -138,12 +139,11 @@ def launch():
         return elapsed
 
     imports = sys.executable, "-c", "import prompt_toolkit, rich, pigpio; print('done')"
-    deskbot = sys.executable, "-m", "deskbot_teleop"
     times = []
     for _ in range(15):
         with Pigpiod() as daemon:
-            live = until(b"leg2", *deskbot, *daemon.flags)
-        times.append((until(b"done", *imports), until(b"leg2", *deskbot, "--dry-run"), live))
+            live = until(b"leg2", *DESKBOT, *daemon.flags)
+        times.append((until(b"done", *imports), until(b"leg2", *DESKBOT, "--dry-run"), live))
     base, dry, live = np.median(times, axis=0)
     yield Figure("importing prompt_toolkit, rich and pigpio", base * 1e3, "ms")
     yield Figure("  launch to first panel, dry run", dry / base, "x", 1.6)
@@ -246,7 +246,32 @@ def calibration():
     )
 
 
-MEASURES = [inverse, latency, held_key, launch, rest, memory, endings, calibration]
+def workspace():
+    seconds = timeit.timeit(lambda: subprocess.check_output([*DESKBOT, "workspace"]), number=1)
+    yield Figure("deskbot workspace", seconds, "s", 2)
+
+
+def long_motion():
+    seconds = []
+    for minutes in (15, 60):
+        times = np.arange(minutes * 3000) / 50
+        rows = [times, *np.sin(np.outer([1, 1.3, 0.7, 0.3], times)) * [[40], [15], [10], [5]]]
+        rows[4] += 55
+        np.savetxt(
+            "long.csv", np.transpose(rows), "%.4f", ",", header=",".join(COLUMNS), comments=""
+        )
+        start = time.monotonic()
+        with Terminal("play", "long.csv") as screen:
+            eventually(lambda: "DRY RUN" in screen.text, 60, screen.read)
+            seconds.append(time.monotonic() - start)
+            megabytes = peak_megabytes(screen.child.pid)
+    yield Figure("loading and checking an hour at 50 Hz", seconds[1], "s", 10)
+    yield Figure("  times as long as a quarter of an hour", seconds[1] / seconds[0], "x", 5)
+    yield Figure("  memory", megabytes, "MB", 200)
+
+
+MEASURES = [inverse, latency, held_key, launch, rest, memory]
+MEASURES += [endings, calibration, workspace, long_motion]
 
 
 def main(names):

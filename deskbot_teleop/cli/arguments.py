@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..kinematics.geometry import SERVO_NAMES
+from ..kinematics.geometry import SERVO_NAMES, Geometry
 from ..kinematics.mechanism import SOLVERS
 from ..outputs.base import KINDS
+from ..playback.gestures import GESTURES
+from ..playback.prepare import SPEEDS
 from ..terminal.text import printable
 
 
@@ -56,6 +58,18 @@ def parse(argv: Sequence[str]) -> Namespace:
     _add_output(_command(commands, "doctor", "check the board, the output and the robot file"))
     _add_output(_command(commands, "release", "switch the pulses off"))
     _add_calibrate(commands)
+
+    play = _command(commands, "play", "play a gesture or a motion file")
+    play.add_argument("motion", metavar="NAME_OR_FILE", help=f"{', '.join(GESTURES)}, or a file")
+    play.add_argument("--speed", type=_speed, default=1.0, help="2 is twice as fast (default 1)")
+    play.add_argument("--loop", action="store_true", help="repeat until Ctrl-C")
+    _add_output(play)
+
+    workspace = _command(commands, "workspace", "draw what the head can reach")
+    workspace.add_argument("--height", type=_number, metavar="MM", help="default home's")
+    for name in Geometry._fields[:-1]:
+        flag = f"--{name.replace('_', '-')}"
+        workspace.add_argument(flag, type=_number, metavar="MM", help="in place of the file's")
 
     args = parser.parse_args(_command_first(list(argv)))
     if args.module == "ik" and (args.eye or args.ear):
@@ -134,6 +148,12 @@ def _number(text: str) -> float:
     except ValueError:
         pass
     raise ArgumentTypeError(f"{text!r} is not a finite number such as -12.5")
+
+
+def _speed(text: str) -> float:
+    if not SPEEDS[0] <= (speed := _number(text)) <= SPEEDS[1]:
+        raise ArgumentTypeError(f"{text!r} is not a factor from {SPEEDS[0]} to {SPEEDS[1]}")
+    return speed
 
 
 def _vector(text: str) -> tuple[float, ...]:

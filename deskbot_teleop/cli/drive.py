@@ -1,6 +1,7 @@
 """`deskbot drive`"""
 
 from argparse import Namespace
+from contextlib import closing
 
 from ..motion.follower import Follower
 from ..motion.loop import Loop
@@ -15,4 +16,7 @@ def run(args: Namespace) -> None:
     require_terminal()
     follower = Follower(robot, args.solver)
     with Loop(follower, output_for(robot, args)) as loop:
-        show(Teleop(follower, loop), loop)
+        with closing(Teleop(follower, loop)) as teleop:
+            show(teleop, loop)
+        for recording in teleop.recordings:
+            print(recording.failure or f"Recorded {recording.path}")

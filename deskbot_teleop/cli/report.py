@@ -3,14 +3,12 @@
 import json
 
 from ..kinematics.geometry import SERVO_NAMES, ServoAngles
-from ..kinematics.pose import Pose
+from ..kinematics.pose import MOTIONS, Pose
 from ..terminal.text import fixed
-
-_MOTIONS = ("rotate", "tilt", "cant", "height")
 
 
 def print_json(pose: Pose, angles: ServoAngles, **more: object) -> None:
-    figures = {name: getattr(pose, name) for name in (*_MOTIONS, "lean", "eye", "ear")}
+    figures = {name: getattr(pose, name) for name in (*MOTIONS, "lean", "eye", "ear")}
     print(json.dumps({"angles": angles._asdict(), **more, **figures}))
 
 
@@ -20,7 +18,7 @@ def print_servos(angles: ServoAngles, pulses: tuple[float, ...]) -> None:
 
 
 def print_pose(pose: Pose) -> None:
-    for name in _MOTIONS:
+    for name in MOTIONS:
         print(f"{name:<6} {fixed(getattr(pose, name), 3):>8}{' mm' if name == 'height' else '°'}")
     for name, vector in (("eye", pose.eye), ("ear", pose.ear)):
         print(f"{name:<7}", *(fixed(part, 4, "+") for part in vector))

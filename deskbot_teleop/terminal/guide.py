@@ -30,7 +30,7 @@ class GuideView(NamedTuple):
         room = height - BORDER[1] - len(work) - len(foot)
         lesson = wrapped(*self.lesson)[: max(0, room)]
         gap = [Text()] * (room - len(lesson))
-        yield framed(column(lesson + work + gap + foot), self.title, self.status, height)
+        yield framed(column(lesson + work + gap + foot), self.title, self.status.badge(), height)
 
 
 def handle_power(key: str, loop: Loop) -> bool:

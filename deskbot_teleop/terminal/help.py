@@ -2,6 +2,7 @@
 
 from rich.text import Text
 
+from ..playback.gestures import GESTURES
 from ..robot.keymap import Keymap
 from .parts import FAINT, key_label
 
@@ -14,6 +15,10 @@ _ENTRIES = (
     (("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
     (("stop",), "stop", "brake at once and hold"),
     (("home",), "home", "glide home"),
+    (("save_pose",), "save", "then 1-9: save this pose; the digit alone goes to it"),
+    (("gesture",), "gesture", f"then 1-{len(GESTURES)}: {', '.join(GESTURES)}"),
+    (("record",), "record", "start or end a recording"),
+    (("view",), "view", "change the drawing's view"),
     (("release",), "release", "release the servos"),
     (("power",), "", "power them again, or reconnect"),
     (("help",), "help", "open or close this page"),

@@ -8,9 +8,13 @@ from rich.text import Text
 from ..errors import Limit, UnreachablePose
 from ..motion.frame import Frame
 from ..robot.robot import Robot
+from .drawing import draw
 from .help import brief_keys, help_lines
 from .parts import ALARM, BORDER, FAINT, SERVO_COLOURS, Notice, Status, column, framed, gauge, hints
 from .text import fixed
+
+_FIGURES = 40  # columns
+_LEAST_DRAWING = 24, 13  # columns and rows
 
 
 class TeleopView(NamedTuple):
@@ -23,6 +27,8 @@ class TeleopView(NamedTuple):
     limit: UnreachablePose | None
     notice: Notice
     helping: bool
+    view: str
+    recorded: int | None  # seconds, while recording
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width, height = options.max_width, options.height or 24
@@ -34,9 +40,25 @@ class TeleopView(NamedTuple):
             lines = help_lines(self.robot.keys, width, rows)
         else:
             foot = self._notice(console, width, 2) + hints(brief_keys(self.robot.keys), width)
-            figures = self._figures(min(width, 60), rows - len(foot))
-            lines = figures + [Text()] * (rows - len(foot) - len(figures)) + foot
-        yield framed(column(lines), "deskbot", self.status, height)
+            lines = self._body(width, rows - len(foot), not options.ascii_only) + foot
+        badge = self.status.badge()
+        if self.recorded is not None:
+            badge.append(f"  ● REC {self.recorded // 60}:{self.recorded % 60:02}", ALARM)
+        yield framed(column(lines), "deskbot", badge, height)
+
+    def _body(self, width: int, rows: int, braille: bool) -> list[Text]:
+        """The figures, with the drawing beside them if there is room."""
+        drawing = braille and width >= _FIGURES + _LEAST_DRAWING[0] and rows >= _LEAST_DRAWING[1]
+        left = max(_FIGURES, min(50, width // 3)) if drawing else min(width, 60)
+        lines = self._figures(left, rows)
+        lines += [Text() for _ in range(rows - len(lines))]
+        if drawing:
+            lines[-1] = lines[-1] or Text.assemble((f"{self.view} view".rjust(left), FAINT))
+            picture = draw(self.robot, self.frame, self.view, self.limit, width - left - 1, rows)
+            for line, dots in zip(lines, picture, strict=True):
+                line.pad_right(left + 1 - len(line))
+                line.append_text(dots)
+        return lines
 
     def _notice(self, console: Console, width: int, least: int) -> list[Text]:
         lines = list(self.notice.__rich__().wrap(console, max(1, width)))
@@ -45,8 +67,8 @@ class TeleopView(NamedTuple):
     def _figures(self, width: int, rows: int) -> list[Text]:
         """The blocks of figures, spaced out if there is room."""
         blocks = [self._servos(width), self._pose(width), self._vectors()]
-        gap = [Text()] if sum(len(block) + 1 for block in blocks) <= rows else []
-        return [line for block in blocks for line in gap + block][: max(rows, 9)]
+        spaced = sum(len(block) + 1 for block in blocks) <= rows
+        return [line for block in blocks for line in [Text()] * spaced + block][: max(rows, 9)]
 
     def _servos(self, width: int) -> list[Text]:
         lines = [Text("servo pin   angle    pulse  range", FAINT)]

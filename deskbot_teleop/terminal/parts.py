@@ -59,8 +59,8 @@ class Status(NamedTuple):
         return None
 
 
-def framed(body: RenderableType, title: str, status: Status, height: int | None) -> Panel:
-    heading = Text.assemble((title, "bold"), "  ", status.badge())
+def framed(body: RenderableType, title: str, badge: Text, height: int) -> Panel:
+    heading = Text.assemble((title, "bold"), "  ", badge)
     heading.style = "default"
     return Panel(body, title=heading, title_align="left", border_style=FAINT, height=height)
 

@@ -3,10 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..errors import DeskbotError
+from ..errors import DeskbotError, UnreachablePose
+from ..kinematics.pose import Pose
+from ..motion.edges import stored_pose
 from ..motion.follower import Follower
 from ..motion.loop import Loop, Power
 from ..motion.pilot import Pilot
+from ..playback.gestures import GESTURES
+from ..playback.prepare import prepare
+from ..playback.recorder import Recorder
+from ..robot.poses import SLOTS, load_figures, save_pose
+from .drawing import VIEWS
 from .help import first_key
 from .keys import is_prose
 from .panel import TeleopView
@@ -22,32 +29,41 @@ _STEPS = {
     "raise": ("height", +1),
     "lower": ("height", -1),
 }
+_GESTURES = dict(zip(SLOTS, GESTURES, strict=False))
 
 
 class Teleop:
+    """Call `close` at the end, to finish any recording."""
+
     def __init__(self, follower: Follower, loop: Loop) -> None:
         self._follower, self._loop = follower, loop
         self._robot = robot = follower.robot
         self._pilot = pilot = Pilot(follower)
-        self._actions = {key: action for action, keys in robot.keys.items() for key in keys}
+        self._keys = {key: action for action, keys in robot.keys.items() for key in keys}
         self._notice = Notice()
         self._helping = False
-        # These need the servos powered; the rest work at any time.
-        self._movements: dict[str, Callable[[], None]] = {
-            **{action: partial(pilot.step, *step) for action, step in _STEPS.items()},
-            "home": partial(pilot.glide, robot.home),
-            "stop": pilot.stop,
-        }
-        self._controls: dict[str, Callable[[], None]] = {
+        self._views = list(VIEWS)  # the first is showing
+        self._on_digit: Callable[[str], None] | None = None  # set by a key that asks for one
+        self._recorder: Recorder | None = None
+        self.recordings: list[Recorder] = []
+        follower.on_frame = self._record_frame
+        self._actions: dict[str, Callable[[], None]] = {
+            **{name: partial(self._move, partial(pilot.step, *s)) for name, s in _STEPS.items()},
+            "home": partial(self._move, partial(pilot.glide, robot.home)),
+            "stop": partial(self._move, pilot.stop),
             "larger_steps": partial(pilot.resize_steps, +1),
             "smaller_steps": partial(pilot.resize_steps, -1),
             "release": loop.release,
             "power": loop.engage,
+            "save_pose": partial(self._ask, "Save this pose on which key, 1 to 9?", self._save),
+            "gesture": partial(self._ask, "   ".join(map(" ".join, _GESTURES.items())), self._play),
+            "record": self._toggle_recording,
+            "view": lambda: self._views.append(self._views.pop(0)),
             "quit": self._quit,
         }
 
     def press(self, keys: list[str]) -> None:
-        if is_prose(keys, self._actions):
+        if is_prose(keys, self._keys):
             return
         for key in keys:
             if self._loop.ending:
@@ -59,26 +75,90 @@ class Teleop:
                 self._notice = Notice(str(error), ALARM)
 
     def view(self) -> TeleopView:
-        status, pilot = Status.of(self._loop), self._pilot
+        status, pilot, recorder = Status.of(self._loop), self._pilot, self._recorder
         limit = pilot.limit or self._follower.blocked
-        notice = status.notice(self._key("power")) or self._notice
-        if limit and not notice.words:
+        notice = self._notice
+        if recorder and recorder.failure:
+            notice = Notice(f"The recording has stopped: {recorder.failure}", ALARM)
+        elif limit and not notice.words:
             notice = Notice(f"At the limit: {limit}.", ALARM)
-        helping = self._helping and not status.failure
-        frame = self._follower.frame
-        return TeleopView(self._robot, frame, status, pilot.scale, limit, notice, helping)
+        if status.failure or not self._notice.words or self._loop.ending:
+            notice = status.notice(self._key("power")) or notice
+        return TeleopView(
+            robot=self._robot,
+            frame=self._follower.frame,
+            status=status,
+            scale=pilot.scale,
+            limit=limit,
+            notice=notice,
+            helping=self._helping and not status.failure,
+            view=self._views[0],
+            recorded=int(recorder.seconds) if recorder and not recorder.failure else None,
+        )
+
+    def close(self) -> None:
+        recorder, self._recorder = self._recorder, None
+        if recorder:
+            recorder.close()
 
     def _act(self, key: str) -> None:
-        action = self._actions.get(key)
+        action, on_digit, self._on_digit = self._keys.get(key), self._on_digit, None
         closing_help, self._helping = self._helping, action == "help" and not self._helping
-        if action in self._movements:
-            with self._loop.locked():
-                if self._loop.power in (Power.STARTING, Power.ON) and not self._loop.ending:
-                    self._movements[action]()
-        elif action in self._controls:
-            self._controls[action]()
-        elif action is None and not closing_help:
+        if on_digit and key in SLOTS:
+            on_digit(key)
+        elif action in self._actions:
+            self._actions[action]()
+        elif action is None and key in SLOTS:
+            self._recall(key)
+        elif action is None and not (closing_help or on_digit):
             self._notice = Notice(self._unbound(key), "yellow")
+
+    def _move(self, movement: Callable[[], None], words: str = "") -> None:
+        with self._loop.locked():
+            if self._loop.power in (Power.STARTING, Power.ON) and not self._loop.ending:
+                movement()
+                self._notice = Notice(words)
+
+    def _ask(self, question: str, on_digit: Callable[[str], None]) -> None:
+        self._notice, self._on_digit = Notice(question, "bold"), on_digit
+
+    def _save(self, slot: str) -> None:
+        follower = self._follower
+        save_pose(slot, follower.frame.pose if follower.performing else follower.target)
+        self._notice = Notice(f"Saved pose {slot}.", "green")
+
+    def _recall(self, slot: str) -> None:
+        if (figures := load_figures(slot)) is None:
+            raise DeskbotError(
+                f"There is no pose {slot}. {self._key('save_pose')} {slot} saves one."
+            )
+        try:
+            pose, _ = stored_pose(self._robot, figures)
+        except UnreachablePose as refusal:
+            raise DeskbotError(f"Pose {slot} is kept, but is out of reach: {refusal}.") from refusal
+        self._move(partial(self._pilot.glide, pose), f"Pose {slot}")
+
+    def _play(self, digit: str) -> None:
+        if not (name := _GESTURES.get(digit)):
+            raise DeskbotError(f"There is no gesture {digit}. Choose 1 to {len(_GESTURES)}.")
+        performance = prepare(self._robot, name)
+        words = " ".join([f"Gesture: {name}.", *performance.remarks])
+        self._move(partial(self._pilot.play, performance), words)
+
+    def _toggle_recording(self) -> None:
+        if recorder := self._recorder:
+            self.close()
+            if recorder.failure:
+                raise recorder.failure
+            self._notice = Notice(f"Recorded {recorder.seconds:.1f} s in {recorder.path}", "green")
+        else:
+            self._recorder = recorder = Recorder()
+            self.recordings.append(recorder)
+            self._notice = Notice(f"Recording to {recorder.path}. {self._key('record')} ends it.")
+
+    def _record_frame(self, pose: Pose) -> None:
+        if (recorder := self._recorder) and not self._loop.ending:
+            recorder.add(pose)
 
     def _unbound(self, key: str) -> str:
         if not key.isascii():

@@ -7,8 +7,8 @@ import sys
 
 # One character for one, so that a screen keeps its layout.
 ASCII_CELLS = str.maketrans(
-    "°µ−±×·…←→↑↓─━│╭╮╰╯┼●○█░▸✓✗¼½",
-    " u-~x..<>^v-=|+++++Oo#.>+x??",
+    "°µ−±×·…←→↑↓─━│╭╮╰╯┼●○█░▸",
+    " u-~x..<>^v-=|+++++Oo#.>",
 )
 _ASCII_WORDS = {"°": " deg", "±": "+/-", "…": "..."}
 

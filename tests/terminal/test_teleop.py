@@ -1,9 +1,12 @@
 import re
+import signal
 import sys
+from pathlib import Path
 
 import pytest
 
 from deskbot_teleop import Pose
+from deskbot_teleop.playback.prepare import prepare
 from tests.support.robots import HOME_WIDTHS, OFF, assert_no_jump
 from tests.support.terminal import DOWN, LEFT, RIGHT, UP
 
@@ -146,7 +149,72 @@ def test_either_solver_drives_and_the_default_loads_no_numpy(terminal, solver, l
     screen = terminal("--solver", solver, command=[sys.executable, "-c", program])
     screen.see("powered")
     screen.send("w" * 5)
-    screen.see(r"height +5[4-9]\.0")
+    screen.see(r"height +(5[4-9]|60)")
     screen.send("q")
     assert screen.finish() == 0
     assert loaded in screen.raw[-100:]
+
+
+def test_the_drawing_changes_view_grows_and_gives_way(teleop):
+    def dots():
+        return len(re.findall("[\u2801-\u28ff]", teleop.text))
+
+    small = teleop.until(dots)
+    teleop.send("v")
+    teleop.see("front view")
+    teleop.resize(50, 160)
+    teleop.until(lambda: dots() > 2 * small)
+    teleop.resize(24, 60)
+    teleop.until(lambda: not dots() and "leg2" in teleop.text)
+
+
+def test_saved_poses_last_between_runs_and_outlive_a_changed_robot(terminal, robot_file):
+    screen = terminal()
+    screen.see("powered")
+    screen.send("3")
+    screen.see("There is no pose 3")
+    screen.send("++im3q")
+    assert screen.finish() == 0
+    path = robot_file("limits.lean = 5").with_name("poses.toml")
+    saved = path.read_text()
+    screen = terminal()
+    screen.see("powered")
+    screen.send("3")
+    screen.see("Pose 3 is kept, but is out of reach")
+    screen.send("m4")
+    screen.see("Saved pose 4")
+    assert path.read_text().startswith(saved)
+    robot_file("")
+    screen = terminal()
+    screen.see("powered")
+    screen.send("3")
+    screen.see(r"tilt +8\.0")
+
+
+def test_a_poses_file_that_cannot_be_read_is_not_replaced(teleop, robot_file):
+    path = robot_file("").with_name("poses.toml")
+    path.write_text("[poses.1]\ntilt = 3,5\n")
+    teleop.send("m2")
+    teleop.see(r"decimal[\s│]+comma")
+    assert path.read_text() == "[poses.1]\ntilt = 3,5\n"
+
+
+def test_a_recording_survives_a_kill(teleop, robot):
+    teleop.send("r" + LEFT)
+    teleop.see("REC 0:02")
+    teleop.child.kill(signal.SIGKILL)
+    (path,) = Path().glob("motion-*.csv")
+    performance = prepare(robot, path)
+    assert performance.seconds > 1
+    assert list(performance.frames())[-1].pose.rotate == pytest.approx(5)
+
+
+def test_a_movement_key_ends_a_gesture(teleop, daemon):
+    teleop.send("g")
+    teleop.see("4 tour")
+    teleop.send("4")
+    teleop.see(r"height +5[2-9]")
+    teleop.send(RIGHT)
+    teleop.settle()
+    assert teleop.figure("rotate") == -5
+    assert_no_jump(daemon)

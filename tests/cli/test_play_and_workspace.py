@@ -1,0 +1,61 @@
+import re
+import signal
+from pathlib import Path
+
+import pytest
+
+from tests.support.robots import HOME_WIDTHS, OFF, assert_no_jump
+
+
+def test_play_needs_no_terminal_glides_to_the_start_and_parks(deskbot, daemon):
+    Path("m.csv").write_text("Time;Rotate;Tilt;Cant;Height\n0;40;0;0;50\n0,05;-9;0;0;50", "utf-16")
+    output = deskbot("play", "m.csv", *daemon.flags).stdout
+    assert re.fullmatch(r"Slowed from 0\.1 s to 0\.\d s, .* line 3\.\n", output)
+    assert (max(daemon.history(25)), min(filter(None, daemon.history(25)))) == (1922, 1405)
+    assert (daemon.last_pulses(), daemon.widths()) == (HOME_WIDTHS, OFF)
+    assert_no_jump(daemon)
+
+
+def test_nothing_is_sent_for_a_motion_that_is_wrong_at_its_end(deskbot, daemon):
+    Path("m.csv").write_text("time,rotate,tilt,cant,height\n0,0,0,0,50\n9,0,0,0,99")
+    assert "line 3" in deskbot("play", "m.csv", *daemon.flags, status=1).stderr
+    assert "Try nod, shake" in deskbot("play", "wave", *daemon.flags, status=1).stderr
+    deskbot("play", "nod", "--speed", 0, *daemon.flags, status=2)
+    assert not daemon.log
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
+def test_a_loop_shows_progress_and_parks_when_ended(terminal, daemon, ending):
+    screen = terminal("play", "circle", "--loop", *daemon.flags)
+    screen.see(r"━●─+ 0\.[5-9] of 3\.0 s  circle")
+    screen.child.kill(ending)
+    assert screen.finish() == 128 + ending
+    assert (daemon.last_pulses(), daemon.widths()) == (HOME_WIDTHS, OFF)
+    assert_no_jump(daemon)
+
+
+def test_play_fails_when_the_daemon_dies(terminal, daemon):
+    screen = terminal("play", "tour", *daemon.flags)
+    screen.until(lambda: all(daemon.widths()))
+    daemon.die()
+    assert screen.finish() == 1
+    assert b"stopped answering" in screen.raw
+
+
+def test_workspace_gives_the_ranges_and_what_sets_them(deskbot):
+    output = deskbot("workspace").stdout
+    assert "tilt    -40.0° to   40.0°   the lean limit" in output
+    assert "rotate  -85.0° to   85.0°   a servo's range" in output
+    assert "from 32.9 to 78.4 mm" in output
+    assert re.search(r"78\.4 mm K", output)
+    assert re.search(r"L·+\+·+L", output)
+    assert 40 < float(re.search(r"best home height is (\S+)", output)[1]) < 60
+
+
+def test_workspace_tries_lengths_that_home_does_not_suit(deskbot, robot_file):
+    output = deskbot("workspace", "--link", 80, "--platform-radius", 40).stdout
+    assert "home height of 50 mm is out of reach" in output
+    best = re.search(r"best home height is (\S+) mm, with (\S+)°", output)
+    robot_file(f"home.height = {best[1]}\n[geometry]\nlink = 80\nplatform_radius = 40")
+    for flag in ("--tilt", "--cant"):
+        deskbot("ik", flag, 0.2 - float(best[2]))
