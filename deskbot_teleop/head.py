@@ -11,7 +11,6 @@ from .motion.follower import Follower
 from .motion.loop import Loop
 from .outputs.base import OutputSettings
 from .outputs.choose import choose_output
-from .playback.prepare import prepare
 from .robot.robot import Robot
 
 
@@ -69,6 +68,8 @@ class Head:
 
         Raises DeskbotError, changing nothing, unless the head can follow all of it.
         """
+        from .playback.prepare import prepare  # not at launch, which does not need it
+
         self._loop.check()
         performance = prepare(self.robot, motion, speed)
         for remark in performance.remarks:

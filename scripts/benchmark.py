@@ -21,7 +21,7 @@ from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit, rms
 from deskbot_teleop.calibration.simulation import CrookedRobot
 from deskbot_teleop.calibration.survey import Station
-from deskbot_teleop.playback.motion_file import COLUMNS
+from deskbot_teleop.playback import COLUMNS
 from tests.support.calibration import measure, true_error
 from tests.support.pigpiod import Pigpiod
 from tests.support.robots import OFF, allowed_poses
@@ -140,7 +140,7 @@ def launch():
 
     imports = sys.executable, "-c", "import prompt_toolkit, rich, pigpio; print('done')"
     times = []
-    for _ in range(15):
+    for _ in range(31):
         with Pigpiod() as daemon:
             live = until(b"leg2", *DESKBOT, *daemon.flags)
         times.append((until(b"done", *imports), until(b"leg2", *DESKBOT, "--dry-run"), live))

@@ -11,8 +11,8 @@ from .. import __version__
 from ..kinematics.geometry import SERVO_NAMES, Geometry
 from ..kinematics.mechanism import SOLVERS
 from ..outputs.base import KINDS
+from ..playback import SPEEDS
 from ..playback.gestures import GESTURES
-from ..playback.prepare import SPEEDS
 from ..terminal.text import printable
 
 

@@ -67,8 +67,11 @@ class Loop:
         self.ending, self._frames_parked = False, 0
         with ExitStack() as stack:
             stack.enter_context(ending_signals(self._end_on_signal))
-            self._connect()
+            self.source.halt()
+            if not self.output.dry:  # mock pins cannot fail, and are slow to load
+                self._connect()
             self._start()
+            self._last_frame = time.monotonic()
             self._thread = threading.Thread(target=self._run, name="motion", daemon=True)
             self._thread.start()
             self._exit = stack.pop_all()
@@ -135,6 +138,11 @@ class Loop:
             self._reported = True
             raise OutputError(_STUCK_MESSAGE)
 
+    def until_lull(self, frames: int) -> float:
+        """Seconds until the pulses of the frame so many after the last will have been sent."""
+        wait = self._last_frame + (frames + 0.15) * FRAME - time.monotonic()
+        return max((frames - 1) * FRAME, min((frames + 1) * FRAME, wait))
+
     def stuck(self) -> bool:
         """Whether the thread has stopped making frames."""
 
@@ -159,8 +167,9 @@ class Loop:
         self._found = self.output.open()
         self._last_frame = time.monotonic()
         self._open = True
-        with self.locked():
-            self.source.resume(_latest(self._found, self._sent))
+        if any(self._found):
+            with self.locked():
+                self.source.resume(self._found)
 
     def _run(self) -> None:
         due = time.monotonic()

@@ -80,12 +80,12 @@ class Output(ABC):
         """Call this once a frame, with microseconds or OFF for each servo."""
         if not all(width == OFF or SHORTEST <= width <= LONGEST for width in widths):
             raise OutputError(f"refused to send {widths}: a pulse is {SHORTEST}-{LONGEST} µs.")
-        self._stay_alive()
         for index, width in enumerate(widths):
             if width != self._widths[index]:
-                self._stay_alive()  # the process can be frozen between any two pins
+                self._beat_after(2 * HEARTBEAT)  # the process can be frozen between any two pins
                 self._send(index, width)
                 self._widths[index] = width
+        self._beat_after(HEARTBEAT)  # last, so as not to delay the pulses
 
     @abstractmethod
     def close(self) -> None:
@@ -95,9 +95,9 @@ class Output(ABC):
     def switch_off(self, sweep: bool) -> None:
         """Without opening, stop the pulses whoever sends them; with `sweep`, on other pins too."""
 
-    def _stay_alive(self) -> None:
+    def _beat_after(self, seconds: float) -> None:
         now = time.time()  # the monotonic clock stands still while a laptop sleeps
-        if abs(now - self._last_beat) >= HEARTBEAT:
+        if abs(now - self._last_beat) >= seconds:
             self._beat()
             self._last_beat = now
 

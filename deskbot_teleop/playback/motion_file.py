@@ -8,9 +8,7 @@ from typing import NamedTuple
 from ..errors import DeskbotError
 from ..files.table import Table
 from ..files.text import read_text
-from ..kinematics.pose import MOTIONS
-
-COLUMNS = ("time", *MOTIONS)
+from . import COLUMNS
 
 
 class Keyframe(NamedTuple):

@@ -7,13 +7,12 @@ from pathlib import Path
 
 from ..errors import BadValue, DeskbotError
 from ..robot.robot import Robot
+from . import SPEEDS
 from .curve import Curve
 from .gestures import GESTURES
 from .motion_file import Keyframe, read_keyframes
 from .path import trace
 from .performance import Performance
-
-SPEEDS = 0.01, 100
 
 _DESKBOT_HORN = 23.7  # millimetres; a gesture's rise grows with the build
 _SIZES = (1, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1)

@@ -13,14 +13,17 @@ from prompt_toolkit.output import create_output
 from rich.console import RenderableType
 
 from ..motion.loop import Loop, Power
+from ..outputs.base import FRAME
 from .keys import CTRL_C, KeyDecoder
 from .outlet import Outlet, open_outlet
 from .paint import RichControl
 
 # Three limits on repainting: for the motion thread's sake, a slow Pi's, and a slow link's.
-_INTERVAL = 0.05  # seconds
+_FRAMES = 3  # from one painting to the next, each starting in the lull after a frame
 _SHARE_OF_CPU = 0.4
 _BYTES_PER_SECOND = 24_000
+
+_INTERVAL = _FRAMES * FRAME
 
 
 class Page(Protocol):
@@ -36,9 +39,6 @@ class Page(Protocol):
 
 def show(page: Page, loop: Loop) -> None:
     """Run `page` until the running `loop` has ended or the terminal has closed."""
-    # Painting holds the interpreter lock, which the motion thread needs back after each socket
-    # call. At the default of 5 ms a turn, that alone would make frames late.
-    sys.setswitchinterval(0.0002)
     with open_outlet() as (outlet, stream):
         _Screen(page, loop, outlet, stream).run()
 
@@ -56,7 +56,6 @@ class _Screen:
             key_bindings=bindings,
             output=create_output(stream),
             full_screen=True,
-            min_redraw_interval=_INTERVAL / 2,
             max_render_postpone_time=None,
         )
 
@@ -71,6 +70,9 @@ class _Screen:
     def _begin(self) -> None:
         events = asyncio.get_running_loop()
         events.set_exception_handler(lambda _, context: self._fail(context.get("exception")))
+        # Painting holds the interpreter lock, which the motion thread needs back after each socket
+        # call. At the default of 5 ms a turn, frames would be late. Only the first panel may hurry.
+        events.call_later(_INTERVAL, sys.setswitchinterval, 0.0002)
         events.call_later(_INTERVAL, self._refresh, 0, time.thread_time())
 
     def _fail(self, error: BaseException | None) -> None:
@@ -114,4 +116,5 @@ class _Screen:
             if view != self._view:
                 self._view = view
                 self._app.invalidate()
-        asyncio.get_running_loop().call_later(_INTERVAL, self._refresh, bytes_paid, cpu_paid)
+        delay = self._loop.until_lull(_FRAMES)
+        asyncio.get_running_loop().call_later(delay, self._refresh, bytes_paid, cpu_paid)

@@ -10,7 +10,6 @@ from ..motion.follower import Follower
 from ..motion.loop import Loop, Power
 from ..motion.pilot import Pilot
 from ..playback.gestures import GESTURES
-from ..playback.prepare import prepare
 from ..playback.recorder import Recorder
 from ..robot.poses import SLOTS, load_figures, save_pose
 from .drawing import VIEWS
@@ -139,6 +138,8 @@ class Teleop:
         self._move(partial(self._pilot.glide, pose), f"Pose {slot}")
 
     def _play(self, digit: str) -> None:
+        from ..playback.prepare import prepare  # not at launch, which does not need it
+
         if not (name := _GESTURES.get(digit)):
             raise DeskbotError(f"There is no gesture {digit}. Choose 1 to {len(_GESTURES)}.")
         performance = prepare(self._robot, name)
