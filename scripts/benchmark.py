@@ -63,6 +63,10 @@ def cpu_seconds(pid):
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
 
+def stolen_seconds():
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def peak_megabytes(pid):
     return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
@@ -286,9 +290,12 @@ def main(names):
         os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_SYSROOT=f"{folder}/pi", LC_ALL="C.UTF-8")
         os.chdir(folder)
         for name in names or known:
+            start, stolen = time.monotonic(), stolen_seconds()
             for figure in known[name]():
                 print(figure, flush=True)
                 missed |= figure.missed
+            if (share := (stolen_seconds() - stolen) / (time.monotonic() - start)) > 0.02:
+                print(f"  (disturbed: this virtual machine's host took {share:.0%} of a core)")
     return missed
 
 

@@ -6,7 +6,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from ..motion.loop import Loop, Power
-from .parts import BORDER, Notice, Status, column, framed, hints
+from .parts import BORDER, Column, Notice, Status, framed, hints
 
 
 class GuideView(NamedTuple):
@@ -30,7 +30,7 @@ class GuideView(NamedTuple):
         room = height - BORDER[1] - len(work) - len(foot)
         lesson = wrapped(*self.lesson)[: max(0, room)]
         gap = [Text()] * (room - len(lesson))
-        yield framed(column(lesson + work + gap + foot), self.title, self.status.badge(), height)
+        yield framed(Column(lesson + work + gap + foot), self.title, self.status.badge(), height)
 
 
 def handle_power(key: str, loop: Loop) -> bool:

@@ -10,7 +10,7 @@ from ..motion.frame import Frame
 from ..robot.robot import Robot
 from .drawing import draw
 from .help import brief_keys, help_lines
-from .parts import ALARM, BORDER, FAINT, SERVO_COLOURS, Notice, Status, column, framed, gauge, hints
+from .parts import ALARM, BORDER, FAINT, SERVO_COLOURS, Column, Notice, Status, framed, gauge, hints
 from .text import fixed
 
 _FIGURES = 40  # columns
@@ -33,7 +33,7 @@ class TeleopView(NamedTuple):
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width, height = options.max_width, options.height or 24
         if width < 44 or height < 14:
-            yield column([self.status.badge(), *self._bare(), *self._notice(console, width, 0)])
+            yield Column([self.status.badge(), *self._bare(), *self._notice(console, width, 0)])
             return
         width, rows = width - BORDER[0], height - BORDER[1]
         if self.helping:
@@ -44,7 +44,7 @@ class TeleopView(NamedTuple):
         badge = self.status.badge()
         if self.recorded is not None:
             badge.append(f"  ● REC {self.recorded // 60}:{self.recorded % 60:02}", ALARM)
-        yield framed(column(lines), "deskbot", badge, height)
+        yield framed(Column(lines), "deskbot", badge, height)
 
     def _body(self, width: int, rows: int, braille: bool) -> list[Text]:
         """The figures, with the drawing beside them if there is room."""

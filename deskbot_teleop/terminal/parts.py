@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rich.console import RenderableType
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.panel import Panel
+from rich.segment import Segment
 from rich.text import Text
 
 from ..motion.loop import Loop, Power
@@ -65,8 +66,17 @@ def framed(body: RenderableType, title: str, badge: Text, height: int) -> Panel:
     return Panel(body, title=heading, title_align="left", border_style=FAINT, height=height)
 
 
-def column(lines: list[Text]) -> Text:
-    return Text("\n", no_wrap=True, overflow="crop").join(lines)
+class Column(NamedTuple):
+    """Lines as they are. rich would take longer to find that they need no wrapping."""
+
+    lines: list[Text]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        for line in self.lines:
+            yield from Segment.apply_style(
+                line.render(console), console.get_style(line.style or "none")
+            )
+            yield Segment.line()
 
 
 def gauge(share: float, width: int, style: str) -> Text:
