@@ -16,6 +16,7 @@ _TITLE_LINES = 200  # how far down the header may be
 
 # A header may name the unit that we expect. With any other, such as ms, it is not our column.
 _UNITS = ("s", "sec", "seconds", "deg", "degrees", "mm")
+_COMMENT = re.compile(r"\s*#( |[^,;\t|]*$)")  # but not a row that begins with #DIV/0!
 _NUMBER = re.compile(r"'?([-+]?) ?((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?(?:°|deg|us|mm|s)?")
 _ACCOUNTING = re.compile(r"^\((.*)\)$|^(.*)-$")  # negatives as (3.5) or 3.5-
 _GROUPING = re.compile(r"(?<=\d)(?: (?=\d{3}\b)|,(?=\d{3}\.)|\.(?=\d{3},))")
@@ -52,7 +53,7 @@ class Table:
         """Each row's line and cells, leaving out blanks, comments, and headers or their units."""
         header, line = self._lines[self._header_line - 1], self._header_line + 1
         lines = (
-            "" if text == header or text.lstrip().startswith("#") else text
+            "" if text == header or _COMMENT.match(text) else text
             for text in islice(self._lines, self._header_line, None)
         )
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)

@@ -43,6 +43,7 @@ def test_any_spreadsheet_reads_the_same(tmp_path, text, encoding):
         (CLEAN.replace("time", "time,TIME"), "the column time is there twice"),
         (CLEAN + "\n2,1500,nan", "line 5: eye_elevation is 'nan'"),
         (CLEAN + "2,1500,1e999", "line 4: eye_elevation is '1e999'"),
+        (CLEAN + "#REF!,1500,1", "line 4: time is '#REF!'"),
         (CLEAN + "2,1500", "line 4: eye_elevation is empty"),
         (CLEAN + "2,1500,3,5", "line 4: there are more values than columns"),
         (CLEAN + '2,1500,"3\n3,1500,4', "line 4: this is not a CSV row"),
