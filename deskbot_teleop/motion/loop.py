@@ -66,7 +66,7 @@ class Loop:
             raise OutputError("the servos are already running. Leave the first `with` block.")
         self.ending, self._frames_parked = False, 0
         with ExitStack() as stack:
-            stack.enter_context(ending_signals(self._end_on_signal))
+            stack.enter_context(ending_signals(self.end))
             self.source.halt()
             if not self.output.dry:  # mock pins cannot fail, and are slow to load
                 self._connect()
@@ -81,7 +81,7 @@ class Loop:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         with self._exit:
-            self.ending = True
+            self.end()
             while self.power is not Power.ENDED and not self.stuck():
                 try:
                     time.sleep(FRAME / 2)
@@ -101,6 +101,11 @@ class Loop:
             yield
         finally:
             self._lock.release()
+
+    def end(self) -> bool:
+        """Start parking, from any thread or a signal handler; False if that is under way."""
+        first, self.ending = not self.ending, True
+        return first
 
     def release(self) -> None:
         """Switch the pulses off where the head is."""
@@ -152,11 +157,6 @@ class Loop:
         if silent():
             time.sleep(0.1)  # if the whole process was frozen, the loop is about to wake too
         return silent()
-
-    def _end_on_signal(self) -> bool:
-        """Start parking at once, whatever the main thread is doing; False if already under way."""
-        first, self.ending = not self.ending, True
-        return first
 
     def _start(self) -> None:
         self.power, self._frames_powered = Power.STARTING, 0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 # Left alone, these end Python without running any `finally`. SIGINT already raises.
-_NAMES = ("SIGTERM", "SIGHUP", "SIGQUIT")
+_ENDING = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, n)]
 
 
 @contextmanager
@@ -24,13 +24,8 @@ def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
         if begin_ending():
             raise SystemExit(128 + number)
 
-    numbers = [
-        number
-        for name in _NAMES
-        if threading.current_thread() is threading.main_thread()
-        and (number := getattr(signal, name, None))
-        and signal.getsignal(number) == signal.SIG_DFL
-    ]
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = [n for n in _ENDING if in_main_thread and signal.getsignal(n) == signal.SIG_DFL]
     for number in numbers:
         signal.signal(number, handle)
     try:
@@ -41,3 +36,23 @@ def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
                 signal.signal(number, signal.SIG_DFL)
     if received:
         raise SystemExit(128 + received[0])
+
+
+@contextmanager
+def postponed_signals(begin_ending: Callable[[], object]) -> Iterator[None]:
+    """Within this, a signal that would raise calls `begin_ending`, and takes effect afterwards."""
+    received: list[int] = []
+
+    def handle(number: int, frame: object) -> None:
+        received.append(number)
+        begin_ending()
+
+    numbers = [n for n in (signal.SIGINT, *_ENDING) if callable(signal.getsignal(n))]
+    handlers = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if received:
+        signal.raise_signal(received[0])

@@ -36,7 +36,7 @@ class GuideView(NamedTuple):
 def handle_power(key: str, loop: Loop) -> bool:
     """Act on the keys for quitting, releasing and powering. False if the key is for the page."""
     if key == "q":
-        loop.ending = True
+        loop.end()
     elif key == "x":
         loop.release()
     elif key == "enter" and loop.power in (Power.RELEASED, Power.LOST):

@@ -131,7 +131,7 @@ class Measure:
         if ahead:
             self._visit(ahead[0])
         else:
-            self._loop.ending = True
+            self._loop.end()
 
     def _redo(self) -> None:
         """Start this pose again, or if nothing has been typed, the one before."""

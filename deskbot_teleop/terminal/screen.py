@@ -13,6 +13,7 @@ from prompt_toolkit.output import create_output
 from rich.console import RenderableType
 
 from ..motion.loop import Loop, Power
+from ..motion.signals import postponed_signals
 from ..outputs.base import FRAME
 from .keys import CTRL_C, KeyDecoder
 from .outlet import Outlet, open_outlet
@@ -27,7 +28,7 @@ _INTERVAL = _FRAMES * FRAME
 
 
 class Page(Protocol):
-    """What a screen shows, and what its keys do. It ends by setting its loop's `ending`."""
+    """What a screen shows, and what its keys do. It ends by ending its loop."""
 
     def press(self, keys: list[str]) -> None:
         """Act on keys that arrived together. Lock the loop to touch its source, and never
@@ -39,7 +40,8 @@ class Page(Protocol):
 
 def show(page: Page, loop: Loop) -> None:
     """Run `page` until the running `loop` has ended or the terminal has closed."""
-    with open_outlet() as (outlet, stream):
+    # An exception from a signal could catch prompt_toolkit unready to restore the terminal.
+    with postponed_signals(loop.end), open_outlet() as (outlet, stream):
         _Screen(page, loop, outlet, stream).run()
 
 
@@ -65,7 +67,7 @@ class _Screen:
         except EOFError:  # the terminal has closed
             pass
         finally:
-            self._loop.ending = True
+            self._loop.end()
 
     def _begin(self) -> None:
         events = asyncio.get_running_loop()
@@ -94,7 +96,7 @@ class _Screen:
             before = keys.index(CTRL_C) if CTRL_C in keys else len(keys)
             self._page.press(keys[:before])
             if CTRL_C in keys:
-                loop.ending = True
+                loop.end()
             keys = keys[before + 1 :]
         if CTRL_C in keys:
             loop.release()

@@ -86,7 +86,7 @@ class ServoGuide:
         elif self._reviewing:
             if key == "w" and self.changes:
                 self.saved = self._save(self.changes)
-                self._loop.ending = True
+                self._loop.end()
         elif key == "y" and held:
             self._accepted |= held[1]
             self._move(held[0])

@@ -46,7 +46,7 @@ class Teleop:
         self._recorder: Recorder | None = None
         self.recordings: list[Recorder] = []
         follower.on_frame = self._record_frame
-        self._actions: dict[str, Callable[[], None]] = {
+        self._actions: dict[str, Callable[[], object]] = {
             **{name: partial(self._move, partial(pilot.step, *s)) for name, s in _STEPS.items()},
             "home": partial(self._move, partial(pilot.glide, robot.home)),
             "stop": partial(self._move, pilot.stop),
@@ -58,7 +58,7 @@ class Teleop:
             "gesture": partial(self._ask, "   ".join(map(" ".join, _GESTURES.items())), self._play),
             "record": self._toggle_recording,
             "view": lambda: self._views.append(self._views.pop(0)),
-            "quit": self._quit,
+            "quit": loop.end,
         }
 
     def press(self, keys: list[str]) -> None:
@@ -169,6 +169,3 @@ class Teleop:
 
     def _key(self, action: str) -> str:
         return first_key(self._robot.keys, action)
-
-    def _quit(self) -> None:
-        self._loop.ending = True
