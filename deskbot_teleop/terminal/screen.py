@@ -1,6 +1,7 @@
 """The full-screen application on which the teleop and the guided screens run."""
 
 import asyncio
+import os
 import sys
 import time
 from typing import Protocol, TextIO
@@ -45,6 +46,14 @@ def show(page: Page, loop: Loop) -> None:
         _Screen(page, loop, outlet, stream).run()
 
 
+def _give_way() -> None:
+    """Keep this thread's painting from making frames late."""
+    # The motion thread needs the interpreter lock back after each socket call; the default is 5 ms.
+    sys.setswitchinterval(0.0002)
+    if sys.platform == "linux":  # where this applies to one thread, not the whole process
+        os.nice(5)
+
+
 class _Screen:
     def __init__(self, page: Page, loop: Loop, outlet: Outlet, stream: TextIO) -> None:
         self._page, self._loop, self._outlet = page, loop, outlet
@@ -72,9 +81,7 @@ class _Screen:
     def _begin(self) -> None:
         events = asyncio.get_running_loop()
         events.set_exception_handler(lambda _, context: self._fail(context.get("exception")))
-        # Painting holds the interpreter lock, which the motion thread needs back after each socket
-        # call. At the default of 5 ms a turn, frames would be late. Only the first panel may hurry.
-        events.call_later(_INTERVAL, sys.setswitchinterval, 0.0002)
+        events.call_later(_INTERVAL, _give_way)  # only the first panel may hurry
         events.call_later(_INTERVAL, self._refresh, 0, time.thread_time())
 
     def _fail(self, error: BaseException | None) -> None:
