@@ -9,7 +9,7 @@ from ..errors import DeskbotError
 from ..kinematics.geometry import SERVO_NAMES
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
-from ..robot.servo import Servo, interpolate
+from ..robot.servo import interpolate
 from .model import Array, Model
 from .readings import Reading
 
@@ -26,7 +26,7 @@ def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
         raise DeskbotError(
             f"too few readings: {len(readings)} usable, and a fit needs {FEWEST}. {_MEASURE}"
         )
-    angles = np.array([list(map(Servo.angle_for, robot.servos, r.pulses)) for r in readings])
+    angles = np.array([robot.angles_for(r.pulses) for r in readings])
     poses, rest = 0, angles
     while len(rest) and poses < FEWEST:
         poses, rest = poses + 1, rest[np.abs(rest - rest[0]).max(axis=1) > _SAME_POSE]

@@ -11,7 +11,6 @@ from ..errors import UnreachablePose
 from ..kinematics.geometry import Corners
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
-from ..robot.servo import Servo
 
 Array = NDArray[np.float64]
 
@@ -30,7 +29,7 @@ class Model:
 
     def __init__(self, robot: Robot, pulses: Sequence[Sequence[float]]) -> None:
         self._robot = robot
-        self._angles = [list(map(Servo.angle_for, robot.servos, row)) for row in pulses]
+        self._angles = [robot.angles_for(row) for row in pulses]
         self._corners: list[Corners | None] = [None] * len(pulses)  # where each row last settled
         typical = Calibration(
             zero=(4,) * 4,

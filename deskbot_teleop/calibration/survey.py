@@ -11,7 +11,6 @@ from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.pose import Pose
 from ..outputs.base import Widths
 from ..robot.robot import Robot
-from ..robot.servo import Servo
 from .model import GAUGE_ERROR, PARAMETERS, Model
 
 STATIONS = 20
@@ -68,7 +67,7 @@ def _roomy_stations(robot: Robot, margin: float) -> Iterator[Station]:
         try:
             pulses = robot.pulses(robot.inverse(pose))
             widths = tuple(round(pulse / _PULSE_STEP) * _PULSE_STEP for pulse in pulses)
-            angles = list(map(Servo.angle_for, robot.servos, widths))
+            angles = robot.angles_for(widths)
             for shifted in (angles + shifts).tolist():
                 robot.inverse(robot.forward(shifted))
             pose = robot.forward(angles)

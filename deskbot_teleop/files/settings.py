@@ -87,14 +87,9 @@ class Section:
         return float(self.values[key])
 
     def numbers(self, key: str, count: int, low: float, high: float) -> tuple[float, ...]:
-        values = self.values.get(key)
-        if not (
-            isinstance(values, list)
-            and len(values) == count
-            and all(is_number(value, low, high) for value in values)
-        ):
+        if not are_numbers(self.values.get(key), count, low, high):
             raise self.wrong(key, f"a list of {count} numbers from {low:.3g} to {high:.3g}")
-        return tuple(map(float, values))
+        return tuple(map(float, self.values[key]))
 
     def whole(self, key: str, low: int, high: int) -> int:
         if not is_number(self.values.get(key), low, high) or self.values[key] % 1:
@@ -116,6 +111,15 @@ class Section:
 def is_number(value: object, low: float, high: float) -> bool:
     """Whether `value` is a number within these bounds; NaN, true and false are not."""
     return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+
+
+def are_numbers(values: object, count: int, low: float, high: float) -> bool:
+    """Whether `values` is a list of `count` numbers within these bounds."""
+    return (
+        isinstance(values, list)
+        and len(values) == count
+        and all(is_number(value, low, high) for value in values)
+    )
 
 
 def excerpt(value: object) -> str:

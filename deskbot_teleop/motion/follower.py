@@ -8,9 +8,8 @@ from typing import Protocol
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Pose
-from ..outputs.base import FRAME, OFF, Widths
+from ..outputs.base import FRAME, Widths, filled
 from ..robot.robot import Robot
-from ..robot.servo import Servo
 from .frame import Frame, between, frame_at, frame_of
 from .planner import Planner
 
@@ -98,12 +97,10 @@ class Follower:
     def resume(self, widths: Widths) -> None:
         """Start from these pulses, or from the allowed pose nearest to them on the way home."""
         ours = self.widths
-        widths = tuple(
-            mine if width == OFF else width for width, mine in zip(widths, ours, strict=True)
-        )
+        widths = filled(widths, ours)
         if widths != ours:
             robot = self.robot
-            angles = list(map(Servo.angle_for, robot.servos, widths))
+            angles = robot.angles_for(widths)
             home = robot.inverse(robot.home)
             for share in (0, 0.002, 0.005, *(step / 50 for step in range(1, 51))):
                 with suppress(UnreachablePose, ValueError):

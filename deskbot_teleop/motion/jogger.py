@@ -3,7 +3,7 @@
 from itertools import pairwise
 from math import copysign, sqrt
 
-from ..outputs.base import FRAME, LONGEST, OFF, SHORTEST, Widths
+from ..outputs.base import FRAME, LONGEST, SHORTEST, Widths, filled
 from ..robot.robot import Robot
 
 _GENTLE = 40  # degrees per second
@@ -53,8 +53,7 @@ class Jogger:
         self.resume(self.widths)
 
     def resume(self, widths: Widths) -> None:
-        found = zip(widths, self.widths, strict=True)
-        self.targets = [mine if width == OFF else width for width, mine in found]
+        self.targets = list(filled(widths, self.widths))
         self._places = list(map(float, self.targets))
         self._rates = [0.0] * len(self.targets)
 

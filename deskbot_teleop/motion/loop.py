@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import Protocol, Self
 
 from ..errors import OutputError
-from ..outputs.base import FRAME, OFF, Output, Widths
+from ..outputs.base import FRAME, OFF, Output, Widths, filled
 from .signals import ending_signals
 
 _STAGGER = 5  # frames between powering one servo and the next, to spare the supply
@@ -202,7 +202,7 @@ class Loop:
             with self.locked():
                 widths = self._next_widths()
             self.output.write(widths)
-            self._sent = _latest(widths, self._sent)
+            self._sent = filled(widths, self._sent)
 
     def _next_widths(self) -> Widths:
         source = self.source
@@ -234,7 +234,3 @@ class Loop:
         with self.locked():
             self.source.resume(self._sent)
             self.power, self.failure = Power.LOST, failure
-
-
-def _latest(new: Widths, old: Widths) -> Widths:
-    return tuple(width or before for width, before in zip(new, old, strict=True))

@@ -50,6 +50,11 @@ def servo_width(microseconds: float) -> int:
     return round(microseconds) if SHORTEST <= microseconds <= LONGEST else OFF
 
 
+def filled(widths: Widths, others: Widths) -> Widths:
+    """`widths`, with the other's width wherever one is OFF."""
+    return tuple(width or other for width, other in zip(widths, others, strict=True))
+
+
 class Output(ABC):
     """Sends pulses between `open` and `close`. Any failure is an OutputError.
 

@@ -9,9 +9,10 @@ from ..errors import DeskbotError, OutputError
 from .base import OutputSettings, Wire
 from .board import is_pi5, pi_model
 from .chips import find_channel, locked_out, no_permission
-from .choose import choose_kind, choose_output, daemon_address
+from .choose import choose_output
 from .daemon import Address, Daemon, NotRunning
-from .deadman import NO_FREE_SLOT, SLOTS, in_use, our_scripts, stored_scripts
+from .deadman import in_use, survey_slots
+from .pigpiod import PigpioOutput
 
 
 class Finding(NamedTuple):
@@ -31,10 +32,9 @@ def check_output(
         yield Finding("output", str(fault), fine=False)
         return
     yield Finding("output", f"DRY RUN on {output.label}" if output.dry else output.label)
-    kind = choose_kind(wires, asked, saved)
-    if kind == "pigpio":
-        yield _check_daemon(Address(*daemon_address(asked, saved)), model)
-    elif kind == "kernel-pwm":
+    if isinstance(output, PigpioOutput):
+        yield _check_daemon(output.address, model)
+    elif not output.dry:
         yield from map(_check_channel, wires)
 
 
@@ -42,10 +42,7 @@ def _check_daemon(address: Address, model: str | None) -> Finding:
     try:
         with closing(Daemon(address)) as daemon:
             version = daemon.call("get_pigpio_version")
-            scripts = stored_scripts(daemon)
-            if len(scripts) - len(our_scripts(scripts)) == SLOTS:
-                raise OutputError(NO_FREE_SLOT)
-            busy = in_use(daemon, our_scripts(scripts))
+            busy = in_use(daemon, survey_slots(daemon))
     except NotRunning:
         return Finding("pigpiod", _why_no_daemon(address, model), fine=False)
     except OutputError as fault:

@@ -14,12 +14,7 @@ from ..errors import OutputError
 from .base import HEARTBEAT, SECOND_COPY, SWITCHED_OFF, Wire
 from .daemon import PATIENCE, Daemon, Refused
 
-SLOTS = 32
-NO_FREE_SLOT = (
-    f"other programs' scripts fill all {SLOTS} of pigpiod's slots, and the dead-man switch "
-    "needs one. Clear them with `sudo systemctl restart pigpiod`."
-)
-
+_SLOTS = 32
 _INITIALISING, _RUNNING, _WAITING = 0, 2, 3
 _MARK = 0x4445534B  # "DESK"
 _TICKS = 24  # it fires after one more than this many ticks of 20 ms
@@ -50,14 +45,11 @@ class DeadMan:
     def arm(self, wires: Sequence[Wire]) -> None:
         """Start guarding these pins, unless another copy is driving."""
         daemon = self._daemon
-        scripts = stored_scripts(daemon)
-        left = our_scripts(scripts)
+        left = survey_slots(daemon)
         if in_use(daemon, left):
             raise OutputError(SECOND_COPY)
         for slot in left:  # or they would use up the slots, and could cut the new pulses
             delete_script(daemon, slot)
-        if len(scripts) - len(left) == SLOTS:
-            raise OutputError(NO_FREE_SLOT)
         off = [f"hp {w.pin} 0 0" if w.peripheral else f"servo {w.pin} 0" for w in wires]
         self._slot = slot = daemon.call("store_script", " ".join([_COUNTDOWN, *off]).encode())
         parameters = [0, _TICKS, 0, 0, 0, 0, 0, 0, self._owner, _MARK]
@@ -98,12 +90,24 @@ class DeadMan:
 
 
 def stored_scripts(daemon: Daemon) -> dict[int, Script]:
-    return {slot: script for slot in range(SLOTS) if (script := _script_in(daemon, slot))}
+    return {slot: script for slot in range(_SLOTS) if (script := _script_in(daemon, slot))}
 
 
 def our_scripts(scripts: dict[int, Script]) -> dict[int, Script]:
     """Those left by any copy of this program, alive or not."""
     return {slot: script for slot, script in scripts.items() if script.mark == _MARK}
+
+
+def survey_slots(daemon: Daemon) -> dict[int, Script]:
+    """Our scripts. Raises OutputError if other programs' leave no slot for a new one."""
+    scripts = stored_scripts(daemon)
+    ours = our_scripts(scripts)
+    if len(scripts) - len(ours) == _SLOTS:
+        raise OutputError(
+            f"other programs' scripts fill all {_SLOTS} of pigpiod's slots, and the dead-man "
+            "switch needs one. Clear them with `sudo systemctl restart pigpiod`."
+        )
+    return ours
 
 
 def in_use(daemon: Daemon, scripts: dict[int, Script]) -> bool:

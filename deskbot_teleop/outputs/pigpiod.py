@@ -19,11 +19,11 @@ class PigpioOutput(Output):
     def __init__(self, wires: Sequence[Wire], address: Address) -> None:
         super().__init__(wires)
         self.label = f"pigpiod on {address}"
-        self._address = address
+        self.address = address
         self._connected = False
 
     def _open(self) -> Widths:
-        self._daemon = Daemon(self._address)
+        self._daemon = Daemon(self.address)
         self._dead_man = DeadMan(self._daemon)
         self._connected = True
         # Read first: a killed copy's dead-man is about to erase where it left the servos.
@@ -47,7 +47,7 @@ class PigpioOutput(Output):
                 self._dead_man.disarm()
 
     def switch_off(self, sweep: bool) -> None:
-        with closing(Daemon(self._address)) as daemon:
+        with closing(Daemon(self.address)) as daemon:
             scripts = our_scripts(stored_scripts(daemon))
             for slot in scripts:
                 delete_script(daemon, slot)

@@ -118,6 +118,10 @@ class Robot:
         """The pulses as they are sent: in whole microseconds."""
         return tuple(map(Servo.width_for, self.servos, angles))
 
+    def angles_for(self, pulses: Sequence[float]) -> list[float]:
+        """The angles that four pulse widths ask for, inside the servos' ranges or not."""
+        return list(map(Servo.angle_for, self.servos, pulses))
+
     def refusal(self, pose: Pose) -> UnreachablePose | None:
         """What is in the way of a pose, if anything is."""
         try:

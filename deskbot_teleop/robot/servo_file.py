@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from ..files.settings import Section, is_number
+from ..files.settings import Section, are_numbers
 from ..outputs.base import LONGEST, PERIPHERAL_CHANNELS, PINS, SHORTEST, Wire
 from ..outputs.chips import FAN
 from .servo import PulseTable, Servo
@@ -78,11 +78,7 @@ def _refuse_sharing(section: Section, wire: Wire, other: str, theirs: Wire) -> N
 
 
 def _is_pair(value: Any) -> bool:
-    return (
-        isinstance(value, list)
-        and len(value) == 2
-        and all(is_number(part, -1e12, 1e12) for part in value)
-    )
+    return are_numbers(value, 2, -1e12, 1e12)
 
 
 def _table(section: Section) -> PulseTable:
