@@ -1,5 +1,9 @@
-"""What the releases wrote: `first` is 8c19136, `second` 2ee608a. Never regenerate it."""
+"""What the releases wrote. Never regenerate it.
 
+`first` is 8c19136, `second` is 2ee608a, and `third` is 4ab84ab.
+"""
+
+import json
 import shutil
 import subprocess
 import sys
@@ -14,8 +18,13 @@ from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.preferences.poses import load_figures
 from tests.support import interface
 from tests.support.calibration import stations
+from tests.support.conversation import Client
+from tests.support.terminal import DESKBOT
 
-FIRST, SECOND = (Path(__file__).with_name("released") / name for name in ("first", "second"))
+RELEASED = Path(__file__).with_name("released")
+FIRST, SECOND, THIRD = RELEASED / "first", RELEASED / "second", RELEASED / "third"
+# These are words for a person, or differ from one run to the next.
+FREE_TO_DIFFER = ("error", "driver", "robot_file", "pid")
 
 
 def test_a_program_with_its_robot_file_and_recording_does_what_it_did():
@@ -52,8 +61,9 @@ def test_its_commands_and_flags_work(deskbot, words):
     assert deskbot("--config", FIRST / "robot.toml", *words.split()).stdout
 
 
-def test_every_released_name_parameter_and_flag_is_still_there():
-    released = set((SECOND / "interface.txt").read_text().splitlines())
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda folder: folder.name)
+def test_every_released_name_parameter_and_flag_is_still_there(release):
+    released = set((release / "interface.txt").read_text().splitlines())
     assert not released - {*interface.python_names(), *interface.flags()}
 
 
@@ -69,3 +79,33 @@ def test_readings_with_an_approach_open_whole_and_give_the_same_calibration(name
     rows = Readings.resume(path, robot, "simulated").rows
     assert (len(rows), all(row.approach and row.tables for row in rows)) == (20, True)
     assert sum(fit(robot, rows).calibration, ()) == approx(sum(robot.calibration, ()), abs=0.1)
+
+
+@pytest.fixture
+def third_serve(monkeypatch):
+    """`serve`, with the third release's robot file and gesture."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(THIRD))
+    command = [*DESKBOT, "serve", "--dry-run", "--gamepad", "off"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as serve:
+        try:
+            assert any(b"Listening" in line for line in serve.stderr)
+            yield
+        finally:
+            serve.kill()
+
+
+@pytest.mark.linux("a Unix socket")
+def test_a_connected_program_for_the_third_release_does_what_it_did(third_serve):
+    output = subprocess.check_output([sys.executable, THIRD / "program.py"], text=True)
+    assert output == (THIRD / "output.txt").read_text()
+
+
+@pytest.mark.linux("a Unix socket")
+def test_each_line_on_the_socket_gets_the_reply_that_it_got(third_serve):
+    with Client() as client:
+        for text in (THIRD / "socket.jsonl").read_text().splitlines():
+            line, released = json.loads(text).values()
+            reply = client.settled(line) if line.startswith("status") else client.ask(line)
+            assert released.keys() <= reply.keys(), line
+            for key in released.keys() - FREE_TO_DIFFER:
+                assert reply[key] == released[key], line

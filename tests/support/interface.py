@@ -6,6 +6,7 @@ from contextlib import suppress
 import deskbot_teleop
 from deskbot_teleop import Head, Robot, UnreachablePose
 from deskbot_teleop.cli.arguments import command_line
+from deskbot_teleop.remote.head import RemoteHead
 
 
 def python_names():
@@ -13,8 +14,8 @@ def python_names():
     instances = Head(Robot.default(), "mock"), Robot.default(), UnreachablePose("")
     for instance in instances:
         yield from (f"{type(instance).__name__}.{n}" for n in vars(instance) if n[0] != "_")
-    for title in deskbot_teleop.__all__:
-        exported = getattr(deskbot_teleop, title)
+    public = {title: getattr(deskbot_teleop, title) for title in deskbot_teleop.__all__}
+    for title, exported in (public | {"Head.connect()": RemoteHead}).items():
         inherited = {*dir(Exception), *dir(tuple)}
         names = [name for name in dir(exported) if name[0] != "_" and name not in inherited]
         members = {title: exported} | {f"{title}.{name}": getattr(exported, name) for name in names}
