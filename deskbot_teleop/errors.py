@@ -27,6 +27,10 @@ class Outranked(DeskbotError):
     """A person, or another program, has the head."""
 
 
+class Cancelled(Outranked):
+    """A stop, or a later order, came while this order was being prepared or this key was held."""
+
+
 class Limit(StrEnum):
     """What can stand in a pose's way."""
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Self
 
 from .controller.move import Move
 from .controller.pose import PoseController
-from .errors import DeskbotError, SwitchedOff, Unpowered, UnreachablePose
+from .controller.power import Power
+from .errors import Cancelled, DeskbotError, SwitchedOff, Unpowered, UnreachablePose
 from .kinematics.pose import Pose
 from .motion.interpreter import short_turns
-from .motion.power import Power
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output
@@ -47,8 +47,10 @@ class Head:
 
         self.robot = robot
         self._controller = PoseController(robot, make_output)
-        for doubt in () if self._controller.output.dry else doubts_about_a_program(robot):
-            warnings.warn(doubt, stacklevel=2)
+        self._runner = self._controller.runner
+        if not self._runner.output.dry:
+            for doubt in doubts_about_a_program(robot):
+                warnings.warn(doubt, stacklevel=2)
         self._block = ExitStack()
         self._process: int | None = None  # the one that is inside the `with` block
 
@@ -64,7 +66,7 @@ class Head:
         with ExitStack() as block:
             block.enter_context(short_turns())
             block.enter_context(self._naming_the_way_back())
-            block.enter_context(self._controller)
+            block.enter_context(self._runner)
             self._block, self._process = block.pop_all(), os.getpid()
         return self
 
@@ -79,7 +81,7 @@ class Head:
     def pose(self) -> Pose:
         """The pose last sent to the servos, which themselves report nothing."""
         self._refuse_a_fork()
-        return self._controller.snapshot.setpoint.pose
+        return self._controller.pose
 
     def move_to(self, pose: Pose, wait: bool = True, clamp: bool = False) -> bool:
         """Head for `pose` from whatever is under way, and wait unless `wait` is false.
@@ -100,6 +102,7 @@ class Head:
         The point is in millimetres from the centre of the base, level with the servo shafts:
         x ahead, y to the robot's left, and z up. Otherwise this is like `move_to`.
         """
+        self._refuse_a_fork()
         pose = aimed_at(self.robot, (x, y, z), self._controller.snapshot.target.height, clamp)
         return self.move_to(pose, wait, clamp)
 
@@ -109,17 +112,20 @@ class Head:
         Returns as `move_to` does. Raises DeskbotError, changing nothing, unless the head can
         follow all of it.
         """
-        from .playback.prepare import prepare  # not at launch, which does not need it
+        from .playback.timed_motion import prepare  # not at launch, which does not need it
 
-        controller = self._controller
         with self._running():
-            stops = controller.snapshot.stops
-            timed = prepare(self.robot, motion, speed)
-            for remark in timed.remarks:
-                warnings.warn(f"{motion}: {remark}", stacklevel=2)
-            stopped_meanwhile = controller.snapshot.stops != stops
-            controller.check()
-            return not stopped_meanwhile and self._follow(controller.play(timed), wait)
+            order = self._controller.order()
+            try:
+                with self._controller.preparing(order):
+                    timed = prepare(self.robot, motion, speed, progress=order.check_wanted)
+                    for remark in timed.remarks:
+                        warnings.warn(f"{motion}: {remark}", stacklevel=2)
+                    self._controller.play(order, timed)
+            except Cancelled:
+                self._runner.check()  # It may have been a failure that cancelled it.
+                return False
+            return self._follow(order, wait)
 
     def stop(self) -> None:
         """Brake and hold, and return once the head is at rest or has a new target.
@@ -131,24 +137,24 @@ class Head:
 
     def release(self) -> None:
         """Switch the pulses off where the head is, and return once they are off."""
-        controller = self._controller
+        runner = self._runner
         with self._running():
-            controller.release()
-            controller.wait(lambda: controller.status.power.pulsing or controller.loop.silent)
+            self._controller.release()
+            runner.wait(lambda: runner.status.power.pulsing or runner.status.silent)
 
     def power(self) -> None:
         """Power the servos again at their last pulses, after `release` or a failure."""
-        controller = self._controller
+        runner = self._runner
         self._refuse_a_fork()
-        controller.wait_out_stall()
-        controller.power()
+        runner.wait_out_stall()
+        self._controller.power()
         with self._running():
-            controller.wait(lambda: controller.status.power is not Power.STARTING)
+            runner.wait(lambda: runner.status.power is not Power.STARTING)
 
     def _follow(self, move: Move, wait: bool, forgive: type | tuple[()] = ()) -> bool:
         """Whether it arrives. What stopped it is raised, unless it is of a kind to `forgive`."""
         if wait:
-            self._controller.wait(lambda: move.outcome)
+            self._runner.wait(lambda: move.outcome)
         if move.cause and not isinstance(move.cause, forgive):
             raise move.cause
         return wait and move.arrived
@@ -158,11 +164,11 @@ class Head:
         """Around every call that needs the motion thread."""
         self._refuse_a_fork()
         with self._naming_the_way_back():
-            self._controller.check()
+            self._runner.check()
             try:
                 yield
             except Unpowered:
-                self._controller.check()  # a failure says more
+                self._runner.check()  # a failure says more
                 raise
 
     @contextmanager
@@ -170,7 +176,7 @@ class Head:
         try:
             yield
         except SwitchedOff as failure:
-            if failure is not self._controller.status.failure:
+            if failure is not self._runner.status.failure:
                 raise
             raise SwitchedOff(f"{failure} Head.power() powers the servos again.") from failure
 

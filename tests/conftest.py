@@ -2,6 +2,7 @@ import os
 import random
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
@@ -12,6 +13,7 @@ import pytest
 
 from deskbot_teleop import Head, Robot, outputs
 from deskbot_teleop.cli import main
+from deskbot_teleop.playback.motion_file import MotionFile
 from deskbot_teleop.terminal.page import Page
 from tests.support.patient import sitecustomize as patient
 from tests.support.pigpiod import Pigpiod
@@ -92,6 +94,21 @@ def robot_file(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def finish_reading(monkeypatch):
+    """long.csv takes until this event is set to be read."""
+    Path("long.csv").write_text("time,rotate\n0,0\n1,40\n9,40")
+    finished, keyframes = threading.Event(), MotionFile.keyframes
+
+    def slowly(file):
+        assert finished.wait(30)
+        return keyframes(file)
+
+    monkeypatch.setattr(MotionFile, "keyframes", slowly)
+    yield finished
+    finished.set()
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ def test_moves_then_parks_and_releases_after_an_exception(head, robot, daemon):
 def test_an_interrupt_just_as_the_lock_is_taken_still_parks(head, daemon):
     with pytest.raises(KeyboardInterrupt), head:
         head.move_to(Pose.from_angles(rotate=10))
-        head._controller._lock.acquire()
+        head._runner._lock.acquire()
         raise KeyboardInterrupt
     assert (daemon.last_pulses(), daemon.silenced) == (DMA_HOME, 0)
 

@@ -62,10 +62,10 @@ def test_calls_return_beside_a_thread_that_never_stops_sending(robot, threads):
 
 
 def test_a_stop_while_a_motion_is_being_checked_keeps_it_from_starting(robot, monkeypatch):
-    from deskbot_teleop.playback import prepare as module
+    from deskbot_teleop.playback import timed_motion as module
 
     check = module.prepare
-    monkeypatch.setattr(module, "prepare", lambda *given: head.stop() or check(*given))
+    monkeypatch.setattr(module, "prepare", lambda *given, **_: head.stop() or check(*given))
     with Head(robot, "mock") as head:
         assert (head.play("nod"), head.pose) == (False, robot.home)
 
@@ -101,6 +101,6 @@ def test_a_release_from_the_output_function_makes_the_next_frame_off(robot):
 def test_a_stop_from_a_signal_handler_does_not_wait_on_the_call_that_it_interrupted(robot):
     with Head(robot, "mock") as head:
         head.move_to(FAR, wait=False)
-        with head._controller._command():
+        with head._runner.command():
             head.stop()
         assert head.move_to(robot.home)

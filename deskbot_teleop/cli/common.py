@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 
-from ..controller.base import OutputMaker
+from ..controller.runner import OutputMaker
 from ..errors import DeskbotError
 from ..outputs.base import Output, OutputSettings, Wire
 from ..outputs.choose import choose_output

@@ -16,7 +16,7 @@ def run(args: Namespace) -> None:
     require_terminal()
     output = announced_output(robot, args)
     controller = PoseController(robot, output, idle=robot.idle, solver=args.solver)
-    with ExitStack() as sources, controller:
+    with ExitStack() as sources, controller.runner:
 
         def let_programs_in() -> None:
             from ..remote.server import listening

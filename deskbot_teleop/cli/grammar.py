@@ -13,7 +13,7 @@ from ..kinematics.geometry import SERVO_NAMES
 from ..kinematics.mechanism import SOLVERS
 from ..outputs.base import KINDS
 from ..outputs.custom import names_function
-from ..playback import SPEEDS
+from ..playback import FASTEST, SLOWEST
 from ..playback.gestures import GESTURES
 
 _CONFIG = "the robot file to use (default $DESKBOT_CONFIG, or ~/.config/deskbot/robot.toml)"
@@ -143,7 +143,7 @@ def _add_send(commands: Any) -> None:
         "send play nod",
         "send -",
     )
-    words = "pose, look, play, home, stop, release, power or status; or - to read a line each"
+    words = "pose, look, play, home, stop, hold, release, power or status; or - for a pipe"
     send.add_argument("words", nargs="+", metavar="WORD", help=words)
 
 
@@ -253,8 +253,8 @@ def _output(text: str) -> str:
 
 
 def _speed(text: str) -> float:
-    if not SPEEDS[0] <= (speed := _number(text)) <= SPEEDS[1]:
-        raise ArgumentTypeError(f"{text!r} is not a factor from {SPEEDS[0]} to {SPEEDS[1]}")
+    if not SLOWEST <= (speed := _number(text)) <= FASTEST:
+        raise ArgumentTypeError(f"{text!r} is not a factor from {SLOWEST} to {FASTEST}")
     return speed
 
 

@@ -27,7 +27,7 @@ def run(args: Namespace) -> None:
         require_terminal()
     controller = PoseController(robot, announced_output(robot, args), powered=False)
     stations = choose_stations(robot)
-    source = SIMULATED if args.simulate else DRY_RUN if controller.output.dry else REAL
+    source = SIMULATED if args.simulate else DRY_RUN if controller.runner.output.dry else REAL
     if args.fresh and args.file.exists():
         print(f"The old readings are in {printable(str(rewrite(args.file, '', backup=True)))}.")
     readings = Readings.resume(args.file, robot, source)
@@ -38,7 +38,7 @@ def run(args: Namespace) -> None:
     if args.simulate:
         _simulate(robot, remaining(), readings)
     elif remaining():
-        with controller:
+        with controller.runner:
             guide = Measure(controller, stations, readings, source)
             show(guide, controller, args.plain_input)
     kind = f"{source.upper()} " if source else ""

@@ -19,14 +19,14 @@ _POLL_INTERVAL = 0.1  # seconds
 def run(args: Namespace) -> None:
     robot = find_robot(args.config)
     controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
-    with listening(controller, "serve") as path, short_turns(), controller:
-        dry = "DRY RUN: no real servo moves. " * controller.output.dry
+    with listening(controller, "serve") as path, short_turns(), controller.runner:
+        dry = "DRY RUN: no real servo moves. " * controller.runner.output.dry
         _say(f"{dry}Listening on {path}. Try `deskbot send play nod`. Ctrl-C ends this.")
         use_gamepad(args, controller, robot, lambda name, news: _say(news))
         reported = None
-        while not controller.is_over():
+        while not controller.runner.is_over():
             time.sleep(_POLL_INTERVAL)
-            if (failure := controller.status.failure) not in (None, reported):
+            if (failure := controller.runner.status.failure) not in (None, reported):
                 _say(f"deskbot: {failure} `deskbot send power` powers the servos again.")
                 reported = failure
 

@@ -30,7 +30,8 @@ def run(args: Namespace) -> None:
     stored = find_design(args.config)
     robot = _starting_point(stored)
     require_terminal()
-    with ServoController(robot, announced_output(robot, args)) as controller:
+    controller = ServoController(robot, announced_output(robot, args))
+    with controller.runner:
         guide = ServoGuide(Bench(robot, stored), controller, partial(save_robot, args.config))
         show(guide, controller, args.plain_input)
         print(printable(guide.saved) or "Nothing was saved.")

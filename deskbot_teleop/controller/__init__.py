@@ -1,1 +1,11 @@
-"""The one way to move the head. Sources give it commands, and read its snapshots."""
+"""The one way to move the head. Sources give it commands, and read its snapshots.
+
+Start with `table.py`, which says what can be moving the head and what each event does to that.
+
+- `pose.py` has the controller that the teleop, `serve`, `play` and `Head` use. Each of its commands
+  asks `drivers.py` whether the source may move the head now, and then applies one row of the table.
+- `servos.py` has the controller for `calibrate servos`, which moves by pulse width.
+- Each controller owns a `Runner`, from `runner.py`. The runner has the lock and the servos' power
+  (`power.py`), and nothing else reaches its 50 Hz loop (`loop.py`, `clock.py`).
+- `move.py` has what a source holds: its name, and the Move or Grip that a command returns.
+"""

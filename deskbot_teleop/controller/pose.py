@@ -1,52 +1,47 @@
 """The controller that moves the head by poses: its commands, the idle timer and the recorder."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain, repeat
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from ..errors import DeskbotError, Outranked, UnreachablePose
-from ..kinematics.pose import Pose
-from ..motion.gaze import GazeGenerator
-from ..motion.pose_jog import PoseJog
+from ..errors import Outranked, UnreachablePose
+from ..kinematics.pose import Coordinates, Pose
 from ..motion.setpoint import Setpoint
 from ..motion.trajectory import Playable
 from ..playback.recorder import Recorder
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .base import Controller, OutputMaker
-from .drivers import KEYBOARD, Drivers, Source
-from .move import Move, Outcome
-
-Offset = Mapping[str, float]  # to each motion's figure
-
-_JOG_TIMEOUT = 0.5  # seconds after which a jog that has not been renewed brakes
-_RETURN = 15  # frames after a gesture's last offset, for the head to come back to a moving gaze
+from .drivers import Drivers
+from .move import KEYBOARD, Grip, Move, Outcome, Source
+from .power import Power
+from .runner import OutputMaker, Runner
+from .table import Event, Movers
 
 
 class Snapshot(NamedTuple):
     setpoint: Setpoint
-    target: Pose  # without any offset; during a playback, where the head is
-    start: Pose  # what a step or an aim would change
+    target: Pose  # the gaze, as a program left it; during a playback, where the head is
+    start: Pose  # the gaze, as a person sees it
     limit: UnreachablePose | None  # what cut the last movement short
-    dozing: bool  # parked for want of input, so that any movement wakes it
-    stops: int  # goes up with every stop, release and failure
+    dozing: bool  # It is parked for want of input, so any movement wakes it.
     recorder: Recorder | None
     driver: str | None
     programs_kept_out: bool
 
 
-class _Gesture(NamedTuple):
-    offsets: Iterator[Offset]
-    move: Move
-    by: Source
+class Offsets(Protocol):
+    """A gesture that is ready to play."""
+
+    frames_to_return: int  # what the head needs after the last offset, to get back to the gaze
+
+    def frames(self) -> Iterator[Coordinates]: ...
 
 
-class PoseController(Controller):
-    """Each movement takes over from the one before.
+class PoseController:
+    """Any thread may give a command, and none waits for the head. Enter its `runner` first.
 
-    It raises Unpowered if nothing can move, and Outranked if its source may not move the head now.
-    After `idle` seconds without a command, it parks and releases. Its timers count frames.
+    A movement raises Unpowered if nothing can move, and Outranked if its source may not move the
+    head now. After `idle` seconds without a command, it parks and releases. Timers count frames.
     """
 
     def __init__(
@@ -57,207 +52,258 @@ class PoseController(Controller):
         idle: float | None = None,
         solver: str = "closed-form",
     ) -> None:
-        self.robot, self._idle = robot, idle
-        self._gaze = GazeGenerator(robot, solver)
-        self._jog, self._drivers = PoseJog(self._gaze), Drivers()
-        self._gesture: _Gesture | None = None
-        self._sticks: Offset = {}
+        self.robot = robot
+        self._idle = idle
+        self._movers = Movers(robot, solver)
+        self._drivers = Drivers()
         self._recorder: Recorder | None = None
         self._dozing = False
-        self._stops = self._frames = self._last_input = self._last_jog = 0
-        super().__init__(self._gaze, make_output, powered)
-        self._publish()
+        self._idle_frames = 0
+        self.runner = Runner(self._movers, make_output, powered, self._after_frame)
 
-    # Movements
+    # Moving by hand
 
     def step(self, motion: str, amount: float, by: Source = KEYBOARD) -> None:
-        """One step, which also ends any gesture."""
-        with self._movement(by):
-            self._end_gesture(Outcome.SUPERSEDED)
-            self._jog.step(motion, amount)
+        """Add so many degrees or millimetres to one motion of the gaze."""
+        with self._movement(Event.PRESS, by):
+            self._movers.jog.step(motion, amount)
 
-    def aim(self, figures: Mapping[str, float]) -> None:
-        with self._movement(KEYBOARD):
-            self._jog.aim(figures)
+    def grip(self, by: Source) -> Grip:
+        """Take hold, for the commands that follow something which is held. This moves nothing."""
+        with self.runner.command():
+            return self._movers.add_grip(by)
 
-    def jog(self, rates: Mapping[str, float]) -> None:
-        """Move so far each second, for as long as this is repeated. No rates brake a jog."""
-        with self._movement(KEYBOARD) if rates else self._command():
-            self._jog.jog(dict(rates))
-            self._last_jog = self._frames
+    def jog(self, rates: Coordinates, grip: Grip) -> None:
+        """Move so far each second, for as long as this is repeated."""
+        with self._held_movement(Event.HELD, grip):
+            self._movers.jog.jog(rates)
 
-    def displace(self, offset: Offset, by: Source, stops: int) -> None:
-        """Hold the head this far from the target, unless there have been more `stops` since."""
-        with self._command():
-            if stops != self._stops:
-                return
-            if (driver := self._drivers.driver) and not driver.is_person:
-                self._gaze.stop()  # the centre is where the program has got it to
-            with self._movement(by):
-                self._sticks = offset
-                self._jog.keep_target()
-                if not self._gesture:  # which adds the two together in each frame
-                    self._gaze.displace(offset)
+    def end_jog(self) -> None:
+        with self.runner.command():
+            self._movers.jog.jog({})
+
+    def begin_drag(self, grip: Grip) -> Pose:
+        """Take over the gaze, and return where it is."""
+        with self._held_movement(Event.PRESS, grip):
+            return self._movers.gaze.target
+
+    def aim(self, coordinates: Coordinates, grip: Grip) -> None:
+        with self._held_movement(Event.HELD, grip):
+            self._movers.jog.aim(coordinates)
+
+    def displace(self, offset: Coordinates, grip: Grip) -> None:
+        """Hold the head this far from the gaze, as a stick does."""
+        with self._held_movement(Event.STICK, grip):
+            self._movers.set_stick(offset, grip)
 
     def recentre(self) -> None:
-        """Make the target wherever `displace` is holding the head."""
-        with self._command():
-            self._gaze.displace(self._sticks)
-            self._gaze.absorb_offset()
-            self._sticks = {}
+        """Make the gaze wherever the stick is holding the head."""
+        with self.runner.command():
+            self._movers.apply(Event.CENTRE)
+
+    # Orders
 
     def move(self, *poses: Pose, by: Source = KEYBOARD) -> Move:
         """Visit each pose in turn. Raises UnreachablePose, changing nothing, if one is refused."""
-        for pose in poses:
-            self.robot.inverse(pose)
-        with self._movement(by):
-            # A program may send many targets to a frame, and only the last is worth planning for.
-            self._gaze.go_to(*poses, plan_now=by.is_person)
-            return self._new_move()
-
-    def play(self, motion: Playable) -> Move:
-        with self._movement(KEYBOARD):
-            self._interrupt(Outcome.SUPERSEDED)
-            self._gaze.play(motion)
-            return self._new_move()
-
-    def gesture(self, offsets: Iterable[Offset], by: Source = KEYBOARD) -> Move:
-        """Add an offset to the gaze in each frame, whoever has the gaze and wherever it goes."""
-        with self._command():
-            self._drivers.require_gesture(by)
-            if not by.is_person and self._gesture and self._gesture.by.is_person:
-                raise Outranked("a person's gesture is playing. Send yours when it has ended.")
-            self._wake()
-            self._end_gesture(Outcome.SUPERSEDED)
-            self._gesture = _Gesture(chain(offsets, repeat({}, _RETURN)), move := Move(), by)
-            return move
-
-    def stop(self) -> Move:
-        """Brake and hold. This powers nothing, and lets the last parking go on."""
-        with self._command():
-            self._stops += 1
-            if self._ending or not self._sequence.power.pulsing:
-                return Move(Outcome.STOPPED)
-            self._interrupt(Outcome.STOPPED)
-            self._start()  # calls off the idle timer's parking
-            self._gaze.stop()
-            return self._new_move()
-
-    # Power, and who may drive
-
-    def release(self, by: Source = KEYBOARD) -> None:
-        with self._command():
-            self._dozing = False
-            self._drivers.released_by_person |= by.is_person
-            super().release()
-
-    def power(self, by: Source = KEYBOARD) -> None:
-        """From a person, this also lets programs back in."""
-        with self._command():
-            self._drivers.require_power(by)
-            self._drivers.released_by_person = self._drivers.programs_kept_out = False
-            super().power()
-
-    def keep_programs_out(self) -> None:
-        with self._command():
-            self._drivers.programs_kept_out = True
+        return self.glide(Move(by), *poses)
 
     def claim(self, by: Source) -> None:
-        """Take the gaze, for a target that is about to follow."""
-        with self._movement(by):
-            pass
+        """Take the gaze for a program, whose target is about to follow."""
+        with self.runner.command():
+            self._take_gaze(by)
+
+    def order(self, by: Source = KEYBOARD) -> Move:
+        """Announce a movement that takes time to prepare, so that a stop can cancel it meanwhile.
+
+        Do the work inside `preparing`, on any thread, and then pass the Move to `glide`, `play` or
+        `gesture`. Those raise Cancelled if it has ended by then.
+        """
+        with self.runner.command():
+            self._require_gesture(by)
+            if not self._can_wake():
+                self.runner.require_power()
+            self._movers.apply(Event.PERSONS_ORDER if by.is_person else Event.PROGRAMS_ORDER)
+            order = Move(by)
+            self._movers.add_order(order)
+            return order
+
+    @contextmanager
+    def preparing(self, order: Move) -> Iterator[None]:
+        """Withdraw the order if what is done within this fails."""
+        try:
+            yield
+        except BaseException:
+            self.withdraw(order)
+            raise
+
+    def withdraw(self, order: Move) -> None:
+        """Cancel an order, unless it is being carried out already."""
+        with self.runner.command():
+            if self._movers.remove_order(order):
+                order.end(Outcome.STOPPED)
+
+    def glide(self, order: Move, *poses: Pose) -> Move:
+        """Carry out an order to visit each pose in turn."""
+        for pose in poses:
+            self.robot.inverse(pose)
+        event = Event.GLIDE if order.by.is_person else Event.TARGET
+        with self._carrying_out(order), self._movement(event, order.by):
+            # A program may send many targets to a frame, and only the last is worth planning for.
+            self._movers.gaze.glide_to(*poses, plan_now=order.by.is_person)
+            self._movers.add_glide(order)
+        return order
+
+    def play(self, order: Move, motion: Playable) -> Move:
+        """Carry out an order to glide to a motion's start and play it, in place of the gaze."""
+        with self._carrying_out(order), self._movement(Event.PLAYBACK, order.by):
+            self._movers.gaze.play(motion)
+            self._movers.add_glide(order)
+        return order
+
+    def gesture(self, order: Move, offsets: Offsets) -> Move:
+        """Carry out an order to add offsets to the gaze, whoever has it and wherever it goes."""
+        event = Event.PERSONS_GESTURE if order.by.is_person else Event.PROGRAMS_GESTURE
+        with self._carrying_out(order):
+            self._require_gesture(order.by)
+            self._wake()
+            self._movers.apply(event)
+            self._movers.add_gesture(order, offsets.frames(), offsets.frames_to_return)
+        return order
+
+    # Stopping, and power
+
+    def stop(self, by: Source = KEYBOARD) -> Move:
+        """Brake and hold still. This powers nothing, and lets the last parking go on."""
+        with self.runner.command():
+            status = self.runner.status
+            self._movers.apply(Event.PARK if status.ending else Event.STOP)
+            if status.ending or not status.power.pulsing:
+                return Move(by, Outcome.STOPPED)
+            self._power()  # This calls off the idle timer's parking.
+            braking = Move(by)
+            self._movers.add_braking(braking)
+            return braking
+
+    def hold(self, by: Source = KEYBOARD) -> Move:
+        """Stop, and keep programs out until `power`."""
+        with self.runner.command():
+            self._drivers.hold(by)
+            return self.stop(by)
+
+    def release(self, by: Source = KEYBOARD) -> None:
+        with self.runner.command():
+            self._dozing = False
+            self._drivers.release(by)
+            self.runner.release()
+
+    def power(self, by: Source = KEYBOARD) -> None:
+        """Power the servos, and let programs back in. A program cannot undo what a person did."""
+        with self.runner.command():
+            self._drivers.require_power(by)
+            self._drivers.let_programs_in()
+            self._power()
+
+    # The rest
+
+    def turn_of_another(self, source: Source) -> Move:
+        """See `Drivers.turn_of_another`."""
+        with self.runner.command():
+            return self._drivers.turn_of_another(source)
 
     def leave(self, source: Source) -> None:
         """A source has gone. Its last move goes on."""
-        with self._command():
+        with self.runner.command():
             self._drivers.leave(source)
 
     def stay_awake(self) -> None:
-        """Somebody is there: put off the idle timer."""
-        self._last_input = self._frames
+        """Somebody is there, so put off the idle timer."""
+        self._idle_frames = 0
 
     def record(self, recorder: Recorder | None) -> None:
         """Give it every frame's pose from now on. Closing it is slow, and left to the caller."""
-        with self._command():
+        with self.runner.command():
             self._recorder = recorder
 
+    @property
+    def pose(self) -> Pose:
+        """The pose last sent to the servos. It takes no lock."""
+        return self._movers.gaze.head.setpoint.pose
+
+    @property
+    def snapshot(self) -> Snapshot:
+        with self.runner.command():
+            gaze = self._movers.gaze
+            driver = self._drivers.driver
+            return Snapshot(
+                setpoint=gaze.head.setpoint,
+                target=self.pose if gaze.head.playing else gaze.target,
+                start=self._movers.start,
+                limit=self._movers.jog.limit or gaze.head.blocked,
+                dozing=self._dozing,
+                recorder=self._recorder,
+                driver=driver.name if driver else None,
+                programs_kept_out=self._drivers.programs_kept_out,
+            )
+
     @contextmanager
-    def _movement(self, by: Source) -> Iterator[None]:
-        with self._command():
-            self._drivers.require_gaze(by)
-            self._wake()
-            self._drivers.take(by)
-            self._finish(Outcome.SUPERSEDED)
-            if by.is_person and self._gesture and not self._gesture.by.is_person:
-                self._end_gesture(Outcome.SUPERSEDED)
+    def _movement(self, event: Event, by: Source) -> Iterator[None]:
+        """Within this, the source has the gaze, and what was under way has made room."""
+        with self.runner.command():
+            self._take_gaze(by)
+            self._movers.apply(event)
             yield
 
+    @contextmanager
+    def _held_movement(self, event: Event, grip: Grip) -> Iterator[None]:
+        with self.runner.command():
+            grip.check()
+            with self._movement(event, grip.by):
+                yield
+
+    @contextmanager
+    def _carrying_out(self, order: Move) -> Iterator[None]:
+        with self.runner.command():
+            order.check_wanted()
+            self._movers.remove_order(order)
+            yield
+
+    def _take_gaze(self, by: Source) -> None:
+        self._drivers.require_gaze(by)
+        self._wake()
+        self._drivers.take(by)
+
+    def _require_gesture(self, by: Source) -> None:
+        self._drivers.require_gesture(by)
+        gesturer = self._movers.gesturer
+        if gesturer and gesturer.is_person and not by.is_person:
+            raise Outranked("a person's gesture is playing. Send yours when it has ended.")
+
+    def _can_wake(self) -> bool:
+        status = self.runner.status
+        return self._dozing and not (status.failure or status.ending)
+
     def _wake(self) -> None:
-        if self._dozing and not self._failure:
-            super().power()
-        self._require_power()
+        if self._can_wake():
+            self._power()
+        self.runner.require_power()
         self.stay_awake()
 
-    def _start(self) -> None:
-        super()._start()
+    def _power(self) -> None:
+        self.runner.power()
         self._dozing = False
         self.stay_awake()
 
-    def _new_move(self) -> Move:
-        self._jog.reset()
-        self._move = Move()
-        return self._move
-
-    def _interrupt(self, outcome: Outcome, cause: DeskbotError | None = None) -> None:
-        super()._interrupt(outcome, cause)
-        self._jog.reset()
-        self._gaze.absorb_offset()
-        self._stops, self._sticks = self._stops + (outcome is Outcome.STOPPED), {}
-        self._end_gesture(outcome)
-
-    def _end_gesture(self, outcome: Outcome) -> None:
-        if self._gesture:
-            self._gesture.move.outcome, self._gesture = outcome, None
-            self._gaze.displace(self._sticks)
-
     def _after_frame(self) -> None:
-        gaze = self._gaze
-        self._frames += 1
-        if self._recorder and not self._ending:
-            self._recorder.add(gaze.setpoint.pose)
-        if (self._frames - self._last_jog) * PERIOD > _JOG_TIMEOUT:
-            self._jog.jog({})
-        self._jog.advance()
-        if gaze.blocked:
-            self._finish(Outcome.STOPPED, gaze.blocked)
-        self._drivers.advance(moving=bool(self._sticks) or not (gaze.at_rest or self._gesture))
-        if self._sticks or self._gesture:
+        status = self.runner.status
+        self._drivers.advance(moving=self._movers.is_driven)
+        if status.ending or status.power not in (Power.ON, Power.PARKING):
+            return
+        if self._recorder:
+            self._recorder.add(self.pose)
+        self._idle_frames += 1
+        if self._movers.is_in_use:
             self.stay_awake()
-        if self._gesture:
-            if (offset := next(self._gesture.offsets, None)) is None:
-                self._end_gesture(Outcome.ARRIVED)
-            else:
-                gaze.displace(_summed(offset, self._sticks))
-        quiet = (self._frames - self._last_input) * PERIOD
-        if self._idle and quiet > self._idle and self._at_rest:
+        is_idle = self._idle and self._idle_frames * PERIOD > self._idle
+        if is_idle and status.power is Power.ON and self._movers.at_rest:
             self._dozing = True
-            self._park()
-
-    def _publish(self) -> None:
-        super()._publish()
-        gaze, driver = self._gaze, self._drivers.driver
-        self.snapshot = Snapshot(
-            setpoint=gaze.setpoint,
-            target=gaze.setpoint.pose if gaze.playing else gaze.target,
-            start=self._jog.start,
-            limit=self._jog.limit or gaze.blocked,
-            dozing=self._dozing,
-            stops=self._stops,
-            recorder=self._recorder,
-            driver=driver.name if driver else None,
-            programs_kept_out=self._drivers.programs_kept_out,
-        )
-
-
-def _summed(first: Offset, second: Offset) -> Offset:
-    return {motion: first.get(motion, 0) + second.get(motion, 0) for motion in {*first, *second}}
+            self.runner.park()

@@ -4,15 +4,15 @@ A stick sets a position, never a speed. A lost Bluetooth link freezes the last v
 minute with no sign, and the head must then simply hold.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-from ..controller.drivers import Source
-from ..controller.move import Move, Outcome
+from ..controller.move import Move, Outcome, Source
 from ..controller.pose import PoseController
-from ..errors import Unpowered
+from ..errors import Cancelled, Unpowered
 from ..playback.gestures import GESTURES
-from ..playback.offsets import Gesture
+from ..playback.offsets import PacedGesture
 from ..robot.edges import level_heights
 from ..robot.workspace import aim_span
 from .layout import Description, State
@@ -34,14 +34,20 @@ class Sides(Protocol):
 
 class PadCommands:
     def __init__(
-        self, controller: PoseController, sides: Sides, pad: Description, state: State
+        self,
+        controller: PoseController,
+        sides: Sides,
+        pad: Description,
+        state: State,
+        tell: Callable[[str], None],
     ) -> None:
+        self._tell = tell
         self._controller, self._robot, self._sides = controller, controller.robot, sides
         self._mapping = PadMapping(pad, self._robot.gamepad, state)
-        self._stops = controller.snapshot.stops
+        self._grip = controller.grip(GAMEPAD)
         self._offset: dict[str, float] = {}
         self._facing: dict[str, bool] = {}  # for each stick, as it was when it left its centre
-        self._gesture = Move(Outcome.ARRIVED)
+        self._gesture = Move(GAMEPAD, Outcome.ARRIVED)
         sideways, lean = (_OF_ANGLES * most for most in aim_span(self._robot))
         down, up = (_OF_HEIGHTS * (h - self._robot.home_height) for h in level_heights(self._robot))
         # What each motion's stick gives when it is hard left or up, and hard right or down.
@@ -55,14 +61,14 @@ class PadCommands:
     def feed(self, state: State) -> None:
         self._notice_stops()
         for action in self._mapping.feed(state):
-            with suppress(Unpowered):
+            with suppress(Unpowered, Cancelled):
                 self._act(action)
             self._notice_stops()
         if (offset := self._wanted_offset()) != self._offset:
             try:
-                self._controller.displace(offset, GAMEPAD, self._stops)
+                self._controller.displace(offset, self._grip)
                 self._offset = offset
-            except Unpowered:
+            except (Unpowered, Cancelled):
                 self._let_go()
 
     def unplug(self) -> None:
@@ -70,7 +76,7 @@ class PadCommands:
         self._notice_stops()
         driving = self._controller.snapshot.driver == GAMEPAD.name
         if driving or self._offset or not self._gesture.outcome:
-            self._controller.stop()
+            self._controller.stop(GAMEPAD)
 
     def _act(self, action: str) -> None:
         controller = self._controller
@@ -79,18 +85,23 @@ class PadCommands:
             motion, direction = self._robot.top.own_motion(*_STEPS[action], self._sides.facing)
             controller.step(motion, direction * getattr(self._robot.steps, motion), GAMEPAD)
         elif action in _GESTURES:
-            offsets = Gesture(self._robot, _GESTURES[action]).offsets()
-            self._gesture = controller.gesture(offsets, GAMEPAD)
+            self._play(_GESTURES[action])
         elif action == "centre":
             controller.recentre()
-            self._let_go()
         elif action == "stop":
-            controller.keep_programs_out()
-            controller.stop()
+            controller.hold(GAMEPAD)
         elif action == "power":
             controller.power(GAMEPAD)
         elif action == "release":
             controller.release(GAMEPAD)
+
+    def _play(self, name: str) -> None:
+        order = self._controller.order(GAMEPAD)
+        with self._controller.preparing(order):
+            gesture = PacedGesture(self._robot, name)
+            self._gesture = self._controller.gesture(order, gesture)
+        if gesture.remarks:
+            self._tell(gesture.announcement)
 
     def _wanted_offset(self) -> dict[str, float]:
         """A held stick keeps its left and right, or `f` would swing the head across."""
@@ -105,11 +116,11 @@ class PadCommands:
         return offset
 
     def _notice_stops(self) -> None:
-        """After any source's stop or release, or a failure, the controller has no offset."""
-        if (stops := self._controller.snapshot.stops) != self._stops:
-            self._stops = stops
+        """Once the grip is broken, the controller has no offset from us, and takes none."""
+        if self._grip.is_broken:
             self._let_go()
 
     def _let_go(self) -> None:
         self._mapping.await_centre()
         self._offset = {}
+        self._grip = self._controller.grip(GAMEPAD)

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 from ..controller.pose import PoseController
@@ -32,7 +33,7 @@ class Gamepad:
 
     def _run(self) -> None:
         with suppress(DeskbotError):  # the loop is stuck, which the main thread reports
-            while not self._controller.status.ending:
+            while not self._controller.runner.status.ending:
                 if device := self._find():
                     with closing(device), suppress(OSError):  # unplugged again at once
                         _await_first_report(device)
@@ -55,10 +56,16 @@ class Gamepad:
 
     def _follow(self, device: Device) -> None:
         name = device.description.name or "a gamepad"
-        commands = PadCommands(self._controller, self._sides, device.description, device.state)
+        commands = PadCommands(
+            self._controller,
+            self._sides,
+            device.description,
+            device.state,
+            partial(self._tell, name),
+        )
         self._tell(name, f"{name} is connected. The left stick aims.")
         try:
-            while not self._controller.status.ending:
+            while not self._controller.runner.status.ending:
                 if select.select([device], [], [], _SEARCH_INTERVAL)[0]:
                     for state in device.read():
                         commands.feed(state)

@@ -1,6 +1,6 @@
 """Where the head looks, and the four motions that change it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import acos, atan2, cos, degrees, hypot, inf, isfinite, radians, sin
 
@@ -9,6 +9,9 @@ from .platform import platform_axes
 from .vectors import Vector, cross, dot, moved, scaled, turned
 
 MOTIONS = ("rotate", "tilt", "cant", "height")
+
+# A value for each motion, or for some of them: degrees, or millimetres for the height.
+Coordinates = Mapping[str, float]
 
 # Vectors typed to two decimals are squared up; anything over a degree out is a mistake.
 _SQUARE_ENOUGH = sin(radians(1))

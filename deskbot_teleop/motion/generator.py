@@ -51,11 +51,6 @@ class TrajectoryGenerator:
         return (self._route[-1] if self._route else self._goal).pose
 
     @property
-    def position(self) -> Pose:
-        """Where a movement that cuts a glide short starts from."""
-        return self.setpoint.pose
-
-    @property
     def angles(self) -> ServoAngles:
         """What the servos are asked for: the setpoint's angles, with backlash compensated."""
         sent = {SERVO_NAMES[index]: each.sent for index, each in self._compensators.items()}
@@ -100,24 +95,35 @@ class TrajectoryGenerator:
     def steer(self, pose: Pose) -> bool:
         """Like `go_to`, but only if the head can make straight for it now."""
         goal = setpoint_of(self.robot, pose)
-        if trajectory := self._planner.move(self._before, self.setpoint, goal):
-            self._goal, self._route, self._cued, self.blocked = goal, [], None, None
-            self._travel(trajectory)
-        return bool(trajectory)
+        return self._switch_to(self._planner.move(self._before, self.setpoint, goal))
 
-    def go_home(self) -> None:
-        self.go_to(self.robot.home)
+    def pursue(self, pose_before: Pose, pose: Pose) -> bool:
+        """Keep up for one frame with a goal that has just moved from one pose to the other.
+
+        Returns False if that is not safe. Unless it is called again, the head then brakes.
+        Raises UnreachablePose, changing nothing, if either pose is refused.
+        """
+        goal_before = setpoint_of(self.robot, pose_before)
+        goal = setpoint_of(self.robot, pose)
+        return self._switch_to(self._planner.pursue(self._before, self.setpoint, goal_before, goal))
 
     def play(self, motion: Playable) -> None:
         """Glide to its start, and play it. A new target or a stop ends it."""
         self.go_to(motion.start)
         self._cued = motion
 
-    def stop(self) -> None:
-        """Brake as soon as that is safe, and make the place where that ends the target."""
-        self._route, self._cued, self._detours_tried = [], None, 0
-        self._state = State.TRAVELLING if self._brake() else State.STOPPING
+    def stop(self) -> bool:
+        """Brake as soon as that is safe, and make the place where that ends the target.
+
+        Returns whether it was safe to begin at once.
+        """
+        self._route = []
+        self._cued = None
+        self._detours_tried = 0
+        is_braking = self._brake()
+        self._state = State.TRAVELLING if is_braking else State.STOPPING
         self._goal = self._trajectory.end or self.setpoint
+        return is_braking
 
     def halt(self) -> None:
         """Forget all movement: the pulses have stopped, and the head with them."""
@@ -192,6 +198,17 @@ class TrajectoryGenerator:
         detour, self._detours_tried = DETOURS[self._detours_tried], self._detours_tried + 1
         if stops := self._planner.detour(self.setpoint, self._goal, *detour):
             self._set_out([*stops, self._goal, *self._route])
+
+    def _switch_to(self, trajectory: Trajectory | None) -> bool:
+        """Give up every other plan for this trajectory, if there is one."""
+        if not (trajectory and trajectory.end):
+            return False
+        self._goal = trajectory.end
+        self._route = []
+        self._cued = None
+        self.blocked = None
+        self._travel(trajectory)
+        return True
 
     def _travel(self, trajectory: Trajectory) -> None:
         self._state, self._trajectory, self._detours_tried = State.TRAVELLING, trajectory, 0

@@ -1,7 +1,7 @@
 """How the servos' speed and acceleration are shared out, and one way of keeping within them.
 
-Each share is a little more than the one before. A recording of plans then replays without slowing
-down, and a playback always has something left with which to wind down.
+Each share is a little more than the one before. So the planner can keep up with a gesture, a
+recording of plans replays without slowing down, and a playback has enough left to wind down.
 """
 
 from math import copysign, floor, sqrt
@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 from ..robot.robot import Robot
 
-PLANNING, PLAYING, WINDING_DOWN = 0.94, 0.965, 0.985
+GESTURING = 0.9
+PLANNING = 0.94
+PLAYING = 0.965
+WINDING_DOWN = 0.985
 
 
 class Pace(NamedTuple):

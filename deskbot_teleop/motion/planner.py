@@ -5,17 +5,22 @@ and ramps to zero, so from rest it is a straight line on which all four servos a
 The servos do not move in proportion to the point, so each attempt is checked, and stretched until
 it fits. A slow robot's trajectory can have thousands of frames. Only a sample of those is checked
 beforehand, so that planning takes a bounded time, and the others as they come up.
+
+Planning such a stop afresh in each frame would trail a goal that keeps moving, and take a tenth off
+a gesture's size. So `pursue` matches the goal's velocity for one frame, and then plans to brake.
 """
 
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 from math import ceil, floor, sqrt
+from operator import add
 
 from ..errors import UnreachablePose
+from ..kinematics.vectors import between
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import PLANNING, path_pace
+from .pace import PLANNING, path_pace, stoppable
 from .setpoint import Point, Setpoint, difference, largest_change, setpoint_at, setpoint_near
 from .trajectory import Trajectory
 
@@ -23,6 +28,7 @@ from .trajectory import Trajectory
 DETOURS = [pair for share in (0.02, 0.15, 1) for pair in ((share, share), (share, 0), (0, share))]
 
 _ATTEMPTS = 12
+_CLOSING = 0.7  # of the acceleration, for closing on a moving goal; the rest is for its own turns
 _CHECK_ALL = 100  # frames; a longer trajectory is sampled
 _SAMPLES = 8, 20, 8  # in the first ramp, the cruise and the last ramp
 
@@ -55,6 +61,38 @@ class Planner:
                     return trapezoid.trajectory()
                 cruise = (count + 1 - ramp) * fast * 1.01 if fast > 1 else cruise
                 ramp *= sqrt(hard) * 1.01 if hard > 1 else 1
+        return None
+
+    def pursue(
+        self, before: Setpoint, now: Setpoint, goal_before: Setpoint, goal: Setpoint
+    ) -> Trajectory | None:
+        """One frame after a goal that is moving, and then the way to rest; None if it is unsafe."""
+        gap = largest_change(now.angles, goal_before.angles)
+        closing_step = stoppable(gap, _CLOSING * self._acceleration)
+        drift = difference(goal_before.point, goal.point)
+        closer = between(now.point, goal_before.point, closing_step / gap if gap else 0)
+        with suppress(UnreachablePose):
+            step = self._step_toward(before, now, list(map(add, closer, drift)))
+            if step and (braking := self.brake(now, step)):
+                return braking.after(step)
+        return None
+
+    def _step_toward(self, before: Setpoint, now: Setpoint, point: Point) -> Setpoint | None:
+        """The next setpoint, as near to `point` as the servos' speed and acceleration allow."""
+        velocity = difference(before.angles, now.angles)
+        coasting = between(before.point, now.point, 2)
+        for _ in range(_ATTEMPTS):
+            step = setpoint_at(self._robot, point)
+            fast = largest_change(now.angles, step.angles) / self._speed
+            hard = (
+                largest_change(velocity, difference(now.angles, step.angles)) / self._acceleration
+            )
+            if fast > 1:
+                point = between(now.point, point, 0.99 / fast)
+            elif hard > 1:
+                point = between(coasting, point, 0.99 / hard)
+            else:
+                return step
         return None
 
     def brake(self, before: Setpoint, now: Setpoint) -> Trajectory | None:

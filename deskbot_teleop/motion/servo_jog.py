@@ -1,11 +1,15 @@
 """Moves servos by pulse width, for when their tables cannot yet be trusted."""
 
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import cycle, pairwise
+from typing import NamedTuple
 
+from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
 from ..outputs.base import LONGEST, SHORTEST, Widths, filled
 from ..robot.home import nearest_home
 from ..robot.robot import Robot
+from ..robot.servo import Servo
 from ..timing import PERIOD
 from .pace import next_step
 
@@ -13,21 +17,22 @@ _GENTLE = 40  # degrees per second
 _DOUBT = 0.8  # of the limits, since a servo may turn further than its table says
 
 
+class _Wiggle(NamedTuple):
+    servo: int
+    targets: Iterator[int]
+
+
 class ServoJog:
-    """Set `targets`, in microseconds; `home` is where it parks."""
+    """`targets` are in microseconds, and `home` is where it parks. It is a runner's Mover."""
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self.home = list(robot.widths(nearest_home(robot)))
-        self.targets = self.home[:]
-        self._places = list(map(float, self.home))
-        self._rates = [0.0] * len(self.home)
-        self._limits = robot.limits
-        self._speed = min(_GENTLE, robot.limits.speed)
-        self._microseconds_per_degree = [
-            min(abs((b[1] - a[1]) / (b[0] - a[0])) for a, b in pairwise(servo.table))
-            for servo in robot.servos
-        ]
+        self.targets = list(self.home)
+        self._places = [float(width) for width in self.home]
+        self._steps = [0.0] * len(self.home)  # microseconds, in the last frame
+        self._wiggle: _Wiggle | None = None
+        self._slopes = [_least_slope(servo) for servo in robot.servos]
 
     @property
     def widths(self) -> Widths:
@@ -39,28 +44,50 @@ class ServoJog:
 
     @property
     def at_rest(self) -> bool:
-        return self._places == self.targets and not any(self._rates)
+        return self._places == self.targets and not any(self._steps)
+
+    def go_to(self, widths: Sequence[int]) -> None:
+        self._wiggle = None
+        self.targets = list(widths)
+
+    def wiggle(self, index: int, ends: Sequence[int]) -> None:
+        self._wiggle = _Wiggle(index, cycle(ends))
 
     def advance(self) -> None:
-        for index, slope in enumerate(self._microseconds_per_degree):
-            scale = slope * _DOUBT * PERIOD
-            place, way = self._places[index], self.targets[index] - self._places[index]
-            self._rates[index] = rate = next_step(
-                way,
-                self._rates[index],
-                self._speed * scale,
-                self._limits.acceleration * scale * PERIOD,
-            )
-            arrived = self.targets[index] if rate == way else place + rate
-            self._places[index] = max(SHORTEST, min(LONGEST, arrived))
+        for index in range(len(self._places)):
+            self._advance_servo(index)
+        if self._wiggle and self.at_rest:
+            self.targets[self._wiggle.servo] = next(self._wiggle.targets)
 
     def go_home(self) -> None:
-        self.targets = self.home[:]  # no faster than ever, since fingers may be on the horns
+        self.go_to(self.home)  # It goes no faster than ever, since fingers may be on the horns.
+
+    def cancel(self, cause: DeskbotError | None) -> None:
+        self._wiggle = None
 
     def halt(self) -> None:
         self.resume(self.widths)
 
     def resume(self, widths: Widths) -> None:
         self.targets = list(filled(widths, self.widths))
-        self._places = list(map(float, self.targets))
-        self._rates = [0.0] * len(self.targets)
+        self._places = [float(width) for width in self.targets]
+        self._steps = [0.0] * len(self.targets)
+
+    def _advance_servo(self, index: int) -> None:
+        limits = self._robot.limits
+        scale = self._slopes[index] * _DOUBT * PERIOD  # from degrees a second, to µs a frame
+        speed = min(_GENTLE, limits.speed) * scale
+        acceleration = limits.acceleration * scale * PERIOD
+        way = self.targets[index] - self._places[index]
+        step = next_step(way, self._steps[index], speed, acceleration)
+        place = self.targets[index] if step == way else self._places[index] + step
+        self._steps[index] = step
+        self._places[index] = max(SHORTEST, min(LONGEST, place))
+
+
+def _least_slope(servo: Servo) -> float:
+    """The fewest microseconds to a degree, anywhere in the servo's table."""
+    return min(
+        abs((next_pulse - pulse) / (next_angle - angle))
+        for (angle, pulse), (next_angle, next_pulse) in pairwise(servo.table)
+    )

@@ -1,6 +1,7 @@
 """Where the next setpoints come from. Either kind has been checked, and ends at rest."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import inf
 from typing import Protocol
 
@@ -21,10 +22,14 @@ class Trajectory:
     """A planned move of `count` setpoints, which finishes at `end`. With none, the head holds."""
 
     def __init__(
-        self, setpoints: Iterable[Setpoint] = (), count: int = 0, end: Setpoint | None = None
+        self, setpoints: Iterable[Setpoint] = (), count: float = 0, end: Setpoint | None = None
     ) -> None:
         self._setpoints, self.end = iter(setpoints), end
-        self.frames_left: float = count
+        self.frames_left = count
+
+    def after(self, first: Setpoint) -> "Trajectory":
+        """This one, with another setpoint ahead of it."""
+        return Trajectory(chain([first], self._setpoints), self.frames_left + 1, self.end)
 
     def next_setpoint(self) -> Setpoint | None:
         self.frames_left = max(0, self.frames_left - 1)

@@ -1,7 +1,8 @@
 """A chain of nodes with its corners rounded off by parabolas, stored in 40 bytes a node.
 
-The curve runs through servo angles, not poses, so that its speeds and accelerations are exactly
-the servos'. The stretch from half-way before a node to half-way after it is that node's cell.
+A playback's curve runs through servo angles, not poses, so that its speeds and accelerations are
+exactly the servos'. The stretch from half-way before a node to half-way after it is that node's
+cell.
 """
 
 from array import array
@@ -10,13 +11,14 @@ from operator import sub
 from typing import NamedTuple
 
 from ..errors import DeskbotError
-from ..motion.setpoint import largest_change
 from ..timing import PERIOD
-from .path import Node
+from .path import Node, Space
+
+LARGEST_VALUE = 500  # The stored whole numbers can hold a little more than this, either way.
 
 _STILL = (0.0,) * 4
 _CLOSED = 0.01  # degrees between the ends of a motion that can go round without a pause
-_UNIT = 2.0**-22  # degrees; angles are stored as whole numbers of these
+_UNIT = 2.0**-22  # Values are stored as whole numbers of these.
 _MOST_NODES = 6_000_000  # a day of the closest rows
 
 
@@ -34,40 +36,52 @@ class Curve:
     the node from the other end.
     """
 
-    def __init__(self, nodes: Iterator[Node], loop: bool) -> None:
-        first = last = next(nodes)
-        self._nodes = array("i", _stored(first.angles) * 2)  # four angles each
-        self._gaps, self._speeds = array("f", [PERIOD]), array("f", [0])  # from node to node
-        # For each cell: its acceleration, its line, and how long the top speed has put it off.
-        self._accelerations, self.lines, self.delays = array("f"), array("I"), array("f")
+    def __init__(self, space: Space, nodes: Iterator[Node], loop: bool) -> None:
+        self._turn = space.turn
+        self.first = next(nodes)
+        self._nodes = array("i", _stored(self.first.values) * 2)  # four values each
+        # From each node to the next:
+        self._gaps = array("f", [PERIOD])
+        self._speeds = array("f", [0])
+        # For each cell:
+        self._accelerations = array("f")
+        self.lines = array("I")
+        self.delays = array("f")  # how long the servos' top speed has put it off
+
+        last = self.first
         velocity: Sequence[float] = _STILL
-        opening = velocity
+        first_velocity = velocity
         for node in nodes:
             gap = node.time - last.time
-            onward = [turn / gap for turn in map(sub, node.angles, last.angles)]
-            opening = onward if last is first else opening
-            self._add_cell(last, largest_change(velocity, onward), gap, onward, node.angles)
-            last, velocity = node, onward
-        self.first_pose, self.asked = first.pose, last.asked
-        apart = largest_change(first.angles, last.angles)
-        self.closed = loop and last is not first and apart < _CLOSED
+            onward = [change / gap for change in map(sub, node.values, last.values)]
+            if last is self.first:
+                first_velocity = onward
+            self._add_cell(last, velocity, onward, gap, node.values)
+            last = node
+            velocity = onward
+        self.last = last
+        ends_meet = self._turn(self.first.values, last.values) < _CLOSED
+        self.closed = loop and last is not self.first and ends_meet
         if self.closed:
-            self._join_ends(largest_change(velocity, opening))
+            self._join_ends(self._turn(velocity, first_velocity))
         else:
-            self._add_cell(last, largest_change(velocity, _STILL), PERIOD, _STILL, last.angles)
+            self._add_cell(last, velocity, _STILL, PERIOD, last.values)
 
     def __len__(self) -> int:
         return len(self._accelerations)
 
     def cell(self, index: int) -> Cell:
+        """Its speed and acceleration are never quite zero, since the pacing divides by them."""
         speed = max(self._speeds[index], self._speeds[index + 1], 1e-9)
         seconds = (self._gaps[index] + self._gaps[index + 1]) / 2
         return Cell(seconds, speed, self._accelerations[index] + 1e-9)
 
-    def angles(self, index: int, seconds: float) -> list[float]:
-        """The servo angles so many seconds into a cell."""
-        early, late = self._gaps[index], self._gaps[index + 1]
-        time, reach = seconds - early / 2, min(early, late) / 2  # both from the node
+    def values(self, index: int, seconds: float) -> list[float]:
+        """The curve's values so many seconds into a cell."""
+        early = self._gaps[index]
+        late = self._gaps[index + 1]
+        time = seconds - early / 2  # from the node
+        reach = min(early, late) / 2  # of the rounding, on each side of the node
         # How much of that time has in effect been spent at the later velocity.
         turned = max(0, time) if abs(time) >= reach else (time + reach) ** 2 / (4 * reach)
         before, node, after = (self._nodes[_at(n)] for n in range(index, index + 3))
@@ -77,30 +91,36 @@ class Curve:
         ]
 
     def _add_cell(
-        self, node: Node, kick: float, gap: float, onward: Sequence[float], to: Sequence[float]
+        self,
+        node: Node,
+        velocity: Sequence[float],
+        onward: Sequence[float],
+        gap: float,
+        next_values: Sequence[float],
     ) -> None:
-        """The cell of `node`, where velocity changes by `kick`, and the way on to the next."""
+        """Add the cell in which `velocity` turns into `onward`, and the way on to the next node."""
         if len(self.lines) == _MOST_NODES:
             raise DeskbotError(f"the motion has too much in it by line {node.line}. Split it.")
         self.lines.append(node.line)
         self.delays.append(node.time - node.asked)
-        self._accelerations.append(kick / min(self._gaps[-1], gap))
+        self._accelerations.append(self._turn(velocity, onward) / min(self._gaps[-1], gap))
         self._gaps.append(gap)
-        self._speeds.append(max(map(abs, onward)))
-        self._nodes.extend(_stored(to))
+        self._speeds.append(self._turn(_STILL, onward))
+        self._nodes.extend(_stored(next_values))
 
-    def _join_ends(self, kick: float) -> None:
+    def _join_ends(self, change_of_speed: float) -> None:
         """Make the last node the first, so that the last gap also leads into the first cell."""
         last = len(self._nodes) // 4 - 1
         self._nodes[_at(last)] = self._nodes[_at(1)]
         self._nodes[_at(0)] = self._nodes[_at(last - 1)]
-        self._gaps[0], self._speeds[0] = self._gaps[-1], self._speeds[-1]
-        self._accelerations[0] = kick / min(self._gaps[:2])
+        self._gaps[0] = self._gaps[-1]
+        self._speeds[0] = self._speeds[-1]
+        self._accelerations[0] = change_of_speed / min(self._gaps[:2])
 
 
 def _at(node: int) -> slice:
     return slice(4 * node, 4 * node + 4)
 
 
-def _stored(angles: Sequence[float]) -> list[int]:
-    return [round(angle / _UNIT) for angle in angles]
+def _stored(values: Sequence[float]) -> list[int]:
+    return [round(value / _UNIT) for value in values]

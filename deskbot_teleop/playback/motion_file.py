@@ -23,6 +23,9 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}){1,3}")
 _SUSPECT_GAP = 10  # seconds; rows mostly this far apart were probably meant in milliseconds
 _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few degrees
 
+_HALF_A_TURN = 150  # degrees between two rows, from which a tracker's angle has probably flipped
+_FASTEST_TURN = 360  # degrees per second; a slower half turn to the side may well be meant
+
 # Trackers differ in their signs, so these are explained and never read.
 _TRACKER_ANGLES = {
     "yaw": "rotate (positive to the robot's left)",
@@ -48,6 +51,7 @@ class MotionFile:
         self._figures = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
         self.remarks: list[str] = []
         self._wrapped = False
+        self._jumps: dict[int, str] = {}  # only the latest, by its line
         self._bare_seconds = self._time == "time"  # until a cell shows its own unit
         self._check_header()
 
@@ -65,6 +69,7 @@ class MotionFile:
                 change = f"from {last.time:g} to {row.time:g}"
                 raise table.fault(line, f"time {problem}, {change}. Give each row a later one.")
             if last:
+                self._notice_jump(last, row)
                 long_gaps_lead += 1 if row.time - last.time >= _SUSPECT_GAP else -1
                 recorded = recorded and isclose(row.time - last.time, PERIOD, abs_tol=1e-6)
             if largest <= _SUSPECT_ANGLE:
@@ -87,6 +92,24 @@ class MotionFile:
                 f"No angle is over {largest:.3g}°. If these are radians, multiply them by 57.3. "
                 "If not, add `(deg)` to a column's name."
             )
+
+    def refuse_jump_at(self, line: int) -> None:
+        """Raise DeskbotError if this line, which has just been read, is where an angle flips."""
+        if line in self._jumps:
+            raise self._table.fault(line, self._jumps[line])
+
+    def _notice_jump(self, last: Keyframe, row: Keyframe) -> None:
+        for motion, before, after in zip(MOTIONS[:3], last.figures, row.figures, strict=False):
+            turn = abs(remainder(after - before, 360))
+            may_be_meant = motion == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)
+            if turn >= _HALF_A_TURN and not may_be_meant:
+                words = (
+                    f"{motion} jumps from {before:g}° to {after:g}°, as when a face tracker's "
+                    "angle flips. Correct the flipped rows, or delete them."
+                )
+                if not self._jumps:
+                    self.remarks.append(f"Line {row.line}: {words}")
+                self._jumps = {row.line: words}
 
     def _check_header(self) -> None:
         """A column that is left out stays at home, so a misspelt one must not pass for that."""

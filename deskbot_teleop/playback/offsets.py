@@ -1,86 +1,102 @@
-"""A gesture as offsets, which can be added to any gaze on any build."""
+"""The second way of playing: as an offset for each frame, which is added to a gaze that may move.
+
+The gaze is not known beforehand, so nothing can be refused. At a limit the head does what it can.
+The offsets are paced as if the gaze were at home, so that on slow servos a gesture takes longer
+and keeps its size.
+"""
 
 import os
-from array import array
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from math import ceil
+from operator import mul
 
-from ..errors import BadValue, DeskbotError
-from ..kinematics.pose import MOTIONS
-from ..motion.setpoint import difference, largest_change
+from ..errors import UnreachablePose
+from ..kinematics.pose import MOTIONS, Coordinates
+from ..motion.pace import GESTURING, path_pace
+from ..motion.setpoint import difference
+from ..robot.edges import stored_pose
 from ..robot.robot import Robot
+from ..robot.top import HEAD
 from ..timing import PERIOD
-from . import LONGEST_MOTION, SPEEDS
-from .gestures import GESTURES
-from .library import find_motion
-from .motion_file import Keyframe, MotionFile
-from .spline import figures_at, slopes_at
+from . import require_speed
+from .curve import Curve
+from .gesture import Gesture
+from .pacing import PacedCurve
+from .path import trace
 
-_DESKBOT_HORN = 23.7  # millimetres; a built-in gesture's rise grows with the build
-_FARTHEST = 1000  # degrees or millimetres; any offset past this only meets a limit
-
-
-def require_speed(speed: float) -> None:
-    if not SPEEDS[0] <= speed <= SPEEDS[1]:
-        raise BadValue(f"the speed is {speed:g}. Give a factor from {SPEEDS[0]} to {SPEEDS[1]}.")
+_NO_OFFSET = (0.0, 0.0, 0.0, 0.0)
+_NUDGE = 1e-4  # degrees or millimetres, for finding how the servos follow each motion
+_SETTLING = 0.3  # seconds, added to the time that the head needs to get back to the gaze
 
 
-class Gesture:
-    """A file's offsets are from its first row. Raises DeskbotError if the file is wrong."""
+class _OffsetSpace:
+    """A curve through the offsets themselves, as if the servos moved in proportion to them."""
 
-    def __init__(self, robot: Robot, motion: str | os.PathLike[str]) -> None:
-        self._robot, self._rows = robot, array("d")  # a line, a time and four offsets to each
-        self.remarks: list[str] = []
-        if path := find_motion(motion).path:
-            file = MotionFile(path, robot.home_height, lambda share: None)
-            self._add(_from_the_first(file.keyframes(), str(path)))
-            self.remarks = file.remarks
-        else:
-            lift, rows = robot.geometry.horn / _DESKBOT_HORN, GESTURES[str(motion)]
-            self._add(Keyframe(0, time, (*angles, rise * lift)) for time, *angles, rise in rows)
+    def __init__(self, robot: Robot) -> None:
+        self.top_speed = path_pace(robot, GESTURING).speed
+        home = robot.mechanism.inverse(robot.home)
+        by_motion = []
+        for motion in MOTIONS:
+            nudged = robot.mechanism.inverse(HEAD.stepped(robot.home, motion, _NUDGE))
+            by_motion.append([turn / _NUDGE for turn in difference(home, nudged)])
+        self._gains = list(zip(*by_motion, strict=True))  # each servo's degrees, for each motion
 
-    def keyframes(self) -> Iterator[Keyframe]:
-        for at in range(0, len(self._rows), 6):
-            line, time, *offsets = self._rows[at : at + 6]
-            yield Keyframe(int(line), time, tuple(offsets))
+    def values_of(self, figures: Sequence[float]) -> Sequence[float]:
+        return figures
 
-    def offsets(self, speed: float = 1) -> Iterator[dict[str, float]]:
-        """One for each frame. A part that is too fast for the servos is slowed."""
+    def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
+        change = difference(start, end)
+        return float(max(abs(sum(map(mul, gains, change))) for gains in self._gains))
+
+
+class PacedGesture:
+    """A gesture that the controller can play. `remarks` say what its owner should know of it.
+
+    Raises DeskbotError if its file is wrong. `check` is called often, and may raise to give up.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        motion: str | os.PathLike[str],
+        speed: float = 1,
+        check: Callable[[], None] = lambda: None,
+    ) -> None:
         require_speed(speed)
-        return self._sampled(self._slowed(speed))
+        gesture = Gesture(robot, motion, check)
+        self._name = gesture.name
+        self._motions = robot.top.motions
+        space = _OffsetSpace(robot)
+        nodes = trace(space, gesture.keyframes(), gesture.name, speed)
+        curve = Curve(space, nodes, loop=False)
+        self._paced = PacedCurve(robot, GESTURING, curve, lambda share: check())
+        self.remarks = [
+            *gesture.remarks,
+            *_doubts_about_reach(robot, gesture),
+            *self._paced.remarks,
+        ]
 
-    def _add(self, keyframes: Iterable[Keyframe]) -> None:
-        for line, time, (rotate, tilt, cant, rise) in keyframes:
-            offsets = *self._robot.top.gesture_angles(rotate, tilt, cant), rise
-            self._rows.extend((line, time, *(max(-_FARTHEST, min(_FARTHEST, n)) for n in offsets)))
+        pace = path_pace(robot, GESTURING)
+        way_back = space.turn(curve.last.values, _NO_OFFSET)
+        seconds = way_back / pace.speed + pace.speed / pace.acceleration
+        self.frames_to_return = ceil((seconds + _SETTLING) / PERIOD)
 
-    def _slowed(self, speed: float) -> Iterator[Keyframe]:
-        """No frame gets over 200 keyframes, so that its work is bounded."""
-        last, time = next(keyframes := self.keyframes()), 0.0
-        yield last
-        for keyframe in keyframes:
-            least = largest_change(last.figures, keyframe.figures) / self._robot.limits.speed
-            time += max((keyframe.time - last.time) / speed, least, PERIOD / 200)
-            yield keyframe._replace(time=time)
-            last = keyframe
+    @property
+    def announcement(self) -> str:
+        """What to tell the person who asked for it."""
+        return " ".join([f"Gesture: {self._name}.", *self.remarks])
 
-    def _sampled(self, keyframes: Iterator[Keyframe]) -> Iterator[dict[str, float]]:
-        before, start, end, now = None, next(keyframes), next(keyframes, None), 0.0
-        for after in chain(keyframes, [None]):
-            if not end:
-                return
-            while now < end.time:
-                slopes = slopes_at(before, start, end), slopes_at(start, end, after)
-                share = (now - start.time) / (end.time - start.time)
-                offsets = dict(zip(MOTIONS, figures_at(start, end, slopes, share), strict=True))
-                yield {motion: offsets[motion] for motion in self._robot.top.motions}
-                now += PERIOD
-            before, start, end = start, end, after
+    def frames(self) -> Iterator[Coordinates]:
+        for offsets in self._paced.frames():
+            by_motion = dict(zip(MOTIONS, offsets, strict=True))
+            yield {motion: by_motion[motion] for motion in self._motions}
 
 
-def _from_the_first(keyframes: Iterator[Keyframe], source: str) -> Iterator[Keyframe]:
-    first = next(keyframes)
-    for line, time, figures in chain([first], keyframes):
-        if not time - first.time <= LONGEST_MOTION:
-            raise DeskbotError(f"{source}, line {line}: this is over 24 hours from the start.")
-        yield Keyframe(line, time - first.time, tuple(difference(first.figures, figures)))
+def _doubts_about_reach(robot: Robot, gesture: Gesture) -> list[str]:
+    for line, _, figures in gesture.from_home():
+        try:
+            stored_pose(robot, figures)
+        except UnreachablePose as refusal:
+            part = f"Line {line}" if line else f"Part of {gesture.name}"
+            return [f"{part} is out of reach even from home: {refusal}. It goes as far as it may."]
+    return []

@@ -1,25 +1,36 @@
 """From keyframes, few or many, to a chain of checked nodes a few hundredths of a second apart."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from math import ceil, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..errors import DeskbotError, UnreachablePose
-from ..kinematics.geometry import ServoAngles
-from ..kinematics.pose import Pose
-from ..motion.pace import PLAYING, path_pace
 from ..motion.setpoint import largest_change
-from ..robot.edges import stored_pose
-from ..robot.robot import Robot
 from ..timing import PERIOD
 from . import LONGEST_MOTION
 from .motion_file import Keyframe
 from .spline import Slopes, figures_at, slopes_at
 
-_CLOSEST, _CLOSE_ENOUGH, _FARTHEST = 0.75 * PERIOD, 0.051, 0.1  # seconds between nodes
+# Seconds between nodes.
+_CLOSEST = 0.75 * PERIOD
+_CLOSE_ENOUGH = 0.051  # Rows that are this close need no nodes between them.
+_FARTHEST = 0.1
+
 _NEAR_A_ROW = 10  # nodes
 _STRIDE = 4  # degrees that a servo turns between nodes, at most
+
+
+class Space(Protocol):
+    """What a curve runs through: servo angles for a playback, or offsets for a gesture."""
+
+    top_speed: float  # degrees per second, for each servo
+
+    def values_of(self, figures: Sequence[float]) -> Sequence[float]:
+        """The curve's four values for a keyframe's. Raises UnreachablePose if there are none."""
+
+    def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
+        """The degrees that the busiest servo turns, between two sets of the curve's values."""
 
 
 class Node(NamedTuple):
@@ -27,70 +38,81 @@ class Node(NamedTuple):
     asked: float  # seconds from the start, as written and at the speed asked
     time: float  # the same, but late enough for the servos' top speed
     figures: tuple[float, ...]
-    pose: Pose
-    angles: ServoAngles
+    values: Sequence[float]  # in the curve's Space
 
 
-def trace(robot: Robot, keyframes: Iterable[Keyframe], source: str, speed: float) -> Iterator[Node]:
+class RowOutOfReach(DeskbotError):
+    def __init__(self, source: str, line: int, refusal: UnreachablePose) -> None:
+        super().__init__(
+            f"{source}, line {line}: that pose is out of reach: {refusal}. Change the row."
+        )
+        self.line = line
+
+
+def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float) -> Iterator[Node]:
     """Raises DeskbotError, naming the line, where the head could not follow."""
-    rows = _thinned(_checked(robot, keyframes, source, speed))
-    before, start, end = None, next(rows), next(rows, None)
+    rows = _thinned(_checked(space, keyframes, source, speed))
+    before = None
+    start = next(rows)
+    end = next(rows, None)
     yield start
     for after in chain(rows, [None]):
         if not end:
             return
-        seconds, turn = end.time - start.time, largest_change(start.angles, end.angles)
-        if seconds > _CLOSE_ENOUGH or turn > 2 * _STRIDE:
+        turn = space.turn(start.values, end.values)
+        if end.time - start.time > _CLOSE_ENOUGH or turn > 2 * _STRIDE:
             shares = _spacing(start, end, turn)
             slopes = slopes_at(before, start, end), slopes_at(start, end, after)
             try:
-                yield from _in_between(robot, start, end, slopes, shares)
+                yield from _in_between(space, start, end, slopes, shares)
             except UnreachablePose as refusal:
                 raise DeskbotError(
                     f"{source}, line {end.line}: on the way here from line {start.line}, "
                     f"{refusal}. Add a row between them to steer around that."
                 ) from refusal
         yield end
-        before, start, end = start, end, after
+        before = start
+        start = end
+        end = after
 
 
 def _checked(
-    robot: Robot, keyframes: Iterable[Keyframe], source: str, speed: float
+    space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
 ) -> Iterator[Node]:
-    top_speed = path_pace(robot, PLAYING).speed
-    last, origin = None, 0.0
+    """A node for each keyframe, put off as far as the servos' top speed needs."""
+    last = None
+    origin = 0.0  # the first keyframe's time
     for line, written, figures in keyframes:
         try:
-            pose, angles = stored_pose(robot, figures)
+            values = space.values_of(figures)
         except UnreachablePose as refusal:
-            raise DeskbotError(
-                f"{source}, line {line}: that pose is out of reach: {refusal}. Change the row."
-            ) from refusal
+            raise RowOutOfReach(source, line, refusal) from refusal
         if last:
             asked = (written - origin) / speed
-            least = largest_change(last.angles, angles) / top_speed
+            least = space.turn(last.values, values) / space.top_speed
             time = last.time + max(asked - last.asked, least)
         else:
-            origin, asked, time = written, 0.0, 0.0
+            origin = written
+            asked = time = 0.0
         if not time <= LONGEST_MOTION:
             raise DeskbotError(
                 f"{source}, line {line}: this is over 24 hours from the start. "
                 "Give times in seconds, and check the speed."
             )
-        last = Node(line, asked, time, figures, pose, angles)
+        last = Node(line, asked, time, figures, values)
         yield last
 
 
 def _thinned(rows: Iterator[Node]) -> Iterator[Node]:
     """Without rows that are closer than servo frames, whose rounding would look like shaking."""
-    kept = row = next(rows)
-    first = True
+    first = next(rows)
+    kept = row = first
     for row in rows:
         if row.time - kept.time >= _CLOSEST:
             yield kept
-            kept, first = row, False
-    if first and row is not kept:
-        yield kept
+            kept = row
+    if kept is first and row is not first:  # The whole motion is shorter than a frame.
+        yield first
         row = row._replace(time=_CLOSEST)
     yield row
 
@@ -105,25 +127,21 @@ def _spacing(start: Node, end: Node, turn: float) -> list[float]:
         return [piece / count for piece in range(1, count)]
     # A long, slow stretch needs close nodes only at its ends, where the pace may have to change.
     count = ceil(max(pieces, 2 * _NEAR_A_ROW, largest_change(start.figures, end.figures)))
-    near = [node * _FARTHEST / seconds for node in range(1, _NEAR_A_ROW + 1)]
-    middle = (near[-1] + (1 - 2 * near[-1]) * piece / count for piece in range(1, count))
-    return [*near, *middle, *(1 - share for share in reversed(near))]
+    opening = [node * _FARTHEST / seconds for node in range(1, _NEAR_A_ROW + 1)]
+    middle = [opening[-1] + (1 - 2 * opening[-1]) * piece / count for piece in range(1, count)]
+    closing = [1 - share for share in reversed(opening)]
+    return opening + middle + closing
 
 
 def _in_between(
-    robot: Robot,
-    start: Node,
-    end: Node,
-    slopes: Slopes,
-    shares: list[float],
+    space: Space, start: Node, end: Node, slopes: Slopes, shares: list[float]
 ) -> Iterator[Node]:
     """Nodes along the spline."""
-    seconds, node = end.time - start.time, start
-    for s in shares:
-        figures = figures_at(start, end, slopes, s)
-        solved = (
-            (node.pose, node.angles) if figures == node.figures else stored_pose(robot, figures)
-        )
-        asked = start.asked + s * (end.asked - start.asked)
-        node = Node(end.line, asked, start.time + s * seconds, figures, *solved)
+    node = start
+    for share in shares:
+        figures = figures_at(start, end, slopes, share)
+        values = node.values if figures == node.figures else space.values_of(figures)
+        asked = start.asked + share * (end.asked - start.asked)
+        time = start.time + share * (end.time - start.time)
+        node = Node(end.line, asked, time, figures, values)
         yield node

@@ -39,14 +39,10 @@ def play_line(motion: str, speed: float = 1) -> str:
     return f"play {quote(os.path.abspath(path) if is_file else motion)} speed={speed}"
 
 
-class Connection:
-    """Any thread may ask. After a question is cut short, as by Ctrl-C, the next connects afresh."""
+class _Link:
+    """One socket to the listener. Its replies come in the order of its questions."""
 
     def __init__(self) -> None:
-        self._turn, self._closed = threading.Lock(), False
-        self._connect()
-
-    def _connect(self) -> None:
         self.socket = unix_socket()
         self.socket.settimeout(_REPLY_TIMEOUT)
         try:
@@ -62,26 +58,55 @@ class Connection:
                 "started deskbot, and check DESKBOT_SOCKET."
             ) from error
         self.replies: BinaryIO = self.socket.makefile("rb")
+        self.last_answered = threading.Event()  # This is set once every question has its reply.
+        self.last_answered.set()
+
+    def hang_up(self) -> None:
+        with suppress(OSError):
+            self.socket.shutdown(socket.SHUT_RDWR)  # This ends another thread's wait for a reply.
+        self.replies.close()
+        self.socket.close()
+
+
+class Connection:
+    """Any thread may ask. After a question is cut short, as by Ctrl-C, the next connects afresh.
+
+    A question is sent at once, even while an earlier one waits for its reply. So one thread's
+    `stop` can overtake another's `play`.
+    """
+
+    def __init__(self) -> None:
+        self._sending = threading.Lock()
+        self._closed = False
+        self._link = _Link()
+
+    @property
+    def socket(self) -> socket.socket:
+        return self._link.socket
 
     def ask(self, line: str) -> Reply:
         if "\n" in line:
             raise DeskbotError("a command is one line. Take the line break out of it.")
-        with self._turn:
-            if self._closed:
-                raise DeskbotError("this connection is closed. Call Head.connect() for another.")
-            if self.replies.closed:
-                self._connect()
-            try:
-                # A long file takes a while to read.
-                self.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
-                with suppress(BrokenPipeError):  # a refusal may be waiting to be read
-                    self.socket.sendall(os.fsencode(line) + b"\n")
-                reply: Reply = json.loads(self.replies.readline())
-            except BaseException as error:
-                self._hang_up()  # or a late reply would answer the next question
-                if isinstance(error, OSError | ValueError):
-                    raise DeskbotError(_NO_ANSWER) from error
-                raise
+        link = self._link
+        answered = threading.Event()
+        try:
+            with self._sending:
+                link = self._working_link()
+                earlier = link.last_answered
+                link.last_answered = answered
+                with suppress(BrokenPipeError):  # A refusal may be waiting to be read.
+                    link.socket.sendall(os.fsencode(line) + b"\n")
+            earlier.wait()
+            # A long file takes a while to read.
+            link.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
+            reply: Reply = json.loads(link.replies.readline())
+        except BaseException as error:
+            link.hang_up()  # Otherwise a late reply would answer the next question.
+            if isinstance(error, OSError | ValueError):
+                raise DeskbotError(_NO_ANSWER) from error
+            raise
+        finally:
+            answered.set()
         return reply
 
     def follow(self, reply: Reply) -> Reply:
@@ -94,11 +119,14 @@ class Connection:
 
     def close(self) -> None:
         self._closed = True
-        self._hang_up()
+        self._link.hang_up()
 
-    def _hang_up(self) -> None:
-        self.replies.close()
-        self.socket.close()
+    def _working_link(self) -> _Link:
+        if self._closed:
+            raise DeskbotError("this connection is closed. Call Head.connect() for another.")
+        if self._link.replies.closed:
+            self._link = _Link()
+        return self._link
 
 
 def who_listens() -> str | None:

@@ -1,4 +1,8 @@
-"""The socket, with a thread for each program that is connected, so that none holds up another."""
+"""The socket, with a thread for each program that is connected, so that none holds up another.
+
+A program that cannot have a thread is a *guest*, which the listener's own thread serves. A guest
+may only stop, hold or release the head, so that those always get through.
+"""
 
 import json
 import os
@@ -7,20 +11,29 @@ import socket
 import stat
 import struct
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
-from ..controller.drivers import Source
+from ..controller.move import Source
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.owner import hand_over
+from ..timing import PERIOD
 from .client import Reply, socket_path, unix_socket, who_listens
-from .session import LONGEST_LINE, Session
+from .conversation import Conversation, asks_for_outcome, is_urgent
+from .session import LONGEST_LINE, NO_THREAD
 
-_MOST_CONNECTIONS = 16
+_MOST_THREADS = 16
+_MOST_GUESTS = 64
+_TOO_MANY = f"{_MOST_THREADS} programs are connected, which is the most. Close one."
 _MOST_UNREAD = 256_000  # bytes of replies that are kept for a program; any more are dropped
 _LAST_REPLIES = 2.0  # seconds for a program that has finished sending to read them
+_FIRST_LINE = 0.5  # seconds for a guest to send its first line
+_NEXT_LINE = 10.0  # seconds for it to send each of the others
 
 
 @contextmanager
@@ -36,16 +49,15 @@ def listening(controller: PoseController, command: str) -> Iterator[str]:
                 f"programs cannot connect at {path}: {error.strerror or error}. "
                 "Set DESKBOT_SOCKET to a short path in a folder of yours."
             ) from error
-        arguments = listener, controller, command
-        threading.Thread(target=_accept, args=arguments, name="listener", daemon=True).start()
+        door = _Door(listener, controller, command)
+        threading.Thread(target=door.run, name="listener", daemon=True).start()
         try:
             yield path
         finally:
             with suppress(OSError):
                 if os.path.samestat(os.lstat(path), ours):
                     os.unlink(path)
-            with suppress(OSError):
-                listener.shutdown(socket.SHUT_RDWR)  # which ends the thread's wait
+            door.shut()
 
 
 def _bind(listener: socket.socket, path: str) -> None:
@@ -56,7 +68,7 @@ def _bind(listener: socket.socket, path: str) -> None:
             probe.settimeout(1)
             try:
                 probe.connect(path)
-            except ConnectionRefusedError:  # left by a copy that was killed
+            except ConnectionRefusedError:  # A copy that was killed has left it behind.
                 os.unlink(path)
             else:
                 raise DeskbotError(who_listens() or f"another program has the socket {path}.")
@@ -64,67 +76,166 @@ def _bind(listener: socket.socket, path: str) -> None:
         folder.mkdir(0o700, exist_ok=True)
         hand_over(folder)
     listener.bind(path)
-    os.chmod(path, 0o600)  # nobody can connect before it listens
+    os.chmod(path, 0o600)  # Nobody can connect before it listens.
     hand_over(Path(path))
-    listener.listen(4 * _MOST_CONNECTIONS)
+    listener.listen(_MOST_GUESTS)
 
 
-def _accept(listener: socket.socket, controller: PoseController, command: str) -> None:
-    threads: list[threading.Thread] = []
-    with suppress(OSError):  # the listener has been shut
-        while True:
-            connection, _ = listener.accept()
-            threads = [thread for thread in threads if thread.is_alive()]
-            if len(threads) < _MOST_CONNECTIONS:
-                arguments = connection, controller, command
-                threads.append(threading.Thread(target=_converse, args=arguments, daemon=True))
-                threads[-1].start()
-                continue
-            with connection, suppress(OSError):
-                error = f"{_MOST_CONNECTIONS} programs are connected, which is the most. Close one."
-                connection.send(_encoded({"ok": False, "error": error}))
+class _Program:
+    """One connection: its bytes as lines, and its replies as bytes. Only `converse` waits."""
 
+    def __init__(self, connection: socket.socket, controller: PoseController, command: str) -> None:
+        connection.setblocking(False)
+        self._connection = connection
+        self.conversation = Conversation(controller, Source(_name_of(connection)), command)
+        self.has_finished = False  # It will send no more.
+        self._unfinished = b""
+        self._unread = bytearray()
 
-def _converse(connection: socket.socket, controller: PoseController, command: str) -> None:
-    source = Source(_name_of(connection))
-    session, unfinished, unread = Session(controller, source, command), b"", bytearray()
-    connection.setblocking(False)
-    with connection, suppress(OSError, DeskbotError):  # it has gone, or the loop is stuck
+    def fileno(self) -> int:
+        return self._connection.fileno()
+
+    def converse(self) -> None:
+        """Answer its lines until it has sent the last."""
+        # An error means that the program has gone, or that the motion loop is stuck.
+        with suppress(OSError, DeskbotError), closing(self):
+            while not self.has_finished or self.conversation.owes_replies:
+                readers = [self] if self.conversation.has_room and not self.has_finished else []
+                writers = [self] if self._unread else []
+                timeout = PERIOD if self.conversation.owes_replies else None
+                readable, _, _ = select.select(readers, writers, [], timeout)
+                lines = self.read_lines() if readable else []
+                self.send(self.conversation.feed(lines))
+            self.conversation.close()  # Other programs need not wait while it reads.
+            self._connection.settimeout(_LAST_REPLIES)
+            self._connection.sendall(self._unread)
+
+    def read_lines(self) -> list[bytes]:
+        """Call this when there is something to read."""
         try:
-            ended = False
-            while not ended:
-                if select.select([connection], [connection] if unread else [], [])[0]:
-                    ended = not (data := connection.recv(8192))
-                    *lines, unfinished = (unfinished + data).split(b"\n")
-                    unfinished = unfinished[: LONGEST_LINE + 1]  # enough to be refused
-                    for line in [unfinished] if ended and unfinished else lines:
-                        reply = session.answer(line)
-                        if len(unread) >= _MOST_UNREAD:
-                            _send_some(connection, unread)
-                        unread += _encoded(reply) if len(unread) < _MOST_UNREAD else b""
-                    session.flush()
-                _send_some(connection, unread)
-        finally:
-            controller.leave(source)
-        connection.settimeout(_LAST_REPLIES)
-        connection.sendall(unread)
+            data = self._connection.recv(8192)
+        except ConnectionResetError:  # It has left with replies unread, but its lines still count.
+            data = b""
+        if not data:
+            self.has_finished = True
+            return [self._unfinished] if self._unfinished else []
+        *lines, rest = (self._unfinished + data).split(b"\n")
+        self._unfinished = rest[: LONGEST_LINE + 1]  # That is enough to be refused.
+        return lines
+
+    def send(self, replies: Iterable[Reply]) -> None:
+        for reply in replies:
+            if len(self._unread) >= _MOST_UNREAD:
+                self._send_some()
+            if len(self._unread) < _MOST_UNREAD:
+                self._unread += json.dumps(reply).encode() + b"\n"
+        self._send_some()
+
+    def close(self) -> None:
+        with self._connection, suppress(DeskbotError):
+            self.conversation.close()
+
+    def _send_some(self) -> None:
+        if not self._unread:
+            return
+        try:
+            sent = self._connection.send(self._unread)
+        except BlockingIOError:
+            return
+        except OSError:  # It has stopped reading for good, but its last lines still count.
+            sent = len(self._unread)
+        del self._unread[:sent]
 
 
-def _send_some(connection: socket.socket, unread: bytearray) -> None:
-    try:
-        del unread[: connection.send(unread) if unread else 0]
-    except BlockingIOError:
-        pass
-    except OSError:  # it has stopped reading for good, but its last lines still count
-        unread.clear()
+@dataclass(eq=False)
+class _Guest:
+    program: _Program
+    why: str  # it has no thread
+    deadline: float  # for its next line
 
 
-def _encoded(reply: Reply) -> bytes:
-    return json.dumps(reply).encode() + b"\n"
+class _Door:
+    """The listener's thread, which lets programs in and serves the guests."""
+
+    def __init__(self, listener: socket.socket, controller: PoseController, command: str) -> None:
+        self._listener = listener
+        self._controller = controller
+        self._command = command
+        self._threads: list[threading.Thread] = []
+        self._guests: list[_Guest] = []
+        self._is_shut = False
+
+    def run(self) -> None:
+        while not self._is_shut:
+            try:
+                self._serve_once()
+            except (OSError, ValueError):  # The listener is shut, or we are out of descriptors.
+                time.sleep(0.1)
+
+    def shut(self) -> None:
+        self._is_shut = True
+        with suppress(OSError):
+            self._listener.shutdown(socket.SHUT_RDWR)  # This ends the thread's wait.
+
+    def _serve_once(self) -> None:
+        readers: list[socket.socket | _Program] = [guest.program for guest in self._guests]
+        timeout = 0.1 if self._guests else None
+        readable, _, _ = select.select([self._listener, *readers], [], [], timeout)
+        for guest in list(self._guests):
+            if guest.program in readable:
+                self._serve(guest)
+            elif time.monotonic() > guest.deadline:
+                self._turn_away(guest)
+        if self._listener in readable:
+            connection, _ = self._listener.accept()
+            self._admit(_Program(connection, self._controller, self._command))
+
+    def _admit(self, program: _Program) -> None:
+        self._threads = [thread for thread in self._threads if thread.is_alive()]
+        if len(self._threads) >= _MOST_THREADS:
+            self._add_guest(program, _TOO_MANY)
+            return
+        thread = threading.Thread(target=program.converse, daemon=True)
+        try:
+            thread.start()
+        except RuntimeError:
+            self._add_guest(program, NO_THREAD)
+        else:
+            self._threads.append(thread)
+
+    def _add_guest(self, program: _Program, why: str) -> None:
+        if len(self._guests) >= _MOST_GUESTS:
+            self._turn_away(self._guests[0])
+        self._guests.append(_Guest(program, why, time.monotonic() + _FIRST_LINE))
+
+    def _serve(self, guest: _Guest) -> None:
+        program = guest.program
+        try:
+            lines = program.read_lines()
+            allowed = list(takewhile(lambda line: is_urgent(line) or asks_for_outcome(line), lines))
+            program.send(program.conversation.feed(allowed))
+        except (OSError, DeskbotError):
+            self._turn_away(guest)
+            return
+        if len(allowed) < len(lines):
+            self._turn_away(guest)
+        elif program.has_finished:
+            self._guests.remove(guest)
+            program.close()
+        elif lines:
+            guest.deadline = time.monotonic() + _NEXT_LINE
+        elif time.monotonic() > guest.deadline:
+            self._turn_away(guest)
+
+    def _turn_away(self, guest: _Guest) -> None:
+        self._guests.remove(guest)
+        guest.program.send([{"ok": False, "error": guest.why}])
+        guest.program.close()
 
 
 def _name_of(connection: socket.socket) -> str:
-    with suppress(OSError, AttributeError):  # only Linux says this way who is connected
+    with suppress(OSError, AttributeError):  # Only Linux says in this way who is connected.
         credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
-        return f"program {struct.unpack('3i', credentials)[0]}"
+        pid, _, _ = struct.unpack("3i", credentials)
+        return f"program {pid}"
     return "a program"

@@ -8,7 +8,7 @@ import time
 from contextlib import ExitStack, suppress
 from typing import TextIO
 
-from ..controller.base import Controller
+from ..controller.runner import Controller
 from ..errors import DeskbotError
 from ..motion.interpreter import short_turns
 from ..motion.signals import postponed_signals
@@ -36,7 +36,7 @@ def show(page: Page, controller: Controller, plain_input: bool) -> None:
     With `plain_input`, the terminal is not asked for key releases or the mouse.
     """
     # An exception from a signal could catch prompt_toolkit unready to restore the terminal.
-    with postponed_signals(controller.end):
+    with postponed_signals(controller.runner.end):
         while True:
             job = JobControl()
             with job.listening(), open_writer() as (writer, stream):
@@ -47,7 +47,7 @@ def show(page: Page, controller: Controller, plain_input: bool) -> None:
             if job.asked_to_stop:
                 controller.release()
                 with suppress(DeskbotError):  # the screen will show it
-                    controller.wait(lambda: controller.loop.silent)
+                    controller.runner.wait(lambda: controller.runner.status.silent)
                 signal.raise_signal(signal.SIGTSTP)
         page.finish_jobs()
 
@@ -77,7 +77,7 @@ class _Screen:
                 self._app.run(self._begin, set_exception_handler=False, handle_sigint=False)
         finally:
             if not self._restarting:
-                self._controller.end()
+                self._controller.runner.end()
         if bug := self._keyboard.failure or self._page.bug:
             raise bug
         return self._restarting
@@ -100,11 +100,11 @@ class _Screen:
         """Called on the keys' thread. Ctrl-C ends the run, and a second releases the servos."""
         controller = self._controller
         quits = [index for index, event in enumerate(events) if name_of(event) == CTRL_C]
-        if not controller.status.ending and (before := events[: min(quits, default=None)]):
+        if not controller.runner.status.ending and (before := events[: min(quits, default=None)]):
             with self._page.turn:
                 self._page.handle(before)
         for _ in quits:
-            if not controller.end():
+            if not controller.runner.end():
                 controller.release()
 
     def _refresh(self, bytes_before: int, cpu_before: float) -> None:
@@ -112,9 +112,9 @@ class _Screen:
         if not self._app.is_running or self._app.is_done:
             return
         deaf = self._keyboard.ended or not sys.stdin.isatty()
-        over = deaf or self._page.bug or self._controller.is_over()
+        over = deaf or self._page.bug or self._controller.runner.is_over()
         self._restarting = not over and self._job.must_restart()
-        if over or self._restarting or self._controller.status.ending:
+        if over or self._restarting or self._controller.runner.status.ending:
             self._modes.leave()  # early, so that the last reports come in while the head parks
         if over or self._restarting:
             self._app.exit()
@@ -129,5 +129,5 @@ class _Screen:
             if view != self._view:
                 self._view = view
                 self._app.invalidate()
-        delay = self._controller.loop.clock.until_lull(_FRAMES)
+        delay = self._controller.runner.until_lull(_FRAMES)
         asyncio.get_running_loop().call_later(delay, self._refresh, bytes_paid, cpu_paid)

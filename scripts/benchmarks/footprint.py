@@ -67,7 +67,7 @@ def rest():
 HURRIED = """
 import itertools, time
 from deskbot_teleop.cli import main
-from deskbot_teleop.motion import clock
+from deskbot_teleop.controller import clock
 frames = itertools.count(1)
 def rest(self):
     if (frame := next(frames)) in (18_000, 198_000):

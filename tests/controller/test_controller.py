@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 
 from deskbot_teleop import Pose, UnreachablePose
-from deskbot_teleop.controller.drivers import Source
-from deskbot_teleop.controller.move import Outcome
+from deskbot_teleop.controller.move import KEYBOARD, Outcome, Source
+from deskbot_teleop.controller.power import Power
 from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.errors import OutputError, Outranked, Unpowered
-from deskbot_teleop.motion.power import Power
-from deskbot_teleop.playback.offsets import Gesture
-from deskbot_teleop.playback.prepare import prepare
+from deskbot_teleop.playback.offsets import PacedGesture
 from deskbot_teleop.playback.recorder import Recorder
+from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.edges import clamped
 from tests.support.robots import BUILDS, HOME_WIDTHS, OFF, assert_gentle, build
 from tests.support.slow import mostly_slow
@@ -45,14 +44,17 @@ def random_command(rng, controller, gestures):
     return rng.choice(
         [
             lambda: controller.step(*step),
-            lambda: controller.jog(rates),
-            lambda: controller.aim(aim),
+            lambda: controller.jog(rates, controller.grip(KEYBOARD)),
+            lambda: controller.aim(aim, controller.grip(KEYBOARD)),
+            lambda: controller.displace(aim, controller.grip(KEYBOARD)),
             lambda: controller.move(far),
             lambda: controller.move(clamped(robot, far)),
-            lambda: controller.play(rng.choice(gestures)),
+            lambda: controller.play(controller.order(), rng.choice(gestures)),
             lambda: controller.move(clamped(robot, far), by=rng.choice(PROGRAMS)),
-            lambda: controller.gesture(Gesture(robot, "circle").offsets(), PROGRAMS[0]),
-            lambda: controller.gesture(Gesture(robot, "nod").offsets(3)),
+            lambda: controller.gesture(
+                controller.order(PROGRAMS[0]), PacedGesture(robot, "circle")
+            ),
+            lambda: controller.gesture(controller.order(), PacedGesture(robot, "nod", 3)),
             controller.stop,
         ]
     )
@@ -65,7 +67,7 @@ def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(
     controller, setpoints, moves = rig.controller, [], []
 
     def frame():
-        controller.loop.frame()
+        rig.frame()
         setpoints.append(controller.snapshot.setpoint)
 
     for _ in range(60):
@@ -78,11 +80,11 @@ def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(
         if rng.random() < 0.15:
             for _ in range(3000):
                 frame()
-                if controller.status.at_rest:
+                if controller.runner.status.at_rest:
                     break
-            assert controller.status.at_rest
-    controller.end()
-    while controller.status.power.pulsing:
+            assert controller.runner.status.at_rest
+    controller.runner.end()
+    while controller.runner.status.power.pulsing:
         frame()
         assert len(setpoints) < 20_000
     assert_gentle(robot, setpoints)
@@ -99,8 +101,8 @@ def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(
         (lambda c: None, Outcome.ARRIVED),
         (lambda c: c.move(c.robot.home), Outcome.SUPERSEDED),
         (lambda c: c.step("tilt", 2), Outcome.SUPERSEDED),
-        (lambda c: c.jog({"tilt": 20}), Outcome.SUPERSEDED),
-        (lambda c: c.end(), Outcome.SUPERSEDED),
+        (lambda c: c.jog({"tilt": 20}, c.grip(KEYBOARD)), Outcome.SUPERSEDED),
+        (lambda c: c.runner.end(), Outcome.SUPERSEDED),
         (lambda c: c.stop(), Outcome.STOPPED),
         (lambda c: c.release(), Outcome.STOPPED),
     ],
@@ -115,6 +117,16 @@ def test_how_a_move_ends(rig, command, outcome):
     assert (rig.controller.snapshot.setpoint.pose.rotate > 60) == move.arrived
 
 
+def test_a_key_brakes_a_glide_and_steps_from_there(rig):
+    rig.controller.move(FAR)
+    rig.run(10)
+    here = rig.controller.pose.rotate
+    rig.controller.step("tilt", 2)
+    rig.run()
+    assert here < rig.controller.pose.rotate < here + 180**2 / (2 * 1200)
+    assert rig.controller.pose.tilt == pytest.approx(2)
+
+
 def test_a_refused_pose_leaves_the_move_that_is_under_way(rig):
     move = rig.controller.move(FAR)
     with pytest.raises(UnreachablePose):
@@ -126,15 +138,19 @@ def test_a_refused_pose_leaves_the_move_that_is_under_way(rig):
 def test_the_servos_get_time_to_settle_at_home_before_they_are_released(rig):
     rig.controller.move(FAR)
     rig.run()
-    rig.controller.end()
+    rig.controller.runner.end()
     rig.run(60)
     frames = rig.pins.frames
     assert frames[frames.index(OFF) - 7 : frames.index(OFF)] == [HOME_WIDTHS] * 7
 
 
 def test_nothing_moves_or_is_powered_once_it_is_ending(rig):
-    rig.controller.end()
-    for command in (lambda c: c.move(FAR), lambda c: c.step("tilt", 2), lambda c: c.aim({})):
+    rig.controller.runner.end()
+    for command in (
+        lambda c: c.move(FAR),
+        lambda c: c.step("tilt", 2),
+        lambda c: c.aim({}, c.grip(KEYBOARD)),
+    ):
         with pytest.raises(Unpowered):
             command(rig.controller)
     rig.run(20)
@@ -149,8 +165,8 @@ def test_the_idle_timer_parks_and_only_a_movement_wakes_it(robot):
 
     def power_after(frames):
         for _ in range(frames):
-            controller.loop.frame()
-        return controller.status.power
+            rig.frame()
+        return controller.runner.status.power
 
     assert power_after(60) is Power.ON
     controller.stay_awake()
@@ -169,8 +185,8 @@ def idling(robot):
     rig = Stepped(robot, idle=0.1)
     move = rig.controller.move(FAR)
     for _ in range(400):
-        rig.controller.loop.frame()
-        if rig.controller.status.power is Power.PARKING:
+        rig.frame()
+        if rig.controller.runner.status.power is Power.PARKING:
             return rig, move
     pytest.fail("it never parked")
 
@@ -183,22 +199,22 @@ def test_the_idle_timer_lets_a_move_finish(robot):
 def test_a_stop_calls_off_the_idle_timers_parking(robot):
     rig, _ = idling(robot)
     rig.controller.stop()
-    assert rig.controller.status.power is Power.ON
+    assert rig.controller.runner.status.power is Power.ON
 
 
 def test_a_movement_does_not_reconnect_an_output_that_failed_while_idle(robot):
     rig, _ = idling(robot)
-    rig.controller.on_failure(OutputError("unplugged"), rig.widths)
+    rig.fail(OutputError("unplugged"))
     with pytest.raises(Unpowered):
         rig.controller.step("tilt", 2)
-    assert rig.controller.status.power is Power.LOST
+    assert rig.controller.runner.status.power is Power.LOST
 
 
 def test_a_recording_leaves_out_the_last_parking(rig):
     rig.controller.record(recorder := Recorder())
     rig.controller.move(FAR)
     rig.run(10)
-    rig.controller.end()
+    rig.controller.runner.end()
     rig.run(10)
     recorder.close()
     assert recorder.seconds == pytest.approx(0.2)
@@ -208,7 +224,7 @@ def test_no_servo_command_diverts_the_last_parking(robot):
     rig = Stepped(robot, ServoController)
     rig.controller.power()
     rig.run()
-    rig.controller.end()
+    rig.controller.runner.end()
     rig.run(1)
     rig.controller.move([1500] * 4)
     assert rig.controller.targets == HOME_WIDTHS

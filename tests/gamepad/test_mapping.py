@@ -5,38 +5,18 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Pose
-from deskbot_teleop.controller.drivers import Source
+from deskbot_teleop.controller.move import Source
 from deskbot_teleop.errors import Outranked
-from deskbot_teleop.gamepad.commands import PadCommands
 from deskbot_teleop.gamepad.layout import Description, State
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.preferences.gamepad import PadSettings
-from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, RZ, X, Y, Z, at_rest, value_for
+from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, RZ, X, Y, Z, at_rest
 from tests.support.robots import BUILDS, assert_gentle, build
-from tests.support.stepped import Hands
+from tests.support.stepped import Player
 from tests.support.terminal import LEFT, kitty
 
 SOUTH, EAST, SELECT, START = 304, 305, 314, 315
 HOME, PROGRAM = approx((0, 0, 0, 50), abs=1e-6), Source("program")
-
-
-class Player(Hands):
-    def __init__(self, text="", name="Xbox by USB", start=None, **options):
-        super().__init__(build(text), kitty=False, **options)
-        self._facts = PADS[name]
-        self._axes = at_rest(self._facts) | (start or {})
-        pad, state = Description(name, **self._facts), State(dict(self._axes), frozenset())
-        self.pad = PadCommands(self.controller, self.page.movement, pad, state)
-
-    def push(self, axis, position, seconds=1.2):
-        """The figures once it has settled."""
-        self._axes[axis] = value_for(self._facts, axis, position)
-        self.pad.feed(State(dict(self._axes), frozenset()))
-        return self.wait(seconds)[-1]
-
-    def tap(self, button):
-        for pressed in ({button}, {button}, ()):
-            self.pad.feed(State(dict(self._axes), frozenset(pressed)))
 
 
 @pytest.mark.parametrize("name", PADS)

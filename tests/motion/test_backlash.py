@@ -6,7 +6,7 @@ from pytest import approx
 
 from deskbot_teleop import Pose
 from deskbot_teleop.motion.generator import TrajectoryGenerator
-from deskbot_teleop.playback.prepare import prepare
+from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.edges import clamped
 from tests.support.robots import build
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from deskbot_teleop.motion.clock import FrameClock
+from deskbot_teleop.controller.clock import FrameClock
 
 
 def gaps(overrun, frames=500):

@@ -6,6 +6,7 @@ from pytest import approx
 
 from deskbot_teleop import Pose, Robot, UnreachablePose
 from deskbot_teleop.kinematics.vectors import between
+from deskbot_teleop.motion.gaze import Gaze
 from deskbot_teleop.motion.generator import TrajectoryGenerator
 from deskbot_teleop.motion.pose_jog import PoseJog
 from deskbot_teleop.motion.setpoint import setpoint_at, setpoint_of
@@ -21,13 +22,18 @@ from tests.support.robots import (
 
 
 @pytest.fixture
-def generator(robot):
-    return TrajectoryGenerator(robot)
+def gaze(robot):
+    return Gaze(robot)
 
 
 @pytest.fixture
-def pose_jog(generator):
-    return PoseJog(generator)
+def generator(gaze):
+    return gaze.head
+
+
+@pytest.fixture
+def pose_jog(gaze):
+    return PoseJog(gaze)
 
 
 @pytest.mark.parametrize("name", BUILDS)
@@ -89,15 +95,6 @@ def test_a_burst_of_keys_leaves_no_backlog(generator, pose_jog, size):
     for _ in range(300):
         pose_jog.step("rotate", size)
     assert 10 <= generator.target.rotate <= 40
-
-
-def test_a_key_ends_a_glide_and_steps_from_where_the_head_is(generator, pose_jog):
-    generator.go_to(Pose.from_angles(rotate=80))
-    for _ in range(10):
-        generator.advance()
-    here = generator.setpoint.pose.rotate
-    pose_jog.step("tilt", 2)
-    assert figures(run_to_rest(generator)[-1].pose) == approx((here, 2, 0, 50))
 
 
 def test_stop_brakes_at_once(robot, generator):

@@ -5,8 +5,8 @@ from pytest import approx
 
 from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.playback.motion_file import MotionFile
-from deskbot_teleop.playback.prepare import prepare
 from deskbot_teleop.playback.recorder import Recorder
+from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import figures
 
 
@@ -103,7 +103,7 @@ def test_clock_times_are_not_taken_for_milliseconds():
 def test_a_long_slow_stretch_takes_few_nodes_and_keeps_its_time(robot):
     Path("m.csv").write_text("time,rotate\n0,0\n23:00:00,60")
     timed = prepare(robot, "m.csv")
-    assert (len(timed._curve) < 100, timed.seconds) == (True, approx(82_800, abs=0.1))
+    assert (len(timed._paced._curve) < 100, timed.seconds) == (True, approx(82_800, abs=0.1))
     Path("m.csv").write_text("time,rotate\n0,-60\n0.1,0\n60.1,60")
     frames = list(prepare(robot, "m.csv").frames())
     assert len(frames) == approx(3025, abs=10)

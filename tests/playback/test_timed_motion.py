@@ -7,11 +7,12 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError
+from deskbot_teleop.motion.gaze import Gaze
 from deskbot_teleop.motion.generator import TrajectoryGenerator
 from deskbot_teleop.motion.pose_jog import PoseJog
 from deskbot_teleop.playback.gestures import GESTURES
-from deskbot_teleop.playback.prepare import prepare
 from deskbot_teleop.playback.recorder import Recorder
+from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import BUILDS, allowed_poses, assert_gentle, build, figures, run_to_rest
 
 HEADER = "time,rotate,tilt,cant,height\n"
@@ -95,8 +96,8 @@ def test_any_keyframes_at_any_times_play_gently_or_are_refused(name):
 
 
 def test_a_recording_that_meets_the_limits_replays_frame_for_frame(robot):
-    rng, generator, recorder = random.Random(2), TrajectoryGenerator(robot), Recorder()
-    pose_jog, frames = PoseJog(generator), []
+    rng, gaze, recorder = random.Random(2), Gaze(robot), Recorder()
+    generator, pose_jog, frames = gaze.head, PoseJog(gaze), []
     recorder.add(robot.home)
     for _ in range(40):
         motion = rng.choice(["rotate", "tilt", "cant", "height"])
@@ -138,7 +139,7 @@ def test_a_fast_loop_along_the_lean_limit_can_be_stopped(robot, after):
     while timed.played < after / 50:
         generator.advance()
         frames.append(generator.setpoint)
-    generator.go_home()
+    generator.go_to(robot.home)
     ending = run_to_rest(generator)[1:]
     assert_gentle(robot, frames + ending)
     assert (ending[-1].pose, len(ending) < 100) == (robot.home, True)

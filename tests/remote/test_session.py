@@ -1,6 +1,5 @@
 """The protocol and who drives, a frame at a time."""
 
-import json
 import random
 from pathlib import Path
 
@@ -8,29 +7,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from deskbot_teleop.controller.drivers import Source
+from deskbot_teleop.controller.move import Source
 from deskbot_teleop.errors import OutputError
-from deskbot_teleop.playback.prepare import prepare
+from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.remote.session import Session
 from deskbot_teleop.robot import edges
 from tests.support.robots import BUILDS, assert_gentle, build, figures
 from tests.support.slow import mostly_slow
-from tests.support.stepped import Hands
+from tests.support.stepped import Hands, Program
 from tests.support.terminal import LEFT, UP, kitty
-
-
-class Program:
-    def __init__(self, hands, name="tracker"):
-        self.source = Source(name)
-        self._session = Session(hands.controller, self.source, "drive")
-
-    def __call__(self, line):
-        reply = self._session.answer(line if isinstance(line, bytes) else line.encode())
-        self._session.flush()
-        return json.loads(json.dumps(reply, allow_nan=False))
-
-    def outcome(self, reply):
-        return self(f"status {reply['id']}")["move"]
 
 
 @pytest.fixture
@@ -210,7 +195,7 @@ def test_idle_counts_programs_and_a_target_wakes_the_head(robot):
 
 
 def test_after_a_failure_only_power_powers_the_servos(hands, send):
-    hands.controller.on_failure(OutputError("the watchdog fired."), hands.widths)
+    hands.fail(OutputError("the watchdog fired."))
     assert all("watchdog fired. `power`" in send(line)["error"] for line in ("home", "play nod"))
     reply = send("power")
     hands.wait(0.5)
@@ -248,7 +233,7 @@ def test_a_gesture_rides_on_a_held_key(robot):
 
 def test_a_stop_holds_a_gesture_where_it_is(hands, send):
     reply = send("play shake")
-    hands.wait(0.44)
+    hands.wait(0.34)
     send("stop")
     assert (hands.wait(2)[-1, 0], send.outcome(reply)) == (approx(20, abs=2), "stopped")
 
@@ -260,7 +245,7 @@ def test_gestures_at_any_limit_do_what_they_can_and_keep_every_limit(name):
     for gesture in ("nod", "shake", "circle") * 2:
         send("pose " + " ".join(f"{m}={rng.uniform(-99, 150)}" for m in robot.top.motions))
         gaze, reply = hands.controller.snapshot.target, send(f"play {gesture} speed=2")
-        while send.outcome(reply) == "moving" or not hands.controller.status.at_rest:
+        while send.outcome(reply) == "moving" or not hands.controller.runner.status.at_rest:
             hands.wait(0.02)
             setpoints.append(hands.controller.snapshot.setpoint)
         assert figures(hands.pose) == approx(figures(gaze))

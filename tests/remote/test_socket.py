@@ -6,6 +6,7 @@ import signal
 import socket
 import stat
 import subprocess
+import threading
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,10 @@ from pytest import approx
 
 from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
 from deskbot_teleop.remote.client import socket_path
+from deskbot_teleop.remote.server import listening
+from tests.support.conversation import Client
 from tests.support.robots import DMA_HOME, OFF, figures
+from tests.support.stepped import Stepped
 from tests.support.terminal import DESKBOT, LEFT, eventually
 
 
@@ -196,3 +200,53 @@ def test_a_connected_head_still_works_after_ctrl_c_and_says_when_it_is_closed(se
         assert head.move_to(head.robot.home)
     with pytest.raises(DeskbotError, match="closed"):
         head.stop()
+
+
+def test_a_stop_beside_a_tracker_fails_and_names_hold(serve, send):
+    with Client() as tracker, Client() as other:
+        # The half second is counted in frames, so a busy machine may let it run out first.
+        def why_superseded():
+            tracker.ask("pose rotate=5")
+            stop = other.ask("stop")
+            tracker.ask("pose rotate=6")
+            return other.settled(f"status {stop['id']}").get("error")
+
+        assert "`hold`" in eventually(why_superseded)
+        assert send("hold")["move"] == "arrived"
+        assert tracker.ask("pose rotate=7")["busy"]
+        send("power")
+        assert tracker.ask("pose rotate=7")["ok"]
+
+
+def test_a_file_is_played_for_a_program_that_has_left_by_the_time_it_is_read(serve, daemon):
+    Path("turn.csv").write_text("time,rotate\n0,0\n0.5,20\n60,20")
+    with Client() as client:
+        client.send("status", "play turn.csv")
+    eventually(lambda: daemon.width(25) == 1710)
+
+
+@pytest.mark.parametrize("word", ["stop", "hold", "release"])
+def test_the_ways_to_stop_get_past_sixteen_programs(serve, connect, send, daemon, word):
+    for _ in range(16):
+        connect()
+    assert "16 programs" in send("home", status=1)["error"]
+    assert send(word)["move"] == "arrived"
+    assert (daemon.widths() == OFF) == (word == "release")
+
+
+def test_a_thread_that_cannot_start_refuses_only_its_program(robot, monkeypatch):
+    def fail(thread):
+        raise RuntimeError("can't start new thread")
+
+    Path("m.csv").write_text("time,tilt\n0,0")
+    rig = Stepped(robot)
+    with listening(rig.controller, "serve"), Client() as earlier:
+        assert earlier.ask("status")["ok"]
+        with monkeypatch.context() as patch:
+            patch.setattr(threading.Thread, "start", fail)
+            with Client() as refused, Client() as urgent:
+                assert "another thread" in refused.ask("status")["error"]
+                assert "another thread" in earlier.ask("play m.csv")["error"]
+                assert urgent.ask("stop")["ok"]
+        with Client() as later:
+            assert later.ask("home")["ok"]

@@ -1,14 +1,22 @@
 """Runs a controller and a page in this process, a frame at a time, on a clock of the test's own."""
 
+import json
+import time
+
 import numpy as np
 
+from deskbot_teleop.controller.move import Source
 from deskbot_teleop.controller.pose import PoseController
+from deskbot_teleop.gamepad.commands import PadCommands
+from deskbot_teleop.gamepad.layout import Description, State
 from deskbot_teleop.outputs.base import Output
+from deskbot_teleop.remote.conversation import Conversation
 from deskbot_teleop.terminal.input.keyboard import Keyboard
 from deskbot_teleop.terminal.input.modes import Modes
 from deskbot_teleop.terminal.teleop.page import Teleop
+from tests.support.pads import PADS, at_rest, value_for
 from tests.support.pictures import rendered
-from tests.support.robots import figures
+from tests.support.robots import build, figures
 
 
 class Pins(Output):
@@ -38,11 +46,18 @@ class Stepped:
     def __init__(self, robot, kind=PoseController, **options):
         self.pins, self.page = Pins(robot.wires), None
         self.controller = kind(robot, lambda angles: self.pins, **options)
-        self.controller.begin()
+        self.controller.runner.begin()
 
     @property
     def widths(self):
         return self.pins.carrying
+
+    def frame(self):
+        self.controller.runner._loop.frame()
+
+    def fail(self, failure):
+        """Have the output fail, as the loop would report it."""
+        self.controller.runner.on_failure(failure, self.widths)
 
     def press(self, *keys, frames=400):
         """Each key in turn, and then frames until all is still, or so many."""
@@ -54,8 +69,8 @@ class Stepped:
     def run(self, frames=400):
         still = 0
         for _ in range(frames):
-            self.controller.loop.frame()
-            still = still + 1 if self.controller.status.at_rest else 0
+            self.frame()
+            still = still + 1 if self.controller.runner.status.at_rest else 0
             if still > 3:
                 return
 
@@ -90,6 +105,53 @@ class Hands(Stepped):
         for _ in range(round(seconds * 50)):
             self.now += 0.02
             self.send(each_frame, finish_jobs=False)
-            self.controller.loop.frame()
+            self.frame()
             track.append(figures(self.pose))
         return np.array(track)
+
+
+class Player(Hands):
+    def __init__(self, text="", name="Xbox by USB", start=None, **options):
+        super().__init__(build(text), kitty=False, **options)
+        self._facts, self.told = PADS[name], []
+        self._axes = at_rest(self._facts) | (start or {})
+        pad, state = Description(name, **self._facts), State(dict(self._axes), frozenset())
+        self.pad = PadCommands(self.controller, self.page.movement, pad, state, self.told.append)
+
+    def push(self, axis, position, seconds=1.2):
+        """The figures once it has settled."""
+        self._axes[axis] = value_for(self._facts, axis, position)
+        self.pad.feed(State(dict(self._axes), frozenset()))
+        self.wait(seconds)
+        return np.array(figures(self.pose))
+
+    def tap(self, button):
+        for pressed in ({button}, {button}, ()):
+            self.pad.feed(State(dict(self._axes), frozenset(pressed)))
+
+
+class Program:
+    """A program on the socket, but with no socket."""
+
+    def __init__(self, hands, name="tracker"):
+        self.source = Source(name)
+        self._conversation = Conversation(hands.controller, self.source, "drive")
+
+    def __call__(self, line):
+        (reply,) = self.send(line) + self.late_replies()
+        return reply
+
+    def send(self, *lines):
+        """The replies that come at once, to lines that arrive together."""
+        lines = [line if isinstance(line, bytes) else line.encode() for line in lines]
+        return json.loads(json.dumps(list(self._conversation.feed(lines)), allow_nan=False))
+
+    def late_replies(self):
+        replies = []
+        while self._conversation.owes_replies:
+            time.sleep(0.001)
+            replies += self.send()
+        return replies
+
+    def outcome(self, reply):
+        return self(f"status {reply['id']}")["move"]

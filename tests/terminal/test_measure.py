@@ -35,10 +35,10 @@ def test_nothing_moves_until_the_gauge_is_off(guide):
     guide.press(*"9 degrees", "enter")
     assert (guide.widths, "Pose 2" in guide.text()) == (stations()[0].widths, True)
     guide.press("s", "r", "space", "q")
-    assert (guide.widths, guide.controller.status.ending) == (stations()[0].widths, False)
+    assert (guide.widths, guide.controller.runner.status.ending) == (stations()[0].widths, False)
     assert "will then park" in guide.text()
     guide.press("y")
-    assert guide.controller.status.ending
+    assert guide.controller.runner.status.ending
 
 
 def test_the_gauge_is_zeroed_once_and_before_anything_else(guide):

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Pose
+from deskbot_teleop.controller.move import KEYBOARD
 from tests.support.robots import BUILDS, build
 from tests.support.stepped import Hands
 from tests.support.terminal import LEFT, RIGHT, UP, kitty
@@ -20,6 +21,10 @@ def press(hands, *keys):
 
 def lift(hands, *keys):
     hands.send("".join(kitty(key, 3) for key in keys))
+
+
+def drag_to(hands, coordinates):
+    hands.controller.aim(coordinates, hands.controller.grip(KEYBOARD))
 
 
 def set_scale(hands, scale):
@@ -99,7 +104,7 @@ def test_presses_and_releases_in_one_burst_are_no_long_move(hands):
 
 def test_a_drag_slides_along_a_limit_and_comes_back(hands):
     for wanted, reached in (((0, 60), (0, 40)), ((30, 60), (30, 40)), ((0, 0), (0, 0))):
-        hands.controller.aim(dict(zip(("rotate", "tilt"), wanted, strict=True)))
+        drag_to(hands, dict(zip(("rotate", "tilt"), wanted, strict=True)))
         assert hands.wait(1)[-1] == approx((*reached, 0, 50), abs=1e-3)
         assert bool(hands.controller.snapshot.limit) == (wanted != reached)
 
@@ -115,7 +120,7 @@ def test_a_drag_along_any_limit_never_swings_back_toward_home(name):
         hands.controller.move(level)
         hands.run()
         for rotate in np.arange(0, 80, 1.5):
-            hands.controller.aim({"rotate": rotate, "tilt": 80})
+            drag_to(hands, {"rotate": rotate, "tilt": 80})
             track = hands.wait(0.04 if rotate else 1)
             assert track[:, 3] == approx(height, abs=0.2 * robot.geometry.horn)
         assert hands.wait(1)[-1, 0] > 70
@@ -123,15 +128,15 @@ def test_a_drag_along_any_limit_never_swings_back_toward_home(name):
 
 @pytest.mark.parametrize("cant", [-2, 2])
 def test_a_drag_past_the_heads_range_keeps_its_tilt(hands, cant):
-    hands.controller.aim({"cant": cant})
+    drag_to(hands, {"cant": cant})
     for rotate in range(78, 95):
-        hands.controller.aim({"rotate": rotate, "tilt": 30})
+        drag_to(hands, {"rotate": rotate, "tilt": 30})
         assert hands.controller.snapshot.target.tilt == approx(30)
     assert hands.controller.snapshot.limit.servo == "head"
 
 
 def test_a_notch_counts_during_a_fast_drag(hands):
-    hands.controller.aim({"rotate": 80, "tilt": 0})
+    drag_to(hands, {"rotate": 80, "tilt": 0})
     hands.controller.step("height", 2)
     assert hands.wait(1)[-1] == approx((80, 0, 0, 52))
 
@@ -211,3 +216,14 @@ def test_a_jog_brakes_if_the_keys_thread_stops_renewing_it(hands):
     hands.wait(0.3)
     hands.run()
     assert 30 < hands.pose.rotate < 60
+
+
+@pytest.mark.parametrize(("silence", "is_let_go"), [(0.04, False), (0.2, False), (0.3, True)])
+def test_a_key_that_stopped_repeating_before_the_next_press_was_let_go(hands, silence, is_let_go):
+    set_scale(hands, 0.25)
+    press(hands, LEFT)
+    hands.wait(0.6, kitty(LEFT, 2))
+    hands.wait(silence)
+    press(hands, RAISE)
+    lift(hands, RAISE)
+    assert (np.ptp(hands.wait(2)[-50:, 0]) < 0.01) == is_let_go

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from deskbot_teleop import Pose
-from deskbot_teleop.playback.prepare import prepare
+from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump, on_dma
 from tests.support.terminal import DOWN, LEFT, RIGHT, UP
 

@@ -8,8 +8,8 @@ from rich.panel import Panel
 from rich.segment import Segment
 from rich.text import Text
 
-from ...controller.base import Controller
-from ...motion.power import Power
+from ...controller.power import Power
+from ...controller.runner import Controller
 from ...robot.robot import Robot
 from ..text import printable, robot_file_in_words
 from .colours import ALARM, FAINT, GOOD, GREEN, ORANGE, WARNING
@@ -39,7 +39,7 @@ class Header(NamedTuple):
 
     @classmethod
     def of(cls, controller: Controller, robot: Robot) -> "Header":
-        status, output = controller.status, controller.output
+        status, output = controller.runner.status, controller.runner.output
         state = Power.PARKING if status.ending and not status.failure else status.power
         failure = str(status.failure or "")
         return cls(output.label, output.dry, state, failure, robot_file_in_words(robot.source))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
-from ...controller.base import Controller
-from ...motion.power import Power
+from ...controller.power import Power
+from ...controller.runner import Controller
 from ..display.canvas import Canvas
 from ..display.colours import FAINT, WARNING
 from ..display.panes import Line
@@ -62,13 +62,13 @@ class GuideView(NamedTuple):
 
 def handle_power(key: str, controller: Controller) -> bool:
     """Act on the keys for releasing and powering. False if the key is for the page."""
-    status = controller.status
+    status = controller.runner.status
     if key == "x":
         controller.release()
     elif key == "enter" and status.power in (Power.RELEASED, Power.LOST):
         controller.power()
     elif key == "q" and not status.power.pulsing:
-        controller.end()
+        controller.runner.end()
     else:
         return status.ending or not status.power.pulsing
     return True

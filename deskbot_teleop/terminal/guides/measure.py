@@ -9,11 +9,11 @@ from rich.text import Text
 
 from ...calibration.readings import DRY_RUN, Readings
 from ...calibration.survey import Station
-from ...controller.move import Move
+from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController
+from ...controller.power import Power
 from ...errors import DeskbotError
 from ...files.table import parse_number
-from ...motion.power import Power
 from ...robot.robot import Robot
 from ..display.colours import ALARM, FAINT, WARNING
 from ..display.parts import Header, Notice
@@ -63,7 +63,7 @@ class Measure(Page):
         self._readings, self._source = readings, source
         self._visited = [n for n, station in enumerate(stations) if readings.at(station.widths)]
         self._notice = Notice(readings.doubt([station.widths for station in stations]), WARNING)
-        self._move = Move()  # to the station
+        self._move = Move(KEYBOARD)  # to the station
         self._measuring = False  # whether it has set out yet, in this run
         self._taken: list[float] = []
         self._typed, self._queried = "", False  # whether what is typed has been queried once
@@ -90,7 +90,7 @@ class Measure(Page):
     @property
     def _waiting_for_power(self) -> bool:
         """Powering is a move too, so it waits for the gauge to be off."""
-        status = self._controller.status
+        status = self._controller.runner.status
         return status.power is Power.RELEASED and not status.ending
 
     def _act(self, key: str) -> None:
@@ -176,7 +176,7 @@ class Measure(Page):
 
     def _quit(self) -> None:
         if self._stage is Stage.MOVING or self._waiting_for_power:
-            self._controller.end()
+            self._controller.runner.end()
         else:
             self._choose(None)
 
@@ -193,7 +193,7 @@ class Measure(Page):
 
     def _set_out(self) -> None:
         if self._index is None:
-            self._controller.end()
+            self._controller.runner.end()
             return
         station, self._measuring = self._station, True
         self._controller.power()

@@ -92,8 +92,8 @@ class ServoGuide(Page):
             case Stage.JOGGING:
                 return servo_steps.finding_mark(bench, self._index, self._width, warning)
             case Stage.CLIPPING:
-                return servo_steps.clipping(bench, self._controller.status.at_rest)
-        return servo_steps.reviewing(bench, self._controller.output.dry)
+                return servo_steps.clipping(bench, self._controller.runner.status.at_rest)
+        return servo_steps.reviewing(bench, self._controller.runner.output.dry)
 
     # From stage to stage
 
@@ -129,7 +129,7 @@ class ServoGuide(Page):
     def _act(self, key: str) -> None:
         question, self._question, self._notice = self._question, None, Notice()
         if key == "q":
-            self._controller.end()
+            self._controller.runner.end()
         elif key == "space":
             self._controller.stop()
         elif key == "y" and question:
@@ -148,7 +148,7 @@ class ServoGuide(Page):
         elif key == "enter" and self._stage is Stage.HORNS:
             self._enter(Stage.PLUGS)
         elif key == "enter" and self._stage is Stage.CLIPPING:
-            if not self._controller.status.at_rest:
+            if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servos are still moving. Press Enter once they stop.")
             self.bench.unclipped.clear()
             self._enter(Stage.REVIEW)
@@ -161,7 +161,7 @@ class ServoGuide(Page):
         self.saved = self.saved or self._save(changes)
 
     def _written(self, _: None) -> None:
-        self._controller.end()
+        self._controller.runner.end()
 
     # The plugs
 
@@ -175,7 +175,7 @@ class ServoGuide(Page):
             self._enter(Stage.HORNS)
         elif 0 <= other < len(servos):
             fault = f"{servos[other].name} is on {servos[self._index].name}'s pin."
-            if isinstance(self._controller.output, CustomOutput):
+            if isinstance(self._controller.runner.output, CustomOutput):
                 raise DeskbotError(f"{fault} Swap their plugs, or their order in your function.")
             cure = "Press y to swap their pins in the robot file. Or press x, and swap the plugs."
             self._question = _Question(f"{fault} {cure}", partial(self._swap, other))
@@ -222,7 +222,7 @@ class ServoGuide(Page):
         elif (key == "k" and self._at_end) or (key == "enter" and self._keeping):
             self._record(bench.present_end(index))
         elif key == "enter":
-            if not self._controller.status.at_rest:
+            if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servo is still moving. Wait for it, or stop it with Space.")
             self._record(self._width)
         elif key == "r" and len(bench.found[index]) < 2:

@@ -1,9 +1,10 @@
 """Turning the movement keys and the mouse into steps, jogs and aims."""
 
+from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
-from ..input.events import Drag, Grab
+from ..input.events import Grab
 from .held_keys import HeldKeys
-from .mouse import Grip
+from .mouse import MouseDrag
 
 STEPS = {
     "rotate_left": ("rotate", +1),
@@ -22,13 +23,14 @@ _SCALES = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 class Movement:
     def __init__(self, controller: PoseController) -> None:
-        self._controller, self._robot = controller, controller.robot
+        self._controller = controller
+        self._robot = controller.robot
         self.scale = 1.0  # of the robot file's steps
-        self.facing = self._robot.facing  # so that left and right are the driver's
+        self.facing = self._robot.facing  # If so, left and right are the driver's.
         self.keys = HeldKeys()
-        self.grip: Grip | None = None
+        self.drag: MouseDrag | None = None
+        self._grip = controller.grip(KEYBOARD)  # for all the keys that are down
         self._jogging = False
-        self._stops = controller.snapshot.stops
 
     def resize_steps(self, direction: int) -> None:
         index = _SCALES.index(self.scale) + direction
@@ -40,7 +42,7 @@ class Movement:
 
     def step(self, action: str, place: int | None = None) -> None:
         """One step. A key whose release will be reported gives its `place`, and may become held."""
-        self._notice_stops()
+        self._forget_stopped_keys()
         motion, direction = self._robot.top.own_motion(*STEPS[action], self.facing)
         if not self.keys.has(motion):
             self._controller.step(motion, direction * self._size(motion))
@@ -49,36 +51,28 @@ class Movement:
 
     def jog(self) -> None:
         """Start, renew or end the jog, for the keys that are held now."""
-        self._notice_stops()
+        self._forget_stopped_keys()
         held = self.keys.directions().items()
         rates = {motion: way * _HOLD_RATE * self._size(motion) for motion, way in held}
-        if rates or self._jogging:
-            self._jogging = bool(rates)
-            self._controller.jog(rates)
+        if rates:
+            self._controller.jog(rates, self._grip)
+        elif self._jogging:
+            self._controller.end_jog()
+        self._jogging = bool(rates)
 
     def grab(self, grab: Grab) -> None:
-        self._notice_stops()
-        self.grip = Grip(grab, self.scale, self._robot, self.facing)
-
-    def drag(self, drag: Drag) -> bool:
-        """Whether it aimed the head."""
-        self._notice_stops()
-        figures = self.grip and self.grip.figures(drag, self._controller.snapshot.start)
-        if figures:
-            self._controller.aim(figures)
-        return bool(figures)
+        self.drag = MouseDrag(self._controller, grab, self.scale, self.facing)
 
     def let_go(self) -> None:
         """Forget the keys and the button that are down, until each is pressed afresh."""
         self.keys.clear()
-        self.grip = None
+        self.drag = None
         self.jog()
 
-    def _notice_stops(self) -> None:
-        """A pad or a program can stop the head too, and what is held must not start it again."""
-        if (stops := self._controller.snapshot.stops) != self._stops:
-            self._stops, self.grip = stops, None
+    def _forget_stopped_keys(self) -> None:
+        if self._grip.is_broken:
             self.keys.clear()
+            self._grip = self._controller.grip(KEYBOARD)
 
     def _size(self, motion: str) -> float:
         return self.scale * float(getattr(self._robot.steps, motion))

@@ -9,7 +9,7 @@ from .help import Help
 def most_pressing(latest: Notice, controller: PoseController, header: Header, help: Help) -> Notice:
     """The answer to the `latest` key, unless something matters more."""
     power, now = header.notice(help.key("power")), controller.snapshot
-    if power and (header.failure or controller.status.ending):
+    if power and (header.failure or controller.runner.status.ending):
         return power
     if now.recorder and now.recorder.failure:
         return Notice(f"The recording has stopped: {now.recorder.failure}", ALARM)

@@ -1,13 +1,14 @@
 """Keyboard teleop: what each key and the mouse do."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import zip_longest
 from math import isnan, nan
 from typing import TypeVar
 
+from ...controller.move import Move
 from ...controller.pose import PoseController
-from ...errors import DeskbotError, Unpowered, UnreachablePose
+from ...errors import Cancelled, DeskbotError, Unpowered, UnreachablePose
 from ...kinematics.pose import Pose
 from ...playback.recorder import Recorder
 from ...preferences.keymap import GESTURE
@@ -63,7 +64,7 @@ class Teleop(Page):
             mouse=not plain_input,
         )
         self._help = Help(robot, Kind.PLAIN_INPUT if plain_input else Kind.REPEATS, pad="")
-        doubts = doubts_before_a_run(robot, live=not controller.output.dry)
+        doubts = doubts_before_a_run(robot, live=not controller.runner.output.dry)
         self._notice = self._doubt = Notice(next(doubts, ""), WARNING)
         self._helping = False
         self._view, self._later = 0, [*later]
@@ -73,7 +74,6 @@ class Teleop(Page):
         self._last_height = nan  # in the last view
         self._surveyed_height = nan  # at which the reach was last asked for
         self._on_digit: Callable[[str], None] | None = None  # set by a key that asks for one
-        self._orders = 0  # to the head so far, so that one from the background can tell it is stale
         self.recordings: list[Recorder] = []
         self._actions: dict[str, Callable[[], object]] = {
             **{action: partial(self._step, action) for action in STEPS},
@@ -93,14 +93,18 @@ class Teleop(Page):
             "record": self._toggle_recording,
             "view": self._next_view,
             "facing": self._swap_sides,
-            "quit": controller.end,
+            "quit": controller.runner.end,
         }
 
     def handle(self, events: list[Event]) -> None:
         prose = is_prose(events, self._keys)
         for event, after in zip_longest(events, events[1:]):
             superseded = isinstance(event, Drag) and isinstance(after, Drag)
-            if self._controller.status.ending or superseded or (prose and isinstance(event, str)):
+            if (
+                self._controller.runner.status.ending
+                or superseded
+                or (prose and isinstance(event, str))
+            ):
                 continue
             if not isinstance(event, Signal | Flags):
                 self._controller.stay_awake()
@@ -143,7 +147,7 @@ class Teleop(Page):
                 self._notice = Notice(news, GOOD if name else WARNING)
 
     def complain(self, error: DeskbotError) -> None:
-        if not isinstance(error, Unpowered):  # which the screen is saying already
+        if not isinstance(error, Unpowered | Cancelled):  # The screen shows those already.
             super().complain(error)
 
     def _respond(self, event: Event) -> None:
@@ -160,10 +164,10 @@ class Teleop(Page):
                 movement.keys.lift(place)
             case Grab():
                 movement.grab(event)
-            case Drag() if movement.drag(event):
+            case Drag() if movement.drag and movement.drag.follow(event):
                 self._moved()
             case Signal.DROP:
-                movement.grip = None
+                movement.drag = None
             case Wheel(direction) if self.input_options.mouse:
                 self._step("raise" if direction > 0 else "lower")
             case Signal.ESCAPE if self._helping:
@@ -171,7 +175,7 @@ class Teleop(Page):
                 self._take_over(self._controller.stop)
             case Signal.ESCAPE:
                 self._stop()
-            case Signal.FOCUS_LOST if movement.grip:
+            case Signal.FOCUS_LOST if movement.drag:
                 self._take_over(self._controller.stop)
             case Signal() if event in LETTING_GO:
                 movement.keys.clear()
@@ -231,7 +235,6 @@ class Teleop(Page):
     # Moving
 
     def _moved(self, words: str = "") -> None:
-        self._orders += 1
         self._on_digit, self._notice = None, Notice(words)
 
     def _step(self, action: str, place: int | None = None) -> None:
@@ -244,25 +247,29 @@ class Teleop(Page):
         command()
         self._moved(words)
 
-    def _move_later(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
-        """Do some slow work, and `then` move, unless the head has had another order meanwhile."""
-        self._orders = order = self._orders + 1
+    def _move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
+        """Give an order now, `prepare` it in the background, and then `move` if it still stands."""
+        order = self._controller.order()
 
-        def if_still_wanted(result: T) -> None:
-            question = self._on_digit, self._notice
-            if order == self._orders:
-                then(result)
-            if question[0]:  # asked meanwhile, so that the next digit is its answer
-                self._on_digit, self._notice = question
+        def job() -> T:
+            with self._controller.preparing(order):
+                return prepare(order)
 
-        self.in_background(job, if_still_wanted)
+        def then(result: T) -> None:
+            on_digit = self._on_digit
+            notice = self._notice
+            move(order, result)
+            if on_digit:  # A question was asked meanwhile, and the next digit is its answer.
+                self._on_digit = on_digit
+                self._notice = notice
+
+        self.in_background(job, then)
 
     def _stop(self) -> None:
-        self._controller.keep_programs_out()
-        self._take_over(self._controller.stop)
+        self._take_over(self._controller.hold)
 
     def _power(self) -> None:
-        if not self._controller.status.power.pulsing:
+        if not self._controller.runner.status.power.pulsing:
             self.movement.let_go()
         self._controller.power()
 
@@ -278,17 +285,18 @@ class Teleop(Page):
     def _save(self, slot: str) -> None:
         if slot not in SLOTS:
             raise DeskbotError("Poses are saved on the keys 1 to 9.")
-        job = partial(save_pose, slot, self._controller.snapshot.target)
+        job = partial(save_pose, slot, self._controller.snapshot.start)
         words = {False: f"Saved pose {slot}.", True: f"Saved pose {slot}. It replaced the old one."}
         self.in_background(job, lambda replaced: self._tell(words[replaced]))
         self.in_background(saved_poses, self._show_poses)
 
     def _recall(self, slot: str) -> None:
-        def go(pose: Pose) -> None:
-            self._take_over(partial(self._controller.move, pose), f"Pose {slot}")
+        def go(order: Move, pose: Pose) -> None:
+            self._controller.glide(order, pose)
+            self._moved(f"Pose {slot}")
 
         self.movement.let_go()
-        self._move_later(partial(self._load, slot), go)
+        self._move_later(lambda order: self._load(slot), go)
 
     def _load(self, slot: str) -> Pose:
         if (figures := load_figures(slot)) is None:
@@ -314,16 +322,15 @@ class Teleop(Page):
         self._play(digit, by_digit=True)
 
     def _play(self, choice: str, by_digit: bool = False) -> None:
-        def load() -> tuple[Iterator[dict[str, float]], str]:
-            from ...playback.offsets import Gesture  # not at launch, which does not need it
+        from ...playback.offsets import PacedGesture  # not at launch, which does not need it
 
+        def load(order: Move) -> PacedGesture:
             motion = motion_of(choice) if by_digit else choice
-            gesture = Gesture(self._robot, motion)
-            return gesture.offsets(), " ".join([f"Gesture: {motion}.", *gesture.remarks])
+            return PacedGesture(self._robot, motion, check=order.check_wanted)
 
-        def play(loaded: tuple[Iterator[dict[str, float]], str]) -> None:
-            self._controller.gesture(loaded[0])
-            self._moved(loaded[1])
+        def play(order: Move, gesture: PacedGesture) -> None:
+            self._controller.gesture(order, gesture)
+            self._moved(gesture.announcement)
 
         self._move_later(load, play)
 

@@ -9,14 +9,15 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import Protocol
 
+from ..errors import DeskbotError
 from ..outputs.base import OFF, Widths
 
 _STAGGER = 5  # frames between powering one servo and the next, to spare the supply
 _SETTLE = 5  # frames at home before the pulses stop, since the servos lag behind them
 
 
-class Generator(Protocol):
-    """Decides each frame's pulses: a TrajectoryGenerator, or a ServoJog."""
+class Mover(Protocol):
+    """Decides each frame's pulses. It is the table's Movers, or a ServoJog."""
 
     @property
     def angles(self) -> Sequence[float]: ...
@@ -24,10 +25,21 @@ class Generator(Protocol):
     def widths(self) -> Widths: ...
     @property
     def at_rest(self) -> bool: ...
-    def advance(self) -> None: ...
-    def go_home(self) -> None: ...
-    def halt(self) -> None: ...
-    def resume(self, widths: Widths) -> None: ...
+
+    def advance(self) -> None:
+        """Move on by one frame."""
+
+    def go_home(self) -> None:
+        """Give up every order, and make for the place to park."""
+
+    def cancel(self, cause: DeskbotError | None) -> None:
+        """Give up every order, because of a release or a failure."""
+
+    def halt(self) -> None:
+        """Stand still at once, since the pulses have stopped."""
+
+    def resume(self, widths: Widths) -> None:
+        """Stand still at these pulses, which are the last that the servos were sent."""
 
 
 class Power(StrEnum):
@@ -44,57 +56,61 @@ class Power(StrEnum):
 
 
 class PowerSequence:
-    def __init__(self, generator: Generator) -> None:
-        self._generator = generator
+    def __init__(self, mover: Mover) -> None:
+        self._mover = mover
         self.power = Power.ENDED
         self._frames = 0  # since starting, or at home while parking
-        self._off = self._found = (OFF,) * len(generator.widths)
+        self._off = (OFF,) * len(mover.widths)
+        self._found = self._off  # the pulses that the pins already carried when the output opened
 
     def start(self) -> None:
         """Power the servos where they are, or call off the parking."""
         if self.power is Power.PARKING:
             self.power = Power.ON
         elif not self.power.pulsing:
-            self.power, self._frames, self._found = Power.STARTING, 0, self._off
+            self.power = Power.STARTING
+            self._frames = 0
+            self._found = self._off
 
     def take_over(self, found: Widths) -> None:
         """Start from the pulses that the pins were found to carry, and let those run on."""
         self._found = found
         if any(found):
-            self._generator.resume(found)
+            self._mover.resume(found)
 
     def park(self) -> None:
         if self.power is Power.ON:
-            self.power, self._frames = Power.PARKING, 0
-            self._generator.go_home()
+            self.power = Power.PARKING
+            self._frames = 0
+            self._mover.go_home()
 
     def release(self) -> None:
         if self.power.pulsing:
             self.power = Power.RELEASED
-            self._generator.halt()
+            self._mover.halt()
 
     def lose(self, last_pulses: Widths) -> None:
         self.power = Power.LOST
-        self._generator.resume(last_pulses)
+        self._mover.resume(last_pulses)
 
     def next_widths(self) -> Widths:
         if self.power is Power.STARTING:
             return self._staggered()
-        if self.power is Power.PARKING and self._generator.at_rest:
+        if self.power is Power.PARKING and self._mover.at_rest:
             self._frames += 1
             if self._frames > _SETTLE:
                 self.release()
         if not self.power.pulsing:
             return self._off
-        self._generator.advance()
-        return self._generator.widths
+        self._mover.advance()
+        return self._mover.widths
 
     def _staggered(self) -> Widths:
         turn = self._frames // _STAGGER
         self._frames += 1
         widths = tuple(
             width if index <= turn or self._found[index] else OFF
-            for index, width in enumerate(self._generator.widths)
+            for index, width in enumerate(self._mover.widths)
         )
         if OFF not in widths:
             self.power = Power.ON

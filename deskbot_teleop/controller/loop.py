@@ -9,7 +9,7 @@ from .clock import FrameClock
 
 
 class Owner(Protocol):
-    """What the loop asks of the controller, and tells it."""
+    """What the loop asks of the runner, and tells it."""
 
     def wants_output(self) -> bool: ...
     def wants_to_end(self) -> bool: ...

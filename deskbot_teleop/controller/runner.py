@@ -1,0 +1,263 @@
+"""The part that both controllers share: the loop and its lock, the servos' power, and failures."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from types import TracebackType
+from typing import NamedTuple, Protocol, Self
+
+from ..errors import OutputError, Unpowered
+from ..motion.signals import ending_signals
+from ..outputs.base import Output, Widths
+from ..timing import PERIOD
+from .clock import FrameClock
+from .loop import Loop
+from .power import Mover, Power, PowerSequence
+
+# Makes the output. The user's own function needs the angles of the frame that is being sent.
+OutputMaker = Callable[[Callable[[], object]], Output]
+
+_NOT_RUNNING = "the servos are not running. Move the head inside a `with` block."
+_RELEASED = "the servos are released. Call power() before moving the head."
+_STUCK = (
+    "the motion loop is stuck. A watchdog cuts the pulses, but on an output of your own "
+    "the servos may still be powered. Start again."
+)
+
+
+class Status(NamedTuple):
+    power: Power
+    ending: bool  # It is parking for the last time, or has done so.
+    failure: Exception | None
+    at_rest: bool  # Every servo is powered, and holding still.
+    silent: bool  # The output has confirmed that the pulses are off, or is closed.
+
+
+class Controller(Protocol):
+    """What a screen needs of either controller."""
+
+    runner: "Runner"
+
+    def power(self) -> None: ...
+    def release(self) -> None: ...
+
+
+class Runner:
+    """A context manager that powers the servos, and parks and releases them however it is left.
+
+    Any thread may call it, and only `wait` waits for the head. A failure that has not been
+    recovered from or raised is raised on the way out, or added as a note to what is leaving.
+
+    Args:
+        mover: Decides each frame's pulses. Touch it only inside `command`.
+        make_output: Gives the output, which is opened on entering.
+        powered: If False, it starts with the servos released.
+        each_frame: Called under the lock after each frame, whether or not the servos are powered.
+    """
+
+    def __init__(
+        self,
+        mover: Mover,
+        make_output: OutputMaker,
+        powered: bool,
+        each_frame: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.output = make_output(lambda: mover.angles)
+        self._mover = mover
+        self._starts_powered = powered
+        self._each_frame = each_frame
+        self._loop = Loop(self.output, self)
+        self._sequence = PowerSequence(mover)
+        self._lock = threading.RLock()
+        self._holder: int | None = None  # the thread that is inside a command
+        self._ending = False
+        self._at_rest = False
+        self._failure: Exception | None = None
+        self._reported = False  # whether the caller has heard of the failure
+        self._exit = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self._sequence.power is not Power.ENDED:
+            raise OutputError("the servos are already running. Leave the first `with` block.")
+        with ExitStack() as stack:
+            self._ending = False
+            stack.enter_context(ending_signals(self.end))
+            self.begin()
+            self._loop.start()
+            self._exit = stack.pop_all()
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        with self._exit:
+            self.end()
+            # A signal can strike between taking the lock and the `try` that would give it back.
+            with suppress(RuntimeError):
+                while True:
+                    self._lock.release()
+            while not self.is_over():
+                try:
+                    time.sleep(PERIOD / 2)
+                except KeyboardInterrupt:  # A second Ctrl-C does not wait for the parking.
+                    self.release()
+            try:
+                if not self._reported:
+                    self._raise_failure()
+            except Exception as failure:
+                if error is None:
+                    raise
+                error.add_note(str(failure))  # It may say that the servos are still powered.
+
+    # For the controller that owns it
+
+    @contextmanager
+    def command(self) -> Iterator[None]:
+        """Hold the lock. Raises OutputError rather than wait for ever on a stuck loop."""
+        while not self._lock.acquire(timeout=0.2):
+            if not self._loop.is_this_thread:
+                self._raise_if_stuck()
+        outer_holder = self._holder
+        self._holder = threading.get_ident()
+        try:
+            yield
+            self._at_rest = self._sequence.power is Power.ON and self._mover.at_rest
+        finally:
+            self._holder = outer_holder
+            self._lock.release()
+
+    def begin(self) -> None:
+        """Make ready for the first frame. Entering does this, and then starts the loop."""
+        # Mock pins load slowly, so they are left for the loop's own thread to open.
+        found = () if self.output.dry else self._loop.connect()
+        self._loop.clock = FrameClock()
+        with self.command():
+            self._mover.halt()
+            self._start()
+            if found:
+                self._sequence.take_over(found)
+            if not self._starts_powered:
+                self._sequence.release()
+
+    def power(self) -> None:
+        """Power the servos again at the last pulses sent, or call off the idle timer's parking."""
+        with self.command():
+            if self._is_running():
+                self._start()
+
+    def release(self) -> None:
+        """Switch the pulses off where the head is."""
+        with self.command():
+            self._mover.cancel(Unpowered(_RELEASED))
+            self._sequence.release()
+
+    def park(self) -> None:
+        """Glide home and release, without ending."""
+        with self.command():
+            self._sequence.park()
+
+    def require_power(self) -> None:
+        """Raise Unpowered unless the servos can be moved."""
+        if not self._is_running():
+            raise Unpowered(_NOT_RUNNING)
+        if not self._sequence.power.pulsing:
+            raise Unpowered(_RELEASED)
+
+    # For anyone
+
+    @property
+    def status(self) -> Status:
+        """It takes no lock, so it works even when the loop is stuck."""
+        power = self._sequence.power
+        return Status(power, self._ending, self._failure, self._at_rest, self._loop.silent)
+
+    def end(self) -> bool:
+        """Park and finish, from any thread or a signal handler; False if that is under way."""
+        is_first = not self._ending
+        self._ending = True
+        return is_first
+
+    def is_over(self) -> bool:
+        """Whether no more frames will come."""
+        return self._sequence.power is Power.ENDED or self._loop.clock.stuck()
+
+    def check(self) -> None:
+        """Raise unless the loop is running and its output works."""
+        self._raise_failure()
+        if self._sequence.power is Power.ENDED:
+            raise OutputError(_NOT_RUNNING)
+
+    def wait(self, until: Callable[[], object]) -> None:
+        """Return once `until()` holds or the run is over, and raise if the output fails.
+
+        It returns at once where waiting would hold up the loop: in an output function, or in a
+        signal handler that has interrupted a command.
+        """
+        in_the_way = self._loop.is_this_thread or self._holder == threading.get_ident()
+        while not (until() or self._failure or in_the_way or self.is_over()):
+            time.sleep(PERIOD / 2)
+        self._raise_failure()
+
+    def wait_out_stall(self) -> None:
+        """Straight after a stall, the loop has yet to hear whether the pulses were cut."""
+        clock = self._loop.clock
+        with suppress(OutputError):
+            self.wait(lambda: self._sequence.power is not Power.ON or not clock.recent_stall())
+
+    def until_lull(self, frames: int) -> float:
+        """Seconds until so many more frames will have gone, when other work does least harm."""
+        return self._loop.clock.until_lull(frames)
+
+    # For the loop
+
+    def wants_output(self) -> bool:
+        return self._sequence.power is Power.STARTING
+
+    def wants_to_end(self) -> bool:
+        return self._ending and not self._sequence.power.pulsing
+
+    def next_widths(self) -> Widths:
+        with self.command():
+            if self._ending:
+                self._sequence.park()
+            widths = self._sequence.next_widths()
+            self._each_frame()
+            return widths
+
+    def on_connected(self, found: Widths) -> None:
+        with self.command():
+            self._sequence.take_over(found)
+
+    def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
+        with self.command():
+            self._failure = failure
+            self._mover.cancel(None)
+            self._sequence.lose(last_pulses)
+
+    def on_ended(self, bug: Exception | None) -> None:
+        with self.command():
+            self._failure = bug or self._failure
+            try:
+                self._mover.cancel(None)
+            finally:  # The same bug may strike again, and nobody must be left waiting.
+                self._sequence.power = Power.ENDED
+
+    def _is_running(self) -> bool:
+        return not self._ending and self._sequence.power is not Power.ENDED
+
+    def _start(self) -> None:
+        self._sequence.start()
+        self._failure = None
+        self._reported = False
+
+    def _raise_failure(self) -> None:
+        if failure := self._failure:
+            self._reported = True
+            raise failure
+        self._raise_if_stuck()
+
+    def _raise_if_stuck(self) -> None:
+        if self._sequence.power is not Power.ENDED and self._loop.clock.stuck():
+            self._reported = True
+            raise OutputError(_STUCK)

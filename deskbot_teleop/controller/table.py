@@ -1,0 +1,328 @@
+"""What can be moving the head, and what each event does to that. It has no I/O and no clock.
+
+Three things add up to the goal that the head makes for:
+
+      gaze      where someone wants it to look: still, moved by hand, gliding or playing a motion
+    + stick     an offset, while a person holds a stick over
+    + gesture   an offset, while a gesture plays
+    = goal      which is clamped to the workspace, and handed to the trajectory generator
+
+Two more things could move it soon. An *order* is a Move that is still being prepared, as while its
+file is read. A *grip* is a key, a button or a stick that is held.
+
+Every command begins with an event, whose row in TABLE says what becomes of all that was under way.
+The command then adds its own movement. By then the controller has checked that its source may.
+
+A stop in mid-gesture leaves the head away from the gaze, and we call that difference the *frozen*
+offset. A person goes by what they see, so their next movement folds it into the gaze. A program
+goes by what it last asked for, so its next target or gesture drops it.
+
+`power` has no row, since it starts nothing and ends nothing. `hold` is a stop.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+from weakref import WeakSet
+
+from ..errors import DeskbotError
+from ..kinematics.geometry import ServoAngles
+from ..kinematics.pose import Coordinates, Pose
+from ..motion.gaze import Gaze, added, less
+from ..motion.pose_jog import PoseJog
+from ..outputs.base import Widths
+from ..robot.robot import Robot
+from .move import Grip, Move, Outcome, Source
+
+
+class Event(Enum):
+    PRESS = auto()  # A person takes a step, or begins a drag.
+    HELD = auto()  # A person's held key or drag moves the gaze on.
+    STICK = auto()  # A person moves a stick.
+    CENTRE = auto()  # A person presses the pad's centre button.
+    GLIDE = auto()  # A person, or a `Head`, sends the gaze to a pose.
+    TARGET = auto()  # A program does the same.
+    PLAYBACK = auto()  # `deskbot play` or `Head.play` begins a motion.
+    PERSONS_ORDER = auto()  # A person asks for something that has to be prepared.
+    PROGRAMS_ORDER = auto()  # A program does the same.
+    PERSONS_GESTURE = auto()  # A person's gesture begins.
+    PROGRAMS_GESTURE = auto()  # A program's gesture begins.
+    STOP = auto()  # Anyone stops or holds the head.
+    RELEASE = auto()  # Anyone releases the servos, or the output fails.
+    PARK = auto()  # The idle timer runs out, or the run ends.
+
+
+class Fate(Enum):
+    """What becomes of something that is under way."""
+
+    KEEP = auto()  # It carries on.
+    END = auto()  # It ends. A glide brakes, and an offset is dropped.
+    END_PROGRAMS = auto()  # It ends in that way if it is a program's.
+    REPLACE = auto()  # A glide ends without braking, since the gaze is about to get a new target.
+    FOLD = auto()  # An offset becomes part of the gaze.
+    FREEZE = auto()  # A gesture ends, and leaves its offset frozen.
+    BRAKE = auto()  # The head itself brakes, whatever was moving it.
+    HALT = auto()  # The head stands still at once, since its pulses have stopped.
+
+
+class Row(NamedTuple):
+    gaze: Fate
+    stick: Fate
+    gesture: Fate
+    frozen: Fate
+    orders: Fate
+    grips: Fate
+
+
+KEEP, END, END_PROGRAMS, REPLACE, FOLD, FREEZE, BRAKE, HALT = Fate
+
+# fmt: off
+TABLE = {
+    #                           gaze          stick  gesture       frozen  orders        grips
+    Event.PRESS:            Row(END,          KEEP,  END,          FOLD,   END,          KEEP),
+    Event.HELD:             Row(END,          KEEP,  END_PROGRAMS, FOLD,   END_PROGRAMS, KEEP),
+    Event.STICK:            Row(END_PROGRAMS, KEEP,  END_PROGRAMS, FOLD,   END_PROGRAMS, KEEP),
+    Event.CENTRE:           Row(KEEP,         FOLD,  KEEP,         FOLD,   KEEP,         KEEP),
+    Event.GLIDE:            Row(REPLACE,      KEEP,  END_PROGRAMS, END,    END,          KEEP),
+    Event.TARGET:           Row(REPLACE,      END,   KEEP,         END,    KEEP,         KEEP),
+    Event.PLAYBACK:         Row(REPLACE,      END,   END,          END,    END,          KEEP),
+    Event.PERSONS_ORDER:    Row(KEEP,         KEEP,  KEEP,         KEEP,   END,          KEEP),
+    Event.PROGRAMS_ORDER:   Row(KEEP,         KEEP,  KEEP,         KEEP,   END_PROGRAMS, KEEP),
+    Event.PERSONS_GESTURE:  Row(KEEP,         KEEP,  END,          FOLD,   END_PROGRAMS, KEEP),
+    Event.PROGRAMS_GESTURE: Row(KEEP,         END,   END_PROGRAMS, END,    KEEP,         KEEP),
+    Event.STOP:             Row(BRAKE,        FOLD,  FREEZE,       KEEP,   END,          END),
+    Event.RELEASE:          Row(HALT,         FOLD,  FREEZE,       KEEP,   END,          END),
+    Event.PARK:             Row(REPLACE,      END,   END,          END,    END,          END),
+}
+# fmt: on
+
+
+class _Stick(NamedTuple):
+    offset: Coordinates
+    grip: Grip
+
+
+@dataclass
+class _Gesture:
+    move: Move
+    offsets: Iterator[Coordinates]  # one for each frame
+    frames_to_return: int  # what the head needs after the last offset, to get back to the gaze
+    gaze_has_moved: bool
+    offset: Coordinates | None = None  # in the present frame, until they have run out
+
+    def advance(self) -> Coordinates:
+        """Take the next offset, and return how far it has moved from the last."""
+        last = self.offset
+        self.offset = next(self.offsets, None)
+        return less(self.offset, last) if self.offset and last else {}
+
+
+class Movers:
+    """All that is moving the head, or is about to. It is the Mover that the runner drives."""
+
+    def __init__(self, robot: Robot, solver: str) -> None:
+        self.gaze = Gaze(robot, solver)
+        self.jog = PoseJog(self.gaze)
+        self._robot = robot
+        self._head = self.gaze.head
+        self._glide: Move | None = None  # or a playback
+        self._braking: Move | None = None  # what the last stop returned
+        self._stick: _Stick | None = None
+        self._gesture: _Gesture | None = None
+        self._frozen = False
+        self._orders: list[Move] = []
+        self._grips: WeakSet[Grip] = WeakSet()
+
+    # Applying the table
+
+    def apply(self, event: Event, cause: DeskbotError | None = None) -> None:
+        """Do what the event's row says. A glide that it ends is told the `cause`."""
+        row = TABLE[event]
+        is_stop = row.gaze in (BRAKE, HALT)
+        outcome = Outcome.STOPPED if is_stop else Outcome.SUPERSEDED
+        self._settle_frozen(row.frozen)
+        self._settle_gaze(row.gaze, outcome, cause)
+        self._settle_stick(row.stick)
+        self._settle_gesture(row.gesture, outcome)
+        self._settle_orders(row.orders, outcome)
+        self._settle_grips(row.grips)
+        if row.gaze is BRAKE:
+            self._head.stop()  # This comes last, since the steps above may give the head a goal.
+        if is_stop and not self._frozen:
+            self.gaze.follow_head()
+
+    def _settle_frozen(self, fate: Fate) -> None:
+        if self._frozen and fate is not KEEP:
+            self._frozen = False
+            if fate is FOLD:
+                self.gaze.follow_head()
+
+    def _settle_gaze(self, fate: Fate, outcome: Outcome, cause: DeskbotError | None) -> None:
+        if fate is KEEP:
+            return
+        self._end_braking(outcome, cause)
+        if self._gesture:
+            self._gesture.gaze_has_moved = True
+        if self._glide and _ends(fate, self._glide.by):
+            self._glide.end(outcome, cause)
+            self._glide = None
+            if fate is not REPLACE:
+                self.gaze.cut_glide_short()
+        if fate in (REPLACE, BRAKE, HALT):
+            self.jog.reset()
+
+    def _settle_stick(self, fate: Fate) -> None:
+        if self._stick and fate is not KEEP:
+            if fate is FOLD:
+                self.gaze.shift(self._stick.offset)
+            self._stick.grip.is_broken = True
+            self._stick = None
+
+    def _settle_gesture(self, fate: Fate, outcome: Outcome) -> None:
+        if self._gesture and _ends(fate, self._gesture.move.by):
+            self._gesture.move.end(outcome)
+            self._gesture = None
+            self._frozen = fate is FREEZE
+
+    def _settle_orders(self, fate: Fate, outcome: Outcome) -> None:
+        for order in self._orders:
+            if _ends(fate, order.by):
+                order.end(outcome)
+        self._orders = [order for order in self._orders if not order.outcome]
+
+    def _settle_grips(self, fate: Fate) -> None:
+        if fate is END:
+            for grip in self._grips:
+                grip.is_broken = True
+            self._grips.clear()
+
+    def _end_braking(self, outcome: Outcome, cause: DeskbotError | None = None) -> None:
+        if self._braking:
+            self._braking.end(outcome, cause)
+            self._braking = None
+
+    # What a command adds, after its event
+
+    def add_grip(self, by: Source) -> Grip:
+        grip = Grip(by)
+        self._grips.add(grip)
+        return grip
+
+    def add_order(self, order: Move) -> None:
+        self._orders.append(order)
+
+    def remove_order(self, order: Move) -> bool:
+        """Its preparing is over, one way or the other. Returns whether it was still waiting."""
+        was_waiting = order in self._orders
+        if was_waiting:
+            self._orders.remove(order)
+        return was_waiting
+
+    def add_glide(self, move: Move) -> None:
+        """The gaze has just been given a target or a playback, which this Move follows."""
+        self._glide = move
+
+    def add_braking(self, move: Move) -> None:
+        self._braking = move
+
+    def set_stick(self, offset: Coordinates, grip: Grip) -> None:
+        self._stick = _Stick(offset, grip) if offset else None
+        self.jog.forget_steps()
+
+    def add_gesture(
+        self, move: Move, offsets: Iterator[Coordinates], frames_to_return: int
+    ) -> None:
+        self._end_braking(Outcome.SUPERSEDED)
+        self.jog.forget_steps()
+        self._gesture = _Gesture(move, offsets, frames_to_return, bool(self._glide))
+
+    # Looking
+
+    @property
+    def start(self) -> Pose:
+        """What a person would take for the gaze."""
+        return self._head.target if self._frozen else self.gaze.target
+
+    @property
+    def gesturer(self) -> Source | None:
+        """Whose gesture is playing."""
+        return self._gesture.move.by if self._gesture else None
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether the gaze or a stick is moving the head. A gesture is nobody's driving."""
+        return bool(self._stick) or not (self._head.at_rest or self._gesture)
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether something holds off the idle timer, even while the head is still."""
+        return bool(self._stick or self._gesture or self._orders)
+
+    # For the runner
+
+    @property
+    def angles(self) -> ServoAngles:
+        return self._head.angles
+
+    @property
+    def widths(self) -> Widths:
+        return self._head.widths
+
+    @property
+    def at_rest(self) -> bool:
+        return self._head.at_rest and not self._gesture
+
+    def advance(self) -> None:
+        """Move on by one frame."""
+        stick_offset = self._stick.offset if self._stick else {}
+        if self._gesture:
+            drift = self._gesture.advance()
+            self.gaze.displace(added(stick_offset, self._gesture.offset or {}), drift)
+        elif self._stick:
+            self.gaze.displace(stick_offset, drift={})
+        elif not self._frozen:
+            self.gaze.rejoin()
+        self.gaze.advance()
+        self.jog.advance()
+        if self._gesture and self._gesture.offset is None:
+            self._await_return(self._gesture)
+        self._notice_arrival()
+
+    def _await_return(self, gesture: _Gesture) -> None:
+        """A gesture ends back on the gaze. If the gaze keeps moving, we go by the time."""
+        gesture.frames_to_return -= 1
+        has_run_out = gesture.gaze_has_moved and gesture.frames_to_return <= 0
+        if self._head.at_rest or has_run_out:
+            gesture.move.end(Outcome.STOPPED if self._head.blocked else Outcome.ARRIVED)
+            self._gesture = None
+
+    def _notice_arrival(self) -> None:
+        if self._glide and self._head.blocked:
+            self._glide.end(Outcome.STOPPED, self._head.blocked)
+            self._glide = None
+        if self.at_rest:
+            self._end_braking(Outcome.ARRIVED)
+            if self._glide:
+                self._glide.end(Outcome.ARRIVED)
+                self._glide = None
+
+    def go_home(self) -> None:
+        self.apply(Event.PARK)
+        self.gaze.glide_to(self._robot.home)
+
+    def cancel(self, cause: DeskbotError | None) -> None:
+        self.apply(Event.RELEASE, cause)
+
+    def halt(self) -> None:
+        self._head.halt()
+
+    def resume(self, widths: Widths) -> None:
+        self._head.resume(widths)
+
+
+def _ends(fate: Fate, owner: Source) -> bool:
+    """Whether this fate ends something that is this source's."""
+    if fate is END_PROGRAMS:
+        return not owner.is_person
+    return fate is not KEEP

@@ -1,0 +1,103 @@
+"""A gesture's keyframes as offsets from its first, which can be added to any gaze on any build."""
+
+import os
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import remainder
+
+from ..kinematics.pose import Pose
+from ..motion.setpoint import difference, point_of
+from ..robot.edges import widest_turn
+from ..robot.robot import Robot
+from .curve import LARGEST_VALUE
+from .gestures import GESTURES
+from .library import find_motion
+from .motion_file import Keyframe, MotionFile
+
+_DESKBOT_HORN = 23.7  # millimetres; a built-in gesture's rise grows with the build
+_ROW = 6  # numbers that are stored for a keyframe: its line, its time and its four values
+_NO_TURN = 0.01  # degrees, which allows for a recording's rounding
+
+
+class Gesture:
+    """A built-in gesture, one of the owner's, or any motion file. `remarks` are about its file.
+
+    Raises DeskbotError if the file is wrong. A long file takes seconds, so `check` is called for
+    each keyframe, now and later, and may raise to give up.
+    """
+
+    def __init__(
+        self, robot: Robot, motion: str | os.PathLike[str], check: Callable[[], None]
+    ) -> None:
+        self.name = str(motion)
+        self.remarks: list[str] = []
+        self._robot = robot
+        self._check = check
+        self._rows = array("d")
+        path = find_motion(motion).path
+        if path:
+            file = MotionFile(path, robot.home_height, lambda share: None)
+            self._store(file.keyframes())
+            self.remarks = file.remarks
+            self._offsets = self._offsets_of_file
+        else:
+            self._store(_built_in(robot, self.name))
+            self._offsets = self._stored
+        self._is_plates_own = not robot.has_head and path is not None and self._never_turns()
+
+    def keyframes(self) -> Iterator[Keyframe]:
+        """Each has this robot's offsets. One past any robot's reach is cut short."""
+        for line, time, (rotate, tilt, cant, rise) in self._offsets():
+            offsets = *self._robot.top.gesture_angles(rotate, tilt, cant), rise
+            bounded = (max(-LARGEST_VALUE, min(LARGEST_VALUE, offset)) for offset in offsets)
+            yield Keyframe(line, time, tuple(bounded))
+
+    def from_home(self, size: float = 1, lift: float = 1) -> Iterator[Keyframe]:
+        """The keyframes as poses, with the angles scaled by `size` and the rise by `lift`."""
+        for line, time, (rotate, tilt, cant, rise) in self.keyframes():
+            height = self._robot.home_height + rise * lift
+            yield Keyframe(line, time, (rotate * size, tilt * size, cant * size, height))
+
+    def _store(self, keyframes: Iterable[Keyframe]) -> None:
+        for line, time, figures in keyframes:
+            self._check()
+            self._rows.extend((line, time, *figures))
+
+    def _stored(self) -> Iterator[Keyframe]:
+        for start in range(0, len(self._rows), _ROW):
+            self._check()
+            line, time, *figures = self._rows[start : start + _ROW]
+            yield Keyframe(int(line), time, tuple(figures))
+
+    def _never_turns(self) -> bool:
+        """Whether the head is never turned on its platform, which marks a plate's recording."""
+        poses = (Pose.from_angles(*keyframe.figures) for keyframe in self._stored())
+        return all(pose.lean < 90 and abs(point_of(pose)[-1]) < _NO_TURN for pose in poses)
+
+    def _offsets_of_file(self) -> Iterator[Keyframe]:
+        widest = widest_turn(self._robot)
+        offsets: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+        last = None
+        for line, time, figures in self._stored():
+            if self._is_plates_own:
+                # A recording names the plate's pose as a head's, in which leaning adds a rotate.
+                figures = 0, *self._robot.figures(Pose.from_angles(*figures)).values()
+            if last:
+                changes = _changes(last, figures, widest)
+                offsets = tuple(sum(pair) for pair in zip(offsets, changes, strict=True))
+            last = figures
+            yield Keyframe(line, time, offsets)
+
+
+def _built_in(robot: Robot, name: str) -> Iterator[Keyframe]:
+    lift = robot.geometry.horn / _DESKBOT_HORN
+    for time, rotate, tilt, cant, rise in GESTURES[name]:
+        yield Keyframe(0, time, (rotate, tilt, cant, rise * lift))
+
+
+def _changes(start: Sequence[float], end: Sequence[float], widest: float) -> list[float]:
+    """From one row to the next. An angle goes the short way, unless the head can turn the long."""
+    rotate, tilt, cant, rise = difference(start, end)
+    if max(abs(start[0]), abs(end[0])) > widest:
+        rotate = remainder(rotate, 360)
+    return [rotate, remainder(tilt, 360), remainder(cant, 360), rise]

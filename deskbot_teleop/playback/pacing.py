@@ -1,0 +1,150 @@
+"""Following a curve within the servos' speed and acceleration.
+
+The motion's own clock runs at a pace of 1 where the servos can keep up, and more slowly where they
+cannot. In a cell that asks for speed v and acceleration a, the pace p has to keep
+
+    v·p ≤ the speed limit        a·p² + v·|dp/dt| ≤ the acceleration limit
+
+A backward pass finds the highest pace at which each cell can be entered and still slow in time for
+what follows. The forward pass runs as the motion plays, so that it can also wind down early.
+"""
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, repeat
+from math import sqrt
+from typing import NamedTuple
+
+from ..motion.pace import WINDING_DOWN, path_pace
+from ..robot.robot import Robot
+from ..timing import PERIOD
+from .curve import Cell, Curve
+
+_REPORT_EVERY = 10_000  # cells
+_NOTICEABLE = 0.04  # seconds of slowing that are worth a word
+
+
+class _Crossing(NamedTuple):
+    """How one cell is played."""
+
+    cell: int
+    pace: float  # on entering it
+    change: float  # of that pace, in each second
+    seconds: float  # that are spent in it
+
+
+class PacedCurve:
+    """`seconds` is how long it takes, or one lap takes, and `played` how far it has got.
+
+    It keeps to a `share` of the robot's limits, and `remarks` say where it had to be slowed.
+    """
+
+    def __init__(
+        self, robot: Robot, share: float, curve: Curve, progress: Callable[[float], None]
+    ) -> None:
+        self._curve = curve
+        self._speed, self._acceleration = path_pace(robot, share)
+        self._hardest_braking = path_pace(robot, WINDING_DOWN).acceleration
+        self._entries = self._plan_braking(lambda done: progress(done / 2))
+        self._winding_down = False
+        self.played = 0.0
+        self.seconds = 0.0
+        self.remarks: list[str] = []
+        self._rehearse(lambda done: progress((1 + done) / 2))
+
+    def frames(self) -> Iterator[list[float]]:
+        """The values for each frame, from rest to rest. A closed curve goes round and round."""
+        self.played = 0.0
+        self._winding_down = False
+        lap = range(len(self._curve))
+        if self._curve.closed:
+            crossings = self._crossings(chain.from_iterable(repeat(lap)), 0)
+        else:
+            crossings = self._crossings(lap, self._entries[0])
+        clock = PERIOD / 2  # when the next frame falls, in seconds from the start of the cell
+        for crossing in crossings:
+            while clock < crossing.seconds:
+                yield self._values(crossing, clock)
+                clock += PERIOD
+                self.played += PERIOD
+            clock -= crossing.seconds
+        yield self._values(crossing, crossing.seconds)
+        self.played = self.seconds
+
+    def wind_down(self) -> None:
+        """Come to rest along the path, as soon as the servos can."""
+        self._winding_down = True
+
+    def _values(self, crossing: _Crossing, seconds: float) -> list[float]:
+        mean_pace = crossing.pace + crossing.change * seconds / 2
+        return self._curve.values(crossing.cell, mean_pace * seconds)
+
+    def _plan_braking(self, progress: Callable[[float], None]) -> "array[float]":
+        """The highest pace² at the start of each cell, and at the end of the last."""
+        curve = self._curve
+        entries = array("f", [1.0]) * (len(curve) + 1)
+        # In a closed curve, the start of a lap bears on the end of the lap before.
+        for _ in range(2 if curve.closed else 1):
+            for index in reversed(range(len(curve))):
+                if not index % _REPORT_EVERY:
+                    progress(1 - index / len(curve))
+                cell = curve.cell(index)
+                by_speed = (self._speed / cell.speed) ** 2
+                steady = min(by_speed, self._acceleration / cell.acceleration)
+                leaving = min(entries[index + 1], steady)
+                entries[index + 1] = leaving
+                entries[index] = min(entries[index], steady, self._most_across(cell, leaving))
+            if curve.closed:
+                entries[0] = entries[-1] = min(entries[0], entries[-1])
+        return entries
+
+    def _most_across(self, cell: Cell, pace_squared: float) -> float:
+        """The highest pace² at one end of a cell, given that at the other.
+
+        Going from p² to q² over the cell, dp/dt is (q² − p²) / (2·seconds). So the limit reads
+        a·q² + v·(q² − p²) / (2·seconds) ≤ the acceleration, which this solves for q².
+        """
+        cost_of_change = cell.speed / (2 * cell.seconds)
+        budget = self._acceleration + cost_of_change * pace_squared
+        return budget / (cell.acceleration + cost_of_change)
+
+    def _crossings(self, cells: Iterable[int], pace_squared: float) -> Iterator[_Crossing]:
+        """The forward pass, which enters the first of the cells at this pace²."""
+        for index in cells:
+            cell = self._curve.cell(index)
+            pace = sqrt(pace_squared)
+            if self._winding_down:
+                change = -(self._hardest_braking - cell.acceleration * pace_squared) / cell.speed
+                pace_squared += 2 * change * cell.seconds
+                if pace_squared <= 0:
+                    yield _Crossing(index, pace, change, -pace / change)
+                    return
+            else:
+                pace_squared = min(self._entries[index + 1], self._most_across(cell, pace_squared))
+            leaving = sqrt(pace_squared)
+            seconds = 2 * cell.seconds / (pace + leaving)
+            yield _Crossing(index, pace, (leaving - pace) / seconds, seconds)
+
+    def _rehearse(self, progress: Callable[[float], None]) -> None:
+        """Time it, and find where it first falls behind, other than in setting off and stopping."""
+        curve = self._curve
+        lost = 0.0  # seconds
+        late_line = None
+        under_way = range(len(curve)) if curve.closed else range(1, len(curve) - 1)
+        for index, _, _, seconds in self._crossings(range(len(curve)), self._entries[0]):
+            if not index % _REPORT_EVERY:
+                progress(index / len(curve))
+            self.seconds += seconds
+            if late_line is None:
+                cell = curve.cell(index)
+                too_much = cell.speed > self._speed or cell.acceleration > self._acceleration
+                if too_much and index in under_way:
+                    lost += seconds - cell.seconds
+                if lost + curve.delays[index] > _NOTICEABLE:
+                    late_line = curve.lines[index]
+        if late_line is not None:
+            where = f", first at line {late_line}" if late_line else ""  # A built-in has no lines.
+            self.remarks.append(
+                f"Slowed from {curve.last.asked:.1f} s to {self.seconds:.1f} s, since the servos "
+                f"cannot keep up{where}."
+            )

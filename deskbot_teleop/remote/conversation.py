@@ -1,0 +1,103 @@
+"""The order in which one program's lines act. It touches no socket.
+
+Lines act in turn, and their replies keep that order. While a `play` line's file is being read,
+the lines after it wait. Only `stop`, `hold` and `release` overtake them. Anyone's stop cancels the
+`play`, and the lines that were waiting by then are refused, so that they move nothing afterwards.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..controller.move import Grip, Source
+from ..controller.pose import PoseController
+from ..errors import BadValue, Cancelled
+from .client import Reply
+from .session import Reading, Session, words_of
+
+_URGENT = ("stop", "hold", "release")
+_MOST_WAITING = 10_000  # lines; any more are left in the socket
+
+
+class _Waiting(NamedTuple):
+    line: bytes
+    grip: Grip
+
+
+class Conversation:
+    def __init__(self, controller: PoseController, source: Source, command: str) -> None:
+        self._controller = controller
+        self._source = source
+        self._session = Session(controller, source, command)
+        self._reading: Reading | None = None
+        self._waiting: deque[_Waiting] = deque()
+
+    @property
+    def owes_replies(self) -> bool:
+        """If so, call `feed` again soon, even with no lines."""
+        return self._reading is not None
+
+    @property
+    def has_room(self) -> bool:
+        return len(self._waiting) < _MOST_WAITING
+
+    def feed(self, lines: Iterable[bytes]) -> Iterator[Reply]:
+        """Act on the lines that have come, and give each reply that is due."""
+        yield from self._catch_up()
+        for line in lines:
+            if not self._reading:
+                yield from self._answer(line)
+            elif is_urgent(line):
+                replies = list(self._answer(line))  # This cancels the reading.
+                yield from self._catch_up()
+                yield from replies
+            else:
+                self._waiting.append(_Waiting(line, self._controller.grip(self._source)))
+        self._session.flush()
+
+    def close(self) -> None:
+        """The program has gone. Its last move goes on, but a file that is being read does not."""
+        if self._reading:
+            self._controller.withdraw(self._reading.order)
+        self._controller.leave(self._source)
+
+    def _answer(self, line: bytes) -> Iterator[Reply]:
+        result = self._session.answer(line)
+        if isinstance(result, Reading):
+            self._reading = result
+        else:
+            yield result
+
+    def _catch_up(self) -> Iterator[Reply]:
+        """If the reading is over, finish it and go on with the lines that have waited."""
+        if self._reading and self._reading.is_over:
+            reading = self._reading
+            self._reading = None
+            yield self._session.finish(reading)
+        while self._waiting and not self._reading:
+            line, grip = self._waiting.popleft()
+            try:
+                if _words(line)[:1] != ["status"]:
+                    grip.check()
+            except Cancelled as error:
+                yield self._session.refusal(error)
+            else:
+                yield from self._answer(line)
+
+
+def is_urgent(line: bytes) -> bool:
+    words = _words(line)
+    return len(words) == 1 and words[0] in _URGENT
+
+
+def asks_for_outcome(line: bytes) -> bool:
+    """Whether the line is `status ID`."""
+    words = _words(line)
+    return len(words) == 2 and words[0] == "status"
+
+
+def _words(line: bytes) -> list[str]:
+    try:
+        return words_of(line)
+    except BadValue:  # The session will say what is wrong with it.
+        return []

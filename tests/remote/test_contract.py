@@ -1,0 +1,107 @@
+"""What `Head` and the connected head both promise. The listener runs in this process."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
+from deskbot_teleop.controller.pose import PoseController
+from deskbot_teleop.controller.table import Movers
+from deskbot_teleop.remote.server import listening
+from tests.support.robots import figures
+from tests.support.stepped import Pins
+from tests.support.terminal import eventually
+
+CONNECTED = pytest.param("connected", marks=pytest.mark.linux("a Unix socket"))
+
+
+@pytest.fixture(params=["own", CONNECTED])
+def head(request, robot):
+    with ExitStack() as stack:
+        if request.param == "own":
+            yield stack.enter_context(Head(robot, "mock"))
+            return
+        controller = PoseController(robot, lambda angles: Pins(robot.wires))
+        stack.enter_context(controller.runner)
+        stack.enter_context(listening(controller, "serve"))
+        yield stack.enter_context(Head.connect())
+
+
+@pytest.fixture
+def threads():
+    with ThreadPoolExecutor() as pool:
+        yield pool
+
+
+def playing(head, threads):
+    """A call that is under way, and would take an hour."""
+    Path("hour.csv").write_text("time,rotate\n0,0\n0.3,10\n3600,20")
+    call = threads.submit(head.play, "hour.csv")
+    eventually(lambda: head.pose.rotate > 1)
+    return call
+
+
+def test_a_call_that_returns_true_has_arrived(head):
+    pose = Pose.from_angles(10, 5, 3, 52)
+    assert head.move_to(pose) is True
+    assert figures(head.pose) == approx(figures(pose), abs=1e-5)
+    assert head.look_at(300, 0, 52) is True
+    assert figures(head.pose) == approx((0, 0, 0, 52), abs=1e-5)
+    Path("m.csv").write_text("time,tilt\n0,0\n0.2,3\n0.4,0")
+    assert (head.play("m.csv"), head.pose.tilt) == (True, approx(0, abs=1e-3))
+    assert head.move_to(pose, wait=False) is False
+
+
+def test_what_is_out_of_reach_is_refused_or_clamped(head):
+    with pytest.raises(UnreachablePose):
+        head.move_to(Pose.from_angles(tilt=60))
+    with pytest.raises(UnreachablePose):
+        head.look_at(10, 0, 900)
+    with pytest.raises(DeskbotError, match="not a file or a gesture"):
+        head.play("missing")
+    assert head.move_to(Pose.from_angles(tilt=60), clamp=True)
+    assert head.pose.tilt == approx(40, abs=0.1)
+
+
+def test_a_stop_from_another_thread_ends_a_call_with_the_head_at_rest(head, threads):
+    call = playing(head, threads)
+    head.stop()
+    stopped = head.pose
+    assert (call.result(timeout=20), head.pose) == (False, stopped)
+
+
+def test_nothing_moves_between_release_and_power(head):
+    head.release()
+    for call in (lambda: head.move_to(head.robot.home), lambda: head.play("nod")):
+        with pytest.raises(DeskbotError, match="released"):
+            call()
+    head.power()
+    assert head.move_to(Pose.from_angles(3))
+
+
+def test_a_call_that_a_release_cuts_raises_on_ones_own_head_and_is_false_otherwise(head, threads):
+    call = playing(head, threads)
+    head.release()
+    if isinstance(head, Head):
+        assert "released" in str(call.exception(timeout=20))
+    else:
+        assert call.result(timeout=20) is False
+
+
+@pytest.mark.parametrize("word", ["stop", "release"])
+def test_a_stop_does_not_wait_for_another_threads_file(
+    head, threads, finish_reading, monkeypatch, word
+):
+    ordered, add_order = threading.Event(), Movers.add_order
+    monkeypatch.setattr(Movers, "add_order", lambda *given: (add_order(*given), ordered.set()))
+    call = threads.submit(head.play, "long.csv")
+    assert ordered.wait(20)
+    try:
+        threads.submit(getattr(head, word)).result(timeout=20)
+    finally:
+        finish_reading.set()
+    assert (call.result(timeout=20), head.pose.rotate) == (False, 0)
