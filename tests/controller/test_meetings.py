@@ -275,3 +275,65 @@ def test_a_refused_sliver_in_a_long_move_halts_the_head_at_an_allowed_pose(monke
     monkeypatch.setattr(Robot, "inverse", refuse)
     assert person.wait(0.2)[-1] == approx(before, abs=1)
     assert (move.outcome, str(move.cause)) == ("stopped", "a sliver")
+
+
+@pytest.mark.parametrize("touch", [TOUCHES["stick"], lambda person: person.send("h")])
+def test_a_persons_stick_or_glide_ends_a_programs_gesture_and_not_their_own(person, send, touch):
+    shake = send("play shake")
+    person.wait(0.1)
+    touch(person)
+    assert send.outcome(shake) == "superseded"
+    person.send("g2")
+    person.push(Y, -0.3, 0.02)
+    person.send("h")
+    assert np.ptp(person.wait(2)[:, 0]) > 38
+
+
+@pytest.mark.parametrize(
+    "movement", [TOUCHES["stick"], lambda person: person.tap(304), lambda person: person.send("g1")]
+)
+def test_a_person_makes_a_stopped_gestures_pose_the_gaze(person, send, movement):
+    send("play circle")
+    person.wait(1)
+    send("stop")
+    person.wait(0.5)
+    movement(person)
+    person.push(Y, 0, 4)
+    send("pose rotate=0")
+    assert person.wait(1)[-1, 3] == approx(60, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        lambda person, send: person.send("h"),
+        lambda person, send: person.send("g1", finish_jobs=False),
+        lambda person, send: Program(person, "other")("play nod"),
+        lambda person, send: person.controller.runner.end() and person.wait(0.02),
+    ],
+)
+def test_a_later_order_or_the_ending_cancels_a_reading(person, send, finish_reading, later):
+    send.send("play long.csv")
+    later(person, send)
+    assert send.late_replies()[0]["busy"]
+
+
+def test_a_programs_gesture_supersedes_a_programs(person, send):
+    shake = send("play shake")
+    Program(person, "other")("play nod")
+    assert send.outcome(shake) == "superseded"
+
+
+def test_a_stick_that_is_held_through_a_release_stays_where_it_was(person):
+    held = person.push(X, -0.6)
+    person.tap(SELECT)
+    person.tap(START)
+    assert person.push(X, 0) == approx(held)
+
+
+def test_parking_drops_a_stick_and_a_gesture(person):
+    person.push(X, -0.6)
+    person.send("g4")
+    person.wait(1.5)
+    person.controller.runner.end()
+    assert (person.wait(1.5)[-1], any(person.widths)) == (HOME, False)
