@@ -19,6 +19,7 @@ from .outputs.custom import Function, custom_output
 from .robot.doubts import doubts_about_a_program
 from .robot.edges import aimed_at, clamped
 from .robot.robot import Robot
+from .timing import require_seconds
 
 if TYPE_CHECKING:
     from .remote.head import RemoteHead
@@ -83,20 +84,32 @@ class Head:
         self._refuse_a_fork()
         return self._controller.pose
 
-    def move_to(self, pose: Pose, wait: bool = True, clamp: bool = False) -> bool:
+    def move_to(
+        self, pose: Pose, wait: bool = True, clamp: bool = False, seconds: float = 0
+    ) -> bool:
         """Head for `pose` from whatever is under way, and wait unless `wait` is false.
 
         Returns True on arrival, and False if it did not wait, or was stopped or superseded first.
         Raises UnreachablePose, changing nothing, if the pose is not allowed. With `clamp`, it goes
-        to the farthest allowed pose in that direction instead.
+        to the farthest allowed pose in that direction instead. With `seconds`, from 0 to 60, the
+        move takes that long, or longer if the limits need it.
         """
+        require_seconds(seconds)
         if clamp:
             pose = clamped(self.robot, pose)
         with self._running():
-            move = self._controller.move(pose)
+            move = self._controller.move(pose, seconds=seconds)
             return self._follow(move, wait, forgive=UnreachablePose if clamp else ())
 
-    def look_at(self, x: float, y: float, z: float, wait: bool = True, clamp: bool = False) -> bool:
+    def look_at(
+        self,
+        x: float,
+        y: float,
+        z: float,
+        wait: bool = True,
+        clamp: bool = False,
+        seconds: float = 0,
+    ) -> bool:
         """Aim the eyes at a point, with the ears level and the height unchanged.
 
         The point is in millimetres from the centre of the base, level with the servo shafts:
@@ -104,7 +117,7 @@ class Head:
         """
         self._refuse_a_fork()
         pose = aimed_at(self.robot, (x, y, z), self._controller.snapshot.target.height, clamp)
-        return self.move_to(pose, wait, clamp)
+        return self.move_to(pose, wait, clamp, seconds)
 
     def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> bool:
         """Play a gesture by name, or a motion file, with a warning if it has to be slowed.

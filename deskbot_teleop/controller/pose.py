@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import ceil
 from typing import NamedTuple, Protocol
 
 from ..errors import Outranked, UnreachablePose
@@ -65,13 +66,18 @@ class PoseController:
 
     def step(self, motion: str, amount: float, by: Source = KEYBOARD) -> None:
         """Add so many degrees or millimetres to one motion of the gaze."""
-        with self._movement(Event.PRESS, by):
+        with self._movement(Event.STEP, by):
             self._movers.jog.step(motion, amount)
 
     def grip(self, by: Source) -> Grip:
         """Take hold, for the commands that follow something which is held. This moves nothing."""
         with self.runner.command():
             return self._movers.add_grip(by)
+
+    def repeat_step(self, motion: str, amount: float, grip: Grip) -> None:
+        """Take a step for one repeat of a held key, on a terminal that reports no releases."""
+        with self._held_movement(Event.HELD, grip):
+            self._movers.jog.repeat_step(motion, amount)
 
     def jog(self, rates: Coordinates, grip: Grip) -> None:
         """Move so far each second, for as long as this is repeated."""
@@ -84,7 +90,7 @@ class PoseController:
 
     def begin_drag(self, grip: Grip) -> Pose:
         """Take over the gaze, and return where it is."""
-        with self._held_movement(Event.PRESS, grip):
+        with self._held_movement(Event.GRAB, grip):
             return self._movers.gaze.target
 
     def aim(self, coordinates: Coordinates, grip: Grip) -> None:
@@ -103,9 +109,12 @@ class PoseController:
 
     # Orders
 
-    def move(self, *poses: Pose, by: Source = KEYBOARD) -> Move:
-        """Visit each pose in turn. Raises UnreachablePose, changing nothing, if one is refused."""
-        return self.glide(Move(by), *poses)
+    def move(self, *poses: Pose, by: Source = KEYBOARD, seconds: float = 0) -> Move:
+        """Visit each pose in turn, in so many seconds or as soon after as the limits allow.
+
+        Raises UnreachablePose, changing nothing, if a pose is refused.
+        """
+        return self.glide(Move(by), *poses, seconds=seconds)
 
     def claim(self, by: Source) -> None:
         """Take the gaze for a program, whose target is about to follow."""
@@ -122,7 +131,8 @@ class PoseController:
             self._require_gesture(by)
             if not self._can_wake():
                 self.runner.require_power()
-            self._movers.apply(Event.PERSONS_ORDER if by.is_person else Event.PROGRAMS_ORDER)
+            if by.is_person:
+                self._movers.apply(Event.PERSONS_ORDER)
             order = Move(by)
             self._movers.add_order(order)
             return order
@@ -139,24 +149,25 @@ class PoseController:
     def withdraw(self, order: Move) -> None:
         """Cancel an order, unless it is being carried out already."""
         with self.runner.command():
-            if self._movers.remove_order(order):
-                order.end(Outcome.STOPPED)
+            self._movers.withdraw(order)
 
-    def glide(self, order: Move, *poses: Pose) -> Move:
+    def glide(self, order: Move, *poses: Pose, seconds: float = 0) -> Move:
         """Carry out an order to visit each pose in turn."""
         for pose in poses:
             self.robot.inverse(pose)
+        frames = ceil(round(seconds / PERIOD, 6))
         event = Event.GLIDE if order.by.is_person else Event.TARGET
-        with self._carrying_out(order), self._movement(event, order.by):
+        with self._carrying_out(order), self._movement(event, order.by, order):
             # A program may send many targets to a frame, and only the last is worth planning for.
-            self._movers.gaze.glide_to(*poses, plan_now=order.by.is_person)
+            self._movers.gaze.generator.go_to(*poses, plan_now=order.by.is_person, frames=frames)
             self._movers.add_glide(order)
         return order
 
     def play(self, order: Move, motion: Playable) -> Move:
         """Carry out an order to glide to a motion's start and play it, in place of the gaze."""
-        with self._carrying_out(order), self._movement(Event.PLAYBACK, order.by):
-            self._movers.gaze.play(motion)
+        with self._carrying_out(order), self._movement(Event.PLAYBACK, order.by, order):
+            self._movers.gaze.follow_head()
+            self._movers.gaze.head.play(motion)
             self._movers.add_glide(order)
         return order
 
@@ -166,7 +177,7 @@ class PoseController:
         with self._carrying_out(order):
             self._require_gesture(order.by)
             self._wake()
-            self._movers.apply(event)
+            self._movers.apply(event, order)
             self._movers.add_gesture(order, offsets.frames(), offsets.frames_to_return)
         return order
 
@@ -238,7 +249,7 @@ class PoseController:
                 setpoint=gaze.head.setpoint,
                 target=self.pose if gaze.head.playing else gaze.target,
                 start=self._movers.start,
-                limit=self._movers.jog.limit or gaze.head.blocked,
+                limit=self._movers.jog.limit or gaze.generator.blocked or gaze.head.blocked,
                 dozing=self._dozing,
                 recorder=self._recorder,
                 driver=driver.name if driver else None,
@@ -246,11 +257,11 @@ class PoseController:
             )
 
     @contextmanager
-    def _movement(self, event: Event, by: Source) -> Iterator[None]:
+    def _movement(self, event: Event, by: Source, order: Move | None = None) -> Iterator[None]:
         """Within this, the source has the gaze, and what was under way has made room."""
         with self.runner.command():
             self._take_gaze(by)
-            self._movers.apply(event)
+            self._movers.apply(event, order)
             yield
 
     @contextmanager
@@ -262,9 +273,8 @@ class PoseController:
 
     @contextmanager
     def _carrying_out(self, order: Move) -> Iterator[None]:
-        with self.runner.command():
+        with self.runner.command(), self.preparing(order):
             order.check_wanted()
-            self._movers.remove_order(order)
             yield
 
     def _take_gaze(self, by: Source) -> None:

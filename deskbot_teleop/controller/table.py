@@ -17,7 +17,8 @@ A stop in mid-gesture leaves the head away from the gaze, and we call that diffe
 offset. A person goes by what they see, so their next movement folds it into the gaze. A program
 goes by what it last asked for, so its next target or gesture drops it.
 
-`power` has no row, since it starts nothing and ends nothing. `hold` is a stop.
+`hold` is a stop. `power` has no row, since it starts nothing and ends nothing. Nor has a program's
+order, which disturbs nothing until its file has been read and found good.
 """
 
 from collections.abc import Iterator
@@ -37,7 +38,8 @@ from .move import Grip, Move, Outcome, Source
 
 
 class Event(Enum):
-    PRESS = auto()  # A person takes a step, or begins a drag.
+    STEP = auto()  # A person takes a step, with a fresh press.
+    GRAB = auto()  # A person begins a drag.
     HELD = auto()  # A person's held key or drag moves the gaze on.
     STICK = auto()  # A person moves a stick.
     CENTRE = auto()  # A person presses the pad's centre button.
@@ -45,7 +47,6 @@ class Event(Enum):
     TARGET = auto()  # A program does the same.
     PLAYBACK = auto()  # `deskbot play` or `Head.play` begins a motion.
     PERSONS_ORDER = auto()  # A person asks for something that has to be prepared.
-    PROGRAMS_ORDER = auto()  # A program does the same.
     PERSONS_GESTURE = auto()  # A person's gesture begins.
     PROGRAMS_GESTURE = auto()  # A program's gesture begins.
     STOP = auto()  # Anyone stops or holds the head.
@@ -80,7 +81,8 @@ KEEP, END, END_PROGRAMS, REPLACE, FOLD, FREEZE, BRAKE, HALT = Fate
 # fmt: off
 TABLE = {
     #                           gaze          stick  gesture       frozen  orders        grips
-    Event.PRESS:            Row(END,          KEEP,  END,          FOLD,   END,          KEEP),
+    Event.STEP:             Row(END,          KEEP,  END,          FOLD,   END,          KEEP),
+    Event.GRAB:             Row(END,          KEEP,  END_PROGRAMS, FOLD,   END,          KEEP),
     Event.HELD:             Row(END,          KEEP,  END_PROGRAMS, FOLD,   END_PROGRAMS, KEEP),
     Event.STICK:            Row(END_PROGRAMS, KEEP,  END_PROGRAMS, FOLD,   END_PROGRAMS, KEEP),
     Event.CENTRE:           Row(KEEP,         FOLD,  KEEP,         FOLD,   KEEP,         KEEP),
@@ -88,14 +90,16 @@ TABLE = {
     Event.TARGET:           Row(REPLACE,      END,   KEEP,         END,    KEEP,         KEEP),
     Event.PLAYBACK:         Row(REPLACE,      END,   END,          END,    END,          KEEP),
     Event.PERSONS_ORDER:    Row(KEEP,         KEEP,  KEEP,         KEEP,   END,          KEEP),
-    Event.PROGRAMS_ORDER:   Row(KEEP,         KEEP,  KEEP,         KEEP,   END_PROGRAMS, KEEP),
     Event.PERSONS_GESTURE:  Row(KEEP,         KEEP,  END,          FOLD,   END_PROGRAMS, KEEP),
-    Event.PROGRAMS_GESTURE: Row(KEEP,         END,   END_PROGRAMS, END,    KEEP,         KEEP),
+    Event.PROGRAMS_GESTURE: Row(KEEP,         END,   END_PROGRAMS, END,    END_PROGRAMS, KEEP),
     Event.STOP:             Row(BRAKE,        FOLD,  FREEZE,       KEEP,   END,          END),
     Event.RELEASE:          Row(HALT,         FOLD,  FREEZE,       KEEP,   END,          END),
     Event.PARK:             Row(REPLACE,      END,   END,          END,    END,          END),
 }
 # fmt: on
+
+
+_PARKING = Source("parking")  # A person takes over from it as from a program.
 
 
 class _Stick(NamedTuple):
@@ -127,6 +131,7 @@ class Movers:
         self._robot = robot
         self._head = self.gaze.head
         self._glide: Move | None = None  # or a playback
+        self._glide_is_timed = False
         self._braking: Move | None = None  # what the last stop returned
         self._stick: _Stick | None = None
         self._gesture: _Gesture | None = None
@@ -136,8 +141,13 @@ class Movers:
 
     # Applying the table
 
-    def apply(self, event: Event, cause: DeskbotError | None = None) -> None:
-        """Do what the event's row says. A glide that it ends is told the `cause`."""
+    def apply(
+        self, event: Event, order: Move | None = None, cause: DeskbotError | None = None
+    ) -> None:
+        """Do what the event's row says. A glide that it ends is told the `cause`.
+
+        If the event is an `order` being carried out, it leaves the orders that came after it alone.
+        """
         row = TABLE[event]
         is_stop = row.gaze in (BRAKE, HALT)
         outcome = Outcome.STOPPED if is_stop else Outcome.SUPERSEDED
@@ -145,7 +155,7 @@ class Movers:
         self._settle_gaze(row.gaze, outcome, cause)
         self._settle_stick(row.stick)
         self._settle_gesture(row.gesture, outcome)
-        self._settle_orders(row.orders, outcome)
+        self._settle_orders(row.orders, outcome, order)
         self._settle_grips(row.grips)
         if row.gaze is BRAKE:
             self._head.stop()  # This comes last, since the steps above may give the head a goal.
@@ -175,7 +185,7 @@ class Movers:
     def _settle_stick(self, fate: Fate) -> None:
         if self._stick and fate is not KEEP:
             if fate is FOLD:
-                self.gaze.shift(self._stick.offset)
+                self.gaze.absorb(self._stick.offset)
             self._stick.grip.is_broken = True
             self._stick = None
 
@@ -185,8 +195,11 @@ class Movers:
             self._gesture = None
             self._frozen = fate is FREEZE
 
-    def _settle_orders(self, fate: Fate, outcome: Outcome) -> None:
+    def _settle_orders(self, fate: Fate, outcome: Outcome, carried_out: Move | None) -> None:
         for order in self._orders:
+            if order is carried_out:
+                self._orders.remove(order)
+                break
             if _ends(fate, order.by):
                 order.end(outcome)
         self._orders = [order for order in self._orders if not order.outcome]
@@ -212,16 +225,15 @@ class Movers:
     def add_order(self, order: Move) -> None:
         self._orders.append(order)
 
-    def remove_order(self, order: Move) -> bool:
-        """Its preparing is over, one way or the other. Returns whether it was still waiting."""
-        was_waiting = order in self._orders
-        if was_waiting:
+    def withdraw(self, order: Move) -> None:
+        if order in self._orders:
             self._orders.remove(order)
-        return was_waiting
+            order.end(Outcome.STOPPED)
 
     def add_glide(self, move: Move) -> None:
         """The gaze has just been given a target or a playback, which this Move follows."""
         self._glide = move
+        self._glide_is_timed = self.gaze.generator.frames_in_hand > 0
 
     def add_braking(self, move: Move) -> None:
         self._braking = move
@@ -252,7 +264,7 @@ class Movers:
     @property
     def is_driven(self) -> bool:
         """Whether the gaze or a stick is moving the head. A gesture is nobody's driving."""
-        return bool(self._stick) or not (self._head.at_rest or self._gesture)
+        return bool(self._stick) or not (self.gaze.at_rest or self._gesture)
 
     @property
     def is_in_use(self) -> bool:
@@ -271,19 +283,20 @@ class Movers:
 
     @property
     def at_rest(self) -> bool:
-        return self._head.at_rest and not self._gesture
+        return self.gaze.at_rest and not self._gesture
 
     def advance(self) -> None:
         """Move on by one frame."""
         stick_offset = self._stick.offset if self._stick else {}
         if self._gesture:
             drift = self._gesture.advance()
-            self.gaze.displace(added(stick_offset, self._gesture.offset or {}), drift)
+            self.gaze.advance_displaced(added(stick_offset, self._gesture.offset or {}), drift)
         elif self._stick:
-            self.gaze.displace(stick_offset, drift={})
-        elif not self._frozen:
-            self.gaze.rejoin()
-        self.gaze.advance()
+            self.gaze.advance_displaced(stick_offset, drift={})
+        else:
+            if not self._frozen:
+                self.gaze.rejoin()
+            self.gaze.advance()
         self.jog.advance()
         if self._gesture and self._gesture.offset is None:
             self._await_return(self._gesture)
@@ -293,26 +306,31 @@ class Movers:
         """A gesture ends back on the gaze. If the gaze keeps moving, we go by the time."""
         gesture.frames_to_return -= 1
         has_run_out = gesture.gaze_has_moved and gesture.frames_to_return <= 0
-        if self._head.at_rest or has_run_out:
+        if self.gaze.at_rest or has_run_out:
             gesture.move.end(Outcome.STOPPED if self._head.blocked else Outcome.ARRIVED)
             self._gesture = None
 
     def _notice_arrival(self) -> None:
-        if self._glide and self._head.blocked:
-            self._glide.end(Outcome.STOPPED, self._head.blocked)
-            self._glide = None
+        """A glide arrives once all is still. A timed one does not wait for a gesture to end."""
         if self.at_rest:
             self._end_braking(Outcome.ARRIVED)
-            if self._glide:
-                self._glide.end(Outcome.ARRIVED)
-                self._glide = None
+        if not self._glide:
+            return
+        generator = self.gaze.generator
+        if generator.blocked:
+            self._glide.end(Outcome.STOPPED, generator.blocked)
+        elif self.at_rest or (self._glide_is_timed and generator.at_rest):
+            self._glide.end(Outcome.ARRIVED)
+        if self._glide.outcome:
+            self._glide = None
 
     def go_home(self) -> None:
         self.apply(Event.PARK)
-        self.gaze.glide_to(self._robot.home)
+        self.gaze.generator.go_to(self._robot.home)
+        self.add_glide(Move(_PARKING))
 
     def cancel(self, cause: DeskbotError | None) -> None:
-        self.apply(Event.RELEASE, cause)
+        self.apply(Event.RELEASE, cause=cause)
 
     def halt(self) -> None:
         self._head.halt()

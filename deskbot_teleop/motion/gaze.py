@@ -1,170 +1,143 @@
 """The gaze, which is where someone wants the head to look, and the offset that is added to it.
 
-With no offset, the gaze is simply the trajectory generator's target. Under a stick or a gesture the
-two part: the gaze is kept here, and the generator is given the gaze plus the offset. Only the goal
-is displaced, so every limit on the way there still holds.
+With no offset, the head's own trajectory generator carries the gaze. Under a stick or a gesture the
+two part. The gaze then gets a generator of its own, which drives no servos, and moves just as the
+head would have. In each frame the head pursues that gaze plus the offset. Only the goal is
+displaced, so every limit on the way there still holds.
 
-A person may take over while a displaced gaze is on its way to a target. To brake it there, we have
-to know how far it has got. We judge that in each frame, from the head's pose less the offset.
+The gaze and a gesture may together ask too much of a servo. The gaze's clock then runs slow, so
+that the gesture keeps its size, and the gaze is still near the head if someone takes over.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from math import hypot
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
 from ..robot.edges import bounded, nearest_to
 from ..robot.robot import Robot
+from ..timing import PERIOD
 from .generator import TrajectoryGenerator
-from .trajectory import Playable
 
-
-@dataclass
-class _Displaced:
-    """The gaze while the head is making for somewhere else."""
-
-    target: Pose
-    place: Coordinates  # how far the gaze has got on its way to the target
-    offset: Coordinates = field(default_factory=dict)
-    goal: Pose | None = None  # what the head was last sent to, for this target and this offset
-    displacement: Coordinates = field(default_factory=dict)  # the offset, less what limits took
+_SLOWEST_PACE = 0.1
 
 
 class Gaze:
-    """`head` is the generator that carries the head to the gaze, or to the gaze plus an offset."""
+    """Move the gaze through `generator`. `head` gives the setpoints, and is often the same one."""
 
     def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
         self.robot = robot
         self.head = TrajectoryGenerator(robot, solver)
-        self._displaced: _Displaced | None = None
+        self.generator = self.head
+        # These matter only while the two generators are apart.
+        self._offset: Coordinates = {}
+        self._goal: Pose | None = None  # what the head was last sent to, under that offset
+        self._stride: tuple[Coordinates, Coordinates] = ({}, {})  # the gaze's last two setpoints
+        self._share = 1.0  # of that stride, which the gaze has covered
+        self._pace = 1.0  # strides to a frame
 
     @property
     def target(self) -> Pose:
-        return self._displaced.target if self._displaced else self.head.target
+        return self.generator.target
 
-    # Moving the gaze
-
-    def glide_to(self, *poses: Pose, plan_now: bool = True) -> None:
-        """Visit each allowed pose in turn. Under an offset, only the last one counts."""
-        if self._displaced:
-            self._displaced.target = self.robot.top.taken(poses[-1])
-            self._displaced.goal = None
-            if plan_now:
-                self._send_head(self._displaced)
-        else:
-            self.head.go_to(*poses, plan_now=plan_now)
-
-    def play(self, motion: Playable) -> None:
-        """Glide to its start, and play it exactly, with no offset."""
-        self._displaced = None
-        self.head.play(motion)
-
-    def steer(self, pose: Pose) -> bool:
-        """Make straight for the pose, and return False if the head cannot turn for it now.
-
-        Raises UnreachablePose if the pose is not allowed.
-        """
-        if not self._displaced:
-            return self.head.steer(pose)
-        self.robot.inverse(pose)
-        self.glide_to(pose, plan_now=False)
-        return True
-
-    def shift(self, offset: Coordinates) -> None:
-        """Move the target by this much, or as far as it may go."""
-        self.glide_to(self._plus(self.target, offset), plan_now=False)
-
-    def stopping_place(self) -> Pose:
-        """Where the gaze would come to rest, if a person who is moving it by hand let go now."""
-        return self._displaced.target if self._displaced else self.head.stopping_place()
-
-    def stop(self) -> None:
-        """End a movement by hand. A displaced gaze moves by its target alone, so it has stopped."""
-        if not self._displaced:
-            self.head.stop()
+    @property
+    def at_rest(self) -> bool:
+        return self.head.at_rest and self.generator.at_rest
 
     def cut_glide_short(self) -> None:
         """Brake the gaze where it has got to. Any offset plays on."""
-        if self._displaced:
-            self._judge_place(self._displaced, self.head.stopping_place())
-            self.glide_to(nearest_to(self.robot, self.target, self._displaced.place))
-        elif not self.head.stop():  # It cannot brake yet, and must not go on to the far end.
-            self.head.go_to(self.head.setpoint.pose)
+        if not self.generator.stop():  # It cannot brake yet, and must not go on to the far end.
+            self.generator.go_to(self.generator.setpoint.pose)
 
-    # The offset
-
-    def displace(self, offset: Coordinates, drift: Coordinates) -> None:
-        """Have the head make for the gaze plus this offset, in the coming frame.
-
-        `drift` is how far a gesture has moved the offset since the last frame.
-        """
-        if not self._displaced:
-            place = self.robot.figures(self.head.setpoint.pose)
-            self._displaced = _Displaced(self.head.target, place)
-        displaced = self._displaced
-        is_on_its_way = offset == displaced.offset and displaced.goal is self.head.target
-        displaced.offset = offset
-        if any(drift.values()) and self._pursue(displaced, drift):
-            return
-        if not is_on_its_way:
-            self._send_head(displaced)
-
-    def rejoin(self) -> None:
-        """Drop any offset, and bring the head back to the gaze."""
-        if self._displaced:
-            target = self._displaced.target
-            self._displaced = None
-            self.head.go_to(target, plan_now=False)
+    def absorb(self, offset: Coordinates) -> None:
+        """Make this part of the offset a part of the gaze. The head's goal stays as it is."""
+        target = self._plus(self.target, offset)
+        if self.generator is self.head:  # The head has not yet set out for the offset.
+            self.head.go_to(target)
+        else:
+            self.generator.jump_to(target)
+            self._restart_clock()
 
     def follow_head(self) -> None:
         """Make the gaze wherever the head is going."""
-        self._displaced = None
+        self.generator = self.head
+
+    def rejoin(self) -> None:
+        """Drop any offset, and bring the head back to the gaze."""
+        if self.generator is not self.head:
+            self.head.go_to(self.target, plan_now=False, frames=self.generator.frames_in_hand)
+            self.generator = self.head
 
     def advance(self) -> None:
-        """Move on by one frame."""
+        """Move on by one frame, with the head left to its own trajectory."""
+        if self.generator is not self.head:
+            self.generator.advance()
+            self._restart_clock()
         self.head.advance()
-        if self._displaced:
-            self._judge_place(self._displaced, self.head.setpoint.pose)
 
-    def _pursue(self, displaced: _Displaced, drift: Coordinates) -> bool:
+    def advance_displaced(self, offset: Coordinates, drift: Coordinates) -> None:
+        """Move on by one frame, with the head making for the gaze plus this offset.
+
+        `drift` is how far a gesture has moved the offset since the last frame.
+        """
+        if self.generator is self.head:
+            self.generator = self.head.fork()
+            self._restart_clock()
+        goal_before = added(self._place(), less(offset, drift))
+        self._advance_clock()
+        goal = added(self._place(), offset)
+        is_moving = any(drift.values()) or self._stride[0] != self._stride[1]
+        is_on_its_way = offset == self._offset and self._goal is self.head.target
+        self._offset = offset
+        self._pace = 1.0
+        if is_moving and self._pursue(goal_before, goal):
+            self._goal = None
+            self._pace = self._pace_for(goal_before)
+        elif is_moving or not is_on_its_way:
+            self.head.go_to(self._plus(self.generator.setpoint.pose, offset))
+            self._goal = None if is_moving else self.head.target
+        self.head.advance()
+
+    def _restart_clock(self) -> None:
+        here = self.robot.figures(self.generator.setpoint.pose)
+        self._stride = (here, here)
+        self._share = 1.0
+        self._pace = 1.0
+        self._goal = None
+
+    def _advance_clock(self) -> None:
+        self._share += self._pace
+        if self._share > 1:
+            self._share -= 1
+            self.generator.advance()
+            self._stride = (self._stride[1], self.robot.figures(self.generator.setpoint.pose))
+
+    def _place(self) -> Coordinates:
+        """Where the gaze is now."""
+        start, end = self._stride
+        return {motion: at + self._share * (end[motion] - at) for motion, at in start.items()}
+
+    def _pace_for(self, goal: Coordinates) -> float:
+        """Less than 1 if the head is more than a frame at top speed behind this goal."""
+        if self.generator.frames_in_hand:  # A timed move has to keep its time.
+            return 1.0
+        gap = less(goal, self.robot.figures(self.head.setpoint.pose))
+        frames_behind = hypot(*gap.values()) / (self.robot.limits.speed * PERIOD)
+        return max(_SLOWEST_PACE, min(1.0, 2 - frames_behind))
+
+    def _pursue(self, goal_before: Coordinates, goal: Coordinates) -> bool:
         """Keep up with a goal that is moving. At a limit it cannot, and returns False."""
-        top = self.robot.top
-        coordinates = bounded(self.robot, added(top.figures(displaced.target), displaced.offset))
-        goal = top.with_figures(displaced.target, coordinates)
-        goal_before = top.with_figures(displaced.target, less(coordinates, drift))
+        pose_before = Pose.from_angles(**bounded(self.robot, goal_before))
+        pose = Pose.from_angles(**bounded(self.robot, goal))
         with suppress(UnreachablePose):
-            if self.head.pursue(goal_before, goal):
-                displaced.goal = None
-                displaced.displacement = displaced.offset
-                return True
+            return self.head.pursue(pose_before, pose)
         return False
 
-    def _send_head(self, displaced: _Displaced) -> None:
-        goal = self._plus(displaced.target, displaced.offset)
-        self.head.go_to(goal)
-        displaced.goal = self.head.target
-        displaced.displacement = less(self.robot.figures(goal), self.robot.figures(self.target))
-
     def _plus(self, pose: Pose, offset: Coordinates) -> Pose:
+        """The allowed pose that is nearest to this one plus the offset."""
         if not any(offset.values()):
             return pose
         return nearest_to(self.robot, pose, added(self.robot.figures(pose), offset))
-
-    def _judge_place(self, displaced: _Displaced, head_pose: Pose) -> None:
-        """Move the gaze's place along the straight way to its target, level with the head.
-
-        The head lags behind a changing offset. Keeping to that line, and never going back, stops
-        the lag from being taken for a movement of the gaze.
-        """
-        undisplaced = less(self.robot.figures(head_pose), displaced.displacement)
-        ahead = less(undisplaced, displaced.place)
-        way = less(self.robot.figures(displaced.target), displaced.place)
-        along = sum(ahead[motion] * way[motion] for motion in way)
-        whole = sum(part * part for part in way.values())
-        if along > 0:
-            share = min(1, along / whole)
-            progress = {motion: share * part for motion, part in way.items()}
-            displaced.place = added(displaced.place, progress)
 
 
 def added(first: Coordinates, second: Coordinates) -> Coordinates:

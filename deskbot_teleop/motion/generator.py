@@ -1,8 +1,10 @@
 """Carries the head to its target, one setpoint a call. It has no clock and no thread."""
 
 from contextlib import suppress
+from copy import copy
 from enum import Enum, auto
 from math import inf
+from typing import Self
 
 from ..errors import UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES, ServoAngles
@@ -44,6 +46,7 @@ class TrajectoryGenerator:
         self._route: list[Setpoint] = []  # the goals after this one, each set out for from rest
         self._cued: Playable | None = None  # plays once the head is at rest at the target
         self._detours_tried = 0  # since the head last moved
+        self.frames_in_hand = 0  # until a timed move is due at its target
         self._compensators = self._fresh_compensators()
 
     @property
@@ -83,13 +86,30 @@ class TrajectoryGenerator:
         braking = self._planner.brake(self._before, self.setpoint)
         return braking.end.pose if braking and braking.end else self.target
 
-    def go_to(self, *poses: Pose, plan_now: bool = True) -> None:
+    def fork(self) -> Self:
+        """A generator that drives no servos, in the same motion and with the same target."""
+        other = copy(self)
+        other._compensators = {}
+        other._trajectory = Trajectory()
+        if not self._still or self._state is State.SEEKING:
+            other._set_out([self._goal, *self._route], plan_now=False)
+        return other
+
+    def jump_to(self, pose: Pose) -> None:
+        """Be at rest at this pose at once. Only a generator that drives no servos may do so."""
+        self.setpoint = setpoint_of(self.robot, pose)
+        self.halt()
+
+    def go_to(self, *poses: Pose, plan_now: bool = True, frames: int = 0) -> None:
         """Visit each in turn. Raises UnreachablePose, changing nothing, if one is refused.
 
-        Without `plan_now`, the planning is left to the next frame.
+        It takes so many `frames`, or more if the limits need it. Without `plan_now`, the planning
+        is left to the next frame.
         """
         route = [setpoint_of(self.robot, pose, self._solver) for pose in poses]
-        self._cued = self.blocked = None
+        self._cued = None
+        self.blocked = None
+        self.frames_in_hand = frames
         self._set_out(route, plan_now)
 
     def steer(self, pose: Pose) -> bool:
@@ -120,6 +140,7 @@ class TrajectoryGenerator:
         self._route = []
         self._cued = None
         self._detours_tried = 0
+        self.frames_in_hand = 0
         is_braking = self._brake()
         self._state = State.TRAVELLING if is_braking else State.STOPPING
         self._goal = self._trajectory.end or self.setpoint
@@ -128,7 +149,9 @@ class TrajectoryGenerator:
     def halt(self) -> None:
         """Forget all movement: the pulses have stopped, and the head with them."""
         self._before = self._goal = self.setpoint
-        self._route, self._cued = [], None
+        self._route = []
+        self._cued = None
+        self.frames_in_hand = 0
         self._travel(Trajectory())
         for index, compensator in self._compensators.items():
             compensator.halt(self.setpoint.angles[index])
@@ -161,6 +184,7 @@ class TrajectoryGenerator:
             case State.TRAVELLING if self._still and self._cued:
                 self._trajectory = Playback(self._cued)
                 self._state, self._cued = State.PLAYING, None
+        self.frames_in_hand = max(0, self.frames_in_hand - 1)
         self._before = self.setpoint
         try:
             self.setpoint = self._trajectory.next_setpoint() or self.setpoint
@@ -184,7 +208,8 @@ class TrajectoryGenerator:
 
     def _seek(self) -> bool:
         """Try for a trajectory to the goal. Failing that, come to rest."""
-        if trajectory := self._planner.move(self._before, self.setpoint, self._goal):
+        frames = self.frames_in_hand // (1 + len(self._route))
+        if trajectory := self._planner.move(self._before, self.setpoint, self._goal, frames):
             self._travel(trajectory)
         elif self._trajectory.frames_left > _NEARLY_OVER:
             self._brake()
@@ -207,6 +232,7 @@ class TrajectoryGenerator:
         self._route = []
         self._cued = None
         self.blocked = None
+        self.frames_in_hand = 0
         self._travel(trajectory)
         return True
 

@@ -27,7 +27,13 @@ from .trajectory import Trajectory
 # Ways round a blocked line, least first: how far to ease toward level, and toward home's height.
 DETOURS = [pair for share in (0.02, 0.15, 1) for pair in ((share, share), (share, 0), (0, share))]
 
+# Of the four angles, and of the four parts of a point that decide them.
+_LEGS = slice(0, 3)
+_HEAD = slice(3, 4)
+
 _ATTEMPTS = 12
+# With longer ramps, a head that was moving the other way would drift on far before it turned back.
+_TIMED_RAMP = 8  # frames
 _CLOSING = 0.7  # of the acceleration, for closing on a moving goal; the rest is for its own turns
 _CHECK_ALL = 100  # frames; a longer trajectory is sampled
 _SAMPLES = 8, 20, 8  # in the first ramp, the cruise and the last ramp
@@ -40,27 +46,62 @@ class Planner:
         pace = path_pace(robot, PLANNING)
         self._speed, self._acceleration = pace.speed * PERIOD, pace.acceleration * PERIOD**2
 
-    def move(self, before: Setpoint, now: Setpoint, goal: Setpoint) -> Trajectory | None:
-        """The way to `goal` after the last two setpoints; None if the head cannot turn for it."""
-        speed, acceleration = self._speed, self._acceleration
-        velocity, way = difference(before.angles, now.angles), difference(now.angles, goal.angles)
-        # First guess at the shape as if the servos did move in proportion to the point.
-        ramp = cruise = 0.0
+    def move(
+        self, before: Setpoint, now: Setpoint, goal: Setpoint, frames: int = 0
+    ) -> Trajectory | None:
+        """The way to `goal` after the last two setpoints; None if the head cannot turn for it.
+
+        It takes so many `frames`, or more if the limits need it.
+        """
+        velocity = difference(before.angles, now.angles)
+        way = difference(now.angles, goal.angles)
+        # First guess at the quickest shape, as if the servos did move in proportion to the point.
+        ramp = 0.0
+        cruise = 0.0
         for rate, distance in zip(velocity, way, strict=True):
-            least = _shortest_ramp(rate, distance, speed, acceleration)
+            least = _shortest_ramp(rate, distance, self._speed, self._acceleration)
             ramp = max(ramp, least)
-            cruise = max(cruise, abs(distance - rate * (least - 1) / 2) / speed)
+            cruise = max(cruise, abs(distance - rate * (least - 1) / 2) / self._speed)
+        if frames >= _frames_for(ramp, cruise):
+            braking = max(map(abs, velocity)) / self._acceleration
+            if timed := self._timed(before, now, goal, frames, max(braking, _TIMED_RAMP)):
+                return timed
+        return self._quickest(before, now, goal, ramp, cruise)
+
+    def _timed(
+        self, before: Setpoint, now: Setpoint, goal: Setpoint, count: int, ramp: float
+    ) -> Trajectory | None:
+        """A move of just `count` frames. Its ramps are lengthened only if they are too abrupt."""
+        longest_ramp = (count + 1) / 2
         with suppress(UnreachablePose):
             for _ in range(_ATTEMPTS):
-                count = max(1, ceil(max(2 * ramp - 1, ramp + cruise - 1)))
+                ramp = min(ramp, longest_ramp)
+                trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
+                fast, hard = self._strain(trapezoid)
+                if fast <= 1 and hard <= 1:
+                    return trapezoid.trajectory()
+                if fast > 1 or ramp == longest_ramp:
+                    break
+                ramp *= hard * 1.01
+        return None
+
+    def _quickest(
+        self, before: Setpoint, now: Setpoint, goal: Setpoint, ramp: float, cruise: float
+    ) -> Trajectory | None:
+        """Stretch a first guess at the ramp and the cruise, in frames, until the move fits."""
+        with suppress(UnreachablePose):
+            for _ in range(_ATTEMPTS):
+                count = _frames_for(ramp, cruise)
                 # The count was rounded up, which leaves time for gentler ramps.
                 ramp = max(1, min((count + 1) / 2, count + 1 - cruise))
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
                 fast, hard = self._strain(trapezoid)
                 if fast <= 1 and hard <= 1:
                     return trapezoid.trajectory()
-                cruise = (count + 1 - ramp) * fast * 1.01 if fast > 1 else cruise
-                ramp *= sqrt(hard) * 1.01 if hard > 1 else 1
+                if fast > 1:
+                    cruise = (count + 1 - ramp) * fast * 1.01
+                if hard > 1:
+                    ramp *= sqrt(hard) * 1.01
         return None
 
     def pursue(
@@ -78,20 +119,24 @@ class Planner:
         return None
 
     def _step_toward(self, before: Setpoint, now: Setpoint, point: Point) -> Setpoint | None:
-        """The next setpoint, as near to `point` as the servos' speed and acceleration allow."""
+        """The next setpoint, as near to `point` as the servos' speed and acceleration allow.
+
+        The legs and the head servo are held back separately, so that a nod cannot spoil a turn.
+        """
         velocity = difference(before.angles, now.angles)
         coasting = between(before.point, now.point, 2)
+        point = list(point)
         for _ in range(_ATTEMPTS):
-            step = setpoint_at(self._robot, point)
-            fast = largest_change(now.angles, step.angles) / self._speed
-            hard = (
-                largest_change(velocity, difference(now.angles, step.angles)) / self._acceleration
-            )
-            if fast > 1:
-                point = between(now.point, point, 0.99 / fast)
-            elif hard > 1:
-                point = between(coasting, point, 0.99 / hard)
-            else:
+            step = setpoint_at(self._robot, tuple(point))
+            onward = difference(now.angles, step.angles)
+            for part in (_LEGS, _HEAD):
+                fast = max(map(abs, onward[part])) / self._speed
+                hard = largest_change(velocity[part], onward[part]) / self._acceleration
+                if fast > 1:
+                    point[part] = between(now.point[part], point[part], 0.99 / fast)
+                elif hard > 1:
+                    point[part] = between(coasting[part], point[part], 0.99 / hard)
+            if tuple(point) == step.point:
                 return step
         return None
 
@@ -192,6 +237,10 @@ class _Trapezoid:
         """The same for the cruise: all the frames, less what each ramp has taken from them."""
         last_ramp = self._fading(self._count) - self._fading(self._count - frames)
         return frames - self._fading(frames) - last_ramp
+
+
+def _frames_for(ramp: float, cruise: float) -> int:
+    return max(1, ceil(max(2 * ramp - 1, ramp + cruise - 1)))
 
 
 def _shortest_ramp(rate: float, distance: float, speed: float, acceleration: float) -> float:

@@ -15,6 +15,7 @@ from .gaze import Gaze
 # dropped while the head needs longer than this to reach its target.
 BACKLOG = 0.25  # seconds
 
+_REPEAT_FRAMES = 7  # Fewer make a held key uneven, and more make it coast further.
 _JOG_TIMEOUT = 0.5  # seconds, after which a jog that has not been renewed brakes
 _LEAP = 1 / 15  # seconds' worth of a jog, taken as one step to get past a sliver of a limit
 
@@ -32,7 +33,6 @@ class PoseJog:
 
     def __init__(self, gaze: Gaze) -> None:
         self._gaze = gaze
-        self._head = gaze.head
         self._robot = gaze.robot
         limits = gaze.robot.limits
         self._braking_seconds = ceil(limits.speed / limits.acceleration / PERIOD) * PERIOD
@@ -50,15 +50,22 @@ class PoseJog:
         """The head is busy with something other than steps, so the next step is no backlog."""
         self._last_step = None
 
-    def step(self, motion: str, amount: float) -> None:
-        """Add to one motion of the target, unless the head is too far behind earlier steps."""
+    def step(self, motion: str, amount: float, frames: int = 0) -> None:
+        """Add to one motion of the target, unless the head is too far behind earlier steps.
+
+        The head takes at least so many `frames` to get there.
+        """
         if self._is_backlog(motion, amount):
             return
         pose, self.limit = self._moved(self._gaze.target, {motion: amount})
         if pose is not self._gaze.target:
-            self._gaze.glide_to(pose)
+            self._gaze.generator.go_to(pose, frames=frames)
             self._last_step = _Step(motion, amount > 0)
-            self._step_frames = min(self._head.seconds_to_target, 1) / PERIOD
+            self._step_frames = min(self._gaze.generator.seconds_to_target, 1) / PERIOD
+
+    def repeat_step(self, motion: str, amount: float) -> None:
+        """A step of a key that is held. It is spread out, so that the next comes in mid-stride."""
+        self.step(motion, amount, _REPEAT_FRAMES)
 
     def aim(self, coordinates: Coordinates) -> None:
         """Make for these values of the motions, sliding along any limit in the way."""
@@ -68,7 +75,7 @@ class PoseJog:
         self.limit = robot.refusal(pose)
         if self.limit and robot.has_head:
             pose = slide_along_limit(robot, self._gaze.target, coordinates)
-        self._gaze.glide_to(clamped(robot, pose))
+        self._gaze.generator.go_to(clamped(robot, pose))
         self.forget_steps()
 
     def jog(self, rates: Coordinates) -> None:
@@ -85,7 +92,10 @@ class PoseJog:
         self._frames_since_jog += 1
         if self._frames_since_jog * PERIOD > _JOG_TIMEOUT:
             self.jog({})
-        if self._rates and self._head.seconds_to_target <= self._braking_seconds + 4 * PERIOD:
+        if (
+            self._rates
+            and self._gaze.generator.seconds_to_target <= self._braking_seconds + 4 * PERIOD
+        ):
             self._move_on(self._rates)
 
     def _is_backlog(self, motion: str, amount: float) -> bool:
@@ -94,7 +104,7 @@ class PoseJog:
         turns_back = self._last_step == _Step(motion, amount < 0)
         # A jog always keeps the target a braking distance ahead of the head.
         allowed = BACKLOG + self._braking_seconds if self._rates else BACKLOG
-        return self._head.seconds_to_target > allowed and not turns_back
+        return self._gaze.generator.seconds_to_target > allowed and not turns_back
 
     def _move_on(self, rates: Coordinates) -> None:
         pose, self.limit = self._moved(self._gaze.target, rates, PERIOD)
@@ -106,25 +116,27 @@ class PoseJog:
                 pose, _ = self._moved(self._gaze.target, {motion: rate}, PERIOD)
                 if self._steer(pose):
                     return
-        if self._head.at_rest:
+        if self._gaze.generator.at_rest:
             for motion, rate in rates.items():
                 self.step(motion, rate * _LEAP)
 
     def _steer(self, pose: Pose) -> bool:
         """Whether the pose is a new one, and the head is now making straight for it."""
-        return pose is not self._gaze.target and self._gaze.steer(pose)
+        return pose is not self._gaze.target and self._gaze.generator.steer(pose)
 
     def _brake(self, motions: list[str]) -> None:
         """Stop these, and spare the other jogged motions and any step that is under way."""
         top = self._robot.top
         stepping = self._last_step.motion if self._last_step and self._step_frames > 0 else None
         if self._rates or stepping:
-            place = top.figures(self._gaze.stopping_place())
+            place = top.figures(self._gaze.generator.stopping_place())
             stops = {motion: place[motion] for motion in motions if motion != stepping}
             with suppress(UnreachablePose):
-                if not stops or self._gaze.steer(top.with_figures(self._gaze.target, stops)):
+                if not stops or self._gaze.generator.steer(
+                    top.with_figures(self._gaze.target, stops)
+                ):
                     return
-        self._gaze.stop()
+        self._gaze.generator.stop()
 
     def _moved(
         self, pose: Pose, amounts: Coordinates, scale: float = 1

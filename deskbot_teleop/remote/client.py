@@ -87,6 +87,11 @@ class Connection:
     def ask(self, line: str) -> Reply:
         if "\n" in line:
             raise DeskbotError("a command is one line. Take the line break out of it.")
+        reply = self._exchange(line)
+        # A listener that is full turns away a connection that is silent, but lets a stop through.
+        return self._exchange(line) if reply.get("closed") else reply
+
+    def _exchange(self, line: str) -> Reply:
         link = self._link
         answered = threading.Event()
         try:
@@ -100,6 +105,8 @@ class Connection:
             # A long file takes a while to read.
             link.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
             reply: Reply = json.loads(link.replies.readline())
+            if reply.get("closed"):
+                link.hang_up()
         except BaseException as error:
             link.hang_up()  # Otherwise a late reply would answer the next question.
             if isinstance(error, OSError | ValueError):

@@ -8,6 +8,7 @@ from typing import Self
 from ..errors import DeskbotError, Limit, UnreachablePose
 from ..kinematics.pose import Pose, finite
 from ..robot.robot import Robot
+from ..timing import require_seconds
 from .client import Connection, Reply, play_line
 
 
@@ -39,15 +40,25 @@ class RemoteHead:
     def pose(self) -> Pose:
         return self.robot.top.taken(Pose.from_angles(**self._ask("status")["pose"]))
 
-    def move_to(self, pose: Pose, wait: bool = True, clamp: bool = False) -> bool:
+    def move_to(
+        self, pose: Pose, wait: bool = True, clamp: bool = False, seconds: float = 0
+    ) -> bool:
         if not clamp:  # here, since the figures' rounding could refuse a pose that is at a limit
             self.robot.inverse(pose)
         figures = " ".join(f"{name}={value}" for name, value in self.robot.figures(pose).items())
-        return self._move(f"pose {figures}", wait)
+        return self._move(f"pose {figures}{_timing(seconds)}", wait)
 
-    def look_at(self, x: float, y: float, z: float, wait: bool = True, clamp: bool = False) -> bool:
+    def look_at(
+        self,
+        x: float,
+        y: float,
+        z: float,
+        wait: bool = True,
+        clamp: bool = False,
+        seconds: float = 0,
+    ) -> bool:
         x, y, z = map(finite, "xyz", (x, y, z))
-        return self._move(f"look {x} {y} {z} clamp={bool(clamp):d}", wait)
+        return self._move(f"look {x} {y} {z} clamp={bool(clamp):d}{_timing(seconds)}", wait)
 
     def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> bool:
         return self._move(play_line(os.fspath(motion), speed), wait)
@@ -78,3 +89,9 @@ class RemoteHead:
         if not (reply["ok"] or (may_be_busy and "busy" in reply)):
             raise DeskbotError(reply["error"])
         return reply
+
+
+def _timing(seconds: float) -> str:
+    """The end of a line. It is left out if it can be, since `serve` may be an older release."""
+    require_seconds(seconds)
+    return f" seconds={float(seconds)}" if seconds else ""

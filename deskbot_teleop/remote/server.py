@@ -229,7 +229,7 @@ class _Door:
 
     def _turn_away(self, guest: _Guest) -> None:
         self._guests.remove(guest)
-        guest.program.send([{"ok": False, "error": guest.why}])
+        guest.program.send([{"ok": False, "error": guest.why, "closed": True}])
         guest.program.close()
 
 

@@ -23,6 +23,7 @@ from ..kinematics.vectors import Vector
 from ..playback.gestures import GESTURES
 from ..playback.offsets import PacedGesture
 from ..robot.edges import aimed_at, bounded, nearest_to
+from ..timing import require_seconds
 from .client import Reply
 
 LONGEST_LINE = 1024  # bytes
@@ -39,6 +40,7 @@ _USAGE = {
     "power": "power",
     "status": "status",
 }
+_MANNERS = ("clamp=", "seconds=")
 _TARGETS = ("pose", "look", "home")
 
 
@@ -61,6 +63,13 @@ class _Begun(NamedTuple):
     if_superseded: str
 
 
+class _Manner(NamedTuple):
+    """How a target is to be reached."""
+
+    clamp: bool
+    seconds: float
+
+
 class _Beyond(NamedTuple):
     """A look that is out of reach. Clamping it is slow, so that waits until it is the newest."""
 
@@ -78,6 +87,7 @@ class Session:
         self._command = command  # the one that is listening
         self._figures: dict[str, float] = {}  # of a target that has not been sent on yet
         self._beyond: _Beyond | None = None
+        self._seconds = 0.0  # that the newest target is to take
         self._target = Move(source, Outcome.ARRIVED)
         self._last_id = 0
         self._begun: dict[str, _Begun] = {}  # the last command of each kind
@@ -116,7 +126,7 @@ class Session:
             return
         pose = nearest_to(self._robot, self._controller.snapshot.target, figures)
         try:
-            self._target = self._controller.move(pose, by=self._source)
+            self._target = self._controller.move(pose, by=self._source, seconds=self._seconds)
         except (Outranked, Unpowered):  # Someone else has come in since the line was answered.
             self._target = Move(self._source, Outcome.SUPERSEDED)
 
@@ -130,15 +140,16 @@ class Session:
         if not words or words[0] not in _TARGETS:
             self.flush()
         match words:
-            case ["pose", *settings] if not all(word.startswith("clamp=") for word in settings):
-                options = _options(settings, (*self._robot.top.motions, "clamp"))
-                clamp = bool(options.pop("clamp", 1))
-                return self._aim(options, clamp)
+            case ["pose", *settings] if not all(word.startswith(_MANNERS) for word in settings):
+                options = _options(settings, (*self._robot.top.motions, "clamp", "seconds"))
+                manner = _take_manner(options)
+                return self._aim(options, manner)
             case ["look", x, y, z, *settings]:
-                clamp = bool(_options(settings, ("clamp",)).get("clamp", 1))
-                return self._look((_number("x", x), _number("y", y), _number("z", z)), clamp)
-            case ["home"]:
-                return self._aim(self._robot.figures(self._robot.home), clamp=True)
+                manner = _take_manner(_options(settings, ("clamp", "seconds")))
+                return self._look((_number("x", x), _number("y", y), _number("z", z)), manner)
+            case ["home", *settings]:
+                manner = _take_manner(_options(settings, ("seconds",)))
+                return self._aim(self._robot.figures(self._robot.home), manner)
             case ["play", name, *settings]:
                 return self._play(name, _options(settings, ("speed",)).get("speed", 1))
             case ["stop"]:
@@ -164,35 +175,36 @@ class Session:
 
     # Targets
 
-    def _aim(self, figures: dict[str, float], clamp: bool) -> Reply:
+    def _aim(self, figures: dict[str, float], manner: _Manner) -> Reply:
         robot = self._robot
         wanted = self._pending() | figures
         within = bounded(robot, wanted)
         refusal = robot.refusal(robot.top.with_figures(self._controller.snapshot.target, within))
-        if refusal and not clamp:
+        if refusal and not manner.clamp:
             raise refusal
-        reply = self._claim(clamped=bool(refusal) or within != wanted)
+        reply = self._claim(manner, clamped=bool(refusal) or within != wanted)
         self._figures = within
         self._beyond = None
         return reply
 
-    def _look(self, point: Vector, clamp: bool) -> Reply:
+    def _look(self, point: Vector, manner: _Manner) -> Reply:
         height = self._figures.get("height", self._controller.snapshot.target.height)
         beyond = None
         try:
             figures = self._robot.figures(aimed_at(self._robot, point, height, clamp=False))
         except UnreachablePose:
-            if not clamp:
+            if not manner.clamp:
                 raise
             figures = {"height": height}
             beyond = _Beyond(point, height)
-        reply = self._claim(clamped=bool(beyond))
+        reply = self._claim(manner, clamped=bool(beyond))
         self._figures = figures
         self._beyond = beyond
         return reply
 
-    def _claim(self, clamped: bool) -> Reply:
+    def _claim(self, manner: _Manner, clamped: bool) -> Reply:
         self._controller.claim(self._source)
+        self._seconds = manner.seconds
         return {"clamped": clamped, **self._begin("target", lambda: self._target.outcome)}
 
     # Gestures and stops
@@ -332,6 +344,13 @@ def _options(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
             raise BadValue(f"{excerpt(word)} is not understood. Give a number after {choices}.")
         options[name] = _number(name, value)
     return options
+
+
+def _take_manner(options: dict[str, float]) -> _Manner:
+    """Remove `clamp` and `seconds` from a line's options."""
+    manner = _Manner(clamp=bool(options.pop("clamp", 1)), seconds=options.pop("seconds", 0))
+    require_seconds(manner.seconds)
+    return manner
 
 
 def _number(name: str, text: str) -> float:

@@ -337,3 +337,70 @@ def test_parking_drops_a_stick_and_a_gesture(person):
     person.wait(1.5)
     person.controller.runner.end()
     assert (person.wait(1.5)[-1], any(person.widths)) == (HOME, False)
+
+
+SLOW = "limits = {speed = 60, acceleration = 300}"
+
+
+@pytest.mark.parametrize("touch", TOUCHES)
+def test_a_person_takes_over_from_the_idle_timers_parking(touch):
+    person = Player(idle=1)
+    Program(person)("pose rotate=80")
+    while person.controller.runner.status.power != "parking":
+        person.wait(0.02)
+    person.wait(0.1)
+    TOUCHES[touch](person)
+    assert person.wait(0.8)[-1, 0] > 60
+
+
+def test_a_drag_leaves_a_persons_own_gesture_playing(person):
+    person.send("g2")
+    TOUCHES["drag"](person)
+    assert np.ptp(person.wait(2)[:, 0]) > 38
+
+
+def test_a_play_that_is_refused_leaves_anothers_reading_alone(person, send, finish_reading):
+    send.send("play long.csv")
+    assert not Program(person, "other")("play typo")["ok"]
+    finish_reading.set()
+    assert send.late_replies()[0]["ok"]
+
+
+@pytest.mark.parametrize("gesture", ["shake", "circle"])
+@pytest.mark.parametrize("seconds", [0.9, 1.5, 2.1])
+def test_the_gaze_does_not_outrun_slow_servos_that_are_busy_with_a_gesture(gesture, seconds):
+    person = Player(SLOW)
+    send = Program(person)
+    send("pose rotate=-60")
+    person.run()
+    send(f"play {gesture}")
+    send("pose rotate=80")
+    person.wait(seconds)
+    gaze_at = person.controller._movers.gaze.generator.setpoint.pose.rotate
+    assert gaze_at < person.pose.rotate + 20 + 3  # the gesture's own size, and a frame or two
+    person.send("w")
+    assert person.wait(3)[-1, 0] < gaze_at + 7
+
+
+def test_a_nod_keeps_its_size_during_a_long_glide_on_slow_servos():
+    person = Player(SLOW)
+    send = Program(person)
+    send("pose rotate=-80")
+    person.run()
+    send("pose rotate=80")
+    send("play nod")
+    _, tilt, cant, _ = np.ptp(person.wait(4), axis=0)
+    assert (tilt, cant) == approx((23, 0), abs=2)
+
+
+@pytest.mark.parametrize(("robot_file", "steps", "most"), [("", "++", 20), (SLOW, "", 10)])
+def test_a_key_that_is_let_go_during_a_gesture_brakes_the_head(robot_file, steps, most):
+    person = Player(robot_file)
+    Program(person)("pose rotate=-80")
+    person.run()
+    person.send("\x1b[?31u" + steps + kitty(LEFT))
+    person.wait(0.2)
+    person.send(kitty("g") + kitty("g", 3) + kitty("1") + kitty("1", 3))
+    let_go_at = person.wait(0.5)[-1, 0]
+    person.send(kitty(LEFT, 3))
+    assert person.wait(4)[-1, 0] < let_go_at + most

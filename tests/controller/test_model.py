@@ -183,6 +183,8 @@ def compare(names):
         *_, before, now = world.person.wait(0.12)
         farthest = now + 5 * (now - before)  # Braking takes up to nine frames, at half the speed.
         model.braking = np.sort([now, farthest], axis=0).T
+        if abs(now[CANT]) > 1:  # A head that brakes from a turn trades some of its cant for tilt.
+            model.braking[TILT] += (-1.5, 1.5)
         in_world, in_model = COMMANDS[name]
         in_world(world)
         in_model(model)

@@ -105,3 +105,15 @@ def test_a_stop_does_not_wait_for_another_threads_file(
     finally:
         finish_reading.set()
     assert (call.result(timeout=20), head.pose.rotate) == (False, 0)
+
+
+def test_seconds_slow_a_move_and_must_be_from_0_to_60(head):
+    for wrong in (-0.1, 60.1, float("nan"), "1", None):
+        with pytest.raises(DeskbotError, match="from 0 to 60"):
+            head.move_to(head.robot.home, seconds=wrong)
+        with pytest.raises(DeskbotError, match="from 0 to 60"):
+            head.look_at(300, 0, 50, seconds=wrong)
+    head.move_to(Pose.from_angles(rotate=60), False, False, 60)
+    assert eventually(lambda: head.pose.rotate) < 30
+    head.look_at(300, 0, 250, False, False, 60)
+    assert eventually(lambda: head.pose.tilt) < 17

@@ -234,6 +234,15 @@ def test_the_ways_to_stop_get_past_sixteen_programs(serve, connect, send, daemon
     assert (daemon.widths() == OFF) == (word == "release")
 
 
+def test_a_seventeenth_head_can_release_however_long_it_has_been_silent(serve, connect, daemon):
+    for _ in range(16):
+        connect()
+    with Head.connect() as head:
+        assert "16 programs" in json.loads(connect().recv(999))["error"]
+        head.release()
+    assert daemon.widths() == OFF
+
+
 def test_a_thread_that_cannot_start_refuses_only_its_program(robot, monkeypatch):
     def fail(thread):
         raise RuntimeError("can't start new thread")

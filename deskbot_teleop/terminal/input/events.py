@@ -13,6 +13,13 @@ class Press(NamedTuple):
     repeat: bool = False
 
 
+class Repeat(NamedTuple):
+    """A key that is plainly held, on a terminal that reports no releases."""
+
+    name: str
+    seconds: float  # since its repeats began
+
+
 class Hold(NamedTuple):
     """A key that has now been down for longer than a tap."""
 
@@ -64,7 +71,7 @@ class Signal(Enum):
 
 
 # A plain string is the name of a key that was typed, and of which no more will be heard.
-Event = str | Press | Hold | Release | Grab | Drag | Wheel | Flags | Signal
+Event = str | Press | Repeat | Hold | Release | Grab | Drag | Wheel | Flags | Signal
 
 
 class InputOptions(NamedTuple):
@@ -78,7 +85,9 @@ class InputOptions(NamedTuple):
 
 def name_of(event: Event | None) -> str | None:
     """The name of the key that an event presses, if it presses one."""
-    return event.name if isinstance(event, Press) else event if isinstance(event, str) else None
+    if isinstance(event, Press | Repeat):
+        return event.name
+    return event if isinstance(event, str) else None
 
 
 def names(events: Iterable[Event]) -> list[str]:

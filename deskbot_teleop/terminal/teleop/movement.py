@@ -3,6 +3,7 @@
 from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ..input.events import Grab
+from ..input.repeats import TAPS
 from .held_keys import HeldKeys
 from .mouse import MouseDrag
 
@@ -31,6 +32,8 @@ class Movement:
         self.drag: MouseDrag | None = None
         self._grip = controller.grip(KEYBOARD)  # for all the keys that are down
         self._jogging = False
+        self._step_grip = self._grip  # for the key that stepped last, in case it is being held
+        self._steps_repeated = 0.0  # by that key, since it was known to be held
 
     def resize_steps(self, direction: int) -> None:
         index = _SCALES.index(self.scale) + direction
@@ -48,6 +51,18 @@ class Movement:
             self._controller.step(motion, direction * self._size(motion))
         if place is not None:
             self.keys.press(place, motion, direction)
+        self._step_grip = self._grip
+        self._steps_repeated = 0.0
+
+    def repeat(self, action: str, seconds: float) -> None:
+        """A step at most, and only as much as keeps a key that is held so long to its rate."""
+        motion, direction = self._robot.top.own_motion(*STEPS[action], self.facing)
+        due = 1 + _HOLD_RATE * seconds
+        steps = min(1, due - TAPS - self._steps_repeated)
+        if steps > 0:
+            self._steps_repeated += steps
+            amount = direction * steps * self._size(motion)
+            self._controller.repeat_step(motion, amount, self._step_grip)
 
     def jog(self) -> None:
         """Start, renew or end the jog, for the keys that are held now."""

@@ -27,6 +27,7 @@ from ..input.events import (
     InputOptions,
     Press,
     Release,
+    Repeat,
     Signal,
     Wheel,
 )
@@ -156,7 +157,9 @@ class Teleop(Page):
             case Press(name, place, repeat) if action := self._movement_of(name):
                 if not repeat:
                     self._step(action, place)
-            case str(name) | Press(name):
+            case Repeat(name, seconds) if action := self._movement_of(name):
+                movement.repeat(action, seconds)
+            case str(name) | Press(name) | Repeat(name):
                 self._act(name)
             case Hold(place):
                 movement.keys.hold(place)
