@@ -12,10 +12,21 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Head
+from scripts.examples.follow_face import Face, Follower
+from tests.support.smoothness import SteppedHead, ripple, show_faces, still_face_changes
+from tests.support.stepped import Hands, Program
 from tests.support.terminal import eventually
 
 EXAMPLES = Path(__file__).parent.parent / "scripts/examples"
 ENTER = "\r"
+
+# The example's focal length is 160 / tan 30° = 277 pixels, so 80 pixels to the left is 16.1°.
+ON_THE_LEFT = Face(left=80, up=0, width=60)
+ON_THE_RIGHT = Face(left=-80, up=0, width=58)
+LOOKING = "Looking for a face."
+FOLLOWING = "Following a face."
+LOST = "Lost the face. Looking for another."
+GOING_HOME = "Nobody is here. Going home."
 
 pytestmark = pytest.mark.linux("Unix sockets and signals")
 
@@ -48,6 +59,11 @@ def screen(robot_file, terminal):
 @pytest.fixture
 def cv2():
     return pytest.importorskip("cv2", reason="OpenCV is not installed; .ci/run installs it")
+
+
+@pytest.fixture
+def hands(robot):
+    return Hands(robot, kitty=False)
 
 
 def complaint(process):
@@ -124,7 +140,8 @@ def test_follow_face_says_what_it_cannot_open(cv2, screen, start):
 def test_the_head_turns_toward_the_nearest_face(cv2, screen, start, faces, gaze):
     film(cv2, faces, frames=3)
     follower = start("follow_face.py", "face.avi")
-    assert (follower.communicate(timeout=60)[1], follower.returncode) == ("", 0)
+    assert follower.communicate(timeout=60) == (f"{LOOKING}\n{FOLLOWING}\n", "")
+    assert follower.returncode == 0
     with Head.connect() as head:
         eventually(lambda: (head.pose.rotate, head.pose.tilt) == approx(gaze, abs=1.5))
 
@@ -136,3 +153,68 @@ def test_follow_face_carries_on_while_a_person_has_the_head(cv2, screen, start):
     assert (follower.communicate(timeout=60)[1], follower.returncode) == ("", 0)
     with Head.connect() as head:
         assert head.pose.rotate == approx(0)
+
+
+def test_follow_face_stays_with_one_person_when_another_comes_closer(hands):
+    closer = ON_THE_RIGHT._replace(width=70)
+    track, said = show_faces(
+        hands, [[ON_THE_RIGHT, ON_THE_LEFT]] * 15 + [[closer, ON_THE_LEFT]] * 30
+    )
+    assert track[50:, 0] == approx(16.1, abs=0.1)
+    assert said == [LOOKING, FOLLOWING]
+
+
+def test_follow_face_waits_for_a_face_that_the_detector_misses_for_a_moment(hands):
+    both = [[ON_THE_LEFT, ON_THE_RIGHT]] * 15
+    track, said = show_faces(hands, both + [[ON_THE_RIGHT]] * 10 + both)
+    assert track[50:, 0] == approx(16.1, abs=0.1)
+    assert said == [LOOKING, FOLLOWING]
+
+
+def test_follow_face_turns_to_another_person_once_the_first_has_gone(hands):
+    track, said = show_faces(hands, [[ON_THE_LEFT, ON_THE_RIGHT]] * 5 + [[ON_THE_RIGHT]] * 35)
+    assert track[-1, 0] == approx(-16.1, abs=0.1)
+    assert said == [LOOKING, FOLLOWING, LOST, FOLLOWING]
+
+
+def test_follow_face_ignores_a_face_seen_in_one_picture_only(hands):
+    track, said = show_faces(hands, [[ON_THE_LEFT], [], [ON_THE_LEFT], [ON_THE_RIGHT], []] * 3)
+    assert track[:, 0] == approx(0)
+    assert said == [LOOKING]
+
+
+def test_follow_face_glides_home_after_three_seconds_with_no_face(hands):
+    stray = [[]] * 30 + [[ON_THE_RIGHT]] + [[]] * 50
+    track, said = show_faces(hands, [[ON_THE_LEFT]] * 15 + stray)
+    turns = track[:, 0]
+    assert turns[195] == approx(16.1, abs=0.1)
+    assert np.diff(turns[195:]).min() * 50 > -15  # degrees a second
+    assert turns[-1] == approx(0)
+    assert said == [LOOKING, FOLLOWING, LOST, GOING_HOME]
+
+
+def test_follow_face_goes_home_once_and_then_leaves_the_head_to_others(hands):
+    other = Program(hands, "other")
+    other("pose rotate=30")
+    track, said = show_faces(hands, [[]] * 80)
+    assert (track[140, 0], track[-1, 0]) == approx((30, 0))
+    assert said == [LOOKING, GOING_HOME]
+    assert other("pose rotate=30")["ok"]
+
+
+def test_follow_face_ignores_the_detectors_noise():
+    assert still_face_changes(seed=0, seconds=6) <= 0.5
+
+
+@pytest.mark.parametrize("pixels_a_picture", [0.5, 4])
+def test_follow_face_follows_a_moving_face_evenly(hands, pixels_a_picture):
+    pictures = [[Face(pixels_a_picture * index, 0, 60)] for index in range(-20, 20)]
+    track, _ = show_faces(hands, pictures)
+    assert ripple(track[70:, 0]) <= 0.1
+
+
+def test_follow_face_survives_a_camera_that_stalls_for_a_minute(hands):
+    follower = Follower(SteppedHead(hands), 0, say=len)
+    follower.see([ON_THE_LEFT], 0)
+    follower.see([ON_THE_LEFT], 60)
+    assert hands.wait(1.5)[-1, 0] == approx(16.1, abs=0.1)

@@ -6,10 +6,22 @@ import tempfile
 import time
 from pathlib import Path
 
-from . import calibration, commands, endings, footprint, gamepad, keys, programs, sockets, timing
+from . import (
+    calibration,
+    commands,
+    endings,
+    footprint,
+    gamepad,
+    keys,
+    programs,
+    smoothness,
+    sockets,
+    timing,
+)
 
 MEASURES = [
-    *(keys.latency, keys.held_key, keys.holding, keys.emulated),
+    *(keys.latency, keys.held_key, keys.holding, keys.resize, keys.emulated),
+    smoothness.smoothness,
     *(timing.long_sleeps, timing.busy_core, timing.slow_limits),
     *(footprint.launch, footprint.rest, footprint.memory),
     *(endings.endings, endings.slow_link, endings.stalls),

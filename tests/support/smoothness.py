@@ -1,9 +1,13 @@
 """How evenly the head moves, by counted frames. The tests and the benchmark share these."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from deskbot_teleop import Robot
-from tests.support.robots import figures
+from deskbot_teleop.remote.head import RemoteHead
+from scripts.examples.follow_face import Face, Follower
+from tests.support.robots import figures, on_dma
 from tests.support.stepped import Hands, Program
 from tests.support.terminal import LEFT, UP
 
@@ -74,3 +78,37 @@ def follow_ramp(rate, gesture=None):
     places = run_events(hands, events, 3)[50:, 0]
     times = PERIOD * np.arange(50, 150)  # at which each frame is sent, were it to take no time
     return ripple(places), np.mean(times + PERIOD - (places + 40) / 20)
+
+
+class SteppedHead(RemoteHead):
+    """A connected head with no socket. It cannot wait for a move."""
+
+    def __init__(self, hands):
+        self._connection = SimpleNamespace(ask=Program(hands))
+
+
+def show_faces(hands, pictures, rate=15):
+    """Give follow_face.py the faces in each picture. Returns the track, and the lines printed."""
+    said = []
+    follower = Follower(SteppedHead(hands), hands.now, said.append)
+
+    def show(faces):
+        return lambda: follower.see(faces, hands.now)
+
+    events = [(0.003 + index / rate, show(faces)) for index, faces in enumerate(pictures)]
+    return run_events(hands, events, len(pictures) / rate), said
+
+
+def still_face_changes(seed, noise=1.0, seconds=20):
+    """Frames a second in which any pulse changes, while a still face is seen 15 times a second.
+
+    `noise` is the standard deviation, in pixels, of the face's place and width. A pixel is 0.2°.
+    """
+    rng = np.random.default_rng(seed)
+    face = np.array([rng.uniform(-100, 100), rng.uniform(-60, 60), 70])
+    settling = 2  # seconds
+    errors = rng.normal(0, noise, (15 * (settling + seconds), 3))
+    hands = Hands(Robot.default(), kitty=False)
+    show_faces(hands, [[Face(*(face + error))] for error in errors])
+    widths = [on_dma(frame) for frame in hands.pins.frames[-round(seconds / PERIOD) :]]
+    return np.diff(widths, axis=0).any(axis=1).sum() / seconds
