@@ -5,6 +5,7 @@ import threading
 import time
 from collections import deque
 from itertools import count
+from math import dist
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,16 +17,21 @@ from ..timing import PERIOD
 from . import COLUMNS
 
 _INTERVAL = 0.25  # seconds between writes, and so about the most that a crash can lose
+_STILL = 1e-6  # A vector or a height that changes by less than this has only been rounded.
 
 
 class Recorder:
-    """Records into the current folder. Its own thread does all that touches the disk."""
+    """Records into the current folder. Its own thread does all that touches the disk.
+
+    The first pose is saved at once. The clock then waits for the first pose that differs from it.
+    """
 
     def __init__(self) -> None:
         self.path: Path | None = None  # once the file has been made
         self.failure: DeskbotError | None = None
         self._waiting: deque[tuple[int, Pose]] = deque()
         self._frames = 0
+        self._first: Pose | None = None
         self._ended = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
@@ -34,10 +40,19 @@ class Recorder:
     def seconds(self) -> float:
         return self._frames * PERIOD
 
+    @property
+    def has_moved(self) -> bool:
+        return self._frames > 1
+
     def add(self, pose: Pose) -> None:
-        if not self.failure:
-            self._waiting.append((self._frames, pose))
-            self._frames += 1
+        if self.failure:
+            return
+        if self._first is None:
+            self._first = pose
+        elif not self.has_moved and _is_same(pose, self._first):
+            return
+        self._waiting.append((self._frames, pose))
+        self._frames += 1
 
     def close(self) -> None:
         """Wait until everything has been written."""
@@ -74,6 +89,12 @@ class Recorder:
             self._file.truncate(whole)
             raise
         os.fsync(self._file.fileno())
+
+
+def _is_same(pose: Pose, other: Pose) -> bool:
+    turn = dist(pose.eye, other.eye) + dist(pose.ear, other.ear)
+    rise = abs(pose.height - other.height)
+    return turn < _STILL and rise < _STILL
 
 
 def _create() -> tuple[Path, BinaryIO]:

@@ -52,7 +52,7 @@ def test_a_held_r_makes_one_recording(robot, repeat):
     hands.send(kitty("r"))
     hands.wait(0.2, repeat)
     hands.send(kitty("r", 3) + kitty("r"))
-    assert (len(list(Path().glob("motion-*.csv"))), "Recorded 0.2 s" in hands.text()) == (1, True)
+    assert (len(list(Path().glob("motion-*.csv"))), "Recorded one" in hands.text()) == (1, True)
 
 
 @pytest.fixture

@@ -343,11 +343,15 @@ class Teleop(Page):
             last = self.recordings[-1]
             self.in_background(last.close, lambda _: self._report(last))
         else:
-            self.recordings.append(recorder := Recorder())
+            recorder = Recorder()
+            recorder.add(self._controller.pose)  # The very next frame may have moved already.
+            self.recordings.append(recorder)
             self._controller.record(recorder)
-            self._notice = Notice(f"Recording. {self._help.key('record')} ends it.")
+            key = self._help.key("record")
+            self._notice = Notice(f"Recording from the first movement. {key} ends it.")
 
     def _report(self, recorder: Recorder) -> None:
         if recorder.failure:
             raise recorder.failure
-        self._tell(f"Recorded {recorder.seconds:.1f} s in {recorder.path}")
+        length = f"{recorder.seconds:.1f} s" if recorder.has_moved else "one pose"
+        self._tell(f"Recorded {length} in {recorder.path}")
