@@ -29,12 +29,23 @@ def fixed(value: float, places: int = 1, sign: str = "") -> str:
 
 
 def speaks_unicode() -> bool:
-    """Whether the terminal is set up for UTF-8. Python's own encoding says yes in the C locale."""
+    """Whether the terminal can show more than ASCII.
+
+    The locale decides, since Python's own encoding is UTF-8 even in the C locale.
+    """
+    if _is_linux_console():
+        return False
     chosen = {name: os.environ.get(name) for name in ("LC_ALL", "LC_CTYPE", "LANG")}
     if sys.flags.utf8_mode and chosen["LC_CTYPE"] == "C.UTF-8":  # set by Python, not by the user
         del chosen["LC_CTYPE"]
     locale = next(filter(None, chosen.values()), "utf-8")
     return "utf" in locale.lower() and "utf" in (sys.stdout.encoding or "").lower()
+
+
+def _is_linux_console() -> bool:
+    """It decodes UTF-8, but none of its fonts has all of our blocks, and most lack even "▄"."""
+    family = os.environ.get("TERM", "").partition("-")[0]
+    return family == "linux" and sys.stdout.isatty()
 
 
 def adapt_streams() -> None:
