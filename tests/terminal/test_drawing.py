@@ -196,13 +196,15 @@ def test_the_words_on_the_pad_are_whole_or_absent(colour):
         outline = (right, tilt), (85, tilt), (85, -tilt), (right, -tilt)
         draw_aim_map(canvas, (85, 40), outline, aim, poses, mirrored=True)
         text = "\n".join("".join(segment.text for segment in line) for line in canvas.lines())
-        return set(re.findall(r"its \w+|\w+", text))
+        return set(re.findall(r"its [a-z]+|[a-z]+|\d(?![\d°])", text))
 
-    assert words((0, 0), {}) == {"up", "its left", "its right"}
-    assert words((0, 0), {"1": (-60, 0)}) == {"up", "its left", "1"}
-    assert words((60, -3), {}) == {"up", "its right"}
-    assert "up" not in words((0, 0), {}, tilt=4)  # it would lie off the blue, too pale to read
-    assert words((0, 0), {}, right=0) == {"its left"}
+    every = {"up", "down", "its left", "its right"}
+    assert words((0, 0), {}) == every
+    assert words((0, 0), {"1": (-60, 3)}) == every - {"its right"} | {"1"}
+    assert words((60, -3), {}) == every - {"its left"}
+    assert words((0, 40), {}) == every - {"up"}
+    assert words((0, 0), {}, tilt=4) == every
+    assert words((0, 0), {}, right=0) == every
 
 
 def test_a_step_of_any_size_keeps_its_unit():

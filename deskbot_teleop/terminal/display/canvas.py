@@ -1,6 +1,6 @@
 """A picture in block characters. Each has two pixels across and four down, which are square."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import groupby, pairwise, permutations
 from math import ceil, cos, hypot, pi, sin
@@ -37,6 +37,7 @@ class Canvas:
         self.width, self.height, self.colour = 2 * columns, 4 * rows, colour
         self._pixels = [bytearray(self.width) for _ in range(self.height)]
         self._labels: dict[int, dict[int, tuple[str, Style]]] = {}  # by row and column
+        self._reserved: set[tuple[int, int]] = set()  # rows and columns that no note may cover
 
     def fill(self, outline: Sequence[Dot], colour: int) -> None:
         """Paint every pixel whose centre is inside the outline."""
@@ -76,13 +77,50 @@ class Canvas:
             behind = self._pixels[4 * row + 2][2 * place] if self.colour else EMPTY
             self._labels.setdefault(row, {})[place] = char, _style(EMPTY, behind) + own
 
-    def has_room(self, at: Dot, text: str, ground: int, align: float = 0.5) -> bool:
-        """Whether a label would lie on nothing but this colour, and touch no other label."""
-        row, column = self._place(at, text, align)
-        end, labels = column + len(text), self._labels.get(row, ())
-        strips = (strip[2 * column : 2 * end] for strip in self._pixels[4 * row + 1 : 4 * row + 3])
-        is_plain = all(strip.count(ground) == 2 * len(text) for strip in strips)
-        return is_plain and not any(column - 1 <= taken <= end for taken in labels)
+    def reserve(self, centre: Dot, radius: float) -> None:
+        """Keep notes and axes off the characters that a disc lies in."""
+        x, y = centre
+        for row in range(int(y - radius + 0.5) // 4, int(y + radius - 0.5) // 4 + 1):
+            for column in range(int(x - radius + 0.5) // 2, int(x + radius - 0.5) // 2 + 1):
+                self._reserved.add((row, column))
+
+    def note(self, at: Dot, text: str, looks: Mapping[int, str], align: float = 0.5) -> None:
+        """Write a label unless it would touch another or cover what is reserved.
+
+        `looks` gives a style for EMPTY, and for each colour that the label may lie on.
+        """
+        row, first = self._place(at, text, align)
+        end = first + len(text)
+        labels = self._labels.setdefault(row, {})
+        if end > self.width // 2 or any(first - 1 <= taken <= end for taken in labels):
+            return
+        if any((row, column) in self._reserved for column in range(first, end)):
+            return
+        styles = _styles_on(looks)
+        upper, lower = self._pixels[4 * row + 1 : 4 * row + 3]
+        for column, char in enumerate(text, start=first):
+            ground = min(upper[2 * column], lower[2 * column])
+            labels[column] = char, styles.get(ground, styles[EMPTY])
+
+    def axes(self, half_width: float, half_height: float, looks: Mapping[int, str]) -> None:
+        """Rule a cross through the middle, on the characters that are of one colour and free."""
+        x = self.width / 2
+        y = self.height / 2
+        # With an even number of rows, the middle is at the foot of a character.
+        level = "─" if self.height % 8 else "_"
+        middle_row, middle_column = self._place((x, y - 1), "│", 0.5)
+        columns = range(ceil((x - half_width) / 2), int(x + half_width) // 2)
+        rows = range(ceil((y - half_height) / 4), int(y + half_height) // 4)
+        strokes = {(middle_row, column): level for column in columns}
+        strokes |= {(row, middle_column): "│" for row in rows}
+        if level == "─":
+            strokes[middle_row, middle_column] = "┼"
+        styles = _styles_on(looks)
+        for (row, column), char in strokes.items():
+            ground = self._pixels[4 * row][2 * column]
+            is_plain = ground == self._pixels[4 * row + 3][2 * column + 1]
+            if is_plain and ground in styles and (row, column) not in self._reserved:
+                self._labels.setdefault(row, {}).setdefault(column, (char, styles[ground]))
 
     def _place(self, at: Dot, text: str, align: float) -> tuple[int, int]:
         """A label's row, and its first column."""
@@ -92,14 +130,43 @@ class Canvas:
     def lines(self) -> list[Line]:
         lines = []
         for row in range(self.height // 4):
-            strips = self._pixels[4 * row : 4 * row + 4]
-            columns = (strip[side::2] for strip in strips for side in (0, 1))
-            cells = list(map(_cell, zip(*columns, strict=True)))
-            for column, label in self._labels.get(row, {}).items():
-                cells[column] = label
-            runs = (list(run) for _, run in groupby(cells, key=lambda cell: id(cell[1])))
-            lines.append([Segment("".join(char for char, _ in run), run[0][1]) for run in runs])
+            pixels = b"".join(self._pixels[4 * row : 4 * row + 4])
+            if row in self._labels:
+                cells = list(_cells(pixels))
+                for column, label in self._labels[row].items():
+                    cells[column] = label
+                lines.append(_joined(cells))
+            else:
+                lines.append(list(_unlabelled_line(pixels)))
         return lines
+
+
+def _joined(cells: Iterable[tuple[str, Style]]) -> Line:
+    """One segment for each run of characters in the same style."""
+    runs = groupby(cells, key=lambda cell: id(cell[1]))
+    segments = []
+    for _, run in runs:
+        chars, styles = zip(*run, strict=True)
+        segments.append(Segment("".join(chars), styles[0]))
+    return segments
+
+
+@lru_cache(maxsize=128)
+def _unlabelled_line(pixels: bytes) -> tuple[Segment, ...]:
+    return tuple(_joined(_cells(pixels)))
+
+
+def _styles_on(looks: Mapping[int, str]) -> dict[int, Style]:
+    return {ground: _style(EMPTY, ground) + Style.parse(look) for ground, look in looks.items()}
+
+
+@lru_cache(maxsize=128)
+def _cells(pixels: bytes) -> tuple[tuple[str, Style], ...]:
+    """A row of characters from its four rows of pixels. Most are as in the last picture."""
+    width = len(pixels) // 4
+    strips = (pixels[row * width : (row + 1) * width] for row in range(4))
+    columns = (strip[side::2] for strip in strips for side in (0, 1))
+    return tuple(map(_cell, zip(*columns, strict=True)))
 
 
 @lru_cache(maxsize=1000)

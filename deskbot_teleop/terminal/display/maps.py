@@ -6,8 +6,13 @@ from math import dist
 
 from ...robot.workspace import Aim
 from .canvas import EMPTY, Canvas, Dot
+from .colours import FAINT
 
 REACH, SOME_WAYS, _MARKER = 24, 244, 214
+
+# The styles of the axes and their words, by the colour that they lie on.
+_IN_COLOUR = {EMPTY: FAINT, REACH: "color(152)"}
+_WITHOUT_COLOUR = {EMPTY: "none"}
 
 
 def draw_aim_map(
@@ -37,20 +42,38 @@ def draw_aim_map(
     _area(canvas, list(map(dot, outline)), REACH)
     if aim:
         canvas.disc(dot(aim), radius, _MARKER)
+        canvas.reserve(dot(aim), radius)
     for slot, place in poses.items():
         is_there = aim and dist(dot(place), dot(aim)) < radius
         look = f"color(16) on color({_MARKER})" if is_there else f"color(231) on color({REACH})"
         canvas.label(dot(place), slot, f"bold {look}" if canvas.colour else "bold")
-    if outline:
-        lefts, ups = zip(*outline, strict=True)
-        hints = [((0.0, 0.0), "+", 0.5), ((0, 0.7 * max(ups)), "up", 0.5)]
+    _draw_axes(canvas, span, half_width, half_height, mirrored)
+
+
+def _draw_axes(
+    canvas: Canvas, span: Aim, half_width: float, half_height: float, mirrored: bool
+) -> None:
+    """The axes, with the way and the degrees at each end. They are the same at every height."""
+    looks = _IN_COLOUR if canvas.colour else _WITHOUT_COLOUR
+    x = canvas.width / 2
+    y = canvas.height / 2
+    turn, tilt = (f"{degrees:.0f}°" for degrees in span)
+    canvas.note((x, y - half_height), f"up {tilt}", looks)
+    canvas.note((x, y + half_height - 1), f"down {tilt}", looks)
+    names = ("its left", "its right") if mirrored else ("its right", "its left")
+    # The degrees stand just outside the axis's end. The name is inside, or else under them.
+    outside = int((x - half_width) / 2)
+    margin = max(0, outside - len(turn))
+    for side, name in enumerate(names):
+        notes = [(turn, margin, y - 1)]
         if half_width > 24:
-            hints.append(((0.9 * max(lefts), 0), "its left", not mirrored))
-            hints.append(((0.9 * min(lefts), 0), "its right", mirrored))
-        ground, faint = (REACH, "color(152)") if canvas.colour else (EMPTY, "none")
-        for place, words, align in hints:
-            if canvas.has_room(dot(place), words, ground, align):
-                canvas.label(dot(place), words, faint, align)
+            notes.append((name, margin + len(turn) + 1, y - 1))
+        else:
+            notes.append((name, max(0, outside - len(name)), y + 3))
+        for words, columns, down in notes:
+            edge = canvas.width - 2 * columns if side else 2 * columns
+            canvas.note((edge, down), words, looks, align=side)
+    canvas.axes(half_width, half_height, looks)
 
 
 def draw_leans(canvas: Canvas, leans: Sequence[tuple[float, float]], most: float) -> None:

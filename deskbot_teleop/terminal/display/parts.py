@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.panel import Panel
 from rich.segment import Segment
@@ -16,6 +17,7 @@ from .colours import ALARM, FAINT, GOOD, GREEN, ORANGE, WARNING
 from .panes import Line, from_text
 
 BORDER = 4, 2  # columns and rows that the frame takes
+_CORNERS = 6  # columns of the top line that its heading cannot have
 
 _KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 
@@ -44,14 +46,22 @@ class Header(NamedTuple):
         failure = str(status.failure or "")
         return cls(output.label, output.dry, state, failure, robot_file_in_words(robot.source))
 
-    def badge(self) -> Text:
+    def badge(self, room: int, news: Text | None = None) -> Text:
+        """The output and its state, and then the `news`.
+
+        To fit in `room` columns, the output gives up its address, and then its name.
+        """
         look = GOOD if self.state == Power.ON else ALARM if self.failure else WARNING
         word, colour = ("DRY RUN", ORANGE) if self.dry else ("LIVE", GREEN)
-        return Text.assemble(
-            (f" {word} ", f"bold reverse {colour}"),
-            (f" {printable(self.output)} ", FAINT),
-            (f"{'●' if self.state == Power.ON else '○'} {self.state}", look),
-        )
+        mode = f" {word} "
+        state = f"{'●' if self.state == Power.ON else '○'} {self.state}"
+        news = news or Text()
+        spare = room - len(mode) - len(state) - news.cell_len
+        output = printable(self.output)
+        name = output.partition(" ")[0]
+        choices = (f" {output} ", f" {name} ")
+        shown = next((choice for choice in choices if cell_len(choice) <= spare), " ")
+        return Text.assemble((mode, f"bold reverse {colour}"), (shown, FAINT), (state, look), news)
 
     def notice(self, power_key: str) -> Notice | None:
         """What to say in place of anything else while the servos are not following."""
@@ -67,11 +77,14 @@ class Header(NamedTuple):
 def framed(
     body: RenderableType,
     title: str,
-    badge: Text,
-    robot_file: str,
+    header: Header,
     options: ConsoleOptions,
     pad: str = "",
+    news: Text | None = None,
 ) -> Panel:
+    """The frame of a screen. The `news` goes on its top line, and the gamepad on its bottom one."""
+    badge = header.badge(options.max_width - _CORNERS - len(f"{title}  "), news)
+    robot_file = header.robot_file
     heading = Text.assemble((title, "bold default"), "  ", badge)
     pad = f"pad: {printable(pad)[: options.max_width // 3]} ─ " if pad else ""
     room = max(1, options.max_width - 20 - len(pad))

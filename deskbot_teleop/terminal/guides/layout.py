@@ -57,7 +57,7 @@ class GuideView(NamedTuple):
             step.picture.draw(canvas := Canvas(width, rows, not console.no_color))
             middle += canvas.lines()
         body = Column([*top, *middle, *[Text()] * (room - len(middle)), *foot])
-        yield framed(body, self.title, self.header.badge(), self.header.robot_file, options)
+        yield framed(body, self.title, self.header, options)
 
 
 def handle_power(key: str, controller: Controller) -> bool:

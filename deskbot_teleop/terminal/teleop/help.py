@@ -92,6 +92,7 @@ class Help:
         if pad:
             self._groups["gamepad"] = _pad_entries(robot)
         self._footers: dict[int, list[Line]] = {}  # by width
+        self._columns: dict[int, list[Line]] = {}  # by width
 
     def key(self, action: str) -> str:
         keys = self._keymap[action]
@@ -118,16 +119,31 @@ class Help:
         return self._footers[width]
 
     def groups(self, width: int) -> list[Line]:
-        return [text for name in self._groups for text in (line(), *self._group(name, width))]
+        if width not in self._columns:
+            lines = []
+            for name in self._groups:
+                lines += [line(), *self._group(name, width)]
+            self._columns = {width: lines}
+        return self._columns[width]
 
-    def laid_over(self, lines: list[Line], console: Console, options: ConsoleOptions) -> list[Line]:
-        """The groups in a box at the left, and any more in a low one beside it, under the face."""
+    def laid_over(
+        self, lines: list[Line], listed: list[Line], console: Console, options: ConsoleOptions
+    ) -> list[Line]:
+        """The groups in a box at the left, and any more in a low one beside it, under the face.
+
+        Groups that the screen has `listed` already are left out.
+        """
         width, rows = options.max_width - BORDER[0], len(lines) - 1
+        first_words = {text[0].text for text in listed if text}
+        missing = [name for name in self._groups if name not in first_words]
         boxes: list[list[Line]] = [[], []]
-        for name in sorted(self._groups, key=lambda name: name not in ("move", "stop and go")):
+        for name in sorted(missing, key=lambda name: name not in ("move", "stop and go")):
             group = self._group(name, _BOX - BORDER[0])
             boxes[len(boxes[0]) + len(group) > rows - BORDER[1]] += group
-        lines = [*lines[:-1], line((self.kind.value[:width], FAINT))]
+        words = (
+            self.kind.value if missing else f"Every key is listed at the right. {self.kind.value}"
+        )
+        lines = [*lines[:-1], line((words[:width], FAINT))]
         for column, box in zip((0, _BOX), boxes, strict=True):
             if box and (room := min(_BOX, width - column)) > _BOX / 2:
                 panel = Panel(Column(box), title=None if column else "help", border_style=FAINT)

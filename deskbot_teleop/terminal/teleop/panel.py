@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from rich.console import Console, ConsoleOptions, RenderResult
+from rich.text import Text
 
 from ...errors import Limit, UnreachablePose
 from ...kinematics.pose import Pose
@@ -51,30 +52,38 @@ class TeleopView(NamedTuple):
         width, height = options.max_width, options.height or 24
         if width < 44 or height < 16:
             words = self.notice.__rich__().wrap(console, max(1, width))
-            yield Column([self.header.badge(), *bare_lines(self.robot, self.setpoint), *words])
+            badge = self.header.badge(width, self._news())
+            yield Column([badge, *bare_lines(self.robot, self.setpoint), *words])
             return
         width, rows = width - BORDER[0], height - BORDER[1]
         footer = self.help.footer(console, width)
         rows -= len(footer) + 1
-        lines = [*self._panes(console, width, rows, not options.ascii_only), [], *footer]
+        panes, listed = self._panes(console, width, rows, not options.ascii_only)
+        lines = [*panes, [], *footer]
         # A long notice lies over the panes, so that they do not jump.
         notice = [from_text(console, text) for text in self.notice.__rich__().wrap(console, width)]
         notice = notice[: rows - 6]
         lines[rows + 1 - len(notice) : rows + 1] = notice
         if self.helping:
-            lines = self.help.laid_over(lines, console, options)
-        badge = self.header.badge()
-        if self.recorded is not None:
-            badge.append(f"  ● REC {self.recorded // 60}:{self.recorded % 60:02}", ALARM)
-        badge.append(f"  {self.driver}" if self.driver else "", "bold default")
-        yield framed(
-            Column(lines), "deskbot", badge, self.header.robot_file, options, self.help.pad
-        )
+            lines = self.help.laid_over(lines, listed, console, options)
+        yield framed(Column(lines), "deskbot", self.header, options, self.help.pad, self._news())
 
-    def _panes(self, console: Console, width: int, rows: int, blocks: bool) -> list[Line]:
+    def _news(self) -> Text:
+        """What the top line says after the output's state."""
+        news = Text()
+        if self.recorded is not None:
+            news.append(f"  ● REC {self.recorded // 60}:{self.recorded % 60:02}", ALARM)
+        if self.driver:
+            news.append(f"  {self.driver}", "bold default")
+        return news
+
+    def _panes(
+        self, console: Console, width: int, rows: int, blocks: bool
+    ) -> tuple[list[Line], list[Line]]:
+        """The lines of all the panes, and those of the column that lists the keys, if any."""
         colour = not console.no_color
         if not blocks or width < _FIGURES + GUTTER + _LEAST_DRAWING[0] or rows < _LEAST_DRAWING[1]:
-            return fitted(self._figures(min(width, 60), rows), width, rows)
+            return fitted(self._figures(min(width, 60), rows), width, rows), []
         left = max(_FIGURES, min(60, width * 3 // 10))
         right = _LISTS if width >= _WIDE else 0
         middle = width - left - GUTTER - (right and right + GUTTER)
@@ -91,18 +100,17 @@ class TeleopView(NamedTuple):
         if room >= _LEAST_MAP:
             figures += self._aim_map(left, min(room - len(lists), left * 2 // 5), colour)
         panes = [fitted(figures + lists, left, rows), self._picture(middle, rows, colour)]
-        return side_by_side([*panes, fitted(beside[1:], right, rows)] if right else panes)
+        if right:
+            panes.append(fitted(beside[1:], right, rows))
+        return side_by_side(panes), beside
 
     def _figures(self, width: int, rows: int) -> list[Line]:
         robot, pose, gap = self.robot, self.setpoint.pose, [line()] * (rows >= 28)
-        ranges = dict(self.reach.ranges) if self.reach else {}
-        # A gauge moves the way that the picture does.
-        backward = "cant" if self.facing else "rotate"
-        ranges = {m: (b, a) if m == backward else (a, b) for m, (a, b) in ranges.items()}
+        ranges = self.reach.ranges if self.reach else {}
         steps = ("step", FAINT) if self.scale == 1 else (f"step ×{self.scale:g}", WARNING)
-        lines = [*servo_lines(robot, self.setpoint, self.limit, width), *gap]
+        lines = [*servo_lines(robot, self.setpoint, self.limit, self.facing, width), *gap]
         lines += [*vector_lines(robot, pose), *gap, title(width, "pose", steps)]
-        lines += [*gauge_lines(robot, pose, ranges, self.scale, width), *gap]
+        lines += [*gauge_lines(robot, pose, ranges, self.scale, self.facing, width), *gap]
         if len(lines) > rows:  # the pose matters more than the vectors
             del lines[1 + len(robot.servos) : -len(robot.top.motions)]
         return lines

@@ -1,23 +1,32 @@
 """The teleop's figures: each servo, the vectors, and a gauge for each motion."""
 
+from collections.abc import Mapping
+
 from ...errors import UnreachablePose
 from ...kinematics.pose import Pose
 from ...motion.setpoint import Setpoint
 from ...robot.robot import Robot
+from ...robot.workspace import aim_span
 from ..display.colours import ALARM, FAINT, SERVO_COLOURS, VIOLET
 from ..display.panes import Line, line
 from ..display.parts import slider
 from ..text import fixed
 
+_LEAST_RANGE = 1.0  # degrees; where a motion has less room than this, its dot stays near the middle
+
 
 def servo_lines(
-    robot: Robot, setpoint: Setpoint, limit: UnreachablePose | None, width: int
+    robot: Robot, setpoint: Setpoint, limit: UnreachablePose | None, facing: bool, width: int
 ) -> list[Line]:
+    """The head servo's dot goes the way that the picture turns, like the rotate gauge's."""
     lines = [line(("servo", "bold"), (" pin   angle    pulse  range " + "─" * (width - 34), FAINT))]
     for servo, angle in zip(robot.servos, setpoint.angles, strict=False):
         stopped = limit is not None and limit.servo == servo.name
         colour = SERVO_COLOURS[servo.name]
         share = (angle - servo.low) / (servo.high - servo.low)
+        if servo.name == "head" and not facing:
+            # Its angle grows to the robot's left, whichever way its pulses run.
+            share = 1 - share
         lines.append(
             line(
                 (servo.name, f"bold {colour}"),
@@ -42,14 +51,28 @@ def vector_lines(robot: Robot, pose: Pose) -> list[Line]:
 
 
 def gauge_lines(
-    robot: Robot, pose: Pose, ranges: dict[str, tuple[float, float]], scale: float, width: int
+    robot: Robot,
+    pose: Pose,
+    ranges: Mapping[str, tuple[float, float]],
+    scale: float,
+    facing: bool,
+    width: int,
 ) -> list[Line]:
-    """Each gauge fills from home's value. A range runs from the gauge's left end to its right."""
-    lines, home = [], robot.figures(robot.home)
+    """Each gauge fills from home's value, and moves the way that the picture does."""
+    lines = []
+    backward = "cant" if facing else "rotate"
     for motion, value in robot.figures(pose).items():
-        step, unit = getattr(robot.steps, motion) * scale, " mm" if motion == "height" else "°"
-        left, right = ranges.get(motion) or (value - 1, value + 1)
-        start, end = ((at - left) / ((right - left) or 1) for at in (home[motion], value))
+        step = getattr(robot.steps, motion) * scale
+        if motion == "height":
+            unit = " mm"
+            low, high = ranges.get(motion) or (value - 1, value + 1)
+            start = (robot.home_height - low) / (high - low or 1)
+            end = (value - low) / (high - low or 1)
+        else:
+            unit = "°"
+            swing = _swing(value, ranges.get(motion) or _widest_range(robot, motion))
+            start = 0.5
+            end = 0.5 - swing / 2 if motion == backward else 0.5 + swing / 2
         lines.append(
             line(
                 f"{motion:<6}",
@@ -59,6 +82,20 @@ def gauge_lines(
             )
         )
     return lines
+
+
+def _swing(angle: float, ends: tuple[float, float]) -> float:
+    """How far an angle is from zero toward either end of its range, from -1 to 1."""
+    low, high = ends
+    room = high if angle > 0 else -low
+    return angle / max(room, _LEAST_RANGE)
+
+
+def _widest_range(robot: Robot, motion: str) -> tuple[float, float]:
+    """What stands in for a range that is unknown, as at a height with no level pose."""
+    turn, lean = aim_span(robot)
+    most = turn if motion == "rotate" else lean
+    return -most, most
 
 
 def bare_lines(robot: Robot, setpoint: Setpoint) -> list[Line]:
