@@ -11,7 +11,7 @@ from tests.support.terminal import eventually
 
 
 def test_importing_loads_nothing_heavy():
-    program = "import sys, deskbot_teleop; print(*sys.modules)"
+    program = "import sys; from deskbot_teleop import *; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "deskbot_teleop.head" in loaded
     assert not {"numpy", "scipy", "gpiozero", "rich", "prompt_toolkit", "pigpio"} & set(loaded)

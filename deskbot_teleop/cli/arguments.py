@@ -1,5 +1,6 @@
 """Reading the command line. The commands and their flags are in `grammar`."""
 
+import argparse
 import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
@@ -9,6 +10,9 @@ from typing import Any, NoReturn
 from ..kinematics.geometry import Geometry
 from ..terminal.text import printable
 from .grammar import add_commands
+
+# argparse searches the disk for a translation of each of its phrases, and Python ships none.
+vars(argparse)["_"] = lambda phrase: phrase
 
 
 class _Parser(ArgumentParser):

@@ -67,9 +67,8 @@ def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
     draw_leans(leans, [(worst.degrees, best.degrees) for worst, best in edges], span[1])
     marks = {0: levels[0], _ROWS // 2: levels[len(levels) // 2], _ROWS - 1: levels[-1]}
     scale = [f"{marks[row]:5.1f} mm " if row in marks else " " * 9 for row in range(_ROWS)]
-    sideways = f"{robot.top.sideways[0]} ±{span[0]:.0f}°"
     left = [title(width, f"reach at {height:.4g} mm"), *pad.lines()]
-    left.append(line((f"← → {sideways}   ↑ ↓ tilt ±{span[1]:.0f}°".center(width), FAINT)))
+    left.append(line((f"← → {robot.top.sideways[0]}   ↑ ↓ tilt".center(width), FAINT)))
     right = [title(width, "lean at each height")]
     right += [line((mark, FAINT)) + row for mark, row in zip(scale, leans.lines(), strict=True)]
     right.append(line((f"{'0°':>11}{'lean':^{width - 15}}{span[1]:3.0f}°", FAINT)))

@@ -1,5 +1,6 @@
 """When each frame is due, and how long the motion thread has been silent."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ _REPORT_TIMEOUT = 1.0  # seconds for an output to report that it did
 _STUCK = 2.0  # seconds without a frame, after which nobody waits for the loop
 _CATCH_UP = 0.05 * PERIOD  # the most by which a frame is brought forward, after a late one
 _MOST_OVERSLEEP = 0.35 * PERIOD
+_NEARLY_DUE = 0.001  # seconds before a frame, at which other work makes way for it
 
 
 class FrameClock:
@@ -30,6 +32,8 @@ class FrameClock:
         self._last = self._due = now()
         self._lateness = deque([0.0] * 20, 20)  # of the last frames
         self._stall, self._stall_ended = 0.0, -inf
+        self._resting = threading.Condition()  # notified at the end of each frame
+        self._rest_ends = self._due
 
     def tick(self) -> None:
         """Begin a frame, and settle when the next is due.
@@ -47,7 +51,12 @@ class FrameClock:
 
     def rest(self) -> None:
         """Sleep until the next frame, and always a little: hasty writes can jam a pin."""
-        self._sleep(max(PERIOD / 4, self._due - self._now()))
+        now = self._now()
+        seconds = max(PERIOD / 4, self._due - now)
+        with self._resting:
+            self._rest_ends = now + seconds
+            self._resting.notify_all()
+        self._sleep(seconds)
 
     @contextmanager
     def excused(self) -> Iterator[None]:
@@ -62,6 +71,19 @@ class FrameClock:
         """Seconds until the pulses of the frame so many after the last will have been sent."""
         wait = self._last + (frames + 0.15) * PERIOD - self._now()
         return max((frames - 1) * PERIOD, min((frames + 1) * PERIOD, wait))
+
+    def wait_for_lull(self) -> float:
+        """Sleep through any frame that is due or under way, and return the seconds to the next.
+
+        A frame that waits on its output is not waited for beyond a period.
+        """
+        with self._resting:
+            if self._lull_left() <= 0 and not self._resting.wait(PERIOD):
+                return PERIOD
+            return self._lull_left()
+
+    def _lull_left(self) -> float:
+        return self._rest_ends - _NEARLY_DUE - self._now()
 
     def recent_stall(self) -> float:
         """Seconds that the thread has just stood still for, if that was long enough to matter."""

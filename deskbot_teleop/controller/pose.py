@@ -158,8 +158,8 @@ class PoseController:
         frames = ceil(round(seconds / PERIOD, 6))
         event = Event.GLIDE if order.by.is_person else Event.TARGET
         with self._carrying_out(order), self._movement(event, order.by, order):
-            # A program may send many targets to a frame, and only the last is worth planning for.
-            self._movers.gaze.generator.go_to(*poses, plan_now=order.by.is_person, frames=frames)
+            # Many targets may come within one frame, and only the last is worth planning for.
+            self._movers.gaze.generator.go_to(*poses, plan_now=False, frames=frames)
             self._movers.add_glide(order)
         return order
 

@@ -209,6 +209,10 @@ class Runner:
         """Seconds until so many more frames will have gone, when other work does least harm."""
         return self._loop.clock.until_lull(frames)
 
+    def wait_for_lull(self) -> float:
+        """Sleep through any frame that is due or under way, and return the seconds to the next."""
+        return self._loop.clock.wait_for_lull()
+
     # For the loop
 
     def wants_output(self) -> bool:

@@ -93,13 +93,19 @@ class Table:
             raise self.fault(
                 line, "there are more values than columns. Write decimals with a point."
             )
-        try:  # the quick way, for the usual file
-            values = [float(cells[self._places[column]]) for column in columns]
-            if isfinite(sum(values)):
-                return values
-        except (ValueError, IndexError):
-            pass
+        if values := self.plain_numbers(cells, columns):
+            return values
         return [self._number(line, column, cells) for column in columns]
+
+    def plain_numbers(self, cells: list[str], columns: Sequence[str]) -> list[float] | None:
+        """The quick way, for the usual row: its values, or None unless all are plainly written."""
+        if len(cells) != len(self.names):
+            return None
+        try:
+            values = [float(cells[self._places[column]]) for column in columns]
+        except ValueError:
+            return None
+        return values if isfinite(sum(values)) else None
 
     def cell(self, cells: list[str], name: str) -> str:
         """What a row has in any column, or "" if the table or the row lacks it."""

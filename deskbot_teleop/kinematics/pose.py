@@ -115,6 +115,25 @@ class Pose:
         return Pose(self.eye, self.ear, self.height + distance)
 
 
+def swung(pose: Pose, heading: float, angle: float) -> Pose:
+    """The pose leant by `angle` degrees toward a heading in radians."""
+    ahead_x = cos(heading)
+    ahead_y = sin(heading)
+    c = cos(radians(angle))
+    s = sin(radians(angle))
+
+    def swing(vector: Vector) -> Vector:
+        """Turn the parts that point along the heading and upward, and keep the third."""
+        x, y, up = vector
+        ahead = x * ahead_x + y * ahead_y
+        gain = ahead * c + up * s - ahead
+        return x + gain * ahead_x, y + gain * ahead_y, up * c - ahead * s
+
+    leant = object.__new__(Pose)  # A rotation keeps the vectors square.
+    leant._set(swing(pose.eye), swing(pose.ear), pose.height)
+    return leant
+
+
 def finite(name: str, value: float) -> float:
     """`value` as a float, unless it is NaN or infinite."""
     if not isfinite(value):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from difflib import get_close_matches
-from math import isclose, remainder
+from math import dist, isclose, remainder
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,6 +48,7 @@ class MotionFile:
         self._table = table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
         self._time = next((name for name in _TIMES if name in table.names), "time")
         self._motions = [motion for motion in MOTIONS if motion in table.names]
+        self._columns = [self._time, *self._motions]
         self._figures = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
         self.remarks: list[str] = []
         self._wrapped = False
@@ -69,7 +70,8 @@ class MotionFile:
                 change = f"from {last.time:g} to {row.time:g}"
                 raise table.fault(line, f"time {problem}, {change}. Give each row a later one.")
             if last:
-                self._notice_jump(last, row)
+                if dist(last.figures, row.figures) >= _HALF_A_TURN:  # Few rows need a closer look.
+                    self._notice_jump(last, row)
                 long_gaps_lead += 1 if row.time - last.time >= _SUSPECT_GAP else -1
                 recorded = recorded and isclose(row.time - last.time, PERIOD, abs_tol=1e-6)
             if largest <= _SUSPECT_ANGLE:
@@ -118,7 +120,7 @@ class MotionFile:
         others = [name for name in table.names if name and name not in table.known]
         if self._time not in table.names:
             raise self._lacking("the column time is missing")
-        table.require([self._time, *self._motions])
+        table.require(self._columns)
         for name in others[:50]:
             alike = get_close_matches(name[:60], absent, 1, 0.7)
             if meant := [motion for motion in absent if motion in name.split("_")] or alike:
@@ -144,10 +146,12 @@ class MotionFile:
 
     def _keyframe(self, line: int, cells: list[str]) -> Keyframe:
         table = self._table
-        given = self._motions
-        if table.delimiter != " ":  # among spaces there is no telling which cell is the blank one
-            given = [motion for motion in given if table.cell(cells, motion)]
-        self._figures.update(zip(given, table.numbers(line, cells, given), strict=True))
+        if plain_values := table.plain_numbers(cells, self._columns):
+            seconds = plain_values[0] * _TIMES[self._time]
+            self._figures.update(zip(self._motions, plain_values[1:], strict=True))
+        else:
+            self._figures.update(self._given_in(line, cells))
+            seconds = self._seconds(line, cells)
         written, *others = self._figures.values()
         if (rotate := remainder(written, 360)) != written and not self._wrapped:
             self._wrapped = True
@@ -155,7 +159,15 @@ class MotionFile:
                 f"Line {line}: rotate {written:g} is played as {rotate:zg}, since a rotate is a "
                 "heading and the head cannot spin."
             )
-        return Keyframe(line, self._seconds(line, cells), (rotate, *others))
+        return Keyframe(line, seconds, (rotate, *others))
+
+    def _given_in(self, line: int, cells: list[str]) -> dict[str, float]:
+        """The motions that a row gives. A blank cell keeps the value of the row above."""
+        table = self._table
+        given = self._motions
+        if table.delimiter != " ":  # Among spaces there is no telling which cell is the blank one.
+            given = [motion for motion in given if table.cell(cells, motion)]
+        return dict(zip(given, table.numbers(line, cells, given), strict=True))
 
     def _seconds(self, line: int, cells: list[str]) -> float:
         table = self._table

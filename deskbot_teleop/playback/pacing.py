@@ -27,7 +27,8 @@ _NOTICEABLE = 0.04  # seconds of slowing that are worth a word
 class _Crossing(NamedTuple):
     """How one cell is played."""
 
-    cell: int
+    number: int  # of the cell
+    cell: Cell
     pace: float  # on entering it
     change: float  # of that pace, in each second
     seconds: float  # that are spent in it
@@ -77,7 +78,7 @@ class PacedCurve:
 
     def _values(self, crossing: _Crossing, seconds: float) -> list[float]:
         mean_pace = crossing.pace + crossing.change * seconds / 2
-        return self._curve.values(crossing.cell, mean_pace * seconds)
+        return self._curve.values(crossing.number, mean_pace * seconds)
 
     def _plan_braking(self, progress: Callable[[float], None]) -> "array[float]":
         """The highest pace² at the start of each cell, and at the end of the last."""
@@ -117,13 +118,13 @@ class PacedCurve:
                 change = -(self._hardest_braking - cell.acceleration * pace_squared) / cell.speed
                 pace_squared += 2 * change * cell.seconds
                 if pace_squared <= 0:
-                    yield _Crossing(index, pace, change, -pace / change)
+                    yield _Crossing(index, cell, pace, change, -pace / change)
                     return
             else:
                 pace_squared = min(self._entries[index + 1], self._most_across(cell, pace_squared))
             leaving = sqrt(pace_squared)
             seconds = 2 * cell.seconds / (pace + leaving)
-            yield _Crossing(index, pace, (leaving - pace) / seconds, seconds)
+            yield _Crossing(index, cell, pace, (leaving - pace) / seconds, seconds)
 
     def _rehearse(self, progress: Callable[[float], None]) -> None:
         """Time it, and find where it first falls behind, other than in setting off and stopping."""
@@ -131,12 +132,11 @@ class PacedCurve:
         lost = 0.0  # seconds
         late_line = None
         under_way = range(len(curve)) if curve.closed else range(1, len(curve) - 1)
-        for index, _, _, seconds in self._crossings(range(len(curve)), self._entries[0]):
+        for index, cell, _, _, seconds in self._crossings(range(len(curve)), self._entries[0]):
             if not index % _REPORT_EVERY:
                 progress(index / len(curve))
             self.seconds += seconds
             if late_line is None:
-                cell = curve.cell(index)
                 too_much = cell.speed > self._speed or cell.acceleration > self._acceleration
                 if too_much and index in under_way:
                     lost += seconds - cell.seconds

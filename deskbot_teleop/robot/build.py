@@ -117,7 +117,8 @@ class Build:
         try:
             self.inverse(pose)
         except UnreachablePose as refusal:
-            return refusal
+            # A traceback would tie the refusal to its caller's frame, in a cycle that lingers.
+            return refusal.with_traceback(None)
         return None
 
     def _checked(self, angles: Sequence[float]) -> list[float]:

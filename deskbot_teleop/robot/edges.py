@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product
-from math import atan2, ceil, cos, floor, inf, radians, sin
+from math import atan2, ceil, floor, hypot, inf, radians
 from typing import TypeVar
 
 from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.gaze import facing, looking_at
 from ..kinematics.geometry import ServoAngles
-from ..kinematics.pose import Pose, finite
-from ..kinematics.vectors import Vector, between, cross, dot, moved, scaled
+from ..kinematics.pose import Pose, finite, swung
+from ..kinematics.vectors import Vector, between
 from .robot import Robot
 
 T = TypeVar("T")
@@ -73,7 +73,7 @@ def clamped(robot: Robot, pose: Pose) -> Pose:
         return pose
     x, y, _ = pose.normal
     heading = atan2(y, x) if x or y else 0.0
-    upright = _swung(pose, heading, -pose.lean)
+    upright = swung(pose, heading, -pose.lean)
     level = within_turn(robot, upright)
     if robot.refusal(level):
         # Under a crooked mount the platform leans to hold the head level. So each turn has its
@@ -87,9 +87,11 @@ def clamped(robot: Robot, pose: Pose) -> Pose:
     heading += radians(level.rotate - upright.rotate)  # the lean turns back with the head
 
     def leaning(angle: float) -> Pose:
-        return within_turn(robot, _swung(level, heading, angle))
+        return within_turn(robot, swung(level, heading, angle))
 
-    return _last_allowed(robot, level, leaning, min(pose.lean, 90), 8)
+    # The lean limit is the usual edge, and ending the search just inside it saves bisecting.
+    steepest = robot.limits.lean + hypot(*robot.calibration.mount) - _PRECISION
+    return _last_allowed(robot, level, leaning, min(pose.lean, steepest, 90), 8)
 
 
 def widest_turn(robot: Robot) -> float:
@@ -139,17 +141,6 @@ def _last_allowed(
     return path(reached) if reached else start
 
 
-def _swung(pose: Pose, heading: float, angle: float) -> Pose:
-    """The pose leant by `angle` degrees toward a heading in radians, by Rodrigues's formula."""
-    hinge = (-sin(heading), cos(heading), 0.0)
-    c, s = cos(radians(angle)), sin(radians(angle))
-    eye, ear = (
-        moved(moved(scaled(v, c), cross(hinge, v), s), hinge, dot(hinge, v) * (1 - c))
-        for v in (pose.eye, pose.ear)
-    )
-    return Pose(eye, ear, pose.height)
-
-
 def slide_along_limit(robot: Robot, start: Pose, figures: Mapping[str, float]) -> Pose:
     """The allowed pose that comes of changing these figures of `start`, each as far as it may.
 
@@ -184,12 +175,16 @@ def level_heights(robot: Robot) -> tuple[float, float]:
 
 def stored_pose(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
     """A pose from a file, which rounding may have put a hair past the limit that it was at."""
+    try:
+        return _solved(robot, figures)
+    except UnreachablePose:
+        solve = partial(_solved, robot)
+        return retry_inside_limit(robot, solve, figures, lambda height: (0, 0, 0, height), 2e-5)
 
-    def solve(figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
-        pose = Pose.from_angles(*figures)
-        return pose, robot.inverse(pose)
 
-    return retry_inside_limit(robot, solve, figures, lambda height: (0, 0, 0, height), most=2e-5)
+def _solved(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
+    pose = Pose.from_angles(*figures)
+    return pose, robot.inverse(pose)
 
 
 def retry_inside_limit(

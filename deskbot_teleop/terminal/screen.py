@@ -13,7 +13,8 @@ from ..errors import DeskbotError
 from ..motion.interpreter import short_turns
 from ..motion.signals import postponed_signals
 from ..timing import PERIOD
-from .display.paint import painter
+from .display.budget import Debt, between_frames
+from .display.paint import Painter
 from .display.writer import TerminalWriter, open_writer
 from .input.events import Event, Signal, name_of
 from .input.keyboard import Keyboard
@@ -68,7 +69,9 @@ class _Screen:
         self._keyboard = Keyboard(self._handle, page.input_options, self._modes)
         self._view = page.view()
         self._undo = ExitStack()
-        self._app = painter(lambda: self._view, self._keyboard, stream)
+        self._app = Painter(lambda: self._view, self._keyboard, stream)
+        self._bytes_owed = Debt(_BYTES_PER_SECOND, writer.queued)
+        self._time_owed = Debt(_SHARE_OF_CPU, time.thread_time())
 
     def run(self) -> bool:
         """Returns whether it has only made way for the shell."""
@@ -89,7 +92,7 @@ class _Screen:
             events.call_soon(self._modes.enter)  # after the first panel has changed screens
         # Short turns keep painting from making frames late, but would slow the launch.
         events.call_later(_INTERVAL, self._undo.enter_context, short_turns())
-        events.call_later(_INTERVAL, self._refresh, 0, time.thread_time())
+        events.call_later(_INTERVAL, self._refresh)
 
     def _fail(self, error: BaseException | None) -> None:
         if error and self._app.is_running and not self._app.is_done:
@@ -107,8 +110,8 @@ class _Screen:
             if not controller.runner.end():
                 controller.release()
 
-    def _refresh(self, bytes_before: int, cpu_before: float) -> None:
-        """Repaint if anything has changed and the last painting has been paid for."""
+    def _refresh(self) -> None:
+        """Look at whether to end or to repaint, and do so again a few frames later."""
         if not self._app.is_running or self._app.is_done:
             return
         deaf = self._keyboard.ended or not sys.stdin.isatty()
@@ -119,15 +122,17 @@ class _Screen:
         if over or self._restarting:
             self._app.exit()
             return
-        cpu = time.thread_time()
-        # Each interval pays off some of the bytes written and the time spent.
-        bytes_paid = min(self._writer.queued, bytes_before + round(_BYTES_PER_SECOND * _INTERVAL))
-        cpu_paid = min(cpu, cpu_before + _SHARE_OF_CPU * _INTERVAL)
-        if bytes_paid == self._writer.queued and cpu_paid == cpu and not self._writer.busy:
-            with self._page.turn:
-                view = self._page.view()
-            if view != self._view:
-                self._view = view
-                self._app.invalidate()
+        bytes_are_paid = self._bytes_owed.pay(_INTERVAL, self._writer.queued)
+        time_is_paid = self._time_owed.pay(_INTERVAL, time.thread_time())
         delay = self._controller.runner.until_lull(_FRAMES)
-        asyncio.get_running_loop().call_later(delay, self._refresh, bytes_paid, cpu_paid)
+        asyncio.get_running_loop().call_later(delay, self._refresh)
+        if bytes_are_paid and time_is_paid and not self._writer.busy:
+            self._repaint_if_changed()
+
+    def _repaint_if_changed(self) -> None:
+        with self._page.turn:
+            view = self._page.view()
+        if view != self._view or self._app.was_resized:
+            self._view = view
+            with between_frames(self._controller.runner.wait_for_lull):
+                self._app.repaint()

@@ -2,15 +2,18 @@
 
 import platform
 import random
+import re
 import shutil
 import sys
 import time
 
 import numpy as np
 
-from tests.support.terminal import DESKBOT, LEFT, RIGHT, UP, kitty
+from tests.support.terminal import DESKBOT, LEFT, RIGHT, UP, eventually, kitty
 
 from .harness import HEAD_PIN, Figure, drain, driving, head_gaps, tilt
+
+PICTURE_BYTES = 100  # more than the questions that are asked while a key is down
 
 
 def latency():
@@ -77,14 +80,31 @@ def emulated():
             drain(screen, 0.15)
             delays.append(daemon.log[seen].time - pressed)
         tilt(screen, UP + kitty(UP, 3))
+        pictures = 0
         for key in [LEFT, RIGHT] * 8:
             screen.send(key)
             drain(screen, 0.3)
             seen = len(daemon.log)
-            drain(screen, 0.7)
+            pictures += sum(drain(screen, 0.05) > PICTURE_BYTES for _ in range(14))
             gaps.extend(head_gaps(daemon, seen))
             screen.send(kitty(key, 3))
             drain(screen, 0.3)
     latest = np.percentile(delays, 90) * 1e3
     yield Figure("emulated, screen busy: key to pulse, p90", latest, "ms", 30)
     yield Figure("  gap between frames, key held, p98", np.percentile(gaps, 98) * 1e3, "ms", 30)
+    yield Figure("  pictures a second meanwhile", pictures / (16 * 0.7), "", least=2)
+
+
+def resize():
+    """Drag the window's corner for three seconds, and then press a key."""
+    with driving((40, 120)) as (_, screen):
+        for step in range(90):
+            screen.child.setwinsize(40 + step // 6, 120 + step)
+            drain(screen, 1 / 30)
+        screen.resize(55, 210)
+        dragged = time.monotonic()
+        screen.send(LEFT)
+        # This includes the harness's time to interpret so large a screen.
+        eventually(lambda: re.search(r"rotate +[1-5]\.\d", screen.text), 60, screen.read)
+        waited = time.monotonic() - dragged
+    yield Figure("end of a window drag to the next key's picture", waited, "s", 0.5)

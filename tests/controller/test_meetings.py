@@ -387,10 +387,12 @@ def test_a_nod_keeps_its_size_during_a_long_glide_on_slow_servos():
     send = Program(person)
     send("pose rotate=-80")
     person.run()
+    send("play nod")
+    alone = np.ptp(person.wait(4), axis=0)
     send("pose rotate=80")
     send("play nod")
-    _, tilt, cant, _ = np.ptp(person.wait(4), axis=0)
-    assert (tilt, cant) == approx((23, 0), abs=2)
+    gliding = np.ptp(person.wait(4), axis=0)
+    assert gliding[1:] == approx(alone[1:], abs=1)
 
 
 @pytest.mark.parametrize(("robot_file", "steps", "most"), [("", "++", 20), (SLOW, "", 10)])

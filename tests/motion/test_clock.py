@@ -51,3 +51,13 @@ def test_a_frame_that_overruns_is_still_followed_by_a_pause():
     now[0] += 0.03
     clock.rest()
     assert sleeps == approx([0.005])
+
+
+def test_other_work_is_told_how_long_the_lull_will_last():
+    now = [0.0]
+    clock = FrameClock(lambda: now[0], lambda seconds: None)
+    clock.tick()
+    now[0] += 0.007
+    clock.rest()
+    now[0] += 0.002
+    assert clock.wait_for_lull() == approx(0.010)

@@ -146,14 +146,15 @@ def _joined(cells: Iterable[tuple[str, Style]]) -> Line:
     runs = groupby(cells, key=lambda cell: id(cell[1]))
     segments = []
     for _, run in runs:
-        chars, styles = zip(*run, strict=True)
-        segments.append(Segment("".join(chars), styles[0]))
+        alike = list(run)
+        _, style = alike[0]
+        segments.append(Segment("".join([char for char, _ in alike]), style))
     return segments
 
 
 @lru_cache(maxsize=128)
-def _unlabelled_line(pixels: bytes) -> tuple[Segment, ...]:
-    return tuple(_joined(_cells(pixels)))
+def _unlabelled_line(pixels: bytes) -> Line:
+    return _joined(_cells(pixels))
 
 
 def _styles_on(looks: Mapping[int, str]) -> dict[int, Style]:

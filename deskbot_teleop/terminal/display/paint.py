@@ -3,47 +3,76 @@
 import io
 import os
 import sys
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, lru_cache
 from typing import TextIO
 
 from prompt_toolkit import styles
 from prompt_toolkit.application import Application
-from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.input import Input
 from prompt_toolkit.key_binding import KeyBindings
 from prompt_toolkit.layout import Layout, Window
-from prompt_toolkit.layout.controls import UIContent, UIControl
+from prompt_toolkit.layout.mouse_handlers import MouseHandlers
+from prompt_toolkit.layout.screen import Char, Screen, WritePosition
 from prompt_toolkit.output import create_output
 from rich.console import Console, RenderableType
+from rich.segment import Segment
 from rich.style import Style
 
 from ..text import ASCII_CELLS, speaks_unicode
 
 
-def painter(view: Callable[[], RenderableType], source: Input, stream: TextIO) -> Application[None]:
-    """A full-screen application that shows `view()`."""
-    # No key reaches it, yet it would spend a tenth of our launch on building its vi and emacs keys.
+class Painter(Application[None]):
+    """A full-screen application that shows `view()`. Its owner chooses when it repaints."""
+
+    def __init__(self, view: Callable[[], RenderableType], source: Input, stream: TextIO) -> None:
+        self.was_resized = False
+        with _without_default_keys():
+            super().__init__(
+                Layout(_RichWindow(view)),
+                input=source,
+                output=create_output(stream),
+                full_screen=True,
+                include_default_pygments_style=False,
+            )
+        # rich has chosen every colour, so prompt_toolkit's default styles would only cost time.
+        self.renderer.style = styles.Style([])
+
+    def repaint(self) -> None:
+        """Send what has changed, or the whole screen if the window was resized."""
+        if self.was_resized:
+            self.was_resized = False
+            super()._on_resize()
+        else:
+            self._redraw()
+
+    def _on_resize(self) -> None:
+        """Only take note, since dragging a window's corner resizes it many times a second."""
+        self.was_resized = True
+
+
+@contextmanager
+def _without_default_keys() -> Iterator[None]:
+    """Keep prompt_toolkit from building its vi and emacs keys, which take a tenth of our launch."""
     names = vars(sys.modules[Application.__module__])
     load = names.get("load_key_bindings")
     names["load_key_bindings"] = KeyBindings
     try:
-        app: Application[None] = Application(
-            Layout(Window(_RichControl(view))),
-            input=source,
-            output=create_output(stream),
-            full_screen=True,
-            include_default_pygments_style=False,
-            max_render_postpone_time=None,
-        )
+        yield
     finally:
         names["load_key_bindings"] = load
-    app.renderer.style = styles.Style([])  # nor has it any use for the default styles
-    return app
 
 
-class _RichControl(UIControl):
+class _RichWindow(Window):
+    """Copies rich's lines straight to the screen.
+
+    A plain Window would also map every character for the mouse and the cursor. That takes time in
+    each repaint, and leaves garbage that only a full collection frees.
+    """
+
     def __init__(self, view: Callable[[], RenderableType]) -> None:
+        super().__init__()
         self._view = view
         self._unicode = speaks_unicode()
         self._coloured = not os.environ.get("NO_COLOR")
@@ -54,26 +83,42 @@ class _RichControl(UIControl):
             highlight=False,
             no_color=not self._coloured,
         )
-        self._shown: tuple[object, int, int] | None = None
-        self._lines: list[StyleAndTextTuples] = []
 
-    def create_content(self, width: int, height: int) -> UIContent:
-        view = self._view()
-        if (view, width, height) != self._shown:  # prompt_toolkit asks again for each layout pass
-            self._shown = view, width, height
-            self._lines = self._lay_out(view, width, height)
-        return UIContent(self._lines.__getitem__, len(self._lines), show_cursor=False)
-
-    def _lay_out(self, view: RenderableType, width: int, height: int) -> list[StyleAndTextTuples]:
+    def write_to_screen(
+        self,
+        screen: Screen,
+        mouse_handlers: MouseHandlers,
+        write_position: WritePosition,
+        parent_style: str,
+        erase_bg: bool,
+        z_index: int | None,
+    ) -> None:
+        width = write_position.width
+        height = write_position.height
         options = self._console.options.update(width=width, height=height)
         options.encoding = "utf-8" if self._unicode else "ascii"
-        return [
-            [
-                (_translate(style, self._coloured), text if self._unicode else _plain(text))
-                for text, style, _ in line
-            ]
-            for line in self._console.render_lines(view, options)
-        ]
+        for row, line in enumerate(self._console.render_lines(self._view(), options)):
+            screen.data_buffer[row].update(enumerate(self._cells(line)))
+        screen.height = height
+        screen.show_cursor = False
+
+    def _cells(self, line: list[Segment]) -> list[Char]:
+        """What each column shows. A wide character has two, and an accent shares its letter's."""
+        cells: list[Char] = []
+        for text, style, _ in line:
+            look = _translate(style, self._coloured)
+            for character in text if self._unicode else _plain(text):
+                cell = _cell(character, look)
+                if cell.width == 1:
+                    cells.append(cell)
+                elif cell.width > 1:
+                    cells += [cell, *[_cell("", "")] * (cell.width - 1)]
+                elif cells and cells[-1].char:
+                    cells[-1] = _cell(cells[-1].char + character, cells[-1].style)
+        return cells
+
+
+_cell = lru_cache(maxsize=2000)(Char)
 
 
 def _plain(text: str) -> str:

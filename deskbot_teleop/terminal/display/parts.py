@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len
-from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
+from rich.console import Console, ConsoleOptions, RenderResult
 from rich.panel import Panel
 from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 
 from ...controller.power import Power
@@ -14,7 +15,7 @@ from ...controller.runner import Controller
 from ...robot.robot import Robot
 from ..text import printable, robot_file_in_words
 from .colours import ALARM, FAINT, GOOD, GREEN, ORANGE, WARNING
-from .panes import Line, from_text
+from .panes import Line, fitted, from_text
 
 BORDER = 4, 2  # columns and rows that the frame takes
 _CORNERS = 6  # columns of the top line that its heading cannot have
@@ -75,13 +76,13 @@ class Header(NamedTuple):
 
 
 def framed(
-    body: RenderableType,
+    body: "Column",
     title: str,
     header: Header,
     options: ConsoleOptions,
     pad: str = "",
     news: Text | None = None,
-) -> Panel:
+) -> "Frame":
     """The frame of a screen. The `news` goes on its top line, and the gamepad on its bottom one."""
     badge = header.badge(options.max_width - _CORNERS - len(f"{title}  "), news)
     robot_file = header.robot_file
@@ -89,15 +90,15 @@ def framed(
     pad = f"pad: {printable(pad)[: options.max_width // 3]} ─ " if pad else ""
     room = max(1, options.max_width - 20 - len(pad))
     shortened = robot_file if len(robot_file) <= room else "…" + robot_file[-room:]
-    return Panel(
-        body,
+    edges = Panel(
+        Column([]),
         title=heading,
         title_align="left",
         subtitle=Text(f"{pad}robot file: {shortened}"),
         subtitle_align="right",
         border_style=FAINT,
-        height=options.height or 24,
     )
+    return Frame(edges, body, options.height or 24)
 
 
 class Column(NamedTuple):
@@ -107,8 +108,33 @@ class Column(NamedTuple):
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         for line in self.lines:
-            yield from from_text(console, line) if isinstance(line, Text) else line
+            yield from _segments(console, line)
             yield Segment.line()
+
+
+class Frame(NamedTuple):
+    """An empty panel's top and bottom lines, drawn round a body that fills the screen.
+
+    The panel could hold the body itself, but it would measure each line three times over.
+    """
+
+    edges: Panel
+    body: Column
+    height: int
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        top, *_, bottom = console.render_lines(self.edges, options)
+        width = options.max_width - BORDER[0]
+        rows = self.height - BORDER[1]
+        lines = [_segments(console, line) for line in self.body.lines]
+        side = Segment("|" if options.ascii_only else "│", Style.parse(FAINT))
+        margin = Segment(" ")
+        inside = [[side, margin, *line, margin, side] for line in fitted(lines, width, rows)]
+        yield Column([top, *inside, bottom])
+
+
+def _segments(console: Console, line: Text | Line) -> Line:
+    return from_text(console, line) if isinstance(line, Text) else line
 
 
 def slider(share: float, width: int, style: str, start: float = 0) -> list[tuple[str, str]]:
