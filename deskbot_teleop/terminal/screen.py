@@ -25,7 +25,7 @@ from .page import Page
 
 # Three limits on repainting: for the motion thread's sake, a slow Pi's, and a slow link's.
 _FRAMES = 3  # from one painting to the next, each starting in the lull after a frame
-_SHARE_OF_CPU = 0.4
+_SHARE_OF_CPU = 0.5
 _BYTES_PER_SECOND = 24_000
 
 _INTERVAL = _FRAMES * PERIOD
