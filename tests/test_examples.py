@@ -6,12 +6,13 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from deskbot_teleop import Head
+from deskbot_teleop import Head, Robot
 from scripts.examples.follow_face import Face, Follower
 from tests.support.smoothness import SteppedHead, ripple, show_faces, still_face_changes
 from tests.support.stepped import Hands, Program
@@ -23,6 +24,7 @@ ENTER = "\r"
 # The example's focal length is 160 / tan 30° = 277 pixels, so 80 pixels to the left is 16.1°.
 ON_THE_LEFT = Face(left=80, up=0, width=60)
 ON_THE_RIGHT = Face(left=-80, up=0, width=58)
+NEIGHBOUR = Face(left=15, up=0, width=60)  # cheek to cheek with the first
 LOOKING = "Looking for a face."
 FOLLOWING = "Following a face."
 LOST = "Lost the face. Looking for another."
@@ -218,3 +220,13 @@ def test_follow_face_survives_a_camera_that_stalls_for_a_minute(hands):
     follower.see([ON_THE_LEFT], 0)
     follower.see([ON_THE_LEFT], 60)
     assert hands.wait(1.5)[-1, 0] == approx(16.1, abs=0.1)
+
+
+@pytest.mark.parametrize("pictures", [[[NEIGHBOUR]], [[NEIGHBOUR], [NEIGHBOUR], []]])
+def test_a_close_neighbour_is_not_taken_for_a_face_that_the_detector_misses(pictures):
+    head = Mock(robot=Robot.default())
+    follower = Follower(head, now=0, say=lambda words: None)
+    both = [ON_THE_LEFT, NEIGHBOUR]
+    for number, faces in enumerate([[ON_THE_LEFT]] * 3 + [both] * 3 + pictures + [both] * 3):
+        follower.see(faces, now=number / 15)
+    assert len({call.args for call in head.look_at.call_args_list}) == 1

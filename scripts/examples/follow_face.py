@@ -19,6 +19,7 @@ FACE_WIDTH = 150  # millimetres
 WIDTH = 320  # pixels; a small picture is quick to search
 FOCAL_LENGTH = WIDTH / 2 / math.tan(math.radians(FIELD_OF_VIEW / 2))  # pixels
 DEAD_BAND = FOCAL_LENGTH * math.tan(math.radians(0.75))  # pixels
+SAME_FACE = 0.7  # widths that it may move between pictures; a neighbour is a whole width away
 LOST_AFTER = 1  # seconds without the face, before another may take its place
 HOME_AFTER = 3  # seconds without any
 
@@ -37,7 +38,7 @@ def find_again(face, faces):
     def gap(other):
         return math.dist(face, other) / min(face.width, other.width)
 
-    return min((other for other in faces if gap(other) < 1.5), key=gap, default=None)
+    return min((other for other in faces if gap(other) < SAME_FACE), key=gap, default=None)
 
 
 def dragged(aim, seen):

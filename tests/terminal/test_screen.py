@@ -1,6 +1,7 @@
 """What the screen says at the ends of travel, in a crowded window, and on a poor terminal."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -114,3 +115,12 @@ def test_the_linux_console_gets_only_what_all_its_fonts_have(terminal, arguments
     screen.see(words)
     screen.settle()
     assert screen.raw.isascii()
+
+
+def test_a_path_of_wide_characters_keeps_its_end_and_its_accents(terminal):
+    path = Path("机器人" * 12, "か\u3099き", "robot.toml")
+    path.parent.mkdir(parents=True)
+    path.write_text("format = 1")
+    screen = terminal("--dry-run", "--config", path)
+    screen.see(r"…机?器?人.*robot\.toml")
+    assert "か\u3099".encode() in screen.raw

@@ -112,9 +112,10 @@ class _RichWindow(Window):
                 if cell.width == 1:
                     cells.append(cell)
                 elif cell.width > 1:
-                    cells += [cell, *[_cell("", "")] * (cell.width - 1)]
-                elif cells and cells[-1].char:
-                    cells[-1] = _cell(cells[-1].char + character, cells[-1].style)
+                    cells += [cell, _cell("", "")]
+                elif cells:
+                    letter = -1 if cells[-1].char else -2
+                    cells[letter] = _cell(cells[letter].char + character, look)
         return cells
 
 

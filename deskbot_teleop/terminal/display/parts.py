@@ -88,8 +88,11 @@ def framed(
     robot_file = header.robot_file
     heading = Text.assemble((title, "bold default"), "  ", badge)
     pad = f"pad: {printable(pad)[: options.max_width // 3]} ─ " if pad else ""
-    room = max(1, options.max_width - 20 - len(pad))
-    shortened = robot_file if len(robot_file) <= room else "…" + robot_file[-room:]
+    room = max(1, options.max_width - 20 - cell_len(pad))
+    ending = robot_file[-room:]
+    while cell_len(ending) > room:  # Some characters are two columns wide.
+        ending = ending[1:]
+    shortened = robot_file if ending == robot_file else f"…{ending}"
     edges = Panel(
         Column([]),
         title=heading,
