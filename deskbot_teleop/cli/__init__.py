@@ -5,8 +5,8 @@ import gc
 import os
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
 
@@ -14,19 +14,54 @@ from ..errors import DeskbotError
 from ..outputs.base import SECOND_COPY
 from ..terminal.text import adapt_streams, printable
 from .arguments import parse
+from .streams import reopen_closed_streams, unfailing
+
+_ONLY_PRINT = ("ik", "fk", "workspace", "doctor")
+_CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
+    reopen_closed_streams()
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # Our matrices are tiny, and a pool of threads for them would only take time from the loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    args = parse(sys.argv[1:] if argv is None else argv)
+    with unfailing("stderr"):
+        with unfailing("stdout"):
+            args = parse(sys.argv[1:] if argv is None else argv)
+        if _only_prints(args):
+            return _run_to_print(args)
+        with unfailing("stdout"):
+            return _run(args)
+
+
+def _only_prints(args: Namespace) -> bool:
+    if args.module == "send":
+        return bool(args.words == ["status"])
+    return args.module in _ONLY_PRINT
+
+
+def _run_to_print(args: Namespace) -> int:
+    """Run a command that has no other job than to print, and so fails if it cannot."""
+    try:
+        status = _run(args)
+        sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in _CANNOT_PRINT:
+            raise
+        if error.errno != errno.EPIPE:  # A reader such as `head` is free to leave early.
+            _complain(error, f"cannot print: {error.strerror}. Send the output somewhere else.")
+        # This keeps Python from failing again as it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status
+
+
+def _run(args: Namespace) -> int:
     try:
         _load(args.module).run(args)
-        sys.stdout.flush()
     except DeskbotError as error:
         if SECOND_COPY in str(error):
             from ..remote.client import who_listens
@@ -48,20 +83,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         _complain(error, cure)
         return 1
-    except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EIO):
-            raise
-        # Nobody is reading any more; keep Python from failing again as it flushes.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     return 0
 
 
 def _complain(error: BaseException, *lines: str) -> None:
     """Print the lines, and then anything that went wrong on the way out."""
-    with suppress(OSError):
-        for line in (*lines, *getattr(error, "__notes__", ())):
-            print(f"deskbot: {printable(line)}", file=sys.stderr)
+    for line in (*lines, *getattr(error, "__notes__", ())):
+        print(f"deskbot: {printable(line)}", file=sys.stderr)
 
 
 def _load(command: str) -> ModuleType:

@@ -30,6 +30,15 @@ def run(args: Namespace) -> None:
         raise DeskbotError(reply["error"])
 
 
+def _print_some(screen: int, replies: bytes) -> bytes:
+    """Return what is left to print, which is nothing if the screen refuses it."""
+    try:
+        count = os.write(screen, replies[: select.PIPE_BUF])
+    except OSError:
+        return b""
+    return replies[count:]
+
+
 def _relay(connection: socket.socket) -> None:
     """Pass on the standard input and print each reply, even if nobody reads what is printed."""
     connection.setblocking(False)
@@ -42,7 +51,7 @@ def _relay(connection: socket.socket) -> None:
         writing = [screen] * bool(unprinted) + [listener] * bool(unsent)
         readable, writable, _ = select.select(reading, writing, [])
         if screen in writable:
-            unprinted = unprinted[os.write(screen, unprinted[: select.PIPE_BUF]) :]
+            unprinted = _print_some(screen, unprinted)
             continue
         try:
             if listener in readable:  # before more lines, since replies are longer than they are

@@ -1,0 +1,106 @@
+"""Printing that can neither fail nor hold up a command, whatever has become of its log."""
+
+import io
+import os
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_PATIENCE = 0.1  # seconds for a line to leave, before the command goes on without it
+_LAST_CALL = 0.5  # seconds for the last lines to leave
+_MOST_UNWRITTEN = 10_000  # lines that are kept for a reader who has stalled
+
+
+def reopen_closed_streams() -> None:
+    """Fill the place of each closed stream, which the next socket or file would otherwise take."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            # It is opened for reading, so that writing to it still fails.
+            descriptor = os.open(os.devnull, os.O_RDONLY)
+            setattr(sys, name, os.fdopen(descriptor, mode, closefd=False))
+
+
+@contextmanager
+def unfailing(name: str) -> Iterator[None]:
+    """Within this, printing to "stdout" or "stderr" never raises, and hardly waits."""
+    stream = getattr(sys, name)
+    buffer = getattr(stream, "buffer", None)
+    file = getattr(buffer, "raw", buffer)
+    if not isinstance(file, io.RawIOBase):  # Our caller is keeping the text in memory.
+        yield
+        return
+    outlet = _Outlet(file)
+    text = io.TextIOWrapper(outlet, stream.encoding, stream.errors, line_buffering=True)
+    setattr(sys, name, text)
+    try:
+        yield
+    finally:
+        text.flush()
+        with suppress(KeyboardInterrupt):
+            outlet.finish()
+        setattr(sys, name, stream)
+
+
+class _Outlet(io.RawIOBase):
+    """Writes to a file from a thread of its own, and drops whatever the file refuses."""
+
+    name = "outlet"
+
+    def __init__(self, file: io.RawIOBase) -> None:
+        self._file = file
+        self._unwritten: deque[bytes] = deque()
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._file.fileno()
+
+    def isatty(self) -> bool:
+        return self._file.isatty()
+
+    def write(self, data: Any) -> int:
+        line = bytes(data)
+        with self._changed:
+            self._start_thread()
+            is_keeping_up = not self._unwritten
+            if len(self._unwritten) < _MOST_UNWRITTEN:
+                self._unwritten.append(line)
+                self._changed.notify_all()
+            if is_keeping_up:  # Waiting keeps the two streams' lines in order.
+                self._changed.wait_for(lambda: not self._unwritten, _PATIENCE)
+        return len(line)
+
+    def finish(self) -> None:
+        """Let the last lines leave. A person's terminal may take as long as it needs."""
+        deadline = time.monotonic() + _LAST_CALL
+        while self._unwritten and self._thread:
+            if time.monotonic() > deadline and not self.isatty():
+                return
+            time.sleep(0.005)
+
+    def _start_thread(self) -> None:
+        if self._thread:
+            return
+        thread = threading.Thread(target=self._run, name="printer", daemon=True)
+        with suppress(RuntimeError):  # There is no room for a thread. The next line tries again.
+            thread.start()
+            self._thread = thread
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._unwritten)
+                rest = self._unwritten[0]
+            with suppress(OSError, ValueError):
+                while rest and (count := self._file.write(rest)):
+                    rest = rest[count:]
+            with self._changed:
+                self._unwritten.popleft()
+                self._changed.notify_all()
