@@ -15,6 +15,10 @@ class OutputError(DeskbotError):
     """The pulses cannot be sent, or have been switched off from outside."""
 
 
+class OutputAbsent(OutputError):
+    """The output is not there, as at boot: pigpiod is not listening, or a device has no node."""
+
+
 class SwitchedOff(OutputError):
     """The output works, but its watchdog has fired or `deskbot release` has run."""
 

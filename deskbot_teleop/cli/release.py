@@ -1,16 +1,20 @@
 """`deskbot release`"""
 
+import threading
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
+from ..remote.client import Connection
 from ..robot.design import with_roomy_home
 from ..robot.file import salvage_wiring
 from ..robot.robot import find_design
 from ..terminal.text import printable
 from .common import name_robot_file, output_for
+
+_SERVE_TIMEOUT = 1.0  # seconds
 
 
 def _resting_angles(args: Namespace) -> ServoAngles:
@@ -22,6 +26,22 @@ def _resting_angles(args: Namespace) -> ServoAngles:
     return ServoAngles(0, 0, 0, 0)
 
 
+def _release_starting_serve() -> None:
+    """A `serve` that is waiting for its output can be reached only through its socket."""
+
+    def ask() -> None:
+        with suppress(DeskbotError), closing(Connection()) as connection:
+            status = connection.ask("status")
+            if status.get("power") == "starting" and not status.get("dry_run"):
+                connection.ask("release")
+
+    # The thread is there so that a frozen copy cannot keep us waiting.
+    thread = threading.Thread(target=ask, daemon=True)
+    with suppress(RuntimeError):
+        thread.start()
+        thread.join(_SERVE_TIMEOUT)
+
+
 def run(args: Namespace) -> None:
     wiring = salvage_wiring(args.config)
     output = output_for(wiring.wires, wiring.output, args, partial(_resting_angles, args))
@@ -31,7 +51,10 @@ def run(args: Namespace) -> None:
     name_robot_file(args)
     if wiring.guessed:
         print("The robot file's pins cannot be read, so this releases every servo that it finds.")
-    doubt = output.switch_off(sweep=wiring.guessed)
+    try:
+        doubt = output.switch_off(sweep=wiring.guessed)
+    finally:
+        _release_starting_serve()
     if doubt and wiring.guessed:
         raise DeskbotError(doubt)
     if doubt:

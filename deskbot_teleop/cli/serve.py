@@ -3,10 +3,12 @@
 import sys
 import time
 from argparse import Namespace
-from contextlib import suppress
 
 from ..controller.pose import PoseController
+from ..controller.runner import Runner
+from ..errors import OutputAbsent
 from ..motion.interpreter import short_turns
+from ..motion.signals import ending_signals
 from ..remote.server import listening
 from ..robot.robot import find_robot
 from ..terminal.text import printable
@@ -14,23 +16,52 @@ from .common import announced_output
 from .gamepad import use_gamepad
 
 _POLL_INTERVAL = 0.1  # seconds
+_PATIENCE = 15.0  # seconds for an absent output to appear
 
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.config)
     controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
-    with listening(controller, "serve") as path, short_turns(), controller.runner:
-        dry = "DRY RUN: no real servo moves. " * controller.runner.output.dry
-        _say(f"{dry}Listening on {path}. Try `deskbot send play nod`. Ctrl-C ends this.")
+    runner = controller.runner
+    runner.stand_by()
+    with ending_signals(runner.end), listening(controller, "serve") as path, short_turns():
         use_gamepad(args, controller, robot, lambda name, news: _say(news))
-        reported = None
-        while not controller.runner.is_over():
-            time.sleep(_POLL_INTERVAL)
-            if (failure := controller.runner.status.failure) not in (None, reported):
-                _say(f"deskbot: {failure} `deskbot send power` powers the servos again.")
-                reported = failure
+        _wait_for_output(runner)
+        with runner:
+            dry = "DRY RUN: no real servo moves. " * runner.output.dry
+            _say(f"{dry}Listening on {path}. Try `deskbot send play nod`. Ctrl-C ends this.")
+            _report_failures(runner)
+
+
+def _wait_for_output(runner: Runner) -> None:
+    """Open the output. At boot, it may appear a little later than we do."""
+    deadline = time.monotonic() + _PATIENCE
+    has_said = False
+    while True:
+        try:
+            runner.open_output()
+            return
+        except OutputAbsent:
+            # After a release we wait on, since a copy that systemd started in our place would
+            # know nothing of the release, and would power the servos.
+            if time.monotonic() > deadline and runner.status.power.pulsing:
+                raise
+        if not has_said:
+            _say(f"Waiting up to {_PATIENCE:g} s for the output to appear: {runner.output.label}.")
+            has_said = True
+        time.sleep(_POLL_INTERVAL)
+
+
+def _report_failures(runner: Runner) -> None:
+    reported = None
+    while not runner.is_over():
+        time.sleep(_POLL_INTERVAL)
+        failure = runner.status.failure
+        if failure not in (None, reported):
+            _say(f"deskbot: {failure} `deskbot send power` powers the servos again.")
+            reported = failure
 
 
 def _say(words: str) -> None:
-    with suppress(OSError):  # a log that has gone is no reason to drop the head
-        print(printable(words), file=sys.stderr, flush=True)
+    # One write keeps the line whole, although the pad's thread speaks too.
+    sys.stderr.write(f"{printable(words)}\n")

@@ -7,6 +7,8 @@ from ..errors import OutputError, SwitchedOff
 from ..outputs.base import OFF, Output, Widths, filled
 from .clock import FrameClock
 
+_RETRY_FRAMES = 25  # between tries at switching off an output that has gone away
+
 
 class Owner(Protocol):
     """What the loop asks of the runner, and tells it."""
@@ -16,6 +18,7 @@ class Owner(Protocol):
     def next_widths(self) -> Widths: ...
     def on_connected(self, found: Widths) -> None: ...
     def on_failure(self, failure: OutputError, last_pulses: Widths) -> None: ...
+    def on_switched_off(self) -> None: ...
     def on_ended(self, bug: Exception | None) -> None: ...
 
 
@@ -24,6 +27,8 @@ class Loop:
         self._output, self._owner = output, owner
         self.clock = FrameClock()
         self.silent = True  # the output has confirmed that the pulses are off, or is closed
+        self.is_unattended = False  # Nobody is there to run `deskbot release` after a failure.
+        self._frames_closed = 0
         self._connected = False
         self._last_pulses: Widths = (OFF,) * len(output.wires)  # where each servo was left
         self._thread: threading.Thread | None = None
@@ -56,6 +61,18 @@ class Loop:
                 self._last_pulses = filled(output.carrying, self._last_pulses)
         except OutputError as failure:
             self._fail(failure)
+        if self.is_unattended and not self._connected:
+            self._finish_closing()
+
+    def _finish_closing(self) -> None:
+        """Pulses can outlive an output, so switch them off as soon as it is back."""
+        self._frames_closed += 1
+        if self._frames_closed % _RETRY_FRAMES:
+            return
+        with self.clock.excused():
+            has_switched_off = self._output.finish_closing()
+        if has_switched_off:
+            self._owner.on_switched_off()
 
     def _run(self) -> None:
         bug = None

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import TracebackType
 from typing import NamedTuple, Protocol, Self
 
-from ..errors import OutputError, Unpowered
+from ..errors import OutputError, SwitchedOff, Unpowered
 from ..motion.signals import ending_signals
 from ..outputs.base import Output, Widths
 from ..timing import PERIOD
@@ -71,6 +71,7 @@ class Runner:
         self._sequence = PowerSequence(mover)
         self._lock = threading.RLock()
         self._holder: int | None = None  # the thread that is inside a command
+        self._is_standing_by = False
         self._ending = False
         self._at_rest = False
         self._failure: Exception | None = None
@@ -78,12 +79,14 @@ class Runner:
         self._exit = ExitStack()
 
     def __enter__(self) -> Self:
-        if self._sequence.power is not Power.ENDED:
+        if self._sequence.power is not Power.ENDED and not self._is_standing_by:
             raise OutputError("the servos are already running. Leave the first `with` block.")
         with ExitStack() as stack:
             self._ending = False
             stack.enter_context(ending_signals(self.end))
-            self.begin()
+            if not self._is_standing_by:
+                self.begin()
+            self._is_standing_by = False
             self._loop.start()
             self._exit = stack.pop_all()
         return self
@@ -109,6 +112,25 @@ class Runner:
                 if error is None:
                     raise
                 error.add_note(str(failure))  # It may say that the servos are still powered.
+
+    # For a run that nobody watches: call `stand_by`, then `open_output`, and then enter.
+
+    def stand_by(self) -> None:
+        """Take commands from now on, so that a release which comes before the first pulse holds.
+
+        Also, if the output dies during the run, its pins are switched off when it comes back.
+        """
+        self._is_standing_by = True
+        self._loop.is_unattended = True
+        with self.command():
+            self._mover.halt()
+            self._start()
+
+    def open_output(self) -> None:
+        """Open the output, and send no pulse. After OutputAbsent, this can be tried again."""
+        if not self.output.dry:  # The loop's own thread opens mock pins.
+            self.on_connected(self._loop.connect())
+        self._loop.clock = FrameClock()
 
     # For the controller that owns it
 
@@ -238,6 +260,13 @@ class Runner:
             self._failure = failure
             self._mover.cancel(None)
             self._sequence.lose(last_pulses)
+
+    def on_switched_off(self) -> None:
+        with self.command():
+            if self._failure:  # It may say that the servos could still be powered.
+                self._failure = SwitchedOff(
+                    f"{self.output.label} is back, and the pulses that this program left are off."
+                )
 
     def on_ended(self, bug: Exception | None) -> None:
         with self.command():

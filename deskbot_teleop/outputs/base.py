@@ -122,6 +122,10 @@ class Output(ABC):
         Returns words about anything left on other pins that could be a servo's pulse.
         """
 
+    def finish_closing(self) -> bool:
+        """Try again to switch off what `close` could not reach. Returns whether it just has."""
+        return False
+
     def check(self) -> Iterator[Finding]:
         """Without opening or sending a pulse, look for what would keep it from working."""
         return iter(())

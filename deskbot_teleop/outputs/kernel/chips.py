@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ...errors import OutputError
+from ...errors import OutputAbsent, OutputError
 from ..base import Wire
 from ..board import FAN, is_pi5, pi_model, read_system, system_path
 from ..watchdog_process import PCA9685, device_of
@@ -31,7 +31,7 @@ def find_channel(wire: Wire) -> Path:
         pattern = _ALIASES.get(wire.chip) or re.escape(wire.chip)
     names = [name for name in chips if re.fullmatch(pattern, name)]
     if not names:
-        raise OutputError(_failed_probe(pattern) or _missing(wire, ", ".join(chips) or "none"))
+        raise OutputAbsent(_failed_probe(pattern) or _missing(wire, ", ".join(chips) or "none"))
     if len(names) > 1:
         raise OutputError(f"{' and '.join(names)} both fit. Give one of them as the servo's chip.")
     count = read_system(chips[names[0]] / "npwm")

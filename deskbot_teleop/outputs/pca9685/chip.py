@@ -8,7 +8,7 @@ from functools import partial
 
 from smbus2 import SMBus
 
-from ...errors import OutputError
+from ...errors import OutputAbsent, OutputError
 from ..base import OFF, servo_width
 from ..watchdog_process import FULL, off_register, with_retry
 from .place import Place
@@ -103,7 +103,8 @@ class Chip:
         try:
             yield
         except OSError as error:
-            raise OutputError(_cause_and_cure(self.place, error)) from error
+            kind = OutputAbsent if error.errno == errno.ENOENT else OutputError
+            raise kind(_cause_and_cure(self.place, error)) from error
 
     def _identify(self) -> int:
         """Returns the prescaler. The chip has no ID, but some values are impossible for it."""

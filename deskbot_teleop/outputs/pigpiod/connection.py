@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pigpio
 
-from ...errors import OutputError
+from ...errors import OutputAbsent, OutputError
 from .protocol import Command, Link, Reply, request
 
 REPLY_TIMEOUT = 0.8  # seconds to wait for any one reply
@@ -34,7 +34,7 @@ class Address(NamedTuple):
         return self.host.lower() in (*_LOOPBACK, "localhost", name, f"{name}.local")
 
 
-class NotRunning(OutputError):
+class NotRunning(OutputAbsent):
     """Nothing is listening at the address."""
 
 

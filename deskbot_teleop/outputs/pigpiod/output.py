@@ -20,6 +20,7 @@ class PigpioOutput(Output):
         self._pins = [wire.pin for wire in wires]
         self._daemon: Daemon | None = None
         self._stream: Stream | None = None
+        self._may_be_pulsing = False  # We have had the pins, and have not seen them off since.
 
     def _open(self) -> Widths:
         self._token = 1 + (int.from_bytes(os.urandom(4)) >> 2)
@@ -29,6 +30,7 @@ class PigpioOutput(Output):
         step = dma_step(daemon)
         self._steps = [1 if wire.peripheral else step for wire in self.wires]
         self._stream = Stream(daemon, slots.install(daemon, self.wires, self._token), self._token)
+        self._may_be_pulsing = True
         return found
 
     @property
@@ -52,17 +54,29 @@ class PigpioOutput(Output):
             self._stream.send(widths, tuple(map(Wire.nearest, self.wires, widths, self._steps)))
 
     def close(self) -> None:
-        daemon, started = self._daemon, bool(self._stream)
+        daemon = self._daemon
         self._daemon = self._stream = None
         if not daemon:
             return
         with closing(daemon), suppress(OutputError):  # without a link, the script sees to it
-            scripts = slots.ours(slots.stored(daemon))
-            mine = {slot: status for slot, status in scripts.items() if status.token == self._token}
-            slots.retire(daemon, mine)
-            if started:  # someone may have stopped or deleted it with its pins on
-                taken = slots.driven_pins(daemon)  # by a copy that has started since
-                stop_pulses(daemon, (pin for pin in self._pins if pin not in taken))
+            self._leave(daemon)
+
+    def finish_closing(self) -> bool:
+        if not self._may_be_pulsing:
+            return False
+        with suppress(OutputError), closing(Daemon(self.address)) as daemon:
+            self._leave(daemon)
+        return not self._may_be_pulsing
+
+    def _leave(self, daemon: Daemon) -> None:
+        """Take our script away, and switch off those of our pins that no other copy drives."""
+        scripts = slots.ours(slots.stored(daemon))
+        mine = {slot: status for slot, status in scripts.items() if status.token == self._token}
+        slots.retire(daemon, mine)
+        if self._may_be_pulsing:  # The script may have been stopped or lost with its pins on.
+            taken = slots.driven_pins(daemon)
+            stop_pulses(daemon, (pin for pin in self._pins if pin not in taken))
+            self._may_be_pulsing = False
 
     def switch_off(self, sweep: bool) -> str | None:
         try:
