@@ -8,10 +8,11 @@ from ..kinematics.geometry import SERVO_NAMES
 from ..outputs.base import HEADER_PINS, Finding, Wire
 from ..outputs.checks import check_output
 from ..outputs.custom import custom_output
+from ..preferences.gamepad import PadSettings
 from ..robot.doubts import SIMULATED, guessed_tables
 from ..robot.file import is_empty, salvage_wiring
 from ..robot.home import doubts_about_home
-from ..robot.robot import find_robot
+from ..robot.robot import Robot, find_robot
 from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
 from .gamepad import show_pad, survey_pads
@@ -38,11 +39,14 @@ def run(args: Namespace) -> None:
 def _findings(args: Namespace) -> Iterator[Finding]:
     fault = broken_package()
     yield Finding("packages", fault or "numpy and scipy import", fine=not fault)
+    pad_settings = PadSettings()
     try:
-        yield from _robot_findings(args)
+        robot = find_robot(args.config)
+        pad_settings = robot.gamepad
+        yield from _robot_findings(args, robot)
     except DeskbotError as error:
         yield Finding("robot file", str(error), fine=False)
-    for words, warns in survey_pads(args):
+    for words, warns in survey_pads(args, pad_settings):
         yield (_Remark if warns else Finding)("gamepad", words)
     wiring = salvage_wiring(args.config)
     if output := custom_output(wiring.wires, args.output or "", tuple):
@@ -53,8 +57,7 @@ def _findings(args: Namespace) -> Iterator[Finding]:
     yield from check_output(wiring.wires, asked_output(args), wiring.output)
 
 
-def _robot_findings(args: Namespace) -> Iterator[Finding]:
-    robot = find_robot(args.config)
+def _robot_findings(args: Namespace, robot: Robot) -> Iterator[Finding]:
     if is_empty(args.config):
         cure = "Delete it, and `deskbot init` writes one with every setting explained."
         yield _Remark("robot file", f"{robot.source} is empty, so the defaults apply. {cure}")

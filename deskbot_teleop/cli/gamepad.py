@@ -10,9 +10,9 @@ from pathlib import Path
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
-from ..gamepad.commands import Sides
-from ..gamepad.layout import HAT_X, HAT_Y, Description, State
-from ..preferences.gamepad import AXES
+from ..gamepad.commands import News, Sides
+from ..gamepad.layout import HAT_X, HAT_Y, Description, State, missing_buttons
+from ..preferences.gamepad import AXES, PadSettings
 from ..terminal.text import printable
 
 _AXIS_NAMES = {code: name for name, code in AXES.items()} | {HAT_X: "hat_x", HAT_Y: "hat_y"}
@@ -25,15 +25,15 @@ def _wanted(args: Namespace) -> bool:
 
 
 def use_gamepad(
-    args: Namespace, controller: PoseController, sides: Sides, tell: Callable[[str, str], None]
+    args: Namespace, controller: PoseController, sides: Sides, tell: Callable[[News], None]
 ) -> None:
     if _wanted(args):
-        from ..gamepad.source import Gamepad
+        from ..gamepad.source import Gamepads
 
-        Gamepad(controller, sides, Path(args.gamepad) if args.gamepad else None, tell)
+        Gamepads(controller, sides, Path(args.gamepad) if args.gamepad else None, tell)
 
 
-def survey_pads(args: Namespace) -> Iterator[tuple[str, bool]]:
+def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[tuple[str, bool]]:
     """Words about each pad, and whether they are a warning."""
     if not _wanted(args):
         return
@@ -46,6 +46,8 @@ def survey_pads(args: Namespace) -> Iterator[tuple[str, bool]]:
             with closing(open_pad(path)) as device:
                 pads += 1
                 yield f"{device.description.name}, at {path}", False
+                if warning := missing_buttons(device.description, settings):
+                    yield warning, True
         except DeskbotError as error:
             hidden += isinstance(error, Forbidden)
     if hidden and not pads:

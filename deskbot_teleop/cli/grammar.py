@@ -18,7 +18,7 @@ from ..playback.gestures import GESTURES
 
 _CONFIG = "the robot file to use (default $DESKBOT_CONFIG, or ~/.config/deskbot/robot.toml)"
 _DRY_RUN = "use mock pins, and move no real servo"
-_GAMEPAD = "a pad's node, such as /dev/input/event0, or off (default: the first pad found)"
+_GAMEPAD = "a pad's node, such as /dev/input/event0, or off (default: every pad)"
 _OR_HOME = "(default: the home height)"
 _ANGLES = {
     "rotate": "how far the head turns to the robot's left",

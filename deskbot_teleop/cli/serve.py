@@ -25,7 +25,7 @@ def run(args: Namespace) -> None:
     runner = controller.runner
     runner.stand_by()
     with ending_signals(runner.end), listening(controller, "serve") as path, short_turns():
-        use_gamepad(args, controller, robot, lambda name, news: _say(news))
+        use_gamepad(args, controller, robot, lambda news: _say(news.words))
         _wait_for_output(runner)
         with runner:
             dry = "DRY RUN: no real servo moves. " * runner.output.dry

@@ -102,6 +102,12 @@ class PoseController:
         with self._held_movement(Event.STICK, grip):
             self._movers.set_stick(offset, grip)
 
+    def put_down(self, grip: Grip) -> None:
+        """Nobody is holding this stick. Its offset stays, but it no longer counts as a person."""
+        with self.runner.command():
+            self._movers.put_down_stick(grip)
+            self._drivers.leave(grip.by)
+
     def recentre(self) -> None:
         """Make the gaze wherever the stick is holding the head."""
         with self.runner.command():

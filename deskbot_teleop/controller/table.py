@@ -17,6 +17,8 @@ A stop in mid-gesture leaves the head away from the gaze, and we call that diffe
 offset. A person goes by what they see, so their next movement folds it into the gaze. A program
 goes by what it last asked for, so its next target or gesture drops it.
 
+A program moves the head from under a stick only once its pad has been put down.
+
 `hold` is a stop. `power` has no row, since it starts nothing and ends nothing. Nor has a program's
 order, which disturbs nothing until its file has been read and found good.
 """
@@ -105,6 +107,7 @@ _PARKING = Source("parking")  # A person takes over from it as from a program.
 class _Stick(NamedTuple):
     offset: Coordinates
     grip: Grip
+    is_held: bool = True  # False once its pad counts as put down
 
 
 @dataclass
@@ -242,6 +245,10 @@ class Movers:
         self._stick = _Stick(offset, grip) if offset else None
         self.jog.forget_steps()
 
+    def put_down_stick(self, grip: Grip) -> None:
+        if self._stick and self._stick.grip is grip:
+            self._stick = self._stick._replace(is_held=False)
+
     def add_gesture(
         self, move: Move, offsets: Iterator[Coordinates], frames_to_return: int
     ) -> None:
@@ -264,12 +271,16 @@ class Movers:
     @property
     def is_driven(self) -> bool:
         """Whether the gaze or a stick is moving the head. A gesture is nobody's driving."""
-        return bool(self._stick) or not (self.gaze.at_rest or self._gesture)
+        return self._holds_stick or not (self.gaze.at_rest or self._gesture)
 
     @property
     def is_in_use(self) -> bool:
         """Whether something holds off the idle timer, even while the head is still."""
-        return bool(self._stick or self._gesture or self._orders)
+        return self._holds_stick or bool(self._gesture or self._orders)
+
+    @property
+    def _holds_stick(self) -> bool:
+        return self._stick is not None and self._stick.is_held
 
     # For the runner
 

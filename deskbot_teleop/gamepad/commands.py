@@ -2,11 +2,15 @@
 
 A stick sets a position, never a speed. A lost Bluetooth link freezes the last values for half a
 minute with no sign, and the head must then simply hold.
+
+Nothing tells such a pad, or one with a worn stick, from a steady hand. So a pad that nobody has
+touched for a while counts as *put down*. Its stick keeps the head where it is, but no longer keeps
+programs out or holds off `idle`.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ..controller.move import Move, Outcome, Source
 from ..controller.pose import PoseController
@@ -15,7 +19,7 @@ from ..playback.gestures import GESTURES
 from ..playback.offsets import PacedGesture
 from ..robot.edges import level_heights
 from ..robot.workspace import aim_span
-from .layout import Description, State
+from .layout import State
 from .mapping import PadMapping
 
 GAMEPAD = Source("gamepad", is_person=True)
@@ -23,6 +27,16 @@ GAMEPAD = Source("gamepad", is_person=True)
 _STEPS = {"left": ("rotate", 1), "right": ("rotate", -1), "up": ("tilt", 1), "down": ("tilt", -1)}
 _GESTURES = {f"gesture{number}": name for number, name in enumerate(GESTURES, start=1)}
 _OF_ANGLES, _OF_HEIGHTS = 0.95, 0.85  # the share of each range that full travel covers
+_PUT_DOWN_AFTER = 10.0  # seconds
+_CLEAR_PUSH = 0.1  # the deflection that wakes a parked head; about a quarter of a stick's travel
+
+
+class News(NamedTuple):
+    """What the screen or the log should say about the pads."""
+
+    pad: str  # the name of the one in use, or ""
+    words: str
+    is_warning: bool = False
 
 
 class Sides(Protocol):
@@ -33,17 +47,23 @@ class Sides(Protocol):
 
 
 class PadCommands:
+    """One pad's commands. It calls `on_touch` before it acts on a touch, and `tell` with news."""
+
     def __init__(
         self,
         controller: PoseController,
         sides: Sides,
-        pad: Description,
-        state: State,
+        mapping: PadMapping,
         tell: Callable[[str], None],
+        on_touch: Callable[[], None] = lambda: None,
     ) -> None:
+        self._controller = controller
+        self._robot = controller.robot
+        self._sides = sides
+        self._mapping = mapping
         self._tell = tell
-        self._controller, self._robot, self._sides = controller, controller.robot, sides
-        self._mapping = PadMapping(pad, self._robot.gamepad, state)
+        self._on_touch = on_touch
+        self._touched_at: float | None = None  # None while the pad is put down
         self._grip = controller.grip(GAMEPAD)
         self._offset: dict[str, float] = {}
         self._facing: dict[str, bool] = {}  # for each stick, as it was when it left its centre
@@ -58,25 +78,61 @@ class PadCommands:
             "height": (up, down),
         }
 
-    def feed(self, state: State) -> None:
+    @property
+    def is_held(self) -> bool:
+        return self._touched_at is not None
+
+    def feed(self, state: State, now: float) -> None:
         self._notice_stops()
-        for action in self._mapping.feed(state):
+        actions = self._mapping.feed(state)
+        if self._mapping.was_touched:
+            self._touched_at = now
+            self._on_touch()
+        for action in actions:
             with suppress(Unpowered, Cancelled):
                 self._act(action)
             self._notice_stops()
-        if (offset := self._wanted_offset()) != self._offset:
-            try:
-                self._controller.displace(offset, self._grip)
-                self._offset = offset
-            except (Unpowered, Cancelled):
-                self._let_go()
+        if self.is_held:
+            self._follow_sticks()
+
+    def tick(self, now: float) -> None:
+        """Let time pass. Call it after the states that have come, and now and then besides."""
+        self._notice_stops()
+        self._mapping.tick(now)
+        if self._touched_at is not None and now - self._touched_at >= _PUT_DOWN_AFTER:
+            self._touched_at = None
+            self._controller.put_down(self._grip)
+            if not self._offset:
+                self._mapping.let_go()
+
+    def give_way(self) -> None:
+        """Let go of the sticks, and leave the head where they have it."""
+        self._notice_stops()
+        if self._offset:
+            self._controller.recentre()
+        self._touched_at = None
+        self._let_go()
 
     def unplug(self) -> None:
-        """Brake and hold, unless the pad was at rest and someone else is driving."""
+        """Brake and hold, if this pad was moving the head."""
         self._notice_stops()
-        driving = self._controller.snapshot.driver == GAMEPAD.name
-        if driving or self._offset or not self._gesture.outcome:
+        is_driving = self._controller.snapshot.driver == GAMEPAD.name or bool(self._offset)
+        if (self.is_held and is_driving) or not self._gesture.outcome:
             self._controller.stop(GAMEPAD)
+        self.give_way()
+
+    def _follow_sticks(self) -> None:
+        offset = self._wanted_offset()
+        if offset == self._offset:
+            return
+        push = max(map(abs, self._mapping.deflections.values()), default=0)
+        if push < _CLEAR_PUSH and self._controller.snapshot.dozing:
+            return
+        try:
+            self._controller.displace(offset, self._grip)
+            self._offset = offset
+        except (Unpowered, Cancelled):
+            self._let_go()
 
     def _act(self, action: str) -> None:
         controller = self._controller
@@ -121,6 +177,6 @@ class PadCommands:
             self._let_go()
 
     def _let_go(self) -> None:
-        self._mapping.await_centre()
+        self._mapping.let_go()
         self._offset = {}
         self._grip = self._controller.grip(GAMEPAD)

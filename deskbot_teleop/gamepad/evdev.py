@@ -5,14 +5,17 @@ import os
 import struct
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from ..outputs.board import system_path
-from .layout import Description, State
+from .layout import HAT_X, HAT_Y, Description, State
 
 _EVENT = struct.Struct("llHHi")  # 16 bytes on a 32-bit Pi, and 24 on a 64-bit one
-_ABSINFO = struct.Struct("6i")  # an axis's value, its lowest and its highest, and three more
+_ABSINFO = struct.Struct("6i")
 _SYN, _KEY, _ABS = 0, 1, 3  # kinds of event
-_REPORT, _DROPPED = 0, 3
+_DROPPED = 3  # the code of a _SYN event that reports an overflow
+_UP, _DOWN = 0, 1  # values of a _KEY event
+_MOST_READ = 256 * _EVENT.size
 # The numbers of the EVIOCG requests.
 _ID, _NAME, _PROPERTIES, _PRESSED, _BITS, _AXIS = 0x02, 0x06, 0x09, 0x18, 0x20, 0x40
 _BITMAP = 96  # bytes, enough for every key
@@ -23,20 +26,23 @@ def nodes() -> list[Path]:
     return sorted(paths, key=lambda path: (len(path.name), path.name))
 
 
+class _AxisInfo(NamedTuple):
+    value: int
+    low: int
+    high: int
+    fuzz: int
+    flat: int
+    resolution: int
+
+
 class Device:
     """Raises OSError if the node cannot be opened, is no input device, or has been unplugged."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._file = path, os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
-        self._dropping = False
+        self.path = path
+        self._file = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
         try:
-            self.description = Description(
-                name=self._ask(_NAME, 128).partition(b"\0")[0].decode(errors="replace").strip(),
-                vendor=struct.unpack("4H", self._ask(_ID, 8))[1],
-                properties=self._bits(_PROPERTIES),
-                keys=self._bits(_BITS + _KEY),
-                axes={axis: self._axis(axis)[1:] for axis in self._bits(_BITS + _ABS)},
-            )
+            self.description = self._describe()
             self._synchronise()
         except OSError:
             self.close()
@@ -50,34 +56,72 @@ class Device:
         return self._file
 
     def read(self) -> Iterator[State]:
-        """The state at each report that has come. Call it when there is something to read."""
-        if not (data := os.read(self._file, 256 * _EVENT.size)):
-            raise OSError("it has gone")
-        for _, _, kind, code, value in _EVENT.iter_unpack(data):
-            if (kind, code) == (_SYN, _REPORT) and self._dropping:
-                self._synchronise()
-                yield self.state
-                return  # the rest of what was read is older than that
-            if (kind, code) == (_SYN, _REPORT):
-                yield self.state
-            elif (kind, code) == (_SYN, _DROPPED):
-                self._dropping = True
-            elif kind == _ABS and code in self._axes:
+        """The state at each report in which a button changed, and then the newest state.
+
+        After the kernel has dropped events, those that it kept still count, since one may be a
+        tap of stop. We ask for the whole state only once they have all been read, because the
+        question makes the kernel discard any buttons that are still waiting.
+        """
+        has_dropped = False
+        has_news = False
+        for _, _, kind, code, value in self._waiting_events():
+            if kind == _ABS and code in self._axes:
                 self._axes[code] = value
+                has_news = has_news or code in (HAT_X, HAT_Y)
             elif kind == _KEY:
-                (self._pressed.add if value else self._pressed.discard)(code)
+                yield from self._take_key(code, value)
+                has_news = True
+            elif kind == _SYN and code == _DROPPED:
+                has_dropped = True
+            elif kind == _SYN and has_news:
+                has_news = False
+                yield self.state
+        if has_dropped:
+            self._synchronise()
+        yield self.state
 
     def close(self) -> None:
         os.close(self._file)
 
-    def _synchronise(self) -> None:
-        """Ask for the whole state, as after the kernel has dropped events."""
-        self._dropping, self._pressed = False, self._bits(_PRESSED)
-        self._axes = {axis: self._axis(axis)[0] for axis in self.description.axes}
+    def _waiting_events(self) -> Iterator[tuple[int, ...]]:
+        while True:
+            try:
+                data = os.read(self._file, _MOST_READ)
+            except BlockingIOError:
+                return
+            if not data:
+                raise OSError("it has gone")
+            yield from _EVENT.iter_unpack(data)
 
-    def _axis(self, axis: int) -> tuple[int, int, int]:
-        value, low, high, *_ = _ABSINFO.unpack(self._ask(_AXIS + axis, _ABSINFO.size))
-        return value, low, high
+    def _take_key(self, code: int, value: int) -> Iterator[State]:
+        if value == _DOWN and code in self._pressed:  # Its last release was dropped.
+            self._pressed.discard(code)
+            yield self.state
+        if value == _UP:
+            self._pressed.discard(code)
+        else:
+            self._pressed.add(code)
+
+    def _describe(self) -> Description:
+        name, _, _ = self._ask(_NAME, 128).partition(b"\0")
+        _, vendor, _, _ = struct.unpack("4H", self._ask(_ID, 8))
+        axes = {code: self._axis(code) for code in self._bits(_BITS + _ABS)}
+        return Description(
+            name=name.decode(errors="replace").strip() or "a gamepad",
+            vendor=vendor,
+            properties=self._bits(_PROPERTIES),
+            keys=self._bits(_BITS + _KEY),
+            axes={code: (axis.low, axis.high) for code, axis in axes.items()},
+            flats={code: axis.flat for code, axis in axes.items()},
+        )
+
+    def _synchronise(self) -> None:
+        """Ask for the whole state."""
+        self._pressed = self._bits(_PRESSED)
+        self._axes = {code: self._axis(code).value for code in self.description.axes}
+
+    def _axis(self, code: int) -> _AxisInfo:
+        return _AxisInfo._make(_ABSINFO.unpack(self._ask(_AXIS + code, _ABSINFO.size)))
 
     def _bits(self, request: int) -> set[int]:
         bits = int.from_bytes(self._ask(request, _BITMAP), "little")

@@ -10,13 +10,43 @@ HAT_X, HAT_Y = 16, 17
 DPAD_BUTTONS = {544: (HAT_Y, -1), 545: (HAT_Y, 1), 546: (HAT_X, -1), 547: (HAT_X, 1)}
 
 _ACCELEROMETER = 6  # a property
-_KEY_A, _KEY_BACK, _BTN_LEFT, _BTN_TRIGGER, _BTN_SOUTH, _BTN_TOUCH = 30, 158, 272, 288, 304, 330
-_SONY, _NINTENDO = 0x054C, 0x057E
-_NAMES = tuple(BUTTONS.values())
-# The codes of south, east, start, select, west, north and the shoulders.
-_XBOX = (304, 305, 315, 314, 307, 308, 310, 311)
-_BY_COMPASS = (304, 305, 315, 314, 308, 307, 310, 311)  # as the kernel intends
-_JOYSTICK = (289, 290, 297, 296, 288, 291, 292, 293)  # as on a Logitech F310 in D mode
+_KEY_A = 30
+_KEY_BACK = 158
+_BTN_LEFT = 272
+_BTN_TRIGGER = 288
+_BTN_SOUTH = 304
+_BTN_C = 306
+_BTN_Z = 309
+_BTN_TOUCH = 330
+_PAD_BUTTONS = range(304, 320)
+
+_SONY = 0x054C
+_NINTENDO = 0x057E
+_SHANWAN = 0x2563
+
+_RX_AND_RY = (AXES["rx"], AXES["ry"])
+_Z_AND_RZ = (AXES["z"], AXES["rz"])
+
+
+class _Layout(NamedTuple):
+    """Each button's code, under the name of its place."""
+
+    west: int
+    south: int
+    east: int
+    north: int
+    left_shoulder: int
+    right_shoulder: int
+    select: int
+    start: int
+
+
+_XBOX = _Layout(307, 304, 305, 308, 310, 311, 314, 315)
+_BY_COMPASS = _Layout(308, 304, 305, 307, 310, 311, 314, 315)  # as the kernel intends
+_JOYSTICK = _Layout(288, 289, 290, 291, 292, 293, 296, 297)  # a Logitech F310 in D mode
+_IN_A_ROW = _Layout(304, 305, 306, 307, 308, 309, 312, 313)  # a Logitech F710 in D mode
+_SHANWAN_ROW = _Layout(307, 306, 305, 304, 308, 309, 312, 313)
+_SHORT_ROW = _Layout(306, 304, 305, 307, 308, 309, 310, 311)  # an early Bluetooth Xbox pad
 
 
 class Description(NamedTuple):
@@ -27,6 +57,7 @@ class Description(NamedTuple):
     properties: Collection[int]
     keys: Collection[int]
     axes: Mapping[int, tuple[int, int]]  # each one's lowest and highest value
+    flats: Mapping[int, int] = {}  # how far from its middle each one may rest, by its driver
 
     @property
     def is_pad(self) -> bool:
@@ -39,9 +70,37 @@ class Description(NamedTuple):
         )
 
     def button_names(self) -> dict[int, str]:
-        codes = _BY_COMPASS if self.vendor in (_SONY, _NINTENDO) else _XBOX
-        codes = codes if _BTN_SOUTH in self.keys else _JOYSTICK
-        return dict(zip(codes, _NAMES, strict=True)) | {_KEY_BACK: "select"}
+        names = {code: name for name, code in self._layout()._asdict().items()}
+        return names | {_KEY_BACK: "select"}
+
+    def right_stick(self) -> tuple[int, int]:
+        """Its two axes. If the pad has the other pair too, those are its triggers."""
+        likelier, other = _RX_AND_RY, _Z_AND_RZ
+        if self._layout() in (_IN_A_ROW, _SHANWAN_ROW):
+            likelier, other = other, likelier
+        return likelier if set(likelier) <= self.axes.keys() else other
+
+    def _layout(self) -> _Layout:
+        """Guess from the codes that the pad has.
+
+        A pad with no driver of its own has its buttons counted from 304, whatever their places.
+        It then has C and Z, which a driver would skip. With 15 or more codes, it is the pad itself
+        that skips those two.
+        """
+        if _BTN_SOUTH not in self.keys:
+            return _JOYSTICK
+        count = sum(code in self.keys for code in _PAD_BUTTONS)
+        is_counted = _BTN_C in self.keys and _BTN_Z in self.keys and count <= 14
+        if is_counted and count < 12:
+            return _SHORT_ROW
+        if is_counted:
+            return _SHANWAN_ROW if self.vendor == _SHANWAN else _IN_A_ROW
+        return _BY_COMPASS if self.vendor in (_SONY, _NINTENDO) else _XBOX
+
+    def flat(self, axis: int) -> float:
+        """The axis's own dead zone, as a share of its travel from the middle."""
+        low, high = self.axes[axis]
+        return 2 * self.flats.get(axis, 0) / (high - low) if high > low else 0
 
     def position(self, axis: int, value: int) -> float:
         """From -1, which is left or up, to 1."""
@@ -58,21 +117,34 @@ class State(NamedTuple):
 
 def sticks_of(pad: Description, settings: PadSettings) -> dict[str, tuple[int, int]]:
     """For each motion, its axis and -1 if that is reversed. An axis has one motion at most."""
-    right = ("rx", "ry") if {AXES["rx"], AXES["ry"]} <= pad.axes.keys() else ("z", "rz")
     chosen = {motion: (axis, sign) for motion, axis, sign in settings.axes}
     taken = {axis for axis, _ in chosen.values()}
-    usual = zip(MOTIONS, (AXES[name] for name in ("x", "y", *right)), strict=True)
+    usual = zip(MOTIONS, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
     sticks = {motion: (axis, 1) for motion, axis in usual if axis not in taken} | chosen
     return {motion: stick for motion, stick in sticks.items() if stick[0] in pad.axes}
 
 
 def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
-    """Each button's action. A button that the robot file names loses its usual one."""
-    chosen, names = dict(settings.buttons), pad.button_names()
-    usual = [(action, button) for action, button in BUTTONS.items() if action not in chosen]
-    return {
-        code: action
-        for action, button in (*usual, *chosen.items())
-        for code in pad.keys
-        if button in (code, names.get(code))
-    }
+    """Each button's action.
+
+    A button that the robot file names loses its usual action. A number outranks a name, since it
+    means the same button whatever layout we guess.
+    """
+    chosen = dict(settings.buttons)
+    usual = {action: button for action, button in BUTTONS.items() if action not in chosen}
+    wanted = {button: action for action, button in (usual | chosen).items()}
+    names = pad.button_names()
+    actions = {code: wanted.get(code) or wanted.get(names.get(code, "")) for code in pad.keys}
+    return {code: action for code, action in actions.items() if action}
+
+
+def missing_buttons(pad: Description, settings: PadSettings) -> str | None:
+    """A warning, if stop or release is on no button that the pad has."""
+    actions = actions_of(pad, settings).values()
+    missing = " or ".join(action for action in ("stop", "release") if action not in actions)
+    if not missing:
+        return None
+    return (
+        f"{pad.name} has no button for {missing}. Set that under [gamepad] in the robot file; "
+        "`deskbot doctor --gamepad DEVICE` shows the buttons."
+    )

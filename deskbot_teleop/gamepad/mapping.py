@@ -1,61 +1,130 @@
-"""From a pad's states to where its sticks are, and what has just been pressed. There is no I/O."""
+"""From a pad's states to where its sticks are, and what has just been pressed. There is no I/O.
+
+An axis passes two tests before it moves the head:
+
+1. It has to *settle* near its centre. Until its first report an axis reads 0, which on an unsigned
+   stick is hard over. And a trigger that is taken for a stick rests at one end.
+2. Someone has to *touch* it. A worn stick rests outside its dead zone, and trembles there.
+"""
 
 from math import copysign
 
-from ..preferences.gamepad import PadSettings
+from ..preferences.gamepad import WIDEST_DEAD_ZONE, PadSettings
 from .layout import DPAD_BUTTONS, HAT_X, HAT_Y, Description, State, actions_of, sticks_of
 
-_DEAD_ZONE = 0.1  # sticks rest up to 8% off centre
-_EXPO = 0.5  # the share of the response that is cubic, for finer control near the middle
+SETTLING_TIME = 0.2  # seconds
+
+# These three are shares of a stick's travel from its centre.
+_NEAR_CENTRE = 0.2
+_TREMBLE = 0.05
+_EXPO = 0.5  # So much of the response is cubic, for finer control near the middle.
+
 _DPAD = {(HAT_X, -1): "left", (HAT_X, 1): "right", (HAT_Y, -1): "up", (HAT_Y, 1): "down"}
 
 
-class PadMapping:
-    """An axis counts only once it has been seen near its centre.
+class _Axis:
+    """One direction of a stick. Positions run from -1, which is left or up, to 1."""
 
-    Until its first report an axis reads 0, which on an unsigned stick is hard over. And a trigger,
-    taken for a stick, rests at one end.
-    """
+    def __init__(self, dead_zone: float, position: float) -> None:
+        self.has_settled = False
+        self.is_in_use = False  # Someone has touched it since it settled.
+        self._dead_zone = dead_zone
+        self._position = position
+        self._touched_at = position
+        self._near_centre_since: float | None = None
+
+    @property
+    def is_near_centre(self) -> bool:
+        return abs(self._position) <= max(_NEAR_CENTRE, self._dead_zone)
+
+    @property
+    def deflection(self) -> float:
+        """The position, rescaled to start at the edge of the dead zone."""
+        share = max(0, abs(self._position) - self._dead_zone) / (1 - self._dead_zone)
+        return copysign((1 - _EXPO) * share + _EXPO * share**3, self._position)
+
+    def move(self, position: float) -> bool:
+        """Take a new position, and say whether that was a touch."""
+        self._position = position
+        if not self.is_near_centre:
+            self._near_centre_since = None
+        has_moved = abs(position - self._touched_at) > _TREMBLE
+        stays_in_dead_zone = max(abs(position), abs(self._touched_at)) <= self._dead_zone
+        if not self.has_settled or not has_moved or stays_in_dead_zone:
+            return False
+        self._touched_at = position
+        self.is_in_use = True
+        return True
+
+    def tick(self, now: float) -> None:
+        if not self.is_near_centre:
+            return
+        if self._near_centre_since is None:
+            self._near_centre_since = now
+        if not self.has_settled and now - self._near_centre_since >= SETTLING_TIME:
+            self.has_settled = True
+            self._touched_at = self._position
+
+    def let_go(self) -> None:
+        """Wait for a new touch. If the stick is held over, it has to settle again first."""
+        self.is_in_use = False
+        self.has_settled = self.has_settled and self.is_near_centre
+        self._touched_at = self._position
+
+
+class PadMapping:
+    """Give it each state with `feed`, and call `tick` once there are no more to give."""
 
     def __init__(self, pad: Description, settings: PadSettings, state: State) -> None:
-        self._pad, self._state = pad, state
-        self._sticks, self._actions = sticks_of(pad, settings), actions_of(pad, settings)
-        self.await_centre()
+        self.was_touched = False  # in the last state that was fed
+        self._pad = pad
+        self._sticks = sticks_of(pad, settings)
+        self._actions = actions_of(pad, settings)
+        self._down = self._down_in(state)
+        self._axes: dict[str, _Axis] = {}
+        for motion, (code, _) in self._sticks.items():
+            flat = min(pad.flat(code), WIDEST_DEAD_ZONE)
+            dead_zone = max(flat, settings.dead_zone)
+            self._axes[motion] = _Axis(dead_zone, self._position(motion, state))
 
-    def await_centre(self) -> None:
-        """Ignore each stick that is held over now, until it has been let go."""
-        self._live = self._centred()
+    @property
+    def is_settling(self) -> bool:
+        """Whether an axis will soon count, even if the pad reports nothing more."""
+        return any(axis.is_near_centre and not axis.has_settled for axis in self._axes.values())
+
+    @property
+    def deflections(self) -> dict[str, float]:
+        """For each motion whose stick is off centre: from -1, which is left or up, to 1."""
+        in_use = {motion: axis.deflection for motion, axis in self._axes.items() if axis.is_in_use}
+        return {motion: deflection for motion, deflection in in_use.items() if deflection}
 
     def feed(self, state: State) -> list[str]:
         """The actions of the buttons that have gone down, and "left" and so on for the D-pad.
 
         A stop or a release comes last, so that nothing in the same report undoes it.
         """
-        before, self._state = self._down(), state
-        self._live |= self._centred()
-        return sorted(self._down() - before, key=lambda name: (name in ("stop", "release"), name))
+        down = self._down_in(state)
+        pressed = down - self._down
+        self._down = down
+        touches = [axis.move(self._position(motion, state)) for motion, axis in self._axes.items()]
+        self.was_touched = bool(pressed) or any(touches)
+        return sorted(pressed, key=lambda action: (action in ("stop", "release"), action))
 
-    @property
-    def deflections(self) -> dict[str, float]:
-        """For each motion whose stick is off centre: from -1, which is left or up, to 1."""
-        shaped = {motion: _shaped(self._position(motion)) for motion in self._live}
-        return {motion: share for motion, share in shaped.items() if share}
+    def tick(self, now: float) -> None:
+        for axis in self._axes.values():
+            axis.tick(now)
 
-    def _position(self, motion: str) -> float:
-        axis, sign = self._sticks[motion]
-        return sign * self._pad.position(axis, self._state.axes[axis])
+    def let_go(self) -> None:
+        """Ignore every stick until it is touched again, from near its centre."""
+        for axis in self._axes.values():
+            axis.let_go()
 
-    def _centred(self) -> set[str]:
-        return {motion for motion in self._sticks if abs(self._position(motion)) <= _DEAD_ZONE}
+    def _position(self, motion: str, state: State) -> float:
+        code, sign = self._sticks[motion]
+        return sign * self._pad.position(code, state.axes[code])
 
-    def _down(self) -> set[str]:
-        axes, pressed = self._state
-        ways = [(hat, axes.get(hat, 0)) for hat in (HAT_X, HAT_Y)]
-        ways += [way for code, way in DPAD_BUTTONS.items() if code in pressed]
-        down = {self._actions[code] for code in pressed if code in self._actions}
-        return down | {_DPAD[way] for way in ways if way in _DPAD}
-
-
-def _shaped(position: float) -> float:
-    share = max(0, abs(position) - _DEAD_ZONE) / (1 - _DEAD_ZONE)
-    return copysign((1 - _EXPO) * share + _EXPO * share**3, position)
+    def _down_in(self, state: State) -> set[str]:
+        ways = [(hat, state.axes.get(hat, 0)) for hat in (HAT_X, HAT_Y)]
+        ways += [DPAD_BUTTONS[code] for code in state.pressed if code in DPAD_BUTTONS]
+        actions = {self._actions[code] for code in state.pressed if code in self._actions}
+        return actions | {_DPAD[way] for way in ways if way in _DPAD}

@@ -1,84 +1,152 @@
-"""The thread that waits for a pad, reads it, and waits again when it is unplugged."""
+"""The thread that looks for pads, and reads every one that it finds.
+
+Each pad's buttons always work, so any of them can stop the head. The sticks are those of the pad
+that was touched last.
+"""
 
 import select
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
-from .commands import PadCommands, Sides
+from .commands import News, PadCommands, Sides
 from .evdev import Device, nodes
 from .finder import open_pad
+from .layout import missing_buttons
+from .mapping import SETTLING_TIME, PadMapping
 
-_SEARCH_INTERVAL, _FIRST_REPORT = 0.5, 0.1  # seconds
+_SEARCH_INTERVAL = 0.5  # seconds
+# A pad that nobody holds may still jitter hundreds of times a second, so it is read in batches.
+_BATCH = 0.04  # seconds; shorter than any tap, which even an overflow then cannot hide
 
 
-class Gamepad:
-    """Runs until the controller ends. `tell` is given the pad's name, or "", and the news."""
+@dataclass
+class _Pad:
+    device: Device
+    mapping: PadMapping
+    commands: PadCommands
+    is_announced: bool = False
+
+    def fileno(self) -> int:
+        return self.device.fileno()
+
+
+class Gamepads:
+    """Runs until the controller ends. Given a `node`, it uses no other."""
 
     def __init__(
         self,
         controller: PoseController,
         sides: Sides,
         node: Path | None,
-        tell: Callable[[str, str], None],
+        tell: Callable[[News], None],
     ) -> None:
-        self._controller, self._sides, self._node, self._tell = controller, sides, node, tell
+        self._controller = controller
+        self._sides = sides
+        self._node = node
+        self._tell = tell
+        self._pads: dict[Path, _Pad] = {}
+        self._touched_last: Path | None = None
         self._tried: dict[Path, int | None] = {}  # the nodes that were no use, as they were then
         threading.Thread(target=self._run, name="gamepad", daemon=True).start()
 
     def _run(self) -> None:
-        with suppress(DeskbotError):  # the loop is stuck, which the main thread reports
+        next_search = 0.0
+        # An error means that the loop is stuck, which the main thread reports.
+        with suppress(DeskbotError):
             while not self._controller.runner.status.ending:
-                if device := self._find():
-                    with closing(device), suppress(OSError):  # unplugged again at once
-                        _await_first_report(device)
-                        self._follow(device)
-                time.sleep(_SEARCH_INTERVAL)
+                if time.monotonic() >= next_search:
+                    self._search()
+                    next_search = time.monotonic() + _SEARCH_INTERVAL
+                self._read_pads()
+        for pad in self._pads.values():
+            pad.device.close()
 
-    def _find(self) -> Device | None:
+    def _search(self) -> None:
         """A node is tried again only once it has changed, as when udev sets its permissions."""
-        present = {path: _changed(path) for path in ([self._node] if self._node else nodes())}
-        self._tried = {path: at for path, at in self._tried.items() if path in present}
+        paths = [self._node] if self._node else nodes()
+        present = {path: _changed(path) for path in paths if path not in self._pads}
+        tried = self._tried
+        self._tried = {}
         for path, changed in present.items():
-            if (path, changed) not in self._tried.items():
-                try:
-                    return open_pad(path)
-                except DeskbotError as error:
-                    self._tried[path] = changed
-                    if self._node:
-                        self._tell("", f"No gamepad: {error}")
-        return None
+            is_as_tried = path in tried and tried[path] == changed
+            if is_as_tried or not self._open(path):
+                self._tried[path] = changed
 
-    def _follow(self, device: Device) -> None:
-        name = device.description.name or "a gamepad"
-        commands = PadCommands(
-            self._controller,
-            self._sides,
-            device.description,
-            device.state,
-            partial(self._tell, name),
-        )
-        self._tell(name, f"{name} is connected. The left stick aims.")
+    def _open(self, path: Path) -> bool:
         try:
-            while not self._controller.runner.status.ending:
-                if select.select([device], [], [], _SEARCH_INTERVAL)[0]:
-                    for state in device.read():
-                        commands.feed(state)
-        except OSError:
-            commands.unplug()
-            self._tell("", f"{name} was unplugged. The head holds; plug it in to go on.")
+            device = open_pad(path)
+        except DeskbotError as error:
+            if self._node:
+                self._warn(f"No gamepad: {error}")
+            return False
+        mapping = PadMapping(device.description, self._controller.robot.gamepad, device.state)
+        on_touch = partial(self._use, path)
+        commands = PadCommands(self._controller, self._sides, mapping, self._say, on_touch)
+        self._pads[path] = _Pad(device, mapping, commands)
+        return True
 
+    def _read_pads(self) -> None:
+        pads = list(self._pads.values())
+        is_settling = any(pad.mapping.is_settling for pad in pads)
+        timeout = SETTLING_TIME / 4 if is_settling else _SEARCH_INTERVAL
+        readable, _, _ = select.select(pads, [], [], timeout)
+        now = time.monotonic()
+        for pad in pads:
+            try:
+                for state in pad.device.read() if pad in readable else ():
+                    pad.commands.feed(state, now)
+            except OSError:
+                self._unplug(pad)
+                continue
+            pad.commands.tick(now)
+            if not (pad.is_announced or pad.mapping.is_settling):
+                self._announce(pad)
+        if readable and not any(pad.commands.is_held for pad in pads):
+            time.sleep(_BATCH)
 
-def _await_first_report(device: Device) -> None:
-    """Many drivers poll a pad only once it is open. Until then even a held stick reads 0."""
-    time.sleep(_FIRST_REPORT)
-    while select.select([device], [], [], 0)[0]:
-        list(device.read())
+    def _announce(self, pad: _Pad) -> None:
+        """Say that the pad is connected, now that its sticks will answer."""
+        pad.is_announced = True
+        description = pad.device.description
+        if warning := missing_buttons(description, self._controller.robot.gamepad):
+            self._warn(warning)
+        else:
+            self._say(f"{description.name} is connected. The left stick aims.")
+
+    def _use(self, path: Path) -> None:
+        """This pad has been touched, so it takes over from any other."""
+        if path == self._touched_last:
+            return
+        if self._touched_last in self._pads:
+            self._pads[self._touched_last].commands.give_way()
+        self._touched_last = path
+        if len(self._pads) > 1:
+            self._say(f"{self._name_in_use()} is now the pad in use.")
+
+    def _unplug(self, pad: _Pad) -> None:
+        del self._pads[pad.device.path]
+        pad.device.close()
+        pad.commands.unplug()
+        self._warn(f"{pad.device.description.name} was unplugged. Plug it in to use it again.")
+
+    def _name_in_use(self) -> str:
+        for path in (self._touched_last, *self._pads):
+            if path in self._pads:
+                return self._pads[path].device.description.name
+        return ""
+
+    def _say(self, words: str) -> None:
+        self._tell(News(self._name_in_use(), words))
+
+    def _warn(self, words: str) -> None:
+        self._tell(News(self._name_in_use(), words, is_warning=True))
 
 
 def _changed(path: Path) -> int | None:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from copy import copy
 from enum import Enum, auto
+from functools import lru_cache
 from math import inf
 from typing import Self
 
@@ -37,6 +38,8 @@ class TrajectoryGenerator:
 
     def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
         self.robot = robot
+        # A head at rest asks for the same pulses fifty times a second.
+        self._widths_for = lru_cache(maxsize=1)(robot.widths)
         self.blocked: UnreachablePose | None = None  # why the last target was given up
         self._solver = solver
         self._planner = Planner(robot)
@@ -61,7 +64,7 @@ class TrajectoryGenerator:
 
     @property
     def widths(self) -> Widths:
-        return self.robot.widths(self.angles)
+        return self._widths_for(self.angles)
 
     @property
     def at_rest(self) -> bool:

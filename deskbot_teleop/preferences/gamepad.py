@@ -18,6 +18,8 @@ BUTTONS = {
     "gesture3": "left_shoulder",
     "gesture4": "right_shoulder",
 }
+_DEAD_ZONE = 0.1  # Sticks rest up to 8% off centre.
+WIDEST_DEAD_ZONE = 0.5
 
 
 class PadSettings(NamedTuple):
@@ -25,12 +27,19 @@ class PadSettings(NamedTuple):
 
     axes: tuple[tuple[str, int, int], ...] = ()  # a motion, its axis's code, and -1 if reversed
     buttons: tuple[tuple[str, str | int], ...] = ()  # an action, and its button's name or code
+    dead_zone: float = _DEAD_ZONE  # the share of a stick's travel that does nothing
 
 
 def read_pad_settings(top: Section) -> PadSettings:
-    section, axes, buttons = top.section("gamepad", [*MOTIONS, *BUTTONS]), [], []
+    section = top.section("gamepad", [*MOTIONS, *BUTTONS, "dead_zone"])
+    controls = dict(section.values)
+    dead_zone = controls.pop("dead_zone", _DEAD_ZONE)
+    if not is_number(dead_zone, 0, WIDEST_DEAD_ZONE):
+        raise section.wrong("dead_zone", f"a share of the travel from 0 to {WIDEST_DEAD_ZONE}")
+    axes = []
+    buttons = []
     owners: dict[object, str] = {}
-    for key, value in section.values.items():
+    for key, value in controls.items():
         control = value.removeprefix("-") if key in MOTIONS and isinstance(value, str) else value
         if key in MOTIONS and control in list(AXES):
             axes.append((key, AXES[control], -1 if control != value else 1))
@@ -45,4 +54,4 @@ def read_pad_settings(top: Section) -> PadSettings:
             raise section.fault(key, f"and {owners[control]} both use {control}. Change one.")
     if "stop" not in section.values and BUTTONS["stop"] in owners:
         raise section.fault("stop", "is left without a button. Give it one.")
-    return PadSettings(tuple(axes), tuple(buttons))
+    return PadSettings(tuple(axes), tuple(buttons), float(dead_zone))

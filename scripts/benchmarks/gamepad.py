@@ -1,14 +1,37 @@
 """How the head follows a stick, and what a pad costs while nobody touches it."""
 
 import random
+import threading
 import time
+from contextlib import contextmanager
+from itertools import count
 
 import numpy as np
 
-from tests.support.pads import WITH_PADS, Node, X
+from tests.support.pads import RX, RY, WITH_PADS, Node, X, Y
 
 from .footprint import left_alone
 from .harness import HEAD_PIN, Figure, drain, driving
+
+
+@contextmanager
+def jittering(pad):
+    rng, done = random.Random(6), threading.Event()
+
+    def jitter():
+        start = time.monotonic()
+        for report in count():
+            if done.wait(start + report / 250 - time.monotonic()):
+                return
+            pad.send(*((3, axis, rng.randint(125, 130)) for axis in (X, Y, RX, RY)))
+
+    thread = threading.Thread(target=jitter)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 def gamepad():
@@ -17,6 +40,8 @@ def gamepad():
         with driving(command=WITH_PADS) as (daemon, screen):
             screen.see("pad: DualSense")
             share, _ = left_alone(screen)
+            with jittering(pad):
+                share_with_jitter, _ = left_alone(screen)
             for position in [-0.25, 0, 0.25, 0] * 15:
                 # The head must be still, or the last move's pulses would pass for this one's.
                 while time.monotonic() - daemon.log[-1].time < 0.1:
@@ -31,3 +56,4 @@ def gamepad():
         pad.unplug()
     yield Figure("stick to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 30)
     yield Figure("at rest with a pad, share of a core", share, "%", 3)
+    yield Figure("  with its sticks jittering at 250 reports a second", share_with_jitter, "%", 3)

@@ -39,8 +39,14 @@ def holds(bench, seconds=0.3):
     return widths
 
 
-def turns_and_returns(bench, pad):
+def settle(pad):
+    """Leave the sticks at their centres for long enough that they count."""
     pad.rest()
+    time.sleep(1)
+
+
+def turns_and_returns(bench, pad):
+    settle(pad)
     pad.move(X, -0.4)
     eventually(lambda: bench.chip.width(3) > HOME + 100, seconds=2)
     pad.rest()
@@ -70,7 +76,7 @@ def scenario_unplugging_with_a_stick_held_over_holds_and_plugging_in_goes_on(ben
     pad.move(X, -1)
     hear(copy, "is connected")
     assert holds(bench) == held
-    pad.rest()
+    settle(pad)
     pad.move(X, 1)
     eventually(lambda: bench.chip.width(3) < HOME)
     pad.rest()

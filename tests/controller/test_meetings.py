@@ -78,7 +78,7 @@ def test_a_gesture_that_cannot_be_read_does_not_hold_off_idle():
 
 
 TOUCHES = {
-    "stick": lambda person: person.push(Y, -0.2, 0.02),
+    "stick": lambda person: person.push(Y, -0.3, 0.02),
     "drag": lambda person: person.send(mouse(0, 40, 12) + mouse(32, 40, 11)),
     "key": lambda person: person.send(UP),
 }

@@ -1,8 +1,10 @@
 """Finding pads and reading them, through the real program."""
 
 import fcntl
+import re
 import subprocess
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 
@@ -11,6 +13,9 @@ from tests.support import pads
 from tests.support.pads import WITH_PADS, Node, X, Y
 from tests.support.sysroot import UNPRIVILEGED
 from tests.support.terminal import DESKBOT, LEFT, eventually
+
+DROPPED = (0, 3, 0)
+EAST, SELECT = 305, 314
 
 
 @pytest.fixture(autouse=True)
@@ -70,9 +75,52 @@ def test_after_dropped_events_the_state_is_read_afresh():
     with closing(Device(pad.path)) as device:
         pad.values[Y] = 7
         pad.save()
-        pad.send((0, 3, 0), (3, X, 255), (1, 304, 1))
-        (state,) = device.read()
+        pad.send(DROPPED, (3, X, 255), (1, 304, 1))
+        *_, state = device.read()
     assert (state.axes[X], state.axes[Y], state.pressed) == (127, 7, set())
+
+
+@pytest.mark.parametrize("before", [[], [(1, EAST, 1)]])
+@pytest.mark.parametrize("reports_first", [0, 1, 1000])
+def test_a_tap_after_an_overflow_is_kept_even_if_an_earlier_release_was_lost(before, reports_first):
+    pad = Node("PiHut")
+    with closing(Device(pad.path)) as device:
+        pad.send(*before)
+        list(device.read())
+        pad.send(DROPPED, *[(3, X, 130), (0, 0, 0)] * reports_first, (1, EAST, 1))
+        pad.send((1, EAST, 0))
+        is_down = [bool(before), *(EAST in state.pressed for state in device.read())]
+    assert (False, True) in pairwise(is_down)
+
+
+def test_an_axis_own_flat_is_read():
+    with closing(Device(Node("PiHut", flat=51).path)) as device:
+        assert device.description.flat(X) == pytest.approx(0.4)
+
+
+def test_the_pad_that_is_touched_is_used_and_every_pad_can_stop_and_release(terminal):
+    silent = Node("PiHut", 0)
+    touched = Node("DualSense", 1)
+    screen = terminal(command=WITH_PADS)
+    screen.see("DualSense is connected")
+    touched.move(X, -1)
+    screen.see(r"rotate +80\.\d[\s\S]*pad: DualSense")
+    silent.move(X, 0.06)
+    touched.move(X, 0)
+    screen.see(r"rotate +0\.0[\s\S]*pad: DualSense")
+    silent.tap(EAST)
+    screen.see(r"programs wait[\s\S]*pad: PiHut")
+    touched.tap(SELECT)
+    screen.see("released")
+
+
+def test_a_pad_with_no_button_for_stop_is_warned_of(terminal, robot_file, in_process):
+    robot_file("gamepad.stop = 400")
+    Node("PiHut")
+    warning = "PiHut has no button for stop"
+    assert re.search(f"warn .*{warning}", in_process("doctor").out)
+    terminal("serve", command=WITH_PADS).see(warning)
+    terminal(command=WITH_PADS, env={"DESKBOT_SOCKET": "another"}).see(warning)
 
 
 def test_doctor_lists_the_pads_and_names_a_missing_group(in_process):

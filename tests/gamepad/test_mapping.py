@@ -10,7 +10,7 @@ from deskbot_teleop.errors import Outranked
 from deskbot_teleop.gamepad.layout import Description, State
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.preferences.gamepad import PadSettings
-from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, RZ, X, Y, Z, at_rest
+from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, X, Y, Z, at_rest, described
 from tests.support.robots import BUILDS, assert_gentle, build
 from tests.support.stepped import Player
 from tests.support.terminal import LEFT, kitty
@@ -22,8 +22,8 @@ HOME, PROGRAM = approx((0, 0, 0, 50), abs=1e-6), Source("program")
 @pytest.mark.parametrize("name", PADS)
 def test_both_sticks_of_every_pad_work_unconfigured_and_letting_go_returns(name):
     player = Player(name=name)
-    across, up = (RX, RY) if RX in PADS[name]["axes"] else (Z, RZ)
-    assert Description(name, **PADS[name]).is_pad
+    across, up = PADS[name]["right"]
+    assert Description(**described(name)).is_pad
     for motion, (axis, most) in enumerate(((X, 80), (Y, 38), (across, -38), (up, 24))):
         assert player.push(axis, -1) - (0, 0, 0, 50) == approx(most * np.eye(4)[motion], abs=1)
         assert player.push(axis, 0.08) == HOME
@@ -37,19 +37,24 @@ def test_both_sticks_of_every_pad_work_unconfigured_and_letting_go_returns(name)
         ("8BitDo in D mode", (304, 305, 315, 314, 307, 308, 310, 311)),
         ("Xbox by Bluetooth", (304, 305, 315, 158, 307, 308, 310, 311)),
         *((name, (304, 305, 315, 314, 308, 307, 310, 311)) for name in ("DualSense", "Switch Pro")),
+        ("F710 in D mode", (305, 306, 313, 312, 304, 307, 308, 309)),
+        ("PowerA for Switch", (305, 306, 313, 312, 304, 307, 308, 309)),
+        ("Third-party PS4", (305, 306, 313, 312, 304, 307, 308, 309)),
+        ("ShanWan", (306, 305, 313, 312, 307, 304, 308, 309)),
+        ("Early Xbox by Bluetooth", (304, 305, 311, 310, 306, 307, 308, 309)),
         ("F310 in D mode", (289, 290, 297, 296, 288, 291, 292, 293)),
     ],
 )
 def test_every_pads_buttons(name, codes):
     axes = at_rest(PADS[name])
-    mapping = PadMapping(Description(name, **PADS[name]), PadSettings(), State(axes, frozenset()))
-    actions = [action for code in codes for action in mapping.feed(State(axes, frozenset([code])))]
+    mapping = PadMapping(Description(**described(name)), PadSettings(), State(axes, frozenset()))
+    actions = [each for code in codes for each in mapping.feed(State(axes, frozenset([code])))]
     assert actions == ["centre", "stop", "power", "release", *(f"gesture{n}" for n in "1234")]
 
 
 @pytest.mark.parametrize("name", OTHERS)
 def test_other_devices_are_not_taken_for_pads(name):
-    assert not Description(name, **OTHERS[name]).is_pad
+    assert not Description(**described(name)).is_pad
 
 
 def test_the_response_is_rescaled_past_the_dead_zone_and_finer_near_the_middle():
@@ -211,7 +216,7 @@ def test_unplugging_stops_the_pads_own_gesture():
 @pytest.mark.parametrize("button", [EAST, SELECT])
 def test_a_stop_or_a_release_wins_over_whatever_comes_in_the_same_report(button):
     axes = at_rest(PADS["PiHut"])
-    pad = Description("PiHut", **PADS["PiHut"])
+    pad = Description(**described("PiHut"))
     mapping = PadMapping(pad, PadSettings(), State(axes, frozenset()))
     actions = mapping.feed(State(axes | {HAT_Y: -1}, frozenset([button, START])))
     assert actions[-1] in ("stop", "release")
@@ -238,9 +243,112 @@ def test_the_robot_file_reassigns_and_reverses():
         ("stop = true", "south, east"),
         ("tilt = 'x'\ncant = '-x'", "both use x"),
         ("centre = 'east'", "stop is left without a button"),
+        ("dead_zone = 10", "from 0 to 0.5"),
+        ("dead_zone = nan", "from 0 to 0.5"),
         ("rotat = 'x'", "Did you mean rotate"),
     ],
 )
 def test_a_wrong_setting_gets_its_cure(text, words):
     with pytest.raises(DeskbotError, match=words):
         build(f"[gamepad]\n{text}")
+
+
+@pytest.mark.parametrize("text", ["stop = 305\ncentre = 'south'", "centre = 'south'\nstop = 305"])
+def test_a_number_outranks_a_name_for_the_same_button(text):
+    player = Player(f"[gamepad]\n{text}", name="F710 in D mode")
+    player.tap(305)
+    assert player.controller.snapshot.programs_kept_out
+
+
+@pytest.mark.parametrize("name", PADS)
+def test_no_trigger_moves_the_head(name):
+    player = Player(name=name)
+    for trigger in PADS[name]["axes"].keys() - {X, Y, HAT_X, HAT_Y, *PADS[name]["right"]}:
+        player.push(trigger, 0)
+        assert player.push(trigger, -1) == HOME
+
+
+def test_a_trigger_that_is_taken_for_a_stick_does_not_count_by_passing_through():
+    player = Player("[gamepad]\ntilt = 'z'")
+    for position in (*np.linspace(-1, 1, 20), *np.linspace(1, -1, 20)):
+        player.push(Z, position, 0.02)
+    assert player.push(Z, -1) == HOME
+
+
+def test_a_worn_stick_counts_without_reporting_but_moves_nothing_until_it_is_pushed():
+    player = Player(name="DualSense", start={X: 147})  # 15% off centre
+    assert (player.wait(1)[-1], player.controller.snapshot.driver) == (HOME, None)
+    assert player.push(X, -1)[0] == approx(80, abs=1)
+
+
+def test_a_stick_that_is_held_near_its_centre_does_not_move_the_head_again_after_a_stop():
+    player = Player()
+    held = player.push(X, -0.18)
+    player.tap(EAST)
+    assert player.push(X, -0.19) == approx(held)
+
+
+@pytest.mark.parametrize(
+    ("text", "flats"), [("gamepad.dead_zone = 0.3", {X: 100}), ("", {X: 9830})]
+)
+def test_the_dead_zone_is_the_larger_of_the_files_and_the_axis_own(text, flats):
+    player = Player(text, flats=flats)
+    assert player.push(X, -0.29) == HOME
+    assert 0 < player.push(X, -0.32)[0] < 1.5
+    assert player.push(X, -1)[0] == approx(80, abs=1)
+
+
+def tremble(player, seconds, around=0.12):
+    for position in (around + 0.02, around - 0.015) * round(seconds * 5):
+        player.push(X, position, 0.1)
+
+
+@pytest.mark.parametrize("rest", [0.12, 0.7])
+def test_a_pad_that_is_put_down_lets_programs_in_for_good(rest):
+    player = Player()
+    player.push(X, 1)
+    player.push(X, rest, 0)
+    tremble(player, 9.8, rest)
+    with pytest.raises(Outranked):
+        player.controller.move(Pose.from_angles(40), by=PROGRAM)
+    tremble(player, 0.4, rest)
+    for turn in (40, -40):
+        move = player.controller.move(Pose.from_angles(turn), by=PROGRAM)
+        tremble(player, 2, rest)
+        assert (move.arrived, player.pose.rotate) == (True, approx(turn))
+
+
+def test_a_stick_that_was_held_still_for_long_can_still_be_let_go():
+    player = Player()
+    held = player.push(X, -0.7)
+    assert player.wait(12)[-1] == approx(held)
+    assert player.push(X, 0) == HOME
+
+
+def test_once_a_program_has_moved_the_head_a_put_down_stick_has_to_centre():
+    player = Player()
+    player.push(X, -0.7, 11)
+    player.controller.move(Pose.from_angles(-20), by=PROGRAM)
+    player.run()
+    assert player.push(X, -1)[0] == approx(-20)
+    player.push(X, 0)
+    assert player.push(X, -1)[0] == approx(60, abs=1)
+
+
+def test_a_put_down_pad_lets_the_head_park_and_only_a_clear_push_wakes_it():
+    player = Player(idle=1)
+    player.push(X, 0.5)
+    tremble(player, 13)
+    assert not any(player.widths)
+    player.push(X, 0.2)
+    assert not any(player.widths)
+    assert player.push(X, -1, 2)[0] == approx(80, abs=1)
+
+
+def test_a_put_down_pad_that_goes_to_sleep_stops_nobody():
+    player = Player()
+    held = player.push(X, 0.5, 11)
+    player.send("\x1b[?31u" + kitty(LEFT))
+    player.wait(0.3, kitty(LEFT, 2))
+    player.pad.unplug()
+    assert player.wait(0.6, kitty(LEFT, 2))[-1, 0] > held[0] + 50

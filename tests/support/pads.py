@@ -26,7 +26,7 @@ WITH_PADS = [
 def _pad(vendor, right, span, triggers, keys=_FACE, hat=True):
     axes = dict.fromkeys((X, Y, *right), span) | dict.fromkeys(triggers, BYTE)
     axes |= dict.fromkeys((HAT_X, HAT_Y) * hat, (-1, 1))
-    return {"vendor": vendor, "properties": [], "keys": keys, "axes": axes}
+    return {"vendor": vendor, "properties": [], "keys": keys, "axes": axes, "right": right}
 
 
 PADS = {
@@ -38,6 +38,11 @@ PADS = {
     "F310 in D mode": _pad(0x046D, (Z, RZ), BYTE, (), list(range(288, 300))),
     "8BitDo in D mode": _pad(0x2DC8, (Z, RZ), BYTE, (BRAKE, GAS), list(range(304, 320))),
     "PiHut": _pad(0x2563, (Z, RZ), BYTE, (BRAKE, GAS), list(range(304, 319))),
+    "F710 in D mode": _pad(0x046D, (Z, RZ), BYTE, (), list(range(304, 316))),
+    "PowerA for Switch": _pad(0x20D6, (Z, RZ), BYTE, (), list(range(304, 318))),
+    "Third-party PS4": _pad(0x0F0D, (Z, RZ), BYTE, (RX, RY), list(range(304, 318))),
+    "ShanWan": _pad(0x2563, (Z, RZ), BYTE, (), list(range(304, 317))),
+    "Early Xbox by Bluetooth": _pad(0x045E, (RX, RY), WORD, (Z, RZ), list(range(304, 314))),
 }
 OTHERS = {
     "Motion Sensors": _pad(0x054C, (Z, RX, RY, RZ), SIGNED, (), [], False) | {"properties": [6]},
@@ -46,11 +51,17 @@ OTHERS = {
 }
 
 
+def described(name, **changes):
+    """What the pad says of itself, for `Description`."""
+    facts = (PADS | OTHERS)[name] | changes
+    return {"name": name} | {key: value for key, value in facts.items() if key != "right"}
+
+
 def at_rest(facts):
     """The triggers rest at their lowest, and the rest in the middle."""
     axes = facts["axes"]
-    triggers = (Z, RZ) if RX in axes else (GAS, BRAKE)
-    return {n: low if n in triggers else (low + high) // 2 for n, (low, high) in axes.items()}
+    sprung = (X, Y, HAT_X, HAT_Y, *facts["right"])
+    return {n: (low + high) // 2 if n in sprung else low for n, (low, high) in axes.items()}
 
 
 def value_for(facts, axis, position):
@@ -59,8 +70,8 @@ def value_for(facts, axis, position):
 
 
 class Node:
-    def __init__(self, name, number=0):
-        self._facts = {**(PADS | OTHERS)[name], "name": name}
+    def __init__(self, name, number=0, **changes):
+        self._facts = {**(PADS | OTHERS)[name], "name": name, **changes}
         self.path = Path(os.environ["DESKBOT_SYSROOT"]) / f"dev/input/event{number}"
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.values = at_rest(self._facts)
@@ -81,6 +92,10 @@ class Node:
     def move(self, axis, position):
         self.send((3, axis, value_for(self._facts, axis, position)))
 
+    def tap(self, button):
+        self.send((1, button, 1))
+        self.send((1, button, 0))
+
     def unplug(self):
         self.path.unlink()
         os.close(self._pipe)
@@ -96,6 +111,8 @@ def ioctl(file, request, buffer=0, real=fcntl.ioctl):
     if number in bits:
         return sum(1 << bit for bit in bits[number]).to_bytes(len(buffer), "little")
     if axis := axes.get(str(number - 0x40)):
-        return struct.pack("6i", facts["values"][str(number - 0x40)], *axis, 0, 0, 0)
+        return struct.pack(
+            "6i", facts["values"][str(number - 0x40)], *axis, 0, facts.get("flat", 0), 0
+        )
     answers = {0x02: struct.pack("4H", 3, facts["vendor"], 0, 0), 0x06: facts["name"].encode()}
     return answers[number].ljust(len(buffer), b"\0")

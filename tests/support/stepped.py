@@ -9,12 +9,13 @@ from deskbot_teleop.controller.move import Source
 from deskbot_teleop.controller.pose import PoseController
 from deskbot_teleop.gamepad.commands import PadCommands
 from deskbot_teleop.gamepad.layout import Description, State
+from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.outputs.base import Output
 from deskbot_teleop.remote.conversation import Conversation
 from deskbot_teleop.terminal.input.keyboard import Keyboard
 from deskbot_teleop.terminal.input.modes import Modes
 from deskbot_teleop.terminal.teleop.page import Teleop
-from tests.support.pads import PADS, at_rest, value_for
+from tests.support.pads import PADS, at_rest, described, value_for
 from tests.support.pictures import rendered
 from tests.support.robots import build, figures
 
@@ -111,23 +112,39 @@ class Hands(Stepped):
 
 
 class Player(Hands):
-    def __init__(self, text="", name="Xbox by USB", start=None, **options):
+    """The teleop, and a pad that has been plugged in for a moment."""
+
+    def __init__(self, text="", name="Xbox by USB", start=None, flats=None, **options):
+        self.pad = None
         super().__init__(build(text), kitty=False, **options)
         self._facts, self.told = PADS[name], []
         self._axes = at_rest(self._facts) | (start or {})
-        pad, state = Description(name, **self._facts), State(dict(self._axes), frozenset())
-        self.pad = PadCommands(self.controller, self.page.movement, pad, state, self.told.append)
+        self._pad_time = 0.0
+        pad = Description(**described(name), flats=flats or {})
+        state = State(dict(self._axes), frozenset())
+        mapping = PadMapping(pad, self.controller.robot.gamepad, state)
+        self.pad = PadCommands(self.controller, self.page.movement, mapping, self.told.append)
+        self.wait(0.3)
+
+    def frame(self):
+        super().frame()
+        if self.pad:
+            self._pad_time += 0.02
+            self.pad.tick(self._pad_time)
 
     def push(self, axis, position, seconds=1.2):
         """The figures once it has settled."""
         self._axes[axis] = value_for(self._facts, axis, position)
-        self.pad.feed(State(dict(self._axes), frozenset()))
+        self._report(())
         self.wait(seconds)
         return np.array(figures(self.pose))
 
     def tap(self, button):
         for pressed in ({button}, {button}, ()):
-            self.pad.feed(State(dict(self._axes), frozenset(pressed)))
+            self._report(pressed)
+
+    def _report(self, pressed):
+        self.pad.feed(State(dict(self._axes), frozenset(pressed)), self._pad_time)
 
 
 class Program:

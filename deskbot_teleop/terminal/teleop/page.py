@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import zip_longest
 from math import isnan, nan
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ...controller.move import Move
 from ...controller.pose import PoseController
@@ -39,6 +39,9 @@ from .help import Help, Kind
 from .movement import STEPS, Movement
 from .notices import most_pressing, unbound, who_drives
 from .panel import VIEWS, TeleopView
+
+if TYPE_CHECKING:
+    from ...gamepad.commands import News
 
 T = TypeVar("T")
 
@@ -140,12 +143,15 @@ class Teleop(Page):
             recorded=int(recorder.seconds) if recorder and not recorder.failure else None,
         )
 
-    def tell_of_gamepad(self, name: str, news: str) -> None:
-        """Called on the gamepad's thread."""
+    def tell_of_gamepad(self, news: "News") -> None:
+        """Called on the gamepad's thread. Only a warning displaces a doubt about the robot."""
         with self.turn:
-            self._help = Help(self._robot, self._help.kind, name)
-            if not (name and self._notice is self._doubt and self._doubt.words):
-                self._notice = Notice(news, GOOD if name else WARNING)
+            self._help = Help(self._robot, self._help.kind, news.pad)
+            shows_doubt = self._notice is self._doubt and self._doubt.words
+            if news.is_warning:
+                self._notice = Notice(news.words, WARNING)
+            elif not shows_doubt:
+                self._notice = Notice(news.words, GOOD)
 
     def complain(self, error: DeskbotError) -> None:
         if not isinstance(error, Unpowered | Cancelled):  # The screen shows those already.
