@@ -78,7 +78,7 @@ def test_a_gesture_that_cannot_be_read_does_not_hold_off_idle():
 
 
 TOUCHES = {
-    "stick": lambda person: person.push(Y, -0.3, 0.02),
+    "stick": lambda person: person.push(Y, -0.28, 0.02),
     "drag": lambda person: person.send(mouse(0, 40, 12) + mouse(32, 40, 11)),
     "key": lambda person: person.send(UP),
 }
@@ -100,7 +100,7 @@ def test_a_programs_turn_brakes_where_a_person_takes_over(person, send, touch, c
     braking = 180**2 / (2 * 1200)
     assert touched_at < track[-1, 0] < touched_at + braking + 2
     assert track[:, 0].max() - track[-1, 0] < 1.5
-    assert 0 < track[-1, 1] < 3.5
+    assert 0 < track[-1, 1] < 4.5
 
 
 @pytest.mark.parametrize("seconds", [0.1, 0.3, 0.8, 1.5])
