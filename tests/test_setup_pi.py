@@ -87,6 +87,31 @@ def test_either_unit_restarts_pigpiod(setup_pi, sysroot, packaged):
     assert (units / "pigpiod.service.d/deskbot.conf").read_text().count("Restart=always") == 1
 
 
+@pytest.mark.parametrize(
+    ("unit", "added"),
+    [
+        ("ExecStart=pigpiod -g -l", "ExecStop=/bin/systemctl kill pigpiod\nTimeoutStopSec=3\n"),
+        ("ExecStop=/bin/systemctl kill pigpiod", "TimeoutStopSec=3\n"),
+        ("TimeoutStopSec = 10", "ExecStop=/bin/systemctl kill pigpiod\n"),
+    ],
+)
+def test_a_pi_that_was_set_up_before_gets_a_quick_stop_and_keeps_its_edits(
+    setup_pi, sysroot, unit, added
+):
+    folder = "etc/systemd/system/pigpiod.service.d"
+    edited = "[Service]\nRestart=always\nRestartSec=5\n"
+    sysroot.become(PI4).write(f"{folder}/deskbot.conf", edited)
+    Path("pigpiod").touch(0o755)
+    Path("systemctl").write_text(
+        f"#!/bin/sh\ncase $1 in cat) echo '{unit}' ;; daemon-reload) echo $1 >>log ;; esac\n"
+    )
+    setup_pi("--yes")
+    setup_pi("--yes")
+    assert (sysroot.root / folder / "deskbot-stop.conf").read_text() == f"[Service]\n{added}"
+    assert (sysroot.root / folder / "deskbot.conf").read_text() == edited
+    assert Path("log").read_text() == "daemon-reload\n"
+
+
 def test_i2c_is_enabled_once_and_needs_no_daemon(setup_pi, sysroot):
     sysroot.become(PI4).write("boot/firmware/config.txt", "#dtparam=i2c_arm=on")
     for _ in range(2):
