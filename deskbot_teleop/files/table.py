@@ -58,6 +58,7 @@ class Table:
         self.header = opening[self.header_line - 1]
         self._body = chain(opening[self.header_line :], lines)
         self._places = {name: place for place, name in enumerate(self.names)}
+        self._row_line = self.header_line  # The row that is being read begins on this line.
         self._row_length = 0
 
     def fault(self, line: int, problem: str) -> DeskbotError:
@@ -75,17 +76,18 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line and cells, leaving out blanks, comments, and headers or their units."""
-        line, lines = self.header_line + 1, self._lines()
+        lines = self._lines()
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
+                line = self._row_line
                 units = line == self.header_line + 1 and set(map(_name, cells)) <= {"", "us"}
                 if "".join(cells).strip() and not units:
                     yield line, cells
-                line, self._row_length = self.header_line + reader.line_num + 1, 0
+                self._row_length = 0
         except csv.Error as error:
             cure = "Check its quotation marks, and its length."
-            raise self.fault(line, f"this is not a CSV row. {cure}") from error
+            raise self.fault(self._row_line, f"this is not a CSV row. {cure}") from error
 
     def numbers(self, line: int, cells: list[str], columns: Sequence[str]) -> list[float]:
         """A row's values. Raises DeskbotError, naming the line, unless each is a finite number."""
@@ -135,11 +137,19 @@ class Table:
         return "\n".join([*lines[:start], row.getvalue()[:-1], *lines[end:], ""])
 
     def _lines(self) -> Iterator[str]:
-        for text in self._body:
+        blanks = self.delimiter + " "
+        for line, text in enumerate(self._body, start=self.header_line + 1):
+            is_comment = "#" in text and _COMMENT.match(text)
+            is_left_out = is_comment or text == self.header
+            if not self._row_length:
+                # Passing over these here is several times quicker than parsing them.
+                if is_left_out or not text.strip(blanks):
+                    continue
+                self._row_line = line
             self._row_length += len(text) + 1  # quotation marks can join any number of lines
             if self._row_length > LONGEST_LINE:
                 raise csv.Error
-            yield "" if text == self.header or _COMMENT.match(text) else text
+            yield "" if is_left_out else text
 
     def _number(self, line: int, column: str, cells: list[str]) -> float:
         text = self.cell(cells, column)
