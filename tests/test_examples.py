@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -16,7 +17,7 @@ from deskbot_teleop import Head, Robot
 from scripts.examples.follow_face import Face, Follower
 from tests.support.smoothness import SteppedHead, ripple, show_faces, still_face_changes
 from tests.support.stepped import Hands, Program
-from tests.support.terminal import eventually
+from tests.support.terminal import DESKBOT, eventually
 
 EXAMPLES = Path(__file__).parent.parent / "scripts/examples"
 ENTER = "\r"
@@ -98,7 +99,7 @@ def film(cv2, faces, frames):
 def test_glance_waits_for_a_person_and_then_looks_around(screen, start):
     keep_programs_out(screen)
     glance = start("glance.py")
-    assert "someone else" in glance.stdout.readline()
+    assert "Waiting: a person has stopped" in glance.stdout.readline()
     screen.send(ENTER)
     words = next(line for line in glance.stdout if "rotate" in line).split()
     with Head.connect() as head:
@@ -110,8 +111,68 @@ def test_glance_waits_for_a_person_and_then_looks_around(screen, start):
     assert (glance.communicate()[1], glance.returncode) == ("", 0)
 
 
-def test_glance_says_when_nothing_is_listening(start):
-    assert "`deskbot serve`" in complaint(start("glance.py"))
+def hear(example, words):
+    """Read up to a line with these words. No line on the way may repeat the one before it."""
+    previous = None
+    for line in example.stdout:
+        assert line != previous
+        if words in line:
+            return
+        previous = line
+    pytest.fail(f"It ended without saying {words!r}: {example.stderr.read()}")
+
+
+@pytest.mark.parametrize("name", ["glance.py", "follow_face.py"])
+def test_an_example_waits_for_serve_and_outlives_a_release_and_a_restart(
+    name, request, start, in_process, monkeypatch
+):
+    if name == "glance.py":
+        # This shortens its pauses, and its moves.
+        Path("sitecustomize.py").write_text(
+            "import random\nrandom.uniform = lambda low, high: random.random() / 20"
+        )
+        with monkeypatch.context() as patch:
+            patch.setenv("PYTHONPATH", str(Path.cwd()), prepend=os.pathsep)
+            example = start(name)
+        at_work = "rotate"
+    else:
+        film(request.getfixturevalue("cv2"), [(160, 140, 1.4)], frames=300)
+        example = start(name, "face.avi")
+        at_work = FOLLOWING
+    hear(example, "Waiting: nothing is listening")
+    for is_first in (True, False):
+        with subprocess.Popen([*DESKBOT, "serve", "--dry-run"], stderr=subprocess.PIPE) as serve:
+            try:
+                hear(example, at_work)
+                if is_first:
+                    in_process("send", "release")
+                    hear(example, "Waiting: the servos are released")
+                    assert '"pulses": [0, 0, 0, 0]' in in_process("send", "status").out
+            finally:
+                serve.kill()
+        hear(example, "Waiting: nothing is listening")
+
+
+def test_glance_ends_if_waiting_cannot_help(start):
+    Path("file").touch()
+    os.symlink("file/socket", "socket")
+    assert "cannot use socket" in complaint(start("glance.py"))
+
+
+@pytest.mark.parametrize(("line", "why"), [("hold", "on hold"), ("release", "released")])
+def test_follow_face_says_once_that_it_is_refused_and_then_carries_on(hands, line, why):
+    owner = Program(hands, "owner")
+    said = []
+    follower = Follower(SteppedHead(hands), hands.now, lru_cache(maxsize=1)(said.append))
+    for order in (line, "power"):
+        owner(order)
+        for _ in range(10):
+            hands.wait(0.1)
+            follower.see([ON_THE_LEFT], hands.now)
+    looking, waiting, following = said
+    assert (looking, following) == (LOOKING, FOLLOWING)
+    assert why in waiting
+    assert hands.wait(1)[-1, 0] == approx(16.1, abs=0.1)
 
 
 @pytest.mark.parametrize("module", ["raise ImportError('no cv2')", "__version__ = '5.0'"])
@@ -121,11 +182,7 @@ def test_follow_face_says_which_opencv_to_install(start, monkeypatch, module):
     assert "pip install 'opencv-python-headless<5'" in complaint(start("follow_face.py"))
 
 
-def test_follow_face_says_when_nothing_is_listening(cv2, start):
-    assert "`deskbot serve`" in complaint(start("follow_face.py", "face.avi"))
-
-
-def test_follow_face_says_what_it_cannot_open(cv2, screen, start):
+def test_follow_face_says_what_it_cannot_open(cv2, start):
     assert "cannot open camera 97. Plug" in complaint(start("follow_face.py", "97"))
     assert "cannot open none.avi. Give" in complaint(start("follow_face.py", "none.avi"))
 

@@ -24,6 +24,12 @@ def settings_file(name: str) -> Path:
     return own if chosen and not os.path.lexists(theirs) else theirs
 
 
+def home_behind_sudo() -> Path | None:
+    """The home folder of the user who ran sudo, or None if nobody did."""
+    user = _behind_sudo()
+    return user.home if user else None
+
+
 def hand_over(path: Path, replacing: Path | None = None) -> None:
     """Give what root has just made to the owner of what it replaces, or to the user behind sudo.
 

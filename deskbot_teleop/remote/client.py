@@ -10,16 +10,30 @@ from typing import Any, BinaryIO
 
 from ..errors import DeskbotError
 from ..timing import PERIOD
+from . import NotListening
 
 Reply = dict[str, Any]
 
+_SOCKET = ".local/state/deskbot/socket"
 _REPLY_TIMEOUT = 5.0  # seconds
 _NO_ANSWER = "the deskbot that was listening has ended, or stopped answering. Start it again."
 
 
 def socket_path() -> str:
     """Under the home folder, which a login, a cron job and a systemd unit all agree on."""
-    return os.path.expanduser(os.environ.get("DESKBOT_SOCKET") or "~/.local/state/deskbot/socket")
+    return os.path.expanduser(os.environ.get("DESKBOT_SOCKET") or f"~/{_SOCKET}")
+
+
+def _paths_to_try(behind_sudo: bool) -> list[str]:
+    """Our own socket comes first. A path that was chosen with DESKBOT_SOCKET is the only one."""
+    paths = [socket_path()]
+    if behind_sudo and os.environ.get("SUDO_USER") and not os.environ.get("DESKBOT_SOCKET"):
+        from ..files.owner import home_behind_sudo  # Only a run under sudo waits for this import.
+
+        home = home_behind_sudo()
+        if home and str(home / _SOCKET) not in paths:
+            paths.append(str(home / _SOCKET))
+    return paths
 
 
 def unix_socket() -> socket.socket:
@@ -39,24 +53,35 @@ def play_line(motion: str, speed: float = 1) -> str:
     return f"play {quote(os.path.abspath(path) if is_file else motion)} speed={speed}"
 
 
+def _connect(paths: list[str]) -> socket.socket:
+    """Connect to the first of these sockets on which something listens."""
+    for path in paths:
+        connection = unix_socket()
+        connection.settimeout(_REPLY_TIMEOUT)
+        try:
+            connection.connect(path)
+        except (FileNotFoundError, ConnectionRefusedError):
+            connection.close()
+        except OSError as error:
+            connection.close()
+            is_stalled = isinstance(error, BlockingIOError | TimeoutError)
+            kind = NotListening if is_stalled else DeskbotError
+            raise kind(
+                f"cannot use {path}: {error.strerror or error}. Run this as the user who "
+                "started deskbot, and check DESKBOT_SOCKET."
+            ) from error
+        else:
+            return connection
+    raise NotListening(
+        f"nothing is listening on {' or '.join(paths)}. Start `deskbot serve` or the teleop."
+    )
+
+
 class _Link:
     """One socket to the listener. Its replies come in the order of its questions."""
 
-    def __init__(self) -> None:
-        self.socket = unix_socket()
-        self.socket.settimeout(_REPLY_TIMEOUT)
-        try:
-            self.socket.connect(socket_path())
-        except OSError as error:
-            self.socket.close()
-            if isinstance(error, FileNotFoundError | ConnectionRefusedError):
-                raise DeskbotError(
-                    f"nothing is listening on {socket_path()}. Start `deskbot serve` or the teleop."
-                ) from error
-            raise DeskbotError(
-                f"cannot use {socket_path()}: {error.strerror or error}. Run this as the user who "
-                "started deskbot, and check DESKBOT_SOCKET."
-            ) from error
+    def __init__(self, paths: list[str]) -> None:
+        self.socket = _connect(paths)
         self.replies: BinaryIO = self.socket.makefile("rb")
         self.last_answered = threading.Event()  # This is set once every question has its reply.
         self.last_answered.set()
@@ -73,12 +98,15 @@ class Connection:
 
     A question is sent at once, even while an earlier one waits for its reply. So one thread's
     `stop` can overtake another's `play`.
+
+    With `behind_sudo`, root also tries the socket of the user who ran sudo.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, behind_sudo: bool = True) -> None:
+        self._behind_sudo = behind_sudo
         self._sending = threading.Lock()
         self._closed = False
-        self._link = _Link()
+        self._link = _Link(_paths_to_try(self._behind_sudo))
 
     @property
     def socket(self) -> socket.socket:
@@ -110,7 +138,7 @@ class Connection:
         except BaseException as error:
             link.hang_up()  # Otherwise a late reply would answer the next question.
             if isinstance(error, OSError | ValueError):
-                raise DeskbotError(_NO_ANSWER) from error
+                raise NotListening(_NO_ANSWER) from error
             raise
         finally:
             answered.set()
@@ -132,7 +160,7 @@ class Connection:
         if self._closed:
             raise DeskbotError("this connection is closed. Call Head.connect() for another.")
         if self._link.replies.closed:
-            self._link = _Link()
+            self._link = _Link(_paths_to_try(self._behind_sudo))
         return self._link
 
 

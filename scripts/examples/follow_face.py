@@ -1,4 +1,4 @@
-"""Follow one person's face, until Ctrl-C. Start `deskbot serve` or the teleop first.
+"""Follow one person's face, until Ctrl-C. It waits for `deskbot serve` or the teleop.
 
 The camera stands on the desk, close beside the head, and faces the way that the robot does at home.
 It must not ride on the head, or mirror its picture.
@@ -9,10 +9,12 @@ import math
 import os
 import sys
 import time
-from functools import partial
+from functools import lru_cache
 from typing import NamedTuple
 
 from deskbot_teleop import DeskbotError, Head
+from deskbot_teleop.errors import Unpowered
+from deskbot_teleop.remote import NotListening
 
 FIELD_OF_VIEW = 60  # degrees, from the left of the picture to its right
 FACE_WIDTH = 150  # millimetres
@@ -70,8 +72,8 @@ class Follower:
             self.say("Lost the face. Looking for another.")
             self.face = None
         elif not self.went_home and now - self.seen_at > HOME_AFTER:
-            self.say("Nobody is here. Going home.")
-            self.head.move_to(self.head.robot.home, wait=False, seconds=2)
+            refusal = self.attempt(self.head.move_to, self.head.robot.home, seconds=2)
+            self.say(f"Nobody is here, but {refusal}" if refusal else "Nobody is here. Going home.")
             self.went_home = True
         self.last_faces = faces
         self.last_picture_at = now
@@ -83,7 +85,6 @@ class Follower:
 
     def follow(self, face, interval):
         if not self.face:
-            self.say("Following a face.")
             self.aim = face
         self.face = face
         self.aim = Face(*map(dragged, self.aim, face))
@@ -94,8 +95,23 @@ class Follower:
         # The head is still moving when the next picture comes, so it does not stop and go.
         # The cap keeps a camera that has stalled from starting a very slow move.
         seconds = min(2 * interval + 0.02, 1)
-        # While a person has the head this does nothing, and a later picture tries again.
-        self.head.look_at(ahead, left, up, wait=False, clamp=True, seconds=seconds)
+        # If this is refused, the next picture tries again.
+        refusal = self.attempt(self.head.look_at, ahead, left, up, seconds=seconds)
+        self.say(f"Waiting: {refusal}" if refusal else "Following a face.")
+
+    def attempt(self, move, *target, seconds):
+        """Start a move. Returns why it was refused, or None."""
+        try:
+            move(*target, wait=False, clamp=True, seconds=seconds)
+        except Unpowered as error:
+            # Someone may have switched the servos off on purpose, so we never power them.
+            return str(error)
+        return self.head.busy
+
+
+@lru_cache(maxsize=1)  # This leaves out a line that would repeat the last one.
+def say(words):
+    print(words, flush=True)
 
 
 def import_opencv():
@@ -144,10 +160,16 @@ def main():
     source = parser.parse_args().source
     cv2 = import_opencv()
     detector = cv2.CascadeClassifier(cv2.data.haarcascades + "haarcascade_frontalface_default.xml")
-    with Head.connect() as head:
-        follower = Follower(head, time.monotonic(), say=partial(print, flush=True))
-        for picture in pictures(cv2, source):
-            follower.see(faces_in(picture, detector), time.monotonic())
+    camera = pictures(cv2, source)
+    # Each try to connect takes a picture, so that none grows stale and a lost camera is noticed.
+    for _ in camera:
+        try:
+            with Head.connect() as head:
+                follower = Follower(head, time.monotonic(), say)
+                for picture in camera:
+                    follower.see(faces_in(picture, detector), time.monotonic())
+        except NotListening as error:
+            say(f"Waiting: {error}")
 
 
 if __name__ == "__main__":

@@ -1,21 +1,39 @@
-"""Glance around at random, until Ctrl-C. Start `deskbot serve` or the teleop first."""
+"""Glance around at random, until Ctrl-C. It waits for `deskbot serve` or the teleop."""
 
 import random
 import sys
 import time
+from functools import lru_cache
 
 from deskbot_teleop import DeskbotError, Head, Pose
+from deskbot_teleop.errors import Unpowered
+from deskbot_teleop.remote import NotListening
+
+
+@lru_cache(maxsize=1)  # This leaves out a line that would repeat the last one.
+def say(words):
+    print(words, flush=True)
+
+
+def glance(head):
+    rotate = random.uniform(-45, 45)
+    tilt = random.uniform(-10, 20)
+    pose = Pose.from_angles(rotate, tilt, 0, head.robot.home_height)
+    if head.move_to(pose, clamp=True):
+        say(f"rotate {head.pose.rotate:6.1f}  tilt {head.pose.tilt:6.1f}")
+    elif head.busy:
+        say(f"Waiting: {head.busy}")
+
 
 try:
-    with Head.connect() as head:
-        while True:
-            rotate, tilt = random.uniform(-45, 45), random.uniform(-10, 20)
-            pose = Pose.from_angles(rotate, tilt, 0, head.robot.home_height)
-            if head.move_to(pose, clamp=True):
-                print(f"rotate {head.pose.rotate:6.1f}  tilt {head.pose.tilt:6.1f}", flush=True)
-            else:
-                print("someone else has the head", flush=True)
-            time.sleep(random.uniform(0.5, 2))
+    while True:
+        try:
+            with Head.connect() as head:
+                glance(head)
+        except (NotListening, Unpowered) as error:
+            # Someone may have switched the servos off on purpose, so we never power them.
+            say(f"Waiting: {error}")
+        time.sleep(random.uniform(0.5, 2))
 except DeskbotError as error:
     sys.exit(f"glance: {error}")
 except KeyboardInterrupt:

@@ -2,13 +2,17 @@
 
 import os
 import pwd
+import socket
+from contextlib import ExitStack, closing
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from deskbot_teleop import Pose
+from deskbot_teleop import DeskbotError, Head, Pose
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.preferences.poses import save_pose
+from deskbot_teleop.remote.client import Connection
 from deskbot_teleop.robot.robot import find_robot
 from deskbot_teleop.robot.save import save_robot
 
@@ -43,3 +47,35 @@ def test_what_is_written_stays_the_users(home, monkeypatch):
         save_robot(None, {"home.height": height})
     Recorder().close()
     assert [path.stat().st_uid for path in home.rglob("*")] == [UID] * 6
+
+
+@pytest.mark.linux("Unix sockets")
+def test_send_finds_the_users_socket_unless_something_listens_on_roots(home, monkeypatch):
+    # A socket's path has to be short, so these are relative to the test's folder.
+    pwd.getpwnam("builder").pw_dir = "home"
+    monkeypatch.setenv("HOME", "root")
+    monkeypatch.delenv("DESKBOT_SOCKET")
+    users = "home/.local/state/deskbot/socket"
+    roots = "root/.local/state/deskbot/socket"
+
+    def reached():
+        with closing(Connection()) as connection:
+            return connection.socket.getpeername()
+
+    with pytest.raises(DeskbotError, match=f"nothing is listening on {roots} or {users}"):
+        reached()
+    with ExitStack() as stack:
+        listeners = {}
+        for path in (users, roots):
+            Path(path).parent.mkdir(parents=True)
+            listeners[path] = stack.enter_context(socket.socket(socket.AF_UNIX))
+            listeners[path].bind(path)
+        listeners[users].listen()
+        assert reached() == users
+        with pytest.raises(DeskbotError, match="nothing is listening"):
+            Head.connect()
+        listeners[roots].listen()
+        assert reached() == roots
+        monkeypatch.setenv("DESKBOT_SOCKET", "chosen")
+        with pytest.raises(DeskbotError, match=r"nothing is listening on chosen\."):
+            reached()
