@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack
-from functools import lru_cache
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -99,7 +98,7 @@ def film(cv2, faces, frames):
 def test_glance_waits_for_a_person_and_then_looks_around(screen, start):
     keep_programs_out(screen)
     glance = start("glance.py")
-    assert "Waiting: a person has stopped" in glance.stdout.readline()
+    assert "Waiting: someone else" in glance.stdout.readline()
     screen.send(ENTER)
     words = next(line for line in glance.stdout if "rotate" in line).split()
     with Head.connect() as head:
@@ -153,28 +152,6 @@ def test_an_example_waits_for_serve_and_outlives_a_release_and_a_restart(
         hear(example, "Waiting: nothing is listening")
 
 
-def test_glance_ends_if_waiting_cannot_help(start):
-    Path("file").touch()
-    os.symlink("file/socket", "socket")
-    assert "cannot use socket" in complaint(start("glance.py"))
-
-
-@pytest.mark.parametrize(("line", "why"), [("hold", "on hold"), ("release", "released")])
-def test_follow_face_says_once_that_it_is_refused_and_then_carries_on(hands, line, why):
-    owner = Program(hands, "owner")
-    said = []
-    follower = Follower(SteppedHead(hands), hands.now, lru_cache(maxsize=1)(said.append))
-    for order in (line, "power"):
-        owner(order)
-        for _ in range(10):
-            hands.wait(0.1)
-            follower.see([ON_THE_LEFT], hands.now)
-    looking, waiting, following = said
-    assert (looking, following) == (LOOKING, FOLLOWING)
-    assert why in waiting
-    assert hands.wait(1)[-1, 0] == approx(16.1, abs=0.1)
-
-
 @pytest.mark.parametrize("module", ["raise ImportError('no cv2')", "__version__ = '5.0'"])
 def test_follow_face_says_which_opencv_to_install(start, monkeypatch, module):
     Path("cv2.py").write_text(module)
@@ -182,7 +159,7 @@ def test_follow_face_says_which_opencv_to_install(start, monkeypatch, module):
     assert "pip install 'opencv-python-headless<5'" in complaint(start("follow_face.py"))
 
 
-def test_follow_face_says_what_it_cannot_open(cv2, start):
+def test_follow_face_says_what_it_cannot_open(cv2, screen, start):
     assert "cannot open camera 97. Plug" in complaint(start("follow_face.py", "97"))
     assert "cannot open none.avi. Give" in complaint(start("follow_face.py", "none.avi"))
 

@@ -8,9 +8,9 @@ from ..errors import DeskbotError
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
 from .model import Model
-from .readings import COLUMNS, FEWEST_ROWS, Reading
+from .readings import COLUMNS, Reading
 
-FEWEST = FEWEST_ROWS  # readings, at different poses
+FEWEST = 8  # readings, at different poses
 
 _SAME_POSE = 2.0  # degrees, on every servo
 _LEAST_TRAVEL = 10.0  # degrees, for each servo

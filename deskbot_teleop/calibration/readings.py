@@ -3,7 +3,6 @@
 import os
 import re
 import zlib
-from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +18,6 @@ from ..robot.robot import Robot
 COLUMNS = ("leg0_us", "leg1_us", "leg2_us", "head_us", "eye_elevation", "ear_elevation")
 _NOTES = ("approach", "tables", "source")  # the columns that a file may lack
 
-FEWEST_ROWS = 8  # A fit needs this many.
 MOST_ROWS = 2000
 MOST_BAD_ROWS = 5000
 _FAULTS_KEPT = 5
@@ -55,20 +53,15 @@ def _is_nearly_an_approach(text: str) -> bool:
 
 
 class Readings:
-    """A file's usable `rows`, the first few `faults` of the others, and a count of the rest.
+    """A file's usable `rows`, the first few `faults` of the others, and a count of the rest."""
 
-    A file `to_fit` is refused after MOST_BAD_ROWS, unless it may still hold enough readings for a
-    fit. Any other is read whole, since `measure` keeps bad rows and adds its own after them.
-    """
-
-    def __init__(self, path: Path, text: str, robot: Robot, to_fit: bool = False) -> None:
-        self._to_fit = to_fit
+    def __init__(self, path: Path, text: str, robot: Robot) -> None:
         self.path, self._columns, self.tables = path, columns_for(robot), tables_mark(robot)
         self._read(text)
 
     @classmethod
     def load(cls, path: Path, robot: Robot) -> "Readings":
-        return cls(path, read_text(path, megabytes=1), robot, to_fit=True)
+        return cls(path, read_text(path, megabytes=1), robot)
 
     @classmethod
     def resume(cls, path: Path, robot: Robot, source: str) -> "Readings":
@@ -116,67 +109,28 @@ class Readings:
         self._read(text)
 
     def _read(self, text: str) -> None:
-        lines = text.split("\n")
-        self._text = text
-        self._table = Table(lines, str(self.path), self._columns)
+        self._text, self._table = text, Table(text.split("\n"), str(self.path), self._columns)
         self._table.require(self._columns)
         self.rows: list[Reading] = []
         self.faults: list[DeskbotError] = []
         self.more_faults = 0
         for line, cells in self._table.rows():
-            is_good = self._take(line, cells)
-            is_first_too_many = not is_good and self.more_faults + _FAULTS_KEPT == MOST_BAD_ROWS + 1
-            if is_first_too_many and self._to_fit:
-                self._require_enough(lines[line:])
+            try:
+                self.rows.append(self._reading(line, cells))
+            except DeskbotError as fault:
+                self.more_faults += len(self.faults) == _FAULTS_KEPT
+                self.faults = [*self.faults, fault][:_FAULTS_KEPT]
+            if len(self.faults) + self.more_faults > MOST_BAD_ROWS:
+                raise DeskbotError(
+                    f"{self.path} has over {MOST_BAD_ROWS:,} bad rows. Check that it is the right "
+                    f"file, or delete them. The first is {self.faults[0]}"
+                )
             if len(self.rows) > MOST_ROWS:
                 raise DeskbotError(
                     f"{self.path} has over {MOST_ROWS:,} rows, which is the limit. "
                     "A few dozen readings are plenty: keep some, and delete the rest."
                 )
         self._by_pulses = {row.pulses: row for row in reversed(self.rows)}
-
-    def _take(self, line: int, cells: list[str]) -> bool:
-        """Add a row to the readings or to the faults. Returns whether it is a reading."""
-        is_only_counted = len(self.faults) == _FAULTS_KEPT
-        if is_only_counted and len(cells) < len(self._columns):
-            self.more_faults += 1  # Putting the fault into words would take far longer.
-            return False
-        try:
-            self.rows.append(self._reading(line, cells))
-        except DeskbotError as fault:
-            if is_only_counted:
-                self.more_faults += 1
-            else:
-                self.faults.append(fault)
-            return False
-        return True
-
-    def _require_enough(self, unread: list[str]) -> None:
-        """Refuse the file, unless the lines that are still unread may make up enough readings."""
-        possible = len(self.rows)
-        for text, repeats in Counter(unread).items():
-            if self._may_be_a_reading(text):
-                possible += repeats
-            if possible >= FEWEST_ROWS:
-                return
-        raise DeskbotError(
-            f"{self.path} has over {MOST_BAD_ROWS:,} bad rows, and too few readings to fit. "
-            f"Check that it is the right file. The first bad row is {self.faults[0]}"
-        )
-
-    def _may_be_a_reading(self, text: str) -> bool:
-        if '"' in text:  # Quotation marks can spread a row over several lines.
-            return True
-        cells = text.split(self._table.delimiter)
-        if len(cells) < len(self._columns):
-            return False
-        if self._table.delimiter == " ":
-            cells = [cell for cell in cells if cell]
-        try:
-            self._reading(0, cells)
-        except DeskbotError:
-            return False
-        return True
 
     def _reading(self, line: int, cells: list[str]) -> Reading:
         table = self._table

@@ -10,7 +10,6 @@ from typing import Any, BinaryIO
 
 from ..errors import DeskbotError
 from ..timing import PERIOD
-from . import NotListening
 
 Reply = dict[str, Any]
 
@@ -24,10 +23,10 @@ def socket_path() -> str:
     return os.path.expanduser(os.environ.get("DESKBOT_SOCKET") or f"~/{_SOCKET}")
 
 
-def _paths_to_try(behind_sudo: bool) -> list[str]:
-    """Our own socket comes first. A path that was chosen with DESKBOT_SOCKET is the only one."""
+def _paths_to_try() -> list[str]:
+    """Our own socket, and then that of the user who ran sudo, unless a path has been chosen."""
     paths = [socket_path()]
-    if behind_sudo and os.environ.get("SUDO_USER") and not os.environ.get("DESKBOT_SOCKET"):
+    if os.environ.get("SUDO_USER") and not os.environ.get("DESKBOT_SOCKET"):
         from ..files.owner import home_behind_sudo  # Only a run under sudo waits for this import.
 
         home = home_behind_sudo()
@@ -64,15 +63,13 @@ def _connect(paths: list[str]) -> socket.socket:
             connection.close()
         except OSError as error:
             connection.close()
-            is_stalled = isinstance(error, BlockingIOError | TimeoutError)
-            kind = NotListening if is_stalled else DeskbotError
-            raise kind(
+            raise DeskbotError(
                 f"cannot use {path}: {error.strerror or error}. Run this as the user who "
                 "started deskbot, and check DESKBOT_SOCKET."
             ) from error
         else:
             return connection
-    raise NotListening(
+    raise DeskbotError(
         f"nothing is listening on {' or '.join(paths)}. Start `deskbot serve` or the teleop."
     )
 
@@ -80,8 +77,8 @@ def _connect(paths: list[str]) -> socket.socket:
 class _Link:
     """One socket to the listener. Its replies come in the order of its questions."""
 
-    def __init__(self, paths: list[str]) -> None:
-        self.socket = _connect(paths)
+    def __init__(self) -> None:
+        self.socket = _connect(_paths_to_try())
         self.replies: BinaryIO = self.socket.makefile("rb")
         self.last_answered = threading.Event()  # This is set once every question has its reply.
         self.last_answered.set()
@@ -98,15 +95,12 @@ class Connection:
 
     A question is sent at once, even while an earlier one waits for its reply. So one thread's
     `stop` can overtake another's `play`.
-
-    With `behind_sudo`, root also tries the socket of the user who ran sudo.
     """
 
-    def __init__(self, behind_sudo: bool = True) -> None:
-        self._behind_sudo = behind_sudo
+    def __init__(self) -> None:
         self._sending = threading.Lock()
         self._closed = False
-        self._link = _Link(_paths_to_try(self._behind_sudo))
+        self._link = _Link()
 
     @property
     def socket(self) -> socket.socket:
@@ -138,7 +132,7 @@ class Connection:
         except BaseException as error:
             link.hang_up()  # Otherwise a late reply would answer the next question.
             if isinstance(error, OSError | ValueError):
-                raise NotListening(_NO_ANSWER) from error
+                raise DeskbotError(_NO_ANSWER) from error
             raise
         finally:
             answered.set()
@@ -160,7 +154,7 @@ class Connection:
         if self._closed:
             raise DeskbotError("this connection is closed. Call Head.connect() for another.")
         if self._link.replies.closed:
-            self._link = _Link(_paths_to_try(self._behind_sudo))
+            self._link = _Link()
         return self._link
 
 

@@ -5,7 +5,7 @@ import warnings
 from functools import cached_property
 from typing import Self
 
-from ..errors import DeskbotError, Limit, Unpowered, UnreachablePose
+from ..errors import DeskbotError, Limit, UnreachablePose
 from ..kinematics.pose import Pose, finite
 from ..robot.robot import Robot
 from ..timing import require_seconds
@@ -15,13 +15,11 @@ from .client import Connection, Reply, play_line
 class RemoteHead:
     """Like Head, but closing it leaves the head running, and `play` rides on the present gaze.
 
-    While a person or another program has the head, a move returns False, and `busy` says why.
+    While a person or another program has the head, a move returns False.
     """
 
-    busy: str | None = None  # This is None unless the last move was turned away.
-
     def __init__(self) -> None:
-        self._connection = Connection(behind_sudo=False)
+        self._connection = Connection()
 
     def __enter__(self) -> Self:
         return self
@@ -80,7 +78,6 @@ class RemoteHead:
 
     def _move(self, line: str, wait: bool) -> bool:
         reply = self._ask(line, may_be_busy=True)
-        self.busy = reply.get("error")
         for remark in reply.get("warnings", ()):
             warnings.warn(remark, stacklevel=3)
         return bool(wait and self._connection.follow(reply)["ok"])
@@ -89,8 +86,6 @@ class RemoteHead:
         reply = self._connection.ask(line)
         if "limit" in reply:
             raise UnreachablePose(reply["error"], Limit(reply["limit"]), reply["servo"])
-        if "unpowered" in reply:
-            raise Unpowered(reply["error"])
         if not (reply["ok"] or (may_be_busy and "busy" in reply)):
             raise DeskbotError(reply["error"])
         return reply

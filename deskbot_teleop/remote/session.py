@@ -115,7 +115,6 @@ class Session:
             reply["busy"] = True
         elif isinstance(error, Unpowered):
             reply["error"] = self._why_unpowered()
-            reply["unpowered"] = True
         return reply
 
     def flush(self) -> None:

@@ -58,7 +58,7 @@ def bounds():
         assert "Traceback" not in said, said
         return seconds, megabytes, said
 
-    header, good, bad = ",".join(READINGS) + "\n", "900,900,900,900,0,0\n", "1,1,1,1,0,x\n"
+    header, good = ",".join(READINGS) + "\n", "900,900,900,900,0,0\n"
     varied = "".join(f"{number},1,1,1,0,x\n" for number in range(60_000))
     os.mkfifo("pipe")
     for name, command, text, words, most in (
@@ -67,8 +67,7 @@ def bounds():
         ("a pipe with no writer", "ik --config", None, "a pipe", 1),
         ("a cell of 100,000 digits", "play", "time,tilt\n0," + "1" * 10**5 + "x", "line 2", 1),
         ("1 MB of bad readings", "calibrate fit", header + "x\n" * 499_000, "bad rows", 1),
-        ("1 MB of a repeated bad reading", "calibrate fit", header + bad * 70_000, "bad rows", 1),
-        ("1 MB of different bad readings", "calibrate fit", header + varied, "bad rows", None),
+        ("1 MB of different bad readings", "calibrate fit", header + varied, "bad rows", 1),
         ("1 MB of blank rows", "calibrate fit", header + "\n" * 999_000, "too few", 1),
         ("1 MB of comments", "calibrate fit", header + "#\n" * 499_000, "too few", 1),
         ("1 MB of good readings", "calibrate fit", header + good * 49_000, "2,000", 1),

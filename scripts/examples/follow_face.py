@@ -9,12 +9,11 @@ import math
 import os
 import sys
 import time
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 from deskbot_teleop import DeskbotError, Head
-from deskbot_teleop.errors import Unpowered
-from deskbot_teleop.remote import NotListening
 
 FIELD_OF_VIEW = 60  # degrees, from the left of the picture to its right
 FACE_WIDTH = 150  # millimetres
@@ -64,19 +63,20 @@ class Follower:
 
     def see(self, faces, now):
         face = find_again(self.face, faces) if self.face else self.choose(faces)
+        interval = now - self.last_picture_at
+        self.last_faces = faces
+        self.last_picture_at = now
         if face:
-            self.follow(face, interval=now - self.last_picture_at)
             self.seen_at = now
             self.went_home = False
+            self.follow(face, interval)
         elif self.face and now - self.seen_at > LOST_AFTER:
             self.say("Lost the face. Looking for another.")
             self.face = None
         elif not self.went_home and now - self.seen_at > HOME_AFTER:
-            refusal = self.attempt(self.head.move_to, self.head.robot.home, seconds=2)
-            self.say(f"Nobody is here, but {refusal}" if refusal else "Nobody is here. Going home.")
+            self.head.move_to(self.head.robot.home, wait=False, seconds=2)
+            self.say("Nobody is here. Going home.")
             self.went_home = True
-        self.last_faces = faces
-        self.last_picture_at = now
 
     def choose(self, faces):
         """The largest face that was in the last picture too."""
@@ -95,23 +95,24 @@ class Follower:
         # The head is still moving when the next picture comes, so it does not stop and go.
         # The cap keeps a camera that has stalled from starting a very slow move.
         seconds = min(2 * interval + 0.02, 1)
-        # If this is refused, the next picture tries again.
-        refusal = self.attempt(self.head.look_at, ahead, left, up, seconds=seconds)
-        self.say(f"Waiting: {refusal}" if refusal else "Following a face.")
-
-    def attempt(self, move, *target, seconds):
-        """Start a move. Returns why it was refused, or None."""
-        try:
-            move(*target, wait=False, clamp=True, seconds=seconds)
-        except Unpowered as error:
-            # Someone may have switched the servos off on purpose, so we never power them.
-            return str(error)
-        return self.head.busy
+        # While a person has the head this does nothing, and a later picture tries again.
+        self.head.look_at(ahead, left, up, wait=False, clamp=True, seconds=seconds)
+        self.say("Following a face.")
 
 
 @lru_cache(maxsize=1)  # This leaves out a line that would repeat the last one.
 def say(words):
     print(words, flush=True)
+
+
+def connect():
+    """Wait for a head. Once connected, it finds a restarted `serve` by itself."""
+    while True:
+        try:
+            return Head.connect()
+        except DeskbotError as error:
+            say(f"Waiting: {error}")
+            time.sleep(0.5)
 
 
 def import_opencv():
@@ -160,22 +161,16 @@ def main():
     source = parser.parse_args().source
     cv2 = import_opencv()
     detector = cv2.CascadeClassifier(cv2.data.haarcascades + "haarcascade_frontalface_default.xml")
-    camera = pictures(cv2, source)
-    # Each try to connect takes a picture, so that none grows stale and a lost camera is noticed.
-    for _ in camera:
-        try:
-            with Head.connect() as head:
-                follower = Follower(head, time.monotonic(), say)
-                for picture in camera:
-                    follower.see(faces_in(picture, detector), time.monotonic())
-        except NotListening as error:
-            say(f"Waiting: {error}")
+    with connect() as head:
+        follower = Follower(head, time.monotonic(), say)
+        for picture in pictures(cv2, source):
+            try:
+                follower.see(faces_in(picture, detector), time.monotonic())
+            except DeskbotError as error:
+                # Someone may have switched the servos off on purpose, so we never power them.
+                say(f"Waiting: {error}")
 
 
 if __name__ == "__main__":
-    try:
+    with suppress(KeyboardInterrupt):
         main()
-    except DeskbotError as error:
-        sys.exit(f"follow_face: {error}")
-    except KeyboardInterrupt:
-        pass

@@ -1,13 +1,11 @@
 """Glance around at random, until Ctrl-C. It waits for `deskbot serve` or the teleop."""
 
 import random
-import sys
 import time
+from contextlib import suppress
 from functools import lru_cache
 
 from deskbot_teleop import DeskbotError, Head, Pose
-from deskbot_teleop.errors import Unpowered
-from deskbot_teleop.remote import NotListening
 
 
 @lru_cache(maxsize=1)  # This leaves out a line that would repeat the last one.
@@ -21,20 +19,16 @@ def glance(head):
     pose = Pose.from_angles(rotate, tilt, 0, head.robot.home_height)
     if head.move_to(pose, clamp=True):
         say(f"rotate {head.pose.rotate:6.1f}  tilt {head.pose.tilt:6.1f}")
-    elif head.busy:
-        say(f"Waiting: {head.busy}")
+    else:
+        say("Waiting: someone else has the head.")
 
 
-try:
+with suppress(KeyboardInterrupt):
     while True:
         try:
             with Head.connect() as head:
                 glance(head)
-        except (NotListening, Unpowered) as error:
+        except DeskbotError as error:
             # Someone may have switched the servos off on purpose, so we never power them.
             say(f"Waiting: {error}")
         time.sleep(random.uniform(0.5, 2))
-except DeskbotError as error:
-    sys.exit(f"glance: {error}")
-except KeyboardInterrupt:
-    pass

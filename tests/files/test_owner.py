@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from deskbot_teleop import DeskbotError, Head, Pose
+from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.preferences.poses import save_pose
 from deskbot_teleop.remote.client import Connection
@@ -72,8 +72,6 @@ def test_send_finds_the_users_socket_unless_something_listens_on_roots(home, mon
             listeners[path].bind(path)
         listeners[users].listen()
         assert reached() == users
-        with pytest.raises(DeskbotError, match="nothing is listening"):
-            Head.connect()
         listeners[roots].listen()
         assert reached() == roots
         monkeypatch.setenv("DESKBOT_SOCKET", "chosen")

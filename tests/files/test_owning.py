@@ -107,15 +107,3 @@ def test_a_flood_of_bad_rows_is_refused_at_the_limit(robot):
     Path("r.csv").write_text(as_csv([]) + "1500,1500,1500,1500,0,0\n" + "x\n" * 499_000)
     with pytest.raises(DeskbotError, match=r"over 5,000 bad rows.*line 3: leg0_us is 'x'"):
         Readings.load(Path("r.csv"), robot)
-
-
-def test_readings_that_are_measured_after_a_flood_of_bad_rows_all_open(robot):
-    path = Path("r.csv")
-    flood = "x\n\n# note\n" * 5001
-    path.write_text(as_csv([]) + flood)
-    Readings.resume(path, robot, "").save((1500,) * 4, (0, 0), "rrrr", "")
-    assert flood in path.read_text()
-    path.write_text(path.read_text() + "1500,1500,1500,1500,0,0\n" * 19)
-    readings = Readings.load(path, robot)
-    assert [row.line for row in readings.rows] == list(range(15_005, 15_025))
-    assert len(readings.faults) + readings.more_faults == 5001
