@@ -196,6 +196,8 @@ class PoseController:
             self._movers.apply(Event.PARK if status.ending else Event.STOP)
             if status.ending or not status.power.pulsing:
                 return Move(by, Outcome.STOPPED)
+            if status.power is Power.STARTING:  # The head is still, and may get no frame for long.
+                return Move(by, Outcome.ARRIVED)
             self._power()  # This calls off the idle timer's parking.
             braking = Move(by)
             self._movers.add_braking(braking)

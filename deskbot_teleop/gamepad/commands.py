@@ -127,6 +127,7 @@ class PadCommands:
             return
         push = max(map(abs, self._mapping.deflections.values()), default=0)
         if push < _CLEAR_PUSH and self._controller.snapshot.dozing:
+            self._mapping.await_touch()
             return
         try:
             self._controller.displace(offset, self._grip)

@@ -30,7 +30,8 @@ class _Axis:
         self.is_in_use = False  # Someone has touched it since it settled.
         self._dead_zone = dead_zone
         self._position = position
-        self._touched_at = position
+        self._resting_place = position  # the mean of the reports since it last moved
+        self._reports = 1
         self._near_centre_since: float | None = None
 
     @property
@@ -48,28 +49,31 @@ class _Axis:
         self._position = position
         if not self.is_near_centre:
             self._near_centre_since = None
-        has_moved = abs(position - self._touched_at) > _TREMBLE
-        stays_in_dead_zone = max(abs(position), abs(self._touched_at)) <= self._dead_zone
-        if not self.has_settled or not has_moved or stays_in_dead_zone:
+        stray = position - self._resting_place
+        stays_in_dead_zone = max(abs(position), abs(self._resting_place)) <= self._dead_zone
+        if abs(stray) <= _TREMBLE or stays_in_dead_zone:
+            self._reports += 1
+            self._resting_place += stray / self._reports
             return False
-        self._touched_at = position
-        self.is_in_use = True
-        return True
+        # This report may be the far end of a tremble, so the new mean starts a little short of it.
+        self._resting_place = position - copysign(_TREMBLE / 2, stray)
+        self._reports = 1
+        if self.has_settled:
+            self.is_in_use = True
+        return self.has_settled
 
     def tick(self, now: float) -> None:
         if not self.is_near_centre:
             return
         if self._near_centre_since is None:
             self._near_centre_since = now
-        if not self.has_settled and now - self._near_centre_since >= SETTLING_TIME:
+        if now - self._near_centre_since >= SETTLING_TIME:
             self.has_settled = True
-            self._touched_at = self._position
 
     def let_go(self) -> None:
         """Wait for a new touch. If the stick is held over, it has to settle again first."""
         self.is_in_use = False
         self.has_settled = self.has_settled and self.is_near_centre
-        self._touched_at = self._position
 
 
 class PadMapping:
@@ -113,6 +117,11 @@ class PadMapping:
     def tick(self, now: float) -> None:
         for axis in self._axes.values():
             axis.tick(now)
+
+    def await_touch(self) -> None:
+        """Ignore every stick until it is touched again, from wherever it is."""
+        for axis in self._axes.values():
+            axis.is_in_use = False
 
     def let_go(self) -> None:
         """Ignore every stick until it is touched again, from near its centre."""

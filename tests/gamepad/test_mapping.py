@@ -1,5 +1,7 @@
 """Each real layout, from its raw values to the head, with no I/O."""
 
+import random
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -352,3 +354,27 @@ def test_a_put_down_pad_that_goes_to_sleep_stops_nobody():
     player.wait(0.3, kitty(LEFT, 2))
     player.pad.unplug()
     assert player.wait(0.6, kitty(LEFT, 2))[-1, 0] > held[0] + 50
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wide_tremble_is_no_touch(seed):
+    player, rng = Player(idle=1), random.Random(seed)
+    player.push(X, 0.8)
+    for _ in range(750):
+        player.push(X, 0.12 + rng.uniform(-0.04, 0.04), 0.02)
+    assert not any(player.widths)
+
+
+def test_a_push_too_small_to_wake_the_head_does_not_take_it_from_the_program_that_does():
+    player = Player(idle=3)
+    player.wait(4)
+    player.push(X, 0.24)
+    player.controller.move(Pose.from_angles(), by=PROGRAM)
+    player.wait(1)
+    assert player.push(X, 0.245) == HOME
+
+
+def test_a_stop_before_the_first_pulse_arrives_with_no_frame():
+    player = Player()
+    player.tap(SELECT), player.tap(START)
+    assert player.controller.hold().arrived
