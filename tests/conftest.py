@@ -11,7 +11,7 @@ from pkgutil import walk_packages
 
 import pytest
 
-from deskbot_teleop import Head, Robot, outputs
+from deskbot_teleop import Head, Robot, hints, outputs
 from deskbot_teleop.cli import main
 from deskbot_teleop.playback.motion_file import MotionFile
 from deskbot_teleop.terminal.page import Page
@@ -47,6 +47,8 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("DESKBOT_SYSROOT", str(tmp_path / "sysroot"))
     monkeypatch.setenv("DESKBOT_SOCKET", "socket")  # in the test's folder, by a path that is short
+    monkeypatch.setenv("DESKBOT_COMMAND", "deskbot")
+    monkeypatch.setattr(hints, "_robot_flags", {})
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     monkeypatch.chdir(tmp_path)

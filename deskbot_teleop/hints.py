@@ -1,0 +1,95 @@
+"""Commands for messages, written so that this user can paste them.
+
+Few users have a `deskbot` command. Most type `scripts/run`, and some `python -m deskbot_teleop`.
+So no message spells out a command itself: it asks `command` or `setup_pi` for the words.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+_CHECKOUT = Path(__file__).parent.parent
+
+_TAKES_NO_ROBOT_FILE = ("send", "help")
+_REACHES_PIGPIOD = ("doctor", "release", "serve", "play", "calibrate servos", "calibrate measure")
+
+# The flags of this run which choose a robot. Without them, a hint would act on another one.
+_robot_flags: dict[str, str] = {}
+
+
+def keep_flags(config: object, host: object, port: object) -> None:
+    """Have later hints repeat whichever of these flags were given."""
+    given = {"--config": config, "--host": host, "--port": port}
+    _robot_flags.clear()
+    _robot_flags.update({flag: str(value) for flag, value in given.items() if value})
+
+
+def command(words: str) -> str:
+    """One of our commands in backticks. For "doctor", that may be "`scripts/run doctor`"."""
+    parts = [program(), words]
+    for flag, value in _robot_flags.items():
+        if flag == "--config":
+            applies = not words.startswith(_TAKES_NO_ROBOT_FILE)
+        else:
+            applies = words.startswith(_REACHES_PIGPIOD)
+        if applies:
+            parts += [flag, quoted(value)]
+    return f"`{' '.join(parts)}`"
+
+
+def setup_pi(arguments: str = "") -> str:
+    """The command that sets up a Pi, which an installed wheel does not have."""
+    script = _CHECKOUT / "scripts/setup-pi"
+    ending = f" {arguments}" if arguments else ""
+    if script.is_file():
+        return f"`{_as_typed(script)}{ending}`"
+    return f"`scripts/setup-pi{ending}` in a checkout of deskbot-teleop (the wheel lacks it)"
+
+
+def program() -> str:
+    """What this user types to start us."""
+    if started_as := os.environ.get("DESKBOT_COMMAND"):  # scripts/run sets this.
+        return quoted(started_as)
+    launcher = _launcher()
+    if _is_on_path(launcher):
+        return "deskbot"
+    if Path(sys.prefix) == _CHECKOUT / ".venv":
+        return _as_typed(_CHECKOUT / "scripts/run")
+    if launcher.is_file():
+        return _as_typed(launcher)
+    return f"{quoted(sys.executable)} -m deskbot_teleop"
+
+
+def quoted(word: str) -> str:
+    """The word, so that a shell takes it as it is."""
+    if os.name == "nt":
+        return f'"{word}"' if " " in word else word
+    import shlex  # Few runs need this.
+
+    return shlex.quote(word)
+
+
+def _launcher() -> Path:
+    """Where the `deskbot` of this installation is, if there is one."""
+    started = Path(sys.argv[0] if sys.argv else "")
+    if started.stem == "deskbot" and started.suffix in ("", ".exe"):
+        return started.absolute()
+    return Path(sys.executable).with_name("deskbot.exe" if os.name == "nt" else "deskbot")
+
+
+def _is_on_path(launcher: Path) -> bool:
+    if "UV" in os.environ:  # uvx puts it on the path of this run alone.
+        return False
+    from shutil import which
+
+    found = which("deskbot")
+    return found is not None and Path(found).resolve() == launcher.resolve()
+
+
+def _as_typed(path: Path) -> str:
+    """From the current folder if it lies below that, and otherwise in full."""
+    try:
+        relative = path.relative_to(Path.cwd())
+    except (ValueError, OSError):
+        return quoted(str(path))
+    return quoted(str(relative) if len(relative.parts) > 1 else f".{os.sep}{relative}")
