@@ -48,10 +48,10 @@ def put_numerics(folder):
 
 
 def break_numpy():
-    """As piwheels' is broken. The file system's clock is coarse, so the verdict is aged."""
-    put(PACKAGES / "numpy/__init__.py", "raise ImportError('libopenblas.so.0: no such file')")
-    for verdict in Path("clone/.venv").glob("*verdict"):
-        os.utime(verdict, (0, verdict.stat().st_mtime - 1))
+    """As piwheels' is broken. The file system's clock is coarse, so the file is dated later."""
+    broken = PACKAGES / "numpy/__init__.py"
+    put(broken, "raise ImportError('libopenblas.so.0: no such file')")
+    os.utime(broken, (0, broken.stat().st_mtime + 1))
 
 
 @pytest.fixture(autouse=True)
