@@ -1,14 +1,20 @@
 """Job control, under a real shell."""
 
 import os
+import select
 import shlex
 import signal
+import sys
 import termios
+from contextlib import closing
 
 import pytest
 
+from deskbot_teleop.terminal.input.sources import Source
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.terminal import DESKBOT, LEFT, kitty
+
+ERASE_LINE = "\x15"  # Ctrl-U
 
 
 @pytest.fixture
@@ -26,7 +32,8 @@ def stop_the_job(shell, number):
 
 def bring_it_back(shell):
     entries = shell.raw.count(b"\x1b[>31u")
-    shell.send("fg\r")
+    # The shell takes any answer of the terminal's that a frozen program had not read, as typing.
+    shell.send(ERASE_LINE + "fg\r")
     shell.until(lambda: shell.raw.count(b"\x1b[>31u") > entries)
     assert not termios.tcgetattr(shell.child.fileno())[3] & termios.ICANON
 
@@ -46,3 +53,20 @@ def test_the_keys_work_again_after_sigstop_and_fg(shell, daemon):
     bring_it_back(shell)
     shell.send(kitty("x"))
     shell.until(lambda: daemon.widths() == OFF)
+
+
+def test_text_that_the_shell_took_during_a_stop_is_not_waited_for(monkeypatch):
+    def stopped_after_select(*arguments):
+        ready = real_select(*arguments)
+        assert stdin.readline() == "x\n"
+        return ready
+
+    real_select = select.select
+    keyboard, terminal = os.openpty()
+    with open(keyboard, "wb", 0) as keys, open(terminal) as stdin, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdin", stdin)
+        patch.setattr(select, "select", stopped_after_select)
+        keys.write(b"x\n")
+        with closing(Source()) as source:
+            assert source.read(None) == ""
+        assert os.get_blocking(terminal)

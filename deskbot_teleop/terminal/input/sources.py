@@ -34,9 +34,21 @@ if sys.platform == "win32":
 
 else:
 
+    def _open_terminal() -> int:
+        """Open stdin's terminal afresh, for reads that never wait.
+
+        If we are stopped between `select` and `read`, the shell takes the text, and an ordinary
+        read would then wait for Enter. Stdin itself must go on blocking, since the shell shares it.
+        """
+        stdin = sys.stdin.fileno()
+        try:
+            return os.open(os.ttyname(stdin), os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
+        except OSError:  # After `su`, the terminal belongs to another user.
+            return os.dup(stdin)
+
     class Source:
         def __init__(self) -> None:
-            self._terminal = sys.stdin.fileno()
+            self._terminal = _open_terminal()
             self._characters = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
             self._stopped, self._stopper = os.pipe()
 
@@ -60,5 +72,6 @@ else:
             os.write(self._stopper, b".")
 
         def close(self) -> None:
+            os.close(self._terminal)
             os.close(self._stopped)
             os.close(self._stopper)
