@@ -31,6 +31,9 @@ OUTPUTS = [
 def pytest_configure(config):
     config.pluginmanager.import_plugin("tests.support.pauses")
     config.pluginmanager.import_plugin("tests.support.linux_only")
+    config.pluginmanager.import_plugin("tests.support.inherited_signals")
+    config.pluginmanager.import_plugin("tests.support.time_limit")
+    config.pluginmanager.import_plugin("tests.support.garbage")
 
 
 def pytest_collection_modifyitems(items):
@@ -180,7 +183,13 @@ def calibrate(in_process):
 def terminal():
     """Starts a command on a terminal."""
     with ExitStack() as stack:
-        yield lambda *arguments, **options: stack.enter_context(Terminal(*arguments, **options))
+
+        def start(*arguments, **options):
+            screen = stack.enter_context(Terminal(*arguments, **options))
+            stack.callback(screen.kill)
+            return screen
+
+        yield start
 
 
 @pytest.fixture

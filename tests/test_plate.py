@@ -97,14 +97,14 @@ def test_the_arrows_and_the_mouse_lean_the_plate(terminal, robot_file):
     assert end.normal == approx(Pose.from_angles(0, 2, -2).normal, abs=2e-3)
 
 
-def test_init_and_the_commands(deskbot, calibrate, daemon):
-    deskbot("init", *FLAGS, "--knees", "outward", "--no-head")
-    solved = json.loads(deskbot("ik", "--tilt", 10, "--json").stdout)
+def test_init_and_the_commands(deskbot, in_process, calibrate, daemon):
+    in_process("init", *FLAGS, "--knees", "outward", "--no-head")
+    solved = json.loads(in_process("ik", "--tilt", 10, "--json").out)
     angles = list(solved["angles"].values())
     assert (len(solved["pulses"]), angles[3]) == (3, 0)
-    assert "tilt     10.000°" in deskbot("fk", *angles[:3]).stdout
-    assert "three angles" in deskbot("fk", *angles[:3], 5, status=2).stderr
-    assert "rotate" not in deskbot("workspace").stdout
+    assert "tilt     10.000°" in in_process("fk", *angles[:3]).out
+    assert "three angles" in in_process("fk", *angles[:3], 5, status=2).err
+    assert "rotate" not in in_process("workspace").out
     assert "GPIO 25" not in deskbot("doctor", *daemon.flags).stdout
     calibrate("measure", "r.csv", "--simulate")
     assert "head" not in Path("r.csv").read_text()
@@ -113,21 +113,21 @@ def test_init_and_the_commands(deskbot, calibrate, daemon):
     assert "head's" not in report
 
 
-def test_init_with_a_head_and_with_lengths_that_cannot_work(deskbot):
-    deskbot("init", *FLAGS, "--knees", "outward", "--config", "a.toml")
+def test_init_with_a_head_and_with_lengths_that_cannot_work(in_process):
+    in_process("init", *FLAGS, "--knees", "outward", "--config", "a.toml")
     robot = Robot.load("a.toml")
     assert (robot.pulses((180, 180, 180, 0)), robot.geometry.neck) == ((1500,) * 4, 20.4)
-    refused = deskbot("init", "--platform-radius", 300, "--config", "b", status=1)
-    assert "cannot stand" in refused.stderr
+    refused = in_process("init", "--platform-radius", 300, "--config", "b", status=1)
+    assert "cannot stand" in refused.err
     assert not Path("b").exists()
 
 
 @pytest.mark.parametrize("home", ["", "home.height = 120\n"])
-def test_outward_knees_on_the_inward_tables_are_explained(deskbot, robot_file, home):
+def test_outward_knees_on_the_inward_tables_are_explained(in_process, robot_file, home):
     robot_file(home + OUTWARD)
-    message = deskbot("ik", status=1).stderr
+    message = in_process("ik", status=1).err
     assert all(words in message for words in ("range", "180° when", "calibrate servos"))
-    assert "best home height" in deskbot("workspace").stdout
+    assert "best home height" in in_process("workspace").out
 
 
 def test_calibrate_servos_opens_a_file_whose_ranges_refuse_home(terminal, robot_file, daemon):

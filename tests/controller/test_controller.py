@@ -60,7 +60,7 @@ def random_command(rng, controller, gestures):
     )
 
 
-@pytest.mark.parametrize("name", mostly_slow(ROBOTS, quick=2))
+@pytest.mark.parametrize("name", mostly_slow(ROBOTS))
 def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(name):
     rng, robot = random.Random(8), build(ROBOTS[name])
     rig, gestures = Stepped(robot), [prepare(robot, name) for name in ("nod", "circle")]

@@ -13,6 +13,7 @@ import pytest
 
 from tests.support.pads import RX
 from tests.support.robots import figures
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Player, Program
 from tests.support.terminal import UP, mouse
 
@@ -202,7 +203,7 @@ def rise():
     Path("rise.csv").write_text("time,height\n0,0\n0.25,6\n0.5,6")
 
 
-@pytest.mark.parametrize("first", COMMANDS)
+@pytest.mark.parametrize("first", mostly_slow(COMMANDS, quick=6))
 def test_every_pair_of_commands_does_what_the_manual_says(first):
     for second in COMMANDS:
         compare([first, second])

@@ -14,6 +14,7 @@ from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.preferences.gamepad import PadSettings
 from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, X, Y, Z, at_rest, described
 from tests.support.robots import BUILDS, assert_gentle, build
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Player
 from tests.support.terminal import LEFT, kitty
 
@@ -356,7 +357,7 @@ def test_a_put_down_pad_that_goes_to_sleep_stops_nobody():
     assert player.wait(0.6, kitty(LEFT, 2))[-1, 0] > held[0] + 50
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_slow(range(4)))
 def test_a_wide_tremble_is_no_touch(seed):
     player, rng = Player(idle=1), random.Random(seed)
     player.push(X, 0.8)

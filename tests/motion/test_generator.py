@@ -19,6 +19,7 @@ from tests.support.robots import (
     figures,
     run_to_rest,
 )
+from tests.support.slow import mostly_slow
 
 
 @pytest.fixture
@@ -36,7 +37,7 @@ def pose_jog(gaze):
     return PoseJog(gaze)
 
 
-@pytest.mark.parametrize("name", BUILDS)
+@pytest.mark.parametrize("name", mostly_slow(BUILDS, quick=2))
 def test_every_target_is_reached_even_when_set_in_mid_move(name):
     rng, robot = random.Random(9), build(BUILDS[name])
     generator, frames = TrajectoryGenerator(robot), []

@@ -114,6 +114,7 @@ def test_a_wrong_file_is_refused_by_name_and_key(robot_file, text, words):
     assert words in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_no_file_gives_a_traceback(robot_file):
     rng = random.Random(7)
     oddities = "nan -inf 0 -1 1e-300 1e300 9999 0.001 true [] [[]] {} '' 2020-01-01 [1,2] 1,5 89"

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import sys
 import time
 from contextlib import suppress
@@ -60,6 +61,12 @@ class Terminal:
     def __exit__(self, *_):
         with suppress(pexpect.ExceptionPexpect):  # killed, but slow to go on a busy computer
             self.child.close(force=True)
+
+    def kill(self):
+        """End the program at once. Closing the terminal would wait for it to park the head."""
+        self.child.kill(signal.SIGKILL)
+        eventually(lambda: not self.child.isalive())
+        self.child.ptyproc.delayafterclose = 0
 
     @property
     def text(self):

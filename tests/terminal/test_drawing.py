@@ -29,6 +29,7 @@ from tests.support.pictures import (
     rendered,
 )
 from tests.support.robots import BUILDS, allowed_poses, build
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Hands
 from tests.support.terminal import LEFT, UP, mouse
 
@@ -99,7 +100,7 @@ def test_without_colour_it_is_a_silhouette_with_eyes(robot, rotate):
     assert eyes == approx(-rotate / 6, abs=3)
 
 
-@pytest.mark.parametrize("view", range(len(VIEWS)))
+@pytest.mark.parametrize("view", mostly_slow(range(len(VIEWS))))
 @pytest.mark.parametrize("facing", [False, True])
 @pytest.mark.parametrize("name", ["deskbot", "plate"])
 def test_left_is_left(name, facing, view):
