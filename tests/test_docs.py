@@ -9,7 +9,10 @@ from deskbot_teleop.cli.arguments import parse
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-COMMAND = re.compile(r"^(?:deskbot|scripts/run|uvx --from \. deskbot)(?= |$).*", re.MULTILINE)
+COMMAND = re.compile(r"(?:^|(?<=\| ))scripts/run(?= |$).*", re.MULTILINE)
+INLINE_COMMAND = re.compile(r"`(scripts/run [^`]*)`")
+# What the reader lacks: a `deskbot` command, and a Python or pip that knows the package.
+NOT_INSTALLED = re.compile(r"(?:^|\| |sudo )(?:deskbot|python3?|pip3?)(?= |$).*", re.MULTILINE)
 
 
 def prose(page):
@@ -29,10 +32,15 @@ def links(page):
         yield (page.parent / name if name else page).resolve(), anchor
 
 
+def shell_blocks(page):
+    blocks = CODE_BLOCK.findall(page.read_text("utf-8"))
+    return "".join(code for language, code in blocks if language == "sh")
+
+
 def is_taken(command):
     words = shlex.split(command, comments=True)
     try:
-        parse(words[4:] if words[0] == "uvx" else words[1:])
+        parse(words[1:])
     except SystemExit as ending:
         return ending.code == 0  # as after --help
     return True
@@ -53,12 +61,17 @@ def test_the_readme_links_to_every_page():
 
 
 def test_every_command_parses():
-    commands = [
-        command
-        for page in PAGES
-        for language, code in CODE_BLOCK.findall(page.read_text("utf-8"))
-        if language == "sh"
-        for command in COMMAND.findall(code)
-    ]
-    assert "deskbot play nod" in commands
+    commands = [command for page in PAGES for command in COMMAND.findall(shell_blocks(page))]
+    commands += [command for page in PAGES for command in INLINE_COMMAND.findall(prose(page))]
+    assert "scripts/run play nod" in commands
     assert [command for command in commands if not is_taken(command)] == []
+
+
+def test_no_command_needs_more_than_the_readme_sets_up():
+    assert [line for page in PAGES for line in NOT_INSTALLED.findall(shell_blocks(page))] == []
+
+
+def test_every_example_has_its_whole_command():
+    commands = "".join(shell_blocks(page) for page in PAGES)
+    for example in ROOT.glob("scripts/examples/*.py"):
+        assert f".venv/bin/python scripts/examples/{example.name}" in commands
