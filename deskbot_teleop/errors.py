@@ -19,6 +19,10 @@ class OutputAbsent(OutputError):
     """The output is not there, as at boot: pigpiod is not listening, or a device has no node."""
 
 
+class SecondCopy(OutputError):
+    """Another copy of the program is driving the same servos."""
+
+
 class SwitchedOff(OutputError):
     """The output works, but its watchdog has fired or `deskbot release` has run."""
 

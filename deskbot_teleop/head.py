@@ -11,7 +11,7 @@ from .controller.move import Move
 from .controller.pose import PoseController
 from .controller.power import Power
 from .errors import Cancelled, DeskbotError, SwitchedOff, Unpowered, UnreachablePose
-from .kinematics.pose import Pose
+from .kinematics.pose import Pose, require_pose
 from .motion.interpreter import short_turns
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
@@ -94,6 +94,7 @@ class Head:
         to the farthest allowed pose in that direction instead. With `seconds`, from 0 to 60, the
         move takes that long, or longer if the limits need it.
         """
+        require_pose(pose)
         require_seconds(seconds)
         if clamp:
             pose = clamped(self.robot, pose)

@@ -17,7 +17,7 @@ _REACHES_PIGPIOD = ("doctor", "release", "serve", "play", "calibrate servos", "c
 _robot_flags: dict[str, str] = {}
 
 
-def keep_flags(config: object, host: object, port: object) -> None:
+def keep_flags(config: object = None, host: object = None, port: object = None) -> None:
     """Have later hints repeat whichever of these flags were given."""
     given = {"--config": config, "--host": host, "--port": port}
     _robot_flags.clear()
@@ -44,6 +44,12 @@ def setup_pi(arguments: str = "") -> str:
     if script.is_file():
         return f"`{_as_typed(script)}{ending}`"
     return f"`scripts/setup-pi{ending}` in a checkout of deskbot-teleop (the wheel lacks it)"
+
+
+def how_to_mend_numerics() -> str:
+    if Path(sys.prefix) == _CHECKOUT / ".venv":
+        return f"Run `{_as_typed(_CHECKOUT / 'scripts/run')}`, which mends it."
+    return f"Run `{quoted(sys.executable)} -m pip install --force-reinstall numpy scipy`."
 
 
 def program() -> str:

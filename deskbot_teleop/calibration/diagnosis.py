@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import DeskbotError
+from ..hints import command
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
 from .model import Model
@@ -16,13 +17,13 @@ _SAME_POSE = 2.0  # degrees, on every servo
 _LEAST_TRAVEL = 10.0  # degrees, for each servo
 _SAMPLE = 200  # readings
 _CLEAR = 5.0  # degrees of lean, whose sign most build errors would not change
-_MEASURE = "Take the readings with `deskbot calibrate measure FILE`."
 
 
 def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
+    cure = f"Take the readings with {command('calibrate measure readings.csv')}."
     if len(readings) < FEWEST:
         raise DeskbotError(
-            f"too few readings: {len(readings)} usable, and a fit needs {FEWEST}. {_MEASURE}"
+            f"too few readings: {len(readings)} usable, and a fit needs {FEWEST}. {cure}"
         )
     angles = np.array([robot.angles_for(r.pulses) for r in readings])
     poses, rest = 0, angles
@@ -30,10 +31,10 @@ def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
         poses, rest = poses + 1, rest[np.abs(rest - rest[0]).max(axis=1) > _SAME_POSE]
     if poses < FEWEST:
         where = "all at one pose" if poses == 1 else f"at only {poses} different poses"
-        raise DeskbotError(f"the readings are {where}, and a fit needs {FEWEST}. {_MEASURE}")
+        raise DeskbotError(f"the readings are {where}, and a fit needs {FEWEST}. {cure}")
     for servo, travel in zip(robot.servos, np.ptp(angles, axis=0), strict=False):
         if travel < _LEAST_TRAVEL:
-            raise DeskbotError(f"{servo.name} hardly moves in these readings. {_MEASURE}")
+            raise DeskbotError(f"{servo.name} hardly moves in these readings. {cure}")
 
 
 def check_signs(robot: Robot, readings: Sequence[Reading]) -> None:

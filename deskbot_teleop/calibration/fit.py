@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import DeskbotError
+from ..hints import command
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
 from .diagnosis import check_enough, check_signs, too_large
@@ -85,14 +86,14 @@ def _check_size(robot: Robot, calibration: Calibration, mix_up: Callable[[], str
     if not (words := too_large(robot, calibration)):
         return
     fault = f"the fit says that {words}, which is too much for an error in building."
-    cure = "Check [geometry] and the horns, with `deskbot calibrate servos`, and measure again."
+    cure = f"Check [geometry] and the horns, with {command('calibrate servos')}, and measure again."
     if max(map(abs, calibration.zero)) > _PLAIN_TO_SEE:
         raise DeskbotError(mix_up() or f"{fault} {cure}")
     head_true = calibration._replace(zero=(*calibration.zero[:3], 0))
     if robot.has_head and not too_large(robot, head_true):  # one mistake, against several
         raise DeskbotError(
             f"{fault} Leg plugs moved round, with the readings' columns or signs changed too, "
-            "would read the same. To tell, run `deskbot calibrate servos`, which checks the "
+            f"would read the same. To tell, run {command('calibrate servos')}, which checks the "
             "horns and the plugs. Then measure again."
         )
     others = mix_up()
@@ -139,7 +140,7 @@ def _sift(problem: Problem, count: int) -> tuple[Solution, dict[int, str]]:
 
 def _unlike(fault: str) -> DeskbotError:
     return DeskbotError(
-        f"{fault}. Check the gauge and [geometry], run `deskbot calibrate servos`, "
+        f"{fault}. Check the gauge and [geometry], run {command('calibrate servos')}, "
         "and measure again."
     )
 

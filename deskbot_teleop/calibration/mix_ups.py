@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..hints import command
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
 from ..robot.servo import interpolate
@@ -59,8 +60,8 @@ def mix_up_in(robot: Robot, readings: Sequence[Reading], working: Callable[[], N
     return (
         f"these readings have more than one explanation. Either {_in_words(robot, first)} "
         + "".join(f"Or {_in_words(robot, other)} " for other in others[:2])
-        + "To tell, run `deskbot calibrate servos` with the links off. If each servo is the one "
-        "shown and turns the way drawn, the readings are at fault. If not, it is the wiring."
+        + f"To tell, run {command('calibrate servos')} with the links off. If each servo is the "
+        "one shown and turns the way drawn, the readings are at fault. If not, it is the wiring."
     )
 
 
@@ -106,7 +107,7 @@ def _in_words(robot: Robot, mix_up: MixUp) -> str:
     if backward := [name for name, turned in zip(names, mix_up.reversed, strict=True) if turned]:
         faults.append(f"{' and '.join(backward)} look{'s' * (len(backward) == 1)} reversed")
     if faults:
-        cures.append("Run `deskbot calibrate servos`, and measure again.")
+        cures.append(f"Run {command('calibrate servos')}, and measure again.")
     if mix_up.swapped:
         faults.append("eye_elevation and ear_elevation look swapped")
         cures.append("Exchange their names in the header.")

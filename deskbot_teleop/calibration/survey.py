@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import DeskbotError, UnreachablePose
+from ..hints import command
 from ..kinematics.pose import Pose
 from ..outputs.base import Widths
 from ..robot.robot import Robot
@@ -40,7 +41,7 @@ def choose_stations(robot: Robot) -> list[Station]:
         if len(candidates) >= 2 * STATIONS:
             break
     else:
-        raise DeskbotError("the head has too little room to measure. See `deskbot workspace`.")
+        raise DeskbotError(f"the head has too little room to measure. See {command('workspace')}.")
     model = Model(robot, [station.widths for station in candidates])
     nominal = model.predict(robot.calibration)
     changes = [

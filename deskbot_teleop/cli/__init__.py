@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
 
-from ..errors import DeskbotError
-from ..outputs.base import SECOND_COPY
+from ..errors import DeskbotError, SecondCopy
+from ..hints import command, keep_flags, quoted
 from ..terminal.text import adapt_streams, printable
 from .arguments import parse
 from .streams import reopen_closed_streams, unfailing
@@ -23,6 +23,7 @@ _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
     reopen_closed_streams()
+    keep_flags()  # A program may call this twice.
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -31,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     with unfailing("stderr"):
         with unfailing("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
+        keep_flags(args.config, vars(args).get("host"), vars(args).get("port"))
         if _only_prints(args):
             return _run_to_print(args)
         with unfailing("stdout"):
@@ -63,11 +65,8 @@ def _run(args: Namespace) -> int:
     try:
         _load(args.module).run(args)
     except DeskbotError as error:
-        if SECOND_COPY in str(error):
-            from ..remote.client import who_listens
-
-            if "serve" in (words := who_listens() or ""):
-                error.add_note(words)
+        if isinstance(error, SecondCopy):
+            _note_the_other_copy(error, args)
         _complain(error, str(error))
         return 1
     except SystemExit as error:
@@ -86,17 +85,30 @@ def _run(args: Namespace) -> int:
     return 0
 
 
+def _note_the_other_copy(error: SecondCopy, args: Namespace) -> None:
+    """If the other copy is listening, say how to reach it or to stop it."""
+    from ..remote.client import how_to_stop, listener_status
+
+    status = listener_status()
+    if status and args.module == "play":
+        speed = "" if args.speed == 1 else f" speed={args.speed:g}"
+        send = command(f"send play {quoted(args.motion)}{speed}")
+        error.add_note(f"To play it through the copy that is running, use {send}.")
+    if status and status.get("command") == "serve":
+        error.add_note(how_to_stop(status))
+
+
 def _complain(error: BaseException, *lines: str) -> None:
     """Print the lines, and then anything that went wrong on the way out."""
     for line in (*lines, *getattr(error, "__notes__", ())):
         print(f"deskbot: {printable(line)}", file=sys.stderr)
 
 
-def _load(command: str) -> ModuleType:
+def _load(module: str) -> ModuleType:
     """Import a command. Imports leave no garbage, and looking for some would delay frames later."""
     gc.disable()
     try:
-        return import_module(f"{__name__}.{command}")
+        return import_module(f"{__name__}.{module}")
     finally:
         gc.freeze()
         gc.enable()

@@ -7,12 +7,19 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any, NoReturn
 
+from ..hints import command, program
 from ..kinematics.geometry import Geometry
 from ..terminal.text import printable
 from .grammar import add_commands
 
 # argparse searches the disk for a translation of each of its phrases, and Python ships none.
 vars(argparse)["_"] = lambda phrase: phrase
+
+
+class _WrongUsage(Exception):
+    def __init__(self, problem: str, prog: str) -> None:
+        self.problem = problem
+        self.prog = prog  # the command whose help to read
 
 
 class _Parser(ArgumentParser):
@@ -27,22 +34,71 @@ class _Parser(ArgumentParser):
         found: dict[str, bool] = {}
         for action in self._actions:
             found |= dict.fromkeys(action.option_strings, action.nargs != 0)
-            for command in action.choices.values() if isinstance(action.choices, dict) else ():
-                found |= command.flags()
+        for parser in self._parsers_below().values():
+            found |= parser.flags()
         return found
 
+    def commands(self) -> list[str]:
+        """Such as "play", "calibrate" and "calibrate fit"."""
+        found = []
+        for name, parser in self._parsers_below().items():
+            found += [name, *(f"{name} {step}" for step in parser.commands())]
+        return found
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        """argparse would list every command, which buries the one that was meant."""
+        if isinstance(action.choices, dict) and value not in action.choices:
+            self.error(f"there is no command {value!r}")
+        super()._check_value(action, value)
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"deskbot: {printable(message)}. See `{self.prog} --help`.\n")
+        raise _WrongUsage(message, self.prog)
+
+    def _parsers_below(self) -> dict[str, "_Parser"]:
+        choices = (action.choices for action in self._actions)
+        return next((parsers for parsers in choices if isinstance(parsers, dict)), {})
 
 
 def command_line() -> _Parser:
-    parser = _Parser(prog="deskbot")
+    parser = _Parser(prog=program())
     add_commands(parser)
     return parser
 
 
 def parse(argv: Sequence[str]) -> Namespace:
+    """The arguments. For wrong usage, this says what was wrong and exits with status 2."""
     parser = command_line()
+    try:
+        return _parse(parser, argv)
+    except _WrongUsage as error:
+        complaint = _complaint(parser, list(argv), error)
+        parser.exit(2, f"deskbot: {printable(complaint)} See `{error.prog} --help`.\n")
+
+
+def _complaint(parser: _Parser, argv: list[str], error: _WrongUsage) -> str:
+    from .guesses import as_typed, gesture_names, respelt  # Only a mistake needs these.
+
+    words = [word for word in argv if not word.startswith("-")]
+    if "--list" in argv or words == ["play"]:
+        names = ", ".join(gesture_names())
+        return f"give a file or a gesture, as in {command('play nod')}. The gestures are {names}."
+    guess = respelt(argv, parser.commands(), parser.flags())
+    if guess != argv and _is_taken(parser, guess):
+        return f"{error.problem}. Did you mean {command(as_typed(guess))}?"
+    return f"{error.problem}."
+
+
+def _is_taken(parser: _Parser, argv: list[str]) -> bool:
+    if {"-h", "--help", "help", "--version"} & set(argv):  # Parsing these would print and exit.
+        return True
+    try:
+        _parse(parser, argv)
+    except _WrongUsage:
+        return False
+    return True
+
+
+def _parse(parser: _Parser, argv: Sequence[str]) -> Namespace:
     args, strays = parser.parse_known_args(_flags_last(parser, list(argv)))
     if strays:
         args.refuse(f"this command takes no {strays[0]}")
@@ -69,8 +125,8 @@ def _flags_last(parser: _Parser, argv: list[str]) -> list[str]:
     takes_value = parser.flags()
     while argv and words in ([], ["calibrate"]):
         if argv[0] == "help":
-            command = takewhile(lambda word: not word.startswith("-"), argv)
-            return [*words, *(word for word in command if word != "help"), "--help"]
+            asked = takewhile(lambda word: not word.startswith("-"), argv)
+            return [*words, *(word for word in asked if word != "help"), "--help"]
         if argv[0] == "--version" or (argv[0] in ("-h", "--help") and (words or not flags)):
             return [*words, *argv]
         if not argv[0].startswith("-"):

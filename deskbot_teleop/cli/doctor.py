@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from ..errors import DeskbotError
+from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
 from ..outputs.base import HEADER_PINS, Finding, Wire
 from ..outputs.checks import check_output
@@ -59,13 +60,13 @@ def _findings(args: Namespace) -> Iterator[Finding]:
 
 def _robot_findings(args: Namespace, robot: Robot) -> Iterator[Finding]:
     if is_empty(args.config):
-        cure = "Delete it, and `deskbot init` writes one with every setting explained."
+        cure = f"Delete it, and {command('init')} writes one with every setting explained."
         yield _Remark("robot file", f"{robot.source} is empty, so the defaults apply. {cure}")
     else:
         yield Finding("robot file", robot_file_in_words(robot.source))
     yield from (_Remark("home", doubt) for doubt in doubts_about_home(robot))
     if names := ", ".join(guessed_tables(robot)):
-        cure = "`deskbot calibrate servos` finds the true ones."
+        cure = f"{command('calibrate servos')} finds the true ones."
         yield _Remark("servos", f"the pulse tables of {names} are still a guess. {cure}")
     if robot.simulated:
         yield _Remark("calibration", SIMULATED)

@@ -46,7 +46,7 @@ def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[tuple[str, b
             with closing(open_pad(path)) as device:
                 pads += 1
                 yield f"{device.description.name}, at {path}", False
-                if warning := missing_buttons(device.description, settings):
+                if warning := missing_buttons(device.description, settings, path):
                     yield warning, True
         except DeskbotError as error:
             hidden += isinstance(error, Forbidden)

@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import __version__
 from ..files.text import user_path
+from ..hints import command, program
 from ..kinematics.geometry import SERVO_NAMES
 from ..kinematics.mechanism import SOLVERS
 from ..outputs.base import KINDS
@@ -39,7 +40,7 @@ def add_commands(parser: ArgumentParser) -> None:
     parser.epilog = (
         _examples("--dry-run", "play nod", "doctor")
         + "\n\nFlags may stand before the command or after it."
-        + "\nFor more about a command, run `deskbot help COMMAND`."
+        + f"\nFor more about a command, such as play, run {command('help play')}."
     )
     parser.add_argument("--version", action="version", version=f"deskbot {__version__}")
     # These two are here to be listed. `parse` hands them to the command.
@@ -99,7 +100,7 @@ def add_commands(parser: ArgumentParser) -> None:
 
 
 def _examples(*lines: str) -> str:
-    return "\n  deskbot ".join(["examples:", *lines])
+    return f"\n  {program()} ".join(["examples:", *lines])
 
 
 def _subparser(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:

@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from ..errors import DeskbotError
 from ..files.write import write_atomically
+from ..hints import command
 from ..robot.design import redesigned, with_roomy_home
 from ..robot.file import locate
 from ..robot.robot import Robot
@@ -21,7 +22,7 @@ def run(args: Namespace) -> None:
         if not (homed := with_roomy_home(robot)):
             raise DeskbotError(
                 "a build with these lengths cannot stand level at any height. Check that they are "
-                "in millimetres and which way the --knees point, with `deskbot workspace`."
+                f"in millimetres and which way the --knees point, with {command('workspace')}."
             )
         robot = homed
     write_atomically(path, commented_file(robot).encode())

@@ -1,9 +1,7 @@
 """`deskbot calibrate measure`"""
 
-import shlex
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from ..calibration.diagnosis import FEWEST
 from ..calibration.readings import DRY_RUN, REAL, SIMULATED, Readings
@@ -11,6 +9,7 @@ from ..calibration.survey import Station, choose_stations
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.write import rewrite
+from ..hints import command, quoted
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot, find_robot
 from ..terminal.guides.measure import Measure, gentle
@@ -43,7 +42,7 @@ def run(args: Namespace) -> None:
             show(guide, controller, args.plain_input)
     kind = f"{source.upper()} " if source else ""
     count = len(readings.rows)
-    print(f"{_quoted(args.file)} holds {count} {kind}reading{'s' * (count != 1)}.")
+    print(f"{printable(quoted(str(args.file)))} holds {count} {kind}reading{'s' * (count != 1)}.")
     if source == DRY_RUN:
         print("Nothing moved, so there is nothing to fit. To try a fit, measure with --simulate.")
         return
@@ -54,12 +53,8 @@ def run(args: Namespace) -> None:
     if count < FEWEST:
         print(f"A fit needs at least {FEWEST} readings.")
         return
-    config = f" --config {_quoted(args.config)}" if args.config else ""
-    print(f"Next: deskbot calibrate fit {_quoted(args.file)}{config}")
-
-
-def _quoted(path: Path) -> str:
-    return printable(shlex.quote(str(path)))
+    fit = command(f"calibrate fit {quoted(str(args.file))}")
+    print(printable(f"Next, run {fit}."))
 
 
 def _simulate(robot: Robot, stations: list[Station], readings: Readings) -> None:

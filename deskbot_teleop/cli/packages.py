@@ -3,6 +3,8 @@
 from importlib import import_module
 from traceback import format_exception
 
+from ..hints import how_to_mend_numerics
+
 
 def broken_package(symptom: Exception | None = None) -> str | None:
     """The cause and the cure, if either cannot be imported and any `symptom` mentions one."""
@@ -15,7 +17,6 @@ def broken_package(symptom: Exception | None = None) -> str | None:
                 error = error.__cause__
             cause = str(error).strip().rpartition("\n")[2][:200]
             return (
-                f"{module.partition('.')[0]} cannot be imported ({cause}). Run scripts/run, which "
-                "mends it, or reinstall numpy and scipy."
+                f"{module.partition('.')[0]} cannot be imported ({cause}). {how_to_mend_numerics()}"
             )
     return None

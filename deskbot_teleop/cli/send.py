@@ -9,23 +9,40 @@ from argparse import Namespace
 from contextlib import closing
 
 from ..errors import DeskbotError
+from ..hints import command
 from ..remote.client import Connection, play_line
 
 _CHUNK = 8192  # bytes; also about the most that may wait in the socket
 
 
 def run(args: Namespace) -> None:
-    with closing(Connection()) as connection:
-        if args.words == ["-"]:
+    if args.words == ["-"]:
+        with closing(Connection()) as connection:
             _relay(connection.socket)
-            return
-        match args.words:
-            case ["play", motion, *options]:
-                line = " ".join([play_line(motion), *options])
-            case words:
-                line = " ".join(words)
+        return
+    try:
+        _send(args.words)
+    except DeskbotError as error:
+        from .guesses import as_protocol, as_typed  # Only a mistake needs these.
+
+        words = " ".join(args.words).split() if len(args.words) == 1 else args.words
+        guess = as_protocol(words)
+        if guess != words:
+            error.add_note(f"Did you mean {command(f'send {as_typed(guess)}')}?")
+        raise
+
+
+def _send(words: list[str]) -> None:
+    match words:
+        case ["play", motion, *options]:
+            line = " ".join([play_line(motion), *options])
+        case _:
+            line = " ".join(words)
+    with closing(Connection()) as connection:
         reply = connection.follow(connection.ask(line))
-    print(json.dumps(reply), flush=True)
+    # A person would see the error twice. A program reads it from the JSON.
+    if reply["ok"] or not sys.stdout.isatty():
+        print(json.dumps(reply), flush=True)
     if not reply["ok"]:
         raise DeskbotError(reply["error"])
 

@@ -7,6 +7,7 @@ from argparse import Namespace
 from ..controller.pose import PoseController
 from ..controller.runner import Runner
 from ..errors import OutputAbsent
+from ..hints import command
 from ..motion.interpreter import short_turns
 from ..motion.signals import ending_signals
 from ..remote.server import listening
@@ -29,7 +30,7 @@ def run(args: Namespace) -> None:
         _wait_for_output(runner)
         with runner:
             dry = "DRY RUN: no real servo moves. " * runner.output.dry
-            _say(f"{dry}Listening on {path}. Try `deskbot send play nod`. Ctrl-C ends this.")
+            _say(f"{dry}Listening on {path}. Try {command('send play nod')}. Ctrl-C ends this.")
             _report_failures(runner)
 
 
@@ -58,7 +59,7 @@ def _report_failures(runner: Runner) -> None:
         time.sleep(_POLL_INTERVAL)
         failure = runner.status.failure
         if failure not in (None, reported):
-            _say(f"deskbot: {failure} `deskbot send power` powers the servos again.")
+            _say(f"deskbot: {failure} {command('send power')} powers the servos again.")
             reported = failure
 
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from ..errors import DeskbotError
+from ..hints import command
 from .evdev import Device
 
-NO_PERMISSION = "Run `sudo usermod -aG input $USER`, or scripts/setup-pi, and log in again."
+NO_PERMISSION = "Run `sudo usermod -aG input $USER`, and log in again."
 
 
 class Forbidden(DeskbotError):
@@ -13,7 +14,7 @@ class Forbidden(DeskbotError):
 
 
 def open_pad(path: Path) -> Device:
-    cure = "`deskbot doctor` lists the pads."
+    cure = f"{command('doctor')} lists the pads."
     try:
         device = Device(path)
     except PermissionError as error:

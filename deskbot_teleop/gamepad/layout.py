@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from ..hints import command, quoted
 from ..kinematics.pose import MOTIONS
 from ..preferences.gamepad import AXES, BUTTONS, PadSettings
 
@@ -138,7 +139,7 @@ def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
     return {code: action for code, action in actions.items() if action}
 
 
-def missing_buttons(pad: Description, settings: PadSettings) -> str | None:
+def missing_buttons(pad: Description, settings: PadSettings, node: object) -> str | None:
     """A warning, if stop or release is on no button that the pad has."""
     actions = actions_of(pad, settings).values()
     missing = " or ".join(action for action in ("stop", "release") if action not in actions)
@@ -146,5 +147,5 @@ def missing_buttons(pad: Description, settings: PadSettings) -> str | None:
         return None
     return (
         f"{pad.name} has no button for {missing}. Set that under [gamepad] in the robot file; "
-        "`deskbot doctor --gamepad DEVICE` shows the buttons."
+        f"{command(f'doctor --gamepad {quoted(str(node))}')} shows the buttons."
     )

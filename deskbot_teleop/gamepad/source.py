@@ -115,7 +115,7 @@ class Gamepads:
         """Say that the pad is connected, now that its sticks will answer."""
         pad.is_announced = True
         description = pad.device.description
-        if warning := missing_buttons(description, self._controller.robot.gamepad):
+        if warning := missing_buttons(description, self._controller.robot.gamepad, pad.device.path):
             self._warn(warning)
         else:
             self._say(f"{description.name} is connected. The left stick aims.")

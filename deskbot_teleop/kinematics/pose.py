@@ -115,6 +115,13 @@ class Pose:
         return Pose(self.eye, self.ear, self.height + distance)
 
 
+def require_pose(pose: object) -> None:
+    if not isinstance(pose, Pose):
+        raise BadValue(
+            f"{pose!r} is not a Pose. Write move_to(Pose.from_angles(rotate=20, tilt=10))."
+        )
+
+
 def swung(pose: Pose, heading: float, angle: float) -> Pose:
     """The pose leant by `angle` degrees toward a heading in radians."""
     ahead_x = cos(heading)

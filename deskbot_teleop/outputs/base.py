@@ -5,18 +5,14 @@ from collections.abc import Iterator, Sequence
 from math import ceil, floor
 from typing import NamedTuple
 
-from ..errors import OutputError
+from ..errors import OutputError, SecondCopy, SwitchedOff
+from ..hints import command
 
 KINDS = ("auto", "pigpio", "kernel-pwm", "pca9685", "mock")
 
 SHORTEST, LONGEST = 500, 2500  # microseconds
 OFF = 0
 HEARTBEAT = 0.1  # seconds between signs of life to the watchdog
-
-SECOND_COPY = "another deskbot is driving these servos. Quit it first, or run `deskbot release`."
-SWITCHED_OFF = (
-    "the pulses were switched off, by the watchdog after a stall or by `deskbot release`."
-)
 
 PINS = range(2, 28)
 # Where each of those is on the 40-pin header.
@@ -67,6 +63,20 @@ class Finding(NamedTuple):
 def servo_width(microseconds: float) -> int:
     """What a pin was found to carry, or OFF if that is no servo pulse."""
     return round(microseconds) if SHORTEST <= microseconds <= LONGEST else OFF
+
+
+def second_copy(more: str = "") -> SecondCopy:
+    return SecondCopy(
+        "another deskbot is driving these servos. "
+        f"Quit it first, or run {command('release')}.{more}"
+    )
+
+
+def switched_off(more: str = "") -> SwitchedOff:
+    return SwitchedOff(
+        "the pulses were switched off, by the watchdog after a stall or by "
+        f"{command('release')}.{more}"
+    )
 
 
 def filled(widths: Widths, others: Widths) -> Widths:

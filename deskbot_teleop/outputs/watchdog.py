@@ -8,19 +8,16 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from ..errors import OutputError, SwitchedOff
+from ..errors import OutputError
+from ..hints import command
 from . import watchdog_process
-from .base import SECOND_COPY, SWITCHED_OFF
+from .base import second_copy, switched_off
 
 WATCHDOG_TIMEOUT = 1.0  # seconds for a watchdog to answer or finish, whether ours or another copy's
 
 _STILL_LOCKED = (
-    f"{SECOND_COPY} If this comes back, use `kill -9` on that copy and its frozen watchdog, "
+    " If this comes back, use `kill -9` on that copy and its frozen watchdog, "
     "which `pgrep -af watchdog_process.py` finds."
-)
-_NO_ANSWER = (
-    "the watchdog process, which sends the pulses, stopped answering: it was frozen, or a bus is "
-    "stuck. If a servo is still powered, run `deskbot release`."
 )
 _KILLED = (
     "the watchdog process, which sends the pulses, was killed. "
@@ -60,7 +57,7 @@ class Watchdog:
             raise self._ending() from error
         if not self._answered.poll(WATCHDOG_TIMEOUT * 1000):
             self._process.kill()
-            raise OutputError(_NO_ANSWER)
+            raise _no_answer()
         number, _, file = os.fsdecode(self._answers.read(4096)).partition(" ")
         if not number:
             raise self._ending()
@@ -81,13 +78,13 @@ class Watchdog:
         with suppress(subprocess.TimeoutExpired):
             if self._process.wait(WATCHDOG_TIMEOUT) < 0:
                 return OutputError(_KILLED)
-        return SwitchedOff(SWITCHED_OFF)
+        return switched_off()
 
 
 def take_charge(lock: Callable[[], bool]) -> None:
     """Take the lock that says that a copy is driving, once any watchdog that is firing lets go."""
     if not wait_until(lock, WATCHDOG_TIMEOUT):
-        raise OutputError(_STILL_LOCKED)
+        raise second_copy(_STILL_LOCKED)
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
@@ -97,3 +94,10 @@ def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
             return False
         time.sleep(0.01)
     return True
+
+
+def _no_answer() -> OutputError:
+    return OutputError(
+        "the watchdog process, which sends the pulses, stopped answering: it was frozen, or a bus "
+        f"is stuck. If a servo is still powered, run {command('release')}."
+    )

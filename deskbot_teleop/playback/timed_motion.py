@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..errors import Cancelled, DeskbotError
+from ..hints import command
 from ..kinematics.pose import Pose
 from ..motion.pace import PLAYING, path_pace
 from ..motion.setpoint import Setpoint, largest_change, point_of, setpoint_near
@@ -126,7 +127,7 @@ def _as_large_as_fits(robot: Robot, gesture: Gesture, timed: _Timer) -> TimedMot
             [
                 f"this robot has no room to {gesture.name}.",
                 *gesture.remarks,
-                "See `deskbot workspace`.",
+                f"See {command('workspace')}.",
             ]
         )
     )

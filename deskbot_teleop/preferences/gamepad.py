@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..files.settings import Section, is_number
+from ..hints import command
 from ..kinematics.pose import MOTIONS
 
 # Linux's names for a pad's axes, and their codes.
@@ -49,7 +50,9 @@ def read_pad_settings(top: Section) -> PadSettings:
             buttons.append((key, value))
         else:
             names = ", ".join(BUTTONS.values())
-            raise section.wrong(key, f"{names}, or a number from `deskbot doctor --gamepad DEVICE`")
+            raise section.wrong(
+                key, f"{names}, or a number from {command('doctor --gamepad DEVICE')}"
+            )
         if owners.setdefault(control, key) != key:
             raise section.fault(key, f"and {owners[control]} both use {control}. Change one.")
     if "stop" not in section.values and BUTTONS["stop"] in owners:

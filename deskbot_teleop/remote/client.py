@@ -9,6 +9,7 @@ from contextlib import closing, suppress
 from typing import Any, BinaryIO
 
 from ..errors import DeskbotError
+from ..hints import command
 from ..timing import PERIOD
 
 Reply = dict[str, Any]
@@ -70,7 +71,7 @@ def _connect(paths: list[str]) -> socket.socket:
         else:
             return connection
     raise DeskbotError(
-        f"nothing is listening on {' or '.join(paths)}. Start `deskbot serve` or the teleop."
+        f"nothing is listening on {' or '.join(paths)}. Start {command('serve')} or the teleop."
     )
 
 
@@ -158,16 +159,20 @@ class Connection:
         return self._link
 
 
-def who_listens() -> str | None:
-    """Words about the copy that has the socket, and how to stop it."""
+def listener_status() -> Reply | None:
+    """The `status` of the copy that has the socket, if one has."""
     try:
         with closing(Connection()) as connection:
-            status = connection.ask("status")
+            return connection.ask("status")
     except DeskbotError:
         return None
+
+
+def how_to_stop(status: Reply) -> str:
+    """Words about the copy that gave this status."""
     if status.get("command") != "serve":
         return "Another deskbot has the socket, so programs reach that one. Quit it first."
     return (
-        "`deskbot serve` is running. Stop it with `sudo systemctl stop deskbot`, "
+        f"{command('serve')} is running. Stop it with `sudo systemctl stop deskbot`, "
         f"or `kill {status['pid']}`."
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from ..errors import DeskbotError, Limit, UnreachablePose
-from ..kinematics.pose import Pose, finite
+from ..kinematics.pose import Pose, finite, require_pose
 from ..robot.robot import Robot
 from ..timing import require_seconds
 from .client import Connection, Reply, play_line
@@ -43,6 +43,7 @@ class RemoteHead:
     def move_to(
         self, pose: Pose, wait: bool = True, clamp: bool = False, seconds: float = 0
     ) -> bool:
+        require_pose(pose)
         if not clamp:  # here, since the figures' rounding could refuse a pose that is at a limit
             self.robot.inverse(pose)
         figures = " ".join(f"{name}={value}" for name, value in self.robot.figures(pose).items())

@@ -23,7 +23,7 @@ from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.owner import hand_over
 from ..timing import PERIOD
-from .client import Reply, socket_path, unix_socket, who_listens
+from .client import Reply, how_to_stop, listener_status, socket_path, unix_socket
 from .conversation import Conversation, asks_for_outcome, is_urgent
 from .session import LONGEST_LINE, NO_THREAD
 
@@ -71,7 +71,9 @@ def _bind(listener: socket.socket, path: str) -> None:
             except ConnectionRefusedError:  # A copy that was killed has left it behind.
                 os.unlink(path)
             else:
-                raise DeskbotError(who_listens() or f"another program has the socket {path}.")
+                if status := listener_status():
+                    raise DeskbotError(how_to_stop(status))
+                raise DeskbotError(f"another program has the socket {path}.")
     for folder in reversed([folder for folder in Path(path).parents if not folder.exists()]):
         folder.mkdir(0o700, exist_ok=True)
         hand_over(folder)

@@ -1,6 +1,7 @@
 """What one program's lines mean, and the reply to each. It touches no socket.
 
-To add a word to the protocol, give it a line in `_USAGE` and a case in `Session._obey`.
+To add a word to the protocol, give it a line in the package's `USAGE`, and a case in
+`Session._obey`.
 """
 
 import os
@@ -24,22 +25,12 @@ from ..playback.gestures import GESTURES
 from ..playback.offsets import PacedGesture
 from ..robot.edges import aimed_at, bounded, nearest_to
 from ..timing import require_seconds
+from . import USAGE
 from .client import Reply
 
 LONGEST_LINE = 1024  # bytes
 NO_THREAD = "the computer has no room for another thread. Close a program, and try again."
 
-_USAGE = {
-    "pose": "pose rotate=20 tilt=10",
-    "look": "look 300 100 80",
-    "play": "play nod",
-    "home": "home",
-    "stop": "stop",
-    "hold": "hold",
-    "release": "release",
-    "power": "power",
-    "status": "status",
-}
 _MANNERS = ("clamp=", "seconds=")
 _TARGETS = ("pose", "look", "home")
 
@@ -168,10 +159,10 @@ class Session:
             case ["status", number]:
                 progress = self._progress(_number("the id", number))
                 return self._status() | progress  # in this order, so that the pose is no older
-            case [word, *_] if word in _USAGE:
-                raise BadValue(f"{word} does not take that. Write it as `{_USAGE[word]}`.")
+            case [word, *_] if word in USAGE:
+                raise BadValue(f"{word} does not take that. Write it as `{USAGE[word]}`.")
         said = excerpt(words[0]) if words else "an empty line"
-        raise BadValue(f"{said} is not a command. Give one of {', '.join(_USAGE)}.")
+        raise BadValue(f"{said} is not a command. Give one of {', '.join(USAGE)}.")
 
     # Targets
 

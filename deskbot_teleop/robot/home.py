@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..errors import Limit, UnreachablePose
+from ..hints import command
 from .build import Build
 from .design import with_level_tables, with_roomy_home
 
@@ -17,14 +18,14 @@ def why_no_home(robot: Build, refusal: UnreachablePose) -> str:
         cure = f", or try home.height = {other.home_height:g}" if other else ""
         return (
             f"{fault} It is the servo's range that refuses it. {_zero_of(refusal.servo)}. "
-            f"Correct its pulses and range, or run `deskbot calibrate servos`{cure}."
+            f"Correct its pulses and range, or run {command('calibrate servos')}{cure}."
         )
     if other:
         return f"{fault} {lengths}, or try home.height = {other.home_height:g}."
     if other := with_roomy_home(with_level_tables(robot)):
         return (
             f"{fault} The servos' ranges allow no height at all. {_OUR_ZERO}. Try home.height = "
-            f"{other.home_height:g}, and then run `deskbot calibrate servos`."
+            f"{other.home_height:g}, and then run {command('calibrate servos')}."
         )
     return f"{fault} {lengths}, and each servo's range: no height would do."
 

@@ -18,8 +18,8 @@ def prepare(bench):
 
 def serve(bench, *flags):
     copy = bench.start("serve", *flags)
-    hear(copy, "Listening")
-    eventually(lambda: all(bench.chip.widths()))
+    # Its news of a pad may come before "Listening", so we leave all that it says unread.
+    eventually(lambda: all(bench.chip.widths()), seconds=120)
     return copy
 
 

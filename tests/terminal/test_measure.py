@@ -110,7 +110,7 @@ def test_enter_pressed_steadily_is_heard_each_time(terminal):
 def test_a_simulation_needs_no_keys(terminal, robot):
     screen = terminal("calibrate", "measure", PATH, "--simulate")
     assert (screen.finish(), len(saved(robot))) == (0, 20)
-    assert "Next: deskbot calibrate fit r.csv" in screen.text
+    assert "Next, run `deskbot calibrate fit r.csv`" in screen.text
 
 
 @pytest.mark.parametrize("count", [7, 8])

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from ...errors import OutputAbsent, OutputError
+from ...hints import setup_pi
 from ..base import Wire
 from ..board import FAN, is_pi5, pi_model, read_system, system_path
 from ..watchdog_process import PCA9685, device_of
@@ -72,7 +73,7 @@ def _missing(wire: Wire, present: str) -> str:
 
     if wire.chip is None and is_pi5(pi_model()):
         overlay = add(f"dtoverlay=pwm-pio,gpio={wire.pin}")
-        return f"GPIO {wire.pin} has no pwm-pio overlay. {overlay}, or run scripts/setup-pi."
+        return f"GPIO {wire.pin} has no pwm-pio overlay. {overlay}, or run {setup_pi()}."
     if wire.chip is None:
         return (
             f"GPIO {wire.pin} has no PWM chip, and only a Pi 5 takes the pwm-pio overlay. "

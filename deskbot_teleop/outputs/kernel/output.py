@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from ...errors import OutputError, SwitchedOff
+from ...errors import OutputError
+from ...hints import command
 from .. import watchdog_process
-from ..base import OFF, SWITCHED_OFF, Finding, Widths, Wire, servo_width
+from ..base import OFF, Finding, Widths, Wire, servo_width, switched_off
 from ..board import read_system
 from ..pins import PinOutput
 from ..watchdog import Watchdog, take_charge, wait_until
@@ -51,7 +52,7 @@ class KernelOutput(PinOutput):
     def _beat(self) -> None:
         self._send({})
         if not all(map(is_enabled, self._channels)):
-            raise SwitchedOff(SWITCHED_OFF)
+            raise switched_off()
 
     def _send(self, changes: dict[int, int]) -> None:
         with self._explained():
@@ -112,5 +113,5 @@ class KernelOutput(PinOutput):
                 require_ready(chip, self._channels)  # it says "busy" for a lost bus too
             raise OutputError(
                 f"kernel PWM failed at {error.filename or 'a channel'}: {error.strerror}. "
-                "Check the wiring, and run `deskbot doctor`."
+                f"Check the wiring, and run {command('doctor')}."
             ) from error

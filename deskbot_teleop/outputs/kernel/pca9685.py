@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...errors import OutputError
+from ...hints import command
 from .. import watchdog_process
 from ..board import read_system
 from ..watchdog import wait_until
@@ -38,7 +39,7 @@ def require_answer(chip: Path) -> None:
                 return
             raise OutputError(
                 f"the PCA9685 at {watchdog_process.device_of(chip)} does not answer, so the servos "
-                f"may still be powered: cut their supply. {WIRING}, then run `deskbot release`."
+                f"may still be powered: cut their supply. {WIRING}, then run {command('release')}."
             )
 
 

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 from ...errors import OutputError
+from ...hints import setup_pi
 from ..board import read_system, system_path
 
 _PIO_BOOTLOADER = 1_727_136_000  # the end of 2024-09-23, in seconds since 1970
@@ -34,7 +35,7 @@ def require_pin(chip: Path, channel: int) -> None:
         raise OutputError(
             f"no overlay routes rp1 channel {channel} to a pin; plain `dtoverlay=pwm-2chan` routes "
             f"only channels 2 and 3. Give the servo `pin = {pins[0]}` in place of its chip and "
-            f"channel, and run `scripts/setup-pi {pins[0]}`."
+            f"channel, and run {setup_pi(str(pins[0]))}."
         )
 
 

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from ...errors import OutputError
+from ...hints import setup_pi
 from ..base import LONGEST
 from ..board import read_system
 
@@ -45,8 +46,8 @@ def locked_out(channel: Path) -> Path | None:
 
 def no_permission(path: Path) -> OutputError:
     return OutputError(
-        f"no permission to write {path}. Run `sudo usermod -aG gpio $USER` and log in again; "
-        "scripts/setup-pi also adds the udev rule."
+        f"no permission to write {path}. Run `sudo usermod -aG gpio $USER` and log in again. "
+        f"If the udev rule is missing too, run {setup_pi()}."
     )
 
 

@@ -9,6 +9,7 @@ from functools import partial
 from smbus2 import SMBus
 
 from ...errors import OutputAbsent, OutputError
+from ...hints import command, setup_pi
 from ..base import OFF, servo_width
 from ..watchdog_process import FULL, off_register, with_retry
 from .place import Place
@@ -142,7 +143,7 @@ class Chip:
 def _cause_and_cure(place: Place, error: OSError) -> str:
     if error.errno == errno.ENOENT:
         return (
-            f"there is no {place.node}. Run `scripts/setup-pi --i2c` to add dtparam=i2c_arm=on, "
+            f"there is no {place.node}. Run {setup_pi('--i2c')} to add dtparam=i2c_arm=on, "
             "and reboot; or correct bus under [output]."
         )
     if error.errno in (errno.EACCES, errno.EPERM):
@@ -154,5 +155,5 @@ def _cause_and_cure(place: Place, error: OSError) -> str:
     return (
         f"the {place} does not answer ({error.strerror}), so any servos on it may still be "
         "powered: cut their supply. Check its SDA, SCL, VCC and ground wires and its address "
-        "jumpers, then run `deskbot release`."
+        f"jumpers, then run {command('release')}."
     )

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 from ...errors import OutputError
+from ...hints import setup_pi
 from ..base import Finding, Wire
 from ..board import is_pi5, pi_model
-from .connection import THEN_RELEASE, Address, Daemon, NotRunning
+from .connection import Address, Daemon, NotRunning, then_release
 from .pins import obstacle
 from .slots import in_use, survey
 
@@ -32,17 +33,17 @@ def _why_no_daemon(address: Address, model: str | None) -> str:
         return (
             f"not answering on {address}. On the Pi, run `sudo systemctl start pigpiod`. "
             f"From here, open `ssh -N -L {address.port}:localhost:8888 USER@PI` and use "
-            f"--host localhost. {THEN_RELEASE}"
+            f"--host localhost. {then_release()}"
         )
     if is_pi5(model):
         return "does not run on a Pi 5. Use --output kernel-pwm."
     if shutil.which("pigpiod"):
         return (
             f"is installed but not running on {address}. "
-            "Start it with `sudo systemctl enable --now pigpiod`, or run scripts/setup-pi. "
-            f"{THEN_RELEASE}"
+            f"Start it with `sudo systemctl enable --now pigpiod`, or run {setup_pi()}. "
+            f"{then_release()}"
         )
     return (
-        "is not installed. Run `sudo apt install pigpiod`, or scripts/setup-pi, which builds it "
+        f"is not installed. Run `sudo apt install pigpiod`, or {setup_pi()}, which builds it "
         "where there is no package, as on Trixie."
     )

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 import pigpio
 
 from ...errors import OutputAbsent, OutputError
+from ...hints import command
 from .protocol import Command, Link, Reply, request
 
 REPLY_TIMEOUT = 0.8  # seconds to wait for any one reply
-# Pulses outlive the daemon, and starting it again does not stop them all.
-THEN_RELEASE = "If it was driving servos, run `deskbot release` once it is back."
 
 _LOOPBACK = ("::1", "127.0.0.1")
 
@@ -61,7 +60,7 @@ class Daemon:
             except pigpio.error as error:
                 refusal = error.value
         raise Refused(
-            f"pigpiod on {self.address} refused {method}: {refusal}. Run `deskbot doctor`."
+            f"pigpiod on {self.address} refused {method}: {refusal}. Run {command('doctor')}."
         )
 
     def ask(self, requests: Iterable[bytes]) -> list[Reply]:
@@ -94,7 +93,7 @@ class Daemon:
         return OutputError(
             f"pigpiod on {self.address} stopped answering. If it has died, the servos may still "
             "be powered: cut their supply, or run `sudo systemctl restart pigpiod` and then "
-            "`deskbot release`."
+            f"{command('release')}."
         )
 
     def close(self) -> None:
@@ -183,15 +182,20 @@ def _client(host: str, address: Address) -> Any:
     return pi
 
 
+def then_release() -> str:
+    """Pulses outlive the daemon, and starting it again does not stop them all."""
+    return f"If it was driving servos, run {command('release')} once it is back."
+
+
 def _not_running(address: Address) -> OutputError:
     return NotRunning(
         f"pigpiod is not answering on {address}. "
-        f"Start it with `sudo systemctl start pigpiod`, or use --dry-run. {THEN_RELEASE}"
+        f"Start it with `sudo systemctl start pigpiod`, or use --dry-run. {then_release()}"
     )
 
 
 def _silent(address: Address) -> OutputError:
     return OutputError(
         f"pigpiod on {address} does not reply. Check the link, restart it with "
-        f"`sudo systemctl restart pigpiod`, or use --dry-run. {THEN_RELEASE}"
+        f"`sudo systemctl restart pigpiod`, or use --dry-run. {then_release()}"
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 
 from ...errors import OutputError
+from ...hints import command
 from ..base import PINS, Finding, Output, Widths, Wire
 from . import slots
 from .connection import Address, Daemon, NotRunning, Refused
@@ -85,7 +86,7 @@ class PigpioOutput(Output):
             raise NotRunning(
                 f"pigpiod is not answering on {self.address}. If it has died, the servos may still "
                 "be powered: cut their supply, or run `sudo systemctl start pigpiod` and then "
-                "`deskbot release`."
+                f"{command('release')}."
             ) from error
         with closing(daemon):
             slots.retire(daemon, slots.ours(slots.stored(daemon)))

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from ...errors import OutputError
-from ..base import HEARTBEAT, SECOND_COPY, Wire
+from ...hints import command
+from ..base import HEARTBEAT, Wire, second_copy
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
 from .script import Status
@@ -63,7 +64,7 @@ def install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
 def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
     left = survey(daemon)
     if in_use(daemon, left):
-        raise OutputError(SECOND_COPY)
+        raise second_copy()
     for slot in left:
         _delete(daemon, slot)
     slot = daemon.call("store_script", script.text(wires, token))
@@ -72,7 +73,7 @@ def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
     while True:
         scripts = ours(stored(daemon))
         if {status.token for status in scripts.values()} != {token}:  # two started at one moment
-            raise OutputError(SECOND_COPY)
+            raise second_copy()
         if scripts[slot].ready or time.monotonic() > deadline:  # if not, running it will say so
             daemon.call("run_script", slot, script.parameters(wires, token))
             return int(slot)
@@ -88,7 +89,7 @@ def retire(daemon: Daemon, scripts: Scripts) -> None:
             raise OutputError(
                 f"a script in pigpiod on {daemon.address} will not stop, so the servos may still "
                 "be powered. Cut their supply, or run `sudo systemctl restart pigpiod` and then "
-                "`deskbot release`."
+                f"{command('release')}."
             )
         time.sleep(0.005)
     for slot in scripts:

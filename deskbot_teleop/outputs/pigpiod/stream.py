@@ -5,9 +5,9 @@ from collections import deque
 from math import ceil
 from typing import NamedTuple
 
-from ...errors import OutputError, SwitchedOff
+from ...hints import command
 from ...timing import PERIOD
-from ..base import HEARTBEAT, SECOND_COPY, SWITCHED_OFF, Widths
+from ..base import HEARTBEAT, Widths, second_copy, switched_off
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
 from .protocol import Reply
@@ -70,14 +70,14 @@ class Stream:
     def _check(self, status: Status | None, sent: _Sent) -> None:
         if not status or status.token != self._token:
             if not self.confirmed:  # a copy that was starting too took it for a dead one's
-                raise OutputError(SECOND_COPY)
+                raise second_copy()
             replaced = status and status.ours
-            raise SwitchedOff(f"{SWITCHED_OFF} Now {SECOND_COPY}" if replaced else SWITCHED_OFF)
+            raise switched_off(f" Now {second_copy()}" if replaced else "")
         if status.reason == script.SILENCED:
-            raise SwitchedOff(SWITCHED_OFF)
+            raise switched_off()
         if status.reason:
-            raise Refused(f"pigpiod gave error {status.reason}. Run `deskbot doctor`.")
+            raise Refused(f"pigpiod gave error {status.reason}. Run {command('doctor')}.")
         if status.running:
             self.confirmed, self._starts_by = sent.widths, 0
         elif sent.time > self._starts_by:
-            raise SwitchedOff(SWITCHED_OFF)
+            raise switched_off()

@@ -1,0 +1,121 @@
+"""Every command that a message offers can be pasted, and a wrong guess gets the right one."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import deskbot_teleop
+from deskbot_teleop import DeskbotError, Head, hints
+from tests.support.terminal import DESKBOT
+
+PACKAGE = Path(deskbot_teleop.__file__).parent
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant", "status"),
+    [
+        ("nod", "play nod", 2),
+        ("--dry-run curious", "play curious --dry-run", 2),
+        ("stop", "send stop", 2),
+        ("home", "send home", 2),
+        ("status", "send status", 2),
+        ("pose 20 10", "send pose rotate=20 tilt=10", 2),
+        ("docter", "doctor", 2),
+        ("measure r.csv", "calibrate measure r.csv", 2),
+        ("calibrate servo", "calibrate servos", 2),
+        ("--dryrun", "--dry-run", 2),
+        ("play nod --dryrun", "play nod --dry-run", 2),
+        ("send nod", "send play nod", 1),
+        ("send stpo", "send stop", 1),
+        ("send pose 20 -10", "send pose rotate=20 tilt=-10", 1),
+        ("send pose --rotate 20", "send pose rotate=20", 2),
+        ("send play nod --speed=2", "send play nod speed=2", 2),
+        ("ik rotate=20", "ik --rotate 20", 2),
+        ("ik --config 'a b=c' tilt=-5", "ik --config 'a b=c' --tilt -5", 2),
+    ],
+)
+def test_a_wrong_guess_is_given_the_right_command(in_process, curious, typed, meant, status):
+    assert f"`deskbot {meant}`" in in_process(*shlex.split(typed), status=status).err
+
+
+@pytest.mark.parametrize("typed", ["xyzzy", "ik --tilt nan", "fk 1 2", "nod --port x"])
+def test_nothing_is_offered_that_would_fail_too(in_process, typed):
+    assert "Did you mean" not in in_process(*typed.split(), status=2).err
+
+
+@pytest.fixture
+def curious(robot_file):
+    folder = robot_file("").with_name("gestures")
+    folder.mkdir()
+    (folder / "curious.csv").write_text("time,cant\n0,0\n1,9")
+
+
+@pytest.mark.parametrize("typed", ["play", "play --list", "--list"])
+def test_play_with_no_name_lists_the_gestures(in_process, curious, typed):
+    assert "nod, shake, circle, tour, curious" in in_process(*typed.split(), status=2).err
+
+
+def test_beside_a_running_copy_play_points_to_send_and_a_refusal_is_said_once(
+    teleop, daemon, in_process, terminal
+):
+    teleop.until(lambda: os.path.exists("socket"))
+    said = in_process("play", "nod", "--speed", 2, *daemon.flags, status=1).err
+    assert "`deskbot send play nod speed=2`" in said
+    assert '"ok": false' in in_process("send", "dance", status=1).out
+    screen = terminal("send", "dance")
+    assert (screen.finish(), screen.raw.count(b"is not a command")) == (1, 1)
+
+
+def test_move_to_with_numbers_points_to_from_angles(robot):
+    with Head(robot, "mock") as head, pytest.raises(DeskbotError, match=r"Pose\.from_angles"):
+        head.move_to(20, 10)
+
+
+def test_help_and_hints_are_as_the_program_was_started(in_process, monkeypatch):
+    monkeypatch.setenv("DESKBOT_COMMAND", "my scripts/run")
+    for words in ("--help", "calibrate fit --help"):
+        said = in_process(*words.split()).out
+        assert "\n  'my scripts/run' " in said
+        assert not re.search(r"deskbot [a-z-]", said)
+    assert "`'my scripts/run' serve`" in in_process("send", "home", status=1).err
+
+
+def test_a_hint_names_the_same_robot(in_process, daemon):
+    Path("big.toml").write_text("")
+    daemon.die()
+    said = in_process("play", "nod", "--config", "big.toml", *daemon.flags, status=1).err
+    assert f"`deskbot release --config big.toml {' '.join(daemon.flags)}`" in said
+
+
+@pytest.mark.linux("a shell")
+def test_a_hint_runs_as_printed_with_nothing_on_the_path(monkeypatch):
+    monkeypatch.delenv("DESKBOT_COMMAND")
+    monkeypatch.setattr(sys, "prefix", "another environment")
+    monkeypatch.setenv("PATH", "/usr/bin:/bin")
+    pasted = hints.command("--version").strip("`")
+    version = subprocess.check_output([*DESKBOT, "--version"])
+    assert subprocess.check_output(pasted, shell=True) == version
+
+
+def test_a_wheel_is_told_that_setup_pi_needs_a_checkout(monkeypatch, tmp_path):
+    monkeypatch.setattr(hints, "_CHECKOUT", tmp_path)
+    assert "in a checkout" in hints.setup_pi("--i2c")
+    Path("scripts").mkdir()
+    Path("scripts/setup-pi").touch()
+    assert hints.setup_pi("--i2c") == f"`scripts{os.sep}setup-pi --i2c`"
+
+
+def test_no_message_spells_out_a_command_itself():
+    spelt = []
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "hints.py", PACKAGE / "robot/template.py"}:
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
+        spelt += [text for text in texts if re.search("`deskbot|scripts/", str(text))]
+    assert spelt == []
