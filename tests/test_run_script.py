@@ -205,3 +205,30 @@ def test_a_checkout_with_autocrlf_has_the_same_bytes():
     files = [path.relative_to("out") for path in Path("out").rglob("*") if path.is_file()]
     assert {Path("scripts/run"), Path("tests/released/first/output.txt")} <= set(files)
     assert not [f for f in files if ("out" / f).read_bytes() != ("clone" / f).read_bytes()]
+
+
+def test_the_first_run_shows_each_package_while_pip_is_still_at_work():
+    script = Path("clone/.venv/bin/python")
+    waiting = "echo 'Collecting rich>=13'; until [ -f seen ]; do sleep 0.05; done\n"
+    start = '"-m pip install"*)\n'
+    put(script, script.read_text().replace(start, start + waiting))
+    with pexpect.spawn("clone/scripts/run ik", encoding="utf-8", timeout=20) as child:
+        child.expect_exact("Fetching rich")
+        put("clone/seen")
+        child.expect_exact("ran ik")
+
+
+def test_it_stops_after_a_set_up_that_needs_a_reboot(sysroot, monkeypatch):
+    sysroot.become(PI5).write("boot/firmware/config.txt", "")
+    shutil.copy(ROOT / "scripts/setup-pi", "clone/scripts")
+    put("bin/id", "#!/bin/sh\ncase $1 in -u) echo 0 ;; *) echo root ;; esac\n")
+    put("bin/python3", "#!/bin/sh\n")
+    monkeypatch.setenv("PATH", f"{Path('bin').absolute()}:{os.environ['PATH']}")
+    monkeypatch.delenv("SUDO_USER", raising=False)
+    answers = {r"\[Y/n\]|\[y/N\]": "y\n"}
+    said, status = pexpect.run(
+        "clone/scripts/run doctor", events=answers, withexitstatus=True, encoding="utf-8"
+    )
+    last = said.splitlines()[-1]
+    assert "`sudo reboot`" in last and "`clone/scripts/run doctor`" in last
+    assert status == 1

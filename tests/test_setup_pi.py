@@ -1,4 +1,5 @@
 import os
+import shlex
 import subprocess
 from pathlib import Path
 
@@ -198,3 +199,19 @@ def test_the_user_joins_the_input_group(
     Path("joined").touch()
     setup_pi("--yes", *flags)
     assert Path("joined").read_text() == "-aG input ada\n" * joins
+
+
+def test_a_reboot_is_asked_for_last_and_only_for_changes_that_were_made(setup_pi, sysroot):
+    sysroot.become(PI5).write("boot/firmware/config.txt", "")
+    assert "Reboot" not in setup_pi("--dry-run")
+    said = setup_pi(typed="y\nn\n")
+    assert "Not every change" in said
+    assert "Reboot" in said.splitlines()[-1]
+
+
+def test_a_hint_can_be_pasted_from_a_folder_with_an_awkward_name(setup_pi, sysroot):
+    sysroot.become(PI4)
+    Path("Jo's robot").symlink_to(SCRIPT.parent)
+    command = ["Jo's robot/setup-pi", "--yes", "--python"]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert shlex.split(said.split("`")[-2]) == ["Jo's robot/run", "doctor"]
