@@ -7,9 +7,10 @@ from math import ceil
 from ..errors import UnreachablePose
 from ..files.edit import Changes
 from ..robot.calibration import Calibration
+from ..robot.doubts import guessed_tables
 from ..robot.home import nearest_home
 from ..robot.robot import Robot
-from ..robot.save import settings_of, wiring_of
+from ..robot.save import confirmation_of, settings_of, wiring_of
 from ..robot.servo import Servo, interpolate
 from .marks import mark_angles, mirrored, rising, well_inside, with_ends, with_marks
 
@@ -45,6 +46,19 @@ class Bench:
                 stale |= new.table != old.table
         if stale and self.stored.calibration != Calibration():
             return {**changes, "calibration": None}
+        return changes
+
+    def to_write(self, dry: bool) -> Changes:
+        """The changes, and the guessed tables that proved right. A dry run proves nothing."""
+        changes = self.changes
+        if dry:
+            return changes
+        servos = tuple(self.servo(index) for index in range(len(self.found)))
+        guessed = guessed_tables(replace(self.stored, servos=servos, confirmed=frozenset()))
+        for servo, old, found in zip(servos, self.stored.servos, self.found, strict=True):
+            on_record = servo.name in self.stored.confirmed and servo.table == old.table
+            if len(found) == STEPS and servo.name in guessed and not on_record:
+                changes |= confirmation_of(servo)
         return changes
 
     def servo(self, index: int, *more: int) -> Servo:

@@ -35,6 +35,8 @@ class Build:
     simulated: bool = False  # whether the calibration was fitted to simulated readings
     facing: bool = False  # whether the teleop starts with left and right swapped
     gamepad: PadSettings = field(default_factory=PadSettings)
+    # These servos' present tables were checked by `calibrate servos`. It changes no movement.
+    confirmed: frozenset[str] = field(default=frozenset(), compare=False)
 
     @cached_property
     def home(self) -> Pose:

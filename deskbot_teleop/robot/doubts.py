@@ -32,9 +32,10 @@ def doubts_about_a_program(robot: Robot) -> Iterator[str]:
 
 
 def guessed_tables(robot: Robot) -> list[str]:
-    """The servos that still have the default pulses."""
+    """The servos that still have the default pulses, which nobody has confirmed."""
     pairs = zip(robot.servos, Robot.default().servos, strict=False)
-    return [own.name for own, usual in pairs if centred(own, usual.middle).table == usual.table]
+    names = [own.name for own, usual in pairs if centred(own, usual.middle).table == usual.table]
+    return [name for name in names if name not in robot.confirmed]
 
 
 def _is_the_owners(robot: Robot) -> bool:

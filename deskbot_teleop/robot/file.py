@@ -15,7 +15,7 @@ from ..outputs.base import KINDS, OutputSettings, Wire
 from ..preferences.gamepad import read_pad_settings
 from ..preferences.keymap import DEFAULT_KEYS, read_keymap
 from .calibration import Calibration, read_calibration
-from .servo_file import SERVO_KEYS, has_head, named_chip, read_servos, read_wires
+from .servo_file import SERVO_KEYS, has_head, named_chip, read_confirmed, read_servos, read_wires
 
 FORMAT = 1
 
@@ -105,6 +105,7 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
             for key in Steps._fields
         ),
         "servos": servos,
+        "confirmed": read_confirmed(top, _DEFAULTS["servos"], servos),
         "output": _output(top),
         "keys": read_keymap(top),
         "calibration": calibration,

@@ -24,14 +24,15 @@ def save_robot(given: Path | None, changes: Changes) -> str:
 
 def settings_of(servo: Servo) -> Changes:
     """What the robot file should say of this servo."""
-
-    def plain(*values: float) -> list[float]:
-        return [value if value % 1 else int(value) for value in values]
-
     return {
-        f"servos.{servo.name}.pulses": [plain(*row) for row in servo.table],
-        f"servos.{servo.name}.range": plain(servo.low, servo.high),
+        f"servos.{servo.name}.pulses": [_plain(*row) for row in servo.table],
+        f"servos.{servo.name}.range": _plain(servo.low, servo.high),
     }
+
+
+def confirmation_of(servo: Servo) -> Changes:
+    """What the robot file should say, to record that this servo's table was seen to be right."""
+    return {f"servos.{servo.name}.confirmed": [_plain(*row) for row in servo.table]}
 
 
 def wiring_of(name: str, wire: Wire) -> Changes:
@@ -43,3 +44,7 @@ def wiring_of(name: str, wire: Wire) -> Changes:
         "channel": wire.channel if wire.chip else None,
     }
     return {f"servos.{name}.{key}": value for key, value in values.items()}
+
+
+def _plain(*values: float) -> list[float]:
+    return [value if value % 1 else int(value) for value in values]

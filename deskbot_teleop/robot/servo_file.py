@@ -4,11 +4,12 @@ from itertools import pairwise
 from typing import Any
 
 from ..files.settings import Section, are_numbers
+from ..hints import command
 from ..outputs.base import HEADER_PINS, LONGEST, PERIPHERAL_CHANNELS, PINS, SHORTEST, Wire
 from ..outputs.board import FAN
 from .servo import PulseTable, Servo
 
-SERVO_KEYS = ("pin", "pulses", "range", "pwm", "chip", "channel")
+SERVO_KEYS = ("pin", "pulses", "range", "pwm", "chip", "channel", "confirmed")
 
 
 def has_head(top: Section) -> bool:
@@ -58,6 +59,26 @@ def read_servos(top: Section, defaults: dict[str, Any], knees: str) -> tuple[Ser
             raise section.wrong("range", "ends that are further apart")
         servos.append(servo)
     return tuple(servos)
+
+
+def read_confirmed(
+    top: Section, defaults: dict[str, Any], servos: tuple[Servo, ...]
+) -> frozenset[str]:
+    """The names of the servos whose present table has been confirmed.
+
+    The `confirmed` key holds a copy of the table, so an edit of `pulses` ends the confirmation.
+    """
+    sections = _sections(top, defaults)
+    names = set()
+    for servo in servos:
+        section = sections[servo.name]
+        rows = section.values.get("confirmed", [])
+        if not (isinstance(rows, list) and all(map(_is_pair, rows))):
+            cure = f"Delete it, and let {command('calibrate servos')} write it."
+            raise section.fault("confirmed", f"is not a copy of a pulses table. {cure}")
+        if sorted(map(tuple, rows)) == list(servo.table):
+            names.add(servo.name)
+    return frozenset(names)
 
 
 def read_wires(top: Section, defaults: dict[str, Any]) -> list[Wire]:

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from deskbot_teleop import Robot
+from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.bench import Bench
 from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.files.edit import edited
 from deskbot_teleop.robot.design import with_level_tables
+from deskbot_teleop.robot.doubts import guessed_tables
 from deskbot_teleop.robot.robot import parse_design
 from deskbot_teleop.terminal.guides.servos import ServoGuide
 from tests.support.robots import BUILDS, DMA_HOME, HOME_WIDTHS, OFF, build
@@ -277,3 +278,44 @@ def test_through_a_terminal(terminal, daemon, robot_file):
     assert b"still unclipped" in screen.raw
     assert (daemon.last_pulses(), daemon.widths()) == (DMA_HOME, OFF)
     assert Robot.load(path) == Robot.default()
+
+
+@pytest.mark.parametrize(("dry", "cure"), [(False, "ground"), (True, "dry run")])
+def test_nothing_moves_is_an_answer(guide, dry, cure):
+    guide.pins.dry = dry
+    guide.press("l", frames=20)
+    assert "n nothing moves" in guide.text()
+    guide.press("n", frames=1)
+    assert cure in guide.text()
+    assert ("GPIO 18" in guide.text()) != dry
+
+
+@pytest.mark.parametrize("dry", [False, True])
+def test_a_live_run_confirms_the_tables_that_it_went_through(dry):
+    guide = guide_for(CALIBRATED)
+    guide.pins.dry, guide.file = dry, CALIBRATED
+    press_all(guide, LINKS_OFF)
+    guide.press(*["enter"] * 5, *"sss", "enter")
+    assert "Nothing has changed" in guide.text()
+    assert ("Press w" in guide.text()) != dry
+    guide.press("w")
+    saved = build(guide.file)
+    assert guessed_tables(saved) == ["leg0"] * dry + ["leg1", "leg2", "head"]
+    assert saved == build(CALIBRATED)
+
+
+def test_a_confirmation_holds_only_for_the_table_that_was_confirmed(robot):
+    table = [list(row) for row in robot.servos[0].table]
+    confirmed = f"servos.leg0.confirmed = {table}\n"
+    assert "leg0" not in guessed_tables(build(confirmed))
+    renumbered = [[angle + 5, pulse] for angle, pulse in table]
+    assert "leg0" in guessed_tables(build(f"{confirmed}servos.leg0.pulses = {renumbered}"))
+    with pytest.raises(DeskbotError, match="calibrate servos"):
+        build("servos.leg0.confirmed = true")
+
+
+def test_each_picture_from_above_says_where_the_front_is(guide):
+    guide.press("l", frames=20)
+    assert "↓ front" in guide.text()
+    press_all(guide, [*PLUGS, *"sss"])
+    assert "↑ front" in guide.text()

@@ -32,7 +32,7 @@ class Horn(NamedTuple):
             ends = [moved(centre, (1, 0, 0), side * reach) for side in (-1, 1)]
             drawing.camera.rod(ends[0], ends[1], 0, METAL.plain)
             drawing.top(pose)
-            words = "robot's left", "robot's right", "from above and behind"
+            words = "robot's left", "robot's right", "from above, ↑ front"
         else:
             index = SERVO_NAMES.index(self.servo)
             leg, rail = self.robot.mechanism.legs[index], RAILS[index]
@@ -73,7 +73,7 @@ class FromAbove(NamedTuple):
             style = f"bold {SERVO_COLOURS[name]}" if shown else FAINT
             canvas.label((x, y), f"{'▸ ' * shown}{name}, {_PLACES[name]}", style, align=side < 0)
         corner = canvas.width / 2 - canvas.height / 2 - 4, canvas.height
-        canvas.label(corner, "from above", FAINT, align=1)
+        canvas.label(corner, "from above, ↓ front", FAINT, align=1)
 
 
 class GaugeOn(NamedTuple):

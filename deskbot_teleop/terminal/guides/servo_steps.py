@@ -41,10 +41,11 @@ def fitting_horns(bench: Bench) -> Step:
 def checking_plug(bench: Bench, index: int, warning: str) -> Step:
     names = [servo.name for servo in bench.robot.servos]
     others = [(key, name) for key, name in zip("012h", names, strict=False) if name != names[index]]
+    answers = [("Enter", "yes"), *others, ("n", "nothing moves")]
     return Step(
         _heading(bench, index, "its plug"),
         f"Is {names[index]} wiggling? If a different servo is, press that servo's key.",
-        [("Enter", "yes"), *others, ("Space", "stop"), ("b", "back"), *POWER_KEYS],
+        [*answers, ("Space", "stop"), ("b", "back"), *POWER_KEYS],
         warning=warning,
         detail="Left and right are the robot's own.",
         picture=FromAbove(bench.robot, names[index]),
@@ -138,10 +139,17 @@ def reviewing(bench: Bench, dry: bool) -> Step:
         warnings.append("No servo moved in this dry run, but live runs would use these values.")
     if "calibration" in bench.changes:
         warnings.append("Writing removes your [calibration], so measure and fit again afterwards.")
+    can_write = bool(bench.to_write(dry))
+    if bench.changes:
+        task = "Press w to write this to the robot file."
+    elif can_write:
+        task = "Nothing has changed. Press w to record that the tables you checked are right."
+    else:
+        task = "Nothing has changed."
     return Step(
         Text("What you found", "bold"),
-        "Press w to write this to the robot file." if bench.changes else "Nothing has changed.",
-        [("w", "write")] * bool(bench.changes) + [("b", "back"), ("q", "quit")],
+        task,
+        [("w", "write")] * can_write + [("b", "back"), ("q", "quit")],
         warning=" ".join(warnings),
         work=tuple(lines),
     )

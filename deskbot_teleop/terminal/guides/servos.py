@@ -10,7 +10,7 @@ from ...calibration.marks import is_reversed, rising
 from ...controller.servos import ServoController
 from ...errors import DeskbotError
 from ...files.edit import Changes
-from ...outputs.base import LONGEST, SHORTEST
+from ...outputs.base import HEADER_PINS, LONGEST, SHORTEST
 from ...outputs.custom import CustomOutput
 from ..display.colours import WARNING
 from ..display.parts import Header, Notice
@@ -57,7 +57,7 @@ class ServoGuide(Page):
         self._jogged = False  # in this step
 
     def handle(self, events: list[Event]) -> None:
-        if is_prose(events, "bklrsywxqh"):
+        if is_prose(events, "bklnrsywxqh"):
             self._notice = Notice("That looked like pasted text, so it was ignored.", WARNING)
             return
         for key in names(events):
@@ -152,10 +152,14 @@ class ServoGuide(Page):
                 raise DeskbotError("The servos are still moving. Press Enter once they stop.")
             self.bench.unclipped.clear()
             self._enter(Stage.REVIEW)
-        elif key == "w" and self._stage is Stage.REVIEW and self.bench.changes:
-            self.in_background(partial(self._write, self.bench.changes), self._written)
+        elif key == "w" and self._stage is Stage.REVIEW and self._to_write:
+            self.in_background(partial(self._write, self._to_write), self._written)
         else:
             self._notice = UNUSED_KEY
+
+    @property
+    def _to_write(self) -> Changes:
+        return self.bench.to_write(self._controller.runner.output.dry)
 
     def _write(self, changes: Changes) -> None:
         self.saved = self.saved or self._save(changes)
@@ -169,6 +173,8 @@ class ServoGuide(Page):
         servos, other = self.bench.robot.servos, "012h".find(key)
         if key == "enter" or other == self._index:
             self._enter(Stage.PLUGS, self._index + 1)
+        elif key == "n":
+            self._notice = Notice(self._why_nothing_moves(), WARNING)
         elif key == "b" and self._index:
             self._enter(Stage.PLUGS, self._index - 1)
         elif key == "b" and len(self.bench.unclipped) == 3:
@@ -181,6 +187,27 @@ class ServoGuide(Page):
             self._question = _Question(f"{fault} {cure}", partial(self._swap, other))
         else:
             self._notice = UNUSED_KEY
+
+    def _why_nothing_moves(self) -> str:
+        output, servos = self._controller.runner.output, self.bench.robot.servos
+        if output.dry:
+            return (
+                "This is a dry run, so no servo moves. Press Enter to go on, "
+                "or quit and run this on the robot's Pi, without --dry-run."
+            )
+        wire = servos[self._plug].wire
+        if isinstance(output, CustomOutput):
+            place = "where your function sends its pulses"
+        elif wire.chip:
+            place = f"on channel {wire.channel} of {wire.chip}"
+        else:
+            place = f"on GPIO {wire.pin}, which is header pin {HEADER_PINS[wire.pin]}"
+        return (
+            "The servo probably lacks power or its signal. Press x, and check that the servos' "
+            "own 5-6 V supply is on, that its ground is joined to the Pi's, that the plug is the "
+            f"right way round, and that {servos[self._index].name}'s signal wire is {place}. "
+            "Then press Enter to try again."
+        )
 
     def _swap(self, other: int) -> None:
         plugs, index = self.bench.plugs, self._index
