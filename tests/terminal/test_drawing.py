@@ -235,3 +235,17 @@ def test_a_list_is_whole_or_absent(robot, size):
     assert re.search(r"height +50\.0", text)
     assert ("poses ─" in text) == ("│ 9   " in text)
     assert ("screen ─" in text) == ("close help" in text)
+
+
+@pytest.mark.parametrize(("facing", "words"), [(False, "↑ front"), (True, "↓ front")])
+def test_the_view_from_above_says_where_the_front_is(robot, facing, words):
+    canvas = Canvas(33, 18, True)
+    draw_robot(canvas, robot, setpoint_of(robot, robot.home), None, 2, facing)
+    assert words in "".join(part.text for line in canvas.lines() for part in line)
+
+
+def test_a_mirror_says_so_and_names_the_key_that_swaps_it(robot):
+    hands = Hands(robot)
+    assert "A mirror image. f swaps sides." in hands.text()
+    hands.send("f")
+    assert "A mirror image" not in hands.text()

@@ -107,6 +107,14 @@ class Help:
             for part in ((self.key(action), "bold"), (word, FAINT))
         ]
 
+    def mirror_caption(self, width: int) -> Line:
+        """Without this, a correct robot that faces its driver seems to turn the wrong way."""
+        words = "A mirror image."
+        with_key = f"{words} {self.key('facing')} swaps sides."
+        if self._keymap["facing"] and len(with_key) <= width:
+            words = with_key
+        return line((words, FAINT))
+
     def footer(self, console: Console, width: int) -> list[Line]:
         if width not in self._footers:
             pairs: dict[str, str] = {}

@@ -139,11 +139,15 @@ class TeleopView(NamedTuple):
         if not self.drawn:
             return fitted([heading], width, rows)
         from ..display.canvas import Canvas
-        from .pictures import draw_robot
+        from .pictures import draw_robot, is_mirror
 
-        canvas, stopped = Canvas(width, rows - 1, colour), self.limit.servo if self.limit else None
+        caption = []
+        if is_mirror(self.view, self.facing):
+            caption = fitted([self.help.mirror_caption(width)], width, 1)
+        canvas = Canvas(width, rows - 1 - len(caption), colour)
+        stopped = self.limit.servo if self.limit else None
         draw_robot(canvas, self.robot, self.setpoint, stopped, self.view, self.facing)
-        return [heading, *canvas.lines()]
+        return [heading, *caption, *canvas.lines()]
 
     def _lists(self, width: int) -> list[Line]:
         names = "".join(f"{motion:>7}" for motion in self.robot.top.motions)

@@ -8,6 +8,7 @@ from ...robot.robot import Robot
 from ...robot.workspace import Reach, aim_of, aim_span
 from ..display.camera import Viewpoint
 from ..display.canvas import Canvas
+from ..display.colours import FAINT
 from ..display.drawing import Drawing
 from ..display.maps import draw_aim_map
 
@@ -23,8 +24,17 @@ def draw_robot(
     canvas: Canvas, robot: Robot, setpoint: Setpoint, stopped: str | None, view: int, facing: bool
 ) -> None:
     drawing = Drawing(robot, stopped)
-    drawing.look(canvas, _VIEWPOINTS[view][facing])
+    viewpoint = _VIEWPOINTS[view][facing]
+    drawing.look(canvas, viewpoint)
     drawing.robot(setpoint.pose, robot.true_angles(setpoint.angles))
+    if viewpoint.above == 90 and facing:
+        canvas.label((0, canvas.height), "↓ front", FAINT, align=0)
+    elif viewpoint.above == 90:
+        canvas.label((0, 0), "↑ front", FAINT, align=0)
+
+
+def is_mirror(view: int, facing: bool) -> bool:
+    return _VIEWPOINTS[view][facing].mirrored
 
 
 def draw_aim(
