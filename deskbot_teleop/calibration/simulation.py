@@ -23,10 +23,14 @@ _OUTWARD = Rotation.from_rotvec(np.outer([0, 120, 240], _UP), degrees=True).appl
 class CrookedRobot:
     """The robot as drawn, with random errors of the sizes below (one standard deviation).
 
-    Each servo's `backlash` is between the two bounds, in degrees.
+    Each servo's `backlash` is between the two bounds, in degrees. With a `step`, each pulse is
+    rounded to a multiple of that many microseconds, as it is on its way to pigpiod.
     """
 
-    def __init__(self, drawn: Robot, seed: int, backlash: tuple[float, float] = (0, 0)) -> None:
+    def __init__(
+        self, drawn: Robot, seed: int, backlash: tuple[float, float] = (0, 0), step: int = 0
+    ) -> None:
+        self._step = step
         self._random = np.random.default_rng(seed)
         error, size = self._random.normal, drawn.geometry
         millimetre = size.link / 37.7  # errors in length grow with the build
@@ -45,6 +49,8 @@ class CrookedRobot:
 
     def follow(self, pulses: Sequence[float]) -> None:
         """Take one frame. A horn moves only once the angle asked has crossed its backlash."""
+        if self._step:
+            pulses = [round(pulse / self._step) * self._step for pulse in pulses]
         asked, slack = self._asked(pulses), self.backlash[: len(pulses)] / 2
         held = asked if self._held is None else self._held
         self._held = np.clip(held, asked - slack, asked + slack)

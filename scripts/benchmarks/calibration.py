@@ -20,14 +20,15 @@ from .harness import Figure
 
 def calibration():
     robot, seconds = Robot.default(), []
-    for name, backlash, in_plane, median, worst in (
-        ("no backlash", (0, 0), False, 0.29, 0.51),
-        ("0.6-1.4 deg of backlash", (0.6, 1.4), False, 0.35, 0.6),
-        ("that backlash, and an in-plane gauge", (0.6, 1.4), True, 0.35, 0.6),
+    for name, backlash, in_plane, step, median, worst in (
+        ("no backlash", (0, 0), False, 1, 0.29, 0.51),
+        ("0.6-1.4 deg of backlash", (0.6, 1.4), False, 1, 0.35, 0.6),
+        ("that backlash, and a 5 us pulse step", (0.6, 1.4), False, 5, 0.38, None),
+        ("that backlash, and an in-plane gauge", (0.6, 1.4), True, 1, 0.35, 0.6),
     ):
         before, after = [], []
         for seed in range(40):
-            crooked = CrookedRobot(robot, seed, backlash)
+            crooked = CrookedRobot(robot, seed, backlash, step)
             readings, start = measure(crooked, in_plane=in_plane), time.perf_counter()
             result = fit(robot, readings)
             seconds.append(time.perf_counter() - start)
