@@ -55,7 +55,7 @@ def add_commands(parser: ArgumentParser) -> None:
         "drive",
         "drive the head with the keyboard and the mouse",
         "drive --dry-run",
-        "drive --host raspberrypi.local",
+        "drive --plain-input",
     )
     _add_screen(drive)
     _add_solver(drive)

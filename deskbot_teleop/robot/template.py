@@ -9,7 +9,7 @@ from .save import settings_of
 
 _OPENING = """\
 # A robot file for deskbot-teleop, made for your lengths. Each leg's pulses are only a guess, with
-# its horn level at 1500 microseconds: find the true ones with `deskbot calibrate servos`.
+# its horn level at 1500 microseconds: find the true ones with the command `calibrate servos`.
 """
 _NO_HEAD = """\
 [servos]

@@ -1,4 +1,4 @@
-"""Follow one person's face, until Ctrl-C. It waits for `deskbot serve` or the teleop.
+"""Follow one person's face, until Ctrl-C. It waits for `scripts/run serve` or the teleop.
 
 The camera stands on the desk, close beside the head, and faces the way that the robot does at home.
 It must not ride on the head, or mirror its picture.

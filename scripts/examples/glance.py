@@ -1,4 +1,4 @@
-"""Glance around at random, until Ctrl-C. It waits for `deskbot serve` or the teleop."""
+"""Glance around at random, until Ctrl-C. It waits for `scripts/run serve` or the teleop."""
 
 import random
 import time

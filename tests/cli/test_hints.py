@@ -113,7 +113,7 @@ def test_a_wheel_is_told_that_setup_pi_needs_a_checkout(monkeypatch, tmp_path):
 
 def test_no_message_spells_out_a_command_itself():
     spelt = []
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "hints.py", PACKAGE / "robot/template.py"}:
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "hints.py"}:
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
