@@ -6,20 +6,20 @@ So no message spells out a command itself: it asks `command` or `setup_pi` for t
 
 import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 _CHECKOUT = Path(__file__).parent.parent
 
-_TAKES_NO_ROBOT_FILE = ("send", "help")
-_REACHES_PIGPIOD = ("doctor", "release", "serve", "play", "calibrate servos", "calibrate measure")
+_MOVE_SERVOS = ("serve", "play", "calibrate servos", "calibrate measure")
+_REACH_THE_OUTPUT = ("doctor", "release", *_MOVE_SERVOS)
 
 # The flags of this run which choose a robot. Without them, a hint would act on another one.
 _robot_flags: dict[str, str] = {}
 
 
-def keep_flags(config: object = None, host: object = None, port: object = None) -> None:
-    """Have later hints repeat whichever of these flags were given."""
-    given = {"--config": config, "--host": host, "--port": port}
+def keep_flags(given: Mapping[str, object]) -> None:
+    """Have later hints repeat these of --config, --output, --host and --port that have a value."""
     _robot_flags.clear()
     _robot_flags.update({flag: str(value) for flag, value in given.items() if value})
 
@@ -29,10 +29,12 @@ def command(words: str) -> str:
     parts = [program(), words]
     for flag, value in _robot_flags.items():
         if flag == "--config":
-            applies = not words.startswith(_TAKES_NO_ROBOT_FILE)
-        else:
-            applies = words.startswith(_REACHES_PIGPIOD)
-        if applies:
+            if not words.startswith(("send", "help")):
+                parts += [flag, quoted(value)]
+        elif (flag, value) == ("--output", "mock"):
+            if words.startswith(_MOVE_SERVOS):
+                parts.append("--dry-run")
+        elif words.startswith(_REACH_THE_OUTPUT):
             parts += [flag, quoted(value)]
     return f"`{' '.join(parts)}`"
 

@@ -13,9 +13,10 @@ from types import ModuleType
 from ..errors import DeskbotError, SecondCopy
 from ..hints import command, keep_flags, quoted
 from ..terminal.text import adapt_streams, printable
-from .arguments import parse
+from .arguments import WrongUsage, parse
 from .streams import reopen_closed_streams, unfailing
 
+_CHOOSE_A_ROBOT = ("config", "output", "host", "port")
 _ONLY_PRINT = ("ik", "fk", "workspace", "doctor")
 _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
@@ -23,7 +24,7 @@ _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
     reopen_closed_streams()
-    keep_flags()  # A program may call this twice.
+    keep_flags({})  # A program may call this twice.
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     with unfailing("stderr"):
         with unfailing("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
-        keep_flags(args.config, vars(args).get("host"), vars(args).get("port"))
+        keep_flags({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})
         if _only_prints(args):
             return _run_to_print(args)
         with unfailing("stdout"):
@@ -69,6 +70,9 @@ def _run(args: Namespace) -> int:
             _note_the_other_copy(error, args)
         _complain(error, str(error))
         return 1
+    except WrongUsage as error:
+        _complain(error, f"{error.problem}. See `{error.prog} --help`.")
+        return 2
     except SystemExit as error:
         _complain(error)
         raise
@@ -93,7 +97,7 @@ def _note_the_other_copy(error: SecondCopy, args: Namespace) -> None:
     if status and args.module == "play":
         speed = "" if args.speed == 1 else f" speed={args.speed:g}"
         send = command(f"send play {quoted(args.motion)}{speed}")
-        error.add_note(f"To play it through the copy that is running, use {send}.")
+        error.add_note(f"To play it once through the copy that is running, use {send}.")
     if status and status.get("command") == "serve":
         error.add_note(how_to_stop(status))
 

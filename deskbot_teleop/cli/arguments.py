@@ -4,7 +4,7 @@ import argparse
 import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import Any, NoReturn
 
 from ..hints import command, program
@@ -16,7 +16,9 @@ from .grammar import add_commands
 vars(argparse)["_"] = lambda phrase: phrase
 
 
-class _WrongUsage(Exception):
+class WrongUsage(Exception):
+    """A command line that we refuse, which ends the program with status 2."""
+
     def __init__(self, problem: str, prog: str) -> None:
         self.problem = problem
         self.prog = prog  # the command whose help to read
@@ -52,7 +54,7 @@ class _Parser(ArgumentParser):
         super()._check_value(action, value)
 
     def error(self, message: str) -> NoReturn:
-        raise _WrongUsage(message, self.prog)
+        raise WrongUsage(message, self.prog)
 
     def _parsers_below(self) -> dict[str, "_Parser"]:
         choices = (action.choices for action in self._actions)
@@ -70,19 +72,21 @@ def parse(argv: Sequence[str]) -> Namespace:
     parser = command_line()
     try:
         return _parse(parser, argv)
-    except _WrongUsage as error:
+    except WrongUsage as error:
         complaint = _complaint(parser, list(argv), error)
         parser.exit(2, f"deskbot: {printable(complaint)} See `{error.prog} --help`.\n")
 
 
-def _complaint(parser: _Parser, argv: list[str], error: _WrongUsage) -> str:
-    from .guesses import as_typed, gesture_names, respelt  # Only a mistake needs these.
+def _complaint(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
+    from .guesses import as_typed, gesture_names, respell, split_flags  # Few runs need these.
 
-    words = [word for word in argv if not word.startswith("-")]
-    if "--list" in argv or words == ["play"]:
+    others = [word for word in argv if word != "--list"]
+    words, flags = split_flags(others, parser.flags())
+    if others != argv or words == ["play"]:
+        example = command(as_typed(["play", "nod", *chain.from_iterable(flags)]))
         names = ", ".join(gesture_names())
-        return f"give a file or a gesture, as in {command('play nod')}. The gestures are {names}."
-    guess = respelt(argv, parser.commands(), parser.flags())
+        return f"give a file or a gesture, as in {example}. The gestures are {names}."
+    guess = respell(argv, parser.commands(), parser.flags())
     if guess != argv and _is_taken(parser, guess):
         return f"{error.problem}. Did you mean {command(as_typed(guess))}?"
     return f"{error.problem}."
@@ -93,7 +97,7 @@ def _is_taken(parser: _Parser, argv: list[str]) -> bool:
         return True
     try:
         _parse(parser, argv)
-    except _WrongUsage:
+    except WrongUsage:
         return False
     return True
 

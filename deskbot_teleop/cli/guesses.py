@@ -22,13 +22,14 @@ def gesture_names() -> list[str]:
     return [*GESTURES, *own_gestures()]
 
 
-def respelt(argv: list[str], commands: list[str], takes_value: Mapping[str, bool]) -> list[str]:
+def respell(argv: list[str], commands: list[str], takes_value: Mapping[str, bool]) -> list[str]:
     """The likeliest command line, which may be no better. `takes_value` has every flag."""
-    words, flags = _split(argv, takes_value)
+    words, flags = split_flags(argv, takes_value)
     if words:
         words = _with_command(words, commands)
-    if words[:1] == ["send"]:
-        return ["send", *as_protocol([*words[1:], *_as_settings(flags)])]
+    if words[:1] == ["send"] and all(map(_is_setting, flags)):
+        settings = ["=".join(flag).removeprefix("--") for flag in flags]
+        return ["send", *as_protocol([*words[1:], *settings])]
     plain = []
     for word in words:
         name, equals, value = word.partition("=")
@@ -43,29 +44,44 @@ def as_protocol(words: list[str]) -> list[str]:
     """The likeliest words for `send`."""
     if not words:
         return words
+    if words[0].partition("=")[0] in MOTIONS:
+        words = ["pose", *words]
     openings = {name: ["play", name] for name in gesture_names()}
     openings |= {word: [word] for word in USAGE}
     first, *rest = openings.get(_nearest(words[0], openings), words[:1]) + words[1:]
-    if first == "pose":
-        motions = list(MOTIONS)
-        for index, word in enumerate(rest):
-            if motions and _NUMBER.fullmatch(word):
-                rest[index] = f"{motions.pop(0)}={word}"
-    return [first, *rest]
+    return [first, *(_name_numbers(rest) if first == "pose" else rest)]
+
+
+def _name_numbers(words: list[str]) -> list[str]:
+    """Give each bare number the name before it, or else the first motion that has no number."""
+    mentioned = {word.partition("=")[0] for word in words}
+    spare = [motion for motion in MOTIONS if motion not in mentioned]
+    named: list[str] = []
+    for word in words:
+        is_number = _NUMBER.fullmatch(word)
+        if is_number and named and named[-1] in _SETTINGS:
+            named[-1] += f"={word}"
+        elif is_number and spare:
+            named.append(f"{spare.pop(0)}={word}")
+        else:
+            named.append(word)
+    return named
 
 
 def as_typed(words: list[str]) -> str:
     return " ".join(map(quoted, words))
 
 
-def _split(argv: list[str], takes_value: Mapping[str, bool]) -> tuple[list[str], list[list[str]]]:
+def split_flags(
+    argv: list[str], takes_value: Mapping[str, bool]
+) -> tuple[list[str], list[list[str]]]:
     """The words, and each flag with its value. A flag that we lack becomes the nearest."""
     words = []
     flags = []
     unread = list(argv)
     while unread:
         word = unread.pop(0)
-        if not word.startswith("--"):
+        if not re.match("--?[a-z]", word):
             words.append(word)
             continue
         typed, equals, value = word.partition("=")
@@ -83,6 +99,7 @@ def _with_command(words: list[str], commands: list[str]) -> list[str]:
     """Begin with the command that the first word belongs to, such as `play` for `nod`."""
     openings = {name: ["play", name] for name in gesture_names()}
     openings |= {word: ["send", word] for word in USAGE}
+    openings |= {"help": ["--help"], "version": ["--version"], "dry-run": ["--dry-run"]}
     openings |= {command.split()[-1]: command.split() for command in commands}
     opening = openings.get(_nearest(words[0], openings), words[:1])
     if opening == ["calibrate"] and words[1:]:
@@ -90,10 +107,9 @@ def _with_command(words: list[str], commands: list[str]) -> list[str]:
     return opening + words[1:]
 
 
-def _as_settings(flags: list[list[str]]) -> list[str]:
-    """The flags that are a protocol's settings. The others mean nothing to `send`."""
-    pairs = ("=".join(flag).removeprefix("--") for flag in flags)
-    return [pair for pair in pairs if pair.partition("=")[0] in _SETTINGS]
+def _is_setting(flag: list[str]) -> bool:
+    """Whether `send` has another spelling for it. It has none for --dry-run, and is never dry."""
+    return len(flag) == 2 and flag[0].removeprefix("--") in _SETTINGS
 
 
 def _nearest(word: str, choices: Iterable[str]) -> str:

@@ -173,6 +173,6 @@ def how_to_stop(status: Reply) -> str:
     if status.get("command") != "serve":
         return "Another deskbot has the socket, so programs reach that one. Quit it first."
     return (
-        f"{command('serve')} is running. Stop it with `sudo systemctl stop deskbot`, "
-        f"or `kill {status['pid']}`."
+        f"{command('serve')} is running. Stop it with `kill {status['pid']}`, "
+        "or if it was started at boot, with `sudo systemctl stop deskbot`."
     )

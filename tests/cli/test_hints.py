@@ -36,6 +36,14 @@ PACKAGE = Path(deskbot_teleop.__file__).parent
         ("send pose 20 -10", "send pose rotate=20 tilt=-10", 1),
         ("send pose --rotate 20", "send pose rotate=20", 2),
         ("send play nod --speed=2", "send play nod speed=2", 2),
+        ("send pose tilt 10", "send pose tilt=10", 1),
+        ("send pose rotate=5 20", "send pose rotate=5 tilt=20", 1),
+        ("send rotate=20", "send pose rotate=20", 1),
+        ("play --speed 2 --dry-run", "play nod --speed 2 --dry-run", 2),
+        ("play --list --config b.toml", "play nod --config b.toml", 2),
+        ("-dry-run", "--dry-run", 2),
+        ("version", "--version", 2),
+        ("halp", "--help", 2),
         ("ik rotate=20", "ik --rotate 20", 2),
         ("ik --config 'a b=c' tilt=-5", "ik --config 'a b=c' --tilt -5", 2),
     ],
@@ -44,7 +52,10 @@ def test_a_wrong_guess_is_given_the_right_command(in_process, curious, typed, me
     assert f"`deskbot {meant}`" in in_process(*shlex.split(typed), status=status).err
 
 
-@pytest.mark.parametrize("typed", ["xyzzy", "ik --tilt nan", "fk 1 2", "nod --port x"])
+@pytest.mark.parametrize(
+    "typed",
+    ["xyzzy", "ik --tilt nan", "fk 1 2", "nod --port x", "home --dry-run", "send pose --rotate"],
+)
 def test_nothing_is_offered_that_would_fail_too(in_process, typed):
     assert "Did you mean" not in in_process(*typed.split(), status=2).err
 
@@ -84,6 +95,12 @@ def test_help_and_hints_are_as_the_program_was_started(in_process, monkeypatch):
         assert "\n  'my scripts/run' " in said
         assert not re.search(r"deskbot [a-z-]", said)
     assert "`'my scripts/run' serve`" in in_process("send", "home", status=1).err
+
+
+def test_a_dry_runs_hints_move_no_servo():
+    hints.keep_flags({"--output": "mock"})
+    assert hints.command("calibrate servos") == "`deskbot calibrate servos --dry-run`"
+    assert hints.command("release") == "`deskbot release`"
 
 
 def test_a_hint_names_the_same_robot(in_process, daemon):
