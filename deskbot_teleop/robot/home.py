@@ -1,16 +1,21 @@
 """What to say of a home that is out of reach, or suspiciously near an end of a servo's table."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from ..errors import Limit, UnreachablePose
 from ..hints import command
-from .build import Build
 from .design import with_level_tables, with_roomy_home
+
+if TYPE_CHECKING:  # Loading a robot needs this module.
+    from .robot import Robot
 
 _OUR_ZERO = "Here a horn is at 0° when level and pointing inward, and 180° when pointing outward"
 
 
-def why_no_home(robot: Build, refusal: UnreachablePose) -> str:
+def why_no_home(robot: Robot, refusal: UnreachablePose) -> str:
     fault = f"home.height {robot.home_height:g} mm is out of reach: {refusal}."
     lengths = "Check that every length in [geometry] is in millimetres"
     other = with_roomy_home(robot)
@@ -30,14 +35,14 @@ def why_no_home(robot: Build, refusal: UnreachablePose) -> str:
     return f"{fault} {lengths}, and each servo's range: no height would do."
 
 
-def nearest_home(robot: Build) -> list[float]:
+def nearest_home(robot: Robot) -> list[float]:
     """Home's angles, or the nearest that the servos' ranges allow."""
     refused = robot.refusal(robot.home)
     angles = robot.mechanism.inverse(robot.home) if refused else robot.inverse(robot.home)
     return [max(s.low, min(s.high, angle)) for s, angle in zip(robot.servos, angles, strict=False)]
 
 
-def doubts_about_home(robot: Build) -> Iterator[str]:
+def doubts_about_home(robot: Robot) -> Iterator[str]:
     """A table in some other convention, such as 0° to 180°, shows as a home at its very end."""
     outward = robot.geometry.knees == "outward"
     for servo, angle in zip(robot.servos, nearest_home(robot), strict=True):
