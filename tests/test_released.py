@@ -15,7 +15,7 @@ from pytest import approx
 from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit
 from deskbot_teleop.calibration.readings import Readings
-from deskbot_teleop.preferences.poses import load_figures
+from deskbot_teleop.robot.saved_poses import load_figures
 from tests.support import interface
 from tests.support.calibration import stations
 from tests.support.conversation import Client

@@ -9,7 +9,7 @@ from ..kinematics.geometry import SERVO_NAMES
 from ..outputs.base import HEADER_PINS, Finding, Wire
 from ..outputs.checks import check_output
 from ..outputs.custom import custom_output
-from ..preferences.gamepad import PadSettings
+from ..robot.bindings import PadSettings
 from ..robot.doubts import SIMULATED, guessed_tables
 from ..robot.file import is_empty, salvage_wiring
 from ..robot.home import doubts_about_home

@@ -12,7 +12,7 @@ from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..gamepad.commands import News, Sides
 from ..gamepad.layout import HAT_X, HAT_Y, Description, State, missing_buttons
-from ..preferences.gamepad import AXES, PadSettings
+from ..robot.bindings import AXES, PadSettings
 from ..terminal.text import printable
 
 _AXIS_NAMES = {code: name for name, code in AXES.items()} | {HAT_X: "hat_x", HAT_Y: "hat_y"}

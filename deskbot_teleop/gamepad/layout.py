@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..hints import command, quoted
 from ..kinematics.pose import MOTIONS
-from ..preferences.gamepad import AXES, BUTTONS, PadSettings
+from ..robot.bindings import AXES, BUTTONS, PadSettings
 
 HAT_X, HAT_Y = 16, 17
 DPAD_BUTTONS = {544: (HAT_Y, -1), 545: (HAT_Y, 1), 546: (HAT_X, -1), 547: (HAT_X, 1)}

@@ -9,7 +9,7 @@ An axis passes two tests before it moves the head:
 
 from math import copysign
 
-from ..preferences.gamepad import WIDEST_DEAD_ZONE, PadSettings
+from ..robot.bindings import WIDEST_DEAD_ZONE, PadSettings
 from .layout import DPAD_BUTTONS, HAT_X, HAT_Y, Description, State, actions_of, sticks_of
 
 SETTLING_TIME = 0.2  # seconds

@@ -12,8 +12,7 @@ from ..files.settings import Section
 from ..files.text import read_text, user_path
 from ..kinematics.geometry import Geometry
 from ..outputs.base import KINDS, OutputSettings, Wire
-from ..preferences.gamepad import read_pad_settings
-from ..preferences.keymap import DEFAULT_KEYS, read_keymap
+from .bindings import DEFAULT_KEYS, read_keymap, read_pad_settings
 from .calibration import Calibration, read_calibration
 from .servo_file import SERVO_KEYS, has_head, named_chip, read_confirmed, read_servos, read_wires
 

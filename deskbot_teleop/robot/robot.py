@@ -12,8 +12,7 @@ from ..kinematics.leg import Leg
 from ..kinematics.mechanism import Mechanism
 from ..kinematics.pose import Pose, finite
 from ..outputs.base import OutputSettings, Widths, Wire
-from ..preferences.gamepad import PadSettings
-from ..preferences.keymap import Keymap
+from .bindings import Keymap, PadSettings
 from .calibration import LENGTHS, Calibration
 from .design import with_roomy_home
 from .file import Limits, Steps, existing_file, read_fields, robot_text

@@ -11,10 +11,10 @@ import pytest
 
 from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.playback.recorder import Recorder
-from deskbot_teleop.preferences.poses import save_pose
 from deskbot_teleop.remote.client import Connection
 from deskbot_teleop.robot.robot import find_robot
 from deskbot_teleop.robot.save import save_robot
+from deskbot_teleop.robot.saved_poses import save_pose
 
 UID = os.geteuid() or 4242
 

@@ -11,7 +11,7 @@ from deskbot_teleop.controller.move import Source
 from deskbot_teleop.errors import Outranked
 from deskbot_teleop.gamepad.layout import Description, State
 from deskbot_teleop.gamepad.mapping import PadMapping
-from deskbot_teleop.preferences.gamepad import PadSettings
+from deskbot_teleop.robot.bindings import PadSettings
 from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, X, Y, Z, at_rest, described
 from tests.support.robots import BUILDS, assert_gentle, build
 from tests.support.slow import mostly_slow

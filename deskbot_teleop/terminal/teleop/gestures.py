@@ -6,7 +6,7 @@ from pathlib import Path
 from ...errors import DeskbotError
 from ...playback.gestures import GESTURES
 from ...playback.library import last_recording, own_gestures
-from ...preferences.poses import SLOTS
+from ...robot.saved_poses import SLOTS
 
 
 def gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:

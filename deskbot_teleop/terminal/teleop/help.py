@@ -5,8 +5,7 @@ from enum import Enum
 from rich.console import Console, ConsoleOptions
 from rich.panel import Panel
 
-from ...preferences.gamepad import BUTTONS
-from ...preferences.keymap import GESTURE
+from ...robot.bindings import BUTTONS, GESTURE
 from ...robot.robot import Robot
 from ..display.colours import FAINT
 from ..display.panes import Line, from_text, line, over, title

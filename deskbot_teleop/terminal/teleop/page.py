@@ -11,10 +11,10 @@ from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered, UnreachablePose
 from ...kinematics.pose import Pose
 from ...playback.recorder import Recorder
-from ...preferences.keymap import GESTURE
-from ...preferences.poses import SLOTS, load_figures, save_pose, saved_poses
+from ...robot.bindings import GESTURE
 from ...robot.doubts import doubts_before_a_run
 from ...robot.edges import stored_pose
+from ...robot.saved_poses import SLOTS, load_figures, save_pose, saved_poses
 from ...robot.workspace import Reach, reach_at
 from ..display.colours import GOOD, WARNING
 from ..display.parts import Header, Notice

@@ -1,7 +1,7 @@
 import pytest
 
 from deskbot_teleop import DeskbotError, Pose
-from deskbot_teleop.preferences.poses import load_figures, save_pose
+from deskbot_teleop.robot.saved_poses import load_figures, save_pose
 
 FORMAT_1 = "format = 1\n\n[poses.2] # shy\nrotate = 20.0\ntilt = -10.5\ncant = 3.0\nheight = 44.0\n"
 

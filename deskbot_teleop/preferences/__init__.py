@@ -1,1 +1,0 @@
-"""What an owner chooses that is no part of the machine: the keys, and saved poses."""
