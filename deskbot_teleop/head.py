@@ -7,12 +7,12 @@ from contextlib import ExitStack, contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
+from .controller.clock import short_turns
 from .controller.move import Move
 from .controller.pose import PoseController
 from .controller.power import Power
 from .errors import Cancelled, DeskbotError, SwitchedOff, Unpowered, UnreachablePose
 from .kinematics.pose import Pose, require_pose
-from .motion.interpreter import short_turns
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output

@@ -12,7 +12,7 @@ from pytest import approx
 
 from deskbot_teleop import DeskbotError, Head, Pose, Robot
 from deskbot_teleop.motion.generator import TrajectoryGenerator
-from deskbot_teleop.playback.gestures import GESTURES
+from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.home import doubts_about_home
 from deskbot_teleop.robot.workspace import best_home, leans_at

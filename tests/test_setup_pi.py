@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from deskbot_teleop.errors import OutputError
-from deskbot_teleop.outputs.kernel.pi5 import require_working_pio
+from deskbot_teleop.outputs.kernel.checks import require_working_pio
 from tests.support.sysroot import PI4, PI5, PIO
 
 SCRIPT = Path(__file__).parent.parent / "scripts/setup-pi"

@@ -7,7 +7,7 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
 from ..outputs.base import HEADER_PINS, Finding, Wire
-from ..outputs.checks import check_output
+from ..outputs.choose import check_output
 from ..outputs.custom import custom_output
 from ..robot.bindings import PadSettings
 from ..robot.doubts import SIMULATED, guessed_tables

@@ -37,8 +37,7 @@ def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[tuple[str, b
     """Words about each pad, and whether they are a warning."""
     if not _wanted(args):
         return
-    from ..gamepad.evdev import nodes
-    from ..gamepad.finder import NO_PERMISSION, Forbidden, open_pad
+    from ..gamepad.device import NO_PERMISSION, Forbidden, nodes, open_pad
 
     pads = hidden = 0
     for path in nodes():
@@ -59,7 +58,7 @@ def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[tuple[str, b
 def show_pad(args: Namespace) -> None:
     """Its axes and buttons as they change, until Ctrl-C or it is unplugged."""
     _wanted(args)
-    from ..gamepad.finder import open_pad
+    from ..gamepad.device import open_pad
 
     with closing(open_pad(Path(args.gamepad))) as device:
         name, shown = printable(device.description.name), ""

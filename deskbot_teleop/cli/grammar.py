@@ -15,7 +15,7 @@ from ..kinematics.mechanism import SOLVERS
 from ..outputs.base import KINDS
 from ..outputs.custom import names_function
 from ..playback import FASTEST, SLOWEST
-from ..playback.gestures import GESTURES
+from ..playback.library import GESTURES
 
 _CONFIG = "the robot file to use (default $DESKBOT_CONFIG, or ~/.config/deskbot/robot.toml)"
 _DRY_RUN = "use mock pins, and move no real servo"

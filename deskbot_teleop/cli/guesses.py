@@ -10,8 +10,7 @@ from difflib import get_close_matches
 
 from ..hints import quoted
 from ..kinematics.pose import MOTIONS
-from ..playback.gestures import GESTURES
-from ..playback.library import own_gestures
+from ..playback.library import GESTURES, own_gestures
 from ..remote import USAGE
 
 _SETTINGS = (*MOTIONS, "speed", "seconds", "clamp")  # of the protocol

@@ -9,7 +9,7 @@ from ..hints import command
 from ..robot.design import redesigned, with_roomy_home
 from ..robot.file import locate
 from ..robot.robot import Robot
-from ..robot.template import commented_file
+from ..robot.save import commented_file
 from ..terminal.text import printable
 
 

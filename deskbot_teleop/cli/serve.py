@@ -4,14 +4,14 @@ import sys
 import time
 from argparse import Namespace
 
+from ..controller.clock import short_turns
 from ..controller.pose import PoseController
 from ..controller.runner import Runner
 from ..errors import OutputAbsent
 from ..hints import command
-from ..motion.interpreter import short_turns
-from ..motion.signals import ending_signals
 from ..remote.server import listening
 from ..robot.robot import find_robot
+from ..signals import ending_signals
 from ..terminal.text import printable
 from .common import announced_output
 from .gamepad import use_gamepad

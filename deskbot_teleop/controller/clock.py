@@ -1,5 +1,6 @@
-"""When each frame is due, and how long the motion thread has been silent."""
+"""Keeping the motion thread on time: when each frame is due, and its turn in the interpreter."""
 
+import sys
 import threading
 import time
 from collections import deque
@@ -97,3 +98,28 @@ class FrameClock:
         if self._now() - self._last > _STUCK:
             self._sleep(0.1)  # if the whole process was frozen, the loop is about to wake too
         return self._now() - self._last > _STUCK
+
+
+# The thread needs the interpreter lock back after each system call, and by default a busy thread
+# keeps it for 5 ms each time.
+_TURN = 0.0002  # seconds
+
+_lock = threading.Lock()
+_intervals: list[float] = []  # as each present user found it
+
+
+@contextmanager
+def short_turns() -> Iterator[None]:
+    """Within this, threads swap often. The last to leave undoes it, unless it has been changed."""
+    with _lock:
+        _intervals.append(sys.getswitchinterval())
+        if _intervals[-1] > _TURN:
+            sys.setswitchinterval(_TURN)
+        ours = sys.getswitchinterval()
+    try:
+        yield
+    finally:
+        with _lock:
+            before = _intervals.pop()
+            if not _intervals and sys.getswitchinterval() == ours != before:
+                sys.setswitchinterval(before + 1e-9)  # it rounds down to whole microseconds

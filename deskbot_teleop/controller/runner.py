@@ -8,8 +8,8 @@ from types import TracebackType
 from typing import NamedTuple, Protocol, Self
 
 from ..errors import OutputError, SwitchedOff, Unpowered
-from ..motion.signals import ending_signals
 from ..outputs.base import Output, Widths
+from ..signals import ending_signals
 from ..timing import PERIOD
 from .clock import FrameClock
 from .loop import Loop

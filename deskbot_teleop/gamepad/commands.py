@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 from ..controller.move import Move, Outcome, Source
 from ..controller.pose import PoseController
 from ..errors import Cancelled, Unpowered
-from ..playback.gestures import GESTURES
+from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
 from ..robot.edges import level_heights
 from ..robot.workspace import aim_span

@@ -16,8 +16,7 @@ from pathlib import Path
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from .commands import News, PadCommands, Sides
-from .evdev import Device, nodes
-from .finder import open_pad
+from .device import Device, nodes, open_pad
 from .layout import missing_buttons
 from .mapping import SETTLING_TIME, PadMapping
 

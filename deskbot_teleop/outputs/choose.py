@@ -1,10 +1,10 @@
 """Choosing the output. Once chosen it stays: a real one that fails never becomes a dry run."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from ..errors import BadValue
-from .base import KINDS, Output, OutputSettings, Wire
+from ..errors import BadValue, DeskbotError
+from .base import KINDS, Finding, Output, OutputSettings, Wire
 from .board import is_pi5, pi_model
 
 
@@ -63,3 +63,16 @@ def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, i
         source = "PIGPIO_PORT" if asked.port is None else "the port"
         raise BadValue(f"{source} is {port!r}. Give pigpiod's port, a number from 1 to 65535.")
     return host, int(port)
+
+
+def check_output(
+    wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings
+) -> Iterator[Finding]:
+    yield Finding("board", pi_model() or "not a Raspberry Pi")
+    try:
+        output = choose_output(wires, asked, saved)
+    except DeskbotError as fault:
+        yield Finding("output", str(fault), fine=False)
+        return
+    yield Finding("output", f"DRY RUN on {output.label}" if output.dry else output.label)
+    yield from output.check()

@@ -4,8 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .base import LONGEST, OFF, SHORTEST, Widths, Wire
-from .pins import PinOutput
+from .base import LONGEST, OFF, SHORTEST, PinOutput, Widths, Wire
 
 
 class MockOutput(PinOutput):

@@ -10,8 +10,7 @@ from ..motion.setpoint import difference, point_of
 from ..robot.edges import widest_turn
 from ..robot.robot import Robot
 from .curve import LARGEST_VALUE
-from .gestures import GESTURES
-from .library import find_motion
+from .library import GESTURES, find_motion
 from .motion_file import Keyframe, MotionFile
 
 _DESKBOT_HORN = 23.7  # millimetres; a built-in gesture's rise grows with the build

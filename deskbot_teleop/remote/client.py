@@ -46,7 +46,7 @@ def play_line(motion: str, speed: float = 1) -> str:
     """A file is given by its whole path, since the listener is in another folder."""
     from shlex import quote
 
-    from ..playback.gestures import GESTURES
+    from ..playback.library import GESTURES
 
     path = os.path.expanduser(motion)
     is_file = motion not in GESTURES and os.path.isfile(path)

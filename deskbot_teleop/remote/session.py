@@ -21,7 +21,7 @@ from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePo
 from ..files.settings import excerpt
 from ..kinematics.pose import MOTIONS
 from ..kinematics.vectors import Vector
-from ..playback.gestures import GESTURES
+from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
 from ..robot.edges import aimed_at, bounded, nearest_to
 from ..timing import require_seconds

@@ -8,7 +8,7 @@ from math import atan2, ceil, floor, hypot, inf, radians
 from typing import TypeVar
 
 from ..errors import DeskbotError, UnreachablePose
-from ..kinematics.gaze import facing, looking_at
+from ..kinematics.aim import facing, looking_at
 from ..kinematics.geometry import ServoAngles
 from ..kinematics.pose import Pose, finite, swung
 from ..kinematics.vectors import Vector, between

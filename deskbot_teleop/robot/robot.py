@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..errors import BadValue, DeskbotError, UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES, Geometry, ServoAngles
-from ..kinematics.leg import Leg
-from ..kinematics.mechanism import Mechanism
+from ..kinematics.mechanism import Leg, Mechanism
 from ..kinematics.pose import Pose, finite
 from ..outputs.base import OutputSettings, Widths, Wire
 from .bindings import Keymap, PadSettings

@@ -1,12 +1,13 @@
-"""Writing calibration's results into the robot file."""
+"""Writing the robot file: a new one with its comments, or calibration's results into an old one."""
 
+import re
 from pathlib import Path
 
 from ..files.edit import Changes, edited
 from ..files.write import rewrite
 from ..outputs.base import Wire
-from .file import robot_text
-from .robot import parse_design, parse_robot
+from .file import TEMPLATE, robot_text
+from .robot import Robot, parse_design, parse_robot
 from .servo import Servo
 
 
@@ -48,3 +49,33 @@ def wiring_of(name: str, wire: Wire) -> Changes:
 
 def _plain(*values: float) -> list[float]:
     return [value if value % 1 else int(value) for value in values]
+
+
+_OPENING = """\
+# A robot file for deskbot-teleop, made for your lengths. Each leg's pulses are only a guess, with
+# its horn level at 1500 microseconds: find the true ones with the command `calibrate servos`.
+"""
+_NO_HEAD = """\
+[servos]
+head = false               # a plate on three legs
+
+"""
+
+
+def commented_file(robot: Robot) -> str:
+    if robot == Robot.default():
+        return TEMPLATE
+    text = _OPENING + TEMPLATE[TEMPLATE.index("format =") :]
+    text = re.sub(r"(?m)^(\[servos\.\w+\]).*", r"\1", text)  # they name Deskbot's servos
+    if not robot.has_head:
+        text = re.sub(r"(?s)\[servos\.head\].*?\n\n", "", text)
+        text = text.replace("# A leg's angle", _NO_HEAD + "# A leg's angle")
+        text = text.replace("to the eyes", "to the plate").replace("to eyes", "to the plate's top")
+    changes: Changes = {f"geometry.{key}": v for key, v in robot.geometry._asdict().items()}
+    changes["home.height"] = robot.home_height
+    for servo in robot.servos:
+        changes |= settings_of(servo)
+    text = text.replace('or "outward"', '"inward" or "outward"')
+    text = text.replace("and grows as the horn rises.", "90 upright, and 180 outward.")
+    lines = edited(text, "the template", changes).splitlines()
+    return "".join(re.sub(r"^([^#]+?) +#", lambda m: f"{m[1]:<26} #", n) + "\n" for n in lines)

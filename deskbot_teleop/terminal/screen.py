@@ -5,13 +5,14 @@ import os
 import signal
 import sys
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TextIO
 
+from ..controller.clock import short_turns
 from ..controller.runner import Controller
 from ..errors import DeskbotError
-from ..motion.interpreter import short_turns
-from ..motion.signals import postponed_signals
+from ..signals import postponed_signals
 from ..timing import PERIOD
 from .display.budget import Debt, between_frames
 from .display.paint import Painter
@@ -20,8 +21,39 @@ from .input.events import Event, Signal, name_of
 from .input.keyboard import Keyboard
 from .input.keys import CTRL_C
 from .input.modes import Modes
-from .job_control import JobControl
 from .page import Page
+
+
+class JobControl:
+    """Only notes the signals. The screen acts on them between paintings."""
+
+    def __init__(self) -> None:
+        self.asked_to_stop = self._continued = False
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        names = [name for name in ("SIGTSTP", "SIGCONT") if hasattr(signal, name)]
+        numbers = [getattr(signal, name) for name in names]
+        handlers = {number: signal.signal(number, self._note) for number in numbers}
+        try:
+            yield
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+
+    def must_restart(self) -> bool:
+        """Whether to leave the screen: to stop, or because SIGSTOP let a shell end raw mode."""
+        if not self._continued:
+            return self.asked_to_stop
+        import termios
+
+        self._continued = False
+        return self.asked_to_stop or bool(termios.tcgetattr(sys.stdin)[3] & termios.ICANON)
+
+    def _note(self, number: int, frame: object) -> None:
+        self.asked_to_stop |= number == signal.SIGTSTP
+        self._continued |= number == signal.SIGCONT
+
 
 # Three limits on repainting: for the motion thread's sake, a slow Pi's, and a slow link's.
 _FRAMES = 3  # from one painting to the next, each starting in the lull after a frame

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pytest
 
-from deskbot_teleop.gamepad.evdev import Device
+from deskbot_teleop.gamepad.device import Device
 from tests.support import pads
 from tests.support.pads import WITH_PADS, Node, X, Y
 from tests.support.sysroot import UNPRIVILEGED

@@ -8,7 +8,7 @@ from pytest import approx
 from deskbot_teleop import DeskbotError, Pose, UnreachablePose
 from deskbot_teleop.kinematics.forward import determinant, side_slopes
 from deskbot_teleop.kinematics.geometry import Geometry
-from deskbot_teleop.kinematics.leg import Leg
+from deskbot_teleop.kinematics.mechanism import Leg
 from tests.support.robots import BUILDS, UNLIMITED, allowed_poses, build, figures
 
 # What the original Deskbot program computes.

@@ -161,7 +161,7 @@ def test_a_killed_watchdog_is_not_taken_for_one_that_fired(copy):
 
 
 def test_a_write_that_fails_in_the_watchdog_is_explained_in_that_frame(servo, copy, monkeypatch):
-    monkeypatch.setattr("deskbot_teleop.outputs.pins.HEARTBEAT", inf)  # which would notice too
+    monkeypatch.setattr("deskbot_teleop.outputs.base.HEARTBEAT", inf)  # which would notice too
     servo.unplug()
     with pytest.raises(OutputError, match=servo.fault):
         copy.output.write((1800,))
@@ -176,7 +176,7 @@ def test_it_outlives_a_signal_that_makes_the_program_park(servo, copy, number):
 
 def test_heartbeats_go_on_when_the_date_is_set_back(copy, monkeypatch):
     earlier = SimpleNamespace(time=lambda: time.time() - 3600)
-    monkeypatch.setattr("deskbot_teleop.outputs.pins.time", earlier)
+    monkeypatch.setattr("deskbot_teleop.outputs.base.time", earlier)
     copy.signal(signal.SIGKILL)  # which, at rest, only a heartbeat can find out
     with pytest.raises(OutputError, match="killed"):
         copy.output.write((1500,))

@@ -10,7 +10,7 @@ from deskbot_teleop import DeskbotError
 from deskbot_teleop.motion.gaze import Gaze
 from deskbot_teleop.motion.generator import TrajectoryGenerator
 from deskbot_teleop.motion.pose_jog import PoseJog
-from deskbot_teleop.playback.gestures import GESTURES
+from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import BUILDS, allowed_poses, assert_gentle, build, figures, run_to_rest

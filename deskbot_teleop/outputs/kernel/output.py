@@ -8,9 +8,8 @@ from pathlib import Path
 from ...errors import OutputError
 from ...hints import command
 from .. import watchdog_process
-from ..base import OFF, Finding, Widths, Wire, servo_width, switched_off
+from ..base import OFF, Finding, PinOutput, Widths, Wire, servo_width, switched_off
 from ..board import read_system
-from ..pins import PinOutput
 from ..watchdog import Watchdog, take_charge, wait_until
 from .checks import check_wires, pca9685s, require_ready, usable_channel
 from .pca9685 import pinning

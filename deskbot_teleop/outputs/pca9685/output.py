@@ -10,8 +10,7 @@ import smbus2
 
 from ...errors import OutputError
 from .. import watchdog_process
-from ..base import Finding, Widths, Wire
-from ..pins import PinOutput
+from ..base import Finding, PinOutput, Widths, Wire
 from ..watchdog import WATCHDOG_TIMEOUT, Watchdog, take_charge, wait_until
 from .chip import CHANNELS, Chip
 from .place import Place, is_on_chip

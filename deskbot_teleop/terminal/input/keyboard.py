@@ -13,7 +13,7 @@ from .events import Event, InputOptions
 from .key_state import KeyState
 from .modes import Modes
 from .repeats import RepeatFilter
-from .sources import Source
+from .source import Source
 
 
 class Keyboard(DummyInput):

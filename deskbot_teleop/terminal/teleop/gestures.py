@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import DeskbotError
-from ...playback.gestures import GESTURES
-from ...playback.library import last_recording, own_gestures
+from ...playback.library import GESTURES, last_recording, own_gestures
 from ...robot.saved_poses import SLOTS
 
 

@@ -1,4 +1,4 @@
-"""Linux's input devices: asking one what it is, and reading its events."""
+"""Linux's input devices: opening a pad, asking it what it is, and reading its events."""
 
 import fcntl
 import os
@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ..errors import DeskbotError
+from ..hints import command
 from ..outputs.board import system_path
 from .layout import HAT_X, HAT_Y, Description, State
 
@@ -130,3 +132,26 @@ class Device:
     def _ask(self, request: int, size: int) -> bytes:
         reads_from_evdev = 2 << 30 | size << 16 | ord("E") << 8
         return fcntl.ioctl(self._file, reads_from_evdev | request, bytes(size))
+
+
+NO_PERMISSION = "Run `sudo usermod -aG input $USER`, and log in again."
+
+
+class Forbidden(DeskbotError):
+    """The user may not read the node, as happens over SSH outside the input group."""
+
+
+def open_pad(path: Path) -> Device:
+    cure = f"{command('doctor')} lists the pads."
+    try:
+        device = Device(path)
+    except PermissionError as error:
+        raise Forbidden(f"no permission to read {path}. {NO_PERMISSION}") from error
+    except FileNotFoundError as error:
+        raise DeskbotError(f"there is no {path}. Plug the pad in; {cure}") from error
+    except OSError as error:
+        raise DeskbotError(f"{path} is not an input event node. {cure}") from error
+    if not device.description.is_pad:
+        device.close()
+        raise DeskbotError(f"{path} is {device.description.name}, which is not a gamepad. {cure}")
+    return device
