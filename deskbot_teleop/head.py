@@ -17,7 +17,7 @@ from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output
 from .robot.doubts import doubts_about_a_program
-from .robot.edges import aimed_at, clamped
+from .robot.edges import aim_at_point, pull_into_reach
 from .robot.robot import Robot
 from .timing import require_seconds
 
@@ -97,7 +97,7 @@ class Head:
         require_pose(pose)
         require_seconds(seconds)
         if clamp:
-            pose = clamped(self.robot, pose)
+            pose = pull_into_reach(self.robot, pose)
         with self._running():
             move = self._controller.move(pose, seconds=seconds)
             return self._follow(move, wait, forgive=UnreachablePose if clamp else ())
@@ -117,7 +117,7 @@ class Head:
         x ahead, y to the robot's left, and z up. Otherwise this is like `move_to`.
         """
         self._refuse_a_fork()
-        pose = aimed_at(self.robot, (x, y, z), self._controller.snapshot.target.height, clamp)
+        pose = aim_at_point(self.robot, (x, y, z), self._controller.snapshot.target.height, clamp)
         return self.move_to(pose, wait, clamp, seconds)
 
     def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> bool:

@@ -30,12 +30,12 @@ def command(words: str) -> str:
     for flag, value in _robot_flags.items():
         if flag == "--config":
             if not words.startswith(("send", "help")):
-                parts += [flag, quoted(value)]
+                parts += [flag, quote(value)]
         elif (flag, value) == ("--output", "mock"):
             if words.startswith(_MOVE_SERVOS):
                 parts.append("--dry-run")
         elif words.startswith(_REACH_THE_OUTPUT):
-            parts += [flag, quoted(value)]
+            parts += [flag, quote(value)]
     return f"`{' '.join(parts)}`"
 
 
@@ -51,13 +51,13 @@ def setup_pi(arguments: str = "") -> str:
 def how_to_mend_numerics() -> str:
     if Path(sys.prefix) == _CHECKOUT / ".venv":
         return f"Run `{_as_typed(_CHECKOUT / 'scripts/run')}`, which mends it."
-    return f"Run `{quoted(sys.executable)} -m pip install --force-reinstall numpy scipy`."
+    return f"Run `{quote(sys.executable)} -m pip install --force-reinstall numpy scipy`."
 
 
 def program() -> str:
     """What this user types to start us."""
     if started_as := os.environ.get("DESKBOT_COMMAND"):  # scripts/run sets this.
-        return quoted(started_as)
+        return quote(started_as)
     launcher = _launcher()
     if _is_on_path(launcher):
         return "deskbot"
@@ -65,10 +65,10 @@ def program() -> str:
         return _as_typed(_CHECKOUT / "scripts/run")
     if launcher.is_file():
         return _as_typed(launcher)
-    return f"{quoted(sys.executable)} -m deskbot_teleop"
+    return f"{quote(sys.executable)} -m deskbot_teleop"
 
 
-def quoted(word: str) -> str:
+def quote(word: str) -> str:
     """The word, so that a shell takes it as it is."""
     if os.name == "nt":
         return f'"{word}"' if " " in word else word
@@ -99,5 +99,5 @@ def _as_typed(path: Path) -> str:
     try:
         relative = path.relative_to(Path.cwd())
     except (ValueError, OSError):
-        return quoted(str(path))
-    return quoted(str(relative) if len(relative.parts) > 1 else f".{os.sep}{relative}")
+        return quote(str(path))
+    return quote(str(relative) if len(relative.parts) > 1 else f".{os.sep}{relative}")

@@ -15,7 +15,7 @@ from pytest import approx
 from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit
 from deskbot_teleop.calibration.readings import Readings
-from deskbot_teleop.robot.saved_poses import load_figures
+from deskbot_teleop.robot.saved_poses import load_coordinates
 from tests.support import interface
 from tests.support.calibration import stations
 from tests.support.conversation import Client
@@ -35,7 +35,7 @@ def test_a_program_with_its_robot_file_and_recording_does_what_it_did():
 
 def test_its_poses_open(robot_file):
     shutil.copy(FIRST / "poses.toml", robot_file("").parent)
-    assert load_figures("1") == (10, 2, 0, 50)
+    assert load_coordinates("1") == (10, 2, 0, 50)
 
 
 def test_its_readings_open_whole_resume_and_give_the_same_calibration():

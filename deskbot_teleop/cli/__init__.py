@@ -11,7 +11,7 @@ from importlib import import_module
 from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
-from ..hints import command, keep_flags, quoted
+from ..hints import command, keep_flags, quote
 from ..terminal.text import adapt_streams, printable
 from .arguments import WrongUsage, parse
 from .streams import reopen_closed_streams, unfailing
@@ -96,7 +96,7 @@ def _note_the_other_copy(error: SecondCopy, args: Namespace) -> None:
     status = listener_status()
     if status and args.module == "play":
         speed = "" if args.speed == 1 else f" speed={args.speed:g}"
-        send = command(f"send play {quoted(args.motion)}{speed}")
+        send = command(f"send play {quote(args.motion)}{speed}")
         error.add_note(f"To play it once through the copy that is running, use {send}.")
     if status and status.get("command") == "serve":
         error.add_note(how_to_stop(status))

@@ -10,7 +10,7 @@ from ..calibration.problem import rms
 from ..calibration.readings import DRY_RUN, REAL, SIMULATED, Reading, Readings
 from ..errors import DeskbotError
 from ..files.edit import Changes
-from ..hints import command, quoted
+from ..hints import command, quote
 from ..robot.robot import find_robot
 from ..robot.save import save_robot
 from ..terminal.progress import slow_work
@@ -71,7 +71,7 @@ def _usable(readings: Readings) -> list[Reading]:
         if unused := sum(map(unfit, rows)):
             rows = [row for row in rows if not unfit(row)]
             if not rows:
-                file = quoted(str(readings.path))
+                file = quote(str(readings.path))
                 raise DeskbotError(
                     f"the readings in {readings.path} were {why}. "
                     f"Take new ones with {command(f'calibrate measure {file} --fresh')}."

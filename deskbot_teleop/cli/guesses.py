@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
-from ..hints import quoted
+from ..hints import quote
 from ..kinematics.pose import MOTIONS
 from ..playback.library import GESTURES, own_gestures
 from ..remote import USAGE
@@ -68,7 +68,7 @@ def _name_numbers(words: list[str]) -> list[str]:
 
 
 def as_typed(words: list[str]) -> str:
-    return " ".join(map(quoted, words))
+    return " ".join(map(quote, words))
 
 
 def split_flags(

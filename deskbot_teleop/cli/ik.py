@@ -5,7 +5,7 @@ from argparse import Namespace
 from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES
 from ..kinematics.pose import Pose
-from ..robot.edges import farthest, level_heights
+from ..robot.edges import level_heights, walk_to_edge
 from ..robot.robot import Robot, find_robot
 from ..terminal.text import fixed
 from .report import print_json, print_servos
@@ -45,7 +45,7 @@ def _explain(robot: Robot, pose: Pose, refusal: UnreachablePose) -> str:
         rotate, tilt, cant = (angle * share for angle in (pose.rotate, pose.tilt, pose.cant))
         return Pose.from_angles(rotate, tilt, cant, pose.height)
 
-    edge = part_way(farthest(robot, part_way, 1, stride=0.01)[0])
+    edge = part_way(walk_to_edge(robot, part_way, 1, stride=0.01)[0])
     *angles, _ = (f"{motion} {fixed(value)}°" for motion, value in robot.figures(edge).items())
     top = robot.top.name
     return f"that pose is out of reach: {refusal}. The {top} goes as far as {', '.join(angles)}."

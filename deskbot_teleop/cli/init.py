@@ -6,7 +6,7 @@ from argparse import Namespace
 from ..errors import DeskbotError
 from ..files.write import write_atomically
 from ..hints import command
-from ..robot.design import redesigned, with_roomy_home
+from ..robot.design import redesign, with_roomy_home
 from ..robot.file import locate
 from ..robot.robot import Robot
 from ..robot.save import commented_file
@@ -17,7 +17,7 @@ def run(args: Namespace) -> None:
     path, _ = locate(args.config)
     if os.path.lexists(path):
         raise DeskbotError(f"{path} already exists. Edit it, or name another file with --config.")
-    robot = redesigned(Robot.default(), args.geometry, args.no_head)
+    robot = redesign(Robot.default(), args.geometry, args.no_head)
     if robot != Robot.default():
         if not (homed := with_roomy_home(robot)):
             raise DeskbotError(

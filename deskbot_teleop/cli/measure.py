@@ -9,7 +9,7 @@ from ..calibration.survey import Station, choose_stations
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.write import rewrite
-from ..hints import command, quoted
+from ..hints import command, quote
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot, find_robot
 from ..terminal.guides.measure import Measure, gentle
@@ -42,7 +42,7 @@ def run(args: Namespace) -> None:
             show(guide, controller, args.plain_input)
     kind = f"{source.upper()} " if source else ""
     count = len(readings.rows)
-    print(f"{printable(quoted(str(args.file)))} holds {count} {kind}reading{'s' * (count != 1)}.")
+    print(f"{printable(quote(str(args.file)))} holds {count} {kind}reading{'s' * (count != 1)}.")
     if source == DRY_RUN:
         print("Nothing moved, so there is nothing to fit. To try a fit, measure with --simulate.")
         return
@@ -53,7 +53,7 @@ def run(args: Namespace) -> None:
     if count < FEWEST:
         print(f"A fit needs at least {FEWEST} readings.")
         return
-    fit = command(f"calibrate fit {quoted(str(args.file))}")
+    fit = command(f"calibrate fit {quote(str(args.file))}")
     print(printable(f"Next, run {fit}."))
 
 

@@ -7,14 +7,14 @@ from rich.console import Console
 
 from ..errors import DeskbotError, Limit
 from ..kinematics.pose import Pose
-from ..robot.design import redesigned, with_level_tables, with_roomy_home
+from ..robot.design import redesign, with_level_tables, with_roomy_home
 from ..robot.edges import level_heights
 from ..robot.robot import Robot, find_design
 from ..robot.workspace import aim_span, best_home, heights, leans_at, ranges_at, reach_at
 from ..terminal.display.canvas import Canvas
 from ..terminal.display.colours import FAINT
 from ..terminal.display.maps import REACH, SOME_WAYS, draw_aim_map, draw_leans
-from ..terminal.display.panes import Line, fitted, line, side_by_side, title
+from ..terminal.display.panes import Line, fit_lines, line, side_by_side, title
 from ..terminal.display.parts import Column
 from ..terminal.text import fixed, speaks_unicode
 
@@ -74,7 +74,7 @@ def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
     right.append(line((f"{'0°':>11}{'lean':^{width - 15}}{span[1]:3.0f}°", FAINT)))
     every, some = ("█", f"color({REACH})"), ("█" if colour else "▕", f"color({SOME_WAYS})")
     right.append(line(" " * 9, every, " every way  ", some, " some ways"))
-    return [*side_by_side([fitted(side, width, _ROWS + 3) for side in (left, right)]), line()]
+    return [*side_by_side([fit_lines(side, width, _ROWS + 3) for side in (left, right)]), line()]
 
 
 def _lean_table(robot: Robot) -> Iterator[str]:
@@ -88,7 +88,7 @@ def _lean_table(robot: Robot) -> Iterator[str]:
 def _standing(args: Namespace) -> tuple[Robot, str]:
     """The robot to draw, with a home that it can reach, and what had to be changed for that."""
     saved = find_design(args.config)
-    drawn = redesigned(saved, args.geometry, args.no_head)
+    drawn = redesign(saved, args.geometry, args.no_head)
     refusal = drawn.refusal(drawn.home)
     same_top = drawn.top is saved.top
     if same_top and not refusal:

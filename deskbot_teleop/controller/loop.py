@@ -4,7 +4,7 @@ import threading
 from typing import Protocol
 
 from ..errors import OutputError, SwitchedOff
-from ..outputs.base import OFF, Output, Widths, filled
+from ..outputs.base import OFF, Output, Widths, fill_gaps
 from .clock import FrameClock
 
 _RETRY_FRAMES = 25  # between tries at switching off an output that has gone away
@@ -58,7 +58,7 @@ class Loop:
                 self.silent = False  # until this frame is known to have no pulse in it
                 output.write(owner.next_widths())
                 self.silent = output.silent
-                self._last_pulses = filled(output.carrying, self._last_pulses)
+                self._last_pulses = fill_gaps(output.carrying, self._last_pulses)
         except OutputError as failure:
             self._fail(failure)
         if self.is_unattended and not self._connected:
@@ -93,7 +93,7 @@ class Loop:
                 f"the watchdog switched off the pulses: this program stood still for "
                 f"{seconds:.1f} s, frozen or in one call that held the Python interpreter."
             )
-        last_pulses = filled(self._output.carrying, self._last_pulses)
+        last_pulses = fill_gaps(self._output.carrying, self._last_pulses)
         self._disconnect()
         self._owner.on_failure(failure, last_pulses)
 

@@ -32,7 +32,7 @@ from weakref import WeakSet
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
 from ..kinematics.pose import Coordinates, Pose
-from ..motion.gaze import Gaze, added, less
+from ..motion.gaze import Gaze, add_offsets, subtract_offsets
 from ..motion.pose_jog import PoseJog
 from ..outputs.base import Widths
 from ..robot.robot import Robot
@@ -122,7 +122,7 @@ class _Gesture:
         """Take the next offset, and return how far it has moved from the last."""
         last = self.offset
         self.offset = next(self.offsets, None)
-        return less(self.offset, last) if self.offset and last else {}
+        return subtract_offsets(self.offset, last) if self.offset and last else {}
 
 
 class Movers:
@@ -301,7 +301,9 @@ class Movers:
         stick_offset = self._stick.offset if self._stick else {}
         if self._gesture:
             drift = self._gesture.advance()
-            self.gaze.advance_displaced(added(stick_offset, self._gesture.offset or {}), drift)
+            self.gaze.advance_displaced(
+                add_offsets(stick_offset, self._gesture.offset or {}), drift
+            )
         elif self._stick:
             self.gaze.advance_displaced(stick_offset, drift={})
         else:

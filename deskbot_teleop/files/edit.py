@@ -15,7 +15,7 @@ from .settings import plain_toml
 Changes = dict[str, Any]
 
 
-def edited(text: str, source: str, changes: Changes) -> str:
+def apply_changes(text: str, source: str, changes: Changes) -> str:
     """`text` with the changes made, and checked to have changed nothing else."""
     text = plain_toml(text)
     wanted = _apply(tomllib.loads(text), changes, dict)

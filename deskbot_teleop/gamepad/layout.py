@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from ..hints import command, quoted
+from ..hints import command, quote
 from ..kinematics.pose import MOTIONS
 from ..robot.bindings import AXES, BUTTONS, PadSettings
 
@@ -147,5 +147,5 @@ def missing_buttons(pad: Description, settings: PadSettings, node: object) -> st
         return None
     return (
         f"{pad.name} has no button for {missing}. Set that under [gamepad] in the robot file; "
-        f"{command(f'doctor --gamepad {quoted(str(node))}')} shows the buttons."
+        f"{command(f'doctor --gamepad {quote(str(node))}')} shows the buttons."
     )

@@ -14,7 +14,7 @@ from math import hypot
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
-from ..robot.edges import bounded, nearest_to
+from ..robot.edges import change_within_reach, cut_wrapping_angles
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .generator import TrajectoryGenerator
@@ -83,9 +83,9 @@ class Gaze:
         if self.generator is self.head:
             self.generator = self.head.fork()
             self._restart_clock()
-        goal_before = added(self._place(), less(offset, drift))
+        goal_before = add_offsets(self._place(), subtract_offsets(offset, drift))
         self._advance_clock()
-        goal = added(self._place(), offset)
+        goal = add_offsets(self._place(), offset)
         is_moving = any(drift.values()) or self._stride[0] != self._stride[1]
         is_on_its_way = offset == self._offset and self._goal is self.head.target
         self._offset = offset
@@ -121,14 +121,14 @@ class Gaze:
         """Less than 1 if the head is more than a frame at top speed behind this goal."""
         if self.generator.frames_in_hand:  # A timed move has to keep its time.
             return 1.0
-        gap = less(goal, self.robot.figures(self.head.setpoint.pose))
+        gap = subtract_offsets(goal, self.robot.figures(self.head.setpoint.pose))
         frames_behind = hypot(*gap.values()) / (self.robot.limits.speed * PERIOD)
         return max(_SLOWEST_PACE, min(1.0, 2 - frames_behind))
 
     def _pursue(self, goal_before: Coordinates, goal: Coordinates) -> bool:
         """Keep up with a goal that is moving. At a limit it cannot, and returns False."""
-        pose_before = Pose.from_angles(**bounded(self.robot, goal_before))
-        pose = Pose.from_angles(**bounded(self.robot, goal))
+        pose_before = Pose.from_angles(**cut_wrapping_angles(self.robot, goal_before))
+        pose = Pose.from_angles(**cut_wrapping_angles(self.robot, goal))
         with suppress(UnreachablePose):
             return self.head.pursue(pose_before, pose)
         return False
@@ -137,13 +137,13 @@ class Gaze:
         """The allowed pose that is nearest to this one plus the offset."""
         if not any(offset.values()):
             return pose
-        return nearest_to(self.robot, pose, added(self.robot.figures(pose), offset))
+        return change_within_reach(self.robot, pose, add_offsets(self.robot.figures(pose), offset))
 
 
-def added(first: Coordinates, second: Coordinates) -> Coordinates:
+def add_offsets(first: Coordinates, second: Coordinates) -> Coordinates:
     """The sum, in which a motion that either leaves out counts as 0."""
     return {motion: first.get(motion, 0) + second.get(motion, 0) for motion in {**first, **second}}
 
 
-def less(first: Coordinates, second: Coordinates) -> Coordinates:
+def subtract_offsets(first: Coordinates, second: Coordinates) -> Coordinates:
     return {motion: value - second.get(motion, 0) for motion, value in first.items()}

@@ -11,7 +11,7 @@ from ..errors import UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES, ServoAngles
 from ..kinematics.pose import Pose
 from ..kinematics.vectors import between
-from ..outputs.base import Widths, filled
+from ..outputs.base import Widths, fill_gaps
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .backlash import BacklashCompensator
@@ -162,7 +162,7 @@ class TrajectoryGenerator:
     def resume(self, widths: Widths) -> None:
         """Start from these pulses, or from the allowed pose nearest to them on the way home."""
         ours = self.widths
-        widths = filled(widths, ours)
+        widths = fill_gaps(widths, ours)
         if widths != ours:
             robot = self.robot
             angles = robot.angles_for(widths)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
-from ..robot.edges import bounded, clamped, farthest, slide_along_limit
+from ..robot.edges import cut_wrapping_angles, pull_into_reach, slide_along_limit, walk_to_edge
 from ..timing import PERIOD
 from .gaze import Gaze
 
@@ -70,12 +70,12 @@ class PoseJog:
     def aim(self, coordinates: Coordinates) -> None:
         """Make for these values of the motions, sliding along any limit in the way."""
         robot = self._robot
-        coordinates = bounded(robot, coordinates)
+        coordinates = cut_wrapping_angles(robot, coordinates)
         pose = robot.top.with_figures(self._gaze.target, coordinates)
         self.limit = robot.refusal(pose)
         if self.limit and robot.has_head:
             pose = slide_along_limit(robot, self._gaze.target, coordinates)
-        self._gaze.generator.go_to(clamped(robot, pose))
+        self._gaze.generator.go_to(pull_into_reach(robot, pose))
         self.forget_steps()
 
     def jog(self, rates: Coordinates) -> None:
@@ -145,7 +145,7 @@ class PoseJog:
         stopped_by = None
         for motion, amount in amounts.items():
             path = partial(self._robot.top.stepped, pose, motion)
-            reached, limit = farthest(self._robot, path, amount * scale)
+            reached, limit = walk_to_edge(self._robot, path, amount * scale)
             if reached:
                 pose = path(reached)
             stopped_by = limit or stopped_by

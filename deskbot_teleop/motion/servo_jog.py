@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
-from ..outputs.base import LONGEST, SHORTEST, Widths, filled
+from ..outputs.base import LONGEST, SHORTEST, Widths, fill_gaps
 from ..robot.home import nearest_home
 from ..robot.robot import Robot
 from ..robot.servo import Servo
@@ -69,7 +69,7 @@ class ServoJog:
         self.resume(self.widths)
 
     def resume(self, widths: Widths) -> None:
-        self.targets = list(filled(widths, self.widths))
+        self.targets = list(fill_gaps(widths, self.widths))
         self._places = [float(width) for width in self.targets]
         self._steps = [0.0] * len(self.targets)
 

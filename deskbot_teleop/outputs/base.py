@@ -80,7 +80,7 @@ def switched_off(more: str = "") -> SwitchedOff:
     )
 
 
-def filled(widths: Widths, others: Widths) -> Widths:
+def fill_gaps(widths: Widths, others: Widths) -> Widths:
     """`widths`, with the other's width wherever one is OFF."""
     return tuple(width or other for width, other in zip(widths, others, strict=True))
 

@@ -14,7 +14,7 @@ from ..errors import UnreachablePose
 from ..kinematics.pose import MOTIONS, Coordinates
 from ..motion.pace import GESTURING, path_pace
 from ..motion.setpoint import difference
-from ..robot.edges import stored_pose
+from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
 from ..robot.top import HEAD
 from ..timing import PERIOD
@@ -95,7 +95,7 @@ class PacedGesture:
 def _doubts_about_reach(robot: Robot, gesture: Gesture) -> list[str]:
     for line, _, figures in gesture.from_home():
         try:
-            stored_pose(robot, figures)
+            solve_stored_pose(robot, figures)
         except UnreachablePose as refusal:
             part = f"Line {line}" if line else f"Part of {gesture.name}"
             return [f"{part} is out of reach even from home: {refusal}. It goes as far as it may."]

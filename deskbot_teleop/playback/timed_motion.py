@@ -11,7 +11,7 @@ from ..hints import command
 from ..kinematics.pose import Pose
 from ..motion.pace import PLAYING, path_pace
 from ..motion.setpoint import Setpoint, largest_change, point_of, setpoint_near
-from ..robot.edges import stored_pose
+from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
 from . import require_speed
 from .curve import Curve
@@ -33,7 +33,7 @@ class _ServoSpace:
         self.top_speed = path_pace(robot, PLAYING).speed
 
     def values_of(self, figures: Sequence[float]) -> Sequence[float]:
-        _, angles = stored_pose(self._robot, figures)
+        _, angles = solve_stored_pose(self._robot, figures)
         return angles
 
     turn = staticmethod(largest_change)
@@ -47,7 +47,7 @@ class TimedMotion:
         self._paced = PacedCurve(robot, PLAYING, curve, progress)
         self.seconds = self._paced.seconds  # that it takes, or that one lap takes
         self.remarks = self._paced.remarks
-        first_pose, _ = stored_pose(robot, curve.first.figures)
+        first_pose, _ = solve_stored_pose(robot, curve.first.figures)
         self._first_corners, _ = robot.mechanism.place(first_pose)
         self._corners = self._first_corners  # of the last frame, from which the next is found
         self.start = self._setpoint(curve.values(0, 0)).pose

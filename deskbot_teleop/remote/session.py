@@ -23,7 +23,7 @@ from ..kinematics.pose import MOTIONS
 from ..kinematics.vectors import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
-from ..robot.edges import aimed_at, bounded, nearest_to
+from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles
 from ..timing import require_seconds
 from . import USAGE
 from .client import Reply
@@ -115,7 +115,7 @@ class Session:
         self._beyond = None
         if not figures:
             return
-        pose = nearest_to(self._robot, self._controller.snapshot.target, figures)
+        pose = change_within_reach(self._robot, self._controller.snapshot.target, figures)
         try:
             self._target = self._controller.move(pose, by=self._source, seconds=self._seconds)
         except (Outranked, Unpowered):  # Someone else has come in since the line was answered.
@@ -123,7 +123,7 @@ class Session:
 
     def _pending(self) -> dict[str, float]:
         if self._beyond:
-            return self._robot.figures(aimed_at(self._robot, *self._beyond, clamp=True))
+            return self._robot.figures(aim_at_point(self._robot, *self._beyond, clamp=True))
         return self._figures
 
     def _obey(self, words: list[str]) -> Reply | Reading:
@@ -169,7 +169,7 @@ class Session:
     def _aim(self, figures: dict[str, float], manner: _Manner) -> Reply:
         robot = self._robot
         wanted = self._pending() | figures
-        within = bounded(robot, wanted)
+        within = cut_wrapping_angles(robot, wanted)
         refusal = robot.refusal(robot.top.with_figures(self._controller.snapshot.target, within))
         if refusal and not manner.clamp:
             raise refusal
@@ -182,7 +182,7 @@ class Session:
         height = self._figures.get("height", self._controller.snapshot.target.height)
         beyond = None
         try:
-            figures = self._robot.figures(aimed_at(self._robot, point, height, clamp=False))
+            figures = self._robot.figures(aim_at_point(self._robot, point, height, clamp=False))
         except UnreachablePose:
             if not manner.clamp:
                 raise

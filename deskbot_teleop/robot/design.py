@@ -55,7 +55,7 @@ def with_level_tables(robot: Robot) -> Robot:
     return replace(robot, servos=(*legs, *robot.servos[3:]), calibration=Calibration())
 
 
-def redesigned(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
+def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
     """The robot with these values in its [geometry], and perhaps no head. Its home is unchanged."""
     if headless and robot.has_head:
         given, robot = {"neck": 0, **given}, replace(robot, servos=robot.servos[:3])

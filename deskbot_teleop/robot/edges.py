@@ -19,7 +19,7 @@ T = TypeVar("T")
 _PRECISION = 1e-4  # degrees or millimetres
 
 
-def farthest(
+def walk_to_edge(
     robot: Robot,
     path: Callable[[float], Pose],
     amount: float,
@@ -50,7 +50,7 @@ def farthest(
     return good, refusal
 
 
-def within_turn(robot: Robot, pose: Pose) -> Pose:
+def turn_back_into_range(robot: Robot, pose: Pose) -> Pose:
     """`pose`, rotated back into the head servo's range, which turns that servo just as far."""
     if not robot.has_head:
         return pose
@@ -63,7 +63,7 @@ def within_turn(robot: Robot, pose: Pose) -> Pose:
     return pose.rotated(-excess) if excess else pose
 
 
-def clamped(robot: Robot, pose: Pose) -> Pose:
+def pull_into_reach(robot: Robot, pose: Pose) -> Pose:
     """`pose` if it is allowed, and otherwise the farthest allowed one in its direction.
 
     It keeps its height, or the nearest at which it can stand level, and leans the same way by less.
@@ -74,7 +74,7 @@ def clamped(robot: Robot, pose: Pose) -> Pose:
     x, y, _ = pose.normal
     heading = atan2(y, x) if x or y else 0.0
     upright = swung(pose, heading, -pose.lean)
-    level = within_turn(robot, upright)
+    level = turn_back_into_range(robot, upright)
     if robot.refusal(level):
         # Under a crooked mount the platform leans to hold the head level. So each turn has its
         # own range of heights, which may not even include home's.
@@ -87,7 +87,7 @@ def clamped(robot: Robot, pose: Pose) -> Pose:
     heading += radians(level.rotate - upright.rotate)  # the lean turns back with the head
 
     def leaning(angle: float) -> Pose:
-        return within_turn(robot, swung(level, heading, angle))
+        return turn_back_into_range(robot, swung(level, heading, angle))
 
     # The lean limit is the usual edge, and ending the search just inside it saves bisecting.
     steepest = robot.limits.lean + hypot(*robot.calibration.mount) - _PRECISION
@@ -99,18 +99,18 @@ def widest_turn(robot: Robot) -> float:
     return max((abs(end) for head in robot.servos[3:] for end in (head.low, head.high)), default=0)
 
 
-def bounded(robot: Robot, figures: Mapping[str, float]) -> dict[str, float]:
+def cut_wrapping_angles(robot: Robot, figures: Mapping[str, float]) -> dict[str, float]:
     """The figures, with any angle that is so large that it would wrap round cut short."""
     most = {"rotate": min(180, widest_turn(robot) + 45), "tilt": 89, "cant": 89, "height": inf}
     return {name: max(-most[name], min(most[name], value)) for name, value in figures.items()}
 
 
-def nearest_to(robot: Robot, pose: Pose, figures: Mapping[str, float]) -> Pose:
+def change_within_reach(robot: Robot, pose: Pose, figures: Mapping[str, float]) -> Pose:
     """The pose with these of its figures changed, as far as is allowed."""
-    return clamped(robot, robot.top.with_figures(pose, bounded(robot, figures)))
+    return pull_into_reach(robot, robot.top.with_figures(pose, cut_wrapping_angles(robot, figures)))
 
 
-def aimed_at(robot: Robot, point: Vector, height: float, clamp: bool) -> Pose:
+def aim_at_point(robot: Robot, point: Vector, height: float, clamp: bool) -> Pose:
     """The allowed pose at `height`, ears level, whose gaze passes through `point`.
 
     If there is none it raises UnreachablePose, or with `clamp` goes as far that way as it may.
@@ -128,7 +128,7 @@ def aimed_at(robot: Robot, point: Vector, height: float, clamp: bool) -> Pose:
             raise
         pose = facing((x, y, z), (0.0, 0.0, height), height)
     if clamp:
-        return clamped(robot, pose)
+        return pull_into_reach(robot, pose)
     robot.inverse(pose)
     return pose
 
@@ -137,7 +137,7 @@ def _last_allowed(
     robot: Robot, start: Pose, path: Callable[[float], Pose], amount: float, stride: float
 ) -> Pose:
     """The farthest pose on a path from `start`. Not `path(0)`, which rounding may refuse."""
-    reached, _ = farthest(robot, path, amount, stride, precision=0.02)
+    reached, _ = walk_to_edge(robot, path, amount, stride, precision=0.02)
     return path(reached) if reached else start
 
 
@@ -150,9 +150,9 @@ def slide_along_limit(robot: Robot, start: Pose, figures: Mapping[str, float]) -
 
     def pose_with(motion: str, amount: float) -> Pose:
         pose = Pose.from_angles(**{**have, motion: have[motion] + amount})
-        return within_turn(robot, pose) if "rotate" in figures else pose
+        return turn_back_into_range(robot, pose) if "rotate" in figures else pose
 
-    start = clamped(robot, start)
+    start = pull_into_reach(robot, start)
     have = robot.figures(start)
     eased = {**have, **dict.fromkeys(list(figures)[1:], 0.0)}
     if not robot.refusal(level := Pose.from_angles(**eased)):
@@ -160,7 +160,7 @@ def slide_along_limit(robot: Robot, start: Pose, figures: Mapping[str, float]) -
     for motion, value in figures.items():
         if motion == "rotate":  # which no refusal would ever end
             value = max(-180, min(180, value))
-        if amount := farthest(robot, partial(pose_with, motion), value - have[motion], 4)[0]:
+        if amount := walk_to_edge(robot, partial(pose_with, motion), value - have[motion], 4)[0]:
             start = pose_with(motion, amount)
             have[motion] += amount
     return start
@@ -169,11 +169,11 @@ def slide_along_limit(robot: Robot, start: Pose, figures: Mapping[str, float]) -
 def level_heights(robot: Robot) -> tuple[float, float]:
     """The lowest and the highest level pose, rounded inward to a tenth of a millimetre."""
     span = robot.geometry.horn + robot.geometry.link
-    down, up = (farthest(robot, robot.home.raised, way, span / 100)[0] for way in (-span, span))
+    down, up = (walk_to_edge(robot, robot.home.raised, way, span / 100)[0] for way in (-span, span))
     return ceil((robot.home_height + down) * 10) / 10, floor((robot.home_height + up) * 10) / 10
 
 
-def stored_pose(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
+def solve_stored_pose(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
     """A pose from a file, which rounding may have put a hair past the limit that it was at."""
     try:
         return _solved(robot, figures)

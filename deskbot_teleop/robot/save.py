@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..files.edit import Changes, edited
+from ..files.edit import Changes, apply_changes
 from ..files.write import rewrite
 from ..outputs.base import Wire
 from .file import TEMPLATE, robot_text
@@ -15,7 +15,7 @@ def save_robot(given: Path | None, changes: Changes) -> str:
     """Make the changes, unless the file would then be refused. Returns a line for the user."""
     path, text = robot_text(given)
     old = parse_design(text, str(path))  # it may have been edited since it was first read
-    text = edited(text, str(path), changes)
+    text = apply_changes(text, str(path), changes)
     # A home that is out of reach already may be cured one servo at a time.
     parse = parse_design if old.refusal(old.home) else parse_robot
     parse(text, f"nothing was saved, since with these changes {path} would be wrong")
@@ -77,5 +77,5 @@ def commented_file(robot: Robot) -> str:
         changes |= settings_of(servo)
     text = text.replace('or "outward"', '"inward" or "outward"')
     text = text.replace("and grows as the horn rises.", "90 upright, and 180 outward.")
-    lines = edited(text, "the template", changes).splitlines()
+    lines = apply_changes(text, "the template", changes).splitlines()
     return "".join(re.sub(r"^([^#]+?) +#", lambda m: f"{m[1]:<26} #", n) + "\n" for n in lines)

@@ -17,7 +17,7 @@ _FORMAT = 1
 _EMPTY = f"# Poses on the teleop's digit keys, in degrees and millimetres.\nformat = {_FORMAT}\n"
 
 
-def load_figures(slot: str) -> tuple[float, ...] | None:
+def load_coordinates(slot: str) -> tuple[float, ...] | None:
     """The rotate, tilt, cant and height saved in a slot, if any are."""
     poses = _read()[2]
     return _figures(poses, slot) if slot in poses else None
@@ -36,11 +36,11 @@ def saved_poses() -> dict[str, Pose]:
 
 def save_pose(slot: str, pose: Pose) -> bool:
     """Returns whether it replaced one. Raises DeskbotError if the file cannot be read."""
-    from ..files.edit import edited  # tomlkit would slow every launch
+    from ..files.edit import apply_changes  # tomlkit would slow every launch
 
     path, text, poses = _read()
     changes = {f"poses.{slot}.{key}": round(getattr(pose, key), 4) + 0.0 for key in MOTIONS}
-    rewrite(path, edited(text, str(path), changes))
+    rewrite(path, apply_changes(text, str(path), changes))
     return slot in poses
 
 

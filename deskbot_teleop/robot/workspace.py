@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import Limit
 from ..kinematics.pose import Pose
-from .edges import farthest, level_heights, widest_turn
+from .edges import level_heights, walk_to_edge, widest_turn
 from .robot import Robot
 
 _DIRECTIONS = range(0, 360, 15)
@@ -31,7 +31,7 @@ class Edge(NamedTuple):
 
 
 def edge_along(robot: Robot, path: Callable[[float], Pose], most: float) -> Edge:
-    degrees, refusal = farthest(robot, path, most, stride=4)
+    degrees, refusal = walk_to_edge(robot, path, most, stride=4)
     return Edge(degrees, refusal.limit if refusal else None)
 
 
@@ -85,7 +85,7 @@ def _end_of_ray(robot: Robot, height: float, start: Aim, direction: Aim) -> Aim:
         left, tilt = aim(degrees)
         return Pose.from_angles(**{motion: sign * left}, tilt=tilt, height=height)
 
-    return aim(farthest(robot, pose, 90, stride=8, precision=0.3)[0])
+    return aim(walk_to_edge(robot, pose, 90, stride=8, precision=0.3)[0])
 
 
 def leans_at(robot: Robot, height: float) -> tuple[Edge, Edge]:

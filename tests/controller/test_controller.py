@@ -14,7 +14,7 @@ from deskbot_teleop.errors import OutputError, Outranked, Unpowered
 from deskbot_teleop.playback.offsets import PacedGesture
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.playback.timed_motion import prepare
-from deskbot_teleop.robot.edges import clamped
+from deskbot_teleop.robot.edges import pull_into_reach
 from tests.support.robots import BUILDS, HOME_WIDTHS, OFF, assert_gentle, build
 from tests.support.slow import mostly_slow
 from tests.support.stepped import Stepped
@@ -48,9 +48,9 @@ def random_command(rng, controller, gestures):
             lambda: controller.aim(aim, controller.grip(KEYBOARD)),
             lambda: controller.displace(aim, controller.grip(KEYBOARD)),
             lambda: controller.move(far),
-            lambda: controller.move(clamped(robot, far)),
+            lambda: controller.move(pull_into_reach(robot, far)),
             lambda: controller.play(controller.order(), rng.choice(gestures)),
-            lambda: controller.move(clamped(robot, far), by=rng.choice(PROGRAMS)),
+            lambda: controller.move(pull_into_reach(robot, far), by=rng.choice(PROGRAMS)),
             lambda: controller.gesture(
                 controller.order(PROGRAMS[0]), PacedGesture(robot, "circle")
             ),

@@ -2,14 +2,14 @@ import tomllib
 
 import pytest
 
-from deskbot_teleop.files.edit import edited
+from deskbot_teleop.files.edit import apply_changes
 from deskbot_teleop.robot.file import TEMPLATE
 
 CHANGES = {"servos.leg1.range": [-60, 60.5], "servos.head.range": [-9, 9], "calibration.zero": [1]}
 
 
 def test_only_the_values_change():
-    text = edited(TEMPLATE, "", {"servos.leg0.range": [-1, 1], "calibration": None})
+    text = apply_changes(TEMPLATE, "", {"servos.leg0.range": [-1, 1], "calibration": None})
     assert text == TEMPLATE.replace("[-75, 75]", "[-1, 1]", 1)
 
 
@@ -25,6 +25,6 @@ def test_only_the_values_change():
     ],
 )
 def test_any_layout_takes_the_changes_and_keeps_its_comments(text):
-    result = edited(text, "", CHANGES)
+    result = apply_changes(text, "", CHANGES)
     assert tomllib.loads(result)["servos"]["leg1"]["range"] == [-60, 60.5]
     assert "# " + text.split("# ")[1].split("\n")[0] in result

@@ -7,7 +7,7 @@ from pytest import approx
 from deskbot_teleop import Pose
 from deskbot_teleop.motion.generator import TrajectoryGenerator
 from deskbot_teleop.playback.timed_motion import prepare
-from deskbot_teleop.robot.edges import clamped
+from deskbot_teleop.robot.edges import pull_into_reach
 from tests.support.robots import build
 
 PLAY = "calibration.play = [1.4, 0.6, 3, 1]\n"
@@ -53,7 +53,7 @@ def test_it_keeps_inside_every_limit(limits):
     angles = sent(generator)
     for _ in range(150):
         figures = rng.uniform(-120, 120), *(rng.choice([0, rng.uniform(-40, 40)]) for _ in "tc")
-        generator.go_to(clamped(robot, Pose.from_angles(*figures, rng.uniform(20, 85))))
+        generator.go_to(pull_into_reach(robot, Pose.from_angles(*figures, rng.uniform(20, 85))))
         angles += sent(generator, rng.choice([None, None, 3, 12]))
     assert np.abs(angles).max(axis=0) == approx([75, 75, 75, 85])
     assert (np.abs(angles) <= [75, 75, 75, 85]).all()

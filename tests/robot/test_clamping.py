@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Pose, UnreachablePose
-from deskbot_teleop.robot.edges import aimed_at, clamped, slide_along_limit
+from deskbot_teleop.robot.edges import aim_at_point, pull_into_reach, slide_along_limit
 from tests.support.robots import BUILDS, build, figures
 
 HUGE = 1.7e308
@@ -61,12 +61,12 @@ def test_a_clamped_pose_is_always_allowed():
     for robot in random_builds():
         upside_down = Pose((1, 0, 5e-324), (0, -1, 5e-324), robot.home_height)
         for pose in (upside_down, *(random_pose(robot, rng) for _ in range(25))):
-            assert not robot.refusal(clamped(robot, pose)), (robot, pose)
+            assert not robot.refusal(pull_into_reach(robot, pose)), (robot, pose)
 
 
 def test_a_crooked_mount_costs_height_and_not_turn():
     robot = build("calibration.mount = [2, -1.5]")
-    pose = clamped(robot, Pose.from_angles(-26, -10, 0, 100))
+    pose = pull_into_reach(robot, Pose.from_angles(-26, -10, 0, 100))
     assert pose.rotate == approx(-26, abs=0.1)
     assert not robot.refusal(pose)
     assert robot.refusal(Pose.from_angles(-26, 0, 0, pose.height + 0.05))
@@ -75,7 +75,7 @@ def test_a_crooked_mount_costs_height_and_not_turn():
 def test_a_mount_too_crooked_to_turn_level_turns_as_far_as_it_can():
     robot = build("calibration.mount = [12, 0]\n[servos.leg1]\nrange = [-20, 60]")
     assert robot.refusal(Pose.from_angles(60, 0, 0, 50))
-    pose = clamped(robot, Pose.from_angles(60, 0, 0, 50))
+    pose = pull_into_reach(robot, Pose.from_angles(60, 0, 0, 50))
     assert 0 < pose.rotate < 60
     assert not robot.refusal(pose)
     assert robot.refusal(pose.rotated(0.05))
@@ -101,7 +101,7 @@ def test_a_clamped_aim_is_always_allowed():
         points = [(0, 0, height), (0, 0, -1000), (0, 0, 1e300), (-300, 0, height), (HUGE,) * 3]
         points += [[rng.uniform(-most, most) for _ in "xyz"] for most in (30, 100, 1000)]
         for point in points:
-            assert not robot.refusal(aimed_at(robot, point, height, clamp=True)), (robot, point)
+            assert not robot.refusal(aim_at_point(robot, point, height, clamp=True)), (robot, point)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_a_clamped_aim_is_always_allowed():
     ],
 )
 def test_a_clamped_aim_goes_toward_the_point(robot, point, reached):
-    assert figures(aimed_at(robot, point, 50, clamp=True)) == approx(reached, abs=0.06)
+    assert figures(aim_at_point(robot, point, 50, clamp=True)) == approx(reached, abs=0.06)
 
 
 @pytest.mark.parametrize(
@@ -133,12 +133,12 @@ def test_a_clamped_aim_goes_toward_the_point(robot, point, reached):
 )
 def test_an_aim_is_refused_with_its_true_cause(robot, point, cause):
     with pytest.raises(UnreachablePose, match=cause):
-        aimed_at(robot, point, 50, clamp=False)
+        aim_at_point(robot, point, 50, clamp=False)
 
 
 @pytest.mark.parametrize("clamp", [False, True])
 def test_aiming_needs_a_head_and_a_finite_point(robot, clamp):
     with pytest.raises(DeskbotError, match="no head to look with"):
-        aimed_at(build(BUILDS["plate"]), (300, 0, 100), 50, clamp)
+        aim_at_point(build(BUILDS["plate"]), (300, 0, 100), 50, clamp)
     with pytest.raises(DeskbotError, match="y is nan"):
-        aimed_at(robot, (300, np.nan, 100), 50, clamp)
+        aim_at_point(robot, (300, np.nan, 100), 50, clamp)

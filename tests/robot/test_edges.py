@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Head, Pose
-from deskbot_teleop.robot.edges import clamped
+from deskbot_teleop.robot.edges import pull_into_reach
 from tests.support.robots import BUILDS, build, figures
 
 
@@ -19,7 +19,7 @@ def test_a_clamped_pose_is_the_farthest_allowed_in_its_direction(name):
             away = np.sin(lean) * np.array([np.cos(heading), np.sin(heading)])
             return Pose.from_normal((*away, np.cos(lean)), robot.home_height)
 
-        pose = clamped(robot, leaning(min(lean, np.radians(170))))
+        pose = pull_into_reach(robot, leaning(min(lean, np.radians(170))))
         assert not robot.refusal(pose)
         assert pose.normal == approx(leaning(np.radians(pose.lean)).normal)
         assert robot.refusal(leaning(np.radians(pose.lean + 0.05)))
@@ -37,11 +37,13 @@ def test_a_clamped_pose_is_the_farthest_allowed_in_its_direction(name):
     ],
 )
 def test_each_kind_of_limit_clamps(robot, asked, reached):
-    assert figures(clamped(robot, Pose.from_angles(*asked))) == approx(reached, abs=0.06)
+    assert figures(pull_into_reach(robot, Pose.from_angles(*asked))) == approx(reached, abs=0.06)
 
 
 def test_clamping_does_not_jump_at_the_highest_level_pose(robot):
-    leans = [clamped(robot, Pose.from_angles(0, 12, 0, h)).lean for h in np.arange(77, 80, 0.1)]
+    leans = [
+        pull_into_reach(robot, Pose.from_angles(0, 12, 0, h)).lean for h in np.arange(77, 80, 0.1)
+    ]
     assert np.abs(np.diff(leans)).max() < 1.5
 
 

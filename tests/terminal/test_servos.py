@@ -7,7 +7,7 @@ from pytest import approx
 from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.bench import Bench
 from deskbot_teleop.controller.servos import ServoController
-from deskbot_teleop.files.edit import edited
+from deskbot_teleop.files.edit import apply_changes
 from deskbot_teleop.robot.design import with_level_tables
 from deskbot_teleop.robot.doubts import guessed_tables
 from deskbot_teleop.robot.robot import parse_design
@@ -28,7 +28,7 @@ def guide_for(text="", starting_point=lambda robot: robot):
     guide = Stepped(robot, ServoController)
 
     def save(changes):
-        guide.file = edited(text, "", changes)
+        guide.file = apply_changes(text, "", changes)
         return "saved"
 
     guide.page = ServoGuide(Bench(robot, stored), guide.controller, save)

@@ -36,7 +36,7 @@ def title(width: int, name: str, *detail: str | tuple[str, str]) -> Line:
     return line((name, "bold"), (" " + "─" * rule, FAINT)) + right
 
 
-def fitted(lines: Iterable[Line], width: int, rows: int) -> list[Line]:
+def fit_lines(lines: Iterable[Line], width: int, rows: int) -> list[Line]:
     """Cut or padded to this size."""
     return Segment.set_shape(list(lines)[:rows], width, rows)
 
@@ -56,7 +56,7 @@ def side_by_side(panes: Sequence[list[Line]]) -> list[Line]:
     return [[segment for part in row for segment in (_DIVIDER, *part)][1:] for row in rows]
 
 
-def over(lines: list[Line], sheet: list[Line], column: int, bottom: int) -> list[Line]:
+def lay_over(lines: list[Line], sheet: list[Line], column: int, bottom: int) -> list[Line]:
     """The lines with a sheet laid on them, from this column and ending above the row `bottom`."""
     covered = lines[:]
     for row, patch in zip(range(bottom - 1, -1, -1), reversed(sheet), strict=False):

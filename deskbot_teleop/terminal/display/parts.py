@@ -15,7 +15,7 @@ from ...controller.runner import Controller
 from ...robot.robot import Robot
 from ..text import printable, robot_file_in_words
 from .colours import ALARM, FAINT, GOOD, GREEN, ORANGE, WARNING
-from .panes import Line, fitted, from_text
+from .panes import Line, fit_lines, from_text
 
 BORDER = 4, 2  # columns and rows that the frame takes
 _CORNERS = 6  # columns of the top line that its heading cannot have
@@ -132,7 +132,7 @@ class Frame(NamedTuple):
         lines = [_segments(console, line) for line in self.body.lines]
         side = Segment("|" if options.ascii_only else "│", Style.parse(FAINT))
         margin = Segment(" ")
-        inside = [[side, margin, *line, margin, side] for line in fitted(lines, width, rows)]
+        inside = [[side, margin, *line, margin, side] for line in fit_lines(lines, width, rows)]
         yield Column([top, *inside, bottom])
 
 

@@ -8,7 +8,7 @@ from rich.panel import Panel
 from ...robot.bindings import BUTTONS, GESTURE
 from ...robot.robot import Robot
 from ..display.colours import FAINT
-from ..display.panes import Line, from_text, line, over, title
+from ..display.panes import Line, from_text, lay_over, line, title
 from ..display.parts import BORDER, Column, hints, key_label
 from ..text import printable
 
@@ -155,7 +155,7 @@ class Help:
             if box and (room := min(_BOX, width - column)) > _BOX / 2:
                 panel = Panel(Column(box), title=None if column else "help", border_style=FAINT)
                 sheet = console.render_lines(panel, options.update(width=room, height=None))
-                lines = over(lines, sheet, column, rows)
+                lines = lay_over(lines, sheet, column, rows)
         return lines
 
     def _group(self, name: str, width: int) -> list[Line]:

@@ -13,8 +13,8 @@ from ...kinematics.pose import Pose
 from ...playback.recorder import Recorder
 from ...robot.bindings import GESTURE
 from ...robot.doubts import doubts_before_a_run
-from ...robot.edges import stored_pose
-from ...robot.saved_poses import SLOTS, load_figures, save_pose, saved_poses
+from ...robot.edges import solve_stored_pose
+from ...robot.saved_poses import SLOTS, load_coordinates, save_pose, saved_poses
 from ...robot.workspace import Reach, reach_at
 from ..display.colours import GOOD, WARNING
 from ..display.parts import Header, Notice
@@ -308,12 +308,12 @@ class Teleop(Page):
         self._move_later(lambda order: self._load(slot), go)
 
     def _load(self, slot: str) -> Pose:
-        if (figures := load_figures(slot)) is None:
+        if (figures := load_coordinates(slot)) is None:
             raise DeskbotError(
                 f"There is no pose {slot}. {self._help.key('save_pose')} {slot} saves one."
             )
         try:
-            return stored_pose(self._robot, figures)[0]
+            return solve_stored_pose(self._robot, figures)[0]
         except UnreachablePose as refusal:
             raise DeskbotError(f"Pose {slot} is kept, but is out of reach: {refusal}.") from refusal
 

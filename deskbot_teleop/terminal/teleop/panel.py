@@ -12,7 +12,16 @@ from ...motion.setpoint import Setpoint
 from ...robot.robot import Robot
 from ...robot.workspace import Reach
 from ..display.colours import ALARM, FAINT, WARNING
-from ..display.panes import GUTTER, Line, fitted, from_text, line, side_by_side, title, whole_groups
+from ..display.panes import (
+    GUTTER,
+    Line,
+    fit_lines,
+    from_text,
+    line,
+    side_by_side,
+    title,
+    whole_groups,
+)
 from ..display.parts import BORDER, Column, Header, Notice, framed
 from ..text import fixed, printable
 from .help import Help
@@ -83,7 +92,7 @@ class TeleopView(NamedTuple):
         """The lines of all the panes, and those of the column that lists the keys, if any."""
         colour = not console.no_color
         if not blocks or width < _FIGURES + GUTTER + _LEAST_DRAWING[0] or rows < _LEAST_DRAWING[1]:
-            return fitted(self._figures(min(width, 60), rows), width, rows), []
+            return fit_lines(self._figures(min(width, 60), rows), width, rows), []
         left = max(_FIGURES, min(60, width * 3 // 10))
         right = _LISTS if width >= _WIDE else 0
         middle = width - left - GUTTER - (right and right + GUTTER)
@@ -99,9 +108,9 @@ class TeleopView(NamedTuple):
         beside = whole_groups(beside, rows + 1)
         if room >= _LEAST_MAP:
             figures += self._aim_map(left, min(room - len(lists), left * 2 // 5), colour)
-        panes = [fitted(figures + lists, left, rows), self._picture(middle, rows, colour)]
+        panes = [fit_lines(figures + lists, left, rows), self._picture(middle, rows, colour)]
         if right:
-            panes.append(fitted(beside[1:], right, rows))
+            panes.append(fit_lines(beside[1:], right, rows))
         return side_by_side(panes), beside
 
     def _figures(self, width: int, rows: int) -> list[Line]:
@@ -137,13 +146,13 @@ class TeleopView(NamedTuple):
     def _picture(self, width: int, rows: int, colour: bool) -> list[Line]:
         heading = title(width, VIEWS[self.view][self.facing], *self.help.picture_keys(self.facing))
         if not self.drawn:
-            return fitted([heading], width, rows)
+            return fit_lines([heading], width, rows)
         from ..display.canvas import Canvas
         from .pictures import draw_robot, is_mirror
 
         caption = []
         if is_mirror(self.view, self.facing):
-            caption = fitted([self.help.mirror_caption(width)], width, 1)
+            caption = fit_lines([self.help.mirror_caption(width)], width, 1)
         canvas = Canvas(width, rows - 1 - len(caption), colour)
         stopped = self.limit.servo if self.limit else None
         draw_robot(canvas, self.robot, self.setpoint, stopped, self.view, self.facing)
