@@ -1,12 +1,40 @@
-"""Turning the signals that end a process into an orderly exit."""
+"""Borrowing signals from the program, and turning those that end a process into an orderly exit."""
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
+
+def signals_named(*names: str) -> list[int]:
+    """The numbers of those that this system has."""
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
 # Left alone, these end Python without running any `finally`. SIGINT already raises.
-_ENDING = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, n)]
+_ENDING = signals_named("SIGTERM", "SIGHUP", "SIGQUIT")
+
+
+@contextmanager
+def borrow_signals(numbers: Iterable[int], on_signal: Callable[[int], None]) -> Iterator[None]:
+    """Within this, each of these signals calls `on_signal` with its number.
+
+    Each gets its old handler back afterwards, unless the program has set another meanwhile.
+    Only the main thread can take signals, so on any other this does nothing.
+    """
+
+    def handle(number: int, frame: object) -> None:
+        on_signal(number)
+
+    if threading.current_thread() is not threading.main_thread():
+        numbers = ()
+    old_handlers = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, old_handler in old_handlers.items():
+            if signal.getsignal(number) is handle:
+                signal.signal(number, old_handler)
 
 
 @contextmanager
@@ -15,25 +43,18 @@ def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
 
     If `begin_ending` returns False, the way out is already under way and must not be cut short,
     so SystemExit waits for the end of the block. Signals that the program handles or ignores
-    itself are left to it, and only the main thread can take any.
+    itself are left to it.
     """
     received: list[int] = []
 
-    def handle(number: int, frame: object) -> None:
+    def on_signal(number: int) -> None:
         received.append(number)
         if begin_ending():
             raise SystemExit(128 + number)
 
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = [n for n in _ENDING if in_main_thread and signal.getsignal(n) == signal.SIG_DFL]
-    for number in numbers:
-        signal.signal(number, handle)
-    try:
+    unclaimed = [number for number in _ENDING if signal.getsignal(number) == signal.SIG_DFL]
+    with borrow_signals(unclaimed, on_signal):
         yield
-    finally:
-        for number in numbers:
-            if signal.getsignal(number) is handle:
-                signal.signal(number, signal.SIG_DFL)
     if received:
         raise SystemExit(128 + received[0])
 
@@ -43,16 +64,13 @@ def postponed_signals(begin_ending: Callable[[], object]) -> Iterator[None]:
     """Within this, a signal that would raise calls `begin_ending`, and takes effect afterwards."""
     received: list[int] = []
 
-    def handle(number: int, frame: object) -> None:
+    def on_signal(number: int) -> None:
         received.append(number)
         begin_ending()
 
-    numbers = [n for n in (signal.SIGINT, *_ENDING) if callable(signal.getsignal(n))]
-    handlers = {number: signal.signal(number, handle) for number in numbers}
-    try:
+    numbers = (signal.SIGINT, *_ENDING)
+    handled = [number for number in numbers if callable(signal.getsignal(number))]
+    with borrow_signals(handled, on_signal):
         yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
     if received:
         signal.raise_signal(received[0])

@@ -5,14 +5,13 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from typing import TextIO
 
 from ..controller.clock import short_turns
 from ..controller.runner import Controller
 from ..errors import DeskbotError
-from ..signals import postponed_signals
+from ..signals import borrow_signals, postponed_signals, signals_named
 from ..timing import PERIOD
 from .display.budget import Debt, between_frames
 from .display.paint import Painter
@@ -30,16 +29,8 @@ class JobControl:
     def __init__(self) -> None:
         self.asked_to_stop = self._continued = False
 
-    @contextmanager
-    def listening(self) -> Iterator[None]:
-        names = [name for name in ("SIGTSTP", "SIGCONT") if hasattr(signal, name)]
-        numbers = [getattr(signal, name) for name in names]
-        handlers = {number: signal.signal(number, self._note) for number in numbers}
-        try:
-            yield
-        finally:
-            for number, handler in handlers.items():
-                signal.signal(number, handler)
+    def listening(self) -> AbstractContextManager[None]:
+        return borrow_signals(signals_named("SIGTSTP", "SIGCONT"), self._note)
 
     def must_restart(self) -> bool:
         """Whether to leave the screen: to stop, or because SIGSTOP let a shell end raw mode."""
@@ -50,7 +41,7 @@ class JobControl:
         self._continued = False
         return self.asked_to_stop or bool(termios.tcgetattr(sys.stdin)[3] & termios.ICANON)
 
-    def _note(self, number: int, frame: object) -> None:
+    def _note(self, number: int) -> None:
         self.asked_to_stop |= number == signal.SIGTSTP
         self._continued |= number == signal.SIGCONT
 
