@@ -18,6 +18,7 @@ from ..errors import Cancelled, Unpowered
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
 from ..robot.edges import level_heights
+from ..robot.robot import Robot
 from ..robot.workspace import aim_span
 from .layout import State
 from .mapping import PadMapping
@@ -26,7 +27,9 @@ GAMEPAD = Source("gamepad", is_person=True)
 
 _STEPS = {"left": ("rotate", 1), "right": ("rotate", -1), "up": ("tilt", 1), "down": ("tilt", -1)}
 _GESTURES = {f"gesture{number}": name for number, name in enumerate(GESTURES, start=1)}
-_OF_ANGLES, _OF_HEIGHTS = 0.95, 0.85  # the share of each range that full travel covers
+# A stick's full travel covers these shares of the robot's ranges.
+_OF_ANGLES = 0.95
+_OF_HEIGHTS = 0.85
 _PUT_DOWN_AFTER = 10.0  # seconds
 _CLEAR_PUSH = 0.1  # the deflection that wakes a parked head; about a quarter of a stick's travel
 
@@ -44,6 +47,25 @@ class Sides(Protocol):
 
     @property
     def facing(self) -> bool: ...
+
+
+class _Travel(NamedTuple):
+    """The offsets that one stick gives at its ends, in degrees or millimetres."""
+
+    left_or_up: float
+    right_or_down: float
+
+
+def _travel_of(robot: Robot) -> dict[str, _Travel]:
+    """Each motion's travel, which is sized to what this robot can reach."""
+    sideways, lean = (_OF_ANGLES * most for most in aim_span(robot))
+    down, up = (_OF_HEIGHTS * (height - robot.home_height) for height in level_heights(robot))
+    return {
+        "rotate": _Travel(sideways, -sideways),
+        "tilt": _Travel(lean, -lean),
+        "cant": _Travel(-lean, lean),
+        "height": _Travel(up, down),
+    }
 
 
 class PadCommands:
@@ -68,21 +90,14 @@ class PadCommands:
         self._offset: dict[str, float] = {}
         self._facing: dict[str, bool] = {}  # for each stick, as it was when it left its centre
         self._gesture = Move(GAMEPAD, Outcome.ARRIVED)
-        sideways, lean = (_OF_ANGLES * most for most in aim_span(self._robot))
-        down, up = (_OF_HEIGHTS * (h - self._robot.home_height) for h in level_heights(self._robot))
-        # What each motion's stick gives when it is hard left or up, and hard right or down.
-        self._ends = {
-            "rotate": (sideways, -sideways),
-            "tilt": (lean, -lean),
-            "cant": (-lean, lean),
-            "height": (up, down),
-        }
+        self._travel = _travel_of(self._robot)
 
     @property
     def is_held(self) -> bool:
         return self._touched_at is not None
 
     def feed(self, state: State, now: float) -> None:
+        """Act on a new state of the pad. `now` is in seconds."""
         self._notice_stops()
         actions = self._mapping.feed(state)
         if self._mapping.was_touched:
@@ -122,6 +137,7 @@ class PadCommands:
         self.give_way()
 
     def _follow_sticks(self) -> None:
+        """Give the controller the sticks' offset, unless only a tremble would wake the head."""
         offset = self._wanted_offset()
         if offset == self._offset:
             return
@@ -136,6 +152,7 @@ class PadCommands:
             self._let_go()
 
     def _act(self, action: str) -> None:
+        """Do what a button, or a direction of the D-pad, stands for."""
         controller = self._controller
         controller.stay_awake()
         if action in _STEPS:
@@ -161,23 +178,27 @@ class PadCommands:
             self._tell(gesture.announcement)
 
     def _wanted_offset(self) -> dict[str, float]:
-        """A held stick keeps its left and right, or `f` would swing the head across."""
+        """How far from the centre pose the sticks ask for the head to be.
+
+        A held stick keeps its left and right, or `f` would swing the head across.
+        """
         deflections = self._mapping.deflections
         self._facing = {stick: self._facing.get(stick, self._sides.facing) for stick in deflections}
         offset: dict[str, float] = {}
         for stick, share in deflections.items():
-            left_or_up, right_or_down = self._ends[stick]
-            amount = abs(share) * (left_or_up if share < 0 else right_or_down)
+            travel = self._travel[stick]
+            amount = abs(share) * (travel.left_or_up if share < 0 else travel.right_or_down)
             motion, amount = self._robot.top.own_motion(stick, amount, self._facing[stick])
             offset[motion] = offset.get(motion, 0) + amount
         return offset
 
     def _notice_stops(self) -> None:
-        """Once the grip is broken, the controller has no offset from us, and takes none."""
+        """Let go if a stop has broken our grip. The controller has then dropped our offset."""
         if self._grip.is_broken:
             self._let_go()
 
     def _let_go(self) -> None:
+        """Start afresh: with no offset, a new grip, and sticks that wait for a touch."""
         self._mapping.let_go()
         self._offset = {}
         self._grip = self._controller.grip(GAMEPAD)

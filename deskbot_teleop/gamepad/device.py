@@ -14,16 +14,29 @@ from .layout import HAT_X, HAT_Y, Description, State
 
 _EVENT = struct.Struct("llHHi")  # 16 bytes on a 32-bit Pi, and 24 on a 64-bit one
 _ABSINFO = struct.Struct("6i")
-_SYN, _KEY, _ABS = 0, 1, 3  # kinds of event
+
+# These are the kinds of event, and some of their codes and values.
+_SYN = 0
+_KEY = 1
+_ABS = 3
 _DROPPED = 3  # the code of a _SYN event that reports an overflow
-_UP, _DOWN = 0, 1  # values of a _KEY event
+_UP = 0
+_DOWN = 1
+
 _MOST_READ = 256 * _EVENT.size
-# The numbers of the EVIOCG requests.
-_ID, _NAME, _PROPERTIES, _PRESSED, _BITS, _AXIS = 0x02, 0x06, 0x09, 0x18, 0x20, 0x40
+
+# These are the numbers of the EVIOCG requests.
+_ID = 0x02
+_NAME = 0x06
+_PROPERTIES = 0x09
+_PRESSED = 0x18
+_BITS = 0x20  # plus a kind of event
+_AXIS = 0x40  # plus an axis's code
 _BITMAP = 96  # bytes, enough for every key
 
 
 def nodes() -> list[Path]:
+    """Every input device's node, in the order of their numbers."""
     paths = system_path("/dev/input").glob("event[0-9]*")
     return sorted(paths, key=lambda path: (len(path.name), path.name))
 
@@ -38,7 +51,10 @@ class _AxisInfo(NamedTuple):
 
 
 class Device:
-    """Raises OSError if the node cannot be opened, is no input device, or has been unplugged."""
+    """An open input device, and where its controls are now.
+
+    Raises OSError if the node cannot be opened, is no input device, or has been unplugged.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -96,7 +112,8 @@ class Device:
             yield from _EVENT.iter_unpack(data)
 
     def _take_key(self, code: int, value: int) -> Iterator[State]:
-        if value == _DOWN and code in self._pressed:  # Its last release was dropped.
+        """Note a button's event. If its last release was dropped, give that state first."""
+        if value == _DOWN and code in self._pressed:
             self._pressed.discard(code)
             yield self.state
         if value == _UP:
@@ -126,10 +143,12 @@ class Device:
         return _AxisInfo._make(_ABSINFO.unpack(self._ask(_AXIS + code, _ABSINFO.size)))
 
     def _bits(self, request: int) -> set[int]:
+        """Ask for a bitmap, and return the codes that are set in it."""
         bits = int.from_bytes(self._ask(request, _BITMAP), "little")
         return {bit for bit in range(bits.bit_length()) if bits >> bit & 1}
 
     def _ask(self, request: int, size: int) -> bytes:
+        """Make an EVIOCG request. Its number packs a direction, a size and evdev's letter."""
         reads_from_evdev = 2 << 30 | size << 16 | ord("E") << 8
         return fcntl.ioctl(self._file, reads_from_evdev | request, bytes(size))
 
@@ -142,6 +161,7 @@ class Forbidden(DeskbotError):
 
 
 def open_pad(path: Path) -> Device:
+    """Raises DeskbotError, with the cure, unless the node is a pad that we may read."""
     cure = f"{command('doctor')} lists the pads."
     try:
         device = Device(path)

@@ -3,11 +3,15 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from ..bounds import clamp
 from ..hints import command, quote
 from ..kinematics.pose import MOTIONS
 from ..robot.bindings import AXES, BUTTONS, PadSettings
 
-HAT_X, HAT_Y = 16, 17
+# The numbers in this file are the codes of Linux's input-event-codes.h.
+HAT_X = 16
+HAT_Y = 17
+# Some pads report the D-pad as four buttons. Each stands for one direction of a hat.
 DPAD_BUTTONS = {544: (HAT_Y, -1), 545: (HAT_Y, 1), 546: (HAT_X, -1), 547: (HAT_X, 1)}
 
 _ACCELEROMETER = 6  # a property
@@ -62,9 +66,10 @@ class Description(NamedTuple):
 
     @property
     def is_pad(self) -> bool:
+        """Whether it has a stick and pad buttons, and is no keyboard, mouse, touchpad or sensor."""
         keys = set(self.keys)
         return (
-            {AXES["x"], AXES["y"]} <= self.axes.keys()
+            self._has_axes((AXES["x"], AXES["y"]))
             and bool(keys & {_BTN_SOUTH, _BTN_TRIGGER})
             and not keys & {_KEY_A, _BTN_LEFT, _BTN_TOUCH}
             and _ACCELEROMETER not in self.properties
@@ -76,10 +81,12 @@ class Description(NamedTuple):
 
     def right_stick(self) -> tuple[int, int]:
         """Its two axes. If the pad has the other pair too, those are its triggers."""
-        likelier, other = _RX_AND_RY, _Z_AND_RZ
         if self._layout() in (_IN_A_ROW, _SHANWAN_ROW):
-            likelier, other = other, likelier
-        return likelier if set(likelier) <= self.axes.keys() else other
+            return _Z_AND_RZ if self._has_axes(_Z_AND_RZ) else _RX_AND_RY
+        return _RX_AND_RY if self._has_axes(_RX_AND_RY) else _Z_AND_RZ
+
+    def _has_axes(self, codes: tuple[int, int]) -> bool:
+        return all(code in self.axes for code in codes)
 
     def _layout(self) -> _Layout:
         """Guess from the codes that the pad has.
@@ -106,7 +113,9 @@ class Description(NamedTuple):
     def position(self, axis: int, value: int) -> float:
         """From -1, which is left or up, to 1."""
         low, high = self.axes[axis]
-        return max(-1, min(1, (2 * value - low - high) / (high - low))) if high > low else 0
+        if high <= low:
+            return 0
+        return clamp((2 * value - low - high) / (high - low), -1, 1)
 
 
 class State(NamedTuple):
@@ -116,13 +125,18 @@ class State(NamedTuple):
     pressed: frozenset[int]
 
 
-def sticks_of(pad: Description, settings: PadSettings) -> dict[str, tuple[int, int]]:
-    """For each motion, its axis and -1 if that is reversed. An axis has one motion at most."""
-    chosen = {motion: (axis, sign) for motion, axis, sign in settings.axes}
-    taken = {axis for axis, _ in chosen.values()}
-    usual = zip(MOTIONS, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
-    sticks = {motion: (axis, 1) for motion, axis in usual if axis not in taken} | chosen
-    return {motion: stick for motion, stick in sticks.items() if stick[0] in pad.axes}
+class StickAxis(NamedTuple):
+    code: int
+    sign: int  # This is -1 if the robot file reverses the axis.
+
+
+def sticks_of(pad: Description, settings: PadSettings) -> dict[str, StickAxis]:
+    """Each motion's axis, if the pad has it. An axis that the file names loses its usual job."""
+    chosen = {motion: StickAxis(code, sign) for motion, code, sign in settings.axes}
+    taken = {axis.code for axis in chosen.values()}
+    usual_codes = zip(MOTIONS, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
+    usual = {motion: StickAxis(code, 1) for motion, code in usual_codes if code not in taken}
+    return {motion: axis for motion, axis in (usual | chosen).items() if axis.code in pad.axes}
 
 
 def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:

@@ -14,9 +14,10 @@ from .layout import DPAD_BUTTONS, HAT_X, HAT_Y, Description, State, actions_of, 
 
 SETTLING_TIME = 0.2  # seconds
 
-# These three are shares of a stick's travel from its centre.
+# These two are shares of a stick's travel from its centre.
 _NEAR_CENTRE = 0.2
 _TREMBLE = 0.05
+
 _EXPO = 0.5  # So much of the response is cubic, for finer control near the middle.
 
 _DPAD = {(HAT_X, -1): "left", (HAT_X, 1): "right", (HAT_Y, -1): "up", (HAT_Y, 1): "down"}
@@ -63,6 +64,7 @@ class _Axis:
         return self.has_settled
 
     def tick(self, now: float) -> None:
+        """Count the axis as settled once it has stayed near its centre for long enough."""
         if not self.is_near_centre:
             return
         if self._near_centre_since is None:
@@ -133,6 +135,7 @@ class PadMapping:
         return sign * self._pad.position(code, state.axes[code])
 
     def _down_in(self, state: State) -> set[str]:
+        """The actions of the buttons that are down, and the D-pad's directions."""
         ways = [(hat, state.axes.get(hat, 0)) for hat in (HAT_X, HAT_Y)]
         ways += [DPAD_BUTTONS[code] for code in state.pressed if code in DPAD_BUTTONS]
         actions = {self._actions[code] for code in state.pressed if code in self._actions}

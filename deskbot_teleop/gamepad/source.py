@@ -68,9 +68,12 @@ class Gamepads:
             pad.device.close()
 
     def _search(self) -> None:
-        """A node is tried again only once it has changed, as when udev sets its permissions."""
+        """Open any new pad.
+
+        A node that was no use is tried again once it has changed, as when udev makes it readable.
+        """
         paths = [self._node] if self._node else nodes()
-        present = {path: _changed(path) for path in paths if path not in self._pads}
+        present = {path: _changed_at(path) for path in paths if path not in self._pads}
         tried = self._tried
         self._tried = {}
         for path, changed in present.items():
@@ -79,6 +82,7 @@ class Gamepads:
                 self._tried[path] = changed
 
     def _open(self, path: Path) -> bool:
+        """Start to follow the node, and return whether it was a pad."""
         try:
             device = open_pad(path)
         except DeskbotError as error:
@@ -92,6 +96,7 @@ class Gamepads:
         return True
 
     def _read_pads(self) -> None:
+        """Wait for any pad to report, or for a stick to settle, and act on what has come."""
         pads = list(self._pads.values())
         is_settling = any(pad.mapping.is_settling for pad in pads)
         timeout = SETTLING_TIME / 4 if is_settling else _SEARCH_INTERVAL
@@ -148,7 +153,8 @@ class Gamepads:
         self._tell(News(self._name_in_use(), words, is_warning=True))
 
 
-def _changed(path: Path) -> int | None:
+def _changed_at(path: Path) -> int | None:
+    """When the node or its permissions last changed, or None if it is not there."""
     try:
         return path.stat().st_ctime_ns
     except OSError:
