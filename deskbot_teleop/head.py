@@ -63,10 +63,10 @@ class Head:
         return RemoteHead()
 
     def __enter__(self) -> Self:
-        self._refuse_a_fork()
+        self._refuse_forked_child()
         with ExitStack() as block:
             block.enter_context(short_turns())
-            block.enter_context(self._naming_the_way_back())
+            block.enter_context(self._suggesting_power())
             block.enter_context(self._runner)
             self._block, self._process = block.pop_all(), os.getpid()
         return self
@@ -81,7 +81,7 @@ class Head:
     @property
     def pose(self) -> Pose:
         """The pose last sent to the servos, which themselves report nothing."""
-        self._refuse_a_fork()
+        self._refuse_forked_child()
         return self._controller.pose
 
     def move_to(
@@ -116,7 +116,7 @@ class Head:
         The point is in millimetres from the centre of the base, level with the servo shafts:
         x ahead, y to the robot's left, and z up. Otherwise this is like `move_to`.
         """
-        self._refuse_a_fork()
+        self._refuse_forked_child()
         pose = aim_at_point(self.robot, (x, y, z), self._controller.snapshot.target.height, clamp)
         return self.move_to(pose, wait, clamp, seconds)
 
@@ -159,7 +159,7 @@ class Head:
     def power(self) -> None:
         """Power the servos again at their last pulses, after `release` or a failure."""
         runner = self._runner
-        self._refuse_a_fork()
+        self._refuse_forked_child()
         runner.wait_out_stall()
         self._controller.power()
         with self._running():
@@ -176,8 +176,8 @@ class Head:
     @contextmanager
     def _running(self) -> Iterator[None]:
         """Around every call that needs the motion thread."""
-        self._refuse_a_fork()
-        with self._naming_the_way_back():
+        self._refuse_forked_child()
+        with self._suggesting_power():
             self._runner.check()
             try:
                 yield
@@ -186,7 +186,7 @@ class Head:
                 raise
 
     @contextmanager
-    def _naming_the_way_back(self) -> Iterator[None]:
+    def _suggesting_power(self) -> Iterator[None]:
         try:
             yield
         except SwitchedOff as failure:
@@ -194,7 +194,7 @@ class Head:
                 raise
             raise SwitchedOff(f"{failure} Head.power() powers the servos again.") from failure
 
-    def _refuse_a_fork(self) -> None:
+    def _refuse_forked_child(self) -> None:
         if self._process not in (None, os.getpid()):
             raise DeskbotError(
                 "this is a forked child process, and the thread that moves the head stayed in its "

@@ -30,7 +30,7 @@ class FrameClock:
         sleep: Callable[[float], None] = time.sleep,
     ) -> None:
         self._now, self._sleep = now, sleep
-        self._last = self._due = now()
+        self._last_tick = self._due = now()
         self._lateness = deque([0.0] * 20, 20)  # of the last frames
         self._stall, self._stall_ended = 0.0, -inf
         self._resting = threading.Condition()  # notified at the end of each frame
@@ -43,9 +43,9 @@ class FrameClock:
         that is later than usual moves the schedule, since catching up would speed the head.
         """
         now = self._now()
-        if now - self._last > _STALL:
-            self._stall, self._stall_ended = now - self._last, now
-        self._last = now
+        if now - self._last_tick > _STALL:
+            self._stall, self._stall_ended = now - self._last_tick, now
+        self._last_tick = now
         self._lateness.append(now - self._due)
         usual = min(_MOST_OVERSLEEP, sorted(self._lateness)[-3])
         self._due = max(self._due, now - usual - _CATCH_UP) + PERIOD
@@ -62,15 +62,15 @@ class FrameClock:
     @contextmanager
     def excused(self) -> Iterator[None]:
         """For opening or closing an output, which may be slow but has time-outs of its own."""
-        self._last = inf
+        self._last_tick = inf
         try:
             yield
         finally:
-            self._last = self._now()
+            self._last_tick = self._now()
 
     def until_lull(self, frames: int) -> float:
         """Seconds until the pulses of the frame so many after the last will have been sent."""
-        wait = self._last + (frames + 0.15) * PERIOD - self._now()
+        wait = self._last_tick + (frames + 0.15) * PERIOD - self._now()
         return max((frames - 1) * PERIOD, min((frames + 1) * PERIOD, wait))
 
     def wait_for_lull(self) -> float:
@@ -89,15 +89,15 @@ class FrameClock:
     def recent_stall(self) -> float:
         """Seconds that the thread has just stood still for, if that was long enough to matter."""
         now = self._now()
-        if now - self._last > _STALL:
-            return now - self._last
+        if now - self._last_tick > _STALL:
+            return now - self._last_tick
         return self._stall if now - self._stall_ended < _REPORT_TIMEOUT else 0
 
-    def stuck(self) -> bool:
+    def is_stuck(self) -> bool:
         """Whether the thread has stopped making frames."""
-        if self._now() - self._last > _STUCK:
+        if self._now() - self._last_tick > _STUCK:
             self._sleep(0.1)  # if the whole process was frozen, the loop is about to wake too
-        return self._now() - self._last > _STUCK
+        return self._now() - self._last_tick > _STUCK
 
 
 # The thread needs the interpreter lock back after each system call, and by default a busy thread

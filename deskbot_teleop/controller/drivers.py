@@ -13,7 +13,9 @@ class Drivers:
 
     def __init__(self) -> None:
         self.driver: Source | None = None  # whoever has the gaze, or is still moving it
-        self._quiet = 0.0  # seconds since a program's last target, or a person's last movement
+        self._quiet_seconds = (
+            0.0  # seconds since a program's last target, or a person's last movement
+        )
         self._turn: Move | None = None  # see `turn_of_another`
         self._released_by_person = False
         self._held_by_person = False
@@ -70,7 +72,7 @@ class Drivers:
         """The source has just moved the gaze."""
         self._end_turn(Outcome.SUPERSEDED if source is self.driver else Outcome.ARRIVED)
         self.driver = source
-        self._quiet = 0.0
+        self._quiet_seconds = 0.0
 
     def leave(self, source: Source) -> None:
         if self.driver is source:
@@ -97,17 +99,17 @@ class Drivers:
         if self.driver is None:
             return
         if moving and self.driver.is_person:
-            self._quiet = 0.0
+            self._quiet_seconds = 0.0
         else:
-            self._quiet += PERIOD
-        if self._quiet > (_PERSON_KEEPS if self.driver.is_person else _PROGRAM_KEEPS):
+            self._quiet_seconds += PERIOD
+        if self._quiet_seconds > (_PERSON_KEEPS if self.driver.is_person else _PROGRAM_KEEPS):
             self._end_turn(Outcome.ARRIVED)
             if not moving:
                 self.driver = None
 
     def _keeper(self) -> Source | None:
         """The program that keeps the gaze from the others, if there is one."""
-        if self.driver and not self.driver.is_person and self._quiet <= _PROGRAM_KEEPS:
+        if self.driver and not self.driver.is_person and self._quiet_seconds <= _PROGRAM_KEEPS:
             return self.driver
         return None
 

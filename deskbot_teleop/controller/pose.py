@@ -54,7 +54,7 @@ class PoseController:
         solver: str = "closed-form",
     ) -> None:
         self.robot = robot
-        self._idle = idle
+        self._idle_seconds = idle
         self._movers = Movers(robot, solver)
         self._drivers = Drivers()
         self._recorder: Recorder | None = None
@@ -321,7 +321,7 @@ class PoseController:
         self._idle_frames += 1
         if self._movers.is_in_use:
             self.stay_awake()
-        is_idle = self._idle and self._idle_frames * PERIOD > self._idle
+        is_idle = self._idle_seconds and self._idle_frames * PERIOD > self._idle_seconds
         if is_idle and status.power is Power.ON and self._movers.at_rest:
             self._dozing = True
             self.runner.park()

@@ -95,7 +95,7 @@ class PowerSequence:
 
     def next_widths(self) -> Widths:
         if self.power is Power.STARTING:
-            return self._staggered()
+            return self._advance_starting()
         if self.power is Power.PARKING and self._mover.at_rest:
             self._frames += 1
             if self._frames > _SETTLE:
@@ -105,7 +105,7 @@ class PowerSequence:
         self._mover.advance()
         return self._mover.widths
 
-    def _staggered(self) -> Widths:
+    def _advance_starting(self) -> Widths:
         turn = self._frames // _STAGGER
         self._frames += 1
         widths = tuple(

@@ -202,7 +202,7 @@ class Runner:
 
     def is_over(self) -> bool:
         """Whether no more frames will come."""
-        return self._sequence.power is Power.ENDED or self._loop.clock.stuck()
+        return self._sequence.power is Power.ENDED or self._loop.clock.is_stuck()
 
     def check(self) -> None:
         """Raise unless the loop is running and its output works."""
@@ -291,6 +291,6 @@ class Runner:
         self._raise_if_stuck()
 
     def _raise_if_stuck(self) -> None:
-        if self._sequence.power is not Power.ENDED and self._loop.clock.stuck():
+        if self._sequence.power is not Power.ENDED and self._loop.clock.is_stuck():
             self._reported = True
             raise OutputError(_STUCK)

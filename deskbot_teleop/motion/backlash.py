@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import backlash_pace, next_step, stoppable
+from .pace import backlash_pace, next_step, longest_safe_step
 
 _SMOOTHING = 5  # frames, over which the direction of travel is judged
 _LEAST_REVERSAL = 0.3  # degrees
@@ -38,13 +38,13 @@ class BacklashCompensator:
         self._step = self._lead_step = 0.0
 
     def advance(self, angle: float) -> None:
-        self._notice_direction(angle)
+        self._choose_side(angle)
         way = self._wanted_lead - self._lead
         self._lead_step = next_step(way, self._lead_step, *self._aside)
         self._lead = self._wanted_lead if self._lead_step == way else self._lead + self._lead_step
         self._send(angle + self._lead)
 
-    def _notice_direction(self, angle: float) -> None:
+    def _choose_side(self, angle: float) -> None:
         """Change sides only once the servo has clearly turned back, so that noise cannot."""
         self._moves.append(angle - self._recent[-1])
         self._recent.append(angle)
@@ -61,7 +61,7 @@ class BacklashCompensator:
         speed, acceleration = self._limits
         way = max(self._low, min(self._high, wanted)) - self.sent
         room = self._high - self.sent if way > 0 else self.sent - self._low
-        most = min(speed, stoppable(room, acceleration * 0.99))
+        most = min(speed, longest_safe_step(room, acceleration * 0.99))
         step = max(-most, min(most, way))
         self._step = max(self._step - acceleration, min(self._step + acceleration, step))
         if abs(self._step) < 1e-9:

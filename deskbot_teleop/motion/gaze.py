@@ -31,7 +31,7 @@ class Gaze:
         self.generator = self.head
         # These matter only while the two generators are apart.
         self._offset: Coordinates = {}
-        self._goal: Pose | None = None  # what the head was last sent to, under that offset
+        self._still_goal: Pose | None = None  # what the head was last sent to, under that offset
         self._stride: tuple[Coordinates, Coordinates] = ({}, {})  # the gaze's last two setpoints
         self._share = 1.0  # of that stride, which the gaze has covered
         self._pace = 1.0  # strides to a frame
@@ -51,7 +51,7 @@ class Gaze:
 
     def absorb(self, offset: Coordinates) -> None:
         """Make this part of the offset a part of the gaze. The head's goal stays as it is."""
-        target = self._plus(self.target, offset)
+        target = self._displace(self.target, offset)
         if self.generator is self.head:  # The head has not yet set out for the offset.
             self.head.go_to(target)
         else:
@@ -83,19 +83,19 @@ class Gaze:
         if self.generator is self.head:
             self.generator = self.head.fork()
             self._restart_clock()
-        goal_before = add_offsets(self._place(), subtract_offsets(offset, drift))
+        goal_before = add_offsets(self._position(), subtract_offsets(offset, drift))
         self._advance_clock()
-        goal = add_offsets(self._place(), offset)
+        goal = add_offsets(self._position(), offset)
         is_moving = any(drift.values()) or self._stride[0] != self._stride[1]
-        is_on_its_way = offset == self._offset and self._goal is self.head.target
+        is_on_its_way = offset == self._offset and self._still_goal is self.head.target
         self._offset = offset
         self._pace = 1.0
         if is_moving and self._pursue(goal_before, goal):
-            self._goal = None
+            self._still_goal = None
             self._pace = self._pace_for(goal_before)
         elif is_moving or not is_on_its_way:
-            self.head.go_to(self._plus(self.generator.setpoint.pose, offset))
-            self._goal = None if is_moving else self.head.target
+            self.head.go_to(self._displace(self.generator.setpoint.pose, offset))
+            self._still_goal = None if is_moving else self.head.target
         self.head.advance()
 
     def _restart_clock(self) -> None:
@@ -103,7 +103,7 @@ class Gaze:
         self._stride = (here, here)
         self._share = 1.0
         self._pace = 1.0
-        self._goal = None
+        self._still_goal = None
 
     def _advance_clock(self) -> None:
         self._share += self._pace
@@ -112,7 +112,7 @@ class Gaze:
             self.generator.advance()
             self._stride = (self._stride[1], self.robot.figures(self.generator.setpoint.pose))
 
-    def _place(self) -> Coordinates:
+    def _position(self) -> Coordinates:
         """Where the gaze is now."""
         start, end = self._stride
         return {motion: at + self._share * (end[motion] - at) for motion, at in start.items()}
@@ -133,7 +133,7 @@ class Gaze:
             return self.head.pursue(pose_before, pose)
         return False
 
-    def _plus(self, pose: Pose, offset: Coordinates) -> Pose:
+    def _displace(self, pose: Pose, offset: Coordinates) -> Pose:
         """The allowed pose that is nearest to this one plus the offset."""
         if not any(offset.values()):
             return pose

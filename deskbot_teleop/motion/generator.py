@@ -50,7 +50,7 @@ class TrajectoryGenerator:
         self._cued: Playable | None = None  # plays once the head is at rest at the target
         self._detours_tried = 0  # since the head last moved
         self.frames_in_hand = 0  # until a timed move is due at its target
-        self._compensators = self._fresh_compensators()
+        self._compensators = self._make_compensators()
 
     @property
     def target(self) -> Pose:
@@ -69,7 +69,7 @@ class TrajectoryGenerator:
     @property
     def at_rest(self) -> bool:
         settled = all(compensator.at_rest for compensator in self._compensators.values())
-        return settled and self._still and self.seconds_to_target == 0
+        return settled and self._is_still and self.seconds_to_target == 0
 
     @property
     def playing(self) -> bool:
@@ -81,7 +81,7 @@ class TrajectoryGenerator:
         return inf if unknown else self._trajectory.frames_left * PERIOD
 
     @property
-    def _still(self) -> bool:
+    def _is_still(self) -> bool:
         return not self._trajectory.frames_left and self.setpoint is self._before
 
     def stopping_place(self) -> Pose:
@@ -94,7 +94,7 @@ class TrajectoryGenerator:
         other = copy(self)
         other._compensators = {}
         other._trajectory = Trajectory()
-        if not self._still or self._state is State.SEEKING:
+        if not self._is_still or self._state is State.SEEKING:
             other._set_out([self._goal, *self._route], plan_now=False)
         return other
 
@@ -170,7 +170,7 @@ class TrajectoryGenerator:
             for share in (0, 0.002, 0.005, *(step / 50 for step in range(1, 51))):
                 with suppress(UnreachablePose, ValueError):
                     self.setpoint = setpoint_of(robot, robot.forward(between(angles, home, share)))
-                    self._compensators = self._fresh_compensators()
+                    self._compensators = self._make_compensators()
                     break
         self.halt()
 
@@ -178,13 +178,13 @@ class TrajectoryGenerator:
         """Move on by one frame."""
         match self._state:
             case State.SEEKING:
-                if not self._seek() and self._still:
-                    self._go_round()
+                if not self._seek() and self._is_still:
+                    self._try_detour()
             case State.STOPPING:
                 self.stop()
-            case State.TRAVELLING if self._still and self._route:
+            case State.TRAVELLING if self._is_still and self._route:
                 self._set_out(self._route)
-            case State.TRAVELLING if self._still and self._cued:
+            case State.TRAVELLING if self._is_still and self._cued:
                 self._trajectory = Playback(self._cued)
                 self._state, self._cued = State.PLAYING, None
         self.frames_in_hand = max(0, self.frames_in_hand - 1)
@@ -198,7 +198,7 @@ class TrajectoryGenerator:
         for index, compensator in self._compensators.items():
             compensator.advance(self.setpoint.angles[index])
 
-    def _fresh_compensators(self) -> dict[int, BacklashCompensator]:
+    def _make_compensators(self) -> dict[int, BacklashCompensator]:
         robot, angles = self.robot, self.setpoint.angles
         loose = (index for index in range(len(robot.servos)) if robot.calibration.play[index])
         return {index: BacklashCompensator(robot, index, angles[index]) for index in loose}
@@ -218,7 +218,7 @@ class TrajectoryGenerator:
             self._brake()
         return bool(trajectory)
 
-    def _go_round(self) -> None:
+    def _try_detour(self) -> None:
         """Try one more detour. Trying them all in one frame would make it late."""
         if self._detours_tried == len(DETOURS):
             self._give_up(UnreachablePose("the way to that pose leaves the workspace"))

@@ -34,7 +34,7 @@ def path_pace(robot: Robot, share: float = 1) -> Pace:
     )
 
 
-def stoppable(way: float, acceleration: float) -> float:
+def longest_safe_step(way: float, acceleration: float) -> float:
     """The longest step from which there is still room to stop within `way`, all per frame."""
     more = floor(sqrt(0.25 + 2 * way / acceleration) - 0.5)  # steps to come, each one shorter
     return way / (more + 1) + acceleration * more / 2
@@ -42,5 +42,5 @@ def stoppable(way: float, acceleration: float) -> float:
 
 def next_step(way: float, step: float, speed: float, acceleration: float) -> float:
     """The step after `step`, for something that is to stop after `way`, all per frame."""
-    wanted = copysign(min(speed, stoppable(abs(way), acceleration)), way)
+    wanted = copysign(min(speed, longest_safe_step(abs(way), acceleration)), way)
     return max(step - acceleration, min(step + acceleration, wanted))

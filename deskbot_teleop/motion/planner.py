@@ -20,7 +20,7 @@ from ..errors import UnreachablePose
 from ..kinematics.vectors import between
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import PLANNING, path_pace, stoppable
+from .pace import PLANNING, path_pace, longest_safe_step
 from .setpoint import Point, Setpoint, difference, largest_change, setpoint_at, setpoint_near
 from .trajectory import Trajectory
 
@@ -64,11 +64,11 @@ class Planner:
             cruise = max(cruise, abs(distance - rate * (least - 1) / 2) / self._speed)
         if frames >= _frames_for(ramp, cruise):
             braking = max(map(abs, velocity)) / self._acceleration
-            if timed := self._timed(before, now, goal, frames, max(braking, _TIMED_RAMP)):
+            if timed := self._plan_timed(before, now, goal, frames, max(braking, _TIMED_RAMP)):
                 return timed
-        return self._quickest(before, now, goal, ramp, cruise)
+        return self._plan_quickest(before, now, goal, ramp, cruise)
 
-    def _timed(
+    def _plan_timed(
         self, before: Setpoint, now: Setpoint, goal: Setpoint, count: int, ramp: float
     ) -> Trajectory | None:
         """A move of just `count` frames. Its ramps are lengthened only if they are too abrupt."""
@@ -77,7 +77,7 @@ class Planner:
             for _ in range(_ATTEMPTS):
                 ramp = min(ramp, longest_ramp)
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
-                fast, hard = self._strain(trapezoid)
+                fast, hard = self._measure_strain(trapezoid)
                 if fast <= 1 and hard <= 1:
                     return trapezoid.trajectory()
                 if fast > 1 or ramp == longest_ramp:
@@ -85,7 +85,7 @@ class Planner:
                 ramp *= hard * 1.01
         return None
 
-    def _quickest(
+    def _plan_quickest(
         self, before: Setpoint, now: Setpoint, goal: Setpoint, ramp: float, cruise: float
     ) -> Trajectory | None:
         """Stretch a first guess at the ramp and the cruise, in frames, until the move fits."""
@@ -95,7 +95,7 @@ class Planner:
                 # The count was rounded up, which leaves time for gentler ramps.
                 ramp = max(1, min((count + 1) / 2, count + 1 - cruise))
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
-                fast, hard = self._strain(trapezoid)
+                fast, hard = self._measure_strain(trapezoid)
                 if fast <= 1 and hard <= 1:
                     return trapezoid.trajectory()
                 if fast > 1:
@@ -109,7 +109,7 @@ class Planner:
     ) -> Trajectory | None:
         """One frame after a goal that is moving, and then the way to rest; None if it is unsafe."""
         gap = largest_change(now.angles, goal_before.angles)
-        closing_step = stoppable(gap, _CLOSING * self._acceleration)
+        closing_step = longest_safe_step(gap, _CLOSING * self._acceleration)
         drift = difference(goal_before.point, goal.point)
         closer = between(now.point, goal_before.point, closing_step / gap if gap else 0)
         with suppress(UnreachablePose):
@@ -146,7 +146,7 @@ class Planner:
         with suppress(UnreachablePose):
             for _ in range(_ATTEMPTS):
                 trapezoid = _Trapezoid(self._robot, before, now, ramp - 1, ramp)
-                if max(self._strain(trapezoid)) <= 1:
+                if max(self._measure_strain(trapezoid)) <= 1:
                     return trapezoid.trajectory()
                 ramp += 1 + ramp // 8
         return None
@@ -163,7 +163,7 @@ class Planner:
                 return eased
         return []
 
-    def _strain(self, trapezoid: "_Trapezoid") -> tuple[float, float]:
+    def _measure_strain(self, trapezoid: "_Trapezoid") -> tuple[float, float]:
         """The highest speed and acceleration on the way to rest, as shares of those allowed."""
         fastest = hardest = 0.0
         for frame in trapezoid.frames_to_check():

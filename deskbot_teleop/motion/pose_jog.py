@@ -57,7 +57,7 @@ class PoseJog:
         """
         if self._is_backlog(motion, amount):
             return
-        pose, self.limit = self._moved(self._gaze.target, {motion: amount})
+        pose, self.limit = self._walk(self._gaze.target, {motion: amount})
         if pose is not self._gaze.target:
             self._gaze.generator.go_to(pose, frames=frames)
             self._last_step = _Step(motion, amount > 0)
@@ -107,13 +107,13 @@ class PoseJog:
         return self._gaze.generator.seconds_to_target > allowed and not turns_back
 
     def _move_on(self, rates: Coordinates) -> None:
-        pose, self.limit = self._moved(self._gaze.target, rates, PERIOD)
+        pose, self.limit = self._walk(self._gaze.target, rates, PERIOD)
         if self._steer(pose):
             return
         # Along a limit that curves inward, the way may be straight for only one of the motions.
         if len(rates) > 1:
             for motion, rate in rates.items():
-                pose, _ = self._moved(self._gaze.target, {motion: rate}, PERIOD)
+                pose, _ = self._walk(self._gaze.target, {motion: rate}, PERIOD)
                 if self._steer(pose):
                     return
         if self._gaze.generator.at_rest:
@@ -138,7 +138,7 @@ class PoseJog:
                     return
         self._gaze.generator.stop()
 
-    def _moved(
+    def _walk(
         self, pose: Pose, amounts: Coordinates, scale: float = 1
     ) -> tuple[Pose, UnreachablePose | None]:
         """`pose` after each motion has gone as far as it may, and what stopped any of them."""

@@ -13,8 +13,8 @@ from ..robot.servo import Servo
 from ..timing import PERIOD
 from .pace import next_step
 
-_GENTLE = 40  # degrees per second
-_DOUBT = 0.8  # of the limits, since a servo may turn further than its table says
+_GENTLE_SPEED = 40  # degrees per second
+_SAFE_SHARE = 0.8  # of the limits, since a servo may turn further than its table says
 
 
 class _Wiggle(NamedTuple):
@@ -75,8 +75,8 @@ class ServoJog:
 
     def _advance_servo(self, index: int) -> None:
         limits = self._robot.limits
-        scale = self._slopes[index] * _DOUBT * PERIOD  # from degrees a second, to µs a frame
-        speed = min(_GENTLE, limits.speed) * scale
+        scale = self._slopes[index] * _SAFE_SHARE * PERIOD  # from degrees a second, to µs a frame
+        speed = min(_GENTLE_SPEED, limits.speed) * scale
         acceleration = limits.acceleration * scale * PERIOD
         way = self.targets[index] - self._places[index]
         step = next_step(way, self._steps[index], speed, acceleration)
