@@ -1,69 +1,108 @@
-"""Backlash compensation. A horn stops short, so it is sent half of its backlash further."""
+"""Backlash compensation. A horn stops short, so it is sent half of its backlash further.
+
+That extra angle is the *lead*, and it points the way that the servo is travelling. When the servo
+turns back, the lead glides to the other side at the pace that `pace.py` sets aside for it.
+"""
 
 from collections import deque
 from itertools import pairwise
 
+from ..bounds import clamp
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import backlash_pace, next_step, longest_safe_step
+from .pace import backlash_pace, longest_safe_step, next_step
 
 _SMOOTHING = 5  # frames, over which the direction of travel is judged
-_LEAST_REVERSAL = 0.3  # degrees
-# A servo that has turned back so often in so many frames is following noise, and must go further.
-_JITTERS, _MEMORY, _JITTERY_REVERSAL = 2, 12, 3.0
+_LEAST_REVERSAL = 0.3  # degrees that a servo must turn back before the lead changes sides
+
+# A servo that keeps turning back is following noise, so it has to go further to count as reversed.
+_JITTER_TURNS = 2
+_JITTER_FRAMES = 12
+_LEAST_JITTERY_REVERSAL = 3.0  # degrees
 
 
 class BacklashCompensator:
-    """For one servo. `sent` is the angle to ask of it, which keeps to its range and limits."""
+    """Compensates the servo at `index`, which starts at rest at `angle` degrees.
+
+    `sent` is the angle to ask of the servo. It keeps to the servo's range and the robot's limits.
+    """
 
     def __init__(self, robot: Robot, index: int, angle: float) -> None:
-        self._half = robot.calibration.play[index] / 2
-        self._low, self._high = robot.servos[index].low, robot.servos[index].high
-        limits, aside = robot.limits, backlash_pace(robot)
-        self._limits = limits.speed * PERIOD, limits.acceleration * PERIOD**2
-        self._aside = aside.speed * PERIOD, aside.acceleration * PERIOD**2
+        self._half_backlash = robot.calibration.play[index] / 2
+        self._low = robot.servos[index].low
+        self._high = robot.servos[index].high
+
+        # These four limits are in degrees per frame, and per frame squared.
+        lead_pace = backlash_pace(robot)
+        self._speed = robot.limits.speed * PERIOD
+        self._acceleration = robot.limits.acceleration * PERIOD**2
+        self._lead_speed = lead_pace.speed * PERIOD
+        self._lead_acceleration = lead_pace.acceleration * PERIOD**2
+
         self.sent = angle
         self.halt(angle)
 
     @property
     def at_rest(self) -> bool:
-        return not (self._step or self._lead_step) and len(set(self._recent)) == 1
+        """Whether `sent` is still, and will stay so for as long as the head does."""
+        if self._step or self._lead_step:
+            return False
+        return len(set(self._recent_angles)) == 1
 
     def halt(self, angle: float) -> None:
-        """Keep sending what was last sent, with the head at `angle`."""
-        self._recent = deque([angle] * _SMOOTHING, _SMOOTHING)
-        self._turning_point = angle
-        self._moves = deque([0.0] * _MEMORY, _MEMORY)
-        self._lead = self._wanted_lead = self.sent - angle
-        self._step = self._lead_step = 0.0
+        """Keep sending what was last sent, with the horn wanted at `angle`."""
+        self._recent_angles = deque([angle] * _SMOOTHING, maxlen=_SMOOTHING)
+        self._recent_moves = deque([0.0] * _JITTER_FRAMES, maxlen=_JITTER_FRAMES)
+        self._turning_point = angle  # A reversal is measured from the furthest angle reached.
+        self._lead = self.sent - angle
+        self._wanted_lead = self._lead
+        self._lead_step = 0.0  # degrees that the lead moved in the last frame
+        self._step = 0.0  # degrees that `sent` moved in the last frame
 
     def advance(self, angle: float) -> None:
+        """Move on by one frame, in which the horn is wanted at `angle`."""
         self._choose_side(angle)
-        way = self._wanted_lead - self._lead
-        self._lead_step = next_step(way, self._lead_step, *self._aside)
-        self._lead = self._wanted_lead if self._lead_step == way else self._lead + self._lead_step
+        self._move_lead()
         self._send(angle + self._lead)
 
     def _choose_side(self, angle: float) -> None:
         """Change sides only once the servo has clearly turned back, so that noise cannot."""
-        self._moves.append(angle - self._recent[-1])
-        self._recent.append(angle)
-        jittery = sum(a * b < 0 for a, b in pairwise(filter(None, self._moves))) >= _JITTERS
-        smooth = sum(self._recent) / _SMOOTHING
-        travel = smooth - self._turning_point
-        if abs(travel) > max(_JITTERY_REVERSAL if jittery else _LEAST_REVERSAL, self._half):
-            self._wanted_lead = self._half if travel > 0 else -self._half
-        if travel * self._wanted_lead > 0:
-            self._turning_point = smooth
+        self._recent_moves.append(angle - self._recent_angles[-1])
+        self._recent_angles.append(angle)
+        smoothed = sum(self._recent_angles) / _SMOOTHING
+        travel = smoothed - self._turning_point
+        least_reversal = _LEAST_JITTERY_REVERSAL if self._is_jittery() else _LEAST_REVERSAL
+        if abs(travel) > max(least_reversal, self._half_backlash):
+            self._wanted_lead = self._half_backlash if travel > 0 else -self._half_backlash
+        is_going_on = travel * self._wanted_lead > 0
+        if is_going_on:
+            self._turning_point = smoothed
+
+    def _is_jittery(self) -> bool:
+        moves = [move for move in self._recent_moves if move != 0]
+        turns = [move for last, move in pairwise(moves) if last * move < 0]
+        return len(turns) >= _JITTER_TURNS
+
+    def _move_lead(self) -> None:
+        distance = self._wanted_lead - self._lead
+        step = next_step(distance, self._lead_step, self._lead_speed, self._lead_acceleration)
+        self._lead_step = step
+        if step == distance:
+            self._lead = self._wanted_lead  # Adding the last step could leave a rounding error.
+        else:
+            self._lead += step
 
     def _send(self, wanted: float) -> None:
-        """Just that, except near a safe end: being ahead, it has to brake before the head does."""
-        speed, acceleration = self._limits
-        way = max(self._low, min(self._high, wanted)) - self.sent
-        room = self._high - self.sent if way > 0 else self.sent - self._low
-        most = min(speed, longest_safe_step(room, acceleration * 0.99))
-        step = max(-most, min(most, way))
-        self._step = max(self._step - acceleration, min(self._step + acceleration, step))
-        if abs(self._step) < 1e-9:
-            self._step = 0.0
-        self.sent = max(self._low, min(self._high, self.sent + self._step))
+        """Move `sent` to the wanted angle, or as near as the limits allow.
+
+        The lead puts it ahead of the head, so it has to brake sooner for the end of the range.
+        """
+        distance = clamp(wanted, self._low, self._high) - self.sent
+        room = self._high - self.sent if distance > 0 else self.sent - self._low
+        longest = min(self._speed, longest_safe_step(room, self._acceleration * 0.99))
+        step = clamp(distance, -longest, longest)
+        step = clamp(step, self._step - self._acceleration, self._step + self._acceleration)
+        if abs(step) < 1e-9:  # A rounding error must not keep the servo from coming to rest.
+            step = 0.0
+        self._step = step
+        self.sent = clamp(self.sent + step, self._low, self._high)

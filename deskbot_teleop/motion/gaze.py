@@ -6,12 +6,14 @@ head would have. In each frame the head pursues that gaze plus the offset. Only 
 displaced, so every limit on the way there still holds.
 
 The gaze and a gesture may together ask too much of a servo. The gaze's clock then runs slow, so
-that the gesture keeps its size, and the gaze is still near the head if someone takes over.
+that the gesture keeps its size, and the gaze is still near the head if someone takes over. One
+frame of the gaze's own generator is a *stride*, and a slow clock covers less than one in a frame.
 """
 
 from contextlib import suppress
 from math import hypot
 
+from ..bounds import clamp
 from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
 from ..robot.edges import change_within_reach, cut_wrapping_angles
@@ -19,11 +21,16 @@ from ..robot.robot import Robot
 from ..timing import PERIOD
 from .generator import TrajectoryGenerator
 
-_SLOWEST_PACE = 0.1
+_SLOWEST_PACE = 0.1  # strides in a frame
 
 
 class Gaze:
-    """Move the gaze through `generator`. `head` gives the setpoints, and is often the same one."""
+    """The gaze, and the head that follows it.
+
+    Attributes:
+        generator: Carries the gaze. Give it a target to move the gaze.
+        head: Gives the servos' setpoints. With no offset, it is the same object as `generator`.
+    """
 
     def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
         self.robot = robot
@@ -31,10 +38,11 @@ class Gaze:
         self.generator = self.head
         # These matter only while the two generators are apart.
         self._offset: Coordinates = {}
-        self._still_goal: Pose | None = None  # what the head was last sent to, under that offset
-        self._stride: tuple[Coordinates, Coordinates] = ({}, {})  # the gaze's last two setpoints
-        self._share = 1.0  # of that stride, which the gaze has covered
-        self._pace = 1.0  # strides to a frame
+        self._still_goal: Pose | None = None  # The head needs no new plan while this is its target.
+        self._stride_start: Coordinates = {}
+        self._stride_end: Coordinates = {}
+        self._share = 1.0  # of the stride, which the gaze has covered
+        self._pace = 1.0  # strides in a frame
 
     @property
     def target(self) -> Pose:
@@ -46,7 +54,8 @@ class Gaze:
 
     def cut_glide_short(self) -> None:
         """Brake the gaze where it has got to. Any offset plays on."""
-        if not self.generator.stop():  # It cannot brake yet, and must not go on to the far end.
+        is_braking = self.generator.stop()
+        if not is_braking:  # The gaze cannot brake yet, and must not go on to the far end.
             self.generator.go_to(self.generator.setpoint.pose)
 
     def absorb(self, offset: Coordinates) -> None:
@@ -78,7 +87,9 @@ class Gaze:
     def advance_displaced(self, offset: Coordinates, drift: Coordinates) -> None:
         """Move on by one frame, with the head making for the gaze plus this offset.
 
-        `drift` is how far a gesture has moved the offset since the last frame.
+        `drift` is how far a gesture has moved the offset since the last frame. The head pursues a
+        goal that is moving. If the goal is still, or beyond a limit, the head gets an ordinary
+        target at the nearest allowed pose.
         """
         if self.generator is self.head:
             self.generator = self.head.fork()
@@ -86,11 +97,12 @@ class Gaze:
         goal_before = add_offsets(self._position(), subtract_offsets(offset, drift))
         self._advance_clock()
         goal = add_offsets(self._position(), offset)
-        is_moving = any(drift.values()) or self._stride[0] != self._stride[1]
+        is_moving = any(drift.values()) or self._stride_start != self._stride_end
         is_on_its_way = offset == self._offset and self._still_goal is self.head.target
         self._offset = offset
         self._pace = 1.0
-        if is_moving and self._pursue(goal_before, goal):
+        is_pursuing = self._pursue(goal_before, goal) if is_moving else False
+        if is_pursuing:
             self._still_goal = None
             self._pace = self._pace_for(goal_before)
         elif is_moving or not is_on_its_way:
@@ -99,31 +111,36 @@ class Gaze:
         self.head.advance()
 
     def _restart_clock(self) -> None:
+        """Put the gaze at its generator's setpoint, with its clock at full pace."""
         here = self.robot.figures(self.generator.setpoint.pose)
-        self._stride = (here, here)
+        self._stride_start = here
+        self._stride_end = here
         self._share = 1.0
         self._pace = 1.0
         self._still_goal = None
 
     def _advance_clock(self) -> None:
+        """Move the gaze along its stride, and take the next stride once that one is covered."""
         self._share += self._pace
         if self._share > 1:
             self._share -= 1
             self.generator.advance()
-            self._stride = (self._stride[1], self.robot.figures(self.generator.setpoint.pose))
+            self._stride_start = self._stride_end
+            self._stride_end = self.robot.figures(self.generator.setpoint.pose)
 
     def _position(self) -> Coordinates:
-        """Where the gaze is now."""
-        start, end = self._stride
+        """Where the gaze is now, part of the way along its stride."""
+        start = self._stride_start
+        end = self._stride_end
         return {motion: at + self._share * (end[motion] - at) for motion, at in start.items()}
 
     def _pace_for(self, goal: Coordinates) -> float:
-        """Less than 1 if the head is more than a frame at top speed behind this goal."""
+        """The clock's pace: under 1 if the head trails this goal by over a frame at top speed."""
         if self.generator.frames_in_hand:  # A timed move has to keep its time.
             return 1.0
         gap = subtract_offsets(goal, self.robot.figures(self.head.setpoint.pose))
         frames_behind = hypot(*gap.values()) / (self.robot.limits.speed * PERIOD)
-        return max(_SLOWEST_PACE, min(1.0, 2 - frames_behind))
+        return clamp(2 - frames_behind, _SLOWEST_PACE, 1.0)
 
     def _pursue(self, goal_before: Coordinates, goal: Coordinates) -> bool:
         """Keep up with a goal that is moving. At a limit it cannot, and returns False."""
@@ -146,4 +163,5 @@ def add_offsets(first: Coordinates, second: Coordinates) -> Coordinates:
 
 
 def subtract_offsets(first: Coordinates, second: Coordinates) -> Coordinates:
+    """The first minus the second, for the motions that the first has."""
     return {motion: value - second.get(motion, 0) for motion, value in first.items()}

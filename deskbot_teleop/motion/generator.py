@@ -1,4 +1,13 @@
-"""Carries the head to its target, one setpoint a call. It has no clock and no thread."""
+"""Carries the head to its target, one setpoint a call. It has no clock and no thread.
+
+The generator always holds a checked trajectory that ends at rest, and gives it up only for another.
+So a stop or a new target is safe at any moment: if the planner finds no way yet, the old trajectory
+runs on, and the generator asks again in the next frame. If there is still no way once the head is
+at rest, it tries one detour in each frame, and at last gives up and sets `blocked`.
+
+The *goal* is where the head is to stop next. The *route* has any stops after that, and the *target*
+is the last of them all.
+"""
 
 from contextlib import suppress
 from copy import copy
@@ -22,39 +31,51 @@ from .trajectory import Playable, Playback, Trajectory
 # A trajectory with no more frames left than this is allowed to finish if the next cannot start.
 _NEARLY_OVER = 15
 
+# `resume` looks for an allowed pose at these shares of the way home.
+_SHARES_TOWARD_HOME = (0, 0.002, 0.005, *(step / 50 for step in range(1, 51)))
+
 
 class State(Enum):
-    TRAVELLING = auto()  # the trajectory ends at the goal, or has ended there
-    PLAYING = auto()  # the trajectory is a playback, and the goal goes along with it
-    SEEKING = auto()  # the old trajectory runs on, until there is a safe one to the goal
-    STOPPING = auto()  # the old trajectory runs on, until it is safe to brake
+    """How the trajectory that the generator holds stands to its goal."""
+
+    TRAVELLING = auto()  # The trajectory ends at the goal, or has ended there.
+    PLAYING = auto()  # The trajectory is a playback, and the goal goes along with it.
+    SEEKING = auto()  # The old trajectory runs on, until there is a safe one to the goal.
+    STOPPING = auto()  # The old trajectory runs on, until it is safe to brake.
 
 
 class TrajectoryGenerator:
-    """At every moment it holds a checked trajectory that ends at rest.
+    """Gives setpoints that are never outside the workspace or too abrupt. It starts at home.
 
-    It gives that up only for another, so no setpoint is ever outside the workspace or too abrupt.
+    Attributes:
+        setpoint: Where the head is in the present frame.
+        blocked: Why the last target was given up, if it was.
+        frames_in_hand: Frames until a timed move is due at its target, and otherwise 0.
     """
 
     def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
         self.robot = robot
         # A head at rest asks for the same pulses fifty times a second.
         self._widths_for = lru_cache(maxsize=1)(robot.widths)
-        self.blocked: UnreachablePose | None = None  # why the last target was given up
+        self.blocked: UnreachablePose | None = None
         self._solver = solver
         self._planner = Planner(robot)
-        self.setpoint = self._before = self._goal = setpoint_of(robot, robot.home, solver)
+        self.setpoint = setpoint_of(robot, robot.home, solver)
+        self._before = self.setpoint  # The last two setpoints give the velocity.
+        self._goal = self.setpoint
         self._state = State.TRAVELLING
         self._trajectory: Trajectory | Playback = Trajectory()
-        self._route: list[Setpoint] = []  # the goals after this one, each set out for from rest
-        self._cued: Playable | None = None  # plays once the head is at rest at the target
+        self._route: list[Setpoint] = []  # The head sets out for each of these from rest.
+        self._cued: Playable | None = None  # This plays once the head is at rest at the target.
         self._detours_tried = 0  # since the head last moved
-        self.frames_in_hand = 0  # until a timed move is due at its target
+        self.frames_in_hand = 0
         self._compensators = self._make_compensators()
 
     @property
     def target(self) -> Pose:
-        return (self._route[-1] if self._route else self._goal).pose
+        """Where the head will come to rest in the end."""
+        last_stop = self._route[-1] if self._route else self._goal
+        return last_stop.pose
 
     @property
     def angles(self) -> ServoAngles:
@@ -64,24 +85,30 @@ class TrajectoryGenerator:
 
     @property
     def widths(self) -> Widths:
+        """The pulses for `angles`, in microseconds."""
         return self._widths_for(self.angles)
 
     @property
     def at_rest(self) -> bool:
+        """Whether the head is still, has nowhere to go, and has taken up its backlash."""
         settled = all(compensator.at_rest for compensator in self._compensators.values())
         return settled and self._is_still and self.seconds_to_target == 0
 
     @property
     def playing(self) -> bool:
+        """Whether a motion is playing, or the head is on its way to the start of one."""
         return bool(self._cued) or self._trajectory.frames_left == inf
 
     @property
     def seconds_to_target(self) -> float:
-        unknown = self._state is State.SEEKING or self._route or self._cued
-        return inf if unknown else self._trajectory.frames_left * PERIOD
+        """How long the head needs to arrive, or infinity if the whole way is not yet planned."""
+        if self._state is State.SEEKING or self._route or self._cued:
+            return inf
+        return self._trajectory.frames_left * PERIOD
 
     @property
     def _is_still(self) -> bool:
+        """Whether the trajectory has run out, and the head did not move in the last frame."""
         return not self._trajectory.frames_left and self.setpoint is self._before
 
     def stopping_place(self) -> Pose:
@@ -116,7 +143,7 @@ class TrajectoryGenerator:
         self._set_out(route, plan_now)
 
     def steer(self, pose: Pose) -> bool:
-        """Like `go_to`, but only if the head can make straight for it now."""
+        """Like `go_to`, but only if the head can make straight for it now. Returns whether so."""
         goal = setpoint_of(self.robot, pose)
         return self._switch_to(self._planner.move(self._before, self.setpoint, goal))
 
@@ -146,12 +173,14 @@ class TrajectoryGenerator:
         self.frames_in_hand = 0
         is_braking = self._brake()
         self._state = State.TRAVELLING if is_braking else State.STOPPING
-        self._goal = self._trajectory.end or self.setpoint
+        end = self._trajectory.end
+        self._goal = end if end else self.setpoint
         return is_braking
 
     def halt(self) -> None:
         """Forget all movement: the pulses have stopped, and the head with them."""
-        self._before = self._goal = self.setpoint
+        self._before = self.setpoint
+        self._goal = self.setpoint
         self._route = []
         self._cued = None
         self.frames_in_hand = 0
@@ -161,24 +190,40 @@ class TrajectoryGenerator:
 
     def resume(self, widths: Widths) -> None:
         """Start from these pulses, or from the allowed pose nearest to them on the way home."""
-        ours = self.widths
-        widths = fill_gaps(widths, ours)
-        if widths != ours:
-            robot = self.robot
-            angles = robot.angles_for(widths)
-            home = robot.inverse(robot.home)
-            for share in (0, 0.002, 0.005, *(step / 50 for step in range(1, 51))):
-                with suppress(UnreachablePose, ValueError):
-                    self.setpoint = setpoint_of(robot, robot.forward(between(angles, home, share)))
-                    self._compensators = self._make_compensators()
-                    break
+        own_widths = self.widths
+        widths = fill_gaps(widths, own_widths)
+        if widths != own_widths:
+            self._place_near(widths)
         self.halt()
+
+    def _place_near(self, widths: Widths) -> None:
+        """Put the setpoint at the first allowed pose on the way from these pulses to home."""
+        robot = self.robot
+        angles = robot.angles_for(widths)
+        home_angles = robot.inverse(robot.home)
+        for share in _SHARES_TOWARD_HOME:
+            with suppress(UnreachablePose, ValueError):
+                pose = robot.forward(between(angles, home_angles, share))
+                self.setpoint = setpoint_of(robot, pose)
+                self._compensators = self._make_compensators()
+                return
 
     def advance(self) -> None:
         """Move on by one frame."""
+        self._update_trajectory()
+        self.frames_in_hand = max(0, self.frames_in_hand - 1)
+        self._take_next_setpoint()
+        if self._state is State.PLAYING:
+            self._goal = self.setpoint
+        for index, compensator in self._compensators.items():
+            compensator.advance(self.setpoint.angles[index])
+
+    def _update_trajectory(self) -> None:
+        """Try again for what could not begin earlier, or begin whatever comes next."""
         match self._state:
             case State.SEEKING:
-                if not self._seek() and self._is_still:
+                has_found_way = self._seek()
+                if not has_found_way and self._is_still:
                     self._try_detour()
             case State.STOPPING:
                 self.stop()
@@ -186,45 +231,57 @@ class TrajectoryGenerator:
                 self._set_out(self._route)
             case State.TRAVELLING if self._is_still and self._cued:
                 self._trajectory = Playback(self._cued)
-                self._state, self._cued = State.PLAYING, None
-        self.frames_in_hand = max(0, self.frames_in_hand - 1)
+                self._state = State.PLAYING
+                self._cued = None
+
+    def _take_next_setpoint(self) -> None:
         self._before = self.setpoint
         try:
-            self.setpoint = self._trajectory.next_setpoint() or self.setpoint
-        except UnreachablePose as refusal:  # a refused sliver between two checked setpoints
+            setpoint = self._trajectory.next_setpoint()
+        except UnreachablePose as refusal:
+            # A long trajectory was only sampled, and a limit can lie between two samples.
             self._give_up(refusal)
-        if self._state is State.PLAYING:
-            self._goal = self.setpoint
-        for index, compensator in self._compensators.items():
-            compensator.advance(self.setpoint.angles[index])
+            return
+        if setpoint is not None:
+            self.setpoint = setpoint
 
     def _make_compensators(self) -> dict[int, BacklashCompensator]:
-        robot, angles = self.robot, self.setpoint.angles
-        loose = (index for index in range(len(robot.servos)) if robot.calibration.play[index])
-        return {index: BacklashCompensator(robot, index, angles[index]) for index in loose}
+        """Make a compensator for each servo that has backlash, by the servo's index."""
+        robot = self.robot
+        return {
+            index: BacklashCompensator(robot, index, self.setpoint.angles[index])
+            for index in range(len(robot.servos))
+            if robot.calibration.play[index]
+        }
 
     def _set_out(self, route: list[Setpoint], plan_now: bool = True) -> None:
+        """Make the first of these stops the goal, and keep the others for later."""
         self._goal, *self._route = route
         self._state = State.SEEKING
         if plan_now:
             self._seek()
 
     def _seek(self) -> bool:
-        """Try for a trajectory to the goal. Failing that, come to rest."""
-        frames = self.frames_in_hand // (1 + len(self._route))
-        if trajectory := self._planner.move(self._before, self.setpoint, self._goal, frames):
+        """Try for a trajectory to the goal, and return whether there is one. If not, slow down."""
+        stops_left = 1 + len(self._route)
+        frames = self.frames_in_hand // stops_left
+        trajectory = self._planner.move(self._before, self.setpoint, self._goal, frames)
+        if trajectory:
             self._travel(trajectory)
-        elif self._trajectory.frames_left > _NEARLY_OVER:
+            return True
+        if self._trajectory.frames_left > _NEARLY_OVER:
             self._brake()
-        return bool(trajectory)
+        return False
 
     def _try_detour(self) -> None:
         """Try one more detour. Trying them all in one frame would make it late."""
         if self._detours_tried == len(DETOURS):
             self._give_up(UnreachablePose("the way to that pose leaves the workspace"))
             return
-        detour, self._detours_tried = DETOURS[self._detours_tried], self._detours_tried + 1
-        if stops := self._planner.detour(self.setpoint, self._goal, *detour):
+        detour = DETOURS[self._detours_tried]
+        self._detours_tried += 1
+        stops = self._planner.detour(self.setpoint, self._goal, detour)
+        if stops:
             self._set_out([*stops, self._goal, *self._route])
 
     def _switch_to(self, trajectory: Trajectory | None) -> bool:
@@ -240,15 +297,18 @@ class TrajectoryGenerator:
         return True
 
     def _travel(self, trajectory: Trajectory) -> None:
-        self._state, self._trajectory, self._detours_tried = State.TRAVELLING, trajectory, 0
+        self._state = State.TRAVELLING
+        self._trajectory = trajectory
+        self._detours_tried = 0
 
     def _brake(self) -> bool:
-        """Stop straight ahead. If that is not safe, slow down along the trajectory."""
-        if braking := self._planner.brake(self._before, self.setpoint):
-            self._trajectory = braking
-        else:
+        """Stop straight ahead. If that is not safe, slow along the trajectory and return False."""
+        braking = self._planner.brake(self._before, self.setpoint)
+        if braking is None:
             self._trajectory.wind_down()
-        return bool(braking)
+            return False
+        self._trajectory = braking
+        return True
 
     def _give_up(self, refusal: UnreachablePose) -> None:
         self.halt()

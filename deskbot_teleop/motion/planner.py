@@ -1,13 +1,33 @@
-"""Planning trajectories, which take the head from its present motion to rest.
+r"""Planning trajectories, which take the head from its present motion to rest.
 
-A trajectory moves in point coordinates. Its velocity ramps from the present one to a cruise, holds,
-and ramps to zero, so from rest it is a straight line on which all four servos arrive together.
-The servos do not move in proportion to the point, so each attempt is checked, and stretched until
-it fits. A slow robot's trajectory can have thousands of frames. Only a sample of those is checked
-beforehand, so that planning takes a bounded time, and the others as they come up.
+The present motion is given as the last two setpoints, `before` and `now`. Time is in frames.
 
-Planning such a stop afresh in each frame would trail a goal that keeps moving, and take a tenth off
-a gesture's size. So `pursue` matches the goal's velocity for one frame, and then plans to brake.
+Every plan is a trapezoid. The velocity of the point (see `setpoint.py`) ramps from the present one
+to a cruise, holds, and ramps to zero. From rest, that is a straight line on which all the servos
+arrive together.
+
+    velocity       ______________
+                  /    cruise    \
+        present  /                \
+                                   \
+                |ramp|         |ramp|
+                |------ count ------|
+
+The limits are on the servos, which do not move in proportion to the point. So we plan by trial:
+
+1. Guess the quickest shape, as if they did move in proportion.
+2. Solve its frames, and measure the *strain*: the servos' highest speed and acceleration.
+3. If it is too fast, lengthen the cruise. If it is too abrupt, lengthen the ramps. Go back to 2.
+
+There is no plan if a frame leaves the workspace, or if the attempts run out. The generator then
+keeps the trajectory that it has, or brakes, and from rest it may ask for a `detour`.
+
+A slow robot's trajectory can have thousands of frames. Only a sample of those is checked
+beforehand, so that planning takes a bounded time, and the others are checked as they come up.
+
+A gesture's goal moves in every frame. Planning to stop at each new goal would trail behind it, and
+take a tenth off the gesture's size. So `pursue` matches the goal's velocity for one frame, and
+only then plans to brake.
 """
 
 from collections.abc import Iterable
@@ -15,74 +35,111 @@ from contextlib import suppress
 from itertools import pairwise
 from math import ceil, floor, sqrt
 from operator import add
+from typing import NamedTuple
 
+from ..bounds import clamp
 from ..errors import UnreachablePose
 from ..kinematics.vectors import between
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import PLANNING, path_pace, longest_safe_step
+from .pace import PLANNING, longest_safe_step, path_pace
 from .setpoint import Point, Setpoint, difference, largest_change, setpoint_at, setpoint_near
 from .trajectory import Trajectory
 
-# Ways round a blocked line, least first: how far to ease toward level, and toward home's height.
-DETOURS = [pair for share in (0.02, 0.15, 1) for pair in ((share, share), (share, 0), (0, share))]
 
-# Of the four angles, and of the four parts of a point that decide them.
+class Detour(NamedTuple):
+    """A way round a blocked line: ease away from the limits, cross over, and ease back."""
+
+    toward_level: float  # share of the lean that is given up
+    toward_home_height: float  # share of the way to home's height
+
+
+# The smallest detours come first.
+DETOURS = [
+    detour
+    for share in (0.02, 0.15, 1)
+    for detour in (Detour(share, share), Detour(share, 0), Detour(0, share))
+]
+
+# A point's first three parts decide the three legs' angles, and its last decides the head servo's.
 _LEGS = slice(0, 3)
 _HEAD = slice(3, 4)
 
 _ATTEMPTS = 12
+_STRETCH_MARGIN = 1.01  # Each attempt stretches a little too far, so that the next one fits.
+_SHRINK_MARGIN = 0.99  # A step is cut a little too short, for the same reason.
+
 # With longer ramps, a head that was moving the other way would drift on far before it turned back.
 _TIMED_RAMP = 8  # frames
-_CLOSING = 0.7  # of the acceleration, for closing on a moving goal; the rest is for its own turns
-_CHECK_ALL = 100  # frames; a longer trajectory is sampled
-_SAMPLES = 8, 20, 8  # in the first ramp, the cruise and the last ramp
+
+# This share of the acceleration closes on a moving goal. The rest follows the goal's own turns.
+_CLOSING_SHARE = 0.7
+
+_MOST_FRAMES_CHECKED = 100  # A longer trajectory is sampled.
+_SAMPLES = (8, 20, 8)  # frames checked in the first ramp, the cruise and the last ramp
+
+
+class _Strain(NamedTuple):
+    """The highest speed and acceleration of any servo, as shares of those allowed."""
+
+    speed: float
+    acceleration: float
+
+    @property
+    def fits(self) -> bool:
+        return self.speed <= 1 and self.acceleration <= 1
 
 
 class Planner:
+    """Plans for one robot. It remembers nothing from one plan to the next."""
+
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        # In degrees per frame, and per frame squared.
         pace = path_pace(robot, PLANNING)
-        self._speed, self._acceleration = pace.speed * PERIOD, pace.acceleration * PERIOD**2
+        self._speed = pace.speed * PERIOD  # degrees per frame
+        self._acceleration = pace.acceleration * PERIOD**2  # degrees per frame squared
 
     def move(
         self, before: Setpoint, now: Setpoint, goal: Setpoint, frames: int = 0
     ) -> Trajectory | None:
-        """The way to `goal` after the last two setpoints; None if the head cannot turn for it.
+        """Plan the way to rest at `goal`, or return None if the head cannot make straight for it.
 
         It takes so many `frames`, or more if the limits need it.
         """
-        velocity = difference(before.angles, now.angles)
-        way = difference(now.angles, goal.angles)
-        # First guess at the quickest shape, as if the servos did move in proportion to the point.
+        velocities = difference(before.angles, now.angles)
+        distances = difference(now.angles, goal.angles)
+
+        # The first guess is the ramp and the cruise of whichever servos need the longest.
         ramp = 0.0
         cruise = 0.0
-        for rate, distance in zip(velocity, way, strict=True):
-            least = _shortest_ramp(rate, distance, self._speed, self._acceleration)
-            ramp = max(ramp, least)
-            cruise = max(cruise, abs(distance - rate * (least - 1) / 2) / self._speed)
+        for velocity, distance in zip(velocities, distances, strict=True):
+            servo_ramp = _shortest_ramp(velocity, distance, self._speed, self._acceleration)
+            coasted = velocity * (servo_ramp - 1) / 2
+            ramp = max(ramp, servo_ramp)
+            cruise = max(cruise, abs(distance - coasted) / self._speed)
+
         if frames >= _frames_for(ramp, cruise):
-            braking = max(map(abs, velocity)) / self._acceleration
-            if timed := self._plan_timed(before, now, goal, frames, max(braking, _TIMED_RAMP)):
+            braking_frames = max(map(abs, velocities)) / self._acceleration
+            timed = self._plan_timed(before, now, goal, frames, max(braking_frames, _TIMED_RAMP))
+            if timed:
                 return timed
         return self._plan_quickest(before, now, goal, ramp, cruise)
 
     def _plan_timed(
         self, before: Setpoint, now: Setpoint, goal: Setpoint, count: int, ramp: float
     ) -> Trajectory | None:
-        """A move of just `count` frames. Its ramps are lengthened only if they are too abrupt."""
+        """Plan a move of exactly `count` frames, lengthening its ramps if they are too abrupt."""
         longest_ramp = (count + 1) / 2
         with suppress(UnreachablePose):
             for _ in range(_ATTEMPTS):
                 ramp = min(ramp, longest_ramp)
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
-                fast, hard = self._measure_strain(trapezoid)
-                if fast <= 1 and hard <= 1:
+                strain = self._measure_strain(trapezoid)
+                if strain.fits:
                     return trapezoid.trajectory()
-                if fast > 1 or ramp == longest_ramp:
-                    break
-                ramp *= hard * 1.01
+                if strain.speed > 1 or ramp == longest_ramp:
+                    break  # Only more time would help.
+                ramp *= strain.acceleration * _STRETCH_MARGIN
         return None
 
     def _plan_quickest(
@@ -93,28 +150,37 @@ class Planner:
             for _ in range(_ATTEMPTS):
                 count = _frames_for(ramp, cruise)
                 # The count was rounded up, which leaves time for gentler ramps.
-                ramp = max(1, min((count + 1) / 2, count + 1 - cruise))
+                longest_ramp = (count + 1) / 2
+                ramp = clamp(count + 1 - cruise, 1, longest_ramp)
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
-                fast, hard = self._measure_strain(trapezoid)
-                if fast <= 1 and hard <= 1:
+                strain = self._measure_strain(trapezoid)
+                if strain.fits:
                     return trapezoid.trajectory()
-                if fast > 1:
-                    cruise = (count + 1 - ramp) * fast * 1.01
-                if hard > 1:
-                    ramp *= sqrt(hard) * 1.01
+                if strain.speed > 1:
+                    cruise = (count + 1 - ramp) * strain.speed * _STRETCH_MARGIN
+                if strain.acceleration > 1:
+                    ramp *= sqrt(strain.acceleration) * _STRETCH_MARGIN
         return None
 
     def pursue(
         self, before: Setpoint, now: Setpoint, goal_before: Setpoint, goal: Setpoint
     ) -> Trajectory | None:
-        """One frame after a goal that is moving, and then the way to rest; None if it is unsafe."""
+        """Plan one frame after a moving goal, and then braking. Return None if that is unsafe.
+
+        In that frame the head moves as the goal did, and also closes part of the gap to it.
+        """
         gap = largest_change(now.angles, goal_before.angles)
-        closing_step = longest_safe_step(gap, _CLOSING * self._acceleration)
-        drift = difference(goal_before.point, goal.point)
-        closer = between(now.point, goal_before.point, closing_step / gap if gap else 0)
+        closing_step = longest_safe_step(gap, _CLOSING_SHARE * self._acceleration)
+        share_closed = closing_step / gap if gap else 0
+        closer = between(now.point, goal_before.point, share_closed)
+        goal_drift = difference(goal_before.point, goal.point)
+        wanted = list(map(add, closer, goal_drift))
         with suppress(UnreachablePose):
-            step = self._step_toward(before, now, list(map(add, closer, drift)))
-            if step and (braking := self.brake(now, step)):
+            step = self._step_toward(before, now, wanted)
+            if step is None:
+                return None
+            braking = self.brake(now, step)
+            if braking:
                 return braking.after(step)
         return None
 
@@ -123,61 +189,78 @@ class Planner:
 
         The legs and the head servo are held back separately, so that a nod cannot spoil a turn.
         """
-        velocity = difference(before.angles, now.angles)
-        coasting = between(before.point, now.point, 2)
+        velocities = difference(before.angles, now.angles)
+        coasting = between(before.point, now.point, 2)  # The same velocity would lead here.
         point = list(point)
         for _ in range(_ATTEMPTS):
             step = setpoint_at(self._robot, tuple(point))
-            onward = difference(now.angles, step.angles)
+            next_velocities = difference(now.angles, step.angles)
             for part in (_LEGS, _HEAD):
-                fast = max(map(abs, onward[part])) / self._speed
-                hard = largest_change(velocity[part], onward[part]) / self._acceleration
-                if fast > 1:
-                    point[part] = between(now.point[part], point[part], 0.99 / fast)
-                elif hard > 1:
-                    point[part] = between(coasting[part], point[part], 0.99 / hard)
-            if tuple(point) == step.point:
+                speed_strain = max(map(abs, next_velocities[part])) / self._speed
+                acceleration = largest_change(velocities[part], next_velocities[part])
+                acceleration_strain = acceleration / self._acceleration
+                if speed_strain > 1:
+                    share = _SHRINK_MARGIN / speed_strain
+                    point[part] = between(now.point[part], point[part], share)
+                elif acceleration_strain > 1:
+                    share = _SHRINK_MARGIN / acceleration_strain
+                    point[part] = between(coasting[part], point[part], share)
+            if tuple(point) == step.point:  # Nothing had to be held back.
                 return step
         return None
 
     def brake(self, before: Setpoint, now: Setpoint) -> Trajectory | None:
-        """The way to stop straight ahead; None if that would leave the workspace."""
-        ramp = max(1, ceil(largest_change(before.angles, now.angles) / self._acceleration))
+        """Plan a stop straight ahead, or return None if that would leave the workspace."""
+        speed = largest_change(before.angles, now.angles)
+        ramp = max(1, ceil(speed / self._acceleration))
         with suppress(UnreachablePose):
             for _ in range(_ATTEMPTS):
                 trapezoid = _Trapezoid(self._robot, before, now, ramp - 1, ramp)
-                if max(self._measure_strain(trapezoid)) <= 1:
+                if self._measure_strain(trapezoid).fits:
                     return trapezoid.trajectory()
                 ramp += 1 + ramp // 8
         return None
 
-    def detour(self, start: Setpoint, goal: Setpoint, level: float, rise: float) -> list[Setpoint]:
-        """The places to stop at on one of the DETOURS, or none if that way is blocked too."""
-        home, lean = self._robot.home_height, 1 - level
+    def detour(self, start: Setpoint, goal: Setpoint, detour: Detour) -> list[Setpoint]:
+        """The two places to stop at on this detour, or none if that way is blocked too."""
         with suppress(UnreachablePose):
-            eased = [
-                setpoint_at(self._robot, (x * lean, y * lean, z + (home - z) * rise, turn))
-                for x, y, z, turn in (start.point, goal.point)
-            ]
-            if all(self.move(a, a, b) for a, b in pairwise((start, *eased, goal))):
-                return eased
+            stops = [self._ease(start, detour), self._ease(goal, detour)]
+            stages = pairwise((start, *stops, goal))
+            if all(self.move(here, here, there) for here, there in stages):
+                return stops
         return []
 
-    def _measure_strain(self, trapezoid: "_Trapezoid") -> tuple[float, float]:
-        """The highest speed and acceleration on the way to rest, as shares of those allowed."""
-        fastest = hardest = 0.0
+    def _ease(self, setpoint: Setpoint, detour: Detour) -> Setpoint:
+        """Move a setpoint toward level and home's height, as far as the detour says."""
+        x, y, height, turn = setpoint.point
+        lean_kept = 1 - detour.toward_level
+        height += (self._robot.home_height - height) * detour.toward_home_height
+        return setpoint_at(self._robot, (x * lean_kept, y * lean_kept, height, turn))
+
+    def _measure_strain(self, trapezoid: "_Trapezoid") -> _Strain:
+        """What it asks of the servos. Raises UnreachablePose if it leaves the workspace."""
+        top_speed = 0.0
+        top_acceleration = 0.0
         for frame in trapezoid.frames_to_check():
-            a, b, c = (trapezoid.check(frame + offset).angles for offset in (-1, 0, 1))
-            fastest = max(fastest, largest_change(b, c))
-            hardest = max(hardest, largest_change(difference(a, b), difference(b, c)))
+            last = trapezoid.check(frame - 1).angles
+            this = trapezoid.check(frame).angles
+            following = trapezoid.check(frame + 1).angles
+            acceleration = largest_change(difference(last, this), difference(this, following))
+            top_speed = max(top_speed, largest_change(this, following))
+            top_acceleration = max(top_acceleration, acceleration)
+
         # Playback may have handed over the head a little faster than a plan would take it.
-        present = largest_change(trapezoid.check(-1).angles, trapezoid.check(0).angles)
-        speed = max(self._speed, min(self._speed / PLANNING, present))
-        return fastest / speed, hardest / self._acceleration
+        present_speed = largest_change(trapezoid.check(-1).angles, trapezoid.check(0).angles)
+        allowed_speed = clamp(present_speed, self._speed, self._speed / PLANNING)
+        return _Strain(top_speed / allowed_speed, top_acceleration / self._acceleration)
 
 
 class _Trapezoid:
-    """A move of `count` frames with ramps of `ramp` frames. With no goal, it only slows down."""
+    """A move of `count` frames with ramps of `ramp` frames. With no goal, it only slows down.
+
+    It is the sum of two movements: the present velocity, which fades out over the first ramp, and
+    the cruise velocity, which fades in and then out. Frame 0 is `now`, and frame −1 is `before`.
+    """
 
     def __init__(
         self,
@@ -188,18 +271,27 @@ class _Trapezoid:
         ramp: float,
         goal: Setpoint | None = None,
     ) -> None:
-        self._robot, self._count, self._ramp = robot, count, ramp
-        self._start, self._present = now.point, difference(before.point, now.point)
-        self._cruise = [0.0] * len(now.point)
+        self._robot = robot
+        self._count = count
+        self._ramp = ramp
+        self._start = now.point
+        self._present_velocity = difference(before.point, now.point)
+        self._cruise_velocity = [0.0] * len(now.point)
         self._checked = {-1: before, 0: now}  # by frame
         if goal:
-            drift, time_at_cruise = self._fading(count), self._cruising(count)
-            ways = zip(difference(now.point, goal.point), self._present, strict=True)
-            self._cruise = [(way - step * drift) / time_at_cruise for way, step in ways]
+            self._cruise_velocity = self._velocity_to_reach(goal)
             self._checked[count] = goal
 
+    def _velocity_to_reach(self, goal: Setpoint) -> list[float]:
+        """The cruise velocity that covers whatever distance the present velocity leaves."""
+        fading = self._fading(self._count)
+        cruising = self._cruising(self._count)
+        parts = zip(difference(self._start, goal.point), self._present_velocity, strict=True)
+        return [(distance - present * fading) / cruising for distance, present in parts]
+
     def frames_to_check(self) -> Iterable[int]:
-        if self._count <= _CHECK_ALL:
+        """Every frame of a short move, or an even sample from each phase of a long one."""
+        if self._count <= _MOST_FRAMES_CHECKED:
             return range(self._count + 1)
         ramp = min(floor(self._ramp), self._count // 2)
         phases = pairwise((0, ramp, self._count - ramp, self._count))
@@ -217,6 +309,7 @@ class _Trapezoid:
         return self._checked[frame]
 
     def trajectory(self) -> Trajectory:
+        """The move as a trajectory, which checks any unsampled frame when it comes up."""
         setpoints = (
             self._checked.get(frame) or setpoint_near(self._robot, self._point(frame))
             for frame in range(1, self._count + 1)
@@ -224,33 +317,48 @@ class _Trapezoid:
         return Trajectory(setpoints, self._count, self.check(self._count))
 
     def _point(self, frame: int) -> Point:
-        old, new = self._fading(frame), self._cruising(frame)
-        parts = zip(self._start, self._present, self._cruise, strict=True)
-        return [start + present * old + cruise * new for start, present, cruise in parts]
+        fading = self._fading(frame)
+        cruising = self._cruising(frame)
+        parts = zip(self._start, self._present_velocity, self._cruise_velocity, strict=True)
+        return [start + present * fading + cruise * cruising for start, present, cruise in parts]
 
     def _fading(self, frames: int) -> float:
-        """Σ max(0, 1 − k/ramp) for k from 1: how far the present velocity carries, in frames."""
+        """How many frames' worth of the present velocity the first so many frames cover.
+
+        That is Σ max(0, 1 − k/ramp), for k from 1 to `frames`.
+        """
         frames = min(frames, floor(self._ramp))
         return frames - frames * (frames + 1) / (2 * self._ramp)
 
     def _cruising(self, frames: int) -> float:
-        """The same for the cruise: all the frames, less what each ramp has taken from them."""
+        """The same for the cruise velocity: all the frames, less what the two ramps take."""
         last_ramp = self._fading(self._count) - self._fading(self._count - frames)
         return frames - self._fading(frames) - last_ramp
 
 
 def _frames_for(ramp: float, cruise: float) -> int:
+    """How many frames a move lasts, which is always enough for both ramps.
+
+    `cruise` is the number of frames that its distance would take at the cruise velocity alone.
+    """
     return max(1, ceil(max(2 * ramp - 1, ramp + cruise - 1)))
 
 
-def _shortest_ramp(rate: float, distance: float, speed: float, acceleration: float) -> float:
-    """The ramp, in frames, that one servo moving at `rate` needs to stop after `distance`."""
-    # With no time at the cruise, its peak is (distance + rate/2)/ramp − rate/2. Both changes of
-    # speed, to the peak and from it, have to fit in a ramp.
-    ahead = distance + rate / 2
-    if ahead < 0:
-        rate, ahead = -rate, -ahead
-    lead = rate / 2 if rate > 0 else 3 * rate / 2
-    peaked = (sqrt(lead**2 + 4 * acceleration * ahead) - lead) / (2 * acceleration)
-    cruising = (speed - min(0, rate)) / acceleration
-    return max(min(peaked, cruising), abs(rate) / (2 * acceleration))
+def _shortest_ramp(velocity: float, distance: float, speed: float, acceleration: float) -> float:
+    """The ramp, in frames, that one servo at `velocity` needs to stop after `distance` degrees.
+
+    `speed` and `acceleration` are its limits, per frame. With no time at the cruise, its velocity
+    peaks at (distance + velocity/2)/ramp − velocity/2. Both changes of velocity, to the peak and
+    from it, have to fit in a ramp, and the larger of them gives a quadratic in the ramp.
+    """
+    ahead = distance + velocity / 2
+    if ahead < 0:  # The mirror image needs the same ramp.
+        velocity = -velocity
+        ahead = -ahead
+    linear_term = velocity / 2 if velocity > 0 else 3 * velocity / 2
+    root = sqrt(linear_term**2 + 4 * acceleration * ahead)
+    to_peak = (root - linear_term) / (2 * acceleration)
+    to_top_speed = (speed - min(0, velocity)) / acceleration
+    ramp = min(to_peak, to_top_speed)
+    to_stop_over_both_ramps = abs(velocity) / (2 * acceleration)
+    return max(ramp, to_stop_over_both_ramps)

@@ -1,4 +1,10 @@
-"""Moving the gaze by hand: in steps, at a rate, or to an aim. Each stops at the first limit."""
+"""Moving the gaze by hand, in three ways. Each stops at the first limit.
+
+- A *step* adds a fixed amount to the target, as for one press of a key.
+- A *jog* moves the target at a rate while a key is down. The target stays only a braking distance
+  ahead of the head, so that the head stops promptly.
+- An *aim* sets the target's coordinates outright, as for a drag of the mouse.
+"""
 
 from contextlib import suppress
 from functools import partial
@@ -21,13 +27,16 @@ _LEAP = 1 / 15  # seconds' worth of a jog, taken as one step to get past a slive
 
 
 class _Step(NamedTuple):
+    """Which way a step went."""
+
     motion: str
     is_positive: bool
 
 
 class PoseJog:
-    """A motion is one of the robot's `top.motions`, in degrees or millimetres.
+    """Turns a person's steps, jogs and aims into targets for the gaze.
 
+    A motion is one of the robot's `top.motions`, in degrees or millimetres.
     `limit` is what cut the last movement short, if anything did.
     """
 
@@ -41,13 +50,13 @@ class PoseJog:
         self.reset()
 
     def reset(self) -> None:
-        """Something else has taken over the gaze."""
+        """Forget the jog and the steps, because something else has taken over the gaze."""
         self.limit: UnreachablePose | None = None
         self._rates: Coordinates = {}
         self._last_step: _Step | None = None
 
     def forget_steps(self) -> None:
-        """The head is busy with something other than steps, so the next step is no backlog."""
+        """Let the next step through, since the head is busy with something other than steps."""
         self._last_step = None
 
     def step(self, motion: str, amount: float, frames: int = 0) -> None:
@@ -61,10 +70,11 @@ class PoseJog:
         if pose is not self._gaze.target:
             self._gaze.generator.go_to(pose, frames=frames)
             self._last_step = _Step(motion, amount > 0)
-            self._step_frames = min(self._gaze.generator.seconds_to_target, 1) / PERIOD
+            seconds = min(self._gaze.generator.seconds_to_target, 1)  # It is infinite if unplanned.
+            self._step_frames = seconds / PERIOD
 
     def repeat_step(self, motion: str, amount: float) -> None:
-        """A step of a key that is held. It is spread out, so that the next comes in mid-stride."""
+        """Step for a held key. The step is spread out, so that the next comes before it ends."""
         self.step(motion, amount, _REPEAT_FRAMES)
 
     def aim(self, coordinates: Coordinates) -> None:
@@ -92,13 +102,15 @@ class PoseJog:
         self._frames_since_jog += 1
         if self._frames_since_jog * PERIOD > _JOG_TIMEOUT:
             self.jog({})
-        if (
-            self._rates
-            and self._gaze.generator.seconds_to_target <= self._braking_seconds + 4 * PERIOD
-        ):
+        if not self._rates:
+            return
+        # The few frames to spare keep the head from starting to brake between two targets.
+        longest_lead = self._braking_seconds + 4 * PERIOD
+        if self._gaze.generator.seconds_to_target <= longest_lead:
             self._move_on(self._rates)
 
     def _is_backlog(self, motion: str, amount: float) -> bool:
+        """Whether to drop this step, as the head is far behind. One that turns back is kept."""
         if self._last_step is None:
             return False
         turns_back = self._last_step == _Step(motion, amount < 0)
@@ -107,6 +119,7 @@ class PoseJog:
         return self._gaze.generator.seconds_to_target > allowed and not turns_back
 
     def _move_on(self, rates: Coordinates) -> None:
+        """Move the target by a frame's worth of these rates, or of as many as the limits allow."""
         pose, self.limit = self._walk(self._gaze.target, rates, PERIOD)
         if self._steer(pose):
             return
@@ -116,37 +129,51 @@ class PoseJog:
                 pose, _ = self._walk(self._gaze.target, {motion: rate}, PERIOD)
                 if self._steer(pose):
                     return
+        # No straight way is open. A step, unlike steering, may take a detour.
         if self._gaze.generator.at_rest:
             for motion, rate in rates.items():
                 self.step(motion, rate * _LEAP)
 
     def _steer(self, pose: Pose) -> bool:
-        """Whether the pose is a new one, and the head is now making straight for it."""
-        return pose is not self._gaze.target and self._gaze.generator.steer(pose)
+        """Make straight for the pose. Returns False if it is the target already, or is blocked."""
+        if pose is self._gaze.target:
+            return False
+        return self._gaze.generator.steer(pose)
 
     def _brake(self, motions: list[str]) -> None:
         """Stop these, and spare the other jogged motions and any step that is under way."""
-        top = self._robot.top
         stepping = self._last_step.motion if self._last_step and self._step_frames > 0 else None
         if self._rates or stepping:
-            place = top.figures(self._gaze.generator.stopping_place())
-            stops = {motion: place[motion] for motion in motions if motion != stepping}
-            with suppress(UnreachablePose):
-                if not stops or self._gaze.generator.steer(
-                    top.with_figures(self._gaze.target, stops)
-                ):
-                    return
+            to_stop = [motion for motion in motions if motion != stepping]
+            if self._brake_only(to_stop):
+                return
         self._gaze.generator.stop()
+
+    def _brake_only(self, motions: list[str]) -> bool:
+        """Aim these motions at where braking would leave them. Returns whether that was safe."""
+        if not motions:
+            return True
+        top = self._robot.top
+        generator = self._gaze.generator
+        stopping_place = top.figures(generator.stopping_place())
+        stops = {motion: stopping_place[motion] for motion in motions}
+        with suppress(UnreachablePose):
+            return generator.steer(top.with_figures(self._gaze.target, stops))
+        return False
 
     def _walk(
         self, pose: Pose, amounts: Coordinates, scale: float = 1
     ) -> tuple[Pose, UnreachablePose | None]:
-        """`pose` after each motion has gone as far as it may, and what stopped any of them."""
+        """Move `pose` by each amount times `scale`, as far as the limits allow.
+
+        Returns the new pose, which is the same object if nothing moved, and any limit that it met.
+        """
         stopped_by = None
         for motion, amount in amounts.items():
             path = partial(self._robot.top.stepped, pose, motion)
             reached, limit = walk_to_edge(self._robot, path, amount * scale)
             if reached:
                 pose = path(reached)
-            stopped_by = limit or stopped_by
+            if limit:
+                stopped_by = limit
         return pose, stopped_by

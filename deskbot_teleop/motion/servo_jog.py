@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
+from ..bounds import clamp
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
 from ..outputs.base import LONGEST, SHORTEST, Widths, fill_gaps
@@ -18,12 +19,17 @@ _SAFE_SHARE = 0.8  # of the limits, since a servo may turn further than its tabl
 
 
 class _Wiggle(NamedTuple):
+    """The index of a servo that swings to and fro, and its endless targets."""
+
     servo: int
     targets: Iterator[int]
 
 
 class ServoJog:
-    """`targets` are in microseconds, and `home` is where it parks. It is a runner's Mover."""
+    """Glides each servo to its own target pulse, and checks no pose. It is a runner's Mover.
+
+    `targets` and `home`, where it parks, have a width in microseconds for each servo.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
@@ -47,10 +53,12 @@ class ServoJog:
         return self._places == self.targets and not any(self._steps)
 
     def go_to(self, widths: Sequence[int]) -> None:
+        """End any wiggle, and make for these pulses."""
         self._wiggle = None
         self.targets = list(widths)
 
     def wiggle(self, index: int, ends: Sequence[int]) -> None:
+        """Once every servo is at rest, swing one between these pulses."""
         self._wiggle = _Wiggle(index, cycle(ends))
 
     def advance(self) -> None:
@@ -69,6 +77,7 @@ class ServoJog:
         self.resume(self.widths)
 
     def resume(self, widths: Widths) -> None:
+        """Stand still at these pulses. A servo that has none stays where it is."""
         self.targets = list(fill_gaps(widths, self.widths))
         self._places = [float(width) for width in self.targets]
         self._steps = [0.0] * len(self.targets)
@@ -78,11 +87,13 @@ class ServoJog:
         scale = self._slopes[index] * _SAFE_SHARE * PERIOD  # from degrees a second, to µs a frame
         speed = min(_GENTLE_SPEED, limits.speed) * scale
         acceleration = limits.acceleration * scale * PERIOD
-        way = self.targets[index] - self._places[index]
-        step = next_step(way, self._steps[index], speed, acceleration)
-        place = self.targets[index] if step == way else self._places[index] + step
+        target = self.targets[index]
+        distance = target - self._places[index]
+        step = next_step(distance, self._steps[index], speed, acceleration)
+        # Adding the last step could leave a rounding error, and the servo would never be at rest.
+        place = target if step == distance else self._places[index] + step
         self._steps[index] = step
-        self._places[index] = max(SHORTEST, min(LONGEST, place))
+        self._places[index] = clamp(place, SHORTEST, LONGEST)
 
 
 def _least_slope(servo: Servo) -> float:

@@ -1,4 +1,4 @@
-"""One instant of a movement, and the coordinates in which the head travels."""
+"""One instant of a movement, and the space in which the head travels."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -14,8 +14,9 @@ from ..kinematics.vectors import dot, turned
 from ..robot.edges import retry_inside_limit
 from ..robot.robot import Robot
 
-# The normal's x and y, the height, and the head's angle on the platform. The lean limit is a
-# disc in the first two, so no straight line or blend between allowed points can cross it.
+# A point is a pose as four numbers: the x and y of the platform's normal, the height in mm, and
+# the head's turn on the platform in degrees. The lean limit is a disc in the first two, so no
+# straight line or blend between allowed points can cross it. It is a plain sequence, for speed.
 Point = Sequence[float]
 
 
@@ -28,37 +29,48 @@ class Setpoint(NamedTuple):
 
 
 def setpoint_of(robot: Robot, pose: Pose, solver: str = "closed-form") -> Setpoint:
-    """Raises UnreachablePose if the pose is not allowed."""
+    """The setpoint for a pose. Raises UnreachablePose if the pose is not allowed."""
     angles = robot.inverse(pose, solver)
     pose = robot.top.taken(pose)
     return Setpoint(pose, point_of(pose), angles)
 
 
 def point_of(pose: Pose) -> Point:
+    """The pose as a point, whether or not it is allowed."""
     normal = pose.normal
-    u, v = platform_axes(normal)
-    turn = degrees(atan2(dot(pose.eye, v), dot(pose.eye, u)))
-    return normal[0], normal[1], pose.height, turn
+    normal_x, normal_y, _ = normal
+    ahead, left = platform_axes(normal)
+    turn = degrees(atan2(dot(pose.eye, left), dot(pose.eye, ahead)))
+    return normal_x, normal_y, pose.height, turn
 
 
 def setpoint_at(robot: Robot, point: Point) -> Setpoint:
-    """Raises UnreachablePose if the pose at `point` is not allowed."""
+    """The setpoint for a point. Raises UnreachablePose if the pose there is not allowed."""
     x, y, height, turn = point
-    if not x * x + y * y <= 1:
+    lean_sine_squared = x * x + y * y
+    if not lean_sine_squared <= 1:  # Written this way round, the test refuses NaN too.
         raise UnreachablePose("the head would lean past the horizontal", Limit.LEAN)
-    pose = Pose(*turned(*platform_axes((x, y, sqrt(1 - (x * x + y * y)))), turn), height)
+    normal = (x, y, sqrt(1 - lean_sine_squared))
+    ahead, left = platform_axes(normal)
+    eye, ear = turned(ahead, left, turn)
+    pose = Pose(eye, ear, height)
     return Setpoint(pose, point, robot.inverse(pose))
 
 
 def setpoint_near(robot: Robot, point: Point) -> Setpoint:
-    """The same between two checked points, where a path along a limit may pass just outside it."""
+    """Like `setpoint_at`, but a point that is only just outside a limit is moved inside it.
+
+    This is for a point between two checked ones, where a path along a limit may graze it.
+    """
     solve = partial(setpoint_at, robot)
     return retry_inside_limit(robot, solve, point, lambda height: (0, 0, height, 0), most=5e-3)
 
 
 def difference(start: Sequence[float], end: Sequence[float]) -> list[float]:
+    """`end` minus `start`, part by part."""
     return [b - a for a, b in zip(start, end, strict=True)]
 
 
 def largest_change(start: Sequence[float], end: Sequence[float]) -> float:
+    """The size of the difference in whichever part differs most."""
     return float(max(map(abs, map(sub, start, end))))

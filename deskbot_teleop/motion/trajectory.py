@@ -1,4 +1,7 @@
-"""Where the next setpoints come from. Either kind has been checked, and ends at rest."""
+"""Where the next setpoints come from: a planned move, or a motion that is playing.
+
+The generator treats the two alike. Either has been checked, and ends at rest.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -14,8 +17,11 @@ class Playable(Protocol):
 
     start: Pose
 
-    def frames(self) -> Iterator[Setpoint]: ...
-    def wind_down(self) -> None: ...
+    def frames(self) -> Iterator[Setpoint]:
+        """One setpoint for each frame."""
+
+    def wind_down(self) -> None:
+        """Make the frames still to come slow to rest, along the same path."""
 
 
 class Trajectory:
@@ -24,19 +30,21 @@ class Trajectory:
     def __init__(
         self, setpoints: Iterable[Setpoint] = (), count: float = 0, end: Setpoint | None = None
     ) -> None:
-        self._setpoints, self.end = iter(setpoints), end
+        self._setpoints = iter(setpoints)
+        self.end = end
         self.frames_left = count
 
     def after(self, first: Setpoint) -> "Trajectory":
-        """This one, with another setpoint ahead of it."""
+        """A trajectory that goes to `first`, and then follows this one."""
         return Trajectory(chain([first], self._setpoints), self.frames_left + 1, self.end)
 
     def next_setpoint(self) -> Setpoint | None:
+        """Take the next frame's setpoint, or None once they have run out."""
         self.frames_left = max(0, self.frames_left - 1)
         return next(self._setpoints, None)
 
     def wind_down(self) -> None:
-        """It can only run its length."""
+        """Do nothing, since a planned move can only run to its end."""
 
 
 class Playback:
@@ -45,10 +53,17 @@ class Playback:
     end = None
 
     def __init__(self, motion: Playable) -> None:
-        self._setpoints, self.wind_down = motion.frames(), motion.wind_down
+        self._motion = motion
+        self._setpoints = motion.frames()
         self.frames_left = inf
 
     def next_setpoint(self) -> Setpoint | None:
-        if (setpoint := next(self._setpoints, None)) is None:
+        """Take the next frame's setpoint, or None once they have run out."""
+        setpoint = next(self._setpoints, None)
+        if setpoint is None:
             self.frames_left = 0
         return setpoint
+
+    def wind_down(self) -> None:
+        """Slow to rest along the motion's own path."""
+        self._motion.wind_down()
