@@ -1,4 +1,4 @@
-"""The one rate that everything keeps, a servo's 50 pulses a second, and how long a move may be."""
+"""The frame rate that everything keeps, which is a servo's 50 Hz, and how long a move may be."""
 
 from numbers import Real
 

@@ -1,4 +1,8 @@
-"""Keeping the motion thread on time: when each frame is due, and its turn in the interpreter."""
+"""Keeping the motion thread on time: when each frame is due, and its turn in the interpreter.
+
+A *lull* is the time between two frames, in which other work does least harm. A *stall* is a gap
+between frames that is long enough to fire a watchdog.
+"""
 
 import sys
 import threading
@@ -8,18 +12,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 
+from ..bounds import clamp
 from ..timing import PERIOD
 
 _STALL = 0.4  # seconds without a frame that, between two heartbeats, can fire a watchdog
 _REPORT_TIMEOUT = 1.0  # seconds for an output to report that it did
 _STUCK = 2.0  # seconds without a frame, after which nobody waits for the loop
 _CATCH_UP = 0.05 * PERIOD  # the most by which a frame is brought forward, after a late one
-_MOST_OVERSLEEP = 0.35 * PERIOD
+_MOST_OVERSLEEP = 0.35 * PERIOD  # the most lateness that can count as usual
+_FRAMES_REMEMBERED = 20  # for judging what lateness is usual
+_SENDING = 0.15  # of a frame, by when its pulses have been sent
 _NEARLY_DUE = 0.001  # seconds before a frame, at which other work makes way for it
 
 
 class FrameClock:
-    """The motion thread calls `tick` and `rest`. Any thread may call the others.
+    """Paces the frames. The motion thread calls `tick` and `rest`, and any thread the others.
 
     The time is perf_counter's, because Windows' monotonic clock can tick as slowly as a frame.
     """
@@ -29,10 +36,13 @@ class FrameClock:
         now: Callable[[], float] = time.perf_counter,
         sleep: Callable[[float], None] = time.sleep,
     ) -> None:
-        self._now, self._sleep = now, sleep
-        self._last_tick = self._due = now()
-        self._lateness = deque([0.0] * 20, 20)  # of the last frames
-        self._stall, self._stall_ended = 0.0, -inf
+        self._now = now
+        self._sleep = sleep
+        self._last_tick = now()
+        self._due = self._last_tick  # when the next frame should begin
+        self._lateness = deque([0.0] * _FRAMES_REMEMBERED, maxlen=_FRAMES_REMEMBERED)
+        self._stall_seconds = 0.0
+        self._stall_ended = -inf
         self._resting = threading.Condition()  # notified at the end of each frame
         self._rest_ends = self._due
 
@@ -44,10 +54,12 @@ class FrameClock:
         """
         now = self._now()
         if now - self._last_tick > _STALL:
-            self._stall, self._stall_ended = now - self._last_tick, now
+            self._stall_seconds = now - self._last_tick
+            self._stall_ended = now
         self._last_tick = now
         self._lateness.append(now - self._due)
-        usual = min(_MOST_OVERSLEEP, sorted(self._lateness)[-3])
+        third_worst = sorted(self._lateness)[-3]  # One or two late frames are not yet usual.
+        usual = min(_MOST_OVERSLEEP, third_worst)
         self._due = max(self._due, now - usual - _CATCH_UP) + PERIOD
 
     def rest(self) -> None:
@@ -61,7 +73,7 @@ class FrameClock:
 
     @contextmanager
     def excused(self) -> Iterator[None]:
-        """For opening or closing an output, which may be slow but has time-outs of its own."""
+        """Time within this is no stall. Opening or closing an output has its own time-outs."""
         self._last_tick = inf
         try:
             yield
@@ -70,8 +82,8 @@ class FrameClock:
 
     def until_lull(self, frames: int) -> float:
         """Seconds until the pulses of the frame so many after the last will have been sent."""
-        wait = self._last_tick + (frames + 0.15) * PERIOD - self._now()
-        return max((frames - 1) * PERIOD, min((frames + 1) * PERIOD, wait))
+        seconds = self._last_tick + (frames + _SENDING) * PERIOD - self._now()
+        return clamp(seconds, (frames - 1) * PERIOD, (frames + 1) * PERIOD)
 
     def wait_for_lull(self) -> float:
         """Sleep through any frame that is due or under way, and return the seconds to the next.
@@ -79,8 +91,10 @@ class FrameClock:
         A frame that waits on its output is not waited for beyond a period.
         """
         with self._resting:
-            if self._lull_left() <= 0 and not self._resting.wait(PERIOD):
-                return PERIOD
+            if self._lull_left() <= 0:
+                has_frame_ended = self._resting.wait(PERIOD)
+                if not has_frame_ended:
+                    return PERIOD
             return self._lull_left()
 
     def _lull_left(self) -> float:
@@ -91,29 +105,35 @@ class FrameClock:
         now = self._now()
         if now - self._last_tick > _STALL:
             return now - self._last_tick
-        return self._stall if now - self._stall_ended < _REPORT_TIMEOUT else 0
+        if now - self._stall_ended < _REPORT_TIMEOUT:
+            return self._stall_seconds
+        return 0
 
     def is_stuck(self) -> bool:
         """Whether the thread has stopped making frames."""
         if self._now() - self._last_tick > _STUCK:
-            self._sleep(0.1)  # if the whole process was frozen, the loop is about to wake too
+            self._sleep(0.1)  # If the whole process was frozen, the loop is about to wake too.
         return self._now() - self._last_tick > _STUCK
 
 
-# The thread needs the interpreter lock back after each system call, and by default a busy thread
-# keeps it for 5 ms each time.
+# The motion thread needs the interpreter lock back after each system call, and by default a busy
+# thread keeps it for 5 ms each time.
 _TURN = 0.0002  # seconds
 
 _lock = threading.Lock()
-_intervals: list[float] = []  # as each present user found it
+_intervals: list[float] = []  # the switch interval that each open `short_turns` found
 
 
 @contextmanager
 def short_turns() -> Iterator[None]:
-    """Within this, threads swap often. The last to leave undoes it, unless it has been changed."""
+    """Within this, Python switches threads often, so that a busy one cannot delay a frame.
+
+    Blocks may overlap. The last to end restores the switch interval, unless other code has set it.
+    """
     with _lock:
-        _intervals.append(sys.getswitchinterval())
-        if _intervals[-1] > _TURN:
+        found = sys.getswitchinterval()
+        _intervals.append(found)
+        if found > _TURN:
             sys.setswitchinterval(_TURN)
         ours = sys.getswitchinterval()
     try:
@@ -121,5 +141,7 @@ def short_turns() -> Iterator[None]:
     finally:
         with _lock:
             before = _intervals.pop()
-            if not _intervals and sys.getswitchinterval() == ours != before:
-                sys.setswitchinterval(before + 1e-9)  # it rounds down to whole microseconds
+            is_last = not _intervals
+            is_still_ours = sys.getswitchinterval() == ours
+            if is_last and is_still_ours and ours != before:
+                sys.setswitchinterval(before + 1e-9)  # Python rounds down to whole microseconds.

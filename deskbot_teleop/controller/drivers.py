@@ -1,4 +1,9 @@
-"""Who may move the head. A person outranks every program, and programs take turns."""
+"""Who may move the head. A person outranks every program, and programs take turns.
+
+Whoever last moved the gaze is the *driver*. A person keeps programs out until a little after their
+movement ends. A program keeps other programs from the gaze while it goes on sending targets. A
+hold, or a person's release, keeps programs out until `let_programs_in`.
+"""
 
 from ..errors import Outranked
 from ..timing import PERIOD
@@ -13,9 +18,7 @@ class Drivers:
 
     def __init__(self) -> None:
         self.driver: Source | None = None  # whoever has the gaze, or is still moving it
-        self._quiet_seconds = (
-            0.0  # seconds since a program's last target, or a person's last movement
-        )
+        self._quiet_seconds = 0.0  # since a program's last target, or a person's last movement
         self._turn: Move | None = None  # see `turn_of_another`
         self._released_by_person = False
         self._held_by_person = False
@@ -23,6 +26,7 @@ class Drivers:
 
     @property
     def programs_kept_out(self) -> bool:
+        """Whether the head is on hold."""
         return self._held_by_person or self._held_by_program
 
     def require_power(self, source: Source) -> None:
@@ -47,6 +51,7 @@ class Drivers:
             )
 
     def require_gaze(self, source: Source) -> None:
+        """To move the gaze, a program must also wait for any other program's turn to end."""
         self.require_gesture(source)
         keeper = self._keeper()
         if keeper and keeper is not source and not source.is_person:
@@ -69,23 +74,26 @@ class Drivers:
         return self._turn
 
     def take(self, source: Source) -> None:
-        """The source has just moved the gaze."""
+        """Make this source the driver, since it has just moved the gaze."""
         self._end_turn(Outcome.SUPERSEDED if source is self.driver else Outcome.ARRIVED)
         self.driver = source
         self._quiet_seconds = 0.0
 
     def leave(self, source: Source) -> None:
+        """Free the gaze at once, if this source has it."""
         if self.driver is source:
             self.driver = None
             self._end_turn(Outcome.ARRIVED)
 
     def hold(self, source: Source) -> None:
+        """Keep programs out. Only a person can undo a person's hold."""
         if source.is_person:
             self._held_by_person = True
         else:
             self._held_by_program = True
 
     def release(self, source: Source) -> None:
+        """Note who released the servos, since a program may not undo a person's release."""
         if source.is_person:
             self._released_by_person = True
 
@@ -102,7 +110,8 @@ class Drivers:
             self._quiet_seconds = 0.0
         else:
             self._quiet_seconds += PERIOD
-        if self._quiet_seconds > (_PERSON_KEEPS if self.driver.is_person else _PROGRAM_KEEPS):
+        keeps_for = _PERSON_KEEPS if self.driver.is_person else _PROGRAM_KEEPS
+        if self._quiet_seconds > keeps_for:
             self._end_turn(Outcome.ARRIVED)
             if not moving:
                 self.driver = None

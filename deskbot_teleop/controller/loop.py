@@ -1,4 +1,9 @@
-"""The 50 Hz loop. It has its own thread, alone writes to the output, and waits for no screen."""
+"""The 50 Hz loop. It has its own thread, alone writes to the output, and waits for no screen.
+
+In each frame it asks its owner for the pulses, and writes them. If the output fails, the loop
+closes it and runs on, so that it can open it again when the owner wants power. It ends only once
+the owner wants to, and the pulses are known to be off.
+"""
 
 import threading
 from typing import Protocol
@@ -13,21 +18,43 @@ _RETRY_FRAMES = 25  # between tries at switching off an output that has gone awa
 class Owner(Protocol):
     """What the loop asks of the runner, and tells it."""
 
-    def wants_output(self) -> bool: ...
-    def wants_to_end(self) -> bool: ...
-    def next_widths(self) -> Widths: ...
-    def on_connected(self, found: Widths) -> None: ...
-    def on_failure(self, failure: OutputError, last_pulses: Widths) -> None: ...
-    def on_switched_off(self) -> None: ...
-    def on_ended(self, bug: Exception | None) -> None: ...
+    def wants_output(self) -> bool:
+        """Whether to open the output, if it is closed."""
+
+    def wants_to_end(self) -> bool:
+        """Whether the loop may end, once the pulses are off."""
+
+    def next_widths(self) -> Widths:
+        """Move on by one frame, and return its pulses."""
+
+    def on_connected(self, found: Widths) -> None:
+        """The output has opened, and its pins were carrying these pulses."""
+
+    def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
+        """The output has failed and been closed, with the servos left at these pulses."""
+
+    def on_switched_off(self) -> None:
+        """A failed output has come back, and the pulses that were left on it are now off."""
+
+    def on_ended(self, bug: Exception | None) -> None:
+        """The thread is ending. `bug` is the unexpected exception that ended it, if one did."""
 
 
 class Loop:
+    """Writes its owner's pulses to the output, once in each frame.
+
+    Attributes:
+        silent: The output has confirmed that the pulses are off, or is closed.
+        is_unattended: Nobody is there to run `deskbot release` after a failure, so the loop keeps
+            trying to switch the pulses off itself.
+    """
+
     def __init__(self, output: Output, owner: Owner) -> None:
-        self._output, self._owner = output, owner
+        self._output = output
+        self._owner = owner
         self.clock = FrameClock()
-        self.silent = True  # the output has confirmed that the pulses are off, or is closed
-        self.is_unattended = False  # Nobody is there to run `deskbot release` after a failure.
+        self.silent = True
+        self.is_unattended = False
         self._frames_closed = 0
         self._connected = False
         self._last_pulses: Widths = (OFF,) * len(output.wires)  # where each servo was left
@@ -42,7 +69,8 @@ class Loop:
         """Open the output, and return the pulses that its pins were carrying."""
         with self.clock.excused():
             found = self._output.open()
-        self._connected, self.silent = True, self._output.silent
+        self._connected = True
+        self.silent = self._output.silent
         return found
 
     def start(self) -> None:
@@ -50,12 +78,14 @@ class Loop:
         self._thread.start()
 
     def frame(self) -> None:
-        output, owner = self._output, self._owner
+        """Do one frame's work. While the output is not ready for more, the head waits."""
+        output = self._output
+        owner = self._owner
         try:
             if not self._connected and owner.wants_output():
                 owner.on_connected(self.connect())
             if self._connected and output.ready():
-                self.silent = False  # until this frame is known to have no pulse in it
+                self.silent = False  # Other threads must assume a pulse until the write is done.
                 output.write(owner.next_widths())
                 self.silent = output.silent
                 self._last_pulses = fill_gaps(output.carrying, self._last_pulses)
@@ -88,7 +118,9 @@ class Loop:
             self._owner.on_ended(bug)
 
     def _fail(self, failure: OutputError) -> None:
-        if isinstance(failure, SwitchedOff) and (seconds := self.clock.recent_stall()):
+        """Close the output and tell the owner. If a stall fired the watchdog, say so."""
+        seconds = self.clock.recent_stall() if isinstance(failure, SwitchedOff) else 0
+        if seconds:
             failure = SwitchedOff(
                 f"the watchdog switched off the pulses: this program stood still for "
                 f"{seconds:.1f} s, frozen or in one call that held the Python interpreter."
@@ -100,4 +132,5 @@ class Loop:
     def _disconnect(self) -> None:
         with self.clock.excused():
             self._output.close()
-        self._connected, self.silent = False, True
+        self._connected = False
+        self.silent = True

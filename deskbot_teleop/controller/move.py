@@ -18,6 +18,8 @@ KEYBOARD = Source("keyboard", is_person=True)
 
 
 class Outcome(StrEnum):
+    """How a Move ended."""
+
     ARRIVED = "arrived"
     SUPERSEDED = "superseded"  # by another movement, or by parking
     STOPPED = "stopped"  # by a stop, a release, a failure, or a way that is blocked
@@ -41,7 +43,8 @@ class Move:
     def end(self, outcome: Outcome, cause: DeskbotError | None = None) -> None:
         """Give the move its outcome, unless it has one already."""
         if not self.outcome:
-            self.cause = cause  # first, since other threads look at the outcome without the lock
+            # The cause is set first, since other threads read the outcome without the lock.
+            self.cause = cause
             self.outcome = outcome
 
     def check_wanted(self, *_progress: object) -> None:

@@ -1,4 +1,16 @@
-"""The controller that moves the head by poses: its commands, the idle timer and the recorder."""
+"""The controller that moves the head by poses: its commands, the idle timer and the recorder.
+
+A command that moves the gaze takes the same steps, all under the runner's lock (see `_movement`):
+
+1. Ask `Drivers` whether its source may move the head now.
+2. Power the servos if the idle timer parked them, which we call *dozing*.
+3. Apply its event's row of the table, which settles whatever was under way.
+4. Add its own movement, which the motion thread carries out in the frames that follow.
+
+Two kinds of command begin earlier, so that a stop in the meantime can cancel them. Whatever is
+held, such as a key, first takes a `grip`. Whatever needs slow work, such as reading a file, first
+places an `order`, and does that work outside the lock.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,13 +32,15 @@ from .table import Event, Movers
 
 
 class Snapshot(NamedTuple):
-    setpoint: Setpoint
+    """What a screen or a program can see of the controller, all from one moment."""
+
+    setpoint: Setpoint  # where the head is
     target: Pose  # the gaze, as a program left it; during a playback, where the head is
     start: Pose  # the gaze, as a person sees it
     limit: UnreachablePose | None  # what cut the last movement short
     dozing: bool  # It is parked for want of input, so any movement wakes it.
     recorder: Recorder | None
-    driver: str | None
+    driver: str | None  # the name of the source that has the gaze
     programs_kept_out: bool
 
 
@@ -85,6 +99,7 @@ class PoseController:
             self._movers.jog.jog(rates)
 
     def end_jog(self) -> None:
+        """Brake the jog, because its keys have been let go."""
         with self.runner.command():
             self._movers.jog.jog({})
 
@@ -94,6 +109,7 @@ class PoseController:
             return self._movers.gaze.target
 
     def aim(self, coordinates: Coordinates, grip: Grip) -> None:
+        """Send the gaze to these coordinates, as a drag does, sliding along any limit."""
         with self._held_movement(Event.HELD, grip):
             self._movers.jog.aim(coordinates)
 
@@ -160,8 +176,8 @@ class PoseController:
     def glide(self, order: Move, *poses: Pose, seconds: float = 0) -> Move:
         """Carry out an order to visit each pose in turn."""
         for pose in poses:
-            self.robot.inverse(pose)
-        frames = ceil(round(seconds / PERIOD, 6))
+            self.robot.inverse(pose)  # This refuses a bad pose before anything has changed.
+        frames = ceil(round(seconds / PERIOD, 6))  # A rounding error must not add a frame.
         event = Event.GLIDE if order.by.is_person else Event.TARGET
         with self._carrying_out(order), self._movement(event, order.by, order):
             # Many targets may come within one frame, and only the last is worth planning for.
@@ -210,6 +226,7 @@ class PoseController:
             return self.stop(by)
 
     def release(self, by: Source = KEYBOARD) -> None:
+        """Switch the pulses off where the head is. Only `power` starts them again."""
         with self.runner.command():
             self._dozing = False
             self._drivers.release(by)
@@ -225,21 +242,24 @@ class PoseController:
     # The rest
 
     def turn_of_another(self, source: Source) -> Move:
-        """See `Drivers.turn_of_another`."""
+        """A Move that arrives once no other program keeps the gaze from this source.
+
+        It is superseded if that program sends another target first.
+        """
         with self.runner.command():
             return self._drivers.turn_of_another(source)
 
     def leave(self, source: Source) -> None:
-        """A source has gone. Its last move goes on."""
+        """Free the gaze from a source that has gone. Its last move goes on."""
         with self.runner.command():
             self._drivers.leave(source)
 
     def stay_awake(self) -> None:
-        """Somebody is there, so put off the idle timer."""
+        """Restart the idle timer, because somebody is there."""
         self._idle_frames = 0
 
     def record(self, recorder: Recorder | None) -> None:
-        """Give it every frame's pose from now on. Closing it is slow, and left to the caller."""
+        """Give the recorder every frame's pose. Closing it is slow, and left to the caller."""
         with self.runner.command():
             self._recorder = recorder
 
@@ -257,12 +277,20 @@ class PoseController:
                 setpoint=gaze.head.setpoint,
                 target=self.pose if gaze.head.playing else gaze.target,
                 start=self._movers.start,
-                limit=self._movers.jog.limit or gaze.generator.blocked or gaze.head.blocked,
+                limit=self._last_limit(),
                 dozing=self._dozing,
                 recorder=self._recorder,
                 driver=driver.name if driver else None,
                 programs_kept_out=self._drivers.programs_kept_out,
             )
+
+    def _last_limit(self) -> UnreachablePose | None:
+        """What cut the last movement short: the jog's limit, or the gaze's, or the head's."""
+        gaze = self._movers.gaze
+        for limit in (self._movers.jog.limit, gaze.generator.blocked, gaze.head.blocked):
+            if limit:
+                return limit
+        return None
 
     @contextmanager
     def _movement(self, event: Event, by: Source, order: Move | None = None) -> Iterator[None]:
@@ -274,6 +302,7 @@ class PoseController:
 
     @contextmanager
     def _held_movement(self, event: Event, grip: Grip) -> Iterator[None]:
+        """Like `_movement`, but it raises Cancelled if a stop has broken the grip."""
         with self.runner.command():
             grip.check()
             with self._movement(event, grip.by):
@@ -281,6 +310,7 @@ class PoseController:
 
     @contextmanager
     def _carrying_out(self, order: Move) -> Iterator[None]:
+        """Hold the lock for an order that is still wanted, and withdraw the order on a failure."""
         with self.runner.command(), self.preparing(order):
             order.check_wanted()
             yield
@@ -291,16 +321,19 @@ class PoseController:
         self._drivers.take(by)
 
     def _require_gesture(self, by: Source) -> None:
+        """Raise Outranked unless this source may start a gesture now."""
         self._drivers.require_gesture(by)
         gesturer = self._movers.gesturer
         if gesturer and gesturer.is_person and not by.is_person:
             raise Outranked("a person's gesture is playing. Send yours when it has ended.")
 
     def _can_wake(self) -> bool:
+        """Whether the head is only dozing, so that a movement may power it again."""
         status = self.runner.status
         return self._dozing and not (status.failure or status.ending)
 
     def _wake(self) -> None:
+        """Power a dozing head, and restart the idle timer. Raises Unpowered if it cannot move."""
         if self._can_wake():
             self._power()
         self.runner.require_power()
@@ -312,16 +345,22 @@ class PoseController:
         self.stay_awake()
 
     def _after_frame(self) -> None:
+        """Count the frame for the drivers, record it, and run the idle timer."""
         status = self.runner.status
         self._drivers.advance(moving=self._movers.is_driven)
         if status.ending or status.power not in (Power.ON, Power.PARKING):
             return
         if self._recorder:
             self._recorder.add(self.pose)
+        self._advance_idle_timer(status.power)
+
+    def _advance_idle_timer(self, power: Power) -> None:
         self._idle_frames += 1
         if self._movers.is_in_use:
             self.stay_awake()
-        is_idle = self._idle_seconds and self._idle_frames * PERIOD > self._idle_seconds
-        if is_idle and status.power is Power.ON and self._movers.at_rest:
+        if not self._idle_seconds:
+            return
+        is_idle = self._idle_frames * PERIOD > self._idle_seconds
+        if is_idle and power is Power.ON and self._movers.at_rest:
             self._dozing = True
             self.runner.park()

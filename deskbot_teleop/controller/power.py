@@ -3,6 +3,8 @@
 ENDED → STARTING → ON → PARKING → RELEASED
            ↑                         │
            └── RELEASED or LOST ←────┘   (any state can be released, or lost)
+
+Starting powers the servos one at a time. Parking glides home, lets the servos settle, and releases.
 """
 
 from collections.abc import Sequence
@@ -43,19 +45,24 @@ class Mover(Protocol):
 
 
 class Power(StrEnum):
+    """The state of the servos' pulses."""
+
     STARTING = "starting"
     ON = "powered"
     PARKING = "parking"
     RELEASED = "released"
-    LOST = "lost"  # the output failed, or the watchdog fired
-    ENDED = "ended"
+    LOST = "lost"  # The output failed, or the watchdog fired.
+    ENDED = "ended"  # The run has not begun, or is over.
 
     @property
     def pulsing(self) -> bool:
+        """Whether pulses are being sent in this state."""
         return self in (Power.STARTING, Power.ON, Power.PARKING)
 
 
 class PowerSequence:
+    """Goes through the states of Power, and passes on the mover's pulses while they allow."""
+
     def __init__(self, mover: Mover) -> None:
         self._mover = mover
         self.power = Power.ENDED
@@ -79,21 +86,25 @@ class PowerSequence:
             self._mover.resume(found)
 
     def park(self) -> None:
+        """Send the mover home, to be released there. This does nothing unless the power is ON."""
         if self.power is Power.ON:
             self.power = Power.PARKING
             self._frames = 0
             self._mover.go_home()
 
     def release(self) -> None:
+        """Stop the pulses where the servos are."""
         if self.power.pulsing:
             self.power = Power.RELEASED
             self._mover.halt()
 
     def lose(self, last_pulses: Widths) -> None:
+        """Note that the output has failed, and put the mover where the servos were left."""
         self.power = Power.LOST
         self._mover.resume(last_pulses)
 
     def next_widths(self) -> Widths:
+        """Move on by one frame, and return its pulses in microseconds, or OFF."""
         if self.power is Power.STARTING:
             return self._advance_starting()
         if self.power is Power.PARKING and self._mover.at_rest:
@@ -106,6 +117,7 @@ class PowerSequence:
         return self._mover.widths
 
     def _advance_starting(self) -> Widths:
+        """Give pulses to the servos whose turn has come, and to any that had them already."""
         turn = self._frames // _STAGGER
         self._frames += 1
         widths = tuple(

@@ -1,4 +1,12 @@
-"""The part that both controllers share: the loop and its lock, the servos' power, and failures."""
+"""The part that both controllers share: the loop and its lock, the servos' power, and failures.
+
+The runner stands between the threads that give commands and the motion thread. Each touches the
+mover only inside `command`, which holds the one lock. The output is written outside the lock, so
+a slow output never holds up a command.
+
+A failure on the motion thread cannot be raised there. The runner keeps it, and raises it in
+whichever thread next calls `check` or `wait`, or leaves the `with` block.
+"""
 
 import threading
 import time
@@ -15,7 +23,8 @@ from .clock import FrameClock
 from .loop import Loop
 from .power import Mover, Power, PowerSequence
 
-# Makes the output. The user's own function needs the angles of the frame that is being sent.
+# An OutputMaker is given a function that returns the angles of the frame that is being sent,
+# because a user's own output function needs them.
 OutputMaker = Callable[[Callable[[], object]], Output]
 
 _NOT_RUNNING = "the servos are not running. Move the head inside a `with` block."
@@ -27,6 +36,8 @@ _STUCK = (
 
 
 class Status(NamedTuple):
+    """How the runner stands at one moment."""
+
     power: Power
     ending: bool  # It is parking for the last time, or has done so.
     failure: Exception | None
@@ -96,22 +107,36 @@ class Runner:
     ) -> None:
         with self._exit:
             self.end()
-            # A signal can strike between taking the lock and the `try` that would give it back.
-            with suppress(RuntimeError):
-                while True:
-                    self._lock.release()
-            while not self.is_over():
-                try:
-                    time.sleep(PERIOD / 2)
-                except KeyboardInterrupt:  # A second Ctrl-C does not wait for the parking.
-                    self.release()
+            self._drop_lock()
+            self._wait_for_parking()
+            self._report_failure(error)
+
+    def _drop_lock(self) -> None:
+        """Give back every hold that this thread has on the lock, so that the loop can park.
+
+        A signal can strike between taking the lock and the `try` that would give it back.
+        """
+        with suppress(RuntimeError):
+            while True:
+                self._lock.release()
+
+    def _wait_for_parking(self) -> None:
+        while not self.is_over():
             try:
-                if not self._reported:
-                    self._raise_failure()
-            except Exception as failure:
-                if error is None:
-                    raise
-                error.add_note(str(failure))  # It may say that the servos are still powered.
+                time.sleep(PERIOD / 2)
+            except KeyboardInterrupt:  # A second Ctrl-C does not wait for the parking.
+                self.release()
+
+    def _report_failure(self, leaving: BaseException | None) -> None:
+        """Raise a failure that nobody has heard of, or note it on the exception that is leaving."""
+        if self._reported:
+            return
+        try:
+            self._raise_failure()
+        except Exception as failure:
+            if leaving is None:
+                raise
+            leaving.add_note(str(failure))  # It may say that the servos are still powered.
 
     # For a run that nobody watches: call `stand_by`, then `open_output`, and then enter.
 
@@ -190,7 +215,7 @@ class Runner:
 
     @property
     def status(self) -> Status:
-        """It takes no lock, so it works even when the loop is stuck."""
+        """The present Status. Reading it takes no lock, so it works even when the loop is stuck."""
         power = self._sequence.power
         return Status(power, self._ending, self._failure, self._at_rest, self._loop.silent)
 
@@ -216,13 +241,15 @@ class Runner:
         It returns at once where waiting would hold up the loop: in an output function, or in a
         signal handler that has interrupted a command.
         """
-        in_the_way = self._loop.is_this_thread or self._holder == threading.get_ident()
-        while not (until() or self._failure or in_the_way or self.is_over()):
+        would_block_loop = self._loop.is_this_thread or self._holder == threading.get_ident()
+        while not until():
+            if self._failure or would_block_loop or self.is_over():
+                break
             time.sleep(PERIOD / 2)
         self._raise_failure()
 
     def wait_out_stall(self) -> None:
-        """Straight after a stall, the loop has yet to hear whether the pulses were cut."""
+        """Straight after a stall, wait until the loop has heard whether the pulses were cut."""
         clock = self._loop.clock
         with suppress(OutputError):
             self.wait(lambda: self._sequence.power is not Power.ON or not clock.recent_stall())
@@ -235,7 +262,7 @@ class Runner:
         """Sleep through any frame that is due or under way, and return the seconds to the next."""
         return self._loop.clock.wait_for_lull()
 
-    # For the loop
+    # For the loop. `loop.Owner` says what each of these means.
 
     def wants_output(self) -> bool:
         return self._sequence.power is Power.STARTING
@@ -270,7 +297,8 @@ class Runner:
 
     def on_ended(self, bug: Exception | None) -> None:
         with self.command():
-            self._failure = bug or self._failure
+            if bug is not None:
+                self._failure = bug
             try:
                 self._mover.cancel(None)
             finally:  # The same bug may strike again, and nobody must be left waiting.
@@ -280,12 +308,15 @@ class Runner:
         return not self._ending and self._sequence.power is not Power.ENDED
 
     def _start(self) -> None:
+        """Begin powering the servos, and forget any failure."""
         self._sequence.start()
         self._failure = None
         self._reported = False
 
     def _raise_failure(self) -> None:
-        if failure := self._failure:
+        """Raise the failure that is being kept, if any, or OutputError if the loop is stuck."""
+        failure = self._failure
+        if failure:
             self._reported = True
             raise failure
         self._raise_if_stuck()

@@ -9,7 +9,11 @@ from .runner import OutputMaker, Runner
 
 
 class ServoController:
-    """It starts released. `widths` and `targets` are in microseconds, one for each pin."""
+    """Moves servos by pulse width, from any thread. Enter its `runner`, which starts released.
+
+    `widths` are the present pulses and `targets` are where they are going, in microseconds for each
+    pin. Once the last parking has begun, movements are ignored.
+    """
 
     def __init__(self, robot: Robot, make_output: OutputMaker) -> None:
         self._jog = ServoJog(robot)
@@ -32,21 +36,24 @@ class ServoController:
         self.runner.release()
 
     def power_at_targets(self) -> None:
-        """Start at the targets, since the first pulse is a jump wherever it is."""
+        """Power the servos at their targets, since the first pulse is a jump wherever it is."""
         with self.runner.command():
             self._jog.resume(self.targets)
             self.runner.power()
 
     def park_at(self, widths: Sequence[int]) -> None:
+        """Choose the pulses to park at when the run ends. This moves nothing now."""
         with self.runner.command():
             self._jog.home = list(widths)
 
     def move(self, widths: Sequence[int]) -> None:
+        """Glide to these pulses."""
         with self.runner.command():
             if not self.runner.status.ending:
                 self._jog.go_to(widths)
 
     def stop(self) -> None:
+        """Make the present pulses the targets."""
         self.move(self.widths)
 
     def wiggle(self, index: int, ends: Sequence[int]) -> None:
