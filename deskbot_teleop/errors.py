@@ -4,7 +4,19 @@ from enum import StrEnum
 
 
 class DeskbotError(Exception):
-    """An expected failure. Its message names the cause and the cure."""
+    """An expected failure. Its message names the cause and the cure.
+
+    Catch it to handle whatever a user can put right, such as a bad robot file, a pose that is out
+    of reach, or an output that has gone away.
+
+    >>> from deskbot_teleop import DeskbotError, Head, Robot
+    >>> head = Head(Robot.default(), output="mock")
+    >>> try:
+    ...     head.move_to(head.robot.home)
+    ... except DeskbotError as error:
+    ...     print(error)
+    the servos are not running. Move the head inside a `with` block.
+    """
 
 
 class BadValue(DeskbotError, ValueError):
@@ -42,18 +54,29 @@ class Cancelled(Outranked):
 class Limit(StrEnum):
     """What can stand in a pose's way."""
 
-    REACH = "reach"
-    BASE = "base"
-    KNEE = "knee"
-    RANGE = "range"
-    LEAN = "lean"
-    SINGULARITY = "singularity"
+    REACH = "reach"  # A leg is too short for the pose, or too long to fold into it.
+    BASE = "base"  # A corner of the platform would be below the servo shafts.
+    KNEE = "knee"  # A knee would be too nearly straight or folded.
+    RANGE = "range"  # A servo would be outside its range.
+    LEAN = "lean"  # The platform would lean further than the robot's limit.
+    SINGULARITY = "singularity"  # The servos would lose control of the platform.
 
 
 class UnreachablePose(DeskbotError):
     """A pose that the robot cannot or may not take.
 
-    `limit` is the check that refused it, and `servo` the servo concerned, if there is one.
+    >>> from deskbot_teleop import Head, Pose, Robot, UnreachablePose
+    >>> with Head(Robot.default(), output="mock") as head:
+    ...     try:
+    ...         head.move_to(Pose.from_angles(height=200))
+    ...     except UnreachablePose as refusal:
+    ...         print(refusal.limit, refusal.servo)
+    reach leg0
+
+    Attributes:
+        limit: The check that refused it, which is also a string: "reach", "base", "knee", "range",
+            "lean" or "singularity".
+        servo: The name of the servo concerned, or None if there is no single one.
     """
 
     def __init__(self, message: str, limit: Limit = Limit.REACH, servo: str | None = None) -> None:

@@ -1,4 +1,4 @@
-"""The robot's head, for programs."""
+"""The robot's head, for programs. `Head` turns each call into the controller's commands."""
 
 import os
 import warnings
@@ -29,9 +29,27 @@ class Head:
     """Moves the real head, or a mock one, within all the robot's limits.
 
     The servos are powered inside a `with` block, and are parked and released however it ends.
-    `output` is "auto", "pigpio", "kernel-pwm", "pca9685", "mock", or a function to call with
-    each frame's angles and pulses. `host` and `port` are pigpiod's.
+
+    >>> from deskbot_teleop import Head, Pose, Robot
+    >>> robot = Robot.default()
+    >>> with Head(robot, output="mock") as head:
+    ...     head.move_to(Pose.from_angles(rotate=20, tilt=10, height=robot.home_height))
+    ...     print(f"{head.pose.rotate:.0f}° left, {head.pose.tilt:.0f}° up")
+    True
+    20° left, 10° up
+
     If the output fails, calls raise DeskbotError until `power` or a new `with` block reconnects.
+    They also raise it in a process that was forked inside the block.
+
+    Args:
+        robot: The robot to move, such as `Robot.load()`.
+        output: "auto", "pigpio", "kernel-pwm", "pca9685", "mock", or a function to call with each
+            frame's angles in degrees and pulses in microseconds.
+        host: The host that pigpiod runs on.
+        port: The port that pigpiod listens on.
+
+    Raises:
+        DeskbotError: The output is unknown, or cannot be opened on entering the block.
     """
 
     def __init__(
@@ -43,8 +61,10 @@ class Head:
     ) -> None:
         def make_output(angles: Callable[[], object]) -> Output:
             custom = custom_output(robot.wires, output, angles)
+            if custom:
+                return custom
             asked = OutputSettings(str(output), host, port)
-            return custom or choose_output(robot.wires, asked, robot.output)
+            return choose_output(robot.wires, asked, robot.output)
 
         self.robot = robot
         self._controller = PoseController(robot, make_output)
@@ -53,12 +73,19 @@ class Head:
             for doubt in doubts_about_a_program(robot):
                 warnings.warn(doubt, stacklevel=2)
         self._block = ExitStack()
-        self._process: int | None = None  # the one that is inside the `with` block
+        self._process: int | None = None  # the id of the process that is inside the `with` block
 
     @staticmethod
     def connect() -> "RemoteHead":
-        """Share the head with `deskbot serve` or the teleop, whichever is running."""
-        from .remote.head import RemoteHead  # not at launch, which does not need it
+        """Share the head with `deskbot serve` or the teleop, whichever is running.
+
+        Returns:
+            A head with the same calls, which it sends over that program's socket.
+
+        Raises:
+            DeskbotError: Neither program is running.
+        """
+        from .remote.head import RemoteHead  # Importing it here keeps launch quick.
 
         return RemoteHead()
 
@@ -68,13 +95,14 @@ class Head:
             block.enter_context(short_turns())
             block.enter_context(self._suggesting_power())
             block.enter_context(self._runner)
-            self._block, self._process = block.pop_all(), os.getpid()
+            self._block = block.pop_all()
+            self._process = os.getpid()
         return self
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if self._process == os.getpid():  # a forked child leaves the head to its parent
+        if self._process == os.getpid():  # A forked child leaves the head to its parent.
             self._process = None
             self._block.__exit__(kind, error, trace)
 
@@ -87,12 +115,21 @@ class Head:
     def move_to(
         self, pose: Pose, wait: bool = True, clamp: bool = False, seconds: float = 0
     ) -> bool:
-        """Head for `pose` from whatever is under way, and wait unless `wait` is false.
+        """Move to a pose, in place of whatever is under way.
 
-        Returns True on arrival, and False if it did not wait, or was stopped or superseded first.
-        Raises UnreachablePose, changing nothing, if the pose is not allowed. With `clamp`, it goes
-        to the farthest allowed pose in that direction instead. With `seconds`, from 0 to 60, the
-        move takes that long, or longer if the limits need it.
+        Args:
+            pose: Where to go.
+            wait: If False, return at once while the head moves on.
+            clamp: If the pose is not allowed, go to the farthest allowed one in its direction.
+            seconds: How long to take, from 0 to 60. The move takes longer if the limits need it.
+
+        Returns:
+            True on arrival. False if it did not wait, or was stopped or superseded first.
+
+        Raises:
+            UnreachablePose: Without `clamp`, the pose is not allowed, and nothing has changed. It
+                is also raised if the head finds no way there while the call waits.
+            DeskbotError: An argument is bad, the servos are not powered, or the output has failed.
         """
         require_pose(pose)
         require_seconds(seconds)
@@ -113,20 +150,45 @@ class Head:
     ) -> bool:
         """Aim the eyes at a point, with the ears level and the height unchanged.
 
-        The point is in millimetres from the centre of the base, level with the servo shafts:
-        x ahead, y to the robot's left, and z up. Otherwise this is like `move_to`.
+        The point is measured from the centre of the base, level with the servo shafts.
+
+        Args:
+            x: Millimetres ahead.
+            y: Millimetres to the robot's left.
+            z: Millimetres up.
+            wait: If False, return at once while the head moves on.
+            clamp: If the head cannot aim there, turn as far toward the point as it may.
+            seconds: How long to take, from 0 to 60. The move takes longer if the limits need it.
+
+        Returns:
+            True on arrival. False if it did not wait, or was stopped or superseded first.
+
+        Raises:
+            UnreachablePose: Without `clamp`, no allowed pose aims at the point.
+            DeskbotError: The robot has a plate and no head, or as for `move_to`.
         """
         self._refuse_forked_child()
-        pose = aim_at_point(self.robot, (x, y, z), self._controller.snapshot.target.height, clamp)
+        height = self._controller.snapshot.target.height
+        pose = aim_at_point(self.robot, (x, y, z), height, clamp)
         return self.move_to(pose, wait, clamp, seconds)
 
     def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> bool:
-        """Play a gesture by name, or a motion file, with a warning if it has to be slowed.
+        """Play a gesture or a motion file, with a warning if it has to be slowed or shrunk.
 
-        Returns as `move_to` does. Raises DeskbotError, changing nothing, unless the head can
-        follow all of it.
+        Args:
+            motion: A gesture's name, such as "nod", or the path of a motion file.
+            speed: A factor on the motion's own speed, so 2 plays it twice as fast.
+            wait: If False, return as soon as the motion has been read and checked.
+
+        Returns:
+            True on arrival. False if it did not wait, or was stopped or superseded first.
+
+        Raises:
+            DeskbotError: The motion cannot be read, the head cannot follow all of it, or the speed
+                is out of range, and nothing has changed. Or the servos are not powered, or the
+                output has failed.
         """
-        from .playback.timed_motion import prepare  # not at launch, which does not need it
+        from .playback.timed_motion import prepare  # Importing it here keeps launch quick.
 
         with self._running():
             order = self._controller.order()
@@ -145,19 +207,36 @@ class Head:
         """Brake and hold, and return once the head is at rest or has a new target.
 
         Any thread may call this. It does not hold up the parking at the end of the block.
+
+        Raises:
+            DeskbotError: The call is outside the `with` block, or the output has failed.
         """
         with self._running():
             self._follow(self._controller.stop(), wait=True, forgive=DeskbotError)
 
     def release(self) -> None:
-        """Switch the pulses off where the head is, and return once they are off."""
+        """Switch the pulses off where the head is, and return once they are off.
+
+        Any thread may call this. A move that is under way raises DeskbotError, and so does every
+        later one until `power`.
+
+        Raises:
+            DeskbotError: The call is outside the `with` block, or the output has failed.
+        """
         runner = self._runner
         with self._running():
             self._controller.release()
+            # Another thread may power the servos again before the pulses are known to be off.
             runner.wait(lambda: runner.status.power.pulsing or runner.status.silent)
 
     def power(self) -> None:
-        """Power the servos again at their last pulses, after `release` or a failure."""
+        """Power the servos again at their last pulses, after `release` or a failure.
+
+        Any thread may call this. It returns once every servo is powered.
+
+        Raises:
+            DeskbotError: The call is outside the `with` block, or the output still does not work.
+        """
         runner = self._runner
         self._refuse_forked_child()
         runner.wait_out_stall()
@@ -166,7 +245,10 @@ class Head:
             runner.wait(lambda: runner.status.power is not Power.STARTING)
 
     def _follow(self, move: Move, wait: bool, forgive: type | tuple[()] = ()) -> bool:
-        """Whether it arrives. What stopped it is raised, unless it is of a kind to `forgive`."""
+        """Wait for the move if asked to, and return whether it was seen to arrive.
+
+        The error that stopped it is raised, unless it is of the kind to `forgive`.
+        """
         if wait:
             self._runner.wait(lambda: move.outcome)
         if move.cause and not isinstance(move.cause, forgive):
@@ -175,18 +257,19 @@ class Head:
 
     @contextmanager
     def _running(self) -> Iterator[None]:
-        """Around every call that needs the motion thread."""
+        """Wrap a call that needs the motion thread, and raise if that is not working."""
         self._refuse_forked_child()
         with self._suggesting_power():
             self._runner.check()
             try:
                 yield
             except Unpowered:
-                self._runner.check()  # a failure says more
+                self._runner.check()  # If a failure cut the power, its message says more.
                 raise
 
     @contextmanager
     def _suggesting_power(self) -> Iterator[None]:
+        """If this head's pulses were switched off from outside, add the cure to the message."""
         try:
             yield
         except SwitchedOff as failure:
