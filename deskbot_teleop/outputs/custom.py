@@ -31,7 +31,8 @@ def custom_output(
 def _load(name: str) -> Function:
     """The function named as `module:function`, from the current folder or wherever Python looks."""
     module, _, attributes = name.partition(":")
-    sys.path.insert(0, os.getcwd())
+    folder = os.getcwd()
+    sys.path.insert(0, folder)
     try:
         function: Any = reduce(getattr, attributes.split("."), import_module(module))
     except (Exception, SystemExit) as error:
@@ -40,7 +41,11 @@ def _load(name: str) -> Function:
             "module in this folder or installed, and named without its .py."
         ) from error
     finally:
-        sys.path.append(sys.path.pop(0))  # it may import more later, but must not hide our imports
+        # The folder goes last: the module may import more from it later, but it must not hide our
+        # own imports. It is found by name, since the module may have changed the path too.
+        with suppress(ValueError):
+            sys.path.remove(folder)
+        sys.path.append(folder)
     return function  # type: ignore[no-any-return]
 
 

@@ -1,5 +1,6 @@
 import os
 import re
+import sys
 import threading
 import tty
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from deskbot_teleop import DeskbotError, Head, Pose
+from deskbot_teleop.outputs.custom import custom_output
 from tests.support.robots import HOME_WIDTHS, OFF
 from tests.support.terminal import eventually
 
@@ -67,3 +69,16 @@ def test_a_wrong_name_is_explained_and_a_file_cannot_give_one(deskbot, robot_fil
     assert "not a plain function" in deskbot("release", "--output", "os:sep", status=1).stderr
     robot_file("output.kind = 'builtins:print'")
     assert "output.kind" in deskbot("play", "nod", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("statement", "in_front"),
+    [("sys.path.insert(0, 'vendor')", ["vendor"]), ("del sys.path[0]", []), ("pass", [])],
+)
+def test_only_the_current_folder_goes_to_the_end_of_the_path(monkeypatch, statement, in_front):
+    before = [entry for entry in sys.path if entry != os.getcwd()]
+    monkeypatch.setattr(sys, "path", before.copy())
+    Path("edits_path.py").write_text(f"import sys\n{statement}\nsend = print\n")
+    custom_output([], "edits_path:send", tuple)
+    del sys.modules["edits_path"]
+    assert sys.path == [*in_front, *before, os.getcwd()]
