@@ -50,9 +50,9 @@ def choose_kind(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSetti
     if not (model := pi_model()):
         return "mock"
     if any(wire.chip for wire in wires):
-        from .pca9685.place import suits
+        from .pca9685.place import suits_direct_i2c
 
-        return "pca9685" if suits(wires, saved) else "kernel-pwm"
+        return "pca9685" if suits_direct_i2c(wires, saved) else "kernel-pwm"
     return "kernel-pwm" if is_pi5(model) else "pigpio"
 
 

@@ -54,13 +54,13 @@ class Watchdog:
         try:
             self._orders.write(f"{order}\n".encode())
         except BrokenPipeError as error:
-            raise self._ending() from error
+            raise self._explain_ending() from error
         if not self._answered.poll(WATCHDOG_TIMEOUT * 1000):
             self._process.kill()
             raise _no_answer()
         number, _, file = os.fsdecode(self._answers.read(4096)).partition(" ")
         if not number:
-            raise self._ending()
+            raise self._explain_ending()
         if code := int(number):
             raise OSError(code, os.strerror(code), file or None)
 
@@ -73,7 +73,7 @@ class Watchdog:
             with suppress(subprocess.TimeoutExpired):
                 self._process.communicate(timeout=WATCHDOG_TIMEOUT)
 
-    def _ending(self) -> OutputError:
+    def _explain_ending(self) -> OutputError:
         """Why it takes no more orders."""
         with suppress(subprocess.TimeoutExpired):
             if self._process.wait(WATCHDOG_TIMEOUT) < 0:

@@ -13,7 +13,7 @@ from ..board import is_pi5, pi_model, read_system, system_path
 from ..watchdog_process import device_of, is_pca9685
 from . import pca9685
 from .chips import find_channel, kind_of
-from .sysfs import locked_out, no_permission
+from .sysfs import no_permission, unwritable_file
 
 
 def usable_channel(wire: Wire) -> Path:
@@ -26,7 +26,7 @@ def usable_channel(wire: Wire) -> Path:
     return channel
 
 
-def pca9685s(channels: Sequence[Path]) -> list[Path]:
+def pca9685_chips(channels: Sequence[Path]) -> list[Path]:
     """The chips of that kind that these channels are on."""
     return sorted({channel.parent for channel in channels if is_pca9685(channel.parent)})
 
@@ -48,7 +48,7 @@ def found_channels(wires: Sequence[Wire]) -> list[Path]:
 def check_wires(wires: Sequence[Wire]) -> Iterator[Finding]:
     yield from map(_check_wire, wires)
     ours = found_channels(wires)
-    for chip in pca9685s(ours):
+    for chip in pca9685_chips(ours):
         try:
             require_ready(chip, ours)
         except OutputError as fault:
@@ -59,7 +59,7 @@ def _check_wire(wire: Wire) -> Finding:
     subject = f"channel {wire.channel}" if wire.chip else f"GPIO {wire.pin}"
     try:
         channel = usable_channel(wire)
-        if path := locked_out(channel):
+        if path := unwritable_file(channel):
             raise no_permission(path)
     except OutputError as fault:
         return Finding(subject, str(fault), fine=False)
@@ -78,7 +78,7 @@ def require_working_pio() -> None:
             "is refused too, `sudo rpi-update` installs a newer, less tested one; "
             "a PCA9685 board works on any."
         )
-    built = _cells(system_path("/proc/device-tree/chosen/bootloader/build-timestamp"))
+    built = _read_cells(system_path("/proc/device-tree/chosen/bootloader/build-timestamp"))
     if built and 0 < built[-1] < _PIO_BOOTLOADER:
         raise OutputError(
             "pwm-pio needs a bootloader newer than 2024-09-23, and this Pi's is not. "
@@ -89,7 +89,7 @@ def require_working_pio() -> None:
 def require_pin(chip: Path, channel: int) -> None:
     """Raise OutputError if this channel of the rp1 block would pulse without reaching a pin."""
     node, pins = chip / "device/of_node", _RP1_PINS[channel]
-    if node.exists() and _routed(node).isdisjoint(pins) and not _routed_by_hand(channel):
+    if node.exists() and _routed_pins(node).isdisjoint(pins) and not _routed_by_hand(channel):
         raise OutputError(
             f"no overlay routes rp1 channel {channel} to a pin; plain `dtoverlay=pwm-2chan` routes "
             f"only channels 2 and 3. Give the servo `pin = {pins[0]}` in place of its chip and "
@@ -107,13 +107,13 @@ def _kernel_fault(release: str) -> str | None:
     return None
 
 
-def _routed(node: Path) -> set[int]:
+def _routed_pins(node: Path) -> set[int]:
     """The pins that the device tree gives to this device."""
-    groups, pins = _cells(node / "pinctrl-0"), set[int]()
+    groups, pins = _read_cells(node / "pinctrl-0"), set[int]()
     for handle in system_path("/proc/device-tree").resolve().rglob("phandle"):
-        if any(cell in groups for cell in _cells(handle)):
+        if any(cell in groups for cell in _read_cells(handle)):
             for path in handle.parent.rglob("brcm,pins"):
-                pins.update(_cells(path))
+                pins.update(_read_cells(path))
             for path in handle.parent.rglob("pins"):
                 pins.update(map(int, re.findall(r"gpio(\d+)", read_system(path))))
     return pins
@@ -128,7 +128,7 @@ def _routed_by_hand(channel: int) -> bool:
     return f"PWM0_CHAN{channel}".encode() in listing
 
 
-def _cells(path: Path) -> list[int]:
+def _read_cells(path: Path) -> list[int]:
     """A device tree property's 32-bit numbers; none if it cannot be read."""
     try:
         data = path.read_bytes()

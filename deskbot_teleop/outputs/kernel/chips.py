@@ -32,7 +32,9 @@ def find_channel(wire: Wire) -> Path:
         pattern = _ALIASES.get(wire.chip) or re.escape(wire.chip)
     names = [name for name in chips if re.fullmatch(pattern, name)]
     if not names:
-        raise OutputAbsent(_failed_probe(pattern) or _missing(wire, ", ".join(chips) or "none"))
+        raise OutputAbsent(
+            _explain_failed_driver(pattern) or _explain_missing(wire, ", ".join(chips) or "none")
+        )
     if len(names) > 1:
         raise OutputError(f"{' and '.join(names)} both fit. Give one of them as the servo's chip.")
     count = read_system(chips[names[0]] / "npwm")
@@ -47,7 +49,7 @@ def kind_of(name: str) -> str | None:
     return next((k for k, pattern in kinds.items() if re.fullmatch(f"{k}|{pattern}", name)), None)
 
 
-def _failed_probe(pattern: str) -> str | None:
+def _explain_failed_driver(pattern: str) -> str | None:
     """The cause and cure, if an overlay made such a device and its driver made no chip of it."""
     for device in sorted(system_path("/sys/bus").glob("*/devices/*")):
         if not re.fullmatch(pattern, device.name):
@@ -67,7 +69,7 @@ def _failed_probe(pattern: str) -> str | None:
     return None
 
 
-def _missing(wire: Wire, present: str) -> str:
+def _explain_missing(wire: Wire, present: str) -> str:
     def add(line: str) -> str:
         return f"Add `{line}` under [all] in /boot/firmware/config.txt and reboot"
 

@@ -9,20 +9,20 @@ from ...hints import command
 from .. import watchdog_process
 from ..board import read_system
 from ..watchdog import wait_until
-from .sysfs import UDEV_TIMEOUT, at_servo_rate, exported, is_enabled, number
+from .sysfs import UDEV_TIMEOUT, at_servo_rate, exported_channels, is_enabled, read_number
 
 WIRING = "Check its SDA, SCL, VCC and ground wires"
 
 _SHORTEST_PERIOD = 655_360  # nanoseconds, at the lowest prescaler that the chip can hold
 
 
-def visit(channel: Path) -> int:
+def export_briefly(channel: Path) -> int:
     """Export a channel for a moment, which leaves it off. Returns the period that the chip gave."""
     name = channel.name.removeprefix("pwm")
     watchdog_process.put(channel.parent / "export", name)
     try:
         wait_until(channel.exists, UDEV_TIMEOUT)
-        return number(channel / "period")
+        return read_number(channel / "period")
     finally:
         watchdog_process.put(channel.parent / "unexport", name)
         wait_until(lambda: not channel.exists(), UDEV_TIMEOUT)
@@ -35,7 +35,7 @@ def require_answer(chip: Path) -> None:
         with suppress(OSError):  # another driver may have this channel
             if spare.exists():
                 continue
-            if visit(spare) >= _SHORTEST_PERIOD:
+            if export_briefly(spare) >= _SHORTEST_PERIOD:
                 return
             raise OutputError(
                 f"the PCA9685 at {watchdog_process.device_of(chip)} does not answer, so the servos "
@@ -43,13 +43,13 @@ def require_answer(chip: Path) -> None:
             )
 
 
-def pinning(chip: Path) -> list[Path]:
+def channels_holding_period(chip: Path) -> list[Path]:
     """The channels that hold the chip's one period at something other than 20 ms."""
-    return [c for c in exported(chip) if is_enabled(c) and not at_servo_rate(c)]
+    return [c for c in exported_channels(chip) if is_enabled(c) and not at_servo_rate(c)]
 
 
 def require_free_period(chip: Path, ours: Sequence[Path]) -> None:
-    if others := [channel for channel in pinning(chip) if channel not in ours]:
+    if others := [channel for channel in channels_holding_period(chip) if channel not in ours]:
         cure = "; ".join(f"echo 0 > {channel}/enable" for channel in others)
         raise OutputError(
             f"a PCA9685 has one period for all its channels, and {others[0].name} holds it at "

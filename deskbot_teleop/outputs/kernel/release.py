@@ -10,15 +10,15 @@ from .. import watchdog_process
 from ..base import Wire
 from ..watchdog import WATCHDOG_TIMEOUT, wait_until
 from . import pca9685
-from .checks import found_channels, pca9685s
+from .checks import found_channels, pca9685_chips
 from .chips import find_channel, find_chips, kind_of
 from .sysfs import (
-    exported,
+    exported_channels,
     is_enabled,
     is_servo,
-    lock,
-    locked_out,
     no_permission,
+    try_lock,
+    unwritable_file,
 )
 
 
@@ -28,7 +28,7 @@ def release(wires: Sequence[Wire], sweep: bool) -> None:
     channels = [
         channel
         for device, chip in find_chips().items()
-        for channel in exported(chip)
+        for channel in exported_channels(chip)
         if channel in ours
         or watchdog_process.is_locked(channel / "duty_cycle")
         or (sweep and kind_of(device) and is_servo(channel))
@@ -44,7 +44,7 @@ def release(wires: Sequence[Wire], sweep: bool) -> None:
     for channel in ours + channels:
         if watchdog_process.is_pca9685(channel.parent):
             _clear(channel)
-    for chip in pca9685s(ours + channels):
+    for chip in pca9685_chips(ours + channels):
         pca9685.require_answer(chip)
     for wire in wires:
         _require_reach(wire)
@@ -57,16 +57,16 @@ def _lock_all(held: ExitStack, paths: Sequence[Path]) -> None:
         with suppress(OSError):
             files.append(os.open(path, os.O_RDONLY))
             held.callback(os.close, files[-1])
-    wait_until(lambda: sum(map(lock, files)) == len(files), WATCHDOG_TIMEOUT)
+    wait_until(lambda: sum(map(try_lock, files)) == len(files), WATCHDOG_TIMEOUT)
 
 
 def _clear(channel: Path) -> None:
     """A PCA9685 may be pulsing whatever the kernel says, even on a channel that is not exported."""
-    if path := locked_out(channel):
+    if path := unwritable_file(channel):
         raise no_permission(path)
     if not channel.exists():
         with suppress(OSError):  # another driver has it, so it is not our servo
-            pca9685.visit(channel)
+            pca9685.export_briefly(channel)
 
 
 def _require_reach(wire: Wire) -> None:
@@ -79,7 +79,7 @@ def _require_reach(wire: Wire) -> None:
 
 
 def _still_on(channel: Path) -> OutputError:
-    if path := locked_out(channel):
+    if path := unwritable_file(channel):
         return no_permission(path)
     return OutputError(
         f"{channel} stays enabled, so its servo may still be powered. "

@@ -13,31 +13,31 @@ PERIOD_NS = 20_000_000  # nanoseconds
 UDEV_TIMEOUT = 3.0  # seconds for a new channel's files to appear and become writable
 
 
-def number(path: Path) -> int:
+def read_number(path: Path) -> int:
     """What the file holds, or 0 if it cannot be read."""
     text = read_system(path)
     return int(text) if text.isdecimal() else 0
 
 
-def exported(chip: Path) -> list[Path]:
+def exported_channels(chip: Path) -> list[Path]:
     return sorted(chip.glob("pwm[0-9]*"))
 
 
 def is_enabled(channel: Path) -> bool:
-    return number(channel / "enable") == 1
+    return read_number(channel / "enable") == 1
 
 
 def at_servo_rate(channel: Path) -> bool:
     # The margin takes in every period that a PCA9685 rounds to the same prescaler as ours.
-    return -93_440 <= number(channel / "period") - PERIOD_NS < 70_400
+    return -93_440 <= read_number(channel / "period") - PERIOD_NS < 70_400
 
 
 def is_servo(channel: Path) -> bool:
     """Whether it is set up as for a servo, and not as for a lamp or a fan."""
-    return at_servo_rate(channel) and number(channel / "duty_cycle") <= LONGEST * 1000
+    return at_servo_rate(channel) and read_number(channel / "duty_cycle") <= LONGEST * 1000
 
 
-def locked_out(channel: Path) -> Path | None:
+def unwritable_file(channel: Path) -> Path | None:
     """A file that driving this channel needs and that we may not write, if there is one."""
     needed = [channel / name for name in ("period", "duty_cycle", "enable")]
     paths = needed if channel.exists() else [channel.parent / "export"]
@@ -51,7 +51,7 @@ def no_permission(path: Path) -> OutputError:
     )
 
 
-def lock(descriptor: int) -> bool:
+def try_lock(descriptor: int) -> bool:
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError:

@@ -33,7 +33,7 @@ class Chip:
 
     def __init__(self, place: Place) -> None:
         self.place = place
-        with self.explained():
+        with self.explaining_errors():
             self._bus = SMBus(str(place.node))
         try:
             self._prescale = self._identify()
@@ -49,7 +49,7 @@ class Chip:
     def width(self, channel: int) -> int:
         """The servo pulse on a channel, or OFF if it carries anything else."""
         awake = not self._read(_MODE1) & _SLEEP and self._prescale in _SERVO_RATES
-        return servo_width(self._counts(channel) * self.step) if awake else OFF
+        return servo_width(self._read_counts(channel) * self.step) if awake else OFF
 
     def require_usable(self, ours: Collection[int]) -> None:
         if self._read(_MODE2) & _INVERT:
@@ -57,9 +57,9 @@ class Chip:
                 f"another program has inverted the outputs of the {self.place}. "
                 "Stop it, and switch the board off and on."
             )
-        if self._prescale not in _SERVO_RATES and not self._stopped():
+        if self._prescale not in _SERVO_RATES and not self._is_stopped():
             for channel in CHANNELS:
-                if channel not in ours and self._counts(channel):
+                if channel not in ours and self._read_counts(channel):
                     hertz = 1e6 / (_STEPS * self.step)
                     raise OutputError(
                         f"a PCA9685 has one rate for all its channels, and channel {channel} is "
@@ -69,7 +69,7 @@ class Chip:
 
     def start(self, unwanted: Collection[int]) -> None:
         """Have it run at a servo's rate, with these channels off and no stopped one started."""
-        stopped = self._stopped()
+        stopped = self._is_stopped()
         mode = self._read(_MODE1) & ~_RESTART | _AUTO_INCREMENT
         if self.place.address != _ALL_CALL_ADDRESS:  # or we could no longer reach it ourselves
             mode &= ~_ALL_CALL
@@ -100,7 +100,7 @@ class Chip:
         self._bus.close()
 
     @contextmanager
-    def explained(self) -> Iterator[None]:
+    def explaining_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -119,11 +119,11 @@ class Chip:
             f"Find the board with `i2cdetect -y {bus}`, and correct address under [output]."
         )
 
-    def _stopped(self) -> bool:
+    def _is_stopped(self) -> bool:
         """Whether sleep has stopped its channels. Waking it and setting one starts them all."""
         return bool(self._read(_MODE1) & (_SLEEP | _RESTART))
 
-    def _counts(self, channel: int) -> int:
+    def _read_counts(self, channel: int) -> int:
         """The length of a channel's pulse, or 0 if it is steadily low or high."""
         last = off_register(channel)
         on_low, on_high, off_low, off_high = map(self._read, range(last - 3, last + 1))
@@ -132,11 +132,11 @@ class Chip:
         return ((off_high - on_high) * 256 + off_low - on_low) % _STEPS
 
     def _read(self, register: int) -> int:
-        with self.explained():
+        with self.explaining_errors():
             return with_retry(partial(self._bus.read_byte_data, self.place.address, register))
 
     def _write(self, register: int, value: int) -> None:
-        with self.explained():
+        with self.explaining_errors():
             with_retry(partial(self._bus.write_byte_data, self.place.address, register, value))
 
 

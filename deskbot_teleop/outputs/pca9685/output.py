@@ -22,14 +22,14 @@ class Pca9685Output(PinOutput):
         self.label = str(place)
         self._place = place
         self._channels = [wire.channel for wire in wires if is_on_chip(wire)]
-        self._driving, self._firing = watchdog_process.lock_bytes(place.address)
+        self._driving_byte, self._firing_byte = watchdog_process.lock_bytes(place.address)
         self._undo = ExitStack()
 
     def _open(self) -> Widths:
         self._require_channels()
         self._chip = chip = self._undo.enter_context(closing(Chip(self._place)))
-        lock = self._lock_file(self._undo)
-        take_charge(lambda: watchdog_process.lock_byte(lock, self._driving))
+        lock = self._open_lock_file(self._undo)
+        take_charge(lambda: watchdog_process.lock_byte(lock, self._driving_byte))
         chip.require_usable(self._channels)
         self._undo.callback(self._leave, lock)
         found = tuple(map(chip.width, self._channels))
@@ -49,7 +49,7 @@ class Pca9685Output(PinOutput):
             self._channels[index]: round(self.wires[index].nearest(width, step) / step)
             for index, width in changes.items()
         }
-        with self._chip.explained():
+        with self._chip.explaining_errors():
             self._watchdog.send(counts)
 
     def close(self) -> None:
@@ -60,9 +60,9 @@ class Pca9685Output(PinOutput):
             self._require_channels()
         with ExitStack() as undo:
             chip = undo.enter_context(closing(Chip(self._place)))
-            lock = self._lock_file(undo)
+            lock = self._open_lock_file(undo)
             # The first fires a running copy's watchdog, which then lets go of the second.
-            for byte in (self._firing, self._driving):
+            for byte in (self._firing_byte, self._driving_byte):
                 wait_until(partial(watchdog_process.lock_byte, lock, byte), WATCHDOG_TIMEOUT)
             channels = list(filter(chip.width, CHANNELS)) if sweep else self._channels
             for channel in channels:
@@ -80,7 +80,7 @@ class Pca9685Output(PinOutput):
         except OutputError as fault:
             yield Finding("PCA9685", str(fault), fine=False)
         else:
-            busy = watchdog_process.is_byte_locked(str(self._place.node), self._driving)
+            busy = watchdog_process.is_byte_locked(str(self._place.node), self._driving_byte)
             yield Finding("PCA9685", "answers" + ", and is in use by another deskbot" * busy)
 
     def _require_channels(self) -> None:
@@ -90,16 +90,16 @@ class Pca9685Output(PinOutput):
                 "Give them in the robot file, with head = false under [servos] if there is no head."
             )
 
-    def _lock_file(self, undo: ExitStack) -> int:
+    def _open_lock_file(self, undo: ExitStack) -> int:
         lock = os.open(self._place.node, os.O_RDWR)
         undo.callback(os.close, lock)
         return lock
 
     def _leave(self, lock: int) -> None:
         """The watchdog may have died, or have fired long ago and let another copy take the chip."""
-        if watchdog_process.lock_byte(lock, self._driving):
+        if watchdog_process.lock_byte(lock, self._driving_byte):
             for channel in self._channels:
                 with suppress(OutputError):
                     self._chip.switch_off(channel)
             # Closing the file would not do, since a forked child shares it.
-            watchdog_process.lock_byte(lock, self._driving, held=False)
+            watchdog_process.lock_byte(lock, self._driving_byte, held=False)

@@ -37,7 +37,7 @@ def is_on_chip(wire: Wire) -> bool:
     return bool(re.fullmatch(f"pca9685|{PCA9685}", wire.chip or ""))
 
 
-def suits(wires: Sequence[Wire], saved: OutputSettings) -> bool:
+def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
     """Whether these wires are for one PCA9685 that is not left to the kernel's driver."""
     wires = [wire for wire in wires if wire.chip]
     if not all(map(is_on_chip, wires)) or len({wire.chip for wire in wires}) != 1:

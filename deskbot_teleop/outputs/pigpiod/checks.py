@@ -9,7 +9,7 @@ from ...hints import setup_pi
 from ..base import Finding, Wire
 from ..board import is_pi5, pi_model
 from .connection import Address, Daemon, NotRunning, then_release
-from .pins import obstacle
+from .pins import find_obstacle
 from .slots import in_use, survey
 
 
@@ -20,7 +20,7 @@ def check_daemon(address: Address, wires: Sequence[Wire]) -> Iterator[Finding]:
             busy = ", in use by another deskbot" if in_use(daemon, survey(daemon)) else ""
             yield Finding("pigpiod", f"version {version}{busy}")
             for wire in wires:
-                if words := obstacle(daemon, wire):
+                if words := find_obstacle(daemon, wire):
                     yield Finding("pigpiod", words, fine=False)
     except NotRunning:
         yield Finding("pigpiod", _why_no_daemon(address, pi_model()), fine=False)

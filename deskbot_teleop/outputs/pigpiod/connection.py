@@ -49,7 +49,7 @@ class Daemon:
         self.round_trip = 0.0  # seconds, as the last `ask` found it
         self._pi: Any = _connect_in_time(address)
         self._link = self._pi.sl.s = Link(self._pi.sl.s, REPLY_TIMEOUT)
-        self._owed = 0  # replies to `post` that have not been collected
+        self._replies_owed = 0  # replies to `post` that have not been collected
 
     def call(self, method: str, *arguments: object) -> Any:
         """The result of a method of `pigpio.pi`."""
@@ -78,13 +78,13 @@ class Daemon:
         """Send requests in one write, leaving their replies for `collect`."""
         with self._talking():
             self._link.sendall(b"".join(requests))
-            self._owed += len(requests)
+            self._replies_owed += len(requests)
 
     def collect(self) -> list[Reply]:
         """The replies to `post` that have come so far."""
         with self._talking():
             replies = self._link.arrived()
-        self._owed -= len(replies)
+        self._replies_owed -= len(replies)
         return replies
 
     def give_up(self) -> OutputError:
@@ -103,9 +103,9 @@ class Daemon:
             self._pi = None
 
     def _forget_posts(self) -> None:
-        while self._owed:
+        while self._replies_owed:
             self._link.next_reply()
-            self._owed -= 1
+            self._replies_owed -= 1
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
@@ -127,9 +127,9 @@ def _connect_in_time(address: Address) -> Any:
 
     def connect() -> None:
         try:
-            host = _find(address)
+            host = _find_host(address)
             answered.set()
-            outcome.append(_client(host, address))
+            outcome.append(_connect_client(host, address))
         except OutputError as error:
             outcome.append(error)
 
@@ -144,7 +144,7 @@ def _connect_in_time(address: Address) -> Any:
     return result
 
 
-def _find(address: Address) -> str:
+def _find_host(address: Address) -> str:
     """The host at which pigpiod answers."""
     # `pigpiod -l` listens on ::1 alone where IPv6 exists, whichever name for it is given.
     others = _LOOPBACK if address.local else ()
@@ -170,7 +170,7 @@ def _answers(host: str, address: Address) -> bool:
     return bool(reply)  # an SSH tunnel to a stopped daemon accepts, and then hangs up
 
 
-def _client(host: str, address: Address) -> Any:
+def _connect_client(host: str, address: Address) -> Any:
     pi = pigpio.pi(host, address.port, show_errors=False)
     if not pi.connected:
         raise _not_running(address)

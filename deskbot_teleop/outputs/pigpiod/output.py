@@ -9,7 +9,7 @@ from ...hints import command
 from ..base import PINS, Finding, Output, Widths, Wire
 from . import slots
 from .connection import Address, Daemon, NotRunning, Refused
-from .pins import dma_step, obstacle, read_pins, stop_pulses
+from .pins import dma_step, find_obstacle, read_pins, stop_pulses
 from .stream import Stream
 
 
@@ -44,7 +44,7 @@ class PigpioOutput(Output):
         try:
             return self._stream.has_room()
         except Refused as refusal:
-            causes = filter(None, (obstacle(self._daemon, wire) for wire in self.wires))
+            causes = filter(None, (find_obstacle(self._daemon, wire) for wire in self.wires))
             cause = next(causes, refusal)
             raise Refused(f"{self.label} refused a pulse: {cause}") from refusal
         finally:
@@ -71,7 +71,7 @@ class PigpioOutput(Output):
 
     def _leave(self, daemon: Daemon) -> None:
         """Take our script away, and switch off those of our pins that no other copy drives."""
-        scripts = slots.ours(slots.stored(daemon))
+        scripts = slots.deskbot_scripts(slots.stored(daemon))
         mine = {slot: status for slot, status in scripts.items() if status.token == self._token}
         slots.retire(daemon, mine)
         if self._may_be_pulsing:  # The script may have been stopped or lost with its pins on.
@@ -89,7 +89,7 @@ class PigpioOutput(Output):
                 f"{command('release')}."
             ) from error
         with closing(daemon):
-            slots.retire(daemon, slots.ours(slots.stored(daemon)))
+            slots.retire(daemon, slots.deskbot_scripts(slots.stored(daemon)))
             signals = read_pins(daemon, PINS)
             # In a sweep our own pins are only a guess, and one of them may be a fan's.
             pins = {pin for pin in self._pins if not (sweep and signals[pin].other_pwm)}

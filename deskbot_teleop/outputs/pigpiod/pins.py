@@ -53,7 +53,7 @@ def dma_step(daemon: Daemon) -> int:
     return max(1, round(1e6 / (hertz * steps))) if min(hertz, steps) > 0 else _USUAL_STEP
 
 
-def obstacle(daemon: Daemon, wire: Wire) -> str | None:
+def find_obstacle(daemon: Daemon, wire: Wire) -> str | None:
     """Why pigpiod would refuse this servo's pulses, found without changing the pin."""
     cure = "Take that flag out of its unit (`sudo systemctl edit --full pigpiod`) and restart it"
     # It looks at its permissions before it looks at the width, and no width is 1.

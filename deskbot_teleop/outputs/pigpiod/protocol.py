@@ -55,7 +55,7 @@ class Link:
         return data
 
     def next_reply(self) -> Reply:
-        while not (reply := self._whole_reply()):
+        while not (reply := self._take_reply()):
             self._receive()
         return reply
 
@@ -68,14 +68,14 @@ class Link:
             pass
         finally:
             self._socket.settimeout(self._timeout)
-        return list(iter(self._whole_reply, None))
+        return list(iter(self._take_reply, None))
 
     def _receive(self) -> None:
         if not (data := self._socket.recv(65536)):
             raise ConnectionResetError
         self._received += data
 
-    def _whole_reply(self) -> Reply | None:
+    def _take_reply(self) -> Reply | None:
         if len(self._received) < _HEADER.size:
             return None
         command, _, _, result = _HEADER.unpack_from(self._received)

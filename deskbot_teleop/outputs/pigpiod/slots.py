@@ -23,19 +23,19 @@ def stored(daemon: Daemon, slots: Iterable[int] = _SLOTS) -> Scripts:
     return {slot: status for slot, status in zip(slots, statuses, strict=True) if status}
 
 
-def ours(scripts: Scripts) -> Scripts:
+def deskbot_scripts(scripts: Scripts) -> Scripts:
     return {slot: status for slot, status in scripts.items() if status.ours}
 
 
 def survey(daemon: Daemon) -> Scripts:
     """Our scripts. Raises OutputError if other programs' leave no slot for a new one."""
     scripts = stored(daemon)
-    if len(scripts) - len(ours(scripts)) == len(_SLOTS):
+    if len(scripts) - len(deskbot_scripts(scripts)) == len(_SLOTS):
         raise OutputError(
             f"other programs' scripts fill all {len(_SLOTS)} of pigpiod's slots, and the watchdog "
             "needs one. Clear them with `sudo systemctl restart pigpiod`."
         )
-    return ours(scripts)
+    return deskbot_scripts(scripts)
 
 
 def in_use(daemon: Daemon, scripts: Scripts) -> bool:
@@ -43,7 +43,7 @@ def in_use(daemon: Daemon, scripts: Scripts) -> bool:
     deadline = time.monotonic() + 2 * REPLY_TIMEOUT
     while scripts := _still_running(scripts):
         time.sleep(HEARTBEAT / 4)
-        before, scripts = scripts, ours(stored(daemon, scripts))
+        before, scripts = scripts, deskbot_scripts(stored(daemon, scripts))
         fed = any(now.frame != before[slot].frame for slot, now in _still_running(scripts).items())
         if fed or time.monotonic() > deadline:
             return True
@@ -71,7 +71,7 @@ def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
     daemon.call("update_script", slot, script.parameters(wires, token))
     deadline = time.monotonic() + REPLY_TIMEOUT
     while True:
-        scripts = ours(stored(daemon))
+        scripts = deskbot_scripts(stored(daemon))
         if {status.token for status in scripts.values()} != {token}:  # two started at one moment
             raise second_copy()
         if scripts[slot].ready or time.monotonic() > deadline:  # if not, running it will say so
@@ -98,12 +98,16 @@ def retire(daemon: Daemon, scripts: Scripts) -> None:
 
 def driven_pins(daemon: Daemon) -> set[int]:
     """The pins that a running script of ours will switch off."""
-    return {pin for status in _still_running(ours(stored(daemon))).values() for pin in status.pins}
+    return {
+        pin
+        for status in _still_running(deskbot_scripts(stored(daemon))).values()
+        for pin in status.pins
+    }
 
 
 def _still_stored(daemon: Daemon, scripts: Scripts) -> Scripts:
     """These as they are now, without any whose slot has gone to another script."""
-    now = ours(stored(daemon, scripts))
+    now = deskbot_scripts(stored(daemon, scripts))
     return {slot: status for slot, status in now.items() if status.token == scripts[slot].token}
 
 

@@ -29,7 +29,7 @@ class Stream:
         self._last = _Sent((), 0)
         self._in_flight: deque[_Sent] = deque()
         self._replies: list[Reply] = []  # two to a frame
-        self._trips = deque([ceil(daemon.round_trip / PERIOD)] * 5, _SAMPLES)  # in frames
+        self._round_trips = deque([ceil(daemon.round_trip / PERIOD)] * 5, _SAMPLES)  # in frames
         self._starts_by = time.monotonic() + REPLY_TIMEOUT  # 0 once the script has been seen to run
         self.confirmed: Widths = ()  # the last frame that reached a running script
 
@@ -50,12 +50,14 @@ class Stream:
         while len(self._replies) >= 2:
             status, sent = Status.of(self._replies[1]), self._in_flight.popleft()
             del self._replies[:2]
-            self._trips.append(round((now - sent.time) / PERIOD))
+            self._round_trips.append(round((now - sent.time) / PERIOD))
             self._check(status, sent)
         if self._in_flight and now - self._in_flight[0].time > REPLY_TIMEOUT:
             raise self._daemon.give_up()
         count = len(self._in_flight)
-        return count < _LEAST_WINDOW or count <= sorted(self._trips)[len(self._trips) // 2]
+        return (
+            count < _LEAST_WINDOW or count <= sorted(self._round_trips)[len(self._round_trips) // 2]
+        )
 
     def send(self, widths: Widths, rounded: Widths) -> None:
         """Send the `rounded` form of a frame, if it is new or is due as a heartbeat."""
