@@ -14,14 +14,16 @@ from .slots import in_use, survey
 
 
 def check_daemon(address: Address, wires: Sequence[Wire]) -> Iterator[Finding]:
+    """Find whether pigpiod answers, whether another copy is using it, and which pins it refuses."""
     try:
         with closing(Daemon(address)) as daemon:
             version = daemon.call("get_pigpio_version")
             busy = ", in use by another deskbot" if in_use(daemon, survey(daemon)) else ""
             yield Finding("pigpiod", f"version {version}{busy}")
             for wire in wires:
-                if words := find_obstacle(daemon, wire):
-                    yield Finding("pigpiod", words, fine=False)
+                obstacle = find_obstacle(daemon, wire)
+                if obstacle:
+                    yield Finding("pigpiod", obstacle, fine=False)
     except NotRunning:
         yield Finding("pigpiod", _why_no_daemon(address, pi_model()), fine=False)
     except OutputError as fault:
@@ -29,6 +31,7 @@ def check_daemon(address: Address, wires: Sequence[Wire]) -> Iterator[Finding]:
 
 
 def _why_no_daemon(address: Address, model: str | None) -> str:
+    """The likely cause and its cure, worded to follow "pigpiod". `model` is None off a Pi."""
     if not (model and address.local):
         return (
             f"not answering on {address}. On the Pi, run `sudo systemctl start pigpiod`. "

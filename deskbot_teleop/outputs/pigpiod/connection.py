@@ -20,6 +20,8 @@ _LOOPBACK = ("::1", "127.0.0.1")
 
 
 class Address(NamedTuple):
+    """Where pigpiod listens."""
+
     host: str
     port: int
 
@@ -42,17 +44,23 @@ class Refused(OutputError):
 
 
 class Daemon:
-    """Connects on construction, or raises OutputError. After a failed link, every use raises."""
+    """A connection to pigpiod. Making one connects, or raises OutputError.
+
+    There are three ways to talk, all on the pigpio client's socket. `call` uses a method of the
+    client. `ask` sends many requests and waits for all their replies. `post` does not wait, and
+    leaves the replies for `collect`. After a failed link, every use raises OutputError.
+    """
 
     def __init__(self, address: Address) -> None:
         self.address = address
         self.round_trip = 0.0  # seconds, as the last `ask` found it
         self._pi: Any = _connect_in_time(address)
-        self._link = self._pi.sl.s = Link(self._pi.sl.s, REPLY_TIMEOUT)
-        self._replies_owed = 0  # replies to `post` that have not been collected
+        self._link = Link(self._pi.sl.s, REPLY_TIMEOUT)
+        self._pi.sl.s = self._link  # The client's own calls now time out too.
+        self._replies_owed = 0  # These replies to `post` have not been collected.
 
     def call(self, method: str, *arguments: object) -> Any:
-        """The result of a method of `pigpio.pi`."""
+        """Call a method of `pigpio.pi`, and return its result. Raises Refused for an error."""
         with self._talking():
             self._forget_posts()
             try:
@@ -103,12 +111,14 @@ class Daemon:
             self._pi = None
 
     def _forget_posts(self) -> None:
+        """Wait for the replies still owed and drop them, or they would answer the next request."""
         while self._replies_owed:
             self._link.next_reply()
             self._replies_owed -= 1
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
+        """Guard an exchange: any failure hangs up, and a socket's error becomes an OutputError."""
         if self._pi is None:
             raise self.give_up()
         try:
@@ -116,7 +126,7 @@ class Daemon:
         except OSError as error:
             raise self.give_up() from error
         except BaseException:
-            self.close()  # interrupted between a request and its reply
+            self.close()  # We may have been interrupted between a request and its reply.
             raise
 
 
@@ -137,8 +147,10 @@ def _connect_in_time(address: Address) -> Any:
     thread.start()
     thread.join(2 * REPLY_TIMEOUT)
     if answered.is_set():
-        thread.join(4 * REPLY_TIMEOUT)  # the client takes four round trips to connect
-    result = outcome[0] if outcome else _silent(address)
+        thread.join(4 * REPLY_TIMEOUT)  # The client takes four round trips to connect.
+    if not outcome:
+        raise _silent(address)
+    [result] = outcome
     if isinstance(result, OutputError):
         raise result
     return result
@@ -165,17 +177,20 @@ def _answers(host: str, address: Address) -> bool:
         raise _silent(address) from error
     except (OSError, UnicodeError):
         return False
-    if not question.startswith(reply[:12]):
+    echo = reply[:12]  # pigpiod's reply begins with the first three words of the request.
+    if not question.startswith(echo):
         raise OutputError(f"what answers on {address} is not pigpiod. Check the host and port.")
-    return bool(reply)  # an SSH tunnel to a stopped daemon accepts, and then hangs up
+    return bool(reply)  # An SSH tunnel to a stopped daemon accepts, and then hangs up.
 
 
 def _connect_client(host: str, address: Address) -> Any:
+    """A connected `pigpio.pi`, with its callback thread stopped."""
     pi = pigpio.pi(host, address.port, show_errors=False)
     if not pi.connected:
         raise _not_running(address)
-    # Stop its callback thread. We have no use for it, and it spins if pigpiod dies.
-    thread, pi._notify = pi._notify, None
+    # We have no use for the callback thread, and it spins on a core if pigpiod dies.
+    thread = pi._notify
+    pi._notify = None
     with suppress(OSError):
         thread.stop()
         thread.sl.s.shutdown(socket.SHUT_RD)
@@ -183,7 +198,7 @@ def _connect_client(host: str, address: Address) -> Any:
 
 
 def then_release() -> str:
-    """Pulses outlive the daemon, and starting it again does not stop them all."""
+    """Advice for a message: pulses outlive pigpiod, and a restart does not stop them all."""
     return f"If it was driving servos, run {command('release')} once it is back."
 
 

@@ -14,6 +14,8 @@ from .stream import Stream
 
 
 class PigpioOutput(Output):
+    """Installs the watchdog script in the pigpiod at `address`, and streams frames to it."""
+
     def __init__(self, wires: Sequence[Wire], address: Address) -> None:
         super().__init__(wires)
         self.label = f"pigpiod on {address}"
@@ -24,19 +26,24 @@ class PigpioOutput(Output):
         self._may_be_pulsing = False  # We have had the pins, and have not seen them off since.
 
     def _open(self) -> Widths:
+        # The token has 30 random bits, so it is positive as one of the script's signed parameters.
         self._token = 1 + (int.from_bytes(os.urandom(4)) >> 2)
-        self._daemon = daemon = Daemon(self.address)
-        # Read first: a killed copy's script is about to erase where it left the servos.
+        daemon = Daemon(self.address)
+        self._daemon = daemon
+        # Read the pins first: a killed copy's script is about to erase where it left the servos.
         found = tuple(signal.width for signal in read_pins(daemon, self._pins).values())
         step = dma_step(daemon)
-        self._steps = [1 if wire.peripheral else step for wire in self.wires]
-        self._stream = Stream(daemon, slots.install(daemon, self.wires, self._token), self._token)
+        self._steps = [1 if wire.peripheral else step for wire in self.wires]  # microseconds
+        slot = slots.install(daemon, self.wires, self._token)
+        self._stream = Stream(daemon, slot, self._token)
         self._may_be_pulsing = True
         return found
 
     @property
     def silent(self) -> bool:
-        return super().silent and not (self._stream and self._stream.pulse_in_flight)
+        if self._stream and self._stream.pulse_in_flight:
+            return False
+        return super().silent
 
     def ready(self) -> bool:
         if not (self._stream and self._daemon):
@@ -48,18 +55,23 @@ class PigpioOutput(Output):
             cause = next(causes, refusal)
             raise Refused(f"{self.label} refused a pulse: {cause}") from refusal
         finally:
-            self.carrying = self._stream.confirmed or self.carrying
+            if self._stream.confirmed:
+                self.carrying = self._stream.confirmed
 
     def _write(self, widths: Widths) -> None:
         if self._stream:
-            self._stream.send(widths, tuple(map(Wire.nearest, self.wires, widths, self._steps)))
+            # pigpiod would round each width down, which can leave a servo half a degree short.
+            rounded = tuple(map(Wire.nearest, self.wires, widths, self._steps))
+            self._stream.send(widths, rounded)
 
     def close(self) -> None:
         daemon = self._daemon
-        self._daemon = self._stream = None
+        self._daemon = None
+        self._stream = None
         if not daemon:
             return
-        with closing(daemon), suppress(OutputError):  # without a link, the script sees to it
+        # If the link has failed, the script switches the pins off by itself.
+        with closing(daemon), suppress(OutputError):
             self._leave(daemon)
 
     def finish_closing(self) -> bool:
@@ -91,10 +103,14 @@ class PigpioOutput(Output):
         with closing(daemon):
             slots.retire(daemon, slots.deskbot_scripts(slots.stored(daemon)))
             signals = read_pins(daemon, PINS)
-            # In a sweep our own pins are only a guess, and one of them may be a fan's.
-            pins = {pin for pin in self._pins if not (sweep and signals[pin].other_pwm)}
-            pins |= {pin for pin, signal in signals.items() if sweep and signal.width}
-            stopped = pins - set(stop_pulses(daemon, sorted(pins)))
+            if sweep:
+                # In a sweep our own pins are only a guess, and one of them may be a fan's.
+                pins = {pin for pin in self._pins if not signals[pin].other_pwm}
+                pins |= {pin for pin, signal in signals.items() if signal.width}
+            else:
+                pins = set(self._pins)
+            refused = stop_pulses(daemon, sorted(pins))
+        stopped = pins - set(refused)
         for pin, signal in signals.items():
             if signal.unknown_pwm and pin not in stopped:
                 return (

@@ -15,29 +15,45 @@ _USUAL_STEP = 5  # microseconds
 
 
 class Signal(NamedTuple):
-    width: int  # of the servo pulse on a pin, or OFF
-    other_pwm: bool  # such as a fan's
-    unknown_pwm: bool  # from the peripheral, but not started by this daemon, which cannot read it
+    """What one pin carries.
+
+    `width` is its servo pulse in microseconds, or OFF. `other_pwm` says that it has PWM of another
+    kind, such as a fan's. `unknown_pwm` says that it is connected to the PWM peripheral, but this
+    daemon did not start that, and so cannot read it.
+    """
+
+    width: int
+    other_pwm: bool
+    unknown_pwm: bool
 
 
 def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, Signal]:
-    questions = [
-        *(Command.GET_SERVO, Command.GET_DUTY, Command.GET_RANGE),
-        *(Command.GET_FREQUENCY, Command.GET_MODE),
-    ]
+    """Read what each pin carries, in one round trip."""
+    questions = (
+        Command.GET_SERVO,
+        Command.GET_DUTY,
+        Command.GET_RANGE,
+        Command.GET_FREQUENCY,
+        Command.GET_MODE,
+    )
     replies = iter(daemon.ask(request(question, pin) for pin in pins for question in questions))
     signals = {}
     for pin in pins:
-        width, duty, whole, hertz, mode = (next(replies).result for _ in questions)
+        # The width and the duty are negative errors on a pin that pigpiod is not using that way.
+        width, duty, full_duty, hertz, mode = (next(replies).result for _ in questions)
         if duty > 0 and hertz == HERTZ:
-            width = servo_width(duty / whole * 1e6 / HERTZ)
-        unknown = duty < 0 and pin in PERIPHERAL_CHANNELS and mode == _PERIPHERAL_MODES[pin]
-        signals[pin] = Signal(max(OFF, width), duty >= 0 and width <= 0, unknown)
+            width = servo_width(duty / full_duty * 1e6 / HERTZ)
+        on_peripheral = pin in PERIPHERAL_CHANNELS and mode == _PERIPHERAL_MODES[pin]
+        signals[pin] = Signal(
+            width=max(OFF, width),
+            other_pwm=duty >= 0 and width <= 0,
+            unknown_pwm=duty < 0 and on_peripheral,
+        )
     return signals
 
 
 def stop_pulses(daemon: Daemon, pins: Iterable[int]) -> list[int]:
-    """Returns the pins that pigpiod would not touch.
+    """Switch these pins off. Returns those that pigpiod would not touch.
 
     A servo width of 0 makes a pin a low output whatever it carried, and whoever started that.
     """
@@ -48,20 +64,30 @@ def stop_pulses(daemon: Daemon, pins: Iterable[int]) -> list[int]:
 
 def dma_step(daemon: Daemon) -> int:
     """The microseconds to which pigpiod cuts a width down: its sample rate, set by -s."""
-    replies = daemon.ask(map(request, (Command.GET_FREQUENCY, Command.GET_REAL_RANGE)))
-    hertz, steps = (reply.result for reply in replies)  # of GPIO 0, which nothing uses for PWM
-    return max(1, round(1e6 / (hertz * steps))) if min(hertz, steps) > 0 else _USUAL_STEP
+    # We ask about GPIO 0, since nothing uses it for PWM and so it still has the defaults.
+    replies = daemon.ask([request(Command.GET_FREQUENCY, 0), request(Command.GET_REAL_RANGE, 0)])
+    hertz, steps = (reply.result for reply in replies)
+    if hertz <= 0 or steps <= 0:
+        return _USUAL_STEP
+    return max(1, round(1e6 / (hertz * steps)))
+
+
+def _ask_one(daemon: Daemon, question: bytes) -> int:
+    """The result of a single request, which is negative for an error."""
+    [reply] = daemon.ask([question])
+    return reply.result
 
 
 def find_obstacle(daemon: Daemon, wire: Wire) -> str | None:
     """Why pigpiod would refuse this servo's pulses, found without changing the pin."""
     cure = "Take that flag out of its unit (`sudo systemctl edit --full pigpiod`) and restart it"
-    # It looks at its permissions before it looks at the width, and no width is 1.
-    if daemon.ask([request(Command.SERVO, wire.pin, 1)])[0].result == pigpio.PI_NOT_PERMITTED:
+    # pigpiod tests its permissions before the width, and a width of 1 is always refused.
+    if _ask_one(daemon, request(Command.SERVO, wire.pin, 1)) == pigpio.PI_NOT_PERMITTED:
         return f"GPIO {wire.pin} is masked by pigpiod's -x. {cure}, or use another pin."
-    if wire.peripheral and daemon.ask([request(Command.GET_DUTY, wire.pin)])[0].result < 0:
+    if wire.peripheral and _ask_one(daemon, request(Command.GET_DUTY, wire.pin)) < 0:
         try:
-            daemon.call("hardware_PWM", wire.pin, 0, 0)  # stops nothing, since it started nothing
+            # This stops nothing, since pigpiod has started no PWM on the pin.
+            daemon.call("hardware_PWM", wire.pin, 0, 0)
         except Refused:
             return (
                 f"GPIO {wire.pin} needs the PWM peripheral, which pigpiod's -t 0 takes for a "

@@ -1,4 +1,6 @@
-"""pigpiod's requests and replies as bytes, for what the pigpio client cannot do: not wait.
+"""pigpiod's requests and replies as bytes, for sending several without waiting for each reply.
+
+The pigpio client waits after every request, which is too slow for frames over a network.
 
 A request is four 32-bit words (command, two arguments, length) and that many more bytes. A reply
 echoes three of them and adds a result, which is negative for an error.
@@ -13,6 +15,8 @@ _HEADER = struct.Struct("<3Ii")
 
 
 class Command(IntEnum):
+    """pigpiod's numbers for the commands that we send as bytes."""
+
     GET_MODE = 1
     SERVO = 8
     GET_RANGE = 22
@@ -26,11 +30,14 @@ class Command(IntEnum):
 
 
 class Reply(NamedTuple):
+    """pigpiod's answer. Only a script's status has `words`: its state, and then p0-p9."""
+
     result: int
-    words: tuple[int, ...] = ()  # what follows the result of a script's status
+    words: tuple[int, ...] = ()
 
 
 def request(command: Command, first: int = 0, second: int = 0, *words: int) -> bytes:
+    """The bytes of a command with two arguments, and any more 32-bit `words` that it takes."""
     return struct.pack(f"<{4 + len(words)}I", command, first, second, 4 * len(words), *words)
 
 
@@ -41,13 +48,16 @@ class Link:
     """
 
     def __init__(self, connection: socket.socket, timeout: float) -> None:
-        self._socket, self._timeout = connection, timeout
+        self._socket = connection
+        self._timeout = timeout  # seconds
         self._received = bytearray()
         connection.settimeout(timeout)
-        self.send = self.sendall = connection.sendall
+        self.send = connection.sendall
+        self.sendall = connection.sendall
         self.close = connection.close
 
     def recv(self, count: int) -> bytes:
+        """Wait for exactly `count` bytes. The pigpio client reads its replies through this."""
         while len(self._received) < count:
             self._receive()
         data = bytes(self._received[:count])
@@ -55,6 +65,7 @@ class Link:
         return data
 
     def next_reply(self) -> Reply:
+        """Wait for one whole reply. Raises TimeoutError if the link falls silent."""
         while not (reply := self._take_reply()):
             self._receive()
         return reply
@@ -71,15 +82,20 @@ class Link:
         return list(iter(self._take_reply, None))
 
     def _receive(self) -> None:
-        if not (data := self._socket.recv(65536)):
+        data = self._socket.recv(65536)
+        if not data:
             raise ConnectionResetError
         self._received += data
 
     def _take_reply(self) -> Reply | None:
+        """Remove the first reply from what has been received. None if it has not all come."""
         if len(self._received) < _HEADER.size:
             return None
         command, _, _, result = _HEADER.unpack_from(self._received)
-        count = max(0, result) // 4 if command == Command.SCRIPT_STATUS else 0
-        if len(self._received) < (size := _HEADER.size + 4 * count):
+        # The result of a script's status is the number of bytes that follow it.
+        word_count = max(0, result) // 4 if command == Command.SCRIPT_STATUS else 0
+        size = _HEADER.size + 4 * word_count
+        if len(self._received) < size:
             return None
-        return Reply(result, struct.unpack_from(f"<{count}i", self.recv(size), _HEADER.size))
+        words = struct.unpack_from(f"<{word_count}i", self.recv(size), _HEADER.size)
+        return Reply(result, words)

@@ -1,4 +1,10 @@
-"""pigpiod's 32 slots for scripts. Scripts outlive their client, so they show who is driving."""
+"""Storing and removing our script, among pigpiod's 32 slots for scripts.
+
+pigpiod has no locks, but scripts outlive their client, so they show who is driving. A deskbot
+script whose frame number keeps changing belongs to a live copy of this program. Any other halts by
+itself, and can then be deleted. Deleting a running script would skip its last steps, and leave its
+pins on.
+"""
 
 import random
 import time
@@ -14,21 +20,23 @@ from .script import Status
 
 _SLOTS = range(32)
 
-Scripts = dict[int, Status]
+Scripts = dict[int, Status]  # The key is the slot.
 
 
 def stored(daemon: Daemon, slots: Iterable[int] = _SLOTS) -> Scripts:
+    """Read every program's scripts in these slots, in one round trip."""
     slots = list(slots)
     statuses = map(Status.of, daemon.ask(map(script.status_request, slots)))
     return {slot: status for slot, status in zip(slots, statuses, strict=True) if status}
 
 
 def deskbot_scripts(scripts: Scripts) -> Scripts:
+    """Those of the scripts that any copy of this program stored."""
     return {slot: status for slot, status in scripts.items() if status.ours}
 
 
 def survey(daemon: Daemon) -> Scripts:
-    """Our scripts. Raises OutputError if other programs' leave no slot for a new one."""
+    """Read deskbot's scripts. Raises OutputError if other programs' leave no slot for a new one."""
     scripts = stored(daemon)
     if len(scripts) - len(deskbot_scripts(scripts)) == len(_SLOTS):
         raise OutputError(
@@ -39,12 +47,14 @@ def survey(daemon: Daemon) -> Scripts:
 
 
 def in_use(daemon: Daemon, scripts: Scripts) -> bool:
-    """Whether any of these is still being fed. One that is not soon halts, which settles it."""
+    """Whether any of these is still being sent frames. Waits until one is, or all have halted."""
     deadline = time.monotonic() + 2 * REPLY_TIMEOUT
-    while scripts := _still_running(scripts):
+    running = _still_running(scripts)
+    while running:
         time.sleep(HEARTBEAT / 4)
-        before, scripts = scripts, deskbot_scripts(stored(daemon, scripts))
-        fed = any(now.frame != before[slot].frame for slot, now in _still_running(scripts).items())
+        before = running
+        running = _still_running(deskbot_scripts(stored(daemon, before)))
+        fed = any(status.frame != before[slot].frame for slot, status in running.items())
         if fed or time.monotonic() > deadline:
             return True
     return False
@@ -62,6 +72,7 @@ def install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
 
 
 def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
+    """Make one try at `install`. Raises SecondCopy if another copy is driving, or starting."""
     left = survey(daemon)
     if in_use(daemon, left):
         raise second_copy()
@@ -72,19 +83,28 @@ def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
     deadline = time.monotonic() + REPLY_TIMEOUT
     while True:
         scripts = deskbot_scripts(stored(daemon))
-        if {status.token for status in scripts.values()} != {token}:  # two started at one moment
+        tokens = {status.token for status in scripts.values()}
+        if tokens != {token}:  # Another copy started at the same moment.
             raise second_copy()
-        if scripts[slot].ready or time.monotonic() > deadline:  # if not, running it will say so
+        # A script that is still not ready at the deadline is run anyway, so that pigpiod says why.
+        if scripts[slot].ready or time.monotonic() > deadline:
             daemon.call("run_script", slot, script.parameters(wires, token))
             return int(slot)
         time.sleep(0.002)
 
 
 def retire(daemon: Daemon, scripts: Scripts) -> None:
-    """Delete these once they have switched their pins off, which only they know."""
+    """Have these scripts switch their pins off and halt, and then delete them.
+
+    They do the switching off, since an older script does not say which pins it has. Raises
+    OutputError if one will not halt.
+    """
     deadline = time.monotonic() + 2 * REPLY_TIMEOUT
     daemon.ask(script.halt_request(slot, status.token) for slot, status in scripts.items())
-    while _still_running(scripts := _still_stored(daemon, scripts)):
+    while True:
+        scripts = _still_stored(daemon, scripts)
+        if not _still_running(scripts):
+            break
         if time.monotonic() > deadline:
             raise OutputError(
                 f"a script in pigpiod on {daemon.address} will not stop, so the servos may still "
@@ -97,12 +117,9 @@ def retire(daemon: Daemon, scripts: Scripts) -> None:
 
 
 def driven_pins(daemon: Daemon) -> set[int]:
-    """The pins that a running script of ours will switch off."""
-    return {
-        pin
-        for status in _still_running(deskbot_scripts(stored(daemon))).values()
-        for pin in status.pins
-    }
+    """The pins that any copy's running script has, and will switch off by itself."""
+    running = _still_running(deskbot_scripts(stored(daemon)))
+    return {pin for status in running.values() for pin in status.pins}
 
 
 def _still_stored(daemon: Daemon, scripts: Scripts) -> Scripts:
@@ -116,5 +133,5 @@ def _still_running(scripts: Scripts) -> Scripts:
 
 
 def _delete(daemon: Daemon, slot: int) -> None:
-    with suppress(Refused):  # someone else has just deleted it
+    with suppress(Refused):  # Someone else may just have deleted it.
         daemon.call("delete_script", slot)
