@@ -15,11 +15,16 @@ from . import pca9685
 from .chips import find_channel, kind_of
 from .sysfs import no_permission, unwritable_file
 
+_PIO_BOOTLOADER = 1_727_136_000  # the end of 2024-09-23, in seconds since 1970
+# Each channel of the rp1 block can be routed to these pins, of which the first is the usual one.
+_RP1_PINS = {0: (12,), 1: (13,), 2: (18, 14), 3: (19, 15)}
+
 
 def usable_channel(wire: Wire) -> Path:
     """The wire's channel, or OutputError with the cause and cure if it could not be driven."""
-    if kind_of(wire.chip) == "pio" if wire.chip else is_pi5(pi_model()):
-        require_working_pio()  # first, since an old bootloader also makes the chip vanish
+    needs_pio = kind_of(wire.chip) == "pio" if wire.chip else is_pi5(pi_model())
+    if needs_pio:
+        require_working_pio()  # This comes first, since an old bootloader makes the chip vanish.
     channel = find_channel(wire)
     if kind_of(device_of(channel.parent)) == "rp1":
         require_pin(channel.parent, wire.channel)
@@ -27,11 +32,12 @@ def usable_channel(wire: Wire) -> Path:
 
 
 def pca9685_chips(channels: Sequence[Path]) -> list[Path]:
-    """The chips of that kind that these channels are on."""
+    """The PCA9685s that any of these channels are on."""
     return sorted({channel.parent for channel in channels if is_pca9685(channel.parent)})
 
 
 def require_ready(chip: Path, ours: Sequence[Path]) -> None:
+    """Raise OutputError unless this PCA9685 answers, and no channel but `ours` holds its period."""
     pca9685.require_answer(chip)
     pca9685.require_free_period(chip, ours)
 
@@ -46,6 +52,7 @@ def found_channels(wires: Sequence[Wire]) -> list[Path]:
 
 
 def check_wires(wires: Sequence[Wire]) -> Iterator[Finding]:
+    """What `deskbot doctor` says: a finding for each wire, and one for each faulty PCA9685."""
     yield from map(_check_wire, wires)
     ours = found_channels(wires)
     for chip in pca9685_chips(ours):
@@ -59,19 +66,19 @@ def _check_wire(wire: Wire) -> Finding:
     subject = f"channel {wire.channel}" if wire.chip else f"GPIO {wire.pin}"
     try:
         channel = usable_channel(wire)
-        if path := unwritable_file(channel):
+        path = unwritable_file(channel)
+        if path:
             raise no_permission(path)
     except OutputError as fault:
         return Finding(subject, str(fault), fine=False)
     return Finding(subject, str(channel))
 
 
-_PIO_BOOTLOADER = 1_727_136_000  # the end of 2024-09-23, in seconds since 1970
-_RP1_PINS = {0: (12,), 1: (13,), 2: (18, 14), 3: (19, 15)}  # where each channel can come out
-
-
 def require_working_pio() -> None:
-    if cause := _kernel_fault(read_system(system_path("/proc/sys/kernel/osrelease"))):
+    """Raise OutputError if this Pi 5's kernel or bootloader is one that pwm-pio fails on."""
+    release = read_system(system_path("/proc/sys/kernel/osrelease"))
+    cause = _kernel_fault(release)
+    if cause:
         # apt's newest kernel can itself be one of those that crash.
         raise OutputError(
             f"{cause} Run `sudo apt update && sudo apt full-upgrade` and reboot. If that kernel "
@@ -88,7 +95,8 @@ def require_working_pio() -> None:
 
 def require_pin(chip: Path, channel: int) -> None:
     """Raise OutputError if this channel of the rp1 block would pulse without reaching a pin."""
-    node, pins = chip / "device/of_node", _RP1_PINS[channel]
+    node = chip / "device/of_node"
+    pins = _RP1_PINS[channel]
     if node.exists() and _routed_pins(node).isdisjoint(pins) and not _routed_by_hand(channel):
         raise OutputError(
             f"no overlay routes rp1 channel {channel} to a pin; plain `dtoverlay=pwm-2chan` routes "
@@ -98,7 +106,10 @@ def require_pin(chip: Path, channel: int) -> None:
 
 
 def _kernel_fault(release: str) -> str | None:
-    """scripts/setup-pi has the same rule and words, and a test compares them."""
+    """Why pwm-pio cannot be used on this release of the kernel, or None if it can.
+
+    scripts/setup-pi has the same rule and words, and a test compares them.
+    """
     version = tuple(map(int, re.findall(r"\d+", release)[:3]))
     if version and version < (6, 6, 62):
         return f"kernel {release} is too old for pwm-pio, which came with 6.6.62."
@@ -108,8 +119,13 @@ def _kernel_fault(release: str) -> str | None:
 
 
 def _routed_pins(node: Path) -> set[int]:
-    """The pins that the device tree gives to this device."""
-    groups, pins = _read_cells(node / "pinctrl-0"), set[int]()
+    """The pins that the device tree gives to the device at `node`.
+
+    The device lists its groups of pins by handle. A group gives its pins as numbers in `brcm,pins`,
+    or as names such as "gpio18" in `pins`.
+    """
+    groups = _read_cells(node / "pinctrl-0")
+    pins: set[int] = set()
     for handle in system_path("/proc/device-tree").resolve().rglob("phandle"):
         if any(cell in groups for cell in _read_cells(handle)):
             for path in handle.parent.rglob("brcm,pins"):
@@ -120,7 +136,7 @@ def _routed_pins(node: Path) -> set[int]:
 
 
 def _routed_by_hand(channel: int) -> bool:
-    """`pinctrl set` routes a pin without the device tree's knowledge."""
+    """Whether `pinctrl set` has routed this channel, which the device tree does not show."""
     try:
         listing = subprocess.run(["pinctrl", "get"], capture_output=True, timeout=5).stdout
     except (OSError, subprocess.TimeoutExpired):

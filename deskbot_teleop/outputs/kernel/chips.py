@@ -10,10 +10,10 @@ from ..board import FAN, is_pi5, pi_model, read_system, system_path
 from ..watchdog_process import PCA9685, device_of
 from .pca9685 import WIRING
 
-# Names for `chip` in the robot file, besides a device's own.
+# The robot file may give one of these aliases as a `chip`, in place of the device's own name.
 _ALIASES = {"rp1": r"1f00098000\.pwm", "pca9685": PCA9685}
 _OVERLAYS = {"rp1": "dtoverlay=pwm-2chan", "pca9685": "dtoverlay=i2c-pwm-pca9685a"}
-_PIO = r"(.*:)?pwm[_-]pio@"  # and then the pin in hexadecimal
+_PIO = r"(.*:)?pwm[_-]pio@"  # The device's name ends with its pin, in hexadecimal.
 
 
 def find_chips() -> dict[str, Path]:
@@ -26,27 +26,36 @@ def find_chips() -> dict[str, Path]:
 def find_channel(wire: Wire) -> Path:
     """The folder that the wire's channel has once exported. Raises OutputError with the cure."""
     chips = find_chips()
-    if wire.chip is None:
-        pattern = f"{_PIO}{wire.pin:x}"
-    else:
-        pattern = _ALIASES.get(wire.chip) or re.escape(wire.chip)
+    pattern = _device_pattern(wire)
     names = [name for name in chips if re.fullmatch(pattern, name)]
     if not names:
-        raise OutputAbsent(
-            _explain_failed_driver(pattern) or _explain_missing(wire, ", ".join(chips) or "none")
-        )
+        cause = _explain_failed_driver(pattern)
+        if cause is None:
+            cause = _explain_missing(wire, present=", ".join(chips) or "none")
+        raise OutputAbsent(cause)
     if len(names) > 1:
         raise OutputError(f"{' and '.join(names)} both fit. Give one of them as the servo's chip.")
-    count = read_system(chips[names[0]] / "npwm")
+    [name] = names
+    count = read_system(chips[name] / "npwm")
     if count.isdecimal() and wire.channel >= int(count):
-        raise OutputError(f"{names[0]} has no channel {wire.channel}. Give 0 to {int(count) - 1}.")
-    return chips[names[0]] / f"pwm{wire.channel}"
+        raise OutputError(f"{name} has no channel {wire.channel}. Give 0 to {int(count) - 1}.")
+    return chips[name] / f"pwm{wire.channel}"
+
+
+def _device_pattern(wire: Wire) -> str:
+    """A regular expression for the name of the device that drives this wire."""
+    if wire.chip is None:
+        return f"{_PIO}{wire.pin:x}"
+    return _ALIASES.get(wire.chip, re.escape(wire.chip))
 
 
 def kind_of(name: str) -> str | None:
     """Which of pio, rp1 and pca9685 a device or its alias is, if any."""
     kinds = {"pio": f"{_PIO}.*", **_ALIASES}
-    return next((k for k, pattern in kinds.items() if re.fullmatch(f"{k}|{pattern}", name)), None)
+    for kind, pattern in kinds.items():
+        if name == kind or re.fullmatch(pattern, name):
+            return kind
+    return None
 
 
 def _explain_failed_driver(pattern: str) -> str | None:
@@ -70,6 +79,8 @@ def _explain_failed_driver(pattern: str) -> str | None:
 
 
 def _explain_missing(wire: Wire, present: str) -> str:
+    """The cause and cure for a wire that has no chip. `present` lists the chips that there are."""
+
     def add(line: str) -> str:
         return f"Add `{line}` under [all] in /boot/firmware/config.txt and reboot"
 

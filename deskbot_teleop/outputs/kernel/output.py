@@ -27,11 +27,14 @@ from .sysfs import (
 
 
 class KernelOutput(PinOutput):
+    """Locks and enables a channel for each wire, and has the watchdog process set their widths."""
+
     label = "kernel PWM"
 
     def __init__(self, wires: Sequence[Wire]) -> None:
         super().__init__(wires)
-        self._locks: dict[Path, int] = {}  # each channel's folder, and the descriptor locking it
+        # Each channel that we have taken maps to the descriptor that holds its driving lock.
+        self._locks: dict[Path, int] = {}
         self._undo = ExitStack()
 
     def _open(self) -> Widths:
@@ -41,9 +44,8 @@ class KernelOutput(PinOutput):
         with self._explaining_errors():
             for chip in pca9685_chips(self._channels):
                 require_ready(chip, self._channels)
-                for channel in channels_holding_period(
-                    chip
-                ):  # only ours are left, exported by someone else
+                # Any channel that still holds the period is ours, left so by another program.
+                for channel in channels_holding_period(chip):
                     watchdog_process.put(channel / "enable", 0)
             # A PCA9685 needs each channel wholly set up before the next is exported.
             found = tuple(map(self._set_up, self._channels))
@@ -61,12 +63,13 @@ class KernelOutput(PinOutput):
 
     def close(self) -> None:
         self._undo.close()
-        # The watchdog may have died, or have fired long ago and let another copy take the channels.
-        watchdog_process.switch_off(
-            [channel for channel, held in self._locks.items() if try_lock(held)]
-        )
+        # The watchdog may have died, so we switch off too. But it may also have fired long ago and
+        # let another copy take the channels, so we touch only those that we can still lock.
+        still_ours = [channel for channel, held in self._locks.items() if try_lock(held)]
+        watchdog_process.switch_off(still_ours)
         while self._locks:
-            os.close(self._locks.popitem()[1])
+            _, held = self._locks.popitem()
+            os.close(held)
 
     def switch_off(self, sweep: bool) -> None:
         release(self.wires, sweep)
@@ -75,20 +78,12 @@ class KernelOutput(PinOutput):
         return check_wires(self.wires)
 
     def _set_up(self, channel: Path) -> int:
-        """Lock the channel and enable it with no pulse. Returns the pulse that it had."""
-        if not channel.exists():
-            watchdog_process.put(channel.parent / "export", channel.name.removeprefix("pwm"))
-        if not wait_until(lambda: channel.exists() and not unwritable_file(channel), UDEV_TIMEOUT):
-            raise no_permission(unwritable_file(channel) or channel)
-        self._locks[channel] = held = os.open(channel / "duty_cycle", os.O_RDONLY)
-        try:
-            take_charge(lambda: try_lock(held))
-        except OutputError:
-            os.close(self._locks.pop(channel))
-            raise
-        duty = read_number(channel / "duty_cycle")
+        """Take the channel and enable it with no pulse. Returns the microseconds that it had."""
+        _export(channel)
+        self._lock(channel)
+        duty = read_number(channel / "duty_cycle")  # nanoseconds
         pulsing = is_servo(channel) and is_enabled(channel)
-        if duty:  # the kernel refuses a period shorter than the duty
+        if duty:  # The kernel refuses a period that is shorter than the duty.
             watchdog_process.put(channel / "duty_cycle", 0)
         watchdog_process.put(channel / "period", PERIOD_NS)
         watchdog_process.put(channel / "duty_cycle", 0)
@@ -98,21 +93,42 @@ class KernelOutput(PinOutput):
         watchdog_process.put(channel / "enable", 1)
         return servo_width(duty / 1000) if pulsing else OFF
 
+    def _lock(self, channel: Path) -> None:
+        """Take the lock that says that we drive this channel, or raise SecondCopy."""
+        held = os.open(channel / "duty_cycle", os.O_RDONLY)
+        self._locks[channel] = held
+        try:
+            take_charge(lambda: try_lock(held))
+        except OutputError:
+            os.close(self._locks.pop(channel))
+            raise
+
     def _start_watchdog(self) -> None:
-        pairs = (part for pair in self._locks.items() for part in pair)
-        started = Watchdog(["sysfs", *pairs], list(self._locks.values()))
+        arguments: list[object] = ["sysfs"]
+        for channel, held in self._locks.items():
+            arguments += [channel, held]
+        started = Watchdog(arguments, list(self._locks.values()))
         self._watchdog = self._undo.enter_context(closing(started))
 
     @contextmanager
     def _explaining_errors(self) -> Iterator[None]:
+        """Turn an OSError into an OutputError that gives the cause and the cure."""
         try:
             yield
         except PermissionError as error:
             raise no_permission(error.filename) from error
         except OSError as error:
             for chip in pca9685_chips(self._channels):
-                require_ready(chip, self._channels)  # it says "busy" for a lost bus too
+                require_ready(chip, self._channels)  # The driver says "busy" for a lost bus too.
             raise OutputError(
                 f"kernel PWM failed at {error.filename or 'a channel'}: {error.strerror}. "
                 f"Check the wiring, and run {command('doctor')}."
             ) from error
+
+
+def _export(channel: Path) -> None:
+    """Have the kernel make the channel's folder, and wait for udev to make its files writable."""
+    if not channel.exists():
+        watchdog_process.put(channel.parent / "export", channel.name.removeprefix("pwm"))
+    if not wait_until(lambda: channel.exists() and not unwritable_file(channel), UDEV_TIMEOUT):
+        raise no_permission(unwritable_file(channel) or channel)

@@ -32,7 +32,7 @@ def require_answer(chip: Path) -> None:
     """Raise OutputError if the chip is off the bus. It takes one free channel to tell."""
     # The driver reads the chip at each export, and makes an impossible period of a failed read.
     for spare in (chip / f"pwm{n}" for n in reversed(range(16))):
-        with suppress(OSError):  # another driver may have this channel
+        with suppress(OSError):  # Another driver may have this channel.
             if spare.exists():
                 continue
             if export_briefly(spare) >= _SHORTEST_PERIOD:
@@ -45,11 +45,14 @@ def require_answer(chip: Path) -> None:
 
 def channels_holding_period(chip: Path) -> list[Path]:
     """The channels that hold the chip's one period at something other than 20 ms."""
-    return [c for c in exported_channels(chip) if is_enabled(c) and not at_servo_rate(c)]
+    enabled = filter(is_enabled, exported_channels(chip))
+    return [channel for channel in enabled if not at_servo_rate(channel)]
 
 
 def require_free_period(chip: Path, ours: Sequence[Path]) -> None:
-    if others := [channel for channel in channels_holding_period(chip) if channel not in ours]:
+    """Raise OutputError if a channel other than `ours` keeps the chip from a servo's period."""
+    others = [channel for channel in channels_holding_period(chip) if channel not in ours]
+    if others:
         cure = "; ".join(f"echo 0 > {channel}/enable" for channel in others)
         raise OutputError(
             f"a PCA9685 has one period for all its channels, and {others[0].name} holds it at "

@@ -23,16 +23,12 @@ from .sysfs import (
 
 
 def release(wires: Sequence[Wire], sweep: bool) -> None:
-    """Switch off the wires and any running copy; with `sweep`, every other servo too."""
+    """Switch off the wires and any running copy; with `sweep`, every other servo too.
+
+    Raises OutputError if a servo may still be powered, but only after stopping all that it can.
+    """
     ours = found_channels(wires)
-    channels = [
-        channel
-        for device, chip in find_chips().items()
-        for channel in exported_channels(chip)
-        if channel in ours
-        or watchdog_process.is_locked(channel / "duty_cycle")
-        or (sweep and kind_of(device) and is_servo(channel))
-    ]
+    channels = _choose_channels(ours, sweep)
     with ExitStack() as held:
         # These locks fire a running copy's watchdog, which lets go once it has switched off.
         _lock_all(held, [channel / "enable" for channel in channels])
@@ -50,27 +46,50 @@ def release(wires: Sequence[Wire], sweep: bool) -> None:
         _require_reach(wire)
 
 
+def _choose_channels(ours: Sequence[Path], sweep: bool) -> list[Path]:
+    """The exported channels to stop: ours, a running copy's, and in a sweep any other servo's."""
+    chosen = []
+    for device, chip in find_chips().items():
+        sweep_chip = sweep and kind_of(device) is not None
+        for channel in exported_channels(chip):
+            deskbots = channel in ours or watchdog_process.is_locked(channel / "duty_cycle")
+            if deskbots or (sweep_chip and is_servo(channel)):
+                chosen.append(channel)
+    return chosen
+
+
 def _lock_all(held: ExitStack, paths: Sequence[Path]) -> None:
     """Take the locks that can be had. A frozen watchdog keeps its own, and must not stop us."""
     files = []
     for path in paths:
         with suppress(OSError):
-            files.append(os.open(path, os.O_RDONLY))
-            held.callback(os.close, files[-1])
-    wait_until(lambda: sum(map(try_lock, files)) == len(files), WATCHDOG_TIMEOUT)
+            file = os.open(path, os.O_RDONLY)
+            files.append(file)
+            held.callback(os.close, file)
+
+    def try_every_lock() -> bool:
+        # Each is tried, so that one that cannot be had does not keep us from the rest.
+        taken = [try_lock(file) for file in files]
+        return all(taken)
+
+    wait_until(try_every_lock, WATCHDOG_TIMEOUT)
 
 
 def _clear(channel: Path) -> None:
-    """A PCA9685 may be pulsing whatever the kernel says, even on a channel that is not exported."""
-    if path := unwritable_file(channel):
+    """Switch off a PCA9685's channel that is not exported, since it may be pulsing all the same."""
+    path = unwritable_file(channel)
+    if path:
         raise no_permission(path)
     if not channel.exists():
-        with suppress(OSError):  # another driver has it, so it is not our servo
+        with suppress(OSError):  # If another driver has the channel, it is not our servo's.
             pca9685.export_briefly(channel)
 
 
 def _require_reach(wire: Wire) -> None:
-    """A chip inside the Pi sends nothing without its driver, but a PCA9685 pulses by itself."""
+    """Raise OutputError if the wire is on a PCA9685 that the kernel cannot reach.
+
+    A chip inside the Pi sends nothing without its driver, but a PCA9685 pulses by itself.
+    """
     if kind_of(wire.chip or "") == "pca9685":
         try:
             find_channel(wire)
@@ -79,7 +98,9 @@ def _require_reach(wire: Wire) -> None:
 
 
 def _still_on(channel: Path) -> OutputError:
-    if path := unwritable_file(channel):
+    """The error for a channel that could not be disabled."""
+    path = unwritable_file(channel)
+    if path:
         return no_permission(path)
     return OutputError(
         f"{channel} stays enabled, so its servo may still be powered. "

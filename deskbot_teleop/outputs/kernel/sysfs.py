@@ -1,4 +1,4 @@
-"""A channel's files: reading them, locking them, and waiting for them."""
+"""A kernel PWM channel's files: reading them, locking them, and whether we may write them."""
 
 import fcntl
 import os
@@ -28,6 +28,7 @@ def is_enabled(channel: Path) -> bool:
 
 
 def at_servo_rate(channel: Path) -> bool:
+    """Whether the channel's period is 20 ms, or as good as that."""
     # The margin takes in every period that a PCA9685 rounds to the same prescaler as ours.
     return -93_440 <= read_number(channel / "period") - PERIOD_NS < 70_400
 
@@ -39,9 +40,11 @@ def is_servo(channel: Path) -> bool:
 
 def unwritable_file(channel: Path) -> Path | None:
     """A file that driving this channel needs and that we may not write, if there is one."""
-    needed = [channel / name for name in ("period", "duty_cycle", "enable")]
-    paths = needed if channel.exists() else [channel.parent / "export"]
-    return next((path for path in paths if not os.access(path, os.W_OK)), None)
+    if channel.exists():
+        needed = [channel / name for name in ("period", "duty_cycle", "enable")]
+    else:
+        needed = [channel.parent / "export"]
+    return next((path for path in needed if not os.access(path, os.W_OK)), None)
 
 
 def no_permission(path: Path) -> OutputError:
@@ -52,6 +55,7 @@ def no_permission(path: Path) -> OutputError:
 
 
 def try_lock(descriptor: int) -> bool:
+    """Lock an open file without waiting. Returns whether we now hold the lock, or already did."""
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError:

@@ -1,4 +1,9 @@
-"""A PCA9685's registers. The watchdog starts the pulses; here they are only read, or stopped."""
+"""A PCA9685's registers. The watchdog starts the pulses; here they are only read, or stopped.
+
+The chip counts from 0 to 4095 in each period, at a rate that one prescaler sets for all 16
+channels. Each channel has a count at which it goes on, and one at which it goes off. The names of
+the registers are those of NXP's data sheet.
+"""
 
 import errno
 import time
@@ -16,16 +21,31 @@ from .place import Place
 
 CHANNELS = range(16)
 
-_MODE1, _MODE2, _PRESCALE = 0x00, 0x01, 0xFE
-_RESTART, _AUTO_INCREMENT, _SLEEP, _ALL_CALL = 0x80, 0x20, 0x10, 0x01  # in MODE1
-_INVERT, _CHANGE_ON_ACK, _TOTEM_POLE = 0x10, 0x08, 0x04  # in MODE2: INVRT, OCH and OUTDRV
-_RESERVED = 0xE0  # always 0 in MODE2, and in each channel's ON_H and OFF_H
+# These are the addresses of registers.
+_MODE1 = 0x00
+_MODE2 = 0x01
+_PRESCALE = 0xFE
+
+# These are bits of MODE1.
+_RESTART = 0x80
+_AUTO_INCREMENT = 0x20
+_SLEEP = 0x10
+_ALL_CALL = 0x01
+
+# These are bits of MODE2.
+_INVERT = 0x10  # INVRT
+_CHANGE_ON_ACK = 0x08  # OCH
+_TOTEM_POLE = 0x04  # OUTDRV
+
+_RESERVED = 0xE0  # These bits are always 0 in MODE2, and in each channel's ON_H and OFF_H.
 _LEAST_PRESCALE = 3
-_ALL_CALL_ADDRESS = 0x70  # also where an HT16K33 LED matrix usually is
-_STEPS = 4096  # in a period
-_MEGAHERTZ = 25  # in name; calibration absorbs the difference
-_FIFTY_HERTZ = 121  # the prescaler: 25 MHz / (4096 × 122)
-_SERVO_RATES = range(110, 134)  # other programs' idea of 50 Hz, corrected for their oscillator
+# With _ALL_CALL set, the chip also takes writes to this address, where an LED matrix often is.
+_ALL_CALL_ADDRESS = 0x70
+_STEPS = 4096  # counts in a period
+_MEGAHERTZ = 25  # The real oscillator can be 8% off, which calibration absorbs.
+_FIFTY_HERTZ = 121  # This prescaler gives 25 MHz / (4096 × 122).
+# Other programs correct 50 Hz for their oscillator, so any of these prescalers is left as it is.
+_SERVO_RATES = range(110, 134)
 
 
 class Chip:
@@ -47,11 +67,14 @@ class Chip:
         return (self._prescale + 1) / _MEGAHERTZ
 
     def width(self, channel: int) -> int:
-        """The servo pulse on a channel, or OFF if it carries anything else."""
+        """The microseconds of the servo pulse on a channel, or OFF if it carries anything else."""
         awake = not self._read(_MODE1) & _SLEEP and self._prescale in _SERVO_RATES
         return servo_width(self._read_counts(channel) * self.step) if awake else OFF
 
     def require_usable(self, ours: Collection[int]) -> None:
+        """Raise OutputError if the outputs are inverted, or a channel not `ours` needs another
+        rate.
+        """
         if self._read(_MODE2) & _INVERT:
             raise OutputError(
                 f"another program has inverted the outputs of the {self.place}. "
@@ -68,24 +91,30 @@ class Chip:
                     )
 
     def start(self, unwanted: Collection[int]) -> None:
-        """Have it run at a servo's rate, with these channels off and no stopped one started."""
+        """Wake the chip at a servo's rate, with the `unwanted` channels off.
+
+        If it was asleep, every channel is switched off, since waking restarts any that was left
+        set.
+        """
         stopped = self._is_stopped()
-        mode = self._read(_MODE1) & ~_RESTART | _AUTO_INCREMENT
-        if self.place.address != _ALL_CALL_ADDRESS:  # or we could no longer reach it ourselves
+        mode = (self._read(_MODE1) & ~_RESTART) | _AUTO_INCREMENT
+        # All-call stays on if it is how we reach the chip ourselves.
+        if self.place.address != _ALL_CALL_ADDRESS:
             mode &= ~_ALL_CALL
         if stopped or self._prescale not in _SERVO_RATES:
             self._write(_MODE1, mode | _SLEEP)
         # An open drain gives a servo no pulse, and changing on ACK ignores a one-byte "off".
-        self._write(_MODE2, self._read(_MODE2) & ~_CHANGE_ON_ACK | _TOTEM_POLE)
+        self._write(_MODE2, (self._read(_MODE2) & ~_CHANGE_ON_ACK) | _TOTEM_POLE)
         for channel in CHANNELS if stopped else unwanted:
             self.switch_off(channel)
         if self._prescale not in _SERVO_RATES:
-            self._write(_PRESCALE, _FIFTY_HERTZ)  # which it takes only while it sleeps
+            self._write(_PRESCALE, _FIFTY_HERTZ)  # The chip takes this only while it sleeps.
             self._prescale = _FIFTY_HERTZ
         self._write(_MODE1, mode & ~_SLEEP)
-        time.sleep(0.001)  # its oscillator takes 500 µs
+        time.sleep(0.001)  # The oscillator takes 500 µs to start.
 
     def require_running(self) -> None:
+        """Raise OutputError unless the chip is still set up as `start` left it."""
         mode = self._read(_MODE1) & (_SLEEP | _AUTO_INCREMENT)
         if mode != _AUTO_INCREMENT or self._read(_PRESCALE) != self._prescale:
             raise OutputError(
@@ -101,6 +130,7 @@ class Chip:
 
     @contextmanager
     def explaining_errors(self) -> Iterator[None]:
+        """Turn an OSError from the bus into an OutputError that gives the cause and the cure."""
         try:
             yield
         except OSError as error:
@@ -108,11 +138,19 @@ class Chip:
             raise kind(_cause_and_cure(self.place, error)) from error
 
     def _identify(self) -> int:
-        """Returns the prescaler. The chip has no ID, but some values are impossible for it."""
-        narrow = range(off_register(0) - 2, off_register(CHANNELS[-1]) + 1, 2)
-        possible = not any(self._read(register) & _RESERVED for register in (_MODE2, *narrow))
-        if possible and (prescale := self._read(_PRESCALE)) >= _LEAST_PRESCALE:
-            return prescale
+        """Return the prescaler, or raise OutputError if the device is not a PCA9685.
+
+        The chip has no ID to read, but some values are impossible for it.
+        """
+        registers = [_MODE2]
+        for channel in CHANNELS:
+            off_high = off_register(channel)
+            on_high = off_high - 2
+            registers += [on_high, off_high]
+        if not any(self._read(register) & _RESERVED for register in registers):
+            prescale = self._read(_PRESCALE)
+            if prescale >= _LEAST_PRESCALE:
+                return prescale
         bus, address = self.place
         raise OutputError(
             f"the device at {address:#x} on I2C bus {bus} is not a PCA9685, so it was left alone. "
@@ -124,12 +162,14 @@ class Chip:
         return bool(self._read(_MODE1) & (_SLEEP | _RESTART))
 
     def _read_counts(self, channel: int) -> int:
-        """The length of a channel's pulse, or 0 if it is steadily low or high."""
+        """The length of a channel's pulse in counts, or 0 if it is steadily low or high."""
         last = off_register(channel)
         on_low, on_high, off_low, off_high = map(self._read, range(last - 3, last + 1))
         if (on_high | off_high) & FULL:
             return 0
-        return ((off_high - on_high) * 256 + off_low - on_low) % _STEPS
+        goes_on = on_high * 256 + on_low
+        goes_off = off_high * 256 + off_low
+        return (goes_off - goes_on) % _STEPS
 
     def _read(self, register: int) -> int:
         with self.explaining_errors():

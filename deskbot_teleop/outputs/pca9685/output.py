@@ -17,6 +17,12 @@ from .place import Place, is_on_chip
 
 
 class Pca9685Output(PinOutput):
+    """Locks and wakes the chip at `place`, and has the watchdog process set its channels.
+
+    The locks are on two bytes of the bus's device, as watchdog_process.py describes. Each step of
+    opening adds its reverse to `_undo`, which closing runs backwards.
+    """
+
     def __init__(self, wires: Sequence[Wire], place: Place) -> None:
         super().__init__(wires)
         self.label = str(place)
@@ -27,17 +33,22 @@ class Pca9685Output(PinOutput):
 
     def _open(self) -> Widths:
         self._require_channels()
-        self._chip = chip = self._undo.enter_context(closing(Chip(self._place)))
+        chip = self._undo.enter_context(closing(Chip(self._place)))
+        self._chip = chip
         lock = self._open_lock_file(self._undo)
         take_charge(lambda: watchdog_process.lock_byte(lock, self._driving_byte))
         chip.require_usable(self._channels)
         self._undo.callback(self._leave, lock)
         found = tuple(map(chip.width, self._channels))
+        self._start_watchdog(lock)
+        idle = [channel for channel, width in zip(self._channels, found, strict=True) if not width]
+        chip.start(unwanted=idle)
+        return found
+
+    def _start_watchdog(self, lock: int) -> None:
         library = Path(smbus2.__file__).parent.parent
         arguments = ["i2c", library, self._place.node, lock, self._place.address, *self._channels]
         self._watchdog = self._undo.enter_context(closing(Watchdog(arguments, [lock])))
-        chip.start([n for n, width in zip(self._channels, found, strict=True) if not width])
-        return found
 
     def _beat(self) -> None:
         self._send({})
@@ -81,7 +92,8 @@ class Pca9685Output(PinOutput):
             yield Finding("PCA9685", str(fault), fine=False)
         else:
             busy = watchdog_process.is_byte_locked(str(self._place.node), self._driving_byte)
-            yield Finding("PCA9685", "answers" + ", and is in use by another deskbot" * busy)
+            words = "answers, and is in use by another deskbot" if busy else "answers"
+            yield Finding("PCA9685", words)
 
     def _require_channels(self) -> None:
         if len(set(self._channels)) < len(self.wires):
@@ -91,12 +103,16 @@ class Pca9685Output(PinOutput):
             )
 
     def _open_lock_file(self, undo: ExitStack) -> int:
+        """Open the bus's device to take locks on. `undo` closes it."""
         lock = os.open(self._place.node, os.O_RDWR)
         undo.callback(os.close, lock)
         return lock
 
     def _leave(self, lock: int) -> None:
-        """The watchdog may have died, or have fired long ago and let another copy take the chip."""
+        """Switch our channels off and unlock the chip, unless another copy has it by now.
+
+        The watchdog may have died without switching off, or have fired long ago and let go.
+        """
         if watchdog_process.lock_byte(lock, self._driving_byte):
             for channel in self._channels:
                 with suppress(OutputError):

@@ -12,6 +12,8 @@ from ..watchdog_process import PCA9685, device_of
 
 
 class Place(NamedTuple):
+    """Where a PCA9685 is: the number of its I2C bus, and its address on that bus."""
+
     bus: int
     address: int
 
@@ -20,33 +22,49 @@ class Place(NamedTuple):
 
     @property
     def node(self) -> Path:
+        """The bus's device, such as /dev/i2c-1."""
         return system_path(f"/dev/i2c-{self.bus}")
 
 
 def place_of(wires: Sequence[Wire], saved: OutputSettings) -> Place:
     """Where the wires' chip is. If they name none, where the settings say to look."""
     usual = Place(1 if saved.bus is None else saved.bus, saved.address or 0x40)
-    devices = (re.fullmatch(PCA9685, wire.chip or "") for wire in wires if wire.chip)
-    places = {Place(int(found[1]), int(found[2], 16)) if found else usual for found in devices}
+    places = set()
+    for wire in wires:
+        if not wire.chip:
+            continue
+        device = re.fullmatch(PCA9685, wire.chip)
+        if device:
+            places.add(Place(int(device["bus"]), int(device["address"], 16)))
+        else:
+            places.add(usual)
     if len(places) > 1:
         raise BadValue("--output pca9685 drives one chip. Give every servo the same one.")
     return places.pop() if places else usual
 
 
 def is_on_chip(wire: Wire) -> bool:
+    """Whether the wire names a PCA9685, as "pca9685" or by a device's name such as "1-0040"."""
     return bool(re.fullmatch(f"pca9685|{PCA9685}", wire.chip or ""))
 
 
 def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
     """Whether these wires are for one PCA9685 that is not left to the kernel's driver."""
     wires = [wire for wire in wires if wire.chip]
-    if not all(map(is_on_chip, wires)) or len({wire.chip for wire in wires}) != 1:
+    chips = {wire.chip for wire in wires}
+    if len(chips) != 1 or not all(map(is_on_chip, wires)):
         return False
+
     place = place_of(wires, saved)
     name = f"{place.bus}-{place.address:04x}"
-    anywhere = wires[0].chip == "pca9685" and saved.bus is None and saved.address is None
-    bound = map(device_of, system_path("/sys/class/pwm").glob("pwmchip*"))
-    if any(re.fullmatch(PCA9685 if anywhere else name, device) for device in bound):
+    any_will_do = chips == {"pca9685"} and saved.bus is None and saved.address is None
+    pattern = PCA9685 if any_will_do else name
+    kernel_devices = map(device_of, system_path("/sys/class/pwm").glob("pwmchip*"))
+    if any(re.fullmatch(pattern, device) for device in kernel_devices):
         return False
-    # With an overlay that found no chip and no way in from here, that output knows the cause.
-    return place.node.exists() or not system_path(f"/sys/bus/i2c/devices/{name}").exists()
+
+    if place.node.exists():
+        return True
+    # We cannot reach the bus. If an overlay looked for the chip, the kernel's output can say more.
+    has_overlay = system_path(f"/sys/bus/i2c/devices/{name}").exists()
+    return not has_overlay
