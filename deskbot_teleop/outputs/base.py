@@ -6,50 +6,76 @@ from collections.abc import Iterator, Sequence
 from math import ceil, floor
 from typing import NamedTuple
 
+from ..bounds import clamp
 from ..errors import OutputError, SecondCopy, SwitchedOff
 from ..hints import command
 
 KINDS = ("auto", "pigpio", "kernel-pwm", "pca9685", "mock")
 
-SHORTEST, LONGEST = 500, 2500  # microseconds
-OFF = 0
+SHORTEST = 500  # microseconds
+LONGEST = 2500  # microseconds
+OFF = 0  # This width stands for no pulse, which leaves a servo limp.
 HEARTBEAT = 0.1  # seconds between signs of life to the watchdog
 
-PINS = range(2, 28)
-# Where each of those is on the 40-pin header.
+PINS = range(2, 28)  # GPIO numbers
+# HEADER_PINS gives each GPIO's place on the 40-pin header, which is what a builder counts.
 _PLACES = "3 5 7 29 31 26 24 21 19 23 32 33 8 10 36 11 12 35 38 40 15 16 18 22 37 13"
 HEADER_PINS = dict(zip(PINS, map(int, _PLACES.split()), strict=True))
 # The PWM peripheral of a Pi 4 or older has two channels, each on two pins.
 PERIPHERAL_CHANNELS = {12: 0, 18: 0, 13: 1, 19: 1}
 
+# A frame holds a pulse width in microseconds, or OFF, for each servo in the order of the wires.
 Widths = tuple[int, ...]
 
 
 class Wire(NamedTuple):
-    """Where one servo's signal comes from."""
+    """Where one servo's signal comes from.
+
+    That is the GPIO `pin`, or else a `channel` of the PWM `chip` if one is named. `peripheral` has
+    pigpiod time the pin with the PWM peripheral instead of DMA. `safe` holds the shortest and
+    longest pulses of the servo's range, in microseconds.
+
+    >>> Wire(18, safe=(1000, 1998)).nearest(1998, step=5)
+    1995
+    """
 
     pin: int
     peripheral: bool = False
-    chip: str | None = None  # a kernel PWM chip, in place of the pin
+    chip: str | None = None
     channel: int = 0
-    safe: tuple[int, int] = SHORTEST, LONGEST  # the pulses at the ends of the servo's range
+    safe: tuple[int, int] = (SHORTEST, LONGEST)
 
     @property
     def label(self) -> str:
+        """A short name for the screen, such as "18" or "ch3"."""
         return f"ch{self.channel}" if self.chip else str(self.pin)
 
     def nearest(self, width: int, step: float) -> int:
-        """`width` to the nearest `step` microseconds, but never rounded past a safe end."""
-        low, high = self.safe if self.safe[0] <= width <= self.safe[1] else (SHORTEST, LONGEST)
-        steps = max(ceil(low / step), min(floor(high / step), round(width / step)))
-        return round(steps * step) if width else OFF
+        """`width` to the nearest `step` microseconds, but never rounded past a safe end.
+
+        A width that is already outside the safe range is only kept to what any servo takes.
+        """
+        if width == OFF:
+            return OFF
+        low, high = self.safe
+        if not low <= width <= high:
+            low = SHORTEST
+            high = LONGEST
+        steps = clamp(round(width / step), ceil(low / step), floor(high / step))
+        return round(steps * step)
 
 
 class OutputSettings(NamedTuple):
+    """Which output to use, from the command line or the robot file. None means not given.
+
+    `kind` is one of KINDS. `host` and `port` locate pigpiod. `bus` and `address` locate a PCA9685
+    that is driven over I2C.
+    """
+
     kind: str = "auto"
     host: str | None = None
     port: int | None = None
-    bus: int | None = None  # of a PCA9685 that is driven over I2C
+    bus: int | None = None
     address: int | None = None
 
 
@@ -67,6 +93,7 @@ def servo_width(microseconds: float) -> int:
 
 
 def second_copy(more: str = "") -> SecondCopy:
+    """The error for servos that another copy of this program has. `more` ends its message."""
     return SecondCopy(
         "another deskbot is driving these servos. "
         f"Quit it first, or run {command('release')}.{more}"
@@ -74,6 +101,7 @@ def second_copy(more: str = "") -> SecondCopy:
 
 
 def switched_off(more: str = "") -> SwitchedOff:
+    """The error for pulses that were stopped from outside. `more` ends its message."""
     return SwitchedOff(
         "the pulses were switched off, by the watchdog after a stall or by "
         f"{command('release')}.{more}"
@@ -88,7 +116,11 @@ def fill_gaps(widths: Widths, others: Widths) -> Widths:
 class Output(ABC):
     """Sends pulses between `open` and `close`. Any failure is an OutputError.
 
-    After a failure, close it; it can then be opened again.
+    In each frame, call `ready`, and then `write` if it said yes. After a failure, close the output;
+    it can then be opened again.
+
+    `label` names it for the user, and `dry` says that it moves nothing. `carrying` is the last
+    frame that is known to have reached the pins.
     """
 
     label: str
@@ -96,7 +128,7 @@ class Output(ABC):
 
     def __init__(self, wires: Sequence[Wire]) -> None:
         self.wires = wires
-        self.carrying: Widths = (OFF,) * len(wires)  # the last frame known to have reached the pins
+        self.carrying: Widths = (OFF,) * len(wires)
 
     def open(self) -> Widths:
         """Take charge of the pins, and return the pulses that they were already carrying."""
@@ -142,26 +174,37 @@ class Output(ABC):
         return iter(())
 
     @abstractmethod
-    def _open(self) -> Widths: ...
+    def _open(self) -> Widths:
+        """Do the work of `open`, which calls `close` if this fails part of the way through."""
 
     @abstractmethod
-    def _write(self, widths: Widths) -> None: ...
+    def _write(self, widths: Widths) -> None:
+        """Send a frame that has been checked, and set `carrying` once it has reached the pins."""
 
 
 class PinOutput(Output):
+    """An output that sets each pin by itself: it is sent what changed, and a regular heartbeat."""
+
     def open(self) -> Widths:
         found = super().open()
-        # Those may have stopped since, so they count as unknown and are sent again.
+        # The pulses that were found may have stopped since. None marks them to be sent again.
         self._widths: list[int | None] = [None if width else OFF for width in found]
         self._last_beat = 0.0
         return found
 
     def _write(self, widths: Widths) -> None:
-        if changes := {n: width for n, width in enumerate(widths) if width != self._widths[n]}:
+        changes = {
+            index: width for index, width in enumerate(widths) if width != self._widths[index]
+        }
+        if changes:
             self._send(changes)
-        self._widths, self.carrying = list(widths), widths
-        now = time.time()  # the monotonic clock stands still while a laptop sleeps
-        if abs(now - self._last_beat) >= HEARTBEAT:  # last, so as not to delay the pulses
+        self._widths = list(widths)
+        self.carrying = widths
+
+        # The heartbeat comes last, so as not to delay the pulses. It goes by the wall clock,
+        # since the monotonic one stands still while a laptop sleeps.
+        now = time.time()
+        if abs(now - self._last_beat) >= HEARTBEAT:
             self._beat()
             self._last_beat = now
 

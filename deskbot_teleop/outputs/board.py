@@ -1,14 +1,14 @@
-"""Which Raspberry Pi this is, if any."""
+"""Which Raspberry Pi this is, if any, and reading the system's files that describe it."""
 
 import os
 import re
 from pathlib import Path
 
-FAN = "1f0009c000.pwm"  # the PWM block that cools a Pi 5
+FAN = "1f0009c000.pwm"  # This PWM block cools a Pi 5, so it must never be taken for a servo's.
 
 
 def system_path(path: str) -> Path:
-    """A path under /proc or /sys, or its stand-in under DESKBOT_SYSROOT."""
+    """A path under /proc, /sys or /dev, or its stand-in under DESKBOT_SYSROOT."""
     return Path(os.environ.get("DESKBOT_SYSROOT") or "/") / path.lstrip("/")
 
 

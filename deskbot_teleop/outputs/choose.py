@@ -35,19 +35,33 @@ def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSet
 
 
 def choose_kind(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> str:
+    """The name of the output to use, which is never "auto".
+
+    The first of these to have an opinion decides: the kind that was `asked` for, gpiozero's
+    variable for mock pins, an address for pigpiod from the caller or the environment, the `saved`
+    settings, and lastly the computer that this is.
+    """
     if asked.kind not in KINDS:
         raise BadValue(f"there is no output {asked.kind!r}. Choose one of {', '.join(KINDS)}.")
     if asked.kind != "auto":
         return asked.kind
     if os.environ.get("GPIOZERO_PIN_FACTORY", "").lower() == "mock":
         return "mock"
-    if asked.host or asked.port is not None or os.getenv("PIGPIO_ADDR") or os.getenv("PIGPIO_PORT"):
+    if asked.host or asked.port is not None:
+        return "pigpio"
+    if os.getenv("PIGPIO_ADDR") or os.getenv("PIGPIO_PORT"):
         return "pigpio"
     if saved.kind != "auto":
         return saved.kind
     if saved.host or saved.port:
         return "pigpio"
-    if not (model := pi_model()):
+    return _choose_by_hardware(wires, saved)
+
+
+def _choose_by_hardware(wires: Sequence[Wire], saved: OutputSettings) -> str:
+    """The output that suits this computer and wiring. Anything but a Pi gets the dry run."""
+    model = pi_model()
+    if not model:
         return "mock"
     if any(wire.chip for wire in wires):
         from .pca9685.place import suits_direct_i2c
@@ -57,17 +71,28 @@ def choose_kind(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSetti
 
 
 def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, int]:
+    """pigpiod's host and port: as asked, or from the environment, robot file or defaults."""
     host = asked.host or os.getenv("PIGPIO_ADDR") or saved.host or "localhost"
-    port = os.getenv("PIGPIO_PORT") or saved.port or 8888 if asked.port is None else asked.port
-    if not (str(port).isdecimal() and len(str(port)) <= 5 and 1 <= int(port) <= 65535):
-        source = "PIGPIO_PORT" if asked.port is None else "the port"
+    if asked.port is None:
+        port = os.getenv("PIGPIO_PORT") or saved.port or 8888
+        source = "PIGPIO_PORT"
+    else:
+        port = asked.port
+        source = "the port"
+    if not _is_port(str(port)):
         raise BadValue(f"{source} is {port!r}. Give pigpiod's port, a number from 1 to 65535.")
     return host, int(port)
+
+
+def _is_port(text: str) -> bool:
+    # The length is tested first, since int() raises on a text of thousands of digits.
+    return text.isdecimal() and len(text) <= 5 and 1 <= int(text) <= 65535
 
 
 def check_output(
     wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings
 ) -> Iterator[Finding]:
+    """What `deskbot doctor` says of the board and the chosen output. No pulse is sent."""
     yield Finding("board", pi_model() or "not a Raspberry Pi")
     try:
         output = choose_output(wires, asked, saved)

@@ -12,20 +12,24 @@ from typing import Any
 from ..errors import OutputError
 from .base import OFF, Finding, Output, Widths, Wire
 
-Function = Callable[[Any, Widths], object]  # of the servos' angles, and their pulses
+# The user's function is called with the servos' angles and their pulse widths.
+Function = Callable[[Any, Widths], object]
 
 
 def names_function(text: str) -> bool:
+    """Whether the text has the form `module:function`, with dots allowed in either part."""
     return bool(re.fullmatch(r"\w+(\.\w+)*:\w+(\.\w+)*", text))
 
 
 def custom_output(
     wires: Sequence[Wire], asked: str | Function, angles: Callable[[], object]
 ) -> Output | None:
-    """None unless what is `asked` for is a function, or names one."""
+    """The output for a function, or for its name. None if something else was `asked` for."""
     if callable(asked):
         return CustomOutput(wires, asked, getattr(asked, "__name__", "function"), angles)
-    return CustomOutput(wires, _load(asked), asked, angles) if names_function(asked) else None
+    if names_function(asked):
+        return CustomOutput(wires, _load(asked), asked, angles)
+    return None
 
 
 def _load(name: str) -> Function:
@@ -50,7 +54,11 @@ def _load(name: str) -> Function:
 
 
 class CustomOutput(Output):
-    """`angles` gives those of the frame that is being sent, which are finer than its pulses."""
+    """Calls `function(angles, pulses)` in each frame, and with every pulse OFF on closing.
+
+    `angles()` gives the servos' angles in the frame that is being sent, which are finer than its
+    pulses. No watchdog covers this output.
+    """
 
     def __init__(
         self, wires: Sequence[Wire], function: Function, label: str, angles: Callable[[], object]
@@ -60,7 +68,9 @@ class CustomOutput(Output):
         if not callable(function) or iscoroutinefunction(function):
             raise OutputError(f"{label} is not a plain function. Define one of (angles, pulses).")
         super().__init__(wires)
-        self._function, self.label, self._angles = function, label, angles
+        self.label = label
+        self._function = function
+        self._angles = angles
         self._off = (OFF,) * len(wires)
 
     def _open(self) -> Widths:
@@ -69,7 +79,7 @@ class CustomOutput(Output):
     def _write(self, widths: Widths) -> None:
         try:
             self._function(self._angles(), widths)
-        except BaseException as error:  # even sys.exit(), which would end only this thread
+        except BaseException as error:  # Left alone, sys.exit() would end only this thread.
             raise OutputError(
                 f"the output {self.label} raised {_in_words(error)}. "
                 "The servos may still be powered: check them, or cut their supply."
@@ -88,4 +98,5 @@ class CustomOutput(Output):
 
 
 def _in_words(error: BaseException) -> str:
+    """The error's type and the start of its message, to go inside a sentence."""
     return f"{type(error).__name__}: {str(error)[:200]}".rstrip(":. ")

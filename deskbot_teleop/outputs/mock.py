@@ -8,6 +8,8 @@ from .base import LONGEST, OFF, SHORTEST, PinOutput, Widths, Wire
 
 
 class MockOutput(PinOutput):
+    """Moves nothing. While it is open, `servos` holds a gpiozero Servo for each wire."""
+
     label = "mock pins"
     dry = True
 
@@ -20,9 +22,9 @@ class MockOutput(PinOutput):
         from gpiozero.pins.mock import MockFactory, MockPWMPin
 
         factory = MockFactory(pin_class=MockPWMPin)
-        factory.reset()  # mock factories share their pins, and dry runs must not
+        factory.reset()  # Mock factories share their pins, and dry runs must not.
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # gpiozero warns of jitter, even on mock pins
+            warnings.simplefilter("ignore")  # gpiozero warns of jitter, even on mock pins.
             self.servos = [
                 Servo(
                     wire.pin,
@@ -37,9 +39,10 @@ class MockOutput(PinOutput):
 
     def _send(self, changes: dict[int, int]) -> None:
         for index, width in changes.items():
-            servo, share = self.servos[index], (width - SHORTEST) / (LONGEST - SHORTEST)
-            servo.value = None if width == OFF else 2 * share - 1
-            servo.pwm_device.pin.clear_states()  # or the pin remembers every pulse
+            servo = self.servos[index]
+            share = (width - SHORTEST) / (LONGEST - SHORTEST)
+            servo.value = None if width == OFF else 2 * share - 1  # gpiozero takes -1 to 1.
+            servo.pwm_device.pin.clear_states()  # The pin's history would fill the memory.
 
     def _beat(self) -> None:
         """Mock pins end with the process, so they need no watchdog."""

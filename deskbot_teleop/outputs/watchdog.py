@@ -1,4 +1,8 @@
-"""Sending pulses through the watchdog process, for the outputs other than pigpiod."""
+"""The program's end of the watchdog process, for the outputs other than pigpiod.
+
+watchdog_process.py says how the process works, and what passes between the two. To *fire* is to
+switch the pulses off and end.
+"""
 
 import os
 import select
@@ -26,7 +30,11 @@ _KILLED = (
 
 
 class Watchdog:
-    """Running from construction. It shares the `locks`, and lets go of them once it has fired."""
+    """A running watchdog process. Making one starts it, and waits until it is ready.
+
+    `arguments` are its command line. `locks` are the locked file descriptors that say that this
+    copy is driving. The process shares them, so they stay held after a crash until it has fired.
+    """
 
     def __init__(self, arguments: Sequence[object], locks: Sequence[int]) -> None:
         self._process = process = subprocess.Popen(
@@ -36,12 +44,15 @@ class Watchdog:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             pass_fds=locks,
-            start_new_session=True,  # out of reach of whatever stops or kills our process group
+            start_new_session=True,  # It has to survive whatever stops or kills our process group.
         )
-        if not (process.stdin and process.stdout and process.stdout.read(5)):
+        if not (
+            process.stdin and process.stdout and process.stdout.read(len(watchdog_process.READY))
+        ):
             self.close()
             raise OutputError("the watchdog process did not start. Reinstall deskbot-teleop.")
-        self._orders, self._answers = process.stdin, process.stdout
+        self._orders = process.stdin
+        self._answers = process.stdout
         self._answered = select.poll()
         self._answered.register(self._answers, select.POLLIN)
 
@@ -55,26 +66,31 @@ class Watchdog:
             self._orders.write(f"{order}\n".encode())
         except BrokenPipeError as error:
             raise self._explain_ending() from error
+        self._await_answer()
+
+    def _await_answer(self) -> None:
+        """Wait for the answer to an order, and raise unless the order was carried out."""
         if not self._answered.poll(WATCHDOG_TIMEOUT * 1000):
             self._process.kill()
             raise _no_answer()
         number, _, file = os.fsdecode(self._answers.read(4096)).partition(" ")
         if not number:
             raise self._explain_ending()
-        if code := int(number):
+        code = int(number)
+        if code:
             raise OSError(code, os.strerror(code), file or None)
 
     def close(self) -> None:
         """Have it fire, and see that it can write no more."""
         try:
-            self._process.communicate(timeout=WATCHDOG_TIMEOUT)  # it fires as its pipe closes
+            self._process.communicate(timeout=WATCHDOG_TIMEOUT)  # It fires as its pipe closes.
         except subprocess.TimeoutExpired:
             self._process.kill()
             with suppress(subprocess.TimeoutExpired):
                 self._process.communicate(timeout=WATCHDOG_TIMEOUT)
 
     def _explain_ending(self) -> OutputError:
-        """Why it takes no more orders."""
+        """The error for a process that takes no more orders: a signal killed it, or it fired."""
         with suppress(subprocess.TimeoutExpired):
             if self._process.wait(WATCHDOG_TIMEOUT) < 0:
                 return OutputError(_KILLED)
@@ -82,12 +98,17 @@ class Watchdog:
 
 
 def take_charge(lock: Callable[[], bool]) -> None:
-    """Take the lock that says that a copy is driving, once any watchdog that is firing lets go."""
+    """Take the lock that says that a copy is driving, or raise SecondCopy.
+
+    `lock()` tries once, and returns whether it succeeded. It is retried for a moment, since a dead
+    copy's watchdog may still be switching off.
+    """
     if not wait_until(lock, WATCHDOG_TIMEOUT):
         raise second_copy(_STILL_LOCKED)
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
+    """Poll `condition` for up to `seconds`. Returns whether it came true."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
