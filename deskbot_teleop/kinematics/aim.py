@@ -10,9 +10,11 @@ from .vectors import Vector, moved, scaled
 
 def facing(point: Vector, eyes: Vector, height: float) -> Pose:
     """The pose, ears level, whose gaze is parallel to the line from `eyes` to `point`."""
-    x, y, z = scaled(moved(point, eyes, -1), 0.5)  # halved, so that hypot cannot overflow
+    line_of_sight = moved(point, eyes, -1)
+    x, y, z = scaled(line_of_sight, 0.5)  # Halving it keeps hypot from overflowing.
     rotate = degrees(atan2(y, x)) if x or y else 0
-    return Pose.from_angles(rotate, degrees(atan2(z, hypot(x, y))), 0, height)
+    tilt = degrees(atan2(z, hypot(x, y)))
+    return Pose.from_angles(rotate, tilt, 0, height)
 
 
 def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
@@ -21,17 +23,26 @@ def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
     Leaning carries the eyes off the axis, so aim, see where they went, and aim again.
     Raises UnreachablePose if the aim never settles.
     """
-    before = eyes = on_axis = (0.0, 0.0, height)
+    on_axis = (0.0, 0.0, height)
+    eyes = on_axis
+    previous_eyes = on_axis
     for _ in range(100):
         pose = facing(point, eyes, height)
-        earlier, before, eyes = before, eyes, mechanism.place(pose)[1]
-        shift = dist(before, eyes)
-        if shift < 1e-9 * dist(point, eyes):
+        _, next_eyes = mechanism.place(pose)
+        shift = dist(eyes, next_eyes)
+        if shift < 1e-9 * dist(point, next_eyes):
             return pose
-        if dist(earlier, eyes) <= 1e-3 * shift:  # it only swings between two aims
+        swings_between_two_aims = dist(previous_eyes, next_eyes) <= 1e-3 * shift
+        if swings_between_two_aims:
             break
-    # The eyes also overshoot a distant point that is nearly straight below. The lean refuses that.
+        previous_eyes = eyes
+        eyes = next_eyes
+
+    # The aim also fails to settle on a distant point that is nearly straight below. The true
+    # obstacle there is the lean limit, so `inverse` gets the chance to raise that refusal.
     pose = facing(point, on_axis, height)
-    if dist(point, on_axis) > 2 * dist(mechanism.place(pose)[1], on_axis):
+    _, eyes = mechanism.place(pose)
+    is_distant = dist(point, on_axis) > 2 * dist(eyes, on_axis)
+    if is_distant:
         mechanism.inverse(pose)
     raise UnreachablePose("that point is too close to the eyes to look at")

@@ -1,10 +1,38 @@
-"""Forward kinematics: find the three link angles that give the platform three equal sides."""
+"""Forward kinematics: find the three link angles that give the platform three equal sides.
+
+The horns' angles fix the knees. Each link can still swing about its knee, within its rail, and
+carries one corner of the platform. So there are three unknown angles, and three equations: each
+side must have its true length. They have several solutions, called assemblies. Newton's method
+finds the one next to a known assembly, which is the one that the real linkage would move to.
+
+The arithmetic is written out for each leg because it runs many times for one pose. In its names,
+a digit is a leg, p is a corner's distance from the z axis, and z is the corner's height.
+"""
 
 from collections.abc import Sequence
 from math import atan2, cos, sin
+from typing import NamedTuple
 
 from .geometry import RAILS, Corners, RailPoint, in_space
 from .vectors import Vector, cross, moved, scaled
+
+_LONGEST_STEP = 0.3  # radians; a longer step of Newton's method could land on another assembly
+
+
+class Assembly(NamedTuple):
+    """One way in which the links and the platform fit together."""
+
+    corners: Corners
+    determinant: float  # Its sign tells which side of a singularity the assembly is on.
+
+
+class Frame(NamedTuple):
+    """Where the platform is, and its own axes as unit vectors."""
+
+    centroid: Vector
+    x_axis: Vector
+    y_axis: Vector
+    normal: Vector
 
 
 def side_slopes(corners: Corners, links: Sequence[RailPoint]) -> tuple[float, ...]:
@@ -15,7 +43,9 @@ def side_slopes(corners: Corners, links: Sequence[RailPoint]) -> tuple[float, ..
     """
     (p0, z0), (p1, z1), (p2, z2) = corners
     (out0, up0), (out1, up1), (out2, up2) = links
-    rise01, rise12, rise20 = 2.0 * (z0 - z1), 2.0 * (z1 - z2), 2.0 * (z2 - z0)
+    rise01 = 2.0 * (z0 - z1)
+    rise12 = 2.0 * (z1 - z2)
+    rise20 = 2.0 * (z2 - z0)
     return (
         rise01 * out0 - (p0 + p0 + p1) * up0,
         -rise01 * out1 - (p1 + p1 + p0) * up1,
@@ -34,45 +64,59 @@ def determinant(slopes: Sequence[float]) -> float:
 
 def settle(
     knees: Sequence[RailPoint], lengths: Sequence[float], radius: float, near: Corners
-) -> tuple[Corners, float] | None:
-    """The assembly close to `near` and its determinant, by Newton's method; None if none is."""
-    side = 3 * radius**2
-    (x0, y0), (x1, y1), (x2, y2) = knees
-    l0, l1, l2 = lengths
-    t0, t1, t2 = (atan2(z - y, p - x) for (p, z), (x, y) in zip(near, knees, strict=True))
-    stride = 0.3  # radians; a longer one could land on another assembly
+) -> Assembly | None:
+    """Find the assembly close to the corners `near` by Newton's method, or None if none is.
+
+    `lengths` are the links' and `radius` is the platform's, in millimetres.
+    """
+    side_squared = 3 * radius**2
+    (knee_p0, knee_z0), (knee_p1, knee_z1), (knee_p2, knee_z2) = knees
+    length0, length1, length2 = lengths
+    angle0, angle1, angle2 = (
+        atan2(z - knee_z, p - knee_p) for (p, z), (knee_p, knee_z) in zip(near, knees, strict=True)
+    )
     for _ in range(20):
         links = (
-            (l0 * cos(t0), l0 * sin(t0)),
-            (l1 * cos(t1), l1 * sin(t1)),
-            (l2 * cos(t2), l2 * sin(t2)),
+            (length0 * cos(angle0), length0 * sin(angle0)),
+            (length1 * cos(angle1), length1 * sin(angle1)),
+            (length2 * cos(angle2), length2 * sin(angle2)),
         )
-        (u0, v0), (u1, v1), (u2, v2) = links
-        p0, z0, p1, z1, p2, z2 = x0 + u0, y0 + v0, x1 + u1, y1 + v1, x2 + u2, y2 + v2
-        corners = (p0, z0), (p1, z1), (p2, z2)
-        r01 = p0 * p0 + p0 * p1 + p1 * p1 + (z0 - z1) ** 2 - side
-        r12 = p1 * p1 + p1 * p2 + p2 * p2 + (z1 - z2) ** 2 - side
-        r20 = p2 * p2 + p2 * p0 + p0 * p0 + (z2 - z0) ** 2 - side
-        a, b, c, d, e, f = slopes = side_slopes(corners, links)
-        volume = determinant(slopes)
-        if volume == 0:
+        (out0, up0), (out1, up1), (out2, up2) = links
+        corners = (
+            (knee_p0 + out0, knee_z0 + up0),
+            (knee_p1 + out1, knee_z1 + up1),
+            (knee_p2 + out2, knee_z2 + up2),
+        )
+        (p0, z0), (p1, z1), (p2, z2) = corners
+        error01 = p0 * p0 + p0 * p1 + p1 * p1 + (z0 - z1) ** 2 - side_squared
+        error12 = p1 * p1 + p1 * p2 + p2 * p2 + (z1 - z2) ** 2 - side_squared
+        error20 = p2 * p2 + p2 * p0 + p0 * p0 + (z2 - z0) ** 2 - side_squared
+        slopes = side_slopes(corners, links)
+        det = determinant(slopes)
+        if det == 0:
             return None
-        if abs(r01) + abs(r12) + abs(r20) < 1e-12 * side:
-            return corners, volume
-        # Cramer's rule
-        d0 = (c * e * r01 - b * e * r12 + b * d * r20) / volume
-        d1 = (d * f * r01 + a * e * r12 - a * d * r20) / volume
-        d2 = (-c * f * r01 + b * f * r12 + a * c * r20) / volume
-        if max(abs(d0), abs(d1), abs(d2)) > stride:
+        if abs(error01) + abs(error12) + abs(error20) < 1e-12 * side_squared:
+            return Assembly(corners, det)
+
+        # Cramer's rule solves slopes × steps = errors.
+        a, b, c, d, e, f = slopes
+        step0 = (c * e * error01 - b * e * error12 + b * d * error20) / det
+        step1 = (d * f * error01 + a * e * error12 - a * d * error20) / det
+        step2 = (-c * f * error01 + b * f * error12 + a * c * error20) / det
+        if max(abs(step0), abs(step1), abs(step2)) > _LONGEST_STEP:
             return None
-        t0, t1, t2 = t0 - d0, t1 - d1, t2 - d2
+        angle0 -= step0
+        angle1 -= step1
+        angle2 -= step2
     return None
 
 
-def platform_frame(corners: Corners, radius: float) -> tuple[Vector, Vector, Vector, Vector]:
-    """The platform's centroid, its own x and y axes, and its normal."""
+def platform_frame(corners: Corners, radius: float) -> Frame:
+    """The frame of a platform with these corners. Its x axis points at leg0's corner."""
     first, second, third = map(in_space, RAILS, corners)
-    centroid = scaled(moved(moved(first, second, 1), third, 1), 1 / 3)
-    u = scaled(moved(first, centroid, -1), 1 / radius)
-    v = scaled(moved(second, third, -1), 1 / (radius * 3**0.5))
-    return centroid, u, v, cross(u, v)
+    total = moved(moved(first, second, 1), third, 1)
+    centroid = scaled(total, 1 / 3)
+    side = radius * 3**0.5
+    x_axis = scaled(moved(first, centroid, -1), 1 / radius)
+    y_axis = scaled(moved(second, third, -1), 1 / side)
+    return Frame(centroid, x_axis, y_axis, cross(x_axis, y_axis))

@@ -18,16 +18,28 @@ Corners = tuple[RailPoint, RailPoint, RailPoint]
 class Geometry(NamedTuple):
     """Lengths in millimetres, and which way the knees point: "inward" or "outward"."""
 
-    base_radius: float
-    horn: float
-    link: float
-    platform_radius: float
-    neck: float
+    base_radius: float  # from the centre of the base to a servo's shaft
+    horn: float  # from the shaft to the knee
+    link: float  # from the knee to the ball joint
+    platform_radius: float  # from the centre of the platform to a ball joint
+    neck: float  # from the platform to the eyes
     knees: str
 
 
 class ServoAngles(NamedTuple):
-    """Degrees. A horn is at 0 when level and pointing inward, and its angle grows as it rises."""
+    """An angle for each servo, in degrees, as `Robot.inverse` returns them.
+
+    A leg's horn is at 0 when level and pointing inward, and its angle grows as it rises. The head
+    is at 0 when it looks straight ahead, and its angle grows to the robot's left. On a robot with
+    no head, `head` is 0.
+
+    >>> from deskbot_teleop import Robot, ServoAngles
+    >>> angles = ServoAngles(leg0=0, leg1=0, leg2=0, head=45)
+    >>> angles.head
+    45
+    >>> Robot.default().pulses(angles)
+    (1500.0, 1500.0, 1500.0, 1975.0)
+    """
 
     leg0: float
     leg1: float

@@ -21,11 +21,18 @@ _ACROSS_RAILS = np.cross([0.0, 0.0, 1.0], _ALONG_RAILS)
 def solve_platform(
     eye: Vector, normal: Vector, height: float, radius: float, neck: float
 ) -> tuple[Corners, float]:
-    """Each corner's place in its rail, and the head servo's angle in degrees."""
-    spoke, axis = radius * np.array(eye), np.array(normal)
+    """Each corner's place in its rail, and the head servo's angle in degrees.
+
+    The four unknowns are the head's angle in radians and the x, y and z of the platform's
+    centroid. The four equations put each corner in its rail, and the top of the neck at `height`.
+    Raises UnreachablePose if fsolve finds no solution.
+    """
+    spoke = radius * np.array(eye)
+    axis = np.array(normal)
 
     def corners(unknowns: Array) -> Array:
-        head, centroid = unknowns[0], unknowns[1:]
+        head = unknowns[0]
+        centroid = unknowns[1:]
         turns = np.radians([0, 120, 240]) - head
         return np.array([centroid + _rodrigues(spoke, axis, turn) for turn in turns])
 
@@ -38,13 +45,17 @@ def solve_platform(
     # The second start serves where fsolve stalls: a heading of 1e-17 gives it no usable slope.
     for start in ([heading, 0, 0, height - neck], [heading + 0.3, radius, radius, height]):
         # fsolve returns a vector even when it fails, so the residual decides.
-        solution = fsolve(residuals, start, xtol=1e-12, full_output=True)[0]
+        solution, *_ = fsolve(residuals, start, xtol=1e-12, full_output=True)
+        converged = np.abs(residuals(solution)).max() < 1e-9 * radius
         points = corners(solution)
         out = np.sum(points * _ALONG_RAILS, axis=1)
+        up = points[:, 2]
         # The rails also admit the platform turned half a turn, with every leg crossed.
-        if np.abs(residuals(solution)).max() < 1e-9 * radius and out.sum() > 0:
-            a, b, c = zip(out.tolist(), points[:, 2].tolist(), strict=True)
-            return (a, b, c), float((np.degrees(solution[0]) + 180) % 360 - 180)
+        uncrossed = out.sum() > 0
+        if converged and uncrossed:
+            first, second, third = zip(out.tolist(), up.tolist(), strict=True)
+            head_angle = (np.degrees(solution[0]) + 180) % 360 - 180
+            return (first, second, third), float(head_angle)
     raise UnreachablePose("fsolve found no place for the platform; try the closed-form solver")
 
 

@@ -24,15 +24,19 @@ def solve_platform(
 
     Corner i is C + r·(u·cos φᵢ + v·sin φᵢ), with the centroid at
     C = (r·(u_x − v_y)/2, −r·u_y, height − neck·n_z). Below, that is projected onto rail i.
+    `eye` and `normal` are unit vectors. The rest are millimetres, and `radius` is the platform's r.
     """
     (ux, uy, uz), (vx, vy, vz) = platform_axes(normal)
     ex, ey, ez = eye
-    middle = height - neck * normal[2]
+    middle = height - neck * normal[2]  # the centroid's height
     twist = 2.0 * SIN_120 * uy
-    back, side = middle - 0.5 * radius * uz, SIN_120 * radius * vz
+    back = middle - 0.5 * radius * uz  # the mean height of the two back corners
+    side = SIN_120 * radius * vz  # how far leg1's corner is above that mean
     corners = (
         (radius * (1.5 * ux - 0.5 * vy), middle + radius * uz),
         (radius * (vy - twist), back + side),
         (radius * (vy + twist), back - side),
     )
-    return corners, degrees(atan2(ex * vx + ey * vy + ez * vz, ex * ux + ey * uy + ez * uz))
+    eye_along_u = ex * ux + ey * uy + ez * uz
+    eye_along_v = ex * vx + ey * vy + ez * vz
+    return corners, degrees(atan2(eye_along_v, eye_along_u))

@@ -19,7 +19,7 @@ def scaled(a: Vector, factor: float) -> Vector:
 
 
 def moved(start: Vector, direction: Vector, distance: float) -> Vector:
-    """start + direction·distance"""
+    """The point start + direction·distance. A distance of 1 adds two vectors, and -1 subtracts."""
     return (
         start[0] + direction[0] * distance,
         start[1] + direction[1] * distance,
@@ -28,6 +28,7 @@ def moved(start: Vector, direction: Vector, distance: float) -> Vector:
 
 
 def between(start: Sequence[float], end: Sequence[float], share: float) -> list[float]:
+    """The point that is `share` of the way from `start` to `end`, in any number of dimensions."""
     return [a + (b - a) * share for a, b in zip(start, end, strict=True)]
 
 
@@ -43,5 +44,6 @@ def combined(weights: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
 
 def turned(a: Vector, b: Vector, angle: float) -> tuple[Vector, Vector]:
     """Two perpendicular vectors, turned in their own plane by `angle` degrees from `a` to `b`."""
-    c, s = cos(radians(angle)), sin(radians(angle))
-    return moved(scaled(a, c), b, s), moved(scaled(b, c), a, -s)
+    cosine = cos(radians(angle))
+    sine = sin(radians(angle))
+    return moved(scaled(a, cosine), b, sine), moved(scaled(b, cosine), a, -sine)
