@@ -1,1 +1,24 @@
-"""One robot: its dimensions, servos, limits and keys, and the file that holds them."""
+"""One robot: what it is, what it can reach, and the file that describes it.
+
+Start with `robot`. Its `Robot` joins the kinematics to real servos, and `Robot.inverse` is the one
+check on a pose. Then read `edges`, which says what to do with a pose that fails that check.
+
+What a robot is made of:
+    servo        one servo's pulses and safe range
+    top          what differs between a head and a plate
+
+What it can reach:
+    edges        the policies for keeping a pose in bounds
+    workspace    surveys of the reach, for reports and the teleop's map
+    design       choosing a home height, and changing a build's lengths
+    home         advice about a home that is out of reach or looks wrong
+    doubts       warnings about a robot that may not be the one on the desk
+
+Its files:
+    file         finds and reads the robot file, with `defaults.toml` for whatever it leaves out
+    servo_file   reads [servos]
+    calibration  reads [calibration]
+    bindings     reads [keys] and [gamepad]
+    save         writes the robot file
+    saved_poses  reads and writes the poses on the teleop's digit keys
+"""

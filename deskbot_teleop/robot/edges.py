@@ -1,22 +1,48 @@
-"""Finding the edge of the workspace along a path of poses."""
+"""Keeping a pose in bounds. The ways to do so are different policies, and give different poses.
 
-from collections.abc import Callable, Mapping, Sequence
+Choose by what the caller has, and by what should give way:
+
+`pull_into_reach`
+    For a whole pose, such as a program's target. It keeps the direction of the lean, and leans
+    less. `change_within_reach` does the same for a change to some of a pose's coordinates.
+`slide_along_limit`
+    For coordinates that a person steers together. The first has priority and the later ones give
+    way, so the head slides along a limit and does not stick at it.
+`walk_to_edge`
+    For one path, such as a step or a survey. It stops at the first limit, and says which it was.
+`aim_at_point`
+    For a point to look at. It either refuses, or pulls the aim into reach, as the caller chooses.
+`turn_back_into_range`
+    For a pose that may turn the head servo too far. It mends that, and checks no other limit.
+`cut_wrapping_angles`
+    For raw coordinates, before they become a pose, so that 350° left is not taken for 10° right.
+    The result may still be out of reach.
+`solve_stored_pose` and `retry_inside_limit`
+    For values that were allowed until they were rounded. They forgive a tiny excess, and refuse
+    anything more.
+
+To refuse a pose and change nothing, call `Robot.inverse` or `Robot.refusal`.
+"""
+
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product
 from math import atan2, ceil, floor, hypot, inf, radians
 from typing import TypeVar
 
+from ..bounds import clamp
 from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.aim import facing, looking_at
 from ..kinematics.geometry import ServoAngles
-from ..kinematics.pose import Pose, finite, swung
+from ..kinematics.pose import Coordinates, Pose, finite, swung
 from ..kinematics.vectors import Vector, between
 from .robot import Robot
 
 T = TypeVar("T")
 
 _PRECISION = 1e-4  # degrees or millimetres
+_ROUNDING_SHARE = 2e-5  # of the way to a level pose, by which a stored pose may be moved
 
 
 def walk_to_edge(
@@ -29,45 +55,54 @@ def walk_to_edge(
     """How far the head may go along `path`, from 0 toward `amount`, and what stops it, if anything.
 
     `path(0)` must be allowed. The path is tried every `stride`, so as not to leap a refused region.
+    The first refused stride is then bisected down to `precision`. All are in the path's own unit.
     """
-    count = ceil(abs(amount) / stride)
-    good = 0.0
-    for bad in (amount * (index / count) for index in range(1, count + 1)):
-        if refusal := robot.refusal(path(bad)):
+    strides = ceil(abs(amount) / stride)
+    allowed = 0.0
+    for index in range(1, strides + 1):
+        tried = amount * (index / strides)
+        refusal = robot.refusal(path(tried))
+        if refusal:
             break
-        good = bad
+        allowed = tried
     else:
         return amount, None
-    while abs(bad - good) > precision:
-        middle = (good + bad) / 2
-        if not (nearer := robot.refusal(path(middle))):
-            good = middle
+
+    refused = tried
+    while abs(refused - allowed) > precision:
+        middle = (allowed + refused) / 2
+        nearer = robot.refusal(path(middle))
+        if not nearer:
+            allowed = middle
             continue
-        bad = middle
-        # Name the limit that is met first, but with an amount that is not vanishingly small.
+        refused = middle
+        # The refusal should name the limit that is met first. For one limit, the farther refusal
+        # is kept, since the excess in a nearer one's message would be vanishingly small.
         if (nearer.limit, nearer.servo) != (refusal.limit, refusal.servo):
             refusal = nearer
-    return good, refusal
+    return allowed, refusal
 
 
 def turn_back_into_range(robot: Robot, pose: Pose) -> Pose:
-    """`pose`, rotated back into the head servo's range, which turns that servo just as far."""
+    """`pose`, rotated until the head servo is within its range. No other limit is checked.
+
+    Rotating a pose turns that servo by the same angle, so this needs no search.
+    """
     if not robot.has_head:
         return pose
-    lowest, highest = (
-        robot.true_angles([getattr(servo, end) for servo in robot.servos])[-1]
-        for end in ("low", "high")
-    )
+    *_, lowest = robot.true_angles([servo.low for servo in robot.servos])
+    *_, highest = robot.true_angles([servo.high for servo in robot.servos])
     turn = robot.mechanism.turn(pose)
-    excess = turn - max(lowest + _PRECISION, min(highest - _PRECISION, turn))
+    excess = turn - clamp(turn, lowest + _PRECISION, highest - _PRECISION)
     return pose.rotated(-excess) if excess else pose
 
 
 def pull_into_reach(robot: Robot, pose: Pose) -> Pose:
     """`pose` if it is allowed, and otherwise the farthest allowed one in its direction.
 
-    It keeps its height, or the nearest at which it can stand level, and leans the same way by less.
-    Each stage starts from a pose that is allowed, and keeps that pose if it can go no further.
+    It stands the pose upright, turns it into the head servo's range, and finds the nearest height
+    at which it can stand level. Then it leans the way that `pose` did, as far as it may.
+    Each search starts from a pose that is allowed, and keeps that pose if it can go no further.
     """
     if not robot.refusal(pose):
         return pose
@@ -76,44 +111,56 @@ def pull_into_reach(robot: Robot, pose: Pose) -> Pose:
     upright = swung(pose, heading, -pose.lean)
     level = turn_back_into_range(robot, upright)
     if robot.refusal(level):
-        # Under a crooked mount the platform leans to hold the head level. So each turn has its
-        # own range of heights, which may not even include home's.
-        start = Pose(level.eye, level.ear, robot.home_height)
-        if robot.refusal(start):
-            start = _last_allowed(robot, robot.home, robot.home.rotated, level.rotate, 8)
-        span = robot.geometry.horn + robot.geometry.link
-        rise = max(-span, min(span, pose.height - start.height))
-        level = _last_allowed(robot, start, start.raised, rise, span / 8)
-    heading += radians(level.rotate - upright.rotate)  # the lean turns back with the head
+        level = _nearest_allowed_level(robot, level)
+    heading += radians(level.rotate - upright.rotate)  # The lean turns back with the head.
 
     def leaning(angle: float) -> Pose:
         return turn_back_into_range(robot, swung(level, heading, angle))
 
     # The lean limit is the usual edge, and ending the search just inside it saves bisecting.
     steepest = robot.limits.lean + hypot(*robot.calibration.mount) - _PRECISION
-    return _last_allowed(robot, level, leaning, min(pose.lean, steepest, 90), 8)
+    return _last_allowed(robot, level, leaning, min(pose.lean, steepest, 90), stride=8)
+
+
+def _nearest_allowed_level(robot: Robot, level: Pose) -> Pose:
+    """The allowed level pose that comes nearest to this refused one, in turn and then in height."""
+    # Under a crooked mount the platform leans to hold the head level. So each turn has its
+    # own range of heights, which may not even include home's.
+    start = Pose(level.eye, level.ear, robot.home_height)
+    if robot.refusal(start):
+        start = _last_allowed(robot, robot.home, robot.home.rotated, level.rotate, stride=8)
+    leg_length = robot.geometry.horn + robot.geometry.link
+    rise = clamp(level.height - start.height, -leg_length, leg_length)
+    return _last_allowed(robot, start, start.raised, rise, stride=leg_length / 8)
 
 
 def widest_turn(robot: Robot) -> float:
     """The most degrees that the head servo turns either way, or 0 with no head."""
-    return max((abs(end) for head in robot.servos[3:] for end in (head.low, head.high)), default=0)
+    if not robot.has_head:
+        return 0
+    *_, head = robot.servos
+    return max(abs(head.low), abs(head.high))
 
 
-def cut_wrapping_angles(robot: Robot, figures: Mapping[str, float]) -> dict[str, float]:
-    """The figures, with any angle that is so large that it would wrap round cut short."""
+def cut_wrapping_angles(robot: Robot, coordinates: Coordinates) -> dict[str, float]:
+    """The coordinates, with any angle cut short that is so large that it would wrap round."""
     most = {"rotate": min(180, widest_turn(robot) + 45), "tilt": 89, "cant": 89, "height": inf}
-    return {name: max(-most[name], min(most[name], value)) for name, value in figures.items()}
+    return {
+        motion: clamp(value, -most[motion], most[motion]) for motion, value in coordinates.items()
+    }
 
 
-def change_within_reach(robot: Robot, pose: Pose, figures: Mapping[str, float]) -> Pose:
-    """The pose with these of its figures changed, as far as is allowed."""
-    return pull_into_reach(robot, robot.top.with_figures(pose, cut_wrapping_angles(robot, figures)))
+def change_within_reach(robot: Robot, pose: Pose, coordinates: Coordinates) -> Pose:
+    """The pose with these of its coordinates changed, and then pulled into reach."""
+    wanted = robot.top.with_figures(pose, cut_wrapping_angles(robot, coordinates))
+    return pull_into_reach(robot, wanted)
 
 
 def aim_at_point(robot: Robot, point: Vector, height: float, clamp: bool) -> Pose:
-    """The allowed pose at `height`, ears level, whose gaze passes through `point`.
+    """The allowed pose at `height`, ears level, whose gaze passes through `point`, in millimetres.
 
     If there is none it raises UnreachablePose, or with `clamp` goes as far that way as it may.
+    Raises DeskbotError if the robot has no head, or the point is not finite.
     """
     if not robot.has_head:
         raise DeskbotError(
@@ -129,61 +176,84 @@ def aim_at_point(robot: Robot, point: Vector, height: float, clamp: bool) -> Pos
         pose = facing((x, y, z), (0.0, 0.0, height), height)
     if clamp:
         return pull_into_reach(robot, pose)
-    robot.inverse(pose)
+    robot.inverse(pose)  # This raises if the pose is not allowed.
     return pose
 
 
 def _last_allowed(
     robot: Robot, start: Pose, path: Callable[[float], Pose], amount: float, stride: float
 ) -> Pose:
-    """The farthest pose on a path from `start`. Not `path(0)`, which rounding may refuse."""
+    """The farthest allowed pose on a path from `start`, up to `amount`.
+
+    If it cannot move, it gives `start` itself, since rounding may get `path(0)` refused.
+    """
     reached, _ = walk_to_edge(robot, path, amount, stride, precision=0.02)
     return path(reached) if reached else start
 
 
-def slide_along_limit(robot: Robot, start: Pose, figures: Mapping[str, float]) -> Pose:
-    """The allowed pose that comes of changing these figures of `start`, each as far as it may.
+def slide_along_limit(robot: Robot, start: Pose, coordinates: Coordinates) -> Pose:
+    """The allowed pose that comes of changing these coordinates of `start`, each as far as it may.
 
     They go in their order, and the later ones give way, down to level. So a path of them slides
     along a limit. Only the head servo's range holds rotate back.
     """
+    pose = pull_into_reach(robot, start)
+    reached = robot.figures(pose)
+
+    # The later coordinates start from 0 if that is allowed, which leaves the first the most room.
+    later_motions = list(coordinates)[1:]
+    eased = reached | dict.fromkeys(later_motions, 0.0)
+    eased_pose = Pose.from_angles(**eased)
+    if not robot.refusal(eased_pose):
+        reached = eased
+        pose = eased_pose
 
     def pose_with(motion: str, amount: float) -> Pose:
-        pose = Pose.from_angles(**{**have, motion: have[motion] + amount})
-        return turn_back_into_range(robot, pose) if "rotate" in figures else pose
+        changed = Pose.from_angles(**{**reached, motion: reached[motion] + amount})
+        return turn_back_into_range(robot, changed) if "rotate" in coordinates else changed
 
-    start = pull_into_reach(robot, start)
-    have = robot.figures(start)
-    eased = {**have, **dict.fromkeys(list(figures)[1:], 0.0)}
-    if not robot.refusal(level := Pose.from_angles(**eased)):
-        have, start = eased, level
-    for motion, value in figures.items():
-        if motion == "rotate":  # which no refusal would ever end
-            value = max(-180, min(180, value))
-        if amount := walk_to_edge(robot, partial(pose_with, motion), value - have[motion], 4)[0]:
-            start = pose_with(motion, amount)
-            have[motion] += amount
-    return start
+    for motion, wanted in coordinates.items():
+        if motion == "rotate":
+            # Too great a turn is turned back and not refused, so the walk needs an end of its own.
+            wanted = clamp(wanted, -180, 180)
+        path = partial(pose_with, motion)
+        amount, _ = walk_to_edge(robot, path, wanted - reached[motion], stride=4)
+        if amount:
+            pose = path(amount)
+            reached[motion] += amount
+    return pose
 
 
 def level_heights(robot: Robot) -> tuple[float, float]:
-    """The lowest and the highest level pose, rounded inward to a tenth of a millimetre."""
-    span = robot.geometry.horn + robot.geometry.link
-    down, up = (walk_to_edge(robot, robot.home.raised, way, span / 100)[0] for way in (-span, span))
-    return ceil((robot.home_height + down) * 10) / 10, floor((robot.home_height + up) * 10) / 10
+    """The heights of the lowest and the highest level pose, rounded inward to 0.1 mm."""
+    leg_length = robot.geometry.horn + robot.geometry.link
+    stride = leg_length / 100
+    down, _ = walk_to_edge(robot, robot.home.raised, -leg_length, stride)
+    up, _ = walk_to_edge(robot, robot.home.raised, leg_length, stride)
+    lowest = ceil((robot.home_height + down) * 10) / 10
+    highest = floor((robot.home_height + up) * 10) / 10
+    return lowest, highest
 
 
-def solve_stored_pose(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
-    """A pose from a file, which rounding may have put a hair past the limit that it was at."""
+def solve_stored_pose(robot: Robot, values: Sequence[float]) -> tuple[Pose, ServoAngles]:
+    """Solve a pose from a file, which rounding may have put just past the limit that it was at.
+
+    `values` are its rotate, tilt, cant and height: a plain sequence, since a motion has many rows.
+    Raises UnreachablePose if it is further out of reach than rounding explains.
+    """
     try:
-        return _solved(robot, figures)
+        return _solve(robot, values)
     except UnreachablePose:
-        solve = partial(_solved, robot)
-        return retry_inside_limit(robot, solve, figures, lambda height: (0, 0, 0, height), 2e-5)
+        solve = partial(_solve, robot)
+        return retry_inside_limit(robot, solve, values, _level_values, _ROUNDING_SHARE)
 
 
-def _solved(robot: Robot, figures: Sequence[float]) -> tuple[Pose, ServoAngles]:
-    pose = Pose.from_angles(*figures)
+def _level_values(height: float) -> Sequence[float]:
+    return (0, 0, 0, height)
+
+
+def _solve(robot: Robot, values: Sequence[float]) -> tuple[Pose, ServoAngles]:
+    pose = Pose.from_angles(*values)
     return pose, robot.inverse(pose)
 
 
@@ -194,17 +264,21 @@ def retry_inside_limit(
     level: Callable[[float], Sequence[float]],
     most: float,
 ) -> T:
-    """`solve(values)`, for values that may be a hair past a limit.
+    """`solve(values)`, for values that may be just past a limit.
 
     If they are refused, it tries them moved toward a level pose, whose values `level` gives for a
-    height. The move starts tiny and doubles, up to `most` of the way.
+    height. The move starts tiny and doubles, up to the share `most` of the way. If none of those
+    is allowed, it raises the first UnreachablePose.
     """
     try:
         return solve(values)
     except UnreachablePose:
-        # The way home eases most limits. A leg's may need a change of height above all.
+        # Moving toward home eases most limits. A leg's limit may need a move that is mostly up or
+        # down, so level poses far below and far above home are tried too.
         far = 3 * (robot.geometry.horn + robot.geometry.link)
         for halvings, rise in product(range(16, -1, -1), (0, -far, far)):
+            share = most / 2**halvings
             with suppress(UnreachablePose):
-                return solve(between(values, level(robot.home_height + rise), most / 2**halvings))
+                toward = level(robot.home_height + rise)
+                return solve(between(values, toward, share))
         raise

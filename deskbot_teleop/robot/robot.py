@@ -22,13 +22,27 @@ from .top import HEAD, PLATE, Top
 
 @dataclass(frozen=True)
 class Robot:
-    """Everything that a robot file says. Get one from `Robot.default` or `Robot.load`."""
+    """Everything that a robot file says. Get one from `Robot.default` or `Robot.load`.
+
+    A Robot only calculates, and moves nothing. It turns a pose into servo angles and pulses,
+    within every limit, and turns angles back into a pose.
+
+    >>> from deskbot_teleop import Pose, Robot
+    >>> robot = Robot.default()
+    >>> angles = robot.inverse(Pose.from_angles(rotate=30, height=55))
+    >>> round(angles.head)
+    30
+    >>> round(robot.forward(angles).height)
+    55
+    >>> print(robot.refusal(Pose.from_angles(tilt=50)))
+    lean would be 50.0°, 10.0° past its limit of 40°
+    """
 
     geometry: Geometry
     limits: Limits
-    home_height: float
+    home_height: float  # millimetres
     steps: Steps
-    servos: tuple[Servo, ...]
+    servos: tuple[Servo, ...]  # the three legs, and then the head if there is one
     output: OutputSettings
     keys: Keymap
     calibration: Calibration
@@ -47,14 +61,15 @@ class Robot:
 
     @staticmethod
     def load(path: str | os.PathLike[str] | None = None) -> "Robot":
-        """The robot in a robot file. Raises DeskbotError if anything in the file is wrong.
+        """Read the robot file at `path`.
 
         With no path it finds the file as the commands do, and with no file it is the default.
+        Raises DeskbotError if the file cannot be read, or if anything in it is wrong.
         """
         return find_robot(None if path is None else Path(path))
 
     def with_workable_home(self) -> "Robot | None":
-        """This robot with its home near the best height, if it can stand level at any."""
+        """This robot with its home near the best height, or None if it can stand level at none."""
         return with_roomy_home(self)
 
     @cached_property
@@ -64,26 +79,36 @@ class Robot:
 
     @property
     def has_head(self) -> bool:
-        """Without one it is a plate on three servos, and only a pose's normal and height count."""
+        """Whether there is a fourth servo.
+
+        Without one it is a plate on three servos, and only a pose's normal and height count.
+        """
         return len(self.servos) == len(SERVO_NAMES)
 
     @property
     def top(self) -> Top:
+        """What stands on the platform, which knows the motions that this robot has."""
         return HEAD if self.has_head else PLATE
 
     @property
     def wires(self) -> list[Wire]:
+        """Where each servo's pulses go, with its shortest and longest safe pulse in µs."""
         return [servo.wire._replace(safe=servo.safe_widths()) for servo in self.servos]
 
     @cached_property
     def mechanism(self) -> Mechanism:
-        drawn, built = self.geometry, self.calibration
+        """The linkage as built: the drawn lengths, with the calibration's corrections.
+
+        Raises UnreachablePose if the platform cannot stand level at the home height.
+        """
+        drawn = self.geometry
+        built = self.calibration
         legs = []
         for index, name in enumerate(SERVO_NAMES[:3]):
             lengths = {key: getattr(drawn, key) + getattr(built, key)[index] for key in LENGTHS}
             legs.append(Leg(name, drawn._replace(**lengths), self.limits.knee_margin))
         return Mechanism(
-            drawn, legs, self.limits.lean, self.home_height, built.mount, self.has_head
+            drawn, legs, self.limits.lean, self.home_height, built.mount, turns=self.has_head
         )
 
     @cached_property
@@ -96,45 +121,80 @@ class Robot:
         ]
 
     def inverse(self, pose: Pose, solver: str = "closed-form") -> ServoAngles:
-        """The angles to ask of the servos for a pose, calibration included.
+        """The angles in degrees to ask of the servos for a pose, calibration included.
 
-        Raises UnreachablePose, naming what is in the way.
+        Args:
+            pose: Where the head should be.
+            solver: "closed-form", or "fsolve" for the much slower method that needs scipy.
+
+        Raises:
+            UnreachablePose: The pose is past a limit. The message names what is in the way.
+            DeskbotError: There is no such solver.
         """
-        angles, wanted = [], self.mechanism.inverse(pose, solver)
-        for (servo, offset, gain), true in zip(self._drives, wanted, strict=False):
-            angle = (true - offset) / gain
-            if not servo.low <= angle <= servo.high:
+        true_angles = self.mechanism.inverse(pose, solver)
+        angles = []
+        for (servo, offset, gain), true_angle in zip(self._drives, true_angles, strict=False):
+            angle = (true_angle - offset) / gain
+            if not servo.low <= angle <= servo.high:  # Testing here saves a call on every frame.
                 servo.check(angle)
             angles.append(angle)
         return ServoAngles._make(_with_head(angles))
 
     def forward(self, angles: Sequence[float]) -> Pose:
-        """The pose that the servos' angles give, whether or not the limits allow it."""
+        """The pose that the servos' angles give, whether or not the limits allow it.
+
+        Args:
+            angles: Degrees for leg0, leg1, leg2 and the head. A plate needs only the first three.
+
+        Raises:
+            UnreachablePose: The linkage would jam or collapse on its way there from home.
+            DeskbotError: There are too few or too many angles, or one is not within ±720.
+        """
         return self.mechanism.forward(self.true_angles(self._checked(angles)))
 
     def true_angles(self, angles: Sequence[float]) -> list[float]:
-        """Where the horns stand, by the calibration, when the servos are asked for `angles`."""
+        """Where the horns stand, by the calibration, when the servos are asked for `angles`.
+
+        Both are in degrees, in the order of `ServoAngles`. No limit is checked.
+        """
         drives = zip(self._drives, angles, strict=False)
         return _with_head([offset + gain * angle for (_, offset, gain), angle in drives])
 
     def pulses(self, angles: Sequence[float]) -> tuple[float, ...]:
-        """Each servo's pulse in microseconds. Raises UnreachablePose outside a servo's range."""
+        """Each servo's pulse in microseconds, not rounded.
+
+        Args:
+            angles: Degrees for leg0, leg1, leg2 and the head. A plate needs only the first three.
+
+        Raises:
+            UnreachablePose: An angle is outside its servo's range.
+            DeskbotError: There are too few or too many angles, or one is not within ±720.
+        """
         return tuple(map(Servo.pulse_for, self.servos, self._checked(angles)))
 
     def widths(self, angles: Sequence[float]) -> Widths:
-        """The pulses as they are sent: in whole microseconds."""
+        """The pulses for `angles` in degrees, as they are sent: in whole microseconds.
+
+        Raises UnreachablePose if an angle is outside its servo's range.
+        """
         return tuple(map(Servo.width_for, self.servos, angles))
 
     def angles_for(self, pulses: Sequence[float]) -> list[float]:
-        """The angles that these pulse widths ask for, inside the servos' ranges or not."""
+        """The four angles in degrees that `pulses` ask for, inside the servos' ranges or not.
+
+        `pulses` has a width in microseconds for each servo. A head that is not there is at 0.
+        """
         return _with_head(list(map(Servo.angle_for, self.servos, pulses)))
 
     def figures(self, pose: Pose) -> dict[str, float]:
-        """A pose by each motion that this robot has. `Pose.from_angles` takes them back."""
+        """The coordinates of `pose`, by each motion that this robot has.
+
+        They are in degrees, but for the height in millimetres. `Pose.from_angles` takes them back.
+        """
         return self.top.figures(pose)
 
     def refusal(self, pose: Pose) -> UnreachablePose | None:
-        """What is in the way of a pose, if anything is."""
+        """The error that `inverse` would raise for `pose`, or None if the pose is allowed."""
         try:
             self.inverse(pose)
         except UnreachablePose as refusal:
@@ -143,18 +203,21 @@ class Robot:
         return None
 
     def _checked(self, angles: Sequence[float]) -> list[float]:
-        if len(angles) not in (len(self.servos), 4) or any(abs(angle) > 720 for angle in angles):
+        """A caller's angles as floats. Raises BadValue if they cannot be this robot's."""
+        right_count = len(angles) in (len(self.servos), len(SERVO_NAMES))
+        if not right_count or any(abs(angle) > 720 for angle in angles):
             count = "four" if self.has_head else "three"
             raise BadValue(f"the angles are {tuple(angles)}. Give {count}, in degrees within ±720.")
         return list(map(finite, SERVO_NAMES, angles))
 
 
 def _with_head(angles: list[float]) -> list[float]:
-    """A head that is not there is at 0."""
+    """All four angles, with 0 for a head that is not there."""
     return angles if len(angles) == len(SERVO_NAMES) else [*angles, 0.0]
 
 
 def find_robot(given: Path | None) -> Robot:
+    """Read the robot file that is `given`, or else the usual one, or else the defaults."""
     path, text = robot_text(given)
     return replace(parse_robot(text, str(path)), source=existing_file(given))
 
@@ -168,7 +231,8 @@ def find_design(given: Path | None) -> Robot:
 def parse_robot(text: str, source: str) -> Robot:
     """The robot that `text` describes, with a home that it can reach."""
     robot = parse_design(text, source)
-    if refusal := robot.refusal(robot.home):
+    refusal = robot.refusal(robot.home)
+    if refusal:
         raise DeskbotError(f"{source}: {why_no_home(robot, refusal)}")
     return robot
 
@@ -177,7 +241,10 @@ def parse_design(text: str, source: str) -> Robot:
     """The robot that `text` describes, whose home may be out of reach."""
     fields, find_home = read_fields(text, source)
     robot = Robot(**fields)
-    # Calibrating must not move it.
-    if find_home and (homed := with_roomy_home(replace(robot, calibration=Calibration()))):
-        return replace(robot, home_height=homed.home_height)
-    return robot
+    if not find_home:
+        return robot
+    # The home is chosen for the robot as drawn, so that calibrating does not move it.
+    homed = with_roomy_home(replace(robot, calibration=Calibration()))
+    if homed is None:
+        return robot
+    return replace(robot, home_height=homed.home_height)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from math import ceil, floor
 from typing import NamedTuple
 
+from ..bounds import clamp
 from ..errors import Limit, UnreachablePose
 from ..outputs.base import Wire
 
@@ -13,6 +14,8 @@ PulseTable = tuple[tuple[float, float], ...]
 
 
 class Servo(NamedTuple):
+    """A servo on its `wire`. `low` and `high` are the safe ends of its range, in degrees."""
+
     name: str
     wire: Wire
     table: PulseTable
@@ -22,16 +25,19 @@ class Servo(NamedTuple):
     @property
     def middle(self) -> float:
         """The angle half-way along its table."""
-        return (self.table[0][0] + self.table[-1][0]) / 2
+        first, last = table_ends(self.table)
+        return (first + last) / 2
 
     @property
     def sense(self) -> int:
         """1 if a longer pulse gives a greater angle, and -1 if a smaller."""
-        return 1 if self.table[-1][1] > self.table[0][1] else -1
+        _, first_pulse = self.table[0]
+        _, last_pulse = self.table[-1]
+        return 1 if last_pulse > first_pulse else -1
 
     def check(self, angle: float) -> None:
         """Raise UnreachablePose if `angle` is past a safe end."""
-        if not self.low <= angle <= self.high:  # written this way round so that NaN fails too
+        if not self.low <= angle <= self.high:  # Written this way round, NaN fails too.
             past = max(self.low - angle, angle - self.high)
             raise UnreachablePose(
                 f"{self.name} would be at {angle:.1f}°, {past:.1f}° outside its range of "
@@ -41,18 +47,19 @@ class Servo(NamedTuple):
             )
 
     def pulse_for(self, angle: float) -> float:
-        """Pulse width in microseconds that holds the horn at `angle` degrees."""
+        """The pulse in microseconds for `angle` degrees. Raises UnreachablePose past a safe end."""
         self.check(angle)
         return interpolate(self.table, angle)
 
     def width_for(self, angle: float) -> int:
         """The pulse in whole microseconds, never rounded past a safe end."""
         shortest, longest = self.safe_widths()
-        return max(shortest, min(longest, round(self.pulse_for(angle))))
+        return clamp(round(self.pulse_for(angle)), shortest, longest)
 
     def safe_widths(self) -> tuple[int, int]:
-        """The shortest and the longest pulse inside the range."""
+        """The shortest and the longest pulse inside the range, in whole microseconds."""
         ends = interpolate(self.table, self.low), interpolate(self.table, self.high)
+        # The slack keeps a whole number that has a rounding error from losing a microsecond.
         return ceil(min(ends) - 1e-9), floor(max(ends) + 1e-9)
 
     def angle_for(self, pulse: float) -> float:
@@ -60,8 +67,16 @@ class Servo(NamedTuple):
         return interpolate(sorted((width, angle) for angle, width in self.table), pulse)
 
 
+def table_ends(table: PulseTable) -> tuple[float, float]:
+    """The first and the last angle of a table, in degrees."""
+    first, _ = table[0]
+    last, _ = table[-1]
+    return first, last
+
+
 def interpolate(points: Sequence[tuple[float, float]], x: float) -> float:
-    """Straight lines between `points`, which rise in x, carried on past the ends."""
+    """The y at `x` on straight lines between `points`, which rise in x, and on past the ends."""
     after = bisect_left(points, (x,), 1, len(points) - 1)
-    (x0, y0), (x1, y1) = points[after - 1], points[after]
+    x0, y0 = points[after - 1]
+    x1, y1 = points[after]
     return y0 + (y1 - y0) * (x - x0) / (x1 - x0)

@@ -1,19 +1,21 @@
-"""What stands on the platform: a head that turns, or a plate that only leans.
+"""What stands on the platform: a head that turns, or a plate that only leans."""
 
-Whatever differs between the two is decided here, so that other code need not ask which it has.
-"""
-
-from collections.abc import Mapping
 from math import atan2, degrees, hypot
 
-from ..kinematics.pose import MOTIONS, Pose
+from ..bounds import clamp
+from ..kinematics.pose import MOTIONS, Coordinates, Pose
 
 _STEPS = {"rotate": Pose.rotated, "tilt": Pose.tilted, "cant": Pose.canted, "height": Pose.raised}
 _MOST_SWAY = 20  # degrees that a plate leans to the side where a gesture turns a head
 
 
 class Top:
-    """A head. `Plate` overrides what differs."""
+    """How a head moves, and what its parts are called. `Plate` overrides what differs for a plate.
+
+    Ask `robot.top` which motions there are, what a pose's coordinates are, and what a step or a
+    gesture does. It knows nothing of servos. Where the question is whether there is a fourth
+    servo, as in drawing it, calibrating it or keeping within its range, code asks `robot.has_head`.
+    """
 
     name = "head"
     motions: tuple[str, ...] = MOTIONS
@@ -24,39 +26,42 @@ class Top:
     gauge_ends = ("back", "eyes"), ("right ear", "left ear")  # for the first reading, the second
 
     def figures(self, pose: Pose) -> dict[str, float]:
-        """The pose's value for each of the `motions`."""
+        """The pose's coordinates, one for each of the `motions`, in degrees or millimetres."""
         return {motion: getattr(pose, motion) for motion in MOTIONS}
 
-    def with_figures(self, pose: Pose, figures: Mapping[str, float]) -> Pose:
-        """The pose with these of its figures changed."""
-        return Pose.from_angles(**{**self.figures(pose), **figures})
+    def with_figures(self, pose: Pose, figures: Coordinates) -> Pose:
+        """The pose with the given coordinates changed, and the others as they were."""
+        coordinates = {**self.figures(pose), **figures}
+        return Pose.from_angles(**coordinates)
 
     def stepped(self, pose: Pose, motion: str, amount: float) -> Pose:
-        """The pose after one motion. A head turns about its own eye and ear."""
+        """The pose after `amount` degrees or mm of one motion. A head turns on its own axes."""
         return _STEPS[motion](pose, amount)
 
     def taken(self, pose: Pose) -> Pose:
-        """The pose that it really takes when it is sent to `pose`."""
+        """The pose that this top really takes when it is sent to `pose`. A plate cannot turn."""
         return pose
 
     def own_motion(self, motion: str, amount: float, facing: bool) -> tuple[str, float]:
-        """What it does when a driver asks for a head's motion.
+        """The motion and amount that this top makes when a driver asks for a head's motion.
 
-        A plate leans where a head would turn. `facing` the driver, left and right are swapped.
+        A plate leans where a head would turn. If the robot is `facing` the driver, left and right
+        are swapped.
         """
-        amount = -amount if facing and motion in ("rotate", "cant") else amount
+        if facing and motion in ("rotate", "cant"):
+            amount = -amount
         if motion != "rotate":
             return motion, amount
         motion, sign = self.sideways
         return motion, sign * amount
 
     def gesture_angles(self, rotate: float, tilt: float, cant: float) -> tuple[float, float, float]:
-        """Its rotate, tilt and cant for one keyframe of a head's gesture."""
+        """This top's rotate, tilt and cant, in degrees, for one keyframe of a head's gesture."""
         return rotate, tilt, cant
 
 
 class Plate(Top):
-    """Only a pose's normal and height count."""
+    """A plate on three servos. It cannot rotate, so only a pose's normal and height count."""
 
     name = "plate"
     motions = MOTIONS[1:]
@@ -68,7 +73,8 @@ class Plate(Top):
 
     def figures(self, pose: Pose) -> dict[str, float]:
         x, y, z = pose.normal
-        tilt, cant = degrees(atan2(-x, z)), degrees(atan2(-y, hypot(x, z)))
+        tilt = degrees(atan2(-x, z))
+        cant = degrees(atan2(-y, hypot(x, z)))
         return {"tilt": tilt, "cant": cant, "height": pose.height}
 
     def stepped(self, pose: Pose, motion: str, amount: float) -> Pose:
@@ -78,7 +84,9 @@ class Plate(Top):
         return Pose.from_normal(pose.normal, pose.height)
 
     def gesture_angles(self, rotate: float, tilt: float, cant: float) -> tuple[float, float, float]:
-        return 0, tilt, cant - max(-_MOST_SWAY, min(_MOST_SWAY, rotate))
+        sway = clamp(rotate, -_MOST_SWAY, _MOST_SWAY)
+        return 0, tilt, cant - sway
 
 
-HEAD, PLATE = Top(), Plate()
+HEAD = Top()
+PLATE = Plate()

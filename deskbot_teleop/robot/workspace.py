@@ -1,4 +1,7 @@
-"""Surveying what the head can reach, and which limit bounds it."""
+"""Surveying what the head can reach, and which limit bounds it.
+
+Every survey starts at a level pose, and walks outward until the robot refuses.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +13,7 @@ from ..kinematics.pose import Pose
 from .edges import level_heights, walk_to_edge, widest_turn
 from .robot import Robot
 
-_DIRECTIONS = range(0, 360, 15)
+_DIRECTIONS = range(0, 360, 15)  # degrees, in which a lean is tried
 _TURNS = 20  # at which a head's tilt is tried, for an outline
 _HEIGHTS = 40  # tried in looking for the best home
 
@@ -26,11 +29,21 @@ class Reach(NamedTuple):
 
 
 class Edge(NamedTuple):
+    """How far a path goes, and which limit ends it."""
+
     degrees: float
     limit: Limit | None  # None if the search ended first
 
 
+class _Ray(NamedTuple):
+    """A straight line of aims, along which to look for the edge."""
+
+    start: Aim
+    direction: Aim  # of unit length
+
+
 def edge_along(robot: Robot, path: Callable[[float], Pose], most: float) -> Edge:
+    """The first edge on a path of poses, looking from 0 to `most` degrees."""
     degrees, refusal = walk_to_edge(robot, path, most, stride=4)
     return Edge(degrees, refusal.limit if refusal else None)
 
@@ -47,53 +60,68 @@ def ranges_at(robot: Robot, height: float) -> dict[str, tuple[Edge, Edge]]:
 
 
 def aim_of(robot: Robot, pose: Pose) -> Aim:
-    figures, (motion, sign) = robot.figures(pose), robot.top.sideways
-    return sign * figures[motion], figures["tilt"]
+    """Where a pose lies on a map of the reach. Sideways is a head's rotate, or a plate's cant."""
+    coordinates = robot.figures(pose)
+    motion, sign = robot.top.sideways
+    return sign * coordinates[motion], coordinates["tilt"]
 
 
 def aim_span(robot: Robot) -> Aim:
     """About the most that an aim can be, each way, at any height."""
     lean = robot.limits.lean + max(map(abs, robot.calibration.mount))
-    return min(180, widest_turn(robot) or lean), lean
+    sideways = widest_turn(robot) if robot.has_head else lean
+    return min(180, sideways), lean
 
 
 def reach_at(robot: Robot, height: float) -> Reach:
-    """The outline is empty at a height where the platform cannot stand level."""
-    ranges, outline = {"height": level_heights(robot)}, []
-    if not robot.refusal(Pose.from_angles(height=height)):
-        ranges |= {m: (a.degrees, b.degrees) for m, (a, b) in ranges_at(robot, height).items()}
-        if "rotate" in ranges:  # the tilt at each turn, out along the top and back underneath
-            low, high = ranges["rotate"]
-            turns = [low + (high - low) * step / _TURNS for step in range(_TURNS + 1)]
-            rays = [((turn, 0.0), (0.0, 1.0)) for turn in turns]
-            rays += [((turn, 0.0), (0.0, -1.0)) for turn in reversed(turns)]
-        else:
-            rays = [
-                ((0.0, 0.0), (cos(radians(way)), sin(radians(way)))) for way in range(0, 360, 10)
-            ]
-        outline = [_end_of_ray(robot, height, *ray) for ray in rays]
-    return Reach(ranges, outline)
+    """Survey one height. If the platform cannot stand level there, the outline is empty."""
+    ranges = {"height": level_heights(robot)}
+    if robot.refusal(Pose.from_angles(height=height)):
+        return Reach(ranges, [])
+    for motion, (low, high) in ranges_at(robot, height).items():
+        ranges[motion] = (low.degrees, high.degrees)
+    rays = _rays_at_each_turn(*ranges["rotate"]) if "rotate" in ranges else _rays_from_level()
+    return Reach(ranges, [_end_of_ray(robot, height, ray) for ray in rays])
 
 
-def _end_of_ray(robot: Robot, height: float, start: Aim, direction: Aim) -> Aim:
+def _rays_at_each_turn(low: float, high: float) -> list[_Ray]:
+    """A head's rays: tilting up at each turn from `low` to `high`, and down on the way back."""
+    turns = [low + (high - low) * step / _TURNS for step in range(_TURNS + 1)]
+    upward = [_Ray((turn, 0.0), (0.0, 1.0)) for turn in turns]
+    downward = [_Ray((turn, 0.0), (0.0, -1.0)) for turn in reversed(turns)]
+    return upward + downward
+
+
+def _rays_from_level() -> list[_Ray]:
+    """A plate's rays: leaning from level, in every direction."""
+    headings = map(radians, range(0, 360, 10))
+    return [_Ray((0.0, 0.0), (cos(heading), sin(heading))) for heading in headings]
+
+
+def _end_of_ray(robot: Robot, height: float, ray: _Ray) -> Aim:
+    """The last aim on the ray that is allowed at this height."""
     motion, sign = robot.top.sideways
+    start_left, start_tilt = ray.start
+    leftward, upward = ray.direction
 
     def aim(degrees: float) -> Aim:
-        return start[0] + degrees * direction[0], start[1] + degrees * direction[1]
+        return start_left + degrees * leftward, start_tilt + degrees * upward
 
     def pose(degrees: float) -> Pose:
         left, tilt = aim(degrees)
         return Pose.from_angles(**{motion: sign * left}, tilt=tilt, height=height)
 
-    return aim(walk_to_edge(robot, pose, 90, stride=8, precision=0.3)[0])
+    reached, _ = walk_to_edge(robot, pose, 90, stride=8, precision=0.3)
+    return aim(reached)
 
 
 def leans_at(robot: Robot, height: float) -> tuple[Edge, Edge]:
     """How far the platform leans at this height: in its worst direction, and in its best."""
 
     def leaning(direction: float, lean: float) -> Pose:
-        """With the head servo at 0, whose range is not the platform's concern."""
-        away, turn = sin(radians(lean)), radians(direction)
+        """The leaning pose, with the head servo at 0 so that its range plays no part."""
+        away = sin(radians(lean))
+        turn = radians(direction)
         return Pose.from_normal((away * cos(turn), away * sin(turn), cos(radians(lean))), height)
 
     edges = [edge_along(robot, partial(leaning, direction), 90) for direction in _DIRECTIONS]
@@ -101,16 +129,22 @@ def leans_at(robot: Robot, height: float) -> tuple[Edge, Edge]:
 
 
 def heights(robot: Robot, count: int) -> list[float]:
-    """So many heights, from the highest level pose to the lowest."""
+    """Up to `count` heights of allowed level poses, highest first, or failing those, home's."""
     lowest, highest = level_heights(robot)
     spread = (highest + (lowest - highest) * step / (count - 1) for step in range(count))
-    return [h for h in spread if not robot.refusal(Pose.from_angles(height=h))] or [
-        robot.home_height
-    ]
+    allowed = [height for height in spread if not robot.refusal(Pose.from_angles(height=height))]
+    if not allowed:
+        return [robot.home_height]
+    return allowed
 
 
 def best_home(robot: Robot) -> tuple[float, float]:
-    """The height amid those with the most lean in every direction, and that lean."""
-    leans = {height: leans_at(robot, height)[0].degrees for height in heights(robot, _HEIGHTS)}
-    best = [height for height, lean in leans.items() if lean > max(leans.values()) - 0.05]
-    return best[len(best) // 2], leans[best[len(best) // 2]]
+    """The middle height of those with the most lean in every direction, and that lean."""
+    leans = {}
+    for height in heights(robot, _HEIGHTS):
+        worst, _ = leans_at(robot, height)
+        leans[height] = worst.degrees
+    most = max(leans.values())
+    best = [height for height, lean in leans.items() if lean > most - 0.05]
+    middle = best[len(best) // 2]
+    return middle, leans[middle]
