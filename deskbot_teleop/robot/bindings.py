@@ -6,7 +6,7 @@ from ..files.settings import Section, is_number
 from ..hints import command
 from ..kinematics.pose import MOTIONS
 
-Keymap = dict[str, tuple[str, ...]]
+Keymap = dict[str, tuple[str, ...]]  # each action's keys
 
 DEFAULT_KEYS: Keymap = {
     "rotate_left": ("left", "j"),
@@ -37,48 +37,69 @@ NAMED_KEYS = (
     *("space", "enter", "tab", "backspace"),
 )
 
-GESTURE = "gestures."  # and then its name, as an action that plays it
+# The action that plays a gesture is this prefix and the gesture's name, such as "gestures.nod".
+GESTURE = "gestures."
 
+# These actions make the robot safe, or recover from that, so each must keep a key.
 _ESSENTIAL = ("stop", "release", "power")
 
 
 def read_keymap(top: Section) -> Keymap:
-    """Each action's keys. A key that the file names is taken from its default action."""
+    """Read each action's keys. A key that the file names is taken away from its default action."""
     section = top.section("keys", [*DEFAULT_KEYS, "gestures"])
-    if not isinstance(section.values.get("gestures", {}), dict):
+    gestures = section.values.get("gestures", {})
+    if not isinstance(gestures, dict):
         raise section.wrong("gestures", 'a [keys.gestures] table, with lines such as nod = "n"')
-    gestures = section.values.pop("gestures", {})
+    section.values.pop("gestures", None)
     section.values |= {GESTURE + name: keys for name, keys in gestures.items()}
-    chosen = {action: _keys_of(section, action) for action in section.values}
+
+    chosen = {action: _read_keys(section, action) for action in section.values}
     owners: dict[str, str] = {}
     for action, keys in chosen.items():
         for key in keys:
-            if owners.setdefault(key, action) != action:
-                raise section.fault(action, f"and {owners[key]} both use {key!r}. Change one.")
+            owner = owners.setdefault(key, action)
+            if owner != action:
+                raise section.fault(action, f"and {owner} both use {key!r}. Change one.")
+
     keymap = {
-        action: chosen.get(action, tuple(key for key in keys if key not in owners))
+        action: tuple(key for key in keys if key not in owners)
         for action, keys in DEFAULT_KEYS.items()
     }
+    keymap |= chosen
     for action in _ESSENTIAL:
         if not keymap[action]:
             raise section.fault(action, "is left without a key. Give it one.")
-    return keymap | chosen
+    return keymap
 
 
-def _keys_of(section: Section, action: str) -> tuple[str, ...]:
+def _read_keys(section: Section, action: str) -> tuple[str, ...]:
+    """Read the names of an action's keys, which the file gives singly or as a list."""
     value = section.values[action]
+    written = value if isinstance(value, list) else [value]
     keys = []
-    for key in value if isinstance(value, list) else [value]:
+    for key in written:
         name = key.lower() if isinstance(key, str) else ""
-        if not (name in NAMED_KEYS or (len(name) == 1 and name.isprintable())):
+        is_character = len(name) == 1 and name.isprintable()
+        if not is_character and name not in NAMED_KEYS:
             raise section.wrong(action, f"one character in quotes, or {', '.join(NAMED_KEYS)}")
         keys.append("space" if name == " " else name)
     return tuple(keys)
 
 
-# Linux's names for a pad's axes, and their codes.
-AXES = {"x": 0, "y": 1, "z": 2, "rx": 3, "ry": 4, "rz": 5, "throttle": 6, "rudder": 7}
-AXES |= {"gas": 9, "brake": 10}
+# These are Linux's names for a pad's axes, and their codes.
+AXES = {
+    "x": 0,
+    "y": 1,
+    "z": 2,
+    "rx": 3,
+    "ry": 4,
+    "rz": 5,
+    "throttle": 6,
+    "rudder": 7,
+    "gas": 9,
+    "brake": 10,
+}
+# Each action has this button, unless the file gives it another.
 BUTTONS = {
     "centre": "south",
     "stop": "east",
@@ -91,10 +112,11 @@ BUTTONS = {
 }
 _DEAD_ZONE = 0.1  # Sticks rest up to 8% off centre.
 WIDEST_DEAD_ZONE = 0.5
+_LAST_BUTTON_CODE = 767  # Linux's KEY_MAX
 
 
 class PadSettings(NamedTuple):
-    """Only what the file changes."""
+    """The `[gamepad]` table. `axes` and `buttons` hold only those that the file changes."""
 
     axes: tuple[tuple[str, int, int], ...] = ()  # a motion, its axis's code, and -1 if reversed
     buttons: tuple[tuple[str, str | int], ...] = ()  # an action, and its button's name or code
@@ -102,29 +124,48 @@ class PadSettings(NamedTuple):
 
 
 def read_pad_settings(top: Section) -> PadSettings:
+    """Read `[gamepad]`, refusing a control with two uses, and a pad with no stop button."""
     section = top.section("gamepad", [*MOTIONS, *BUTTONS, "dead_zone"])
     controls = dict(section.values)
     dead_zone = controls.pop("dead_zone", _DEAD_ZONE)
     if not is_number(dead_zone, 0, WIDEST_DEAD_ZONE):
         raise section.wrong("dead_zone", f"a share of the travel from 0 to {WIDEST_DEAD_ZONE}")
+
     axes = []
     buttons = []
-    owners: dict[object, str] = {}
-    for key, value in controls.items():
-        control = value.removeprefix("-") if key in MOTIONS and isinstance(value, str) else value
-        if key in MOTIONS and control in list(AXES):
-            axes.append((key, AXES[control], -1 if control != value else 1))
-        elif key in MOTIONS:
-            raise section.wrong(key, f'an axis in quotes: {", ".join(AXES)}. "-y" reverses y')
-        elif value in BUTTONS.values() or (is_number(value, 1, 767) and isinstance(value, int)):
-            buttons.append((key, value))
+    owners: dict[str | int, str] = {}
+    control: str | int
+    for key in controls:
+        if key in MOTIONS:
+            control, sign = _read_axis(section, key)
+            axes.append((key, AXES[control], sign))
         else:
-            names = ", ".join(BUTTONS.values())
-            raise section.wrong(
-                key, f"{names}, or a number from {command('doctor --gamepad DEVICE')}"
-            )
-        if owners.setdefault(control, key) != key:
-            raise section.fault(key, f"and {owners[control]} both use {control}. Change one.")
+            control = _read_button(section, key)
+            buttons.append((key, control))
+        owner = owners.setdefault(control, key)
+        if owner != key:
+            raise section.fault(key, f"and {owner} both use {control}. Change one.")
     if "stop" not in section.values and BUTTONS["stop"] in owners:
         raise section.fault("stop", "is left without a button. Give it one.")
     return PadSettings(tuple(axes), tuple(buttons), float(dead_zone))
+
+
+def _read_axis(section: Section, motion: str) -> tuple[str, int]:
+    """Read the name of a motion's axis, and its sign: -1 if it is reversed, and otherwise 1."""
+    value = section.values[motion]
+    name = value.removeprefix("-") if isinstance(value, str) else ""
+    if name not in AXES:
+        raise section.wrong(motion, f'an axis in quotes: {", ".join(AXES)}. "-y" reverses y')
+    sign = -1 if value.startswith("-") else 1
+    return name, sign
+
+
+def _read_button(section: Section, action: str) -> str | int:
+    """Read an action's button, as a name or as Linux's code for it."""
+    value = section.values[action]
+    if isinstance(value, str) and value in BUTTONS.values():
+        return value
+    if is_number(value, 1, _LAST_BUTTON_CODE) and isinstance(value, int):
+        return value
+    names = ", ".join(BUTTONS.values())
+    raise section.wrong(action, f"{names}, or a number from {command('doctor --gamepad DEVICE')}")

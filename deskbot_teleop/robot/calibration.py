@@ -9,7 +9,7 @@ LENGTHS = ("horn", "link", "base_radius")  # each leg has its own
 
 
 class Calibration(NamedTuple):
-    """The defaults correct nothing. Lists run leg0, leg1, leg2, head."""
+    """The measured errors of one build. Lists run leg0, leg1, leg2, head. The defaults are none."""
 
     zero: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # degrees too far, in the middle of its table
     gain: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)  # degrees turned for each degree asked
@@ -21,25 +21,27 @@ class Calibration(NamedTuple):
 
 
 def read_calibration(top: Section, geometry: Geometry, servos: int) -> tuple[Calibration, bool]:
-    """The corrections, and whether they were fitted to simulated readings."""
-    none = Calibration()._asdict()
-    defaults = {"simulated": False, **{key: list(value) for key, value in none.items()}}
+    """Read the corrections for so many `servos`, and whether they came from simulated readings."""
+    uncorrected = Calibration()._asdict()
+    defaults = {"simulated": False, **{key: list(value) for key, value in uncorrected.items()}}
     section = top.section("calibration", defaults, defaults)
-    horn, link = geometry.horn / 3, geometry.link / 3
 
-    def each_servo(key: str, low: float, high: float) -> tuple[float, ...]:
+    def read_per_servo(key: str, low: float, high: float) -> tuple[float, ...]:
+        """Read four numbers. A plate may give three, and the fourth is then the default."""
         given = section.values[key]
         count = servos if isinstance(given, list) and len(given) == servos else 4
-        return (*section.numbers(key, count, low, high), *none[key][count:])
+        return (*section.numbers(key, count, low, high), *uncorrected[key][count:])
 
-    # Past these bounds a part is not crooked but wrong.
+    # An error beyond these bounds means a wrong part or a wrong drawing, not a crooked build.
+    horn_bound = geometry.horn / 3
+    link_bound = geometry.link / 3
     calibration = Calibration(
-        zero=each_servo("zero", -45, 45),
-        gain=each_servo("gain", 0.5, 1.5),
-        horn=section.numbers("horn", 3, -horn, horn),
-        link=section.numbers("link", 3, -link, link),
-        base_radius=section.numbers("base_radius", 3, -link, link),
+        zero=read_per_servo("zero", -45, 45),
+        gain=read_per_servo("gain", 0.5, 1.5),
+        horn=section.numbers("horn", 3, -horn_bound, horn_bound),
+        link=section.numbers("link", 3, -link_bound, link_bound),
+        base_radius=section.numbers("base_radius", 3, -link_bound, link_bound),
         mount=section.numbers("mount", 2, -20, 20),
-        play=each_servo("play", 0, 10),
+        play=read_per_servo("play", 0, 10),
     )
     return calibration, section.flag("simulated")

@@ -12,39 +12,55 @@ from .calibration import Calibration
 from .file import read_geometry
 from .servo_file import centred, level_angle
 
-if TYPE_CHECKING:  # Loading a robot needs this module.
+if TYPE_CHECKING:  # robot.py imports this module, so a real import would be circular.
     from .robot import Robot
 
-_HEIGHTS = 40
+_HEIGHTS = 40  # tried in looking for a home
 _DIRECTIONS = [(cos(radians(turn)), sin(radians(turn))) for turn in (0, 180, 90)]
 
 
 def with_roomy_home(robot: Robot) -> Robot | None:
     """The robot with its home near the best height, or None if it can stand level at none.
 
-    It has to be quick enough for every launch, so it tries only three directions of lean. It
-    halves its way to the most lean that any height allows, keeping the heights that allow it.
+    The best height allows the most lean. This bisects on the lean, each time keeping only the
+    heights that allow it, and takes the middle of those that are left. It has to be quick enough
+    for every launch, so it tries only three directions of lean.
     """
-    span, neck = robot.geometry.horn + robot.geometry.link, robot.geometry.neck
-    for count in (_HEIGHTS, 10 * _HEIGHTS):
-        heights = (float(f"{neck + span * step / count:.4g}") for step in range(1, count))
-        homes = [replace(robot, home_height=height) for height in heights]
-        if homes := [home for home in homes if not home.refusal(home.home)]:
-            break
-    else:
+    candidates = _with_each_level_home(robot, _HEIGHTS)
+    if not candidates:  # A narrow band of heights can fall between those that were tried.
+        candidates = _with_each_level_home(robot, 10 * _HEIGHTS)
+    if not candidates:
         return None
-    allowed, refused = 0.0, robot.limits.lean
+    allowed = 0.0
+    refused = robot.limits.lean
     for _ in range(6):
         lean = (allowed + refused) / 2
-        if roomier := [home for home in homes if _can_lean(home, lean)]:
-            homes, allowed = roomier, lean
+        roomier = [candidate for candidate in candidates if _can_lean(candidate, lean)]
+        if roomier:
+            candidates = roomier
+            allowed = lean
         else:
             refused = lean
-    return homes[len(homes) // 2]
+    return candidates[len(candidates) // 2]
+
+
+def _with_each_level_home(robot: Robot, count: int) -> list[Robot]:
+    """Try about `count` home heights, and give a copy of the robot for each that it can reach."""
+    leg_length = robot.geometry.horn + robot.geometry.link
+    candidates = []
+    for step in range(1, count):
+        height = robot.geometry.neck + leg_length * step / count
+        rounded = float(f"{height:.4g}")  # The height may be shown, or written to a robot file.
+        candidate = replace(robot, home_height=rounded)
+        if not candidate.refusal(candidate.home):
+            candidates.append(candidate)
+    return candidates
 
 
 def _can_lean(robot: Robot, lean: float) -> bool:
-    out, up = sin(radians(lean)), cos(radians(lean))
+    """Whether the robot, at its home height, can lean `lean` degrees in all the `_DIRECTIONS`."""
+    out = sin(radians(lean))
+    up = cos(radians(lean))
     poses = (Pose.from_normal((out * x, out * y, up), robot.home_height) for x, y in _DIRECTIONS)
     return not any(map(robot.refusal, poses))
 
@@ -56,11 +72,17 @@ def with_level_tables(robot: Robot) -> Robot:
 
 
 def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
-    """The robot with these values in its [geometry], and perhaps no head. Its home is unchanged."""
+    """The robot with these values in its [geometry], and perhaps no head. Its home is unchanged.
+
+    Any change drops the calibration, which was measured on the old build.
+    """
     if headless and robot.has_head:
-        given, robot = {"neck": 0, **given}, replace(robot, servos=robot.servos[:3])
+        given = {"neck": 0, **given}
+        robot = replace(robot, servos=robot.servos[:3])
     if not given:
         return robot
     geometry = read_geometry(Section({**robot.geometry._asdict(), **given}, "the command line"))
     changed = replace(robot, geometry=geometry, calibration=Calibration())
-    return changed if geometry.knees == robot.geometry.knees else with_level_tables(changed)
+    if geometry.knees != robot.geometry.knees:
+        return with_level_tables(changed)
+    return changed

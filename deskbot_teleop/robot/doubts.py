@@ -15,16 +15,20 @@ SIMULATED = (
 
 
 def doubts_before_a_run(robot: Robot, live: bool) -> Iterator[str]:
+    """The warnings to show before a command moves the robot. It is `live` if servos are real."""
     if live and robot.simulated:
         yield SIMULATED
     yield from doubts_about_home(robot)
 
 
 def doubts_about_a_program(robot: Robot) -> Iterator[str]:
-    """For a live Head, whose robot is whichever the program chose."""
+    """The warnings for a live Head, whose program may not have loaded the owner's robot file."""
     if robot.simulated:
         yield SIMULATED
-    if not robot.source and (path := existing_file(None)) and not _is_the_owners(robot):
+    if robot.source:
+        return
+    path = existing_file(None)
+    if path and not _is_the_owners(robot):
         yield (
             f"this drives Deskbot's default pins and servos, but {path} describes another robot. "
             "Use Robot.load() in place of Robot.default()."
@@ -32,13 +36,18 @@ def doubts_about_a_program(robot: Robot) -> Iterator[str]:
 
 
 def guessed_tables(robot: Robot) -> list[str]:
-    """The servos that still have the default pulses, which nobody has confirmed."""
-    pairs = zip(robot.servos, Robot.default().servos, strict=False)
-    names = [own.name for own, usual in pairs if centred(own, usual.middle).table == usual.table]
-    return [name for name in names if name not in robot.confirmed]
+    """The names of the servos that still have the default pulses, which nobody has confirmed."""
+    names = []
+    for servo, default in zip(robot.servos, Robot.default().servos, strict=False):
+        # Outward knees renumber the default table's angles, and it is still only a guess.
+        has_default_table = centred(servo, default.middle).table == default.table
+        if has_default_table and servo.name not in robot.confirmed:
+            names.append(servo.name)
+    return names
 
 
 def _is_the_owners(robot: Robot) -> bool:
+    """Whether this is the robot that the owner's robot file describes."""
     try:
         return robot == Robot.load()
     except DeskbotError:

@@ -1,4 +1,10 @@
-"""Finding and reading the robot file. Whatever is wrong with it is refused here, by key."""
+"""Finding and reading the robot file. Whatever is wrong with it is refused here, by key.
+
+`robot_text` finds the file, and `read_fields` turns its text into a Robot's fields. Whatever the
+file leaves out comes from defaults.toml. `salvage_wiring` is for a file that is refused, since the
+servos must be released even then. Throughout, `given` is the path that the user gave, if any, and
+`top` is the file's top-level table.
+"""
 
 import os
 import tomllib
@@ -23,6 +29,7 @@ TEMPLATE = Path(__file__).with_name("defaults.toml").read_text(encoding="utf-8")
 _DEFAULTS = tomllib.loads(TEMPLATE)
 _TABLES = [*_DEFAULTS, "calibration", "screen", "gamepad"]
 _LIMITS = [*_DEFAULTS["limits"], "idle"]
+# This says where each key belongs, for the message about a key that is in the wrong table.
 _HOMES = {
     **dict.fromkeys(DEFAULT_KEYS, "[keys]"),
     **dict.fromkeys(Calibration._fields, "[calibration]"),
@@ -36,6 +43,8 @@ _HOMES = {
 
 
 class Limits(NamedTuple):
+    """How far and how fast the robot may move: the `[limits]` table."""
+
     lean: float  # degrees
     knee_margin: float  # degrees
     speed: float  # degrees per second, each servo
@@ -53,7 +62,8 @@ class Steps(NamedTuple):
 
 def locate(given: Path | None) -> tuple[Path, bool]:
     """The robot file's path, and whether the user named it, in which case it has to exist."""
-    if named := given or os.environ.get("DESKBOT_CONFIG"):
+    named = given or os.environ.get("DESKBOT_CONFIG")
+    if named:
         return user_path(named), True
     return settings_file("robot.toml"), False
 
@@ -61,22 +71,33 @@ def locate(given: Path | None) -> tuple[Path, bool]:
 def robot_text(given: Path | None) -> tuple[Path, str]:
     """The robot file's path and text. With no file in the usual place, the text is the defaults."""
     path, _ = locate(given)
-    return path, read_text(path, megabytes=1) if existing_file(given) else TEMPLATE
+    if not existing_file(given):
+        return path, TEMPLATE
+    return path, read_text(path, megabytes=1)
 
 
 def existing_file(given: Path | None) -> str:
-    """The robot file's path, or "" if there is none."""
+    """The robot file's path, or "" if there is none. One that the user named always counts."""
     path, named = locate(given)
     return str(path) if named or os.path.lexists(path) else ""
 
 
 def is_empty(given: Path | None) -> bool:
     """Whether a robot file that can be read holds no settings."""
-    return Section.parse(robot_text(given)[1], "", FORMAT).values.keys() == {"format"}
+    return _parse_file(given).values.keys() == {"format"}
+
+
+def _parse_file(given: Path | None) -> Section:
+    """Read the robot file's top-level table, without checking what is in it."""
+    _, text = robot_text(given)
+    return Section.parse(text, "", FORMAT)
 
 
 def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
-    """The fields of the Robot that `text` describes, and whether its home is left to be found."""
+    """The fields of the Robot that `text` describes, and whether its home is left to be found.
+
+    `source` names the text in messages. Raises DeskbotError at the first key that is wrong.
+    """
     top = Section.parse(text, source, FORMAT)
     top.homes = _HOMES
     top.allow(_TABLES)
@@ -86,26 +107,20 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
 
     limits = top.section("limits", _LIMITS, _DEFAULTS["limits"])
     steps = section("steps")
-    lengths = _DEFAULTS["geometry"] if has_head(top) else {**_DEFAULTS["geometry"], "neck": 0}
+    lengths = dict(_DEFAULTS["geometry"])
+    if not has_head(top):
+        lengths["neck"] = 0
     geometry = read_geometry(top.section("geometry", lengths, lengths))
     servos = read_servos(top, _DEFAULTS["servos"], geometry.knees)
     calibration, simulated = read_calibration(top, geometry, len(servos))
     fields = {
         "geometry": geometry,
-        "limits": Limits(
-            lean=limits.number("lean", 0.1, 90, "degrees"),
-            knee_margin=limits.number("knee_margin", 0, 89, "degrees"),
-            speed=limits.number("speed", 1, 100_000, "degrees per second"),
-            acceleration=limits.number("acceleration", 1, 10_000_000, "degrees per second squared"),
-        ),
+        "limits": _read_limits(limits),
         "home_height": section("home").number("height", 0.001, 100_000, "millimetres"),
-        "steps": Steps._make(
-            steps.number(key, 0.001, 90, "millimetres" if key == "height" else "degrees")
-            for key in Steps._fields
-        ),
+        "steps": _read_steps(steps),
         "servos": servos,
         "confirmed": read_confirmed(top, _DEFAULTS["servos"], servos),
-        "output": _output(top),
+        "output": _read_output(top),
         "keys": read_keymap(top),
         "calibration": calibration,
         "simulated": simulated,
@@ -113,10 +128,32 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
         "facing": top.section("screen", ["facing"], {"facing": False}).flag("facing"),
         "idle": limits.number("idle", 0.1, 1_000_000, "seconds") if "idle" in limits else None,
     }
-    return fields, not has_head(top) and "height" not in top.values.get("home", ())
+    # The default height is for Deskbot with its head, so a plate that gives none needs its own.
+    find_home = not has_head(top) and "height" not in top.values.get("home", ())
+    return fields, find_home
+
+
+def _read_limits(section: Section) -> Limits:
+    return Limits(
+        lean=section.number("lean", 0.1, 90, "degrees"),
+        knee_margin=section.number("knee_margin", 0, 89, "degrees"),
+        speed=section.number("speed", 1, 100_000, "degrees per second"),
+        acceleration=section.number("acceleration", 1, 10_000_000, "degrees per second squared"),
+    )
+
+
+def _read_steps(section: Section) -> Steps:
+    return Steps(
+        rotate=section.number("rotate", 0.001, 90, "degrees"),
+        tilt=section.number("tilt", 0.001, 90, "degrees"),
+        cant=section.number("cant", 0.001, 90, "degrees"),
+        height=section.number("height", 0.001, 90, "millimetres"),
+    )
 
 
 def read_geometry(section: Section) -> Geometry:
+    """Read a `[geometry]` table, from the robot file or from the command line's flags."""
+
     def length(key: str, least: float = 0.001) -> float:
         return section.number(key, least, 10_000, "millimetres")
 
@@ -125,45 +162,52 @@ def read_geometry(section: Section) -> Geometry:
         horn=length("horn"),
         link=length("link"),
         platform_radius=length("platform_radius"),
-        neck=length("neck", least=0),  # a bare platform has none
+        neck=length("neck", least=0),  # A bare platform has no neck.
         knees=section.choice("knees", ("inward", "outward")),
     )
 
 
 class Wiring(NamedTuple):
+    """Where a robot's pulses go, which is all that releasing its servos needs."""
+
     wires: list[Wire]
     output: OutputSettings
-    guessed: bool  # the file's own wires may be others
+    guessed: bool  # True if the file could not be read far enough to be sure of the wires
 
 
 def salvage_wiring(given: Path | None) -> Wiring:
-    """Where the pulses go, from as much of a robot file as can be read."""
-    usual = read_wires(Section({}, "the defaults"), _DEFAULTS["servos"])
-    wiring = Wiring(usual, OutputSettings(), guessed=True)
+    """Find where the pulses go, from as much of a robot file as can be read.
+
+    It starts with the default wiring, and each step improves on that until one meets an error.
+    """
+    wires = read_wires(Section({}, "the defaults"), _DEFAULTS["servos"])
+    output = OutputSettings()
+    guessed = True
     with suppress(DeskbotError):
-        top = Section.parse(robot_text(given)[1], "", FORMAT)
+        top = _parse_file(given)
         with suppress(DeskbotError):
-            wiring = wiring._replace(output=_output(top))
-        if chip := named_chip(top):  # which tells the output, even if a channel is wrong
-            wiring = wiring._replace(wires=[Wire(0, chip=chip)])
-        wiring = wiring._replace(wires=read_wires(top, _DEFAULTS["servos"]))
-        top.allow(_TABLES)  # a misspelt [servos] would hide the real pins
-        wiring = wiring._replace(guessed=False)
-    return wiring
+            output = _read_output(top)
+        chip = named_chip(top)
+        if chip:  # The chip tells which output is in use, even if a channel proves to be wrong.
+            wires = [Wire(0, chip=chip)]
+        wires = read_wires(top, _DEFAULTS["servos"])
+        top.allow(_TABLES)  # A misspelt [servos] would hide the real pins.
+        guessed = False
+    return Wiring(wires, output, guessed)
 
 
-def _address(section: Section) -> int:
+def _read_address(section: Section) -> int:
     if section.values["address"] not in range(0x40, 0x80):
         raise section.wrong("address", "a PCA9685's, from 0x40 to 0x7f, with the 0x and no quotes")
     return int(section.values["address"])
 
 
-def _output(top: Section) -> OutputSettings:
+def _read_output(top: Section) -> OutputSettings:
     section = top.section("output", OutputSettings._fields, _DEFAULTS["output"])
     return OutputSettings(
         kind=section.choice("kind", KINDS),
         host=section.word("host") if "host" in section else None,
         port=section.whole("port", 1, 65535) if "port" in section else None,
         bus=section.whole("bus", 0, 255) if "bus" in section else None,
-        address=_address(section) if "address" in section else None,
+        address=_read_address(section) if "address" in section else None,
     )

@@ -5,52 +5,65 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ..bounds import clamp
 from ..errors import Limit, UnreachablePose
 from ..hints import command
 from .design import with_level_tables, with_roomy_home
+from .servo import table_ends
 
-if TYPE_CHECKING:  # Loading a robot needs this module.
+if TYPE_CHECKING:  # robot.py imports this module, so a real import would be circular.
     from .robot import Robot
 
 _OUR_ZERO = "Here a horn is at 0° when level and pointing inward, and 180° when pointing outward"
 
 
 def why_no_home(robot: Robot, refusal: UnreachablePose) -> str:
+    """The message for a home that met this `refusal`, with the likeliest cause and its cure."""
     fault = f"home.height {robot.home_height:g} mm is out of reach: {refusal}."
-    lengths = "Check that every length in [geometry] is in millimetres"
-    other = with_roomy_home(robot)
+    check_lengths = "Check that every length in [geometry] is in millimetres"
+    rehomed = with_roomy_home(robot)
     if refusal.limit is Limit.RANGE:
-        cure = f", or try home.height = {other.home_height:g}" if other else ""
+        cure = f", or try home.height = {rehomed.home_height:g}" if rehomed else ""
         return (
-            f"{fault} It is the servo's range that refuses it. {_zero_of(refusal.servo)}. "
+            f"{fault} It is the servo's range that refuses it. {_explain_zero(refusal.servo)}. "
             f"Correct its pulses and range, or run {command('calibrate servos')}{cure}."
         )
-    if other:
-        return f"{fault} {lengths}, or try home.height = {other.home_height:g}."
-    if other := with_roomy_home(with_level_tables(robot)):
+    if rehomed:
+        return f"{fault} {check_lengths}, or try home.height = {rehomed.home_height:g}."
+
+    # No height works with these tables. If one works with centred tables, the tables are at fault.
+    recentred = with_roomy_home(with_level_tables(robot))
+    if recentred:
         return (
             f"{fault} The servos' ranges allow no height at all. {_OUR_ZERO}. Try home.height = "
-            f"{other.home_height:g}, and then run {command('calibrate servos')}."
+            f"{recentred.home_height:g}, and then run {command('calibrate servos')}."
         )
-    return f"{fault} {lengths}, and each servo's range: no height would do."
+    return f"{fault} {check_lengths}, and each servo's range: no height would do."
 
 
 def nearest_home(robot: Robot) -> list[float]:
-    """Home's angles, or the nearest that the servos' ranges allow."""
+    """Each servo's angle at home in degrees, or the nearest that its range allows."""
     refused = robot.refusal(robot.home)
+    # The mechanism knows nothing of the servos' ranges, so it can answer where the robot refuses.
     angles = robot.mechanism.inverse(robot.home) if refused else robot.inverse(robot.home)
-    return [max(s.low, min(s.high, angle)) for s, angle in zip(robot.servos, angles, strict=False)]
+    pairs = zip(robot.servos, angles, strict=False)
+    return [clamp(angle, servo.low, servo.high) for servo, angle in pairs]
 
 
 def doubts_about_home(robot: Robot) -> Iterator[str]:
-    """A table in some other convention, such as 0° to 180°, shows as a home at its very end."""
+    """A warning for each servo whose table seems to count its angles from a different zero.
+
+    A table in another convention, such as 0° to 180°, shows as a home at its very end. With
+    outward knees, it shows as a table that does not reach past the level horn at 180°.
+    """
     outward = robot.geometry.knees == "outward"
     for servo, angle in zip(robot.servos, nearest_home(robot), strict=True):
-        first, last = servo.table[0][0], servo.table[-1][0]
-        if min(angle - first, last - angle) < (last - first) / 10:
+        first, last = table_ends(servo.table)
+        to_nearer_end = min(angle - first, last - angle)
+        if to_nearer_end < (last - first) / 10:
             yield (
                 f"{servo.name}'s home of {angle:z.0f}° is near an end of its table, {first:g}° to "
-                f"{last:g}°. {_zero_of(servo.name)}. Check its pulses."
+                f"{last:g}°. {_explain_zero(servo.name)}. Check its pulses."
             )
         elif outward and servo.name != "head" and first < 45 and last <= 180:
             yield (
@@ -59,5 +72,8 @@ def doubts_about_home(robot: Robot) -> Iterator[str]:
             )
 
 
-def _zero_of(servo: str | None) -> str:
-    return "Here the head is at 0° when it looks straight ahead" if servo == "head" else _OUR_ZERO
+def _explain_zero(servo: str | None) -> str:
+    """A sentence that says where 0° is for the servo of this name."""
+    if servo == "head":
+        return "Here the head is at 0° when it looks straight ahead"
+    return _OUR_ZERO

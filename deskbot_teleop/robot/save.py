@@ -12,15 +12,20 @@ from .servo import Servo
 
 
 def save_robot(given: Path | None, changes: Changes) -> str:
-    """Make the changes, unless the file would then be refused. Returns a line for the user."""
+    """Make the changes to the robot file, keeping a backup, and return a line for the user.
+
+    Raises DeskbotError, and saves nothing, if the changed file would be refused.
+    """
     path, text = robot_text(given)
-    old = parse_design(text, str(path))  # it may have been edited since it was first read
+    old = parse_design(text, str(path))  # The file may have been edited since it was first read.
     text = apply_changes(text, str(path), changes)
     # A home that is out of reach already may be cured one servo at a time.
     parse = parse_design if old.refusal(old.home) else parse_robot
     parse(text, f"nothing was saved, since with these changes {path} would be wrong")
     backup = rewrite(path, text, backup=True)
-    return f"Saved in {path}." + (f" The old file is {backup.name}, beside it." if backup else "")
+    if backup:
+        return f"Saved in {path}. The old file is {backup.name}, beside it."
+    return f"Saved in {path}."
 
 
 def settings_of(servo: Servo) -> Changes:
@@ -37,7 +42,7 @@ def confirmation_of(servo: Servo) -> Changes:
 
 
 def wiring_of(name: str, wire: Wire) -> Changes:
-    """What the robot file should say, to put a servo on this wire."""
+    """What the robot file should say, to put a servo on this wire. None removes a key."""
     values = {
         "pin": wire.pin,
         "pwm": "peripheral" if wire.peripheral else None,
@@ -48,6 +53,7 @@ def wiring_of(name: str, wire: Wire) -> Changes:
 
 
 def _plain(*values: float) -> list[float]:
+    """The values with whole numbers as ints, so that the file says 1500 and not 1500.0."""
     return [value if value % 1 else int(value) for value in values]
 
 
@@ -63,19 +69,31 @@ head = false               # a plate on three legs
 
 
 def commented_file(robot: Robot) -> str:
+    """The text of a new robot file: the template, with this robot's lengths, home and tables."""
     if robot == Robot.default():
         return TEMPLATE
-    text = _OPENING + TEMPLATE[TEMPLATE.index("format =") :]
-    text = re.sub(r"(?m)^(\[servos\.\w+\]).*", r"\1", text)  # they name Deskbot's servos
-    if not robot.has_head:
-        text = re.sub(r"(?s)\[servos\.head\].*?\n\n", "", text)
-        text = text.replace("# A leg's angle", _NO_HEAD + "# A leg's angle")
-        text = text.replace("to the eyes", "to the plate").replace("to eyes", "to the plate's top")
-    changes: Changes = {f"geometry.{key}": v for key, v in robot.geometry._asdict().items()}
+    changes: Changes = {f"geometry.{key}": value for key, value in robot.geometry._asdict().items()}
     changes["home.height"] = robot.home_height
     for servo in robot.servos:
         changes |= settings_of(servo)
+    text = apply_changes(_template_for(robot), "the template", changes)
+    return "".join(_align_comment(line) + "\n" for line in text.splitlines())
+
+
+def _template_for(robot: Robot) -> str:
+    """The template, without whatever is true only of Deskbot's own build."""
+    text = _OPENING + TEMPLATE[TEMPLATE.index("format =") :]
+    # The comments on the servos' headings name the models that Deskbot uses.
+    text = re.sub(r"(?m)^(\[servos\.\w+\]).*", r"\1", text)
+    if not robot.has_head:
+        text = re.sub(r"(?s)\[servos\.head\].*?\n\n", "", text)
+        text = text.replace("# A leg's angle", _NO_HEAD + "# A leg's angle")
+        text = text.replace("to the eyes", "to the plate")
+        text = text.replace("to eyes", "to the plate's top")
     text = text.replace('or "outward"', '"inward" or "outward"')
-    text = text.replace("and grows as the horn rises.", "90 upright, and 180 outward.")
-    lines = apply_changes(text, "the template", changes).splitlines()
-    return "".join(re.sub(r"^([^#]+?) +#", lambda m: f"{m[1]:<26} #", n) + "\n" for n in lines)
+    return text.replace("and grows as the horn rises.", "90 upright, and 180 outward.")
+
+
+def _align_comment(line: str) -> str:
+    """Put a comment back in the template's column, since a new value may have moved it."""
+    return re.sub(r"^([^#]+?) +#", lambda match: f"{match[1]:<26} #", line)

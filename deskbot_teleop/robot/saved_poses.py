@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..files.owner import settings_file
@@ -17,42 +18,60 @@ _FORMAT = 1
 _EMPTY = f"# Poses on the teleop's digit keys, in degrees and millimetres.\nformat = {_FORMAT}\n"
 
 
+class _PosesFile(NamedTuple):
+    path: Path
+    text: str
+    poses: Section  # the [poses] table, by slot
+
+
 def load_coordinates(slot: str) -> tuple[float, ...] | None:
-    """The rotate, tilt, cant and height saved in a slot, if any are."""
-    poses = _read()[2]
-    return _figures(poses, slot) if slot in poses else None
+    """The rotate, tilt, cant and height saved in a slot, or None if it is empty.
+
+    Raises DeskbotError if the file, or that slot, cannot be read.
+    """
+    poses = _read_file().poses
+    return _read_slot(poses, slot) if slot in poses else None
 
 
 def saved_poses() -> dict[str, Pose]:
-    """Those that can be read, by slot. What is wrong with any other is said when it is used."""
+    """The poses that can be read, by slot. A faulty one is reported only when it is used."""
     found = {}
     with suppress(DeskbotError):
-        poses = _read()[2]
+        poses = _read_file().poses
         for slot in sorted(poses.values):
             with suppress(DeskbotError):
-                found[slot] = Pose.from_angles(*_figures(poses, slot))
+                found[slot] = Pose.from_angles(*_read_slot(poses, slot))
     return found
 
 
 def save_pose(slot: str, pose: Pose) -> bool:
-    """Returns whether it replaced one. Raises DeskbotError if the file cannot be read."""
-    from ..files.edit import apply_changes  # tomlkit would slow every launch
+    """Save a pose in a slot, and return whether it replaced one.
 
-    path, text, poses = _read()
+    Raises DeskbotError if the file cannot be read.
+    """
+    from ..files.edit import apply_changes  # tomlkit would slow every launch.
+
+    path, text, poses = _read_file()
+    # Adding 0.0 turns -0.0 into 0.0.
     changes = {f"poses.{slot}.{key}": round(getattr(pose, key), 4) + 0.0 for key in MOTIONS}
     rewrite(path, apply_changes(text, str(path), changes))
     return slot in poses
 
 
-def _figures(poses: Section, slot: str) -> tuple[float, ...]:
+def _read_slot(poses: Section, slot: str) -> tuple[float, ...]:
     saved = poses.section(slot, MOTIONS, {"rotate": 0, "tilt": 0, "cant": 0})
-    rotate, tilt, cant = (saved.number(key, -360, 360, "degrees") for key in MOTIONS[:3])
-    return rotate, tilt, cant, saved.number("height", 0, 100_000, "millimetres")
+    return (
+        saved.number("rotate", -360, 360, "degrees"),
+        saved.number("tilt", -360, 360, "degrees"),
+        saved.number("cant", -360, 360, "degrees"),
+        saved.number("height", 0, 100_000, "millimetres"),
+    )
 
 
-def _read() -> tuple[Path, str, Section]:
+def _read_file() -> _PosesFile:
+    """Read the poses file. One that does not exist yet counts as empty."""
     path = settings_file("poses.toml")
     text = read_text(path, megabytes=1) if os.path.lexists(path) else _EMPTY
     top = Section.parse(text, str(path), _FORMAT)
     top.allow(("format", "poses"))
-    return path, text, top.section("poses", SLOTS)
+    return _PosesFile(path, text, top.section("poses", SLOTS))

@@ -1,4 +1,8 @@
-"""The robot file's `[servos]` tables."""
+"""Reading the robot file's `[servos]` tables: each servo's wire, pulses and safe range.
+
+Throughout, `top` is the file's top-level table, and `defaults` has each servo's default settings
+by its name. Whatever is wrong raises a DeskbotError that names the key.
+"""
 
 from itertools import pairwise
 from typing import Any
@@ -7,12 +11,13 @@ from ..files.settings import Section, are_numbers
 from ..hints import command
 from ..outputs.base import HEADER_PINS, LONGEST, PERIPHERAL_CHANNELS, PINS, SHORTEST, Wire
 from ..outputs.board import FAN
-from .servo import PulseTable, Servo
+from .servo import PulseTable, Servo, table_ends
 
 SERVO_KEYS = ("pin", "pulses", "range", "pwm", "chip", "channel", "confirmed")
 
 
 def has_head(top: Section) -> bool:
+    """Whether the file describes a fourth servo. It does unless `[servos]` says `head = false`."""
     servos = top.values.get("servos")
     return not (isinstance(servos, dict) and servos.get("head") is False)
 
@@ -30,35 +35,56 @@ def centred(servo: Servo, middle: float) -> Servo:
 
 
 def read_servos(top: Section, defaults: dict[str, Any], knees: str) -> tuple[Servo, ...]:
-    servos = []
-    if not has_head(top):  # Deskbot's own legs, but with a level horn at 1500 µs either way
-        level = level_angle(knees)
-        defaults = {
-            name: {
-                **values,
-                "pulses": [[angle + level, pulse] for angle, pulse in values["pulses"]],
-                "range": [angle + level for angle in values["range"]],
-            }
-            for name, values in defaults.items()
-        }
+    """Read the three legs' servos, and then the head's if there is one."""
+    if not has_head(top):
+        # A plate defaults to Deskbot's legs, with a level horn at 1500 µs on the knees' side.
+        defaults = _shift_defaults(defaults, level_angle(knees))
     sections = _sections(top, defaults)
-    for (name, section), wire in zip(sections.items(), read_wires(top, defaults), strict=True):
-        table = _table(section)
-        first, last = table[0][0], table[-1][0]
-        low, high = defaults[name]["range"]
-        if section.values["range"] is defaults[name]["range"] and (low < first or high > last):
-            zero = "straight ahead" if name == "head" else "level and inward, and 180° outward"
-            raise section.fault(
-                "pulses",
-                f"runs from {first:g}° to {last:g}°, and the default range is {low}° to {high}°. "
-                f"Here 0° is {zero}: convert the table's angles, or give a range inside it.",
-            )
-        servo = Servo(name, wire, table, *_range(section, table))
+    wires = read_wires(top, defaults)
+    servos = []
+    for (name, section), wire in zip(sections.items(), wires, strict=True):
+        table = _read_table(section)
+        _check_default_range(section, name, table, defaults[name]["range"])
+        low, high = _read_range(section, table)
+        servo = Servo(name, wire, table, low, high)
         shortest, longest = servo.safe_widths()
         if shortest >= longest:
             raise section.wrong("range", "ends that are further apart")
         servos.append(servo)
     return tuple(servos)
+
+
+def _shift_defaults(defaults: dict[str, Any], shift: int) -> dict[str, Any]:
+    """The default settings, with `shift` degrees added to every angle."""
+    return {
+        name: {
+            **settings,
+            "pulses": [[angle + shift, pulse] for angle, pulse in settings["pulses"]],
+            "range": [angle + shift for angle in settings["range"]],
+        }
+        for name, settings in defaults.items()
+    }
+
+
+def _check_default_range(
+    section: Section, name: str, table: PulseTable, default_range: list[int]
+) -> None:
+    """Refuse a table that does not cover the default range, if the file gives no range.
+
+    The message blames the table, since the owner wrote no range and may be using another zero.
+    """
+    gives_own_range = section.values["range"] is not default_range
+    if gives_own_range:
+        return
+    first, last = table_ends(table)
+    low, high = default_range
+    if low < first or high > last:
+        zero = "straight ahead" if name == "head" else "level and inward, and 180° outward"
+        raise section.fault(
+            "pulses",
+            f"runs from {first:g}° to {last:g}°, and the default range is {low}° to {high}°. "
+            f"Here 0° is {zero}: convert the table's angles, or give a range inside it.",
+        )
 
 
 def read_confirmed(
@@ -82,9 +108,10 @@ def read_confirmed(
 
 
 def read_wires(top: Section, defaults: dict[str, Any]) -> list[Wire]:
+    """Read where each servo's pulses go, and refuse two servos that would get the same pulses."""
     wires: dict[str, Wire] = {}
     for name, section in _sections(top, defaults).items():
-        wire = _wire(section)
+        wire = _read_wire(section)
         for other, theirs in wires.items():
             _refuse_sharing(section, wire, other, theirs)
         wires[name] = wire
@@ -92,7 +119,7 @@ def read_wires(top: Section, defaults: dict[str, Any]) -> list[Wire]:
 
 
 def named_chip(top: Section) -> str | None:
-    """A chip that any servo names, however wrong the rest is."""
+    """The first PWM chip that any servo names, however wrong the rest of the file is."""
     servos = top.values.get("servos")
     tables = servos.values() if isinstance(servos, dict) else ()
     chips = (table.get("chip") for table in tables if isinstance(table, dict))
@@ -100,26 +127,29 @@ def named_chip(top: Section) -> str | None:
 
 
 def _sections(top: Section, defaults: dict[str, Any]) -> dict[str, Section]:
+    """The table of each servo that the robot has, by name, with its defaults filled in."""
     servos = top.section("servos", defaults)
     if isinstance(servos.values.get("head"), bool):
-        servos.values.pop("head")
+        servos.values.pop("head")  # `head = true` or `false` is a switch, and not a servo's table.
     names = [name for name in defaults if name != "head" or has_head(top)]
     return {
         name: servos.section(name, SERVO_KEYS, {"pwm": "dma", **defaults[name]}) for name in names
     }
 
 
-def _as_header_pin(number: object) -> str:
-    """People type the one kind of number for the other."""
+def _header_pin_hint(number: object) -> str:
+    """A hint for someone who may have given a header pin's number for a GPIO's, or else ""."""
     for gpio, place in HEADER_PINS.items():
         if number == place:
             return f" If you mean header pin {place}, that is GPIO {gpio}: write pin = {gpio}."
     return ""
 
 
-def _wire(section: Section) -> Wire:
+def _read_wire(section: Section) -> Wire:
+    """Read one servo's pin, and its PWM chip and channel if it has them."""
     pin = section.values["pin"]
-    if pin not in PINS and (hint := _as_header_pin(pin)):
+    hint = _header_pin_hint(pin)
+    if hint and pin not in PINS:
         raise section.fault("pin", f"is {pin}, which is no GPIO number.{hint}")
     wire = Wire(
         pin=section.whole("pin", PINS[0], PINS[-1]),
@@ -138,18 +168,16 @@ def _wire(section: Section) -> Wire:
 
 
 def _refuse_sharing(section: Section, wire: Wire, other: str, theirs: Wire) -> None:
+    """Raise if `wire` shares a pin or a channel with `theirs`, the wire of the servo `other`."""
     if wire.pin == theirs.pin:
-        hint = _as_header_pin(wire.pin)
+        hint = _header_pin_hint(wire.pin)
         raise section.fault("pin", f"is {wire.pin}, and so is {other}'s. Give each its own.{hint}")
     if wire.chip and (wire.chip, wire.channel) == (theirs.chip, theirs.channel):
         raise section.fault(
             "channel", f"is {wire.channel}, and so is {other}'s. Give each its own."
         )
-    if (
-        wire.peripheral
-        and theirs.peripheral
-        and PERIPHERAL_CHANNELS[wire.pin] == PERIPHERAL_CHANNELS[theirs.pin]
-    ):
+    both_peripheral = wire.peripheral and theirs.peripheral
+    if both_peripheral and PERIPHERAL_CHANNELS[wire.pin] == PERIPHERAL_CHANNELS[theirs.pin]:
         raise section.fault(
             "pwm",
             f"shares a channel with {other}: pins {theirs.pin} and {wire.pin} carry the same "
@@ -161,7 +189,8 @@ def _is_pair(value: Any) -> bool:
     return are_numbers(value, 2, -1e12, 1e12)
 
 
-def _table(section: Section) -> PulseTable:
+def _read_table(section: Section) -> PulseTable:
+    """Read a servo's `pulses`, sorted by angle."""
     rows = section.values["pulses"]
     if not (isinstance(rows, list) and len(rows) >= 2 and all(map(_is_pair, rows))):
         raise section.wrong("pulses", "two or more [degrees, microseconds] pairs of numbers")
@@ -174,18 +203,30 @@ def _table(section: Section) -> PulseTable:
             )
         if abs(angle) > 360:
             raise section.fault("pulses", f"has an angle of {angle:g}. Give degrees within ±360.")
-    rises = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(table)]
-    if any(turn < 1e-6 or change * rises[0][1] <= 0 for turn, change in rises):
+    if not _is_monotonic(table):
         raise section.fault(
             "pulses", "is not monotonic. Give pulses that only rise, or only fall, with the angle."
         )
     return table
 
 
-def _range(section: Section, table: PulseTable) -> tuple[float, float]:
-    ends, first, last = section.values["range"], table[0][0], table[-1][0]
+def _is_monotonic(table: PulseTable) -> bool:
+    """Whether each angle has one pulse and each pulse one angle, so it can be read both ways."""
+    angles, pulses = zip(*table, strict=True)
+    if any(after - before < 1e-6 for before, after in pairwise(angles)):
+        return False
+    rises = all(before < after for before, after in pairwise(pulses))
+    falls = all(before > after for before, after in pairwise(pulses))
+    return rises or falls
+
+
+def _read_range(section: Section, table: PulseTable) -> tuple[float, float]:
+    """Read a servo's safe ends in degrees, which must lie within its table."""
+    ends = section.values["range"]
     if not (_is_pair(ends) and ends[0] < ends[1]):
         raise section.wrong("range", "[lowest, highest] in degrees")
-    if ends[0] < first or ends[1] > last:
+    low, high = ends
+    first, last = table_ends(table)
+    if low < first or high > last:
         raise section.wrong("range", f"ends inside the pulses table, {first:g}° to {last:g}°")
-    return float(ends[0]), float(ends[1])
+    return float(low), float(high)
