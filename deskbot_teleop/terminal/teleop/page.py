@@ -34,7 +34,7 @@ from ..input.events import (
 from ..input.key_state import LETTING_GO
 from ..input.keys import is_prose
 from ..page import Page
-from .gestures import gesture_menu, list_gestures, motion_of
+from .repertoire import gesture_menu, list_gestures, motion_of
 from .help import Help, Kind
 from .movement import STEPS, Movement
 from .notices import most_pressing, unbound, who_drives
