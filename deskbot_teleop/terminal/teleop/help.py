@@ -1,113 +1,142 @@
-"""The keys in words: briefly in the footer, and in groups on the help sheet."""
+"""The keys in words: briefly in the footer, and in groups in a side column or on the help sheet."""
 
 from enum import Enum
+from typing import NamedTuple
 
 from rich.console import Console, ConsoleOptions
 from rich.panel import Panel
 
-from ...robot.bindings import BUTTONS, GESTURE
+from ...robot.bindings import BUTTONS, GESTURE, Keymap
 from ...robot.robot import Robot
 from ..display.colours import FAINT
 from ..display.panes import Line, from_text, lay_over, line, title
 from ..display.parts import BORDER, Column, hints, key_label
 from ..text import printable
 
-# Each entry has its actions or else its own label, a word for the footer, and words for the sheet.
-_Entry = tuple[tuple[str, ...] | str, str, str]
+_BORDER_COLUMNS, _BORDER_ROWS = BORDER
+_BOX_WIDTH = 40  # columns, with its border
+_BOX_INSIDE = _BOX_WIDTH - _BORDER_COLUMNS
+
+
+class _Entry(NamedTuple):
+    """One line of the help. `{sideways}` stands for rotate with a head, and cant with a plate."""
+
+    keys: tuple[str, ...] | str  # the actions whose keys are shown, or else a fixed label
+    brief: str  # Its word in the footer, which leaves it out if this is empty.
+    words: str
+
+
 _GROUPS: dict[str, list[_Entry]] = {
     "move": [
-        (("rotate_left", "rotate_right"), "{sideways}", "{sideways} left, right"),
-        (("tilt_up", "tilt_down"), "tilt", "tilt up, down"),
-        (("cant_left", "cant_right"), "cant", "cant left, right"),
-        (("raise", "lower"), "height", "raise, lower"),
-        (("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
-        (("home",), "home", "glide home"),
+        _Entry(("rotate_left", "rotate_right"), "{sideways}", "{sideways} left, right"),
+        _Entry(("tilt_up", "tilt_down"), "tilt", "tilt up, down"),
+        _Entry(("cant_left", "cant_right"), "cant", "cant left, right"),
+        _Entry(("raise", "lower"), "height", "raise, lower"),
+        _Entry(("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
+        _Entry(("home",), "home", "glide home"),
     ],
     "poses and gestures": [
-        ("1-9", "pose", "go to a saved pose"),
-        (("save_pose",), "save", "then 1-9: save this pose"),
-        (("gesture",), "gesture", "then a digit: gesture"),
-        (("record",), "record", "start or end a recording"),
+        _Entry("1-9", "pose", "go to a saved pose"),
+        _Entry(("save_pose",), "save", "then 1-9: save this pose"),
+        _Entry(("gesture",), "gesture", "then a digit: gesture"),
+        _Entry(("record",), "record", "start or end a recording"),
     ],
     "stop and go": [
-        (("stop",), "stop", "brake at once and hold"),
-        (("release",), "release", "release the servos"),
-        (("power",), "", "power; let programs in"),
-        (("quit",), "quit", "park and quit"),
-        ("Ctrl-C", "", "quit; twice, release now"),
+        _Entry(("stop",), "stop", "brake at once and hold"),
+        _Entry(("release",), "release", "release the servos"),
+        _Entry(("power",), "", "power; let programs in"),
+        _Entry(("quit",), "quit", "park and quit"),
+        _Entry("Ctrl-C", "", "quit; twice, release now"),
     ],
-    "mouse": [("drag", "aim", "aim"), ("right drag", "", "cant"), ("wheel", "", "raise, lower")],
+    "mouse": [
+        _Entry("drag", "aim", "aim"),
+        _Entry("right drag", "", "cant"),
+        _Entry("wheel", "", "raise, lower"),
+    ],
     "screen": [
-        (("view",), "", "change the view"),
-        (("facing",), "", "mirror, or facing you"),
-        (("help",), "help", "open or close help"),
+        _Entry(("view",), "", "change the view"),
+        _Entry(("facing",), "", "mirror, or facing you"),
+        _Entry(("help",), "help", "open or close help"),
     ],
 }
-_XBOX_LABELS: dict[str | int, str] = {"south": "A", "east": "B", "west": "X", "north": "Y"}
-_XBOX_LABELS |= {"left_shoulder": "LB", "right_shoulder": "RB"}
-_BOX = 40  # columns
+_ESSENTIAL_GROUPS = ("move", "stop and go")  # These go first on the sheet, where room is surest.
+
+_XBOX_LABELS: dict[str | int, str] = {
+    "south": "A",
+    "east": "B",
+    "west": "X",
+    "north": "Y",
+    "left_shoulder": "LB",
+    "right_shoulder": "RB",
+}
 
 
-class Kind(Enum):
-    """What the terminal can do."""
+class KeyReports(Enum):
+    """What the terminal reports of a held key. Each value is the help sheet's last line."""
 
     HOLDS = "This terminal reports held keys: hold them, and combine them."
     REPEATS = "This terminal does not report held keys, so a held key only repeats."
     PLAIN_INPUT = "With --plain-input, a held key only repeats, and there is no mouse."
 
 
+def first_key(keymap: Keymap, action: str) -> str:
+    """The label of the key by which a message names an action."""
+    keys = keymap[action]
+    return key_label(keys[0]) if keys else "(none)"
+
+
 def _pad_entries(robot: Robot) -> list[_Entry]:
+    """The gamepad's group, with the robot file's buttons named as on an Xbox pad."""
     buttons = BUTTONS | dict(robot.gamepad.buttons)
-    entries = [
-        ("sticks", "aim; cant and raise"),
-        ("D-pad", "step the centre"),
-        (("centre", "stop"), "centre here, stop"),
-        (("power", "release"), "power, release"),
-        (("gesture1", "gesture2", "gesture3", "gesture4"), "gestures"),
-    ]
+
+    def labels(*actions: str) -> str:
+        chosen = [buttons[action] for action in actions]
+        return ", ".join(_XBOX_LABELS.get(button, str(button).capitalize()) for button in chosen)
+
     return [
-        (keys if isinstance(keys, str) else ", ".join(_label(buttons[k]) for k in keys), "", words)
-        for keys, words in entries
+        _Entry("sticks", "", "aim; cant and raise"),
+        _Entry("D-pad", "", "step the centre"),
+        _Entry(labels("centre", "stop"), "", "centre here, stop"),
+        _Entry(labels("power", "release"), "", "power, release"),
+        _Entry(labels("gesture1", "gesture2", "gesture3", "gesture4"), "", "gestures"),
     ]
-
-
-def _label(button: str | int) -> str:
-    return _XBOX_LABELS.get(button) or str(button).capitalize()
 
 
 class Help:
-    def __init__(self, robot: Robot, kind: Kind, pad: str) -> None:
-        self.pad = pad  # the name of the gamepad, if there is one
-        self._keymap, self.kind, self._sideways = robot.keys, kind, robot.top.sideways[0]
-        self._groups = {
-            n: e for n, e in _GROUPS.items() if n != "mouse" or kind != Kind.PLAIN_INPUT
-        }
-        bound = ", ".join(
-            f"{self._keys(action)} {printable(action.removeprefix(GESTURE))}"
-            for action in robot.keys
-            if action.startswith(GESTURE)
-        )
-        self._bound = [line(bound[: _BOX - BORDER[0]])] if bound else []
+    """The help for one robot's keys, on one kind of terminal, with the gamepad named `pad` or none.
+
+    It keeps the lines that it laid out for the last width, since every panel asks for them again.
+    So when the terminal or the gamepad changes, the page makes a new one.
+    """
+
+    def __init__(self, robot: Robot, reports: KeyReports, pad: str) -> None:
+        self.reports = reports
+        self.pad = pad
+        self._keymap = robot.keys
+        self._sideways, _ = robot.top.sideways
+        self._groups = dict(_GROUPS)
+        if reports is KeyReports.PLAIN_INPUT:
+            del self._groups["mouse"]
         if pad:
             self._groups["gamepad"] = _pad_entries(robot)
-        self._footers: dict[int, list[Line]] = {}  # by width
-        self._columns: dict[int, list[Line]] = {}  # by width
+        self._footer_by_width: dict[int, list[Line]] = {}
+        self._groups_by_width: dict[int, dict[str, list[Line]]] = {}
 
     def key(self, action: str) -> str:
-        keys = self._keymap[action]
-        return key_label(keys[0]) if keys else "(none)"
+        """The label of an action's first key."""
+        return first_key(self._keymap, action)
 
     def picture_keys(self, facing: bool) -> list[tuple[str, str]]:
+        """The keys that change the picture, as pairs of text and style for its title."""
         words = {"facing": " mirror  " if facing else " facing  ", "view": " view"}
-        return [
-            part
-            for action, word in words.items()
-            if self._keymap[action]
-            for part in ((self.key(action), "bold"), (word, FAINT))
-        ]
+        parts = []
+        for action, word in words.items():
+            if self._keymap[action]:
+                parts += [(self.key(action), "bold"), (word, FAINT)]
+        return parts
 
     def mirror_caption(self, width: int) -> Line:
-        """Without this, a correct robot that faces its driver seems to turn the wrong way."""
+        """A mirrored picture needs this caption, or the robot seems to turn the wrong way."""
         words = "A mirror image."
         with_key = f"{words} {self.key('facing')} swaps sides."
         if self._keymap["facing"] and len(with_key) <= width:
@@ -115,57 +144,100 @@ class Help:
         return line((words, FAINT))
 
     def footer(self, console: Console, width: int) -> list[Line]:
-        if width not in self._footers:
-            pairs: dict[str, str] = {}
-            for actions, word, _ in (entry for group in self._groups.values() for entry in group):
-                if isinstance(actions, str) or any(map(self._keymap.get, actions)):
-                    keys = actions if isinstance(actions, str) else " ".join(map(self.key, actions))
-                    pairs.setdefault(word.format(sideways=self._sideways), keys)
-            texts = hints(((keys, word) for word, keys in pairs.items() if word), width)
-            self._footers = {width: [from_text(console, text) for text in texts]}
-        return self._footers[width]
+        """The main keys with a word each, on as many lines as they need."""
+        if width not in self._footer_by_width:
+            texts = hints(self._footer_hints(), width)
+            self._footer_by_width = {width: [from_text(console, text) for text in texts]}
+        return self._footer_by_width[width]
 
-    def groups(self, width: int) -> list[Line]:
-        if width not in self._columns:
-            lines = []
-            for name in self._groups:
-                lines += [line(), *self._group(name, width)]
-            self._columns = {width: lines}
-        return self._columns[width]
+    def _footer_hints(self) -> list[tuple[str, str]]:
+        """Pairs of keys and their word. A plate has two entries for cant, and shows the first."""
+        keys_by_word: dict[str, str] = {}
+        for group in self._groups.values():
+            for entry in group:
+                if not entry.brief:
+                    continue
+                word = entry.brief.format(sideways=self._sideways)
+                if isinstance(entry.keys, str):
+                    keys_by_word.setdefault(word, entry.keys)
+                elif any(self._keymap[action] for action in entry.keys):
+                    keys_by_word.setdefault(word, " ".join(map(self.key, entry.keys)))
+        return [(keys, word) for word, keys in keys_by_word.items()]
 
-    def laid_over(
-        self, lines: list[Line], listed: list[Line], console: Console, options: ConsoleOptions
+    def groups_that_fit(self, width: int, rows: int) -> dict[str, list[Line]]:
+        """By name, the groups that fit whole in so many rows. Each starts with an empty line."""
+        if width not in self._groups_by_width:
+            groups = {name: [line(), *self._group(name, width)] for name in self._groups}
+            self._groups_by_width = {width: groups}
+        fitting = {}
+        for name, group in self._groups_by_width[width].items():
+            if len(group) <= rows:
+                fitting[name] = group
+                rows -= len(group)
+        return fitting
+
+    def lay_sheet_over(
+        self, lines: list[Line], listed: list[str], console: Console, options: ConsoleOptions
     ) -> list[Line]:
-        """The groups in a box at the left, and any more in a low one beside it, under the face.
+        """The screen's lines with the help sheet on top, less the groups that are `listed` already.
 
-        Groups that the screen has `listed` already are left out.
+        The sheet is a box at the left. Groups that overflow it go in a low box beside it, which
+        leaves the robot's face in view.
         """
-        width, rows = options.max_width - BORDER[0], len(lines) - 1
-        first_words = {text[0].text for text in listed if text}
-        missing = [name for name in self._groups if name not in first_words]
-        boxes: list[list[Line]] = [[], []]
-        for name in sorted(missing, key=lambda name: name not in ("move", "stop and go")):
-            group = self._group(name, _BOX - BORDER[0])
-            boxes[len(boxes[0]) + len(group) > rows - BORDER[1]] += group
-        words = (
-            self.kind.value if missing else f"Every key is listed at the right. {self.kind.value}"
-        )
-        lines = [*lines[:-1], line((words[:width], FAINT))]
-        for column, box in zip((0, _BOX), boxes, strict=True):
-            if box and (room := min(_BOX, width - column)) > _BOX / 2:
-                panel = Panel(Column(box), title=None if column else "help", border_style=FAINT)
+        width = options.max_width - _BORDER_COLUMNS
+        rows = len(lines) - 1
+        missing = [name for name in self._groups if name not in listed]
+        last_line = self.reports.value
+        if not missing:
+            last_line = f"Every key is listed at the right. {last_line}"
+        lines = [*lines[:-1], line((last_line[:width], FAINT))]
+
+        first_box, second_box = self._fill_boxes(missing, rows - _BORDER_ROWS)
+        for box, column, heading in ((first_box, 0, "help"), (second_box, _BOX_WIDTH, None)):
+            room = min(_BOX_WIDTH, width - column)
+            if box and room > _BOX_WIDTH / 2:
+                panel = Panel(Column(box), title=heading, border_style=FAINT)
                 sheet = console.render_lines(panel, options.update(width=room, height=None))
                 lines = lay_over(lines, sheet, column, rows)
         return lines
 
-    def _group(self, name: str, width: int) -> list[Line]:
-        lines, column = [title(width, name)], 13 if name == "gamepad" else 10
-        for actions, _, words in self._groups[name]:
-            keys = actions if isinstance(actions, str) else ", ".join(map(self._keys, actions))
-            lines.append(
-                line((f"{keys:<{column}} ", "bold"), words.format(sideways=self._sideways))
-            )
-        return lines + self._bound * (name == "poses and gestures")
+    def _fill_boxes(self, names: list[str], rows: int) -> tuple[list[Line], list[Line]]:
+        """Share these groups between a first box of so many rows, and a second for the rest."""
+        essential = [name for name in names if name in _ESSENTIAL_GROUPS]
+        others = [name for name in names if name not in _ESSENTIAL_GROUPS]
+        first_box: list[Line] = []
+        second_box: list[Line] = []
+        for name in essential + others:
+            group = self._group(name, _BOX_INSIDE)
+            fits_in_first = len(first_box) + len(group) <= rows
+            box = first_box if fits_in_first else second_box
+            box.extend(group)
+        return first_box, second_box
 
-    def _keys(self, action: str) -> str:
-        return " ".join(map(key_label, self._keymap[action])) or "(none)"
+    def _group(self, name: str, width: int) -> list[Line]:
+        """A group's title, and a line for each of its entries."""
+        keys_width = 13 if name == "gamepad" else 10
+        lines = [title(width, name)]
+        for entry in self._groups[name]:
+            if isinstance(entry.keys, str):
+                keys = entry.keys
+            else:
+                keys = ", ".join(map(self._all_keys, entry.keys))
+            words = entry.words.format(sideways=self._sideways)
+            lines.append(line((f"{keys:<{keys_width}} ", "bold"), words))
+        if name == "poses and gestures":
+            lines += self._gesture_keys()
+        return lines
+
+    def _gesture_keys(self) -> list[Line]:
+        """One line for the gestures that have keys of their own, if any do."""
+        bound = ", ".join(
+            f"{self._all_keys(action)} {printable(action.removeprefix(GESTURE))}"
+            for action in self._keymap
+            if action.startswith(GESTURE)
+        )
+        return [line(bound[:_BOX_INSIDE])] if bound else []
+
+    def _all_keys(self, action: str) -> str:
+        keys = self._keymap[action]
+        return " ".join(map(key_label, keys)) if keys else "(none)"

@@ -1,36 +1,112 @@
-"""What the teleop says in its one line of notice, and about who is driving."""
+"""What the teleop says in its one line of notice, and the question that it may be asking."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import Enum, auto
 
 from ...controller.pose import PoseController
-from ..display.colours import ALARM, WARNING
+from ...errors import DeskbotError
+from ..display.colours import ALARM, GOOD, WARNING
 from ..display.parts import Header, Notice, key_label
 from .help import Help
 
-
-def most_pressing(latest: Notice, controller: PoseController, header: Header, help: Help) -> Notice:
-    """The answer to the `latest` key, unless something matters more."""
-    power, now = header.notice(help.key("power")), controller.snapshot
-    if power and (header.failure or controller.runner.status.ending):
-        return power
-    if now.recorder and now.recorder.failure:
-        return Notice(f"The recording has stopped: {now.recorder.failure}", ALARM)
-    if now.dozing and latest.style != ALARM:
-        words = f"No input for {controller.robot.idle:g} s. A movement key powers the servos again."
-        return Notice(words, WARNING)
-    if latest.words:
-        return latest
-    return power or Notice(f"At the limit: {now.limit}." if now.limit else "", ALARM)
+OnDigit = Callable[[str], None]
 
 
-def who_drives(controller: PoseController, help: Help) -> str:
-    now = controller.snapshot
-    if now.programs_kept_out:
-        return f"programs wait for {help.key('power')}"
-    return f"driver: {now.driver}" if now.driver else ""
+class _Kind(Enum):
+    """What the latest notice is, which decides what may take its place."""
+
+    REMARK = auto()
+    DOUBT = auto()  # A doubt about the robot outlasts a gamepad's good news.
+    COMPLAINT = auto()  # A complaint is shown even while the servos doze.
 
 
-def unbound(key: str, help: Help) -> Notice:
-    if not key.isascii():
-        words = "That key does nothing. Letter keys need a Latin layout; arrows work in any."
-        return Notice(words, WARNING)
-    name = key_label(key) if key.isprintable() else "That key"
-    return Notice(f"{name} does nothing. Press {help.key('help')} for the keys.", WARNING)
+class NoticeLine:
+    """The latest thing that the teleop had to say, beginning with any `doubt` about the robot.
+
+    Some keys ask a question that the next digit answers. `on_digit` is what that digit will do, or
+    None if no question is waiting.
+    """
+
+    def __init__(self, doubt: str) -> None:
+        self.on_digit: OnDigit | None = None
+        self._latest = Notice(doubt, WARNING)
+        self._kind = _Kind.DOUBT if doubt else _Kind.REMARK
+
+    def say(self, words: str, style: str = "") -> None:
+        """Replace the notice. A question that is waiting can still be answered."""
+        self._latest = Notice(words, style)
+        self._kind = _Kind.REMARK
+
+    def reset(self, words: str = "") -> None:
+        """Replace the notice and drop any question, since the driver has moved on."""
+        self.on_digit = None
+        self.say(words)
+
+    def complain(self, error: DeskbotError) -> None:
+        self._latest = Notice(str(error), ALARM)
+        self._kind = _Kind.COMPLAINT
+
+    def report_success(self, words: str) -> None:
+        """Say that a background job has finished, unless that would hide a question."""
+        if self.on_digit is None:
+            self.say(words, GOOD)
+
+    def report_gamepad(self, words: str, is_warning: bool) -> None:
+        """Pass on a gamepad's news. Only a warning displaces a doubt about the robot."""
+        if is_warning:
+            self.say(words, WARNING)
+        elif self._kind is not _Kind.DOUBT:
+            self.say(words, GOOD)
+
+    def report_unbound(self, key: str, help: Help) -> None:
+        """Say that a key has no action."""
+        if key.isascii():
+            name = key_label(key) if key.isprintable() else "That key"
+            words = f"{name} does nothing. Press {help.key('help')} for the keys."
+        else:
+            words = "That key does nothing. Letter keys need a Latin layout; arrows work in any."
+        self.say(words, WARNING)
+
+    def ask(self, question: str, on_digit: OnDigit) -> None:
+        """Show a question, and have the next digit go to `on_digit`."""
+        self.say(question, "bold")
+        self.on_digit = on_digit
+
+    def take_question(self) -> OnDigit | None:
+        """End the question that is waiting, if any, and return what its digit was to do."""
+        on_digit = self.on_digit
+        self.on_digit = None
+        return on_digit
+
+    @contextmanager
+    def keeping_question(self) -> Iterator[None]:
+        """If a question is waiting, put it back after whatever the block says."""
+        on_digit = self.on_digit
+        latest = self._latest
+        kind = self._kind
+        yield
+        if on_digit is not None:
+            self.on_digit = on_digit
+            self._latest = latest
+            self._kind = kind
+
+    def most_pressing(self, controller: PoseController, header: Header, help: Help) -> Notice:
+        """What to show now: the latest notice, unless the robot's state matters more."""
+        about_power = header.notice(help.key("power"))
+        now = controller.snapshot
+        if about_power and (header.failure or controller.runner.status.ending):
+            return about_power
+        if now.recorder and now.recorder.failure:
+            return Notice(f"The recording has stopped: {now.recorder.failure}", ALARM)
+        if now.dozing and self._kind is not _Kind.COMPLAINT:
+            idle = controller.robot.idle
+            words = f"No input for {idle:g} s. A movement key powers the servos again."
+            return Notice(words, WARNING)
+        if self._latest.words:
+            return self._latest
+        if about_power:
+            return about_power
+        if now.limit:
+            return Notice(f"At the limit: {now.limit}.", ALARM)
+        return Notice()

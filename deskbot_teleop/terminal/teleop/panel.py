@@ -1,4 +1,12 @@
-"""The teleop's screen, laid out for whatever room there is."""
+"""The teleop's screen, laid out for whatever room there is.
+
+A wide window has three columns, above the notice and the footer:
+
+    readouts, map of the aim, lists │ picture of the robot │ keys
+
+As the window shrinks, the keys' column goes first, and then the pictures. The smallest windows get
+only the angles and the pose, with no frame.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,6 +14,7 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
+from ...bounds import clamp
 from ...errors import Limit, UnreachablePose
 from ...kinematics.pose import Pose
 from ...motion.setpoint import Setpoint
@@ -27,126 +36,182 @@ from ..text import fixed, printable
 from .help import Help
 from .readouts import bare_lines, gauge_lines, servo_lines, vector_lines
 
-# Each view's name: by default, and for a robot that faces its driver.
-VIEWS = (("mirror", "front view"), ("angled mirror", "angled view"), ("from above", "from above"))
 
-_FIGURES = 40  # columns, at least
-_LISTS = 40  # columns
-_LEAST_DRAWING = 22, 13  # columns and rows
-_LEAST_MAP = 5  # rows, with its title
-_WIDE = 136  # columns, from which the lists have a column of their own
+class _ViewNames(NamedTuple):
+    """What a view of the robot is called, by default and when the robot faces its driver."""
+
+    default: str
+    facing: str
+
+
+VIEWS = (
+    _ViewNames("mirror", "front view"),
+    _ViewNames("angled mirror", "angled view"),
+    _ViewNames("from above", "from above"),
+)
+
+# These sizes are in columns.
+_LEAST_FRAMED_WIDTH = 44
+_LEAST_READOUTS_WIDTH = 40
+_MOST_READOUTS_WIDTH = 60
+_LEAST_PICTURE_WIDTH = 22
+_KEYS_WIDTH = 40
+_WIDE = 136  # From this width, the keys have a column of their own.
+
+# These sizes are in rows.
+_LEAST_FRAMED_HEIGHT = 16
+_LEAST_PICTURE_HEIGHT = 13
+_LEAST_MAP_HEIGHT = 5  # with its title
+_FAIR_MAP_HEIGHT = 9  # The lists under the map leave it this much.
+_TALL = 28  # From this height, empty lines part the readouts.
+_CLEAR_OF_NOTICE = 6  # However long a notice is, it stays out of this much of the panes.
 
 
 class TeleopView(NamedTuple):
-    """Everything on the screen at one instant."""
+    """Everything on the screen at one instant. rich draws it, and an equal one is not repainted."""
 
     robot: Robot
     setpoint: Setpoint
     header: Header
-    scale: float
-    limit: UnreachablePose | None
+    scale: float  # of the robot file's steps
+    limit: UnreachablePose | None  # what stopped the last movement
     notice: Notice
     help: Help
-    helping: bool
-    view: int
-    facing: bool
-    reach: Reach | None  # once it has been worked out
-    poses: Mapping[str, Pose]
+    help_is_open: bool
+    view: int  # an index into VIEWS
+    facing: bool  # whether the robot faces its driver
+    reach: Reach | None  # None until it has been worked out
+    poses: Mapping[str, Pose]  # by digit
     gestures: Mapping[str, str]  # by digit
-    drawn: bool  # with pictures, which the first panel does not wait for
-    driver: str
+    has_pictures: bool  # The first panel has none, so that it appears sooner.
+    driver: str  # who is driving, in words
     recorded: int | None  # seconds, while recording
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        width, height = options.max_width, options.height or 24
-        if width < 44 or height < 16:
-            words = self.notice.__rich__().wrap(console, max(1, width))
-            badge = self.header.badge(width, self._news())
-            yield Column([badge, *bare_lines(self.robot, self.setpoint), *words])
+        height = options.height or 24
+        if options.max_width < _LEAST_FRAMED_WIDTH or height < _LEAST_FRAMED_HEIGHT:
+            yield self._bare_screen(console, options.max_width)
             return
-        width, rows = width - BORDER[0], height - BORDER[1]
+        border_columns, border_rows = BORDER
+        width = options.max_width - border_columns
         footer = self.help.footer(console, width)
-        rows -= len(footer) + 1
-        panes, listed = self._panes(console, width, rows, not options.ascii_only)
-        lines = [*panes, [], *footer]
-        # A long notice lies over the panes, so that they do not jump.
-        notice = [from_text(console, text) for text in self.notice.__rich__().wrap(console, width)]
-        notice = notice[: rows - 6]
-        lines[rows + 1 - len(notice) : rows + 1] = notice
-        if self.helping:
-            lines = self.help.laid_over(lines, listed, console, options)
+        rows = height - border_rows - len(footer) - 1  # One row is kept for the notice.
+        panes, listed = self._panes(console, width, rows, can_draw=not options.ascii_only)
+        lines = [*panes, line(), *footer]
+
+        # A long notice grows upward over the panes, so that they do not jump.
+        wrapped = self.notice.__rich__().wrap(console, width)
+        notice = [from_text(console, text) for text in wrapped][: rows - _CLEAR_OF_NOTICE]
+        footer_row = rows + 1
+        lines[footer_row - len(notice) : footer_row] = notice
+
+        if self.help_is_open:
+            lines = self.help.lay_sheet_over(lines, listed, console, options)
         yield framed(Column(lines), "deskbot", self.header, options, self.help.pad, self._news())
+
+    def _bare_screen(self, console: Console, width: int) -> Column:
+        notice = self.notice.__rich__().wrap(console, max(1, width))
+        badge = self.header.badge(width, self._news())
+        return Column([badge, *bare_lines(self.robot, self.setpoint), *notice])
 
     def _news(self) -> Text:
         """What the top line says after the output's state."""
         news = Text()
         if self.recorded is not None:
-            news.append(f"  ● REC {self.recorded // 60}:{self.recorded % 60:02}", ALARM)
+            minutes, seconds = divmod(self.recorded, 60)
+            news.append(f"  ● REC {minutes}:{seconds:02}", ALARM)
         if self.driver:
             news.append(f"  {self.driver}", "bold default")
         return news
 
     def _panes(
-        self, console: Console, width: int, rows: int, blocks: bool
-    ) -> tuple[list[Line], list[Line]]:
-        """The lines of all the panes, and those of the column that lists the keys, if any."""
-        colour = not console.no_color
-        if not blocks or width < _FIGURES + GUTTER + _LEAST_DRAWING[0] or rows < _LEAST_DRAWING[1]:
-            return fit_lines(self._figures(min(width, 60), rows), width, rows), []
-        left = max(_FIGURES, min(60, width * 3 // 10))
-        right = _LISTS if width >= _WIDE else 0
-        middle = width - left - GUTTER - (right and right + GUTTER)
-        figures = self._figures(left, rows)
-        room, lists, beside = (
-            rows - len(figures),
-            self._lists(left),
-            self.help.groups(right) if right else [],
-        )
-        if right and room < left // 3 + len(lists):
-            lists, beside = [], self._lists(right) + beside
-        lists = whole_groups(lists, room - _LEAST_MAP - 4)
-        beside = whole_groups(beside, rows + 1)
-        if room >= _LEAST_MAP:
-            figures += self._aim_map(left, min(room - len(lists), left * 2 // 5), colour)
-        panes = [fit_lines(figures + lists, left, rows), self._picture(middle, rows, colour)]
-        if right:
-            panes.append(fit_lines(beside[1:], right, rows))
-        return side_by_side(panes), beside
+        self, console: Console, width: int, rows: int, can_draw: bool
+    ) -> tuple[list[Line], list[str]]:
+        """The lines of all the columns, and the names of the groups of keys that they list."""
+        is_wide_enough = width >= _LEAST_READOUTS_WIDTH + GUTTER + _LEAST_PICTURE_WIDTH
+        if not (can_draw and is_wide_enough and rows >= _LEAST_PICTURE_HEIGHT):
+            readouts = self._readouts(min(width, _MOST_READOUTS_WIDTH), rows)
+            return fit_lines(readouts, width, rows), []
 
-    def _figures(self, width: int, rows: int) -> list[Line]:
-        robot, pose, gap = self.robot, self.setpoint.pose, [line()] * (rows >= 28)
+        colour = not console.no_color
+        left_width = clamp(width * 3 // 10, _LEAST_READOUTS_WIDTH, _MOST_READOUTS_WIDTH)
+        picture_width = width - left_width - GUTTER
+        readouts = self._readouts(left_width, rows)
+        room = rows - len(readouts)
+        lists = self._lists(left_width)
+
+        right_panes = []
+        listed: list[str] = []
+        if width >= _WIDE:
+            picture_width -= _KEYS_WIDTH + GUTTER
+            above_keys = []
+            lists_crowd_the_map = room < left_width // 3 + len(lists)
+            if lists_crowd_the_map:
+                lists = []
+                above_keys = self._lists(_KEYS_WIDTH)
+            keys, listed = self._keys_column(above_keys, rows)
+            right_panes.append(keys)
+
+        lists = whole_groups(lists, room - _FAIR_MAP_HEIGHT)
+        aim_map = []
+        if room >= _LEAST_MAP_HEIGHT:
+            map_rows = min(room - len(lists), left_width * 2 // 5)
+            aim_map = self._aim_map(left_width, map_rows, colour)
+        left = fit_lines(readouts + aim_map + lists, left_width, rows)
+        picture = self._picture(picture_width, rows, colour)
+        return side_by_side([left, picture, *right_panes]), listed
+
+    def _keys_column(self, lists: list[Line], rows: int) -> tuple[list[Line], list[str]]:
+        """The right column, with any `lists` on top, and the names of the groups of keys in it."""
+        room = rows + 1  # The empty line that starts the first group is dropped.
+        lines = whole_groups(lists, room)
+        groups = self.help.groups_that_fit(_KEYS_WIDTH, room - len(lines))
+        for group in groups.values():
+            lines += group
+        return fit_lines(lines[1:], _KEYS_WIDTH, rows), list(groups)
+
+    def _readouts(self, width: int, rows: int) -> list[Line]:
+        """The servos, the vectors and the pose's gauges. If rows are short, the vectors go."""
+        robot = self.robot
+        pose = self.setpoint.pose
         ranges = self.reach.ranges if self.reach else {}
+        servos = servo_lines(robot, self.setpoint, self.limit, self.facing, width)
+        vectors = vector_lines(robot, pose)
+        gauges = gauge_lines(robot, pose, ranges, self.scale, self.facing, width)
         steps = ("step", FAINT) if self.scale == 1 else (f"step ×{self.scale:g}", WARNING)
-        lines = [*servo_lines(robot, self.setpoint, self.limit, self.facing, width), *gap]
-        lines += [*vector_lines(robot, pose), *gap, title(width, "pose", steps)]
-        lines += [*gauge_lines(robot, pose, ranges, self.scale, self.facing, width), *gap]
-        if len(lines) > rows:  # the pose matters more than the vectors
-            del lines[1 + len(robot.servos) : -len(robot.top.motions)]
+        gap = [line()] if rows >= _TALL else []
+        lines = [*servos, *gap, *vectors, *gap, title(width, "pose", steps), *gauges, *gap]
+        if len(lines) > rows:
+            return servos + gauges
         return lines
 
     def _aim_map(self, width: int, rows: int, colour: bool) -> list[Line]:
-        robot, pose = self.robot, self.setpoint.pose
-        stopped = self.limit is not None and self.limit.limit is Limit.LEAN
-        heading = title(
-            width,
-            "reach",
-            ("lean!" if stopped else "lean", ALARM if stopped else "none"),
-            (f"{fixed(pose.lean):>6}°", ALARM if stopped else "bold"),
-            (f" of {robot.limits.lean:g}°", FAINT),
-        )
-        if not self.drawn:
+        """The map of where the robot can aim, under a title that gives its lean."""
+        pose = self.setpoint.pose
+        degrees = f"{fixed(pose.lean):>6}°"
+        if self.limit is not None and self.limit.limit is Limit.LEAN:
+            lean = [("lean!", ALARM), (degrees, ALARM)]
+        else:
+            lean = [("lean", "none"), (degrees, "bold")]
+        heading = title(width, "reach", *lean, (f" of {self.robot.limits.lean:g}°", FAINT))
+        if not self.has_pictures:
             return [heading]
+        # These imports wait until now, since they would slow the launch.
         from ..display.canvas import Canvas
         from .pictures import draw_aim
 
         canvas = Canvas(width, rows - 1, colour)
-        draw_aim(canvas, robot, pose, self.reach, self.poses, self.facing)
+        draw_aim(canvas, self.robot, pose, self.reach, self.poses, self.facing)
         return [heading, *canvas.lines()]
 
     def _picture(self, width: int, rows: int, colour: bool) -> list[Line]:
-        heading = title(width, VIEWS[self.view][self.facing], *self.help.picture_keys(self.facing))
-        if not self.drawn:
+        """The drawing of the robot, under a title that names the view."""
+        names = VIEWS[self.view]
+        name = names.facing if self.facing else names.default
+        heading = title(width, name, *self.help.picture_keys(self.facing))
+        if not self.has_pictures:
             return fit_lines([heading], width, rows)
+        # These imports wait until now, since they would slow the launch.
         from ..display.canvas import Canvas
         from .pictures import draw_robot, is_mirror
 
@@ -159,11 +224,13 @@ class TeleopView(NamedTuple):
         return [heading, *caption, *canvas.lines()]
 
     def _lists(self, width: int) -> list[Line]:
-        names = "".join(f"{motion:>7}" for motion in self.robot.top.motions)
-        lines = [line(), title(width, "poses", (names[1:], FAINT))]
+        """The saved poses, and then the gestures. Each list starts with an empty line."""
+        motions = " ".join(f"{motion:>6}" for motion in self.robot.top.motions)
+        lines = [line(), title(width, "poses", (motions, FAINT))]
         for slot, pose in self.poses.items():
-            figures = "".join(f"{value:z7.0f}" for value in self.robot.figures(pose).values())
-            lines.append(line((slot, "bold"), figures.rjust(width - 1)))
+            coordinates = self.robot.figures(pose)
+            row = "".join(f"{value:z7.0f}" for value in coordinates.values())
+            lines.append(line((slot, "bold"), row.rjust(width - 1)))
         if not self.poses:
             lines.append(line((f"{self.help.key('save_pose')} and a digit saves one.", FAINT)))
         lines += [line(), title(width, "gestures")]

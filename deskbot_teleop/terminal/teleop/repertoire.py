@@ -1,24 +1,198 @@
-"""Which gesture is on which digit."""
+"""What the teleop keeps in files: saved poses, gestures and recordings.
 
-from collections.abc import Iterable
+A file can be slow, and the stop key must never wait for one. So every read and write here is a
+background job of the page, and its result is used later, on the page's turn.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from ...errors import DeskbotError
+from ...controller.move import Move
+from ...controller.pose import PoseController
+from ...errors import DeskbotError, UnreachablePose
+from ...kinematics.pose import Pose
 from ...playback.library import GESTURES, last_recording, own_gestures
-from ...robot.saved_poses import SLOTS
+from ...playback.recorder import Recorder
+from ...robot.edges import solve_stored_pose
+from ...robot.saved_poses import SLOTS, load_coordinates, save_pose, saved_poses
+from ..page import Page
+from .help import first_key
+from .notices import NoticeLine
+
+T = TypeVar("T")
+
+_RECORDING_DIGIT = "0"  # After the gesture key, this digit plays the last recording.
+DIGITS = (*SLOTS, _RECORDING_DIGIT)
 
 
-def gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
+class Repertoire:
+    """Acts on the keys for poses, gestures and recordings, and answers on the notice line.
+
+    `poses` and `gestures` are the lists to show, by digit, as the disk last had them. `recordings`
+    has every recording that was begun in this run.
+    """
+
+    def __init__(self, page: Page, controller: PoseController, notices: NoticeLine) -> None:
+        self._page = page
+        self._controller = controller
+        self._robot = controller.robot
+        self._notices = notices
+        self.poses: dict[str, Pose] = {}
+        self.gestures = _gesture_menu(own=(), recording=None)
+        self.recordings: list[Recorder] = []
+
+    def refresh(self) -> None:
+        """Read both lists from the disk again."""
+        self._page.in_background(saved_poses, self._show_poses)
+        self._page.in_background(_read_gesture_menu, self._show_gestures)
+
+    def _move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
+        """Give an order now, `prepare` it in the background, and then `move` with the result.
+
+        The order exists from the key press, so a stop during the preparation cancels it.
+        """
+        order = self._controller.order()
+
+        def job() -> T:
+            with self._controller.preparing(order):
+                return prepare(order)
+
+        def then(result: T) -> None:
+            # If a question was asked meanwhile, the next digit is still its answer.
+            with self._notices.keeping_question():
+                move(order, result)
+
+        self._page.in_background(job, then)
+
+    # Saved poses
+
+    def offer_to_save(self) -> None:
+        """Ask for the digit on which to save the present pose."""
+        self._notices.ask("Save this pose on which key, 1 to 9?", self._save)
+
+    def recall(self, slot: str) -> None:
+        """Glide to the pose that is saved on this digit."""
+
+        def glide(order: Move, pose: Pose) -> None:
+            self._controller.glide(order, pose)
+            self._notices.reset(f"Pose {slot}")
+
+        self._move_later(lambda order: self._load(slot), glide)
+
+    def _save(self, slot: str) -> None:
+        if slot not in SLOTS:
+            raise DeskbotError("Poses are saved on the keys 1 to 9.")
+
+        def report(replaced: bool) -> None:
+            words = f"Saved pose {slot}."
+            if replaced:
+                words += " It replaced the old one."
+            self._notices.report_success(words)
+
+        pose = self._controller.snapshot.start
+        self._page.in_background(partial(save_pose, slot, pose), report)
+        self._page.in_background(saved_poses, self._show_poses)
+
+    def _load(self, slot: str) -> Pose:
+        """Read a saved pose. Raises DeskbotError if there is none, or if it is out of reach."""
+        coordinates = load_coordinates(slot)
+        if coordinates is None:
+            save_key = first_key(self._robot.keys, "save_pose")
+            raise DeskbotError(f"There is no pose {slot}. {save_key} {slot} saves one.")
+        try:
+            pose, _ = solve_stored_pose(self._robot, coordinates)
+        except UnreachablePose as refusal:
+            raise DeskbotError(f"Pose {slot} is kept, but is out of reach: {refusal}.") from refusal
+        return pose
+
+    def _show_poses(self, poses: dict[str, Pose]) -> None:
+        self.poses = poses
+
+    # Gestures
+
+    def offer_gestures(self) -> None:
+        """Ask for a gesture's digit. The menu appears at once, and is then read afresh."""
+        self._ask_for_gesture()
+        self._page.in_background(_read_gesture_menu, self._show_gestures)
+
+    def play(self, name: str) -> None:
+        """Play the gesture that has this name."""
+        self._play_later(lambda: name)
+
+    def _ask_for_gesture(self) -> None:
+        menu = "   ".join(f"{digit} {name}" for digit, name in self.gestures.items())
+        self._notices.ask(menu, self._play_digit)
+
+    def _show_gestures(self, menu: dict[str, str]) -> None:
+        self.gestures = menu
+        menu_is_open = self._notices.on_digit == self._play_digit
+        if menu_is_open:
+            self._ask_for_gesture()
+
+    def _play_digit(self, digit: str) -> None:
+        self._play_later(partial(_motion_on, digit))
+
+    def _play_later(self, find_motion: Callable[[], str]) -> None:
+        """Load and play a gesture. `find_motion` gives its name or path, and may read the disk."""
+        # This import waits until now, since it would slow the launch.
+        from ...playback.offsets import PacedGesture
+
+        def load(order: Move) -> PacedGesture:
+            return PacedGesture(self._robot, find_motion(), check=order.check_wanted)
+
+        def play(order: Move, gesture: PacedGesture) -> None:
+            self._controller.gesture(order, gesture)
+            self._notices.reset(gesture.announcement)
+
+        self._move_later(load, play)
+
+    # Recordings
+
+    def toggle_recording(self) -> None:
+        if self._controller.snapshot.recorder:
+            self._end_recording()
+        else:
+            self._start_recording()
+
+    def _start_recording(self) -> None:
+        recorder = Recorder()
+        recorder.add(self._controller.pose)  # The very next frame may have moved already.
+        self.recordings.append(recorder)
+        self._controller.record(recorder)
+        record_key = first_key(self._robot.keys, "record")
+        self._notices.say(f"Recording from the first movement. {record_key} ends it.")
+
+    def _end_recording(self) -> None:
+        self._controller.record(None)
+        recorder = self.recordings[-1]
+        self._page.in_background(recorder.close, lambda _: self._report_recording(recorder))
+
+    def _report_recording(self, recorder: Recorder) -> None:
+        if recorder.failure:
+            raise recorder.failure
+        length = f"{recorder.seconds:.1f} s" if recorder.has_moved else "one pose"
+        self._notices.report_success(f"Recorded {length} in {recorder.path}")
+
+
+def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
+    """Each digit's gesture: the built-in ones, as many of the owner's as fit, and the recording."""
     menu = dict(zip(SLOTS, [*GESTURES, *own], strict=False))
-    return menu | {"0": "last recording"} if recording else menu
+    if recording:
+        menu[_RECORDING_DIGIT] = "last recording"
+    return menu
 
 
-def list_gestures() -> dict[str, str]:
-    """The menu, as the disk has it now."""
-    return gesture_menu(own_gestures(), last_recording())
+def _read_gesture_menu() -> dict[str, str]:
+    return _gesture_menu(own_gestures(), last_recording())
 
 
-def motion_of(digit: str) -> str:
-    if digit not in (menu := list_gestures()):
+def _motion_on(digit: str) -> str:
+    """The name or path of the gesture that is on a digit, as the disk has it now."""
+    menu = _read_gesture_menu()
+    if digit not in menu:
         raise DeskbotError(f"There is no gesture {digit}. Choose from {', '.join(menu)}.")
-    return str(last_recording()) if digit == "0" else menu[digit]
+    if digit == _RECORDING_DIGIT:
+        return str(last_recording())
+    return menu[digit]
