@@ -1,5 +1,16 @@
-"""Turning the movement keys and the mouse into steps, jogs and aims."""
+"""Turning the movement keys and the mouse into the controller's steps, jogs and aims.
 
+A press of a movement key makes one step. What holding it does depends on the terminal. One that
+reports releases lets us know which keys are held, and the robot *jogs* at a steady rate until they
+are lifted. Any other only repeats the key, and each repeat makes a part of a step.
+
+Whatever is held has a grip from the controller. A stop breaks that grip, so a key or button that is
+still down moves nothing until it is pressed afresh.
+"""
+
+from typing import NamedTuple
+
+from ...bounds import clamp
 from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...kinematics.pose import Coordinates
@@ -7,18 +18,46 @@ from ..input.events import Button, Drag, Grab
 from ..input.repeats import TAPS
 
 
+class Way(NamedTuple):
+    """A motion, and a direction along it of +1 or -1."""
+
+    motion: str
+    direction: float
+
+
+# Each movement action's way, for a head whose left and right are its own.
+STEPS = {
+    "rotate_left": Way("rotate", +1),
+    "rotate_right": Way("rotate", -1),
+    "tilt_up": Way("tilt", +1),
+    "tilt_down": Way("tilt", -1),
+    "cant_left": Way("cant", -1),  # Positive cant lifts the left ear, which leans the head right.
+    "cant_right": Way("cant", +1),
+    "raise": Way("height", +1),
+    "lower": Way("height", -1),
+}
+
+_HOLD_RATE = 15  # steps a second
+_SCALES = (0.25, 0.5, 1.0, 2.0, 4.0)  # of the robot file's steps
+
+
 class HeldKeys:
-    """Each key is known by its place, and asks for a motion in a direction of ±1."""
+    """The movement keys that are down, each known by its place on the keyboard.
+
+    A key counts as *held* once it has been down for longer than a tap.
+    """
 
     def __init__(self) -> None:
-        self._down: dict[int, tuple[str, float]] = {}
-        self._held: set[int] = set()  # those that have been down for longer than a tap
+        self._down: dict[int, Way] = {}
+        self._held: set[int] = set()
 
-    def press(self, place: int, motion: str, direction: float) -> None:
-        self._down[place] = motion, direction
+    def press(self, place: int, way: Way) -> None:
+        self._down[place] = way
 
     def hold(self, place: int) -> None:
-        self._held |= {place} & self._down.keys()
+        """Count a key as held, unless it was forgotten since its press or is no movement key."""
+        if place in self._down:
+            self._held.add(place)
 
     def lift(self, place: int) -> None:
         self._down.pop(place, None)
@@ -28,24 +67,32 @@ class HeldKeys:
         self._down.clear()
         self._held.clear()
 
-    def has(self, motion: str) -> bool:
-        return any(self._down[place][0] == motion for place in self._held)
+    def is_holding(self, motion: str) -> bool:
+        return any(self._down[place].motion == motion for place in self._held)
 
     def directions(self) -> dict[str, float]:
         """Which way each motion is held. A key for the opposite way cancels it at once."""
-        held = (way for place, way in self._down.items() if place in self._held)
-        return {m: direction for m, direction in held if (m, -direction) not in self._down.values()}
+        directions = {}
+        for place, way in self._down.items():
+            opposite = Way(way.motion, -way.direction)
+            if place in self._held and opposite not in self._down.values():
+                directions[way.motion] = way.direction
+        return directions
 
 
-# A head's motion for each column to the right, and each row down, which is twice as far.
-_DIRECTIONS = {
+# For each button: a head's motions, and how much of each is asked for by one column to the right
+# and by one row down. A row counts double, since a character is twice as tall as it is wide.
+_DRAG_MOTIONS = {
     Button.LEFT: {"rotate": (-1, 0), "tilt": (0, -2)},
     Button.RIGHT: {"cant": (1, 0)},
 }
 
 
 class MouseDrag:
-    """One press of a button, from where it went down. `scale` is that of the steps."""
+    """One press of a mouse button, which aims the head by how far the pointer has gone since.
+
+    `scale` is that of the steps, so that finer steps also give a finer drag.
+    """
 
     def __init__(self, controller: PoseController, grab: Grab, scale: float, facing: bool) -> None:
         self._controller = controller
@@ -60,13 +107,14 @@ class MouseDrag:
         """Aim the head for the pointer's place, and return whether that place asked anything."""
         across = drag.column - self._grab.column
         down = drag.row - self._grab.row
-        is_click = not (across or down or self._origin)
-        if is_click or drag.button is not self._grab.button or drag.button not in _DIRECTIONS:
+        if drag.button is not self._grab.button or drag.button not in _DRAG_MOTIONS:
             return False
         if not self._origin:
+            if across == 0 and down == 0:
+                return False  # So far this is only a click.
             self._origin = self._top.figures(self._controller.begin_drag(self._grip))
         wanted = {}
-        for asked, (per_column, per_row) in _DIRECTIONS[drag.button].items():
+        for asked, (per_column, per_row) in _DRAG_MOTIONS[drag.button].items():
             amount = self._gain * (across * per_column + down * per_row)
             motion, amount = self._top.own_motion(asked, amount, self._facing)
             wanted[motion] = self._origin[motion] + amount
@@ -74,22 +122,9 @@ class MouseDrag:
         return True
 
 
-STEPS = {
-    "rotate_left": ("rotate", +1),
-    "rotate_right": ("rotate", -1),
-    "tilt_up": ("tilt", +1),
-    "tilt_down": ("tilt", -1),
-    "cant_left": ("cant", -1),  # positive cant lifts the left ear, which leans the head right
-    "cant_right": ("cant", +1),
-    "raise": ("height", +1),
-    "lower": ("height", -1),
-}
-
-_HOLD_RATE = 15  # steps a second
-_SCALES = (0.25, 0.5, 1.0, 2.0, 4.0)
-
-
 class Movement:
+    """Moves the robot for the keys and the mouse. A gamepad shares its `scale` and `facing`."""
+
     def __init__(self, controller: PoseController) -> None:
         self._controller = controller
         self._robot = controller.robot
@@ -103,39 +138,47 @@ class Movement:
         self._steps_repeated = 0.0  # by that key, since it was known to be held
 
     def resize_steps(self, direction: int) -> None:
+        """Go to the next larger scale for +1, or the next smaller for -1, if there is one."""
         index = _SCALES.index(self.scale) + direction
-        self.scale = _SCALES[max(0, min(len(_SCALES) - 1, index))]
+        self.scale = _SCALES[clamp(index, 0, len(_SCALES) - 1)]
 
     def swap_sides(self) -> None:
+        """Change whether left and right are the robot's own or the driver's."""
         self.let_go()
         self.facing = not self.facing
 
     def step(self, action: str, place: int | None = None) -> None:
         """One step. A key whose release will be reported gives its `place`, and may become held."""
         self._forget_stopped_keys()
-        motion, direction = self._robot.top.own_motion(*STEPS[action], self.facing)
-        if not self.keys.has(motion):
-            self._controller.step(motion, direction * self._size(motion))
+        way = self._way_of(action)
+        if not self.keys.is_holding(way.motion):
+            self._controller.step(way.motion, way.direction * self._step_size(way.motion))
         if place is not None:
-            self.keys.press(place, motion, direction)
+            self.keys.press(place, way)
         self._step_grip = self._grip
         self._steps_repeated = 0.0
 
     def repeat(self, action: str, seconds: float) -> None:
-        """A step at most, and only as much as keeps a key that is held so long to its rate."""
-        motion, direction = self._robot.top.own_motion(*STEPS[action], self.facing)
-        due = 1 + _HOLD_RATE * seconds
-        steps = min(1, due - TAPS - self._steps_repeated)
+        """Move for one repeat of a key that has been repeating for so many seconds.
+
+        Terminals repeat at different rates. So a repeat makes only as much of a step as keeps the
+        total to `_HOLD_RATE`, counting the first few presses, which were taken for taps.
+        """
+        motion, direction = self._way_of(action)
+        steps_due = 1 + _HOLD_RATE * seconds
+        steps = min(1, steps_due - TAPS - self._steps_repeated)
         if steps > 0:
             self._steps_repeated += steps
-            amount = direction * steps * self._size(motion)
+            amount = direction * steps * self._step_size(motion)
             self._controller.repeat_step(motion, amount, self._step_grip)
 
     def jog(self) -> None:
         """Start, renew or end the jog, for the keys that are held now."""
         self._forget_stopped_keys()
-        held = self.keys.directions().items()
-        rates = {motion: way * _HOLD_RATE * self._size(motion) for motion, way in held}
+        rates = {
+            motion: direction * _HOLD_RATE * self._step_size(motion)
+            for motion, direction in self.keys.directions().items()
+        }
         if rates:
             self._controller.jog(rates, self._grip)
         elif self._jogging:
@@ -143,6 +186,7 @@ class Movement:
         self._jogging = bool(rates)
 
     def grab(self, grab: Grab) -> None:
+        """Begin a drag where a mouse button went down."""
         self.drag = MouseDrag(self._controller, grab, self.scale, self.facing)
 
     def let_go(self) -> None:
@@ -152,9 +196,16 @@ class Movement:
         self.jog()
 
     def _forget_stopped_keys(self) -> None:
+        """If a stop has broken the grip, forget the keys that are down and take a new one."""
         if self._grip.is_broken:
             self.keys.clear()
             self._grip = self._controller.grip(KEYBOARD)
 
-    def _size(self, motion: str) -> float:
+    def _way_of(self, action: str) -> Way:
+        """Which way an action moves this robot, given its top and which way it faces."""
+        asked = STEPS[action]
+        return Way(*self._robot.top.own_motion(asked.motion, asked.direction, self.facing))
+
+    def _step_size(self, motion: str) -> float:
+        """One step of a motion at the present scale, in degrees or mm."""
         return self.scale * float(getattr(self._robot.steps, motion))

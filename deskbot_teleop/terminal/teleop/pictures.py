@@ -12,29 +12,39 @@ from ..display.colours import FAINT
 from ..display.drawing import Drawing
 from ..display.maps import draw_aim_map
 
-# For each of the panel's VIEWS. In every one, a key for "left" goes toward the screen's left.
-_VIEWPOINTS = (
-    (Viewpoint(0, 12, mirrored=True), Viewpoint(0, 12)),
-    (Viewpoint(-25, 18, mirrored=True), Viewpoint(25, 18)),
-    (Viewpoint(180, 90), Viewpoint(0, 90)),
+# These follow the order of the panel's VIEWS. In every one, a key for "left" moves the robot toward
+# the screen's left, which takes a mirror unless left and right are the driver's.
+_OVERHEAD = 90  # degrees above the table
+_DEFAULT_VIEWPOINTS = (
+    Viewpoint(0, 12, mirrored=True),
+    Viewpoint(-25, 18, mirrored=True),
+    Viewpoint(180, _OVERHEAD),
 )
+_FACING_VIEWPOINTS = (Viewpoint(0, 12), Viewpoint(25, 18), Viewpoint(0, _OVERHEAD))
+
+
+def _viewpoint(view: int, facing: bool) -> Viewpoint:
+    viewpoints = _FACING_VIEWPOINTS if facing else _DEFAULT_VIEWPOINTS
+    return viewpoints[view]
 
 
 def draw_robot(
     canvas: Canvas, robot: Robot, setpoint: Setpoint, stopped: str | None, view: int, facing: bool
 ) -> None:
+    """Draw the robot in one of the panel's views. `stopped` names a servo that is at its limit."""
     drawing = Drawing(robot, stopped)
-    viewpoint = _VIEWPOINTS[view][facing]
+    viewpoint = _viewpoint(view, facing)
     drawing.look(canvas, viewpoint)
     drawing.robot(setpoint.pose, robot.true_angles(setpoint.angles))
-    if viewpoint.above == 90 and facing:
-        canvas.label((0, canvas.height), "↓ front", FAINT, align=0)
-    elif viewpoint.above == 90:
-        canvas.label((0, 0), "↑ front", FAINT, align=0)
+    if viewpoint.above == _OVERHEAD:
+        if facing:
+            canvas.label((0, canvas.height), "↓ front", FAINT, align=0)
+        else:
+            canvas.label((0, 0), "↑ front", FAINT, align=0)
 
 
 def is_mirror(view: int, facing: bool) -> bool:
-    return _VIEWPOINTS[view][facing].mirrored
+    return _viewpoint(view, facing).mirrored
 
 
 def draw_aim(
@@ -45,6 +55,8 @@ def draw_aim(
     saved: Mapping[str, Pose],
     facing: bool,
 ) -> None:
-    poses = {slot: aim_of(robot, each) for slot, each in saved.items()}
+    """Draw where the robot aims, among its `saved` poses and inside the outline of its reach."""
+    saved_aims = {slot: aim_of(robot, each) for slot, each in saved.items()}
     outline = reach.outline if reach else ()
-    draw_aim_map(canvas, aim_span(robot), outline, aim_of(robot, pose), poses, mirrored=not facing)
+    aim = aim_of(robot, pose)
+    draw_aim_map(canvas, aim_span(robot), outline, aim, saved_aims, mirrored=not facing)

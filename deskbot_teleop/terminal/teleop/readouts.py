@@ -1,4 +1,4 @@
-"""The teleop's figures: each servo, the vectors, and a gauge for each motion."""
+"""The teleop's numbers: a line for each servo and each vector, and a gauge for each motion."""
 
 from collections.abc import Mapping
 
@@ -12,13 +12,18 @@ from ..display.panes import Line, line
 from ..display.parts import slider
 from ..text import fixed
 
-_LEAST_RANGE = 1.0  # degrees; where a motion has less room than this, its dot stays near the middle
+# Where a motion has less room than this, its gauge's dot stays near the middle.
+_LEAST_RANGE = 1.0  # degrees
 
 
 def servo_lines(
     robot: Robot, setpoint: Setpoint, limit: UnreachablePose | None, facing: bool, width: int
 ) -> list[Line]:
-    """The head servo's dot goes the way that the picture turns, like the rotate gauge's."""
+    """A heading, and each servo's pin, angle, pulse and place in its range.
+
+    The servo that met the `limit` is marked. The head servo's dot goes the way that the picture
+    turns, like the rotate gauge's.
+    """
     lines = [line(("servo", "bold"), (" pin   angle    pulse  range " + "─" * (width - 34), FAINT))]
     for servo, angle in zip(robot.servos, setpoint.angles, strict=False):
         stopped = limit is not None and limit.servo == servo.name
@@ -42,11 +47,13 @@ def servo_lines(
 
 
 def vector_lines(robot: Robot, pose: Pose) -> list[Line]:
+    """The x, y and z of each unit vector that says where the top faces."""
     lines = []
     for name in robot.top.vectors:
-        lines.append(line(f"{name:<6}"))
-        for axis, part in zip("xyz", getattr(pose, name), strict=True):
-            lines[-1] += line((f"  {axis} ", FAINT), fixed(part, 3, "+"))
+        row = line(f"{name:<6}")
+        for axis, component in zip("xyz", getattr(pose, name), strict=True):
+            row += line((f"  {axis} ", FAINT), fixed(component, 3, "+"))
+        lines.append(row)
     return lines
 
 
@@ -58,21 +65,27 @@ def gauge_lines(
     facing: bool,
     width: int,
 ) -> list[Line]:
-    """Each gauge fills from home's value, and moves the way that the picture does."""
+    """Each motion's value, its place in the `ranges` that can be reached, and the size of its step.
+
+    The height's gauge fills from home, and an angle's from zero. Each moves as the picture does.
+    """
     lines = []
-    backward = "cant" if facing else "rotate"
+    grows_leftward = "cant" if facing else "rotate"
     for motion, value in robot.figures(pose).items():
         step = getattr(robot.steps, motion) * scale
+        # `start` and `end` are shares of the gauge's length, from its left.
         if motion == "height":
             unit = " mm"
-            low, high = ranges.get(motion) or (value - 1, value + 1)
-            start = (robot.home_height - low) / (high - low or 1)
-            end = (value - low) / (high - low or 1)
+            low, high = ranges.get(motion, (value - 1, value + 1))
+            span = high - low if high != low else 1
+            start = (robot.home_height - low) / span
+            end = (value - low) / span
         else:
             unit = "°"
-            swing = _swing(value, ranges.get(motion) or _widest_range(robot, motion))
+            ends = ranges[motion] if motion in ranges else _widest_range(robot, motion)
+            swing = _swing(value, ends)
             start = 0.5
-            end = 0.5 - swing / 2 if motion == backward else 0.5 + swing / 2
+            end = 0.5 - swing / 2 if motion == grows_leftward else 0.5 + swing / 2
         lines.append(
             line(
                 f"{motion:<6}",
@@ -100,7 +113,8 @@ def _widest_range(robot: Robot, motion: str) -> tuple[float, float]:
 
 def bare_lines(robot: Robot, setpoint: Setpoint) -> list[Line]:
     """The angles and the pose alone, for a very small window."""
-    rows = zip(robot.servos, setpoint.angles, robot.figures(setpoint.pose).items(), strict=False)
+    coordinates = robot.figures(setpoint.pose)
+    rows = zip(robot.servos, setpoint.angles, coordinates.items(), strict=False)
     return [
         line(
             (servo.name, SERVO_COLOURS[servo.name]),
