@@ -18,7 +18,8 @@ INPUT_OPTIONS = InputOptions(urgent=("space", "x"), repeating=("up", "down", "le
 POWER_KEYS = [("x", "release"), ("q", "quit")]
 UNUSED_KEY = Notice("That key does nothing here. The keys that work are listed below.", WARNING)
 
-_PICTURE_ROWS = 5, 20  # the fewest and the most
+_LEAST_PICTURE_ROWS = 5
+_MOST_PICTURE_ROWS = 20
 
 
 class Step(NamedTuple):
@@ -26,42 +27,71 @@ class Step(NamedTuple):
 
     heading: Text
     task: str
-    keys: list[tuple[str, str]]
-    warning: str = ""  # stands straight under the task
+    keys: list[tuple[str, str]]  # each key's label, and what it does
+    warning: str = ""  # This stands straight under the task.
     detail: str = ""
     picture: Picture | None = None
-    work: tuple[Text, ...] = ()
+    work: tuple[Text, ...] = ()  # These lines show what has been typed or found so far.
 
 
 class GuideView(NamedTuple):
+    """A guide's whole screen at one instant, for rich to draw.
+
+    The task is at the top, and the work, the notice and the keys are at the foot. The detail and
+    the picture get whatever rows are left between them.
+    """
+
     title: str
     header: Header
     step: Step
     notice: Notice
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        width, step = max(4, options.max_width - BORDER[0]), self.step
+        border_columns, border_rows = BORDER
+        width = max(4, options.max_width - border_columns)
+        height = options.height or 24
+        top = self._top(console, width)
+        foot = self._foot(console, width)
+        room = max(0, height - border_rows - len(top) - len(foot))
+        middle = self._middle(console, width, room, can_draw=not options.ascii_only)
+        yield framed(Column([*top, *middle, *foot]), self.title, self.header, options)
 
-        def wrapped(*texts: Text, width: int = width) -> list[Text]:
-            return [line for text in texts if text for line in text.wrap(console, width)]
+    def _top(self, console: Console, width: int) -> list[Text]:
+        lines = _wrap(console, width, self.step.heading, Text(self.step.task, "bold"))
+        mark = " ! "
+        for line in _wrap(console, width - len(mark), Text(self.step.warning)):
+            lines.append(Text(f"{mark}{line.plain}".ljust(width), f"reverse {WARNING}"))
+        return lines
 
-        top = wrapped(step.heading, Text(step.task, "bold"))
-        for line in wrapped(Text(step.warning), width=width - 3):
-            top.append(Text(f" ! {line.plain}".ljust(width), f"reverse {WARNING}"))
-        notice = wrapped(self.notice.__rich__()) or [Text()]
-        foot = wrapped(*step.work) + notice + hints(step.keys, width)
-        room = (options.height or 24) - BORDER[1] - len(top) - len(foot)
-        middle: list[Text | Line] = [*wrapped(Text(step.detail, FAINT))[: max(0, room)]]
-        rows = min(room - len(middle), _PICTURE_ROWS[1])
-        if step.picture and rows >= _PICTURE_ROWS[0] and not options.ascii_only:
-            step.picture.draw(canvas := Canvas(width, rows, not console.no_color))
-            middle += canvas.lines()
-        body = Column([*top, *middle, *[Text()] * (room - len(middle)), *foot])
-        yield framed(body, self.title, self.header, options)
+    def _foot(self, console: Console, width: int) -> list[Text]:
+        notice = _wrap(console, width, self.notice.__rich__())
+        if not notice:
+            notice = [Text()]  # The notice keeps its row, so that the screen does not jump.
+        return _wrap(console, width, *self.step.work) + notice + hints(self.step.keys, width)
+
+    def _middle(self, console: Console, width: int, rows: int, can_draw: bool) -> list[Text | Line]:
+        """Exactly so many rows: the detail, the picture if it fits, and then empty lines."""
+        detail = _wrap(console, width, Text(self.step.detail, FAINT))
+        lines: list[Text | Line] = [*detail[:rows]]
+        picture_rows = min(rows - len(lines), _MOST_PICTURE_ROWS)
+        if self.step.picture and can_draw and picture_rows >= _LEAST_PICTURE_ROWS:
+            canvas = Canvas(width, picture_rows, not console.no_color)
+            self.step.picture.draw(canvas)
+            lines += canvas.lines()
+        lines += [Text()] * (rows - len(lines))
+        return lines
+
+
+def _wrap(console: Console, width: int, *texts: Text) -> list[Text]:
+    """The lines of these texts at this width. An empty text takes none."""
+    return [line for text in texts if text for line in text.wrap(console, width)]
 
 
 def handle_power(key: str, controller: Controller) -> bool:
-    """Act on the keys for releasing and powering. False if the key is for the page."""
+    """Act on the keys that release, power and quit, and return whether the key is used up.
+
+    While the servos are off or parking, every key is used up, so that no step goes on without them.
+    """
     status = controller.runner.status
     if key == "x":
         controller.release()

@@ -1,4 +1,13 @@
-"""The guided screen that visits each pose and takes its two readings."""
+"""The guided screen that visits each pose and takes its two readings.
+
+At each pose, or *station*, the owner lays an angle gauge on top of the robot: first along the eye,
+and then along the ear. The stages go round, once for each station:
+
+    CLEARING → MOVING → READING → SAVING → CLEARING, for the next station
+
+A gauge that is left on the robot would be thrown off. So every move, and that includes powering and
+parking, waits in CLEARING until the owner says that the gauge is off.
+"""
 
 from dataclasses import replace
 from enum import Enum, auto
@@ -23,11 +32,15 @@ from ..text import fixed, printable
 from .layout import INPUT_OPTIONS, POWER_KEYS, UNUSED_KEY, GuideView, Step, handle_power
 from .pictures import GaugeOn
 
-_SPEED, _ACCELERATION = 30, 120  # degrees per second, and per second squared
-_SURPRISE = 15  # degrees from the expected value, at which a reading is asked for twice
-_LEVEL = 3  # degrees, within which a crooked robot may lean either way
+_SPEED = 30  # degrees per second
+_ACCELERATION = 120  # degrees per second squared
+_SURPRISE = 15  # A reading that is more degrees than this from the expected one is queried.
+_LEVEL = 3  # Within this many degrees of level, a crooked robot may lean either way.
+_LONGEST_ENTRY = 20  # characters
 
-_PARTS = ("eye", "ear")
+_PARTS = ("eye", "ear")  # The gauge lies along these, in this order.
+_COMMAND_KEYS = [("s", "skip"), ("r", "redo"), *POWER_KEYS]
+_NUMBER_KEYS = frozenset("0123456789-+.,−")
 _DRY_RUN = "Nothing moves in a dry run, so these readings cannot be fitted."
 _NO_READING = "No reading is wanted now."
 
@@ -35,21 +48,29 @@ _NO_READING = "No reading is wanted now."
 def gentle(robot: Robot) -> Robot:
     """The robot, slow enough to have hands and a gauge near it."""
     limits = robot.limits
-    speed, acceleration = min(limits.speed, _SPEED), min(limits.acceleration, _ACCELERATION)
+    speed = min(limits.speed, _SPEED)
+    acceleration = min(limits.acceleration, _ACCELERATION)
     return replace(robot, limits=limits._replace(speed=speed, acceleration=acceleration))
 
 
 class Stage(Enum):
-    CLEARING = auto()  # nothing moves until the user says that the gauge is off
+    """Where the guide is in its visit to one station."""
+
+    CLEARING = auto()  # Nothing moves until the owner says that the gauge is off.
     MOVING = auto()
     READING = auto()
     SAVING = auto()
 
 
 class Measure(Page):
-    """The controller should start released."""
+    """Visits each of the `stations` that `readings` lacks, and saves what is read there.
 
-    input_options = INPUT_OPTIONS._replace(repeating=(*"0123456789", "backspace"))  # as in any text
+    `source` is saved with each reading, and marks those of a dry run. The controller should start
+    released.
+    """
+
+    # Digits and Backspace repeat while they are held, as they do in any text.
+    input_options = INPUT_OPTIONS._replace(repeating=(*"0123456789", "backspace"))
 
     def __init__(
         self,
@@ -59,75 +80,108 @@ class Measure(Page):
         source: str,
     ) -> None:
         super().__init__()
-        self._controller, self._stations = controller, stations
-        self._readings, self._source = readings, source
-        self._visited = [n for n, station in enumerate(stations) if readings.at(station.widths)]
+        self._controller = controller
+        self._stations = stations
+        self._readings = readings
+        self._source = source
         self._notice = Notice(readings.doubt([station.widths for station in stations]), WARNING)
-        self._move = Move(KEYBOARD)  # to the station
-        self._measuring = False  # whether it has set out yet, in this run
-        self._taken: list[float] = []
-        self._typed, self._queried = "", False  # whether what is typed has been queried once
-        self._choose(self._next())
+        # These are the stations that were read or skipped, in order, so that a redo can go back.
+        self._visited = [
+            index for index, station in enumerate(stations) if readings.at(station.widths)
+        ]
+        self._index: int | None = None  # The present station, or None when only parking is left.
+        self._stage = Stage.CLEARING
+        self._move = Move(KEYBOARD)  # the latest move to a station
+        self._has_set_out = False
+        self._taken: list[float] = []  # the degrees accepted so far at this station
+        self._typed = ""
+        self._queried = False  # Whether the owner has been told that what is typed is surprising.
+        self._choose(self._next_unvisited())
 
     def handle(self, events: list[Event]) -> None:
         for key in names(events):
-            self._notice_arrival()
-            if (key == "x" or not self._waiting_for_power) and handle_power(key, self._controller):
-                self._choose(self._index)  # limp servos forget which side they came from
+            self._check_arrival()
+            # Once the servos are released, it is `_set_out` that powers them again.
+            may_change_power = key == "x" or not self._waiting_for_power
+            if may_change_power and handle_power(key, self._controller):
+                # Limp servos forget which side they came from, so the visit starts again.
+                self._choose(self._index)
                 continue
             self._notice = Notice()
             with self._complaining():
                 self._act(key)
 
     def view(self) -> GuideView:
-        self._notice_arrival()
+        self._check_arrival()
         header = Header.of(self._controller, self._controller.robot)
-        notice = self._notice if self._waiting_for_power else header.notice("Enter") or self._notice
+        notice = self._notice
+        about_power = header.notice("Enter")
+        if about_power and not self._waiting_for_power:
+            notice = about_power
         return GuideView("calibrate measure", header, self._step(), notice)
 
     # What the keys do
 
     @property
     def _waiting_for_power(self) -> bool:
-        """Powering is a move too, so it waits for the gauge to be off."""
+        """Whether the servos are released. Powering moves them, so the gauge must be off first."""
         status = self._controller.runner.status
         return status.power is Power.RELEASED and not status.ending
 
     def _act(self, key: str) -> None:
-        commands = {"s": self._skip, "r": self._redo, "q": self._quit}
+        """Do what a key means at the present stage. Raises DeskbotError to refuse it."""
         if self._stage is Stage.SAVING:
             raise DeskbotError("The reading is still being saved.")
-        if key in commands and (not self._typed or self._queried):  # or it is part of "degrees"
+        commands = {"s": self._skip, "r": self._redo, "q": self._quit}
+        # In the middle of an entry such as "9 degrees", a letter is no command.
+        is_typing = self._typed != "" and not self._queried
+        if key in commands and not is_typing:
             commands[key]()
         elif self._stage is Stage.READING:
             self._type(key)
-        elif self._stage is Stage.MOVING and key == "space":
+        elif self._stage is Stage.CLEARING:
+            self._confirm_clear(key)
+        elif key == "space":
             self._choose(self._index)
-        elif self._stage is Stage.MOVING:
+        else:
             raise DeskbotError("The robot is still moving. Wait for it to stop, or press Space.")
-        elif self._typed and key == "enter":
+
+    def _confirm_clear(self, key: str) -> None:
+        """Set out on y or Enter, unless a reading is being typed: then the gauge is still on."""
+        if self._typed and key == "enter":
             self._typed = ""
             raise DeskbotError(f"{_NO_READING} Press r to redo the last pose, or Enter to go on.")
-        elif self._typed or key in "0123456789-+.,−":  # the gauge is still on, then
+        if self._typed or key in _NUMBER_KEYS:
             self._typed = key
             raise DeskbotError(f"{_NO_READING} Press Enter to discard what you typed.")
-        elif key in ("y", "enter"):
+        if key in ("y", "enter"):
             self._set_out()
         else:
             self._notice = UNUSED_KEY
 
     def _type(self, key: str) -> None:
+        """Edit or accept the entry. After a query, a character starts a new entry."""
+        character = " " if key == "space" else key
         if key == "enter":
             self._accept()
         elif key == "backspace":
-            self._typed, self._queried = self._typed[:-1], False
-        elif key == "space" or (len(key) == 1 and key.isprintable()):
-            kept = "" if self._queried else self._typed[:19]
-            self._typed, self._queried = (kept + key.replace("space", " ")).lstrip(), False
+            self._set_entry(self._typed[:-1])
+        elif len(character) == 1 and character.isprintable():
+            kept = "" if self._queried else self._typed[: _LONGEST_ENTRY - 1]
+            self._set_entry((kept + character).lstrip())
         else:
             self._notice = UNUSED_KEY
 
+    def _set_entry(self, text: str) -> None:
+        self._typed = text
+        self._queried = False
+
+    def _forget_readings(self) -> None:
+        self._taken = []
+        self._set_entry("")
+
     def _accept(self) -> None:
+        """Take the entry as a reading, querying a surprise once. The second reading saves both."""
         value = parse_number(self._typed)
         if value is None or abs(value) > 90:
             self._typed = ""
@@ -140,41 +194,46 @@ class Measure(Page):
                 "That is far from what is expected. Type it again, or press Enter to keep it."
             )
         if self._taken:
-            station, elevations = self._station, (self._taken[0], value)
+            elevations = (self._taken[0], value)
             self._stage = Stage.SAVING
-            self.in_background(partial(self._save, station, elevations), self._saved)
+            self.in_background(partial(self._save, self._station, elevations), self._finish_saving)
         else:
-            self._taken, self._typed, self._queried = [value], "", False
+            self._taken = [value]
+            self._set_entry("")
 
     def _save(self, station: Station, elevations: tuple[float, float]) -> DeskbotError | None:
+        """Write the readings. A failure is returned, so that `_finish_saving` runs either way."""
         try:
             self._readings.save(station.widths, elevations, station.approach, self._source)
         except DeskbotError as error:
             return error
         return None
 
-    def _saved(self, error: DeskbotError | None) -> None:
-        if self._stage is Stage.SAVING:  # and not released meanwhile
-            self._stage = Stage.READING  # with what was typed, for another try
-            if not error:
+    def _finish_saving(self, error: DeskbotError | None) -> None:
+        """Go on to the next station, or after an error keep what was typed for another try."""
+        if self._stage is Stage.SAVING:  # A release during the save has changed the stage already.
+            self._stage = Stage.READING
+            if error is None:
                 self._skip()
-        self._notice = Notice(str(error or ""), ALARM)
+        self._notice = Notice() if error is None else Notice(str(error), ALARM)
 
     def _skip(self) -> None:
+        """Leave this station behind, whether or not it was read."""
         if self._index is not None:
             self._visited.append(self._index)
-        self._choose(self._next())
+        self._choose(self._next_unvisited())
 
     def _redo(self) -> None:
         """Start this pose again, or if nothing has been read at it, the one before."""
         if self._taken or self._typed:
-            self._taken, self._typed, self._queried = [], "", False
+            self._forget_readings()
         elif self._visited:
             self._choose(self._visited.pop())
         else:
             raise DeskbotError("There is no earlier pose to redo.")
 
     def _quit(self) -> None:
+        """End now if the gauge is known to be off or nothing will move, and otherwise ask first."""
         if self._stage is Stage.MOVING or self._waiting_for_power:
             self._controller.runner.end()
         else:
@@ -182,25 +241,34 @@ class Measure(Page):
 
     # Getting to a pose
 
-    def _next(self) -> int | None:
-        return next((n for n in range(len(self._stations)) if n not in self._visited), None)
+    def _next_unvisited(self) -> int | None:
+        for index in range(len(self._stations)):
+            if index not in self._visited:
+                return index
+        return None
 
     def _choose(self, index: int | None) -> None:
         """Stand still until told to go to this station, or with None to park."""
-        self._index, self._stage = index, Stage.CLEARING
+        self._index = index
+        self._stage = Stage.CLEARING
         self._controller.stop()
-        self._taken, self._typed, self._queried = [], "", False
+        self._forget_readings()
 
     def _set_out(self) -> None:
+        """Power the servos and go to the station, or park if there is none."""
         if self._index is None:
             self._controller.runner.end()
             return
-        station, self._measuring = self._station, True
+        station = self._station
+        self._has_set_out = True
         self._controller.power()
-        self._move = self._controller.move(*filter(None, (station.run_up, station.pose)))
+        # A run-up makes the servos arrive from a known side, which shows their backlash.
+        route = [station.run_up, station.pose] if station.run_up else [station.pose]
+        self._move = self._controller.move(*route)
         self._stage = Stage.MOVING
 
-    def _notice_arrival(self) -> None:
+    def _check_arrival(self) -> None:
+        """If the move has ended, ask for a reading, or to try again if it fell short."""
         if self._stage is Stage.MOVING and self._move.outcome:
             self._stage = Stage.READING if self._move.arrived else Stage.CLEARING
             if self._move.cause:
@@ -210,50 +278,63 @@ class Measure(Page):
 
     @property
     def _station(self) -> Station:
-        return self._stations[self._index or 0]
+        assert self._index is not None, "No station is left once the guide is finishing."
+        return self._stations[self._index]
 
     def _step(self) -> Step:
+        if self._stage is Stage.MOVING:
+            keys = [("Space", "stop"), *POWER_KEYS]
+            return Step(self._heading(), "Moving. Keep clear.", keys, work=self._dry_run_lines())
+        if self._stage is Stage.CLEARING:
+            return self._clearing_step()
+        return self._reading_step()
+
+    def _heading(self) -> Text:
+        """Which station this is, and a dot for each that is filled once it has been read."""
         done = [bool(self._readings.at(station.widths)) for station in self._stations]
         place = "Finishing" if self._index is None else f"Pose {self._index + 1} of {len(done)}"
         heading = Text.assemble((f"{place}   ", "bold"))
         for index, is_done in enumerate(done):
             heading.append("●" if is_done else "○", "reverse" if index == self._index else "")
-        heading.append(f"   {sum(done)} saved in {printable(self._readings.path.name)}", FAINT)
-        source = (Text(_DRY_RUN if self._source == DRY_RUN else "", WARNING),)
-        others = [("s", "skip"), ("r", "redo"), *POWER_KEYS]
-        if self._stage is Stage.MOVING:
-            return Step(
-                heading, "Moving. Keep clear.", [("Space", "stop"), *POWER_KEYS], work=source
+        file_name = printable(self._readings.path.name)
+        heading.append(f"   {done.count(True)} saved in {file_name}", FAINT)
+        return heading
+
+    def _dry_run_lines(self) -> tuple[Text, ...]:
+        return (Text(_DRY_RUN, WARNING),) if self._source == DRY_RUN else ()
+
+    def _clearing_step(self) -> Step:
+        task = "Take the gauge off the robot, and then press Enter."
+        if not self._has_set_out and self._index is not None:
+            task = (
+                "First zero the gauge on the level table where the robot stands. "
+                "Keep the gauge off the robot, and press Enter."
             )
-        if self._stage is Stage.CLEARING:
-            task = "Take the gauge off the robot, and then press Enter."
-            if not self._measuring and self._index is not None:
-                task = (
-                    "First zero the gauge on the level table where the robot stands. "
-                    "Keep the gauge off the robot, and press Enter."
-                )
-            return Step(
-                heading,
-                task,
-                [("Enter or y", "the gauge is off"), *others],
-                warning=f"The robot will then {'park' if self._index is None else 'move'}.",
-                work=source,
-            )
+        return Step(
+            self._heading(),
+            task,
+            [("Enter or y", "the gauge is off"), *_COMMAND_KEYS],
+            warning=f"The robot will then {'park' if self._index is None else 'move'}.",
+            work=self._dry_run_lines(),
+        )
+
+    def _reading_step(self) -> Step:
         first, second = self._controller.robot.top.gauge_ends[len(self._taken)]
         expected = self._expected()
         detail = f"Type a minus if the end marked {first} is the higher one."
         if abs(expected) > _LEVEL:
             detail = f"The higher end should be: {second if expected > 0 else first}. {detail}"
         return Step(
-            heading,
+            self._heading(),
             f"Lay the gauge on top, from {first} to {second}, and type its reading.",
-            [("Enter", "accept"), *others],
+            [("Enter", "accept"), *_COMMAND_KEYS],
             detail=detail,
             picture=GaugeOn(self._controller.robot, self._station.pose, len(self._taken)),
-            work=(self._field(0), self._field(1), *source),
+            work=(self._field(0), self._field(1), *self._dry_run_lines()),
         )
 
     def _field(self, part: int) -> Text:
+        """The line for one of the `_PARTS`: its reading, its entry, or nothing until its turn."""
         line = Text(f"  {_PARTS[part]} elevation  ")
         if part < len(self._taken):
             return line.append(f"{self._taken[part]:g}°", "bold")
@@ -264,5 +345,7 @@ class Measure(Page):
         return line.append(" " * max(2, 30 - len(line)) + hint, FAINT)
 
     def _expected(self) -> float:
+        """The degrees that the gauge would read now, if the robot were built as drawn."""
         pose = self._station.pose
-        return degrees(asin((pose.eye, pose.ear)[len(self._taken)][2]))
+        _, _, rise = pose.ear if self._taken else pose.eye
+        return degrees(asin(rise))

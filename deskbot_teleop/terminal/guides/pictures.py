@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...kinematics.geometry import RAILS, SERVO_NAMES
 from ...kinematics.pose import Pose
-from ...kinematics.vectors import moved, scaled
+from ...kinematics.vectors import Vector, moved, scaled
 from ...robot.home import nearest_home
 from ...robot.robot import Robot
 from ..display.camera import Viewpoint
@@ -12,8 +12,17 @@ from ..display.canvas import Canvas
 from ..display.colours import FAINT, SERVO_COLOURS
 from ..display.drawing import METAL, UP, Drawing
 
-_GAUGE = 30  # its colour
+_GAUGE_COLOUR = 30  # in the 256-colour palette
+_MARGIN = 4  # pixels between a drawing and its labels
 _PLACES = {"leg0": "in front", "leg1": "on its left", "leg2": "on its right"}
+
+
+class _Labels(NamedTuple):
+    """What lies to each side of a horn's picture, and where it is seen from."""
+
+    left: str
+    right: str
+    viewpoint: str
 
 
 class Horn(NamedTuple):
@@ -21,33 +30,55 @@ class Horn(NamedTuple):
 
     robot: Robot
     servo: str
-    angle: float
+    angle: float  # degrees
 
     def draw(self, canvas: Canvas) -> None:
-        drawing = Drawing(self.robot)
         if self.servo == "head":
-            pose = Pose.from_angles(rotate=self.angle, height=self.robot.home_height)
-            centre, reach = drawing.top_centre(pose), 1.1 * drawing.top_size()[0]
-            drawing.look(canvas, Viewpoint(180, 90), [(centre, reach)])
-            ends = [moved(centre, (1, 0, 0), side * reach) for side in (-1, 1)]
-            drawing.camera.rod(ends[0], ends[1], 0, METAL.plain)
-            drawing.top(pose)
-            words = "robot's left", "robot's right", "from above, ↑ front"
+            self._draw_head(canvas)
         else:
-            index = SERVO_NAMES.index(self.servo)
-            leg, rail = self.robot.mechanism.legs[index], RAILS[index]
-            centre, reach = scaled(rail, leg.shaft), 1.5 * leg.horn
-            bounds = [(moved(centre, UP, 0.1 * leg.horn), leg.horn)]
-            drawing.look(canvas, Viewpoint(120 * index + 90, 0), bounds)
-            drawing.camera.rod(
-                moved(centre, rail, reach), moved(centre, rail, -reach), 0, METAL.plain
-            )
-            drawing.leg(index, self.angle)
-            words = "outward", "level, inward", "from the side"
-        (x, y), aside = drawing.camera.project(centre), drawing.camera.scale * reach + 4
-        canvas.label((x - aside, y), words[0], FAINT, align=1)
-        canvas.label((x + aside, y), words[1], FAINT, align=0)
-        canvas.label((x + aside, 0), words[2], FAINT, align=0)
+            self._draw_leg(canvas)
+
+    def _draw_head(self, canvas: Canvas) -> None:
+        """The head, over a line that points straight ahead."""
+        drawing = Drawing(self.robot)
+        pose = Pose.from_angles(rotate=self.angle, height=self.robot.home_height)
+        centre = drawing.top_centre(pose)
+        radius, _ = drawing.top_size()
+        reach = 1.1 * radius
+        drawing.look(canvas, Viewpoint(180, 90), [(centre, reach)])
+        back = moved(centre, (1, 0, 0), -reach)
+        front = moved(centre, (1, 0, 0), reach)
+        drawing.camera.rod(back, front, 0, METAL.plain)
+        drawing.top(pose)
+        labels = _Labels("robot's left", "robot's right", "from above, ↑ front")
+        self._label(canvas, drawing, centre, reach, labels)
+
+    def _draw_leg(self, canvas: Canvas) -> None:
+        """The leg's horn, over a level line through its shaft."""
+        drawing = Drawing(self.robot)
+        index = SERVO_NAMES.index(self.servo)
+        leg = self.robot.mechanism.legs[index]
+        rail = RAILS[index]
+        shaft = scaled(rail, leg.shaft)
+        reach = 1.5 * leg.horn
+        in_view = [(moved(shaft, UP, 0.1 * leg.horn), leg.horn)]
+        drawing.look(canvas, Viewpoint(120 * index + 90, 0), in_view)
+        outer = moved(shaft, rail, reach)
+        inner = moved(shaft, rail, -reach)
+        drawing.camera.rod(outer, inner, 0, METAL.plain)
+        drawing.leg(index, self.angle)
+        labels = _Labels("outward", "level, inward", "from the side")
+        self._label(canvas, drawing, shaft, reach, labels)
+
+    def _label(
+        self, canvas: Canvas, drawing: Drawing, centre: Vector, reach: float, labels: _Labels
+    ) -> None:
+        """Write on both sides of a drawing that extends `reach` mm from its centre."""
+        x, y = drawing.camera.project(centre)
+        aside = drawing.camera.scale * reach + _MARGIN
+        canvas.label((x - aside, y), labels.left, FAINT, align=1)
+        canvas.label((x + aside, y), labels.right, FAINT, align=0)
+        canvas.label((x + aside, 0), labels.viewpoint, FAINT, align=0)
         name = f"{self.servo} at {self.angle:z.0f}°"
         canvas.label((x - aside, 0), name, f"bold {SERVO_COLOURS[self.servo]}", align=1)
 
@@ -59,21 +90,33 @@ class FromAbove(NamedTuple):
     shown: str
 
     def draw(self, canvas: Canvas) -> None:
-        robot, drawing = self.robot, Drawing(self.robot)
-        drawing.shades = {n: s if n == self.shown else METAL for n, s in drawing.shades.items()}
+        robot = self.robot
+        drawing = Drawing(robot)
+        drawing.shades = {
+            name: shades if name == self.shown else METAL for name, shades in drawing.shades.items()
+        }
         drawing.look(canvas, Viewpoint(0, 90))
         drawing.base()
         drawing.legs(nearest_home(robot))
         if self.shown == "head":
             drawing.top(robot.home)
+
+        # The drawing is as wide as the canvas is high, and the labels stand on either side of it.
+        aside = canvas.height / 2 + _MARGIN
+        left = canvas.width / 2 - aside
+        right = canvas.width / 2 + aside
         for name, rail in zip(_PLACES, RAILS, strict=True):
-            x, y = drawing.camera.project(scaled(rail, robot.geometry.base_radius))
-            side, shown = -1 if name == "leg2" else 1, name == self.shown
-            x = canvas.width / 2 + side * (canvas.height / 2 + 4)
-            style = f"bold {SERVO_COLOURS[name]}" if shown else FAINT
-            canvas.label((x, y), f"{'▸ ' * shown}{name}, {_PLACES[name]}", style, align=side < 0)
-        corner = canvas.width / 2 - canvas.height / 2 - 4, canvas.height
-        canvas.label(corner, "from above, ↓ front", FAINT, align=1)
+            _, y = drawing.camera.project(scaled(rail, robot.geometry.base_radius))
+            words = f"{name}, {_PLACES[name]}"
+            style = FAINT
+            if name == self.shown:
+                words = f"▸ {words}"
+                style = f"bold {SERVO_COLOURS[name]}"
+            if name == "leg2":
+                canvas.label((left, y), words, style, align=1)
+            else:
+                canvas.label((right, y), words, style, align=0)
+        canvas.label((left, canvas.height), "from above, ↓ front", FAINT, align=1)
 
 
 class GaugeOn(NamedTuple):
@@ -84,18 +127,29 @@ class GaugeOn(NamedTuple):
     reading: int
 
     def draw(self, canvas: Canvas) -> None:
-        pose, drawing = self.pose, Drawing(self.robot)
-        centre, (radius, above) = drawing.top_centre(pose), drawing.top_size()
-        heading = pose.rotate + (-90, 0)[self.reading]
+        pose = self.pose
+        if self.reading == 0:
+            along = pose.eye
+            heading = pose.rotate - 90
+        else:
+            along = pose.ear
+            heading = pose.rotate
+        drawing = Drawing(self.robot)
+        centre = drawing.top_centre(pose)
+        radius, above = drawing.top_size()
         drawing.look(canvas, Viewpoint(heading, 5), [(centre, 1.05 * radius)])
         drawing.top(pose)
+
         middle = moved(centre, pose.normal, above + 0.1 * radius)
-        ends = [moved(middle, (pose.eye, pose.ear)[self.reading], w * radius) for w in (-1, 1)]
-        drawing.camera.rod(ends[0], ends[1], 0.2 * radius, _GAUGE)
-        names = self.robot.top.gauge_ends[self.reading]
-        for end, name, side in zip(ends, names, (-1, 1), strict=True):
-            x, y = drawing.camera.project(end)
-            canvas.label((x + 6 * side, y), name, "bold", align=side < 0)
+        left_end = moved(middle, along, -radius)
+        right_end = moved(middle, along, radius)
+        drawing.camera.rod(left_end, right_end, 0.2 * radius, _GAUGE_COLOUR)
+
+        left_name, right_name = self.robot.top.gauge_ends[self.reading]
+        x, y = drawing.camera.project(left_end)
+        canvas.label((x - 6, y), left_name, "bold", align=1)
+        x, y = drawing.camera.project(right_end)
+        canvas.label((x + 6, y), right_name, "bold", align=0)
 
 
 Picture = Horn | FromAbove | GaugeOn

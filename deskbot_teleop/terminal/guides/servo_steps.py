@@ -1,4 +1,9 @@
-"""The words and pictures of each step of `calibrate servos`."""
+"""The words and pictures of each step of `calibrate servos`.
+
+Each public function describes one step, and changes nothing. `index` is the place of the step's
+servo among the robot's, `width` is its present pulse in µs, and `warning` is a question that is
+waiting for a y, or empty.
+"""
 
 from rich.text import Text
 
@@ -11,8 +16,11 @@ from ..display.parts import slider
 from .layout import POWER_KEYS, Step
 from .pictures import FromAbove, Horn
 
+SERVO_KEYS = ("0", "1", "2", "h")  # The key that names each servo, in the robot's order.
+
 
 def preparing() -> Step:
+    """Ask for the links to be unclipped, before any pulse is sent."""
     return Step(
         Text("Before any power", "bold"),
         "Support the platform, and unclip each leg's link from its horn.",
@@ -25,22 +33,24 @@ def preparing() -> Step:
 
 
 def fitting_horns(bench: Bench) -> Step:
+    """Ask for each horn to be fitted at its servo's first mark."""
     angles = {servo.name: mark_angles(servo)[0] for servo in bench.robot.servos}
     named = ", ".join(f"{name} {angle}°" for name, angle in angles.items())
+    zeros = dict.fromkeys(_where_zero_is(name) for name in angles)  # The legs share one sentence.
     return Step(
         Text("The horns", "bold"),
         f"Fit each horn as close as it goes to: {named}.",
         [("Enter", "they are on"), *POWER_KEYS],
-        detail=" ".join(
-            ["The servos are holding these angles.", *dict.fromkeys(map(_zero, angles))]
-        ),
+        detail=" ".join(["The servos are holding these angles.", *zeros]),
         picture=Horn(bench.robot, "leg0", angles["leg0"]),
     )
 
 
 def checking_plug(bench: Bench, index: int, warning: str) -> Step:
+    """Ask whether the servo that wiggles is the one that should."""
     names = [servo.name for servo in bench.robot.servos]
-    others = [(key, name) for key, name in zip("012h", names, strict=False) if name != names[index]]
+    keys_and_names = zip(SERVO_KEYS, names, strict=False)
+    others = [(key, name) for key, name in keys_and_names if name != names[index]]
     answers = [("Enter", "yes"), *others, ("n", "nothing moves")]
     return Step(
         _heading(bench, index, "its plug"),
@@ -53,24 +63,36 @@ def checking_plug(bench: Bench, index: int, warning: str) -> Step:
 
 
 def finding_mark(bench: Bench, index: int, width: int, warning: str) -> Step:
-    servo, step = bench.servo(index), len(bench.found[index])
+    """Ask for the servo to be jogged to its next mark, which is an angle that is easy to judge."""
+    servo = bench.servo(index)
+    step = len(bench.found[index])
     angle = mark_angles(bench.robot.servos[index])[step]
-    keys = [("Enter", "it is there")] + [("r", "it turns the wrong way")] * (step < 2)
+    keys = [("Enter", "it is there")]
+    if step < 2:  # Two marks settle which way the servo turns.
+        keys.append(("r", "it turns the wrong way"))
     part = "the head" if servo.name == "head" else f"{servo.name}'s horn"
     task = f"Use the arrow keys until {part} is at {angle}°. Then press Enter."
     return _jogging(bench, index, width, task, keys)._replace(
         warning=warning,
-        detail=f"{_zero(servo.name)} {_how_to_judge(angle)}",
+        detail=f"{_where_zero_is(servo.name)} {_how_to_judge(angle)}",
         picture=Horn(bench.robot, servo.name, angle),
     )
 
 
 def choosing_end(bench: Bench, index: int, width: int, moved: bool, warning: str) -> Step:
-    servo, step = bench.servo(index), len(bench.found[index])
-    side = (("upper", "lower"), ("left", "right"))[servo.name == "head"][step - MARKS]
+    """Offer to keep the servo's next safe end, or once it has `moved`, to put the end there."""
+    servo = bench.servo(index)
+    step = len(bench.found[index])
+    if servo.name == "head":
+        name = "The head"
+        sides = ("left", "right")
+    else:
+        name = servo.name
+        sides = ("upper", "lower")
+    side = sides[step - MARKS]
     angle = servo.angle_for(width)
-    here, present = f"{angle:z.0f}°", f"{servo.angle_for(bench.present_end(index)):z.0f}°"
-    name = "The head" if servo.name == "head" else servo.name
+    here = f"{angle:z.0f}°"
+    present = f"{servo.angle_for(bench.present_end(index)):z.0f}°"
     task = f"{name}'s {side} safe end is {present}. Press Enter to "
     if moved:
         task += f"change it to {here}."
@@ -93,7 +115,8 @@ def _jogging(bench: Bench, index: int, width: int, task: str, keys: list[tuple[s
         arrows = [("← →", "turn to its left, right"), ("↑ ↓", "small steps")]
     else:
         arrows = [("↑ ↓", "raise, lower"), ("→ ←", "small steps")]
-    track = slider((width - SHORTEST) / (LONGEST - SHORTEST), 30, SERVO_COLOURS[servo.name])
+    share = (width - SHORTEST) / (LONGEST - SHORTEST)
+    track = slider(share, 30, SERVO_COLOURS[servo.name])
     estimate = f"  estimated angle: {servo.angle_for(width):z.0f}°"
     return Step(
         _heading(bench, index, f"step {len(bench.found[index]) + 1} of {STEPS}"),
@@ -104,6 +127,7 @@ def _jogging(bench: Bench, index: int, width: int, task: str, keys: list[tuple[s
 
 
 def clipping(bench: Bench, arrived: bool) -> Step:
+    """Ask for the links to be clipped on again, once the servos have `arrived` at home."""
     names = ", ".join(bench.robot.servos[index].name for index in sorted(bench.unclipped))
     return Step(
         Text("The links", "bold"),
@@ -115,25 +139,10 @@ def clipping(bench: Bench, arrived: bool) -> Step:
 
 
 def reviewing(bench: Bench, dry: bool) -> Step:
+    """Show what would change in the robot file, and offer to write it."""
     lines = []
-    for index, old in enumerate(bench.stored.servos):
-        line = Text.assemble((f"{old.name}  ", f"bold {SERVO_COLOURS[old.name]}"))
-        wire = bench.robot.servos[bench.plugs[index]].wire
-        if wire != old.wire:
-            line.append(f"pin {old.wire.label} → {wire.label}  ", WARNING)
-        new = bench.servo(index) if len(bench.found[index]) == STEPS else old
-        line.append(f"range {_range(new)}")
-        if new == old:
-            lines.append(line.append(", unchanged", FAINT))
-            continue
-        line.append(f", was {_range(old)}")
-        if (lost := round((old.high - old.low) - (new.high - new.low))) > 0:
-            line.append(f"  {lost}° narrower", WARNING)
-        lines.append(line)
-        if is_reversed(old, new):
-            lines.append(Text("      It was reversed, which its new table corrects.", WARNING))
-        elif error := round(_table_error(old, new), 1):
-            lines.append(Text(f"      Its new table corrects an error of up to {error:g}°."))
+    for index in range(len(bench.stored.servos)):
+        lines += _findings(bench, index)
     warnings = []
     if dry and bench.changes:
         warnings.append("No servo moved in this dry run, but live runs would use these values.")
@@ -146,13 +155,38 @@ def reviewing(bench: Bench, dry: bool) -> Step:
         task = "Nothing has changed. Press w to record that the tables you checked are right."
     else:
         task = "Nothing has changed."
-    return Step(
-        Text("What you found", "bold"),
-        task,
-        [("w", "write")] * can_write + [("b", "back"), ("q", "quit")],
-        warning=" ".join(warnings),
-        work=tuple(lines),
-    )
+    keys = [("b", "back"), ("q", "quit")]
+    if can_write:
+        keys.insert(0, ("w", "write"))
+    heading = Text("What you found", "bold")
+    return Step(heading, task, keys, warning=" ".join(warnings), work=tuple(lines))
+
+
+def _findings(bench: Bench, index: int) -> list[Text]:
+    """A line on one servo's pin and range, and another if its table was wrong."""
+    old = bench.stored.servos[index]
+    is_finished = len(bench.found[index]) == STEPS
+    new = bench.servo(index) if is_finished else old
+    wire = bench.robot.servos[bench.plugs[index]].wire
+
+    summary = Text.assemble((f"{old.name}  ", f"bold {SERVO_COLOURS[old.name]}"))
+    if wire != old.wire:
+        summary.append(f"pin {old.wire.label} → {wire.label}  ", WARNING)
+    summary.append(f"range {_range(new)}")
+    if new == old:
+        summary.append(", unchanged", FAINT)
+        return [summary]
+    summary.append(f", was {_range(old)}")
+    degrees_lost = round((old.high - old.low) - (new.high - new.low))
+    if degrees_lost > 0:
+        summary.append(f"  {degrees_lost}° narrower", WARNING)
+
+    if is_reversed(old, new):
+        return [summary, Text("      It was reversed, which its new table corrects.", WARNING)]
+    error = round(_table_error(old, new), 1)
+    if error:
+        return [summary, Text(f"      Its new table corrects an error of up to {error:g}°.")]
+    return [summary]
 
 
 def _range(servo: Servo) -> str:
@@ -178,7 +212,8 @@ def _heading(bench: Bench, index: int, stage: str) -> Text:
     return Text.assemble((name, f"bold {SERVO_COLOURS[name]}"), place)
 
 
-def _zero(servo: str) -> str:
+def _where_zero_is(servo: str) -> str:
+    """Where the angles of the servo with this name are measured from."""
     if servo == "head":
         return "At 0° the head looks straight ahead. Positive is to the robot's left."
     return "A leg's horn points level and inward at 0°, up at 90°, and outward at 180°."

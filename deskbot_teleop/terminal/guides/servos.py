@@ -1,10 +1,21 @@
-"""The guided screen from loose servos to their pulses and safe ends: what its keys do."""
+"""The guided screen of `calibrate servos`: its stages, and what the keys do in each.
+
+It finds each servo's pin, its pulses at three known angles (its *marks*), and its two safe *ends*.
+The `Bench` keeps what is found, and `servo_steps.py` has the words.
+
+The pulses here are not checked as poses are, since the tables that would check them are what is
+being found. So `_move` asks before any jog that could jam the links or stall a servo.
+
+A servo may prove to be on another's pin. So `_index` is a servo's place in the robot and on the
+bench, while `_plug` is its place in the controller's pulses.
+"""
 
 from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
 
+from ...bounds import clamp
 from ...calibration.bench import MARKS, STEPS, Bench
 from ...calibration.marks import is_reversed, rising
 from ...controller.servos import ServoController
@@ -20,65 +31,84 @@ from ..page import Page
 from . import servo_steps
 from .layout import INPUT_OPTIONS, UNUSED_KEY, GuideView, Step, handle_power
 
-_COARSE, _FINE = 50, 5  # microseconds
+_COARSE = 50  # µs
+_FINE = 5  # µs
+# Each arrow's step is positive if it raises a leg's horn, or turns the head to its left.
 _LEG_KEYS = {"up": _COARSE, "down": -_COARSE, "right": _FINE, "left": -_FINE}
 _HEAD_KEYS = {"left": _COARSE, "right": -_COARSE, "up": _FINE, "down": -_FINE}
-_BACKLOG = 100  # microseconds that the target may run ahead of the servo
-_WIGGLE = 30  # microseconds each way
+_LETTER_KEYS = "bklnrsywxqh"
+_BACKLOG = 100  # The target may run this many µs ahead of the servo, so that a jog ends promptly.
+_WIGGLE = 30  # µs each way
+_LEGS = frozenset({0, 1, 2})
 
 
 class Stage(Enum):
-    PREPARING = auto()
-    HORNS = auto()
-    PLUGS = auto()
-    JOGGING = auto()
-    CLIPPING = auto()
+    """The stages, in order. PLUGS and JOGGING go through the servos one at a time."""
+
+    PREPARING = auto()  # The links are unclipped, before any power.
+    HORNS = auto()  # The horns are fitted, if the links are off.
+    PLUGS = auto()  # A servo wiggles, and the owner says which it is.
+    JOGGING = auto()  # The owner moves a servo to its marks and its ends.
+    CLIPPING = auto()  # The links go back on, if any are off.
     REVIEW = auto()
 
 
 class _Question(NamedTuple):
+    """Something that is done only if the next key is y."""
+
     warning: str
     on_yes: Callable[[], None]
 
 
 class ServoGuide(Page):
+    """`save` writes changes to the robot file, and what it returns is kept in `saved`."""
+
     input_options = INPUT_OPTIONS
 
     def __init__(
         self, bench: Bench, controller: ServoController, save: Callable[[Changes], str]
     ) -> None:
         super().__init__()
-        self._controller, self._save = controller, save
+        self._controller = controller
+        self._save = save
         self.bench = bench
         self.saved = ""
-        self._stage, self._index = Stage.PREPARING, 0
+        self._stage = Stage.PREPARING
+        self._index = 0
         self._question: _Question | None = None
-        self._allowed_end = 0  # the safe end that the user has agreed to pass, in this step
-        self._jogged = False  # in this step
+        self._allowed_end = 0  # The end that may be passed in this step, as in `Bench.end_passed`.
+        self._jogged = False  # Whether an arrow key has been pressed in this step.
 
     def handle(self, events: list[Event]) -> None:
-        if is_prose(events, "bklnrsywxqh"):
+        if is_prose(events, _LETTER_KEYS):
             self._notice = Notice("That looked like pasted text, so it was ignored.", WARNING)
             return
         for key in names(events):
             if self._stage is Stage.PREPARING and key in ("enter", "l"):
                 self._power_up(links_off=key == "enter")
-            elif not handle_power(key, self._controller):
+                continue
+            is_used_up = handle_power(key, self._controller)
+            if not is_used_up:
                 with self._complaining():
                     self._act(key)
             elif self._stage is Stage.PREPARING and key != "q":
                 self._notice = UNUSED_KEY
             elif key == "enter" and self._stage is not Stage.JOGGING:
-                self._enter(self._stage, self._index)  # a release forgot where they were going
+                # The power is back, but the release made the servos forget where they were going.
+                self._enter(self._stage, self._index)
 
     def view(self) -> GuideView:
         header = Header.of(self._controller, self.bench.robot)
-        waiting = self._stage is Stage.PREPARING and not header.failure
-        notice = self._notice if waiting else header.notice("Enter") or self._notice
+        notice = self._notice
+        about_power = header.notice("Enter")
+        is_meant_to_be_off = self._stage is Stage.PREPARING and not header.failure
+        if about_power and not is_meant_to_be_off:
+            notice = about_power
         return GuideView("calibrate servos", header, self._step(), notice)
 
     def _step(self) -> Step:
-        bench, warning = self.bench, self._question.warning if self._question else ""
+        bench = self.bench
+        warning = self._question.warning if self._question else ""
         match self._stage:
             case Stage.PREPARING:
                 return servo_steps.preparing()
@@ -86,8 +116,8 @@ class ServoGuide(Page):
                 return servo_steps.fitting_horns(bench)
             case Stage.PLUGS:
                 return servo_steps.checking_plug(bench, self._index, warning)
-            case Stage.JOGGING if self._at_end:
-                moved = not self._keeping
+            case Stage.JOGGING if self._seeks_end:
+                moved = not self._keeps_end
                 return servo_steps.choosing_end(bench, self._index, self._width, moved, warning)
             case Stage.JOGGING:
                 return servo_steps.finding_mark(bench, self._index, self._width, warning)
@@ -99,35 +129,59 @@ class ServoGuide(Page):
 
     def _power_up(self, links_off: bool) -> None:
         self._notice = Notice()
-        self.bench.unclipped = {0, 1, 2} if links_off else set()
+        self.bench.unclipped = set(_LEGS) if links_off else set()
         self._enter(Stage.HORNS if links_off else Stage.PLUGS)
         self._controller.power_at_targets()
 
     def _enter(self, stage: Stage, index: int = 0) -> None:
         """Begin a step, or if `index` is past the last servo, the next stage."""
-        bench = self.bench
-        if index == len(bench.found):
-            last = Stage.CLIPPING if bench.unclipped else Stage.REVIEW
-            stage, index = Stage.JOGGING if stage is Stage.PLUGS else last, 0
-        # With every link off, the others wait where their horns were fitted.
-        loose = len(bench.unclipped) == 3 and stage in (Stage.HORNS, Stage.PLUGS, Stage.JOGGING)
-        self._stage, self._index, self._question, self._allowed_end = stage, index, None, 0
+        if index == len(self.bench.found):
+            stage = self._stage_after(stage)
+            index = 0
+        self._stage = stage
+        self._index = index
+        self._question = None
+        self._allowed_end = 0
         self._jogged = False
-        servos = sorted(range(len(bench.plugs)), key=bench.plugs.__getitem__)  # by their pins
-        home = [bench.home_width(servo) for servo in servos]
+        self._place_servos()
+
+    def _stage_after(self, stage: Stage) -> Stage:
+        """What follows PLUGS or JOGGING, once every servo has had its turn."""
+        if stage is Stage.PLUGS:
+            return Stage.JOGGING
+        return Stage.CLIPPING if self.bench.unclipped else Stage.REVIEW
+
+    @property
+    def _all_links_off(self) -> bool:
+        return len(self.bench.unclipped) == len(_LEGS)
+
+    def _place_servos(self) -> None:
+        """Send the servos to where they wait in this step, and start the step's own servo."""
+        bench = self.bench
+        in_plug_order = sorted(range(len(bench.plugs)), key=lambda index: bench.plugs[index])
+        home = [bench.home_width(index) for index in in_plug_order]
         self._controller.park_at(home)
-        targets = [bench.middle_width(servo) for servo in servos] if loose else home[:]
-        if stage is Stage.JOGGING:
-            targets[self._plug] = self._width
+        if self._all_links_off and self._stage in (Stage.HORNS, Stage.PLUGS, Stage.JOGGING):
+            # With every link off, the servos wait where their horns were fitted.
+            targets = [bench.middle_width(index) for index in in_plug_order]
+        else:
+            targets = list(home)
+        if self._stage is Stage.JOGGING:
+            targets[self._plug] = self._width  # This servo moves only through `_move`, which asks.
         self._controller.move(targets)
-        if stage is Stage.JOGGING:
-            self._move(bench.starting_width(index))
-        elif stage is Stage.PLUGS:
-            ends = (_sendable(targets[self._plug] + side) for side in (_WIGGLE, -_WIGGLE))
-            self._controller.wiggle(self._plug, tuple(ends))
+
+        if self._stage is Stage.JOGGING:
+            self._move(bench.starting_width(self._index))
+        elif self._stage is Stage.PLUGS:
+            middle = targets[self._plug]
+            ends = (_sendable(middle + _WIGGLE), _sendable(middle - _WIGGLE))
+            self._controller.wiggle(self._plug, ends)
 
     def _act(self, key: str) -> None:
-        question, self._question, self._notice = self._question, None, Notice()
+        """Do what a key means while the servos are powered. Raises DeskbotError to refuse it."""
+        question = self._question
+        self._question = None
+        self._notice = Notice()
         if key == "q":
             self._controller.runner.end()
         elif key == "space":
@@ -139,21 +193,21 @@ class ServoGuide(Page):
             raise DeskbotError(
                 "The servo has not moved. Press y to move it, or Space to stay here."
             )
+        elif self._stage is Stage.HORNS and key == "enter":
+            self._enter(Stage.PLUGS)
         elif self._stage is Stage.PLUGS:
             self._check_plug(key)
         elif self._stage is Stage.JOGGING:
-            self._jog(key)
-        elif key == "b" and self._stage is Stage.REVIEW:
-            self._back(len(self.bench.found))
-        elif key == "enter" and self._stage is Stage.HORNS:
-            self._enter(Stage.PLUGS)
-        elif key == "enter" and self._stage is Stage.CLIPPING:
+            self._act_while_jogging(key)
+        elif self._stage is Stage.CLIPPING and key == "enter":
             if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servos are still moving. Press Enter once they stop.")
             self.bench.unclipped.clear()
             self._enter(Stage.REVIEW)
-        elif key == "w" and self._stage is Stage.REVIEW and self._to_write:
-            self.in_background(partial(self._write, self._to_write), self._written)
+        elif self._stage is Stage.REVIEW and key == "b":
+            self._go_back(len(self.bench.found))
+        elif self._stage is Stage.REVIEW and key == "w" and self._to_write:
+            self.in_background(partial(self._write, self._to_write), self._quit_once_written)
         else:
             self._notice = UNUSED_KEY
 
@@ -162,34 +216,42 @@ class ServoGuide(Page):
         return self.bench.to_write(self._controller.runner.output.dry)
 
     def _write(self, changes: Changes) -> None:
-        self.saved = self.saved or self._save(changes)
+        if not self.saved:  # A second w may have been pressed before the first was done.
+            self.saved = self._save(changes)
 
-    def _written(self, _: None) -> None:
+    def _quit_once_written(self, _: None) -> None:
         self._controller.runner.end()
 
     # The plugs
 
     def _check_plug(self, key: str) -> None:
-        servos, other = self.bench.robot.servos, "012h".find(key)
-        if key == "enter" or other == self._index:
+        """Take the answer to which servo is wiggling."""
+        servo_keys = servo_steps.SERVO_KEYS[: len(self.bench.robot.servos)]
+        if key in ("enter", servo_keys[self._index]):
             self._enter(Stage.PLUGS, self._index + 1)
         elif key == "n":
             self._notice = Notice(self._why_nothing_moves(), WARNING)
-        elif key == "b" and self._index:
+        elif key == "b" and self._index > 0:
             self._enter(Stage.PLUGS, self._index - 1)
-        elif key == "b" and len(self.bench.unclipped) == 3:
+        elif key == "b" and self._all_links_off:
             self._enter(Stage.HORNS)
-        elif 0 <= other < len(servos):
-            fault = f"{servos[other].name} is on {servos[self._index].name}'s pin."
-            if isinstance(self._controller.runner.output, CustomOutput):
-                raise DeskbotError(f"{fault} Swap their plugs, or their order in your function.")
-            cure = "Press y to swap their pins in the robot file. Or press x, and swap the plugs."
-            self._question = _Question(f"{fault} {cure}", partial(self._swap, other))
+        elif key in servo_keys:
+            self._offer_swap(servo_keys.index(key))
         else:
             self._notice = UNUSED_KEY
 
+    def _offer_swap(self, other: int) -> None:
+        """Say that the `other` servo wiggled in place of this one, and how to mend that."""
+        servos = self.bench.robot.servos
+        fault = f"{servos[other].name} is on {servos[self._index].name}'s pin."
+        if isinstance(self._controller.runner.output, CustomOutput):
+            raise DeskbotError(f"{fault} Swap their plugs, or their order in your function.")
+        cure = "Press y to swap their pins in the robot file. Or press x, and swap the plugs."
+        self._question = _Question(f"{fault} {cure}", partial(self._swap, other))
+
     def _why_nothing_moves(self) -> str:
-        output, servos = self._controller.runner.output, self.bench.robot.servos
+        output = self._controller.runner.output
+        servos = self.bench.robot.servos
         if output.dry:
             return (
                 "This is a dry run, so no servo moves. Press Enter to go on, "
@@ -210,7 +272,9 @@ class ServoGuide(Page):
         )
 
     def _swap(self, other: int) -> None:
-        plugs, index = self.bench.plugs, self._index
+        """Swap two servos' pins, and check again from the earlier of them."""
+        plugs = self.bench.plugs
+        index = self._index
         plugs[index], plugs[other] = plugs[other], plugs[index]
         self._enter(Stage.PLUGS, min(index, other))
 
@@ -222,74 +286,92 @@ class ServoGuide(Page):
 
     @property
     def _width(self) -> int:
+        """The pulse that this step's servo has now, in µs."""
         return self._controller.widths[self._plug]
 
     @property
-    def _at_end(self) -> bool:
+    def _seeks_end(self) -> bool:
+        """Whether this step is for a safe end, since the servo has all its marks."""
         return len(self.bench.found[self._index]) >= MARKS
 
     @property
-    def _keeping(self) -> bool:
+    def _keeps_end(self) -> bool:
         """Whether Enter keeps the present end, since the user has not moved the servo."""
         start = self.bench.starting_width(self._index)
-        return self._at_end and (not self._jogged or self._controller.targets[self._plug] == start)
+        is_at_start = self._controller.targets[self._plug] == start
+        return self._seeks_end and (is_at_start or not self._jogged)
 
-    def _jog(self, key: str) -> None:
-        bench, index = self.bench, self._index
-        servo = bench.servo(index)
-        if rise := (_HEAD_KEYS if servo.name == "head" else _LEG_KEYS).get(key):
-            self._jogged = True
-            target, change = (
-                self._controller.targets[self._plug],
-                rise * rising(servo) * servo.sense,
-            )
-            start = target if abs(target - self._width) <= _BACKLOG else self._width
-            if abs(start + change - self._width) <= _BACKLOG:
-                self._move(start + change)
-        elif (key == "k" and self._at_end) or (key == "enter" and self._keeping):
+    def _act_while_jogging(self, key: str) -> None:
+        bench = self.bench
+        index = self._index
+        arrows = _HEAD_KEYS if bench.servo(index).name == "head" else _LEG_KEYS
+        if key in arrows:
+            self._jog(arrows[key])
+        elif (key == "k" and self._seeks_end) or (key == "enter" and self._keeps_end):
             self._record(bench.present_end(index))
         elif key == "enter":
             if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servo is still moving. Wait for it, or stop it with Space.")
             self._record(self._width)
-        elif key == "r" and len(bench.found[index]) < 2:
+        elif key == "r" and len(bench.found[index]) < 2:  # Two marks settle which way it turns.
             bench.backward[index] = not bench.backward[index]
             self._notice = Notice("The arrow keys now turn this servo the other way.", WARNING)
-            if bench.found[index]:
+            if bench.found[index]:  # The second mark is now expected on the other side.
                 self._enter(Stage.JOGGING, index)
         elif key == "b":
-            self._back(index)
+            self._go_back(index)
         elif key == "s":
-            bench.found[index], bench.backward[index] = [], False
+            bench.found[index] = []
+            bench.backward[index] = False
             self._enter(Stage.JOGGING, index + 1)
         else:
             self._notice = UNUSED_KEY
 
+    def _jog(self, rise: int) -> None:
+        """Move the servo by an arrow's step in µs, unless it is too far behind the keys already."""
+        self._jogged = True
+        servo = self.bench.servo(self._index)
+        change = rise * rising(servo) * servo.sense
+        target = self._controller.targets[self._plug]
+        # A servo that is still far from its target steps from where it is instead.
+        start = target if abs(target - self._width) <= _BACKLOG else self._width
+        if abs(start + change - self._width) <= _BACKLOG:
+            self._move(start + change)
+
     def _record(self, width: int) -> None:
-        index, found = self._index, self.bench.found[self._index]
-        servo = self.bench.servo(index, width)
+        """Keep this pulse as the step's result, and begin the next step."""
+        index = self._index
+        found = self.bench.found[index]
+        servo = self.bench.servo(index, width)  # This raises first, if the pulse makes no sense.
         found.append(width)
-        self._enter(Stage.JOGGING, index + (len(found) == STEPS))
+        is_finished = len(found) == STEPS
+        self._enter(Stage.JOGGING, index + 1 if is_finished else index)
         if len(found) == 2 and is_reversed(self.bench.robot.servos[index], servo):
             self._notice = Notice(
                 f"{servo.name} is reversed. Its new table corrects that.", WARNING
             )
 
-    def _back(self, index: int) -> None:
+    def _go_back(self, index: int) -> None:
         """Undo the last step of this servo, or if it has none, of the one before."""
         found = self.bench.found
-        if not (index or found[0]):
-            self._enter(Stage.PLUGS, len(found) - 1)
-            return
-        index = index if index < len(found) and found[index] else index - 1
-        del found[index][-1:]
+        has_steps = index < len(found) and len(found[index]) > 0
+        if not has_steps:
+            if index == 0:
+                self._enter(Stage.PLUGS, len(found) - 1)
+                return
+            index -= 1
+        if found[index]:  # A servo that was skipped has nothing to undo.
+            found[index].pop()
         self._enter(Stage.JOGGING, index)
 
     def _move(self, width: int) -> None:
-        """Go there, or ask first if that could do harm."""
-        bench, index, width = self.bench, self._index, _sendable(width)
-        name, end = bench.robot.servos[index].name, bench.end_passed(index, width)
-        outward = end * (width - self._width) > 0
+        """Send this step's servo to a pulse in µs, or ask first if that could do harm."""
+        bench = self.bench
+        index = self._index
+        width = _sendable(width)
+        name = bench.robot.servos[index].name
+        end = bench.end_passed(index, width)
+        goes_further_out = end * (width - self._width) > 0
 
         def unclip() -> None:
             bench.unclipped.add(index)
@@ -302,7 +384,7 @@ class ServoGuide(Page):
         if bench.could_bind(index, self._width, width):
             words = f"The links could jam. Support the platform, unclip {name}'s link, and press y."
             self._question = _Question(words, unclip)
-        elif outward and end != self._allowed_end:
+        elif goes_further_out and end != self._allowed_end:
             words = (
                 f"The next step is beyond {name}'s current safe range, and could stall it. "
                 "To go there, confirm with y."
@@ -315,4 +397,5 @@ class ServoGuide(Page):
 
 
 def _sendable(width: int) -> int:
-    return max(SHORTEST, min(LONGEST, width))
+    """The nearest pulse that an output accepts."""
+    return clamp(width, SHORTEST, LONGEST)
