@@ -39,7 +39,7 @@ class Curve:
     def __init__(self, space: Space, nodes: Iterator[Node], loop: bool) -> None:
         self._turn = space.turn
         self.first = next(nodes)
-        self._nodes = array("i", _stored(self.first.values) * 2)  # four values each
+        self._nodes = array("i", _stored(self.first.position) * 2)  # four values each
         # From each node to the next:
         self._gaps = array("f", [PERIOD])
         self._speeds = array("f", [0])
@@ -53,19 +53,19 @@ class Curve:
         first_velocity = velocity
         for node in nodes:
             gap = node.time - last.time
-            onward = [change / gap for change in map(sub, node.values, last.values)]
+            onward = [change / gap for change in map(sub, node.position, last.position)]
             if last is self.first:
                 first_velocity = onward
-            self._add_cell(last, velocity, onward, gap, node.values)
+            self._add_cell(last, velocity, onward, gap, node.position)
             last = node
             velocity = onward
         self.last = last
-        ends_meet = self._turn(self.first.values, last.values) < _CLOSED
+        ends_meet = self._turn(self.first.position, last.position) < _CLOSED
         self.closed = loop and last is not self.first and ends_meet
         if self.closed:
             self._join_ends(self._turn(velocity, first_velocity))
         else:
-            self._add_cell(last, velocity, _STILL, PERIOD, last.values)
+            self._add_cell(last, velocity, _STILL, PERIOD, last.position)
 
     def __len__(self) -> int:
         return len(self._accelerations)
@@ -76,7 +76,7 @@ class Curve:
         seconds = (self._gaps[index] + self._gaps[index + 1]) / 2
         return Cell(seconds, speed, self._accelerations[index] + 1e-9)
 
-    def values(self, index: int, seconds: float) -> list[float]:
+    def position(self, index: int, seconds: float) -> list[float]:
         """The curve's values so many seconds into a cell."""
         early = self._gaps[index]
         late = self._gaps[index + 1]
@@ -96,7 +96,7 @@ class Curve:
         velocity: Sequence[float],
         onward: Sequence[float],
         gap: float,
-        next_values: Sequence[float],
+        next_position: Sequence[float],
     ) -> None:
         """Add the cell in which `velocity` turns into `onward`, and the way on to the next node."""
         if len(self.lines) == _MOST_NODES:
@@ -106,7 +106,7 @@ class Curve:
         self._accelerations.append(self._turn(velocity, onward) / min(self._gaps[-1], gap))
         self._gaps.append(gap)
         self._speeds.append(self._turn(_STILL, onward))
-        self._nodes.extend(_stored(next_values))
+        self._nodes.extend(_stored(next_position))
 
     def _join_ends(self, change_of_speed: float) -> None:
         """Make the last node the first, so that the last gap also leads into the first cell."""

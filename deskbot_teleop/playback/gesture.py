@@ -58,33 +58,33 @@ class Gesture:
             yield Keyframe(line, time, (rotate * size, tilt * size, cant * size, height))
 
     def _store(self, keyframes: Iterable[Keyframe]) -> None:
-        for line, time, figures in keyframes:
+        for line, time, values in keyframes:
             self._check()
-            self._rows.extend((line, time, *figures))
+            self._rows.extend((line, time, *values))
 
     def _stored(self) -> Iterator[Keyframe]:
         for start in range(0, len(self._rows), _ROW):
             self._check()
-            line, time, *figures = self._rows[start : start + _ROW]
-            yield Keyframe(int(line), time, tuple(figures))
+            line, time, *values = self._rows[start : start + _ROW]
+            yield Keyframe(int(line), time, tuple(values))
 
     def _never_turns(self) -> bool:
         """Whether the head is never turned on its platform, which marks a plate's recording."""
-        poses = (Pose.from_angles(*keyframe.figures) for keyframe in self._stored())
+        poses = (Pose.from_angles(*keyframe.values) for keyframe in self._stored())
         return all(pose.lean < 90 and abs(point_of(pose)[-1]) < _NO_TURN for pose in poses)
 
     def _offsets_of_file(self) -> Iterator[Keyframe]:
         widest = widest_turn(self._robot)
         offsets: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
         last = None
-        for line, time, figures in self._stored():
+        for line, time, values in self._stored():
             if self._is_plates_own:
                 # A recording names the plate's pose as a head's, in which leaning adds a rotate.
-                figures = 0, *self._robot.figures(Pose.from_angles(*figures)).values()
+                values = 0, *self._robot.figures(Pose.from_angles(*values)).values()
             if last:
-                changes = _changes(last, figures, widest)
+                changes = _changes(last, values, widest)
                 offsets = tuple(sum(pair) for pair in zip(offsets, changes, strict=True))
-            last = figures
+            last = values
             yield Keyframe(line, time, offsets)
 
 

@@ -37,7 +37,7 @@ _TRACKER_ANGLES = {
 class Keyframe(NamedTuple):
     line: int
     time: float
-    figures: tuple[float, ...]  # rotate, tilt, cant and height
+    values: tuple[float, ...]  # rotate, tilt, cant and height
 
 
 class MotionFile:
@@ -49,7 +49,7 @@ class MotionFile:
         self._time = next((name for name in _TIMES if name in table.names), "time")
         self._motions = [motion for motion in MOTIONS if motion in table.names]
         self._columns = [self._time, *self._motions]
-        self._figures = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
+        self._coordinates = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
         self.remarks: list[str] = []
         self._wrapped = False
         self._jumps: dict[int, str] = {}  # only the latest, by its line
@@ -70,12 +70,12 @@ class MotionFile:
                 change = f"from {last.time:g} to {row.time:g}"
                 raise table.fault(line, f"time {problem}, {change}. Give each row a later one.")
             if last:
-                if dist(last.figures, row.figures) >= _HALF_A_TURN:  # Few rows need a closer look.
+                if dist(last.values, row.values) >= _HALF_A_TURN:  # Few rows need a closer look.
                     self._notice_jump(last, row)
                 long_gaps_lead += 1 if row.time - last.time >= _SUSPECT_GAP else -1
                 recorded = recorded and isclose(row.time - last.time, PERIOD, abs_tol=1e-6)
             if largest <= _SUSPECT_ANGLE:
-                largest = max(largest, *map(abs, row.figures[:3]))
+                largest = max(largest, *map(abs, row.values[:3]))
             count, full_rows = count + 1, full_rows + (len(cells) >= len(table.names))
             yield row
             first, last = first or row, row
@@ -101,7 +101,7 @@ class MotionFile:
             raise self._table.fault(line, self._jumps[line])
 
     def _notice_jump(self, last: Keyframe, row: Keyframe) -> None:
-        for motion, before, after in zip(MOTIONS[:3], last.figures, row.figures, strict=False):
+        for motion, before, after in zip(MOTIONS[:3], last.values, row.values, strict=False):
             turn = abs(remainder(after - before, 360))
             may_be_meant = motion == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)
             if turn >= _HALF_A_TURN and not may_be_meant:
@@ -148,11 +148,11 @@ class MotionFile:
         table = self._table
         if plain_values := table.plain_numbers(cells, self._columns):
             seconds = plain_values[0] * _TIMES[self._time]
-            self._figures.update(zip(self._motions, plain_values[1:], strict=True))
+            self._coordinates.update(zip(self._motions, plain_values[1:], strict=True))
         else:
-            self._figures.update(self._given_in(line, cells))
+            self._coordinates.update(self._given_in(line, cells))
             seconds = self._seconds(line, cells)
-        written, *others = self._figures.values()
+        written, *others = self._coordinates.values()
         if (rotate := remainder(written, 360)) != written and not self._wrapped:
             self._wrapped = True
             self.remarks.append(

@@ -41,8 +41,8 @@ class _OffsetSpace:
             by_motion.append([turn / _NUDGE for turn in difference(home, nudged)])
         self._gains = list(zip(*by_motion, strict=True))  # each servo's degrees, for each motion
 
-    def values_of(self, figures: Sequence[float]) -> Sequence[float]:
-        return figures
+    def position_of(self, values: Sequence[float]) -> Sequence[float]:
+        return values
 
     def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
         change = difference(start, end)
@@ -77,7 +77,7 @@ class PacedGesture:
         ]
 
         pace = path_pace(robot, GESTURING)
-        way_back = space.turn(curve.last.values, _NO_OFFSET)
+        way_back = space.turn(curve.last.position, _NO_OFFSET)
         seconds = way_back / pace.speed + pace.speed / pace.acceleration
         self.frames_to_return = ceil((seconds + _SETTLING) / PERIOD)
 
@@ -93,9 +93,9 @@ class PacedGesture:
 
 
 def _doubts_about_reach(robot: Robot, gesture: Gesture) -> list[str]:
-    for line, _, figures in gesture.from_home():
+    for line, _, values in gesture.from_home():
         try:
-            solve_stored_pose(robot, figures)
+            solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
             part = f"Line {line}" if line else f"Part of {gesture.name}"
             return [f"{part} is out of reach even from home: {refusal}. It goes as far as it may."]

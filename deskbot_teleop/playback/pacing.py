@@ -54,7 +54,7 @@ class PacedCurve:
         self._rehearse(lambda done: progress((1 + done) / 2))
 
     def frames(self) -> Iterator[list[float]]:
-        """The values for each frame, from rest to rest. A closed curve goes round and round."""
+        """The curve's position for each frame, from rest to rest. A closed curve goes round and round."""
         self.played = 0.0
         self._winding_down = False
         lap = range(len(self._curve))
@@ -65,20 +65,20 @@ class PacedCurve:
         clock = PERIOD / 2  # when the next frame falls, in seconds from the start of the cell
         for crossing in crossings:
             while clock < crossing.seconds:
-                yield self._values(crossing, clock)
+                yield self._position(crossing, clock)
                 clock += PERIOD
                 self.played += PERIOD
             clock -= crossing.seconds
-        yield self._values(crossing, crossing.seconds)
+        yield self._position(crossing, crossing.seconds)
         self.played = self.seconds
 
     def wind_down(self) -> None:
         """Come to rest along the path, as soon as the servos can."""
         self._winding_down = True
 
-    def _values(self, crossing: _Crossing, seconds: float) -> list[float]:
+    def _position(self, crossing: _Crossing, seconds: float) -> list[float]:
         mean_pace = crossing.pace + crossing.change * seconds / 2
-        return self._curve.values(crossing.number, mean_pace * seconds)
+        return self._curve.position(crossing.number, mean_pace * seconds)
 
     def _plan_braking(self, progress: Callable[[float], None]) -> "array[float]":
         """The highest pace² at the start of each cell, and at the end of the last."""

@@ -18,29 +18,29 @@ class Knot(Protocol):
     @property
     def time(self) -> float: ...
     @property
-    def figures(self) -> tuple[float, ...]: ...
+    def values(self) -> tuple[float, ...]: ...
 
 
-def slopes_at(before: Knot | None, knot: Knot, after: Knot | None) -> list[float]:
+def _slopes_at(before: Knot | None, knot: Knot, after: Knot | None) -> list[float]:
     """How fast each figure changes at a keyframe. At the first and the last, none does."""
     if not (before and after):
         return [0.0] * 4
     early, late = knot.time - before.time, after.time - knot.time
     slopes = []
-    for a, b, c in zip(before.figures, knot.figures, after.figures, strict=True):
+    for a, b, c in zip(before.values, knot.values, after.values, strict=True):
         coming, going = (b - a) / early, (c - b) / late
         most = 3 * min(abs(coming), abs(going)) if coming * going > 0 else 0
         slopes.append(max(-most, min(most, (coming * late + going * early) / (early + late))))
     return slopes
 
 
-def figures_at(start: Knot, end: Knot, slopes: Slopes, s: float) -> tuple[float, ...]:
-    """The figures a share `s` of the way from one keyframe to the next."""
+def _values_at(start: Knot, end: Knot, slopes: Slopes, s: float) -> tuple[float, ...]:
+    """The values a share `s` of the way from one keyframe to the next."""
     seconds = end.time - start.time
     rise, leave, arrive = s * s * (3 - 2 * s), s * (1 - s) ** 2, s * s * (s - 1)
     return tuple(
         a + (b - a) * rise + (out * leave + into * arrive) * seconds
-        for a, b, out, into in zip(start.figures, end.figures, *slopes, strict=True)
+        for a, b, out, into in zip(start.values, end.values, *slopes, strict=True)
     )
 
 
@@ -58,19 +58,19 @@ class Space(Protocol):
 
     top_speed: float  # degrees per second, for each servo
 
-    def values_of(self, figures: Sequence[float]) -> Sequence[float]:
-        """The curve's four values for a keyframe's. Raises UnreachablePose if there are none."""
+    def position_of(self, values: Sequence[float]) -> Sequence[float]:
+        """The curve's position for a keyframe's. Raises UnreachablePose if there are none."""
 
     def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
-        """The degrees that the busiest servo turns, between two sets of the curve's values."""
+        """The degrees that the busiest servo turns, between two positions."""
 
 
 class Node(NamedTuple):
     line: int
     asked: float  # seconds from the start, as written and at the speed asked
     time: float  # the same, but late enough for the servos' top speed
-    figures: tuple[float, ...]
-    values: Sequence[float]  # in the curve's Space
+    values: tuple[float, ...]
+    position: Sequence[float]  # in the curve's Space
 
 
 class RowOutOfReach(DeskbotError):
@@ -91,10 +91,10 @@ def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
     for after in chain(rows, [None]):
         if not end:
             return
-        turn = space.turn(start.values, end.values)
+        turn = space.turn(start.position, end.position)
         if end.time - start.time > _CLOSE_ENOUGH or turn > 2 * _STRIDE:
             shares = _spacing(start, end, turn)
-            slopes = slopes_at(before, start, end), slopes_at(start, end, after)
+            slopes = _slopes_at(before, start, end), _slopes_at(start, end, after)
             try:
                 yield from _in_between(space, start, end, slopes, shares)
             except UnreachablePose as refusal:
@@ -114,14 +114,14 @@ def _checked(
     """A node for each keyframe, put off as far as the servos' top speed needs."""
     last = None
     origin = 0.0  # the first keyframe's time
-    for line, written, figures in keyframes:
+    for line, written, values in keyframes:
         try:
-            values = space.values_of(figures)
+            position = space.position_of(values)
         except UnreachablePose as refusal:
             raise RowOutOfReach(source, line, refusal) from refusal
         if last:
             asked = (written - origin) / speed
-            least = space.turn(last.values, values) / space.top_speed
+            least = space.turn(last.position, position) / space.top_speed
             time = last.time + max(asked - last.asked, least)
         else:
             origin = written
@@ -131,7 +131,7 @@ def _checked(
                 f"{source}, line {line}: this is over 24 hours from the start. "
                 "Give times in seconds, and check the speed."
             )
-        last = Node(line, asked, time, figures, values)
+        last = Node(line, asked, time, values, position)
         yield last
 
 
@@ -158,7 +158,7 @@ def _spacing(start: Node, end: Node, turn: float) -> list[float]:
         count = ceil(max(pieces, seconds / _FARTHEST))
         return [piece / count for piece in range(1, count)]
     # A long, slow stretch needs close nodes only at its ends, where the pace may have to change.
-    count = ceil(max(pieces, 2 * _NEAR_A_ROW, largest_change(start.figures, end.figures)))
+    count = ceil(max(pieces, 2 * _NEAR_A_ROW, largest_change(start.values, end.values)))
     opening = [node * _FARTHEST / seconds for node in range(1, _NEAR_A_ROW + 1)]
     middle = [opening[-1] + (1 - 2 * opening[-1]) * piece / count for piece in range(1, count)]
     closing = [1 - share for share in reversed(opening)]
@@ -171,9 +171,9 @@ def _in_between(
     """Nodes along the spline."""
     node = start
     for share in shares:
-        figures = figures_at(start, end, slopes, share)
-        values = node.values if figures == node.figures else space.values_of(figures)
+        values = _values_at(start, end, slopes, share)
+        position = node.position if values == node.values else space.position_of(values)
         asked = start.asked + share * (end.asked - start.asked)
         time = start.time + share * (end.time - start.time)
-        node = Node(end.line, asked, time, figures, values)
+        node = Node(end.line, asked, time, values, position)
         yield node

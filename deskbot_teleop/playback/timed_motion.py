@@ -32,8 +32,8 @@ class _ServoSpace:
         self._robot = robot
         self.top_speed = path_pace(robot, PLAYING).speed
 
-    def values_of(self, figures: Sequence[float]) -> Sequence[float]:
-        _, angles = solve_stored_pose(self._robot, figures)
+    def position_of(self, values: Sequence[float]) -> Sequence[float]:
+        _, angles = solve_stored_pose(self._robot, values)
         return angles
 
     turn = staticmethod(largest_change)
@@ -47,10 +47,10 @@ class TimedMotion:
         self._paced = PacedCurve(robot, PLAYING, curve, progress)
         self.seconds = self._paced.seconds  # that it takes, or that one lap takes
         self.remarks = self._paced.remarks
-        first_pose, _ = solve_stored_pose(robot, curve.first.figures)
+        first_pose, _ = solve_stored_pose(robot, curve.first.values)
         self._first_corners, _ = robot.mechanism.place(first_pose)
         self._corners = self._first_corners  # of the last frame, from which the next is found
-        self.start = self._setpoint(curve.values(0, 0)).pose
+        self.start = self._setpoint(curve.position(0, 0)).pose
 
     @property
     def played(self) -> float:
