@@ -1,9 +1,16 @@
-"""What `calibrate servos` has found out so far, and which moves could do harm."""
+"""What `calibrate servos` has found out so far, and which moves could do harm.
+
+The owner takes each servo through five steps, and each step finds one pulse. The first three are
+its marks, where the horn is at a known angle (see `marks.py`). The last two are its safe ends:
+first the upper, where the horn is raised or the head turned left, and then the lower.
+
+A *width* is a pulse's length in microseconds, and an `index` is a servo's place in `robot.servos`.
+"""
 
 from dataclasses import replace
-from itertools import zip_longest
 from math import ceil
 
+from ..bounds import clamp
 from ..errors import UnreachablePose
 from ..files.edit import Changes
 from ..robot.calibration import Calibration
@@ -12,40 +19,50 @@ from ..robot.home import nearest_home
 from ..robot.robot import Robot
 from ..robot.save import confirmation_of, settings_of, wiring_of
 from ..robot.servo import Servo, interpolate
-from .marks import mark_angles, mirrored, rising, well_inside, with_ends, with_marks
+from .marks import mark_angles, middle_mark, mirrored, rising, well_inside, with_ends, with_marks
 
-MARKS, STEPS = 3, 5  # a servo's steps are its marks, and then its upper and its lower end
+MARKS = 3
+STEPS = MARKS + 2  # The two ends follow the marks.
+
+_CHECK_EVERY = 50  # microseconds along a leg's way, when looking for a bind
 
 
 class Bench:
-    """It starts from `robot`, and reports what differs from `stored`, which is the robot file's.
+    """The findings so far, which the guide fills in as the owner answers.
 
-    Each list has an entry for each servo.
+    It starts from `robot`, and reports what differs from `stored`, which is the robot file's.
     """
 
     def __init__(self, robot: Robot, stored: Robot) -> None:
-        self.robot, self.stored = robot, stored
+        self.robot = robot
+        self.stored = stored
+        # Each of these three lists has an entry for each servo.
         self.found: list[list[int]] = [[] for _ in robot.servos]  # a pulse for each step done
         self.plugs = list(range(len(robot.servos)))  # whose pin in the robot file it is really on
-        self.backward = [False] * len(robot.servos)  # seen to turn against its table
+        self.backward = [False] * len(robot.servos)  # whether it turned against its table
         self.unclipped: set[int] = set()  # legs whose link is off
         self._home = nearest_home(robot)
         self._mechanism = replace(robot, calibration=Calibration()).mechanism
 
     @property
     def changes(self) -> Changes:
-        """For the robot file. A fit made with the old tables or wiring no longer holds."""
+        """What to change in the robot file. New tables or wiring also remove its calibration."""
         changes: Changes = {}
-        stale = False
+        fit_is_stale = False
         for index, old in enumerate(self.stored.servos):
-            if self.plugs[index] != index:
-                changes |= wiring_of(old.name, self.robot.servos[self.plugs[index]].wire)
-                stale = True
-            if len(self.found[index]) == STEPS and (new := self.servo(index)) != old:
+            plug = self.plugs[index]
+            if plug != index:
+                changes |= wiring_of(old.name, self.robot.servos[plug].wire)
+                fit_is_stale = True
+            if not self._is_done(index):
+                continue
+            new = self.servo(index)
+            if new != old:
                 changes |= settings_of(new)
-                stale |= new.table != old.table
-        if stale and self.stored.calibration != Calibration():
-            return {**changes, "calibration": None}
+            if new.table != old.table:
+                fit_is_stale = True
+        if fit_is_stale and self.stored.calibration != Calibration():
+            changes["calibration"] = None
         return changes
 
     def to_write(self, dry: bool) -> Changes:
@@ -62,20 +79,30 @@ class Bench:
         return changes
 
     def servo(self, index: int, *more: int) -> Servo:
-        """The best guess at a servo. Raises DeskbotError if `more` pulses make no sense."""
-        old, found = self.robot.servos[index], [*self.found[index], *more]
-        marks, ends = found[:MARKS], found[MARKS:][:: rising(old)]
+        """The best guess at a servo, as if `more` pulses had been found for its next steps.
+
+        Raises DeskbotError if those make no sense.
+        """
+        old = self.robot.servos[index]
+        found = [*self.found[index], *more]
+        marks = found[:MARKS]
         expected = [well_inside(old, interpolate(old.table, angle)) for angle in mark_angles(old)]
-        if marks == expected[: len(marks)] and not self.backward[index]:
-            # The table was right, so it stays exactly as it is, and so does an end that was kept.
-            servo, unchanged = old, old.safe_widths()[:: -old.sense]
+        table_was_right = marks == expected[: len(marks)] and not self.backward[index]
+        if table_was_right:
+            servo = old
         else:
             servo = with_marks(mirrored(old) if self.backward[index] else old, marks)
-            unchanged = ()
         if len(found) < STEPS:
             return servo
-        high, low = (None if end == was else end for end, was in zip_longest(ends, unchanged))
-        return with_ends(servo, high, low)
+
+        upper, lower = found[MARKS:]
+        high, low = _in_order(upper, lower, rising(old))
+        if not table_was_right:
+            return with_ends(servo, high, low)
+        # An end that was kept stays exactly as it is, rather than being rounded again.
+        shortest, longest = old.safe_widths()
+        old_high, old_low = _in_order(longest, shortest, old.sense)
+        return with_ends(servo, None if high == old_high else high, None if low == old_low else low)
 
     def present_end(self, index: int) -> int:
         """The robot file's safe pulse on the side that the next step asks about.
@@ -83,36 +110,54 @@ class Bench:
         New marks change its angle, but it is the pulse that is known to be safe.
         """
         old = self.robot.servos[index]
-        upper_first = old.safe_widths()[:: -rising(old) * self.servo(index).sense]
-        return upper_first[len(self.found[index]) - MARKS]
+        shortest, longest = old.safe_widths()
+        ends = _in_order(longest, shortest, rising(old) * self.servo(index).sense)
+        return ends[len(self.found[index]) - MARKS]
 
     def home_width(self, index: int) -> int:
+        """The pulse for the home pose, kept among the pulses that are known to be safe."""
         servo = self.servo(index)
-        width = interpolate(servo.table, max(servo.low, min(servo.high, self._home[index])))
-        shortest, longest = self._known(index).safe_widths()
-        return max(shortest, min(longest, round(width)))
+        angle = clamp(self._home[index], servo.low, servo.high)
+        width = round(interpolate(servo.table, angle))
+        trusted = servo if self._is_done(index) else self.robot.servos[index]
+        shortest, longest = trusted.safe_widths()
+        return clamp(width, shortest, longest)
 
     def middle_width(self, index: int) -> int:
-        """For the angle at which its horn is fitted."""
-        return self._width_at(index, mark_angles(self.robot.servos[index])[0])
+        """The pulse for the angle at which the horn is fitted."""
+        return self._width_at(index, middle_mark(self.robot.servos[index]))
 
     def starting_width(self, index: int) -> int:
-        """Where the next step begins: at the mark that is expected, or at one found, for an end."""
-        old, found = self.robot.servos[index], self.found[index]
-        if len(found) < MARKS:
-            return self._width_at(index, mark_angles(old)[len(found)])
-        return well_inside(old, found[1:MARKS][:: rising(old)][len(found) - MARKS])
+        """The pulse at which the next step begins.
+
+        A mark begins where it is expected. An end begins at the mark that was found on its side.
+        """
+        old = self.robot.servos[index]
+        found = self.found[index]
+        step = len(found)
+        if step < MARKS:
+            return self._width_at(index, mark_angles(old)[step])
+        _, high_mark, low_mark = found[:MARKS]
+        starts = _in_order(high_mark, low_mark, rising(old))
+        return well_inside(old, starts[step - MARKS])
 
     def end_passed(self, index: int, width: int) -> int:
         """-1 or 1 for a pulse beyond the present shortest or longest safe one, and otherwise 0."""
         shortest, longest = self.robot.servos[index].safe_widths()
-        return (width > longest) - (width < shortest)
+        if shortest <= width <= longest:
+            return 0
+        return 1 if width > longest else -1
 
     def could_bind(self, index: int, start: int, end: int) -> bool:
-        """Whether this leg's way between two pulses could strain an assembled linkage."""
-        if index >= len(self._mechanism.legs) or index in self.unclipped:
+        """Whether this leg's way between two pulses could strain an assembled linkage.
+
+        The other legs are taken to be at home.
+        """
+        is_leg = index < len(self._mechanism.legs)
+        if not is_leg or index in self.unclipped:
             return False
-        servo, count = self.servo(index), ceil(abs(end - start) / 50)
+        servo = self.servo(index)
+        count = ceil(abs(end - start) / _CHECK_EVERY)
         for step in range(count, 0, -1):
             angles = [*self._home, 0]
             angles[index] = servo.angle_for(start + (end - start) * step / count)
@@ -122,8 +167,15 @@ class Bench:
                 return True
         return False
 
-    def _known(self, index: int) -> Servo:
-        return self.servo(index) if len(self.found[index]) == STEPS else self.robot.servos[index]
+    def _is_done(self, index: int) -> bool:
+        return len(self.found[index]) == STEPS
 
     def _width_at(self, index: int, angle: float) -> int:
-        return well_inside(self.robot.servos[index], interpolate(self.servo(index).table, angle))
+        """The best guess at the pulse for an angle, kept well inside the present safe ends."""
+        width = interpolate(self.servo(index).table, angle)
+        return well_inside(self.robot.servos[index], width)
+
+
+def _in_order(first: int, second: int, direction: int) -> tuple[int, int]:
+    """The two pulses as given if `direction` is 1, and swapped if it is -1."""
+    return (first, second) if direction > 0 else (second, first)

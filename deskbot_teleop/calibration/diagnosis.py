@@ -8,27 +8,28 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
-from .model import Model
-from .readings import COLUMNS, Reading
+from .model import Array, Model
+from .readings import ELEVATION_COLUMNS, Reading
 
 FEWEST = 8  # readings, at different poses
 
-_SAME_POSE = 2.0  # degrees, on every servo
+_SAME_POSE = 2.0  # Readings within this many degrees on every servo are at one pose.
 _LEAST_TRAVEL = 10.0  # degrees, for each servo
-_SAMPLE = 200  # readings
-_CLEAR = 5.0  # degrees of lean, whose sign most build errors would not change
+_SAMPLE = 200  # This many readings are enough to judge the signs by.
+_CLEAR_LEAN = 5.0  # Most errors in a build would not change the sign of this many degrees.
+_FEWEST_EACH_WAY = 3  # readings
+_LARGEST_ZERO = 22  # degrees, which is more than a tooth of the coarsest spline
 
 
 def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
+    """Raise DeskbotError unless the readings are at enough poses, and move every servo."""
     cure = f"Take the readings with {command('calibrate measure readings.csv')}."
     if len(readings) < FEWEST:
         raise DeskbotError(
             f"too few readings: {len(readings)} usable, and a fit needs {FEWEST}. {cure}"
         )
-    angles = np.array([robot.angles_for(r.pulses) for r in readings])
-    poses, rest = 0, angles
-    while len(rest) and poses < FEWEST:
-        poses, rest = poses + 1, rest[np.abs(rest - rest[0]).max(axis=1) > _SAME_POSE]
+    angles = np.array([robot.angles_for(reading.pulses) for reading in readings])
+    poses = _count_poses(angles)
     if poses < FEWEST:
         where = "all at one pose" if poses == 1 else f"at only {poses} different poses"
         raise DeskbotError(f"the readings are {where}, and a fit needs {FEWEST}. {cure}")
@@ -37,27 +38,47 @@ def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
             raise DeskbotError(f"{servo.name} hardly moves in these readings. {cure}")
 
 
+def _count_poses(angles: Array) -> int:
+    """Count the different poses among rows of servo angles, as far as `FEWEST`."""
+    count = 0
+    uncounted = angles
+    while len(uncounted) and count < FEWEST:
+        count += 1
+        from_first = np.abs(uncounted - uncounted[0]).max(axis=1)
+        uncounted = uncounted[from_first > _SAME_POSE]
+    return count
+
+
 def check_signs(robot: Robot, readings: Sequence[Reading]) -> None:
-    """Refuse a column whose values are all one way, at poses that lean both ways."""
-    sample = readings[:: 1 + len(readings) // _SAMPLE]
+    """Refuse a column whose values all have one sign, at poses that lean both ways."""
+    stride = 1 + len(readings) // _SAMPLE
+    sample = readings[::stride]
     expected = Model(robot, [reading.pulses for reading in sample]).predict(Calibration())
     measured = np.array([reading.elevations for reading in sample])
-    both_ways = np.minimum((expected > _CLEAR).sum(axis=0), (expected < -_CLEAR).sum(axis=0)) >= 3
-    one_way = (measured >= 0).all(axis=0) | (measured <= 0).all(axis=0)
-    if (unsigned := both_ways & one_way).any():
-        columns = " and ".join(np.array(COLUMNS[-2:])[unsigned])
+
+    # Each of these has one entry for the eye's column, and one for the ear's.
+    leaning_up = (expected > _CLEAR_LEAN).sum(axis=0)
+    leaning_down = (expected < -_CLEAR_LEAN).sum(axis=0)
+    leans_both_ways = np.minimum(leaning_up, leaning_down) >= _FEWEST_EACH_WAY
+    has_one_sign = (measured >= 0).all(axis=0) | (measured <= 0).all(axis=0)
+    is_unsigned = leans_both_ways & has_one_sign
+    if is_unsigned.any():
+        columns = " and ".join(np.array(ELEVATION_COLUMNS)[is_unsigned])
         raise DeskbotError(
             f"the readings in {columns} have no signs. Many gauges show none: put a minus where "
             "the front, or the robot's left, was the lower end."
         )
 
 
-def too_large(robot: Robot, calibration: Calibration) -> str | None:
-    """The first correction, in words, that no careful builder could need."""
-    size, subjects = robot.geometry, [servo.name for servo in robot.servos] + ["the gauge"]
+def oversized_correction(robot: Robot, calibration: Calibration) -> str | None:
+    """The first correction, in words, that no careful builder could need, or None."""
+    size = robot.geometry
+    # A plate has no fourth servo, and its fourth zero is how crookedly the gauge was laid.
+    subjects = [servo.name for servo in robot.servos] + ["the gauge"]
+    travel_errors = [100 * (gain - 1) for gain in calibration.gain]
     for what, amounts, most, unit in (
-        ("{} is turned by", calibration.zero, 22, "°"),  # a tooth of the coarsest spline, and more
-        ("{}'s travel is out by", [100 * (gain - 1) for gain in calibration.gain], 25, "%"),
+        ("{} is turned by", calibration.zero, _LARGEST_ZERO, "°"),
+        ("{}'s travel is out by", travel_errors, 25, "%"),
         ("{}'s horn is out by", calibration.horn, 0.15 * size.horn, " mm"),
         ("{}'s link is out by", calibration.link, 0.15 * size.link, " mm"),
         ("{}'s base radius is out by", calibration.base_radius, 0.15 * size.link, " mm"),

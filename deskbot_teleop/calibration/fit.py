@@ -1,4 +1,26 @@
-"""From readings to a calibration that can be believed, or to the reason why there is none."""
+"""From readings to a calibration that can be believed, or to the reason why there is none.
+
+A reading has each servo's pulse, and the two angles that a gauge then showed on the head: along
+the eye and along the ear. `Model` predicts those angles from the errors in the build, such as a
+horn that sits 3° high. The fit looks for the errors that make the predictions match.
+
+Twenty readings cannot pin down some twenty errors, since several have nearly the same effect. So
+the fit also prefers small errors to large ones. It minimises
+
+    Σ (a reading's miss / the gauge's noise)² + Σ (an error in the build / its typical size)²
+
+The steps are:
+
+1. Refuse readings that are too few or too alike, or that lack their signs (`diagnosis`).
+2. Leave out the rows that were mistyped (`_sift`), and fit the rest. There are two kinds of gauge,
+   so both are tried, and the likelier is kept.
+3. Score the fit by cross-validation: each row is predicted by a fit that never saw its pose.
+4. Keep the backlash only if the score is clearly better with it than without.
+5. Refuse a fit that leaves much error, or that needs corrections too large for a builder's slips.
+
+Swapped plugs, columns or signs can pass for errors in the build. So whenever a fit fails or looks
+suspect, `mix_ups` looks for such a mistake, which is a more useful thing to tell the owner.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,66 +32,92 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
-from .diagnosis import check_enough, check_signs, too_large
-from .mix_ups import mix_up_in
+from .diagnosis import check_enough, check_signs, oversized_correction
+from .mix_ups import find_mix_up
 from .model import BUILD_PARAMETERS, PARAMETERS, Array
 from .problem import Problem, Solution, rms
-from .readings import Reading
+from .readings import ELEVATION_COLUMNS, Reading
 
-_USELESS = 2.5  # degrees left over, at which the readings are not of a robot like this
-_SUSPECT_ERROR, _SUSPECT_ZERO = 0.8, 12  # degrees, past which a mix-up might explain more
-_PLAIN_TO_SEE = 70  # degrees by which no horn could be out unnoticed
-_LEAST_SLIP, _SLIP_IN_MEDIANS = 1.5, 8  # a mistyped value is further out than both
-_BACKLASH_HELPS = 0.92  # backlash is kept only if it leaves at most this share of the error
+_USELESS = 2.5  # degrees of error left over, at which the readings are not of a robot like this
+_MOST_LEFT_OUT = 0.25  # as a share of the readings
+_BACKLASH_HELPS = 0.92  # Backlash is kept only if it leaves at most this share of the error.
+
+# Past either of these, a mix-up might explain the readings better than the fit does.
+_SUSPECT_ERROR = 0.8  # degrees left over
+_SUSPECT_ZERO = 12  # degrees by which a horn is turned
+_PLAIN_TO_SEE = 70  # No horn could be out by this many degrees unnoticed.
+
+# While mistyped rows are still among the others, misses beyond these count for little.
+_ROUGH_TOLERANCE = 2.0  # degrees
+_ROBUST_TOLERANCE = 0.7  # degrees
+_TRUSTED_SHARE = 0.7  # This share of the rows, those that fit best, is never doubted.
+
+# A value counts as mistyped if it misses by more than both of these.
+_LEAST_SLIP = 1.5  # degrees
+_SLIP_IN_MEDIANS = 8  # times the median miss
 
 
 class Fit(NamedTuple):
-    """The errors are degrees along the eye and the ear, one row for each reading that was used."""
+    """A calibration, and how well it does.
+
+    The three arrays are errors in degrees along the eye and the ear, with a row for each reading
+    that was used.
+    """
 
     calibration: Calibration
-    uncalibrated: Array
+    uncalibrated: Array  # with no calibration
     present: Array  # with the calibration that the robot already has
-    after: Array  # cross-validated: each row is predicted by a fit that never saw its pose
-    left_out: list[tuple[Reading, str]]  # and why
-    backlash: tuple[float, ...] | None  # as estimated, whether or not the calibration keeps it
-    in_plane: bool  # the kind of gauge
+    after: Array  # with the new calibration, cross-validated
+    left_out: list[tuple[Reading, str]]  # each with the reason
+    backlash: tuple[float, ...] | None  # degrees as estimated, even if the calibration drops it
+    in_plane: bool  # the kind of gauge, as in `Model.predict`
 
 
 def fit(
     robot: Robot, readings: Sequence[Reading], working: Callable[[], None] = lambda: None
 ) -> Fit:
-    """Raises DeskbotError if the readings cannot tell how the robot is built."""
+    """Find the calibration that best explains the readings.
+
+    A fit takes seconds, so `working` is called again and again meanwhile. Raises DeskbotError if
+    the readings cannot tell how the robot is built.
+    """
     check_enough(robot, readings)
     check_signs(robot, readings)
+    look_for_mix_up = partial(find_mix_up, robot, readings, working)
     try:
-        result = _fit(robot, readings, working)
+        result = _fit_sound_rows(robot, readings, working)
     except DeskbotError as fault:
-        raise DeskbotError(mix_up_in(robot, readings, working) or fault) from fault
-    _check_size(robot, result.calibration, partial(mix_up_in, robot, readings, working))
-    turned = max(map(abs, result.calibration.zero))
-    suspect = rms(result.after) > _SUSPECT_ERROR or turned > _SUSPECT_ZERO
-    if suspect and (words := mix_up_in(robot, readings, working)):
-        raise DeskbotError(words)
+        raise DeskbotError(look_for_mix_up() or fault) from fault
+    _check_size(robot, result.calibration, look_for_mix_up)
+    if rms(result.after) > _SUSPECT_ERROR or _largest_zero(result.calibration) > _SUSPECT_ZERO:
+        mix_up = look_for_mix_up()
+        if mix_up:
+            raise DeskbotError(mix_up)
     return result
 
 
-def _fit(robot: Robot, readings: Sequence[Reading], working: Callable[[], None]) -> Fit:
+def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable[[], None]) -> Fit:
+    """Sift, fit and score the readings. Raises DeskbotError if they do not suit the model."""
     problem = Problem(robot, readings, working)
+    # Backlash shows only in readings that say from which side each servo came.
     has_approach = any(reading.approach for reading in readings)
     best, left_out = _sift(problem, PARAMETERS if has_approach else BUILD_PARAMETERS)
+    if len(left_out) > _MOST_LEFT_OUT * len(readings):
+        raise _bad_fit(f"{len(left_out)} of the {len(readings)} readings disagree with the rest")
     rows = [row for row in range(len(readings)) if row not in left_out]
-    if len(left_out) > len(readings) / 4:
-        raise _unlike(f"{len(left_out)} of the {len(readings)} readings disagree with the rest")
     check_enough(robot, [readings[row] for row in rows])
-    after, backlash = problem.cross_validate(rows, best), None
+
+    after = problem.cross_validate(rows, best)
+    backlash = None
     if has_approach:
         backlash = _rounded(robot, problem.model.calibration(best.parameters)).play
-        rigid = problem.solve(rows, best.parameters[:BUILD_PARAMETERS], best.in_plane)
-        without = problem.cross_validate(rows, rigid)
-        if rms(after) > _BACKLASH_HELPS * rms(without):
-            best, after = rigid, without
+        without_backlash = problem.solve(rows, best.parameters[:BUILD_PARAMETERS], best.in_plane)
+        errors_without = problem.cross_validate(rows, without_backlash)
+        if rms(after) > _BACKLASH_HELPS * rms(errors_without):
+            best = without_backlash
+            after = errors_without
     if rms(after) > _USELESS:
-        raise _unlike(f"the fit leaves {rms(after):.1f}° of error")
+        raise _bad_fit(f"the fit leaves {rms(after):.1f}° of error")
     return Fit(
         calibration=_rounded(robot, problem.model.calibration(best.parameters)),
         uncalibrated=problem.errors(Calibration(), rows, best.in_plane),
@@ -81,64 +129,95 @@ def _fit(robot: Robot, readings: Sequence[Reading], working: Callable[[], None])
     )
 
 
-def _check_size(robot: Robot, calibration: Calibration, mix_up: Callable[[], str | None]) -> None:
+def _sift(problem: Problem, parameter_count: int) -> tuple[Solution, dict[int, str]]:
+    """Fit the sound rows. Returns that fit, and the reason why each other row was left out.
+
+    A mistyped row would pull an ordinary fit toward itself, and so hide. The first fits therefore
+    give large misses little weight. The rows that still miss most are doubted, and the others are
+    fitted alone. A doubted row is taken back unless it is far from what that fit predicts.
+    """
+    can_stand = np.isfinite(problem.model.predict(Calibration())).all(axis=1)
+    rows: list[int] = np.flatnonzero(can_stand).tolist()
+    impossible: list[int] = np.flatnonzero(~can_stand).tolist()
+    if len(rows) < len(impossible):
+        raise _bad_fit("the linkage cannot stand at most of these pulses")
+    left_out = dict.fromkeys(impossible, "the linkage cannot stand at these pulses")
+
+    robust = _fit_robustly(problem, rows, parameter_count)
+    misses = np.abs(robust.errors).max(axis=1)
+    is_doubted = misses > max(_LEAST_SLIP, float(np.quantile(misses, _TRUSTED_SHARE)))
+    trusted: list[int] = np.array(rows)[~is_doubted].tolist()
+    best = _fit_either_gauge(problem, trusted, robust.parameters)
+
+    # Backlash widens every row's error. So a doubted row is judged against the others'
+    # cross-validated errors, which a fit cannot make look smaller than they are.
+    errors = problem.errors(problem.model.calibration(best.parameters), rows, best.in_plane)
+    errors[~is_doubted] = problem.cross_validate(trusted, best)
+    errors = np.abs(errors)
+    too_far = max(_LEAST_SLIP, _SLIP_IN_MEDIANS * np.median(errors))
+    is_mistyped = is_doubted & (errors.max(axis=1) > too_far)
+    for at in np.flatnonzero(is_mistyped):
+        column = ELEVATION_COLUMNS[errors[at].argmax()]
+        left_out[rows[at]] = f"{column} is {errors[at].max():.1f}° from what the others predict"
+
+    is_taken_back = is_doubted & ~is_mistyped
+    if is_taken_back.any():
+        sound = [row for row in rows if row not in left_out]
+        best = _fit_either_gauge(problem, sound, best.parameters)
+    return best, left_out
+
+
+def _fit_robustly(problem: Problem, rows: list[int], parameter_count: int) -> Solution:
+    """Fit rows of which a few may be wrong. Raises DeskbotError if most of them miss."""
+    as_drawn = np.zeros(parameter_count)
+    rough = problem.solve(rows, as_drawn, in_plane=False, tolerance=_ROUGH_TOLERANCE)
+    typical = np.median(np.abs(rough.errors))
+    if typical > _USELESS:
+        raise _bad_fit(f"the fit leaves {typical:.1f}° of error in a typical reading")
+    return _fit_either_gauge(problem, rows, rough.parameters, _ROBUST_TOLERANCE)
+
+
+def _fit_either_gauge(
+    problem: Problem, rows: list[int], start: Array, tolerance: float | None = None
+) -> Solution:
+    """Fit the rows once for each kind of gauge, and return the likelier solution."""
+    solutions = [problem.solve(rows, start, in_plane, tolerance) for in_plane in (False, True)]
+    return min(solutions, key=lambda solution: solution.cost)
+
+
+def _check_size(
+    robot: Robot, calibration: Calibration, look_for_mix_up: Callable[[], str | None]
+) -> None:
     """Refuse a correction that no builder could need, with the likeliest explanation first."""
-    if not (words := too_large(robot, calibration)):
+    oversized = oversized_correction(robot, calibration)
+    if not oversized:
         return
-    fault = f"the fit says that {words}, which is too much for an error in building."
+    fault = f"the fit says that {oversized}, which is too much for an error in building."
     cure = f"Check [geometry] and the horns, with {command('calibrate servos')}, and measure again."
-    if max(map(abs, calibration.zero)) > _PLAIN_TO_SEE:
-        raise DeskbotError(mix_up() or f"{fault} {cure}")
-    head_true = calibration._replace(zero=(*calibration.zero[:3], 0))
-    if robot.has_head and not too_large(robot, head_true):  # one mistake, against several
+    if _largest_zero(calibration) > _PLAIN_TO_SEE:
+        raise DeskbotError(look_for_mix_up() or f"{fault} {cure}")
+
+    # If only the head's horn is out, that one mistake is likelier than a mix-up of several.
+    with_head_straight = calibration._replace(zero=(*calibration.zero[:3], 0))
+    if robot.has_head and not oversized_correction(robot, with_head_straight):
         raise DeskbotError(
             f"{fault} Leg plugs moved round, with the readings' columns or signs changed too, "
             f"would read the same. To tell, run {command('calibrate servos')}, which checks the "
             "horns and the plugs. Then measure again."
         )
-    others = mix_up()
-    raise DeskbotError(
-        f"{others} If that is not so, {fault} {cure}" if others else f"{fault} {cure}"
-    )
+    mix_up = look_for_mix_up()
+    if mix_up:
+        raise DeskbotError(f"{mix_up} If that is not so, {fault} {cure}")
+    raise DeskbotError(f"{fault} {cure}")
 
 
-def _sift(problem: Problem, count: int) -> tuple[Solution, dict[int, str]]:
-    """The fit of the sound rows, with the gauge that suits them, and what ails the others."""
-    possible = np.isfinite(problem.model.predict(Calibration())).all(axis=1)
-    rows: list[int] = np.flatnonzero(possible).tolist()
-    impossible = np.flatnonzero(~possible).tolist()
-    left_out = dict.fromkeys(impossible, "the linkage cannot stand at these pulses")
-    if len(rows) < len(impossible):
-        raise _unlike("the linkage cannot stand at most of these pulses")
-
-    def likeliest(rows: list[int], start: Array, tolerance: float | None = None) -> Solution:
-        fits = (problem.solve(rows, start, in_plane, tolerance) for in_plane in (False, True))
-        return min(fits, key=lambda solution: solution.cost)
-
-    rough = problem.solve(rows, np.zeros(count), False, tolerance=2.0)
-    if (typical := np.median(np.abs(rough.errors))) > _USELESS:
-        raise _unlike(f"the fit leaves {typical:.1f}° of error in a typical reading")
-    robust = likeliest(rows, rough.parameters, tolerance=0.7)
-    worst = np.abs(robust.errors).max(axis=1)
-    doubted = worst > max(_LEAST_SLIP, float(np.quantile(worst, 0.7)))
-    trusted: list[int] = np.array(rows)[~doubted].tolist()
-    best = likeliest(trusted, robust.parameters)
-    # Backlash widens every row's error. So a doubted row is judged against the others' errors
-    # out of sample, which a fit cannot flatter.
-    errors = problem.errors(problem.model.calibration(best.parameters), rows, best.in_plane)
-    errors[~doubted] = problem.cross_validate(trusted, best)
-    errors = np.abs(errors)
-    too_far = max(_LEAST_SLIP, _SLIP_IN_MEDIANS * np.median(errors))
-    slipped = doubted & (errors.max(axis=1) > too_far)
-    for at in np.flatnonzero(slipped):
-        column = ("eye_elevation", "ear_elevation")[errors[at].argmax()]
-        left_out[rows[at]] = f"{column} is {errors[at].max():.1f}° from what the others predict"
-    if (doubted & ~slipped).any():
-        best = likeliest([row for row in rows if row not in left_out], best.parameters)
-    return best, left_out
+def _largest_zero(calibration: Calibration) -> float:
+    """The most degrees by which any horn is turned from where it should be."""
+    return max(map(abs, calibration.zero))
 
 
-def _unlike(fault: str) -> DeskbotError:
+def _bad_fit(fault: str) -> DeskbotError:
+    """The error for readings that do not suit this robot, with the cure added to `fault`."""
     return DeskbotError(
         f"{fault}. Check the gauge and [geometry], run {command('calibrate servos')}, "
         "and measure again."
@@ -146,11 +225,16 @@ def _unlike(fault: str) -> DeskbotError:
 
 
 def _rounded(robot: Robot, calibration: Calibration) -> Calibration:
-    """To far finer than a gauge can see, but short enough to read in the robot file."""
-    backlash = (
-        max(0, backlash) * (n < len(robot.servos)) for n, backlash in enumerate(calibration.play)
-    )
-    return Calibration._make(
-        tuple(round(value, 4 if key == "gain" else 2) + 0.0 for value in values)
-        for key, values in calibration._replace(play=tuple(backlash))._asdict().items()
-    )
+    """The calibration for the robot file: short to read, yet far finer than a gauge can see.
+
+    Backlash is never negative, and a servo that the robot lacks has none.
+    """
+    backlash = [0.0] * len(calibration.play)
+    for index in range(len(robot.servos)):
+        backlash[index] = max(0, calibration.play[index])
+    rounded = {}
+    for key, values in calibration._replace(play=tuple(backlash))._asdict().items():
+        places = 4 if key == "gain" else 2
+        # Adding 0.0 turns -0.0 into 0.0.
+        rounded[key] = tuple(round(value, places) + 0.0 for value in values)
+    return Calibration(**rounded)

@@ -1,35 +1,54 @@
-"""Making a servo's table and range from the pulses at which its horn met known angles."""
+"""Making a servo's table and range from the pulses at which its horn met known angles.
+
+A *mark* is one of those angles. There are three: a middle one, and one on each side of it. An *end*
+is the furthest that the servo may safely go. A *width* is a pulse's length in microseconds.
+"""
 
 from itertools import pairwise
 from math import ceil, cos, floor, radians
 
+from ..bounds import clamp
 from ..errors import DeskbotError
 from ..robot.servo import Servo, interpolate
 
 _SWING = 45  # degrees each side of the middle mark: easy to set against a square or a gauge
 _MARGIN = 0.2  # of the range, left between each end and the nearest mark
-_SLOPES = 2, 40  # microseconds per degree; no hobby servo is outside these
+
+# No hobby servo is outside these microseconds per degree.
+_LEAST_SLOPE = 2
+_MOST_SLOPE = 40
 
 
 def mark_angles(servo: Servo) -> tuple[float, float, float]:
-    """The angles to find, in order: well inside the present range, and round where they can be."""
+    """The degrees of the middle, the high and the low mark, which are found in that order.
+
+    They are well inside the present range, and are multiples of 45° where they can be.
+    """
     margin = _MARGIN * (servo.high - servo.low)
-    low, high = servo.low + margin, servo.high - margin
+    low = servo.low + margin
+    high = servo.high - margin
     swing = min(_SWING, (high - low) / 2)
-    middle = max(low + swing, min(high - swing, round(servo.middle / 45) * 45))
+    round_angle = round(servo.middle / 45) * 45
+    middle = clamp(round_angle, low + swing, high - swing)
     return round(middle), round(middle + swing), round(middle - swing)
+
+
+def middle_mark(servo: Servo) -> float:
+    """The degrees of the first mark, at which the horn is fitted."""
+    middle, _, _ = mark_angles(servo)
+    return middle
 
 
 def well_inside(servo: Servo, width: float) -> int:
     """The nearest pulse that is well clear of the safe ends, either of which may be buzzing."""
     shortest, longest = servo.safe_widths()
     margin = _MARGIN / 2 * (longest - shortest)
-    return round(max(shortest + margin, min(longest - margin, width)))
+    return round(clamp(width, shortest + margin, longest - margin))
 
 
 def mirrored(servo: Servo) -> Servo:
-    """The servo, turning the other way about its first mark."""
-    pivot = interpolate(servo.table, mark_angles(servo)[0])
+    """The servo, turning the other way about its middle mark."""
+    pivot = interpolate(servo.table, middle_mark(servo))
     return servo._replace(table=tuple((angle, 2 * pivot - pulse) for angle, pulse in servo.table))
 
 
@@ -39,17 +58,29 @@ def rising(servo: Servo) -> int:
 
 
 def with_marks(servo: Servo, widths: list[int]) -> Servo:
-    """The best guess at the servo, given the pulses for the marks found so far."""
+    """The best guess at the servo, given the pulses for the marks found so far.
+
+    One mark shifts the old table, and more replace it. Raises DeskbotError if no servo could
+    have these pulses.
+    """
     marks = sorted(zip(mark_angles(servo), widths, strict=False))
+    if not marks:
+        return servo
     if len(marks) == 1:
-        shift = marks[0][1] - interpolate(servo.table, marks[0][0])
+        [(mark_angle, mark_width)] = marks
+        shift = mark_width - interpolate(servo.table, mark_angle)
         return servo._replace(table=tuple((angle, width + shift) for angle, width in servo.table))
-    slopes = [(b[1] - a[1]) / max(1, b[0] - a[0]) for a, b in pairwise(marks)]
-    if any(not _SLOPES[0] <= abs(s) <= _SLOPES[1] or s * slopes[0] < 0 for s in slopes):
+    slopes = [
+        (next_width - width) / max(1, next_angle - angle)
+        for (angle, width), (next_angle, next_width) in pairwise(marks)
+    ]
+    is_plausible = all(_LEAST_SLOPE <= abs(slope) <= _MOST_SLOPE for slope in slopes)
+    turns_back = min(slopes) < 0 < max(slopes)
+    if turns_back or not is_plausible:
         raise DeskbotError(
             "A servo cannot have these pulses at these angles. Check the horn, or press b."
         )
-    return servo._replace(table=tuple(marks)) if marks else servo
+    return servo._replace(table=tuple(marks))
 
 
 def with_ends(servo: Servo, high_width: int | None, low_width: int | None) -> Servo:
@@ -57,14 +88,18 @@ def with_ends(servo: Servo, high_width: int | None, low_width: int | None) -> Se
 
     None leaves an end as it is. Angles are rounded inward, so no end passes its pulse.
     """
-    table, low, high = list(servo.table), servo.low, servo.high
+    table = list(servo.table)
+    low = servo.low
+    high = servo.high
     if low_width is not None:
         low = ceil(servo.angle_for(low_width) * 10) / 10
-        if low < table[0][0]:
+        first_angle, _ = table[0]
+        if low < first_angle:
             table.insert(0, (low, low_width))
     if high_width is not None:
         high = floor(servo.angle_for(high_width) * 10) / 10
-        if high > table[-1][0]:
+        last_angle, _ = table[-1]
+        if high > last_angle:
             table.append((high, high_width))
     if high - low < 1:
         raise DeskbotError("The two ends are too close together. Move this one out, or press b.")
@@ -72,4 +107,5 @@ def with_ends(servo: Servo, high_width: int | None, low_width: int | None) -> Se
 
 
 def is_reversed(old: Servo, new: Servo) -> bool:
+    """Whether a longer pulse turns the two servos opposite ways."""
     return old.sense != new.sense

@@ -1,4 +1,14 @@
-"""Wiring and gauge mix-ups, tried in every combination, since one can pass for another."""
+"""Finding a mix-up in the wiring or in the use of the gauge, to explain a bad fit.
+
+Plugs can be swapped, servos can turn backward, and the readings can have their columns swapped or
+their signs reversed. One such mistake can pass for another, so every combination is tried:
+
+1. Each is undone, and the readings are compared with the robot as drawn. That is quick, and rough.
+2. Of those that come close, the few with the fewest mistakes are fitted in full.
+3. The simplest that fits about as well as the best is reported, with any close rivals.
+
+"No mistake" is one of the combinations. If it wins, there is nothing to report.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations, product
@@ -10,51 +20,77 @@ from ..hints import command
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
 from ..robot.servo import interpolate
-from .diagnosis import too_large
-from .model import BUILD_PARAMETERS, Model
-from .problem import Problem, rms
+from .diagnosis import oversized_correction
+from .model import BUILD_PARAMETERS, Array, Model
+from .problem import JAMMED_ERROR, Problem, rms
 from .readings import Reading
 
-_SAMPLE = 20  # readings are plenty
-_FINALISTS = 6  # that are fitted in full
-_ALIKE = 1.4  # times the best fit's error
+_SAMPLE = 20  # readings, at most, for a full fit
+_ROUGH_SAMPLE = 16  # readings, at most, for the rough comparison
+_FINALISTS = 6  # mix-ups that are fitted in full
+_ALIKE = 1.4  # A fit is as good as the best if it leaves less than this many times its error.
+_LARGEST_ERROR = 2  # degrees that a fit may leave, and still explain the readings
+_LEAST_ERROR = 0.2  # degrees; smaller errors are the gauge's noise, so they all count alike
 
 
 class MixUp(NamedTuple):
+    """One combination of mistakes."""
+
     plugs: tuple[int, ...]  # for each servo, whose pulses it really gets
-    reversed: tuple[bool, ...]  # whether each turns the other way
-    swapped: bool  # the two columns of readings
-    signs: tuple[int, int]  # of the eye's and the ear's readings
+    reversed: tuple[bool, ...]  # for each servo, whether it turns the other way
+    swapped: bool = False  # whether the two columns of elevations are
+    signs: tuple[int, int] = (1, 1)  # of the eye's and the ear's readings
 
     @property
     def faults(self) -> int:
         """How many separate mistakes it takes."""
-        moved = sum(plug != servo for servo, plug in enumerate(self.plugs))
-        legs = 1 if all(self.reversed[:3]) else sum(self.reversed[:3])
-        return moved // 2 + legs + sum(self.reversed[3:]) + self.swapped + (-1 in self.signs)
+        moved = [servo for servo, plug in enumerate(self.plugs) if plug != servo]
+        count = len(moved) // 2  # One swap moves two plugs.
+        legs_reversed = self.reversed[:3]
+        if all(legs_reversed):
+            count += 1  # Three legs that are built alike share one mistake.
+        else:
+            count += legs_reversed.count(True)
+        if any(self.reversed[3:]):
+            count += 1
+        if self.swapped:
+            count += 1
+        if -1 in self.signs:
+            count += 1
+        return count
 
-    def undone(self, robot: Robot, reading: Reading) -> Reading:
-        pulses = (
-            2 * interpolate(servo.table, servo.middle) - pulse if backward else pulse
-            for servo, backward, plug in zip(robot.servos, self.reversed, self.plugs, strict=True)
-            for pulse in [reading.pulses[plug]]
-        )
-        elevations = np.multiply(reading.elevations[:: -1 if self.swapped else 1], self.signs)
-        return Reading(reading.line, tuple(pulses), tuple(elevations))
+    def true_pulses(self, robot: Robot, reading: Reading) -> tuple[float, ...]:
+        """The pulses that would put a rightly wired robot where this one was."""
+        pulses = []
+        for servo, backward, plug in zip(robot.servos, self.reversed, self.plugs, strict=True):
+            pulse = reading.pulses[plug]
+            if backward:
+                pulse = 2 * interpolate(servo.table, servo.middle) - pulse
+            pulses.append(pulse)
+        return tuple(pulses)
+
+    def true_elevations(self, written: Array) -> Array:
+        """What should have been written, for one pair of elevations or for rows of them."""
+        in_order = written[..., ::-1] if self.swapped else written
+        return in_order * self.signs
+
+    def undo(self, robot: Robot, reading: Reading) -> Reading:
+        """The reading as it would have been without these mistakes."""
+        elevations = self.true_elevations(np.array(reading.elevations))
+        return Reading(reading.line, self.true_pulses(robot, reading), tuple(elevations))
 
 
-def mix_up_in(robot: Robot, readings: Sequence[Reading], working: Callable[[], None]) -> str | None:
+def find_mix_up(
+    robot: Robot, readings: Sequence[Reading], working: Callable[[], None]
+) -> str | None:
     """The cause and cure, if the readings suit the robot far better once a mix-up is undone."""
-    sample = readings[:: 1 + (len(readings) - 1) // _SAMPLE]
-    misfits = dict(_misfits(robot, sample[:: 1 + len(sample) // 16], working))
-    bound = 1.5 * min(misfits.values()) + 2
-    close = [mix_up for mix_up in misfits if misfits[mix_up] < bound]
-    close.sort(key=lambda mix_up: (mix_up.faults, misfits[mix_up]))
-    errors = {mix_up: _error(robot, sample, mix_up, working) for mix_up in close[:_FINALISTS]}
-    alike = [mix_up for mix_up in errors if errors[mix_up] < min(2, _ALIKE * min(errors.values()))]
-    if not alike or not alike[0].faults:
+    explanations = _find_explanations(robot, readings, working)
+    if not explanations:
         return None
-    first, *others = (mix_up for mix_up in alike if mix_up.faults <= alike[0].faults + 1)
+    first, *rest = explanations
+    if first.faults == 0:
+        return None
+    others = [mix_up for mix_up in rest if mix_up.faults <= first.faults + 1]
     if not others:
         return _in_words(robot, first)
     return (
@@ -65,55 +101,91 @@ def mix_up_in(robot: Robot, readings: Sequence[Reading], working: Callable[[], N
     )
 
 
-def _misfits(
+def _find_explanations(
+    robot: Robot, readings: Sequence[Reading], working: Callable[[], None]
+) -> list[MixUp]:
+    """Find the mix-ups that fit about as well as the best one does, with the simplest first."""
+    stride = 1 + (len(readings) - 1) // _SAMPLE
+    sample = readings[::stride]
+    rough_stride = 1 + len(sample) // _ROUGH_SAMPLE
+    misfits = dict(_rough_misfits(robot, sample[::rough_stride], working))
+    # The bound is loose, since a rough misfit still includes the errors in the build.
+    close_enough = 1.5 * min(misfits.values()) + 2
+    close = [mix_up for mix_up, misfit in misfits.items() if misfit < close_enough]
+    close.sort(key=lambda mix_up: (mix_up.faults, misfits[mix_up]))
+
+    finalists = close[:_FINALISTS]
+    errors = {mix_up: _error_after_fit(robot, sample, mix_up, working) for mix_up in finalists}
+    good_enough = min(_LARGEST_ERROR, _ALIKE * min(errors.values()))
+    return [mix_up for mix_up in finalists if errors[mix_up] < good_enough]
+
+
+def _rough_misfits(
     robot: Robot, sample: Sequence[Reading], working: Callable[[], None]
 ) -> Iterator[tuple[MixUp, float]]:
-    """The median degrees by which each mix-up leaves the readings from the design's."""
+    """Every mix-up, with the median degrees by which it misses the robot as drawn."""
     count = len(robot.servos)
     measured = np.array([reading.elevations for reading in sample])
     reversals = product((False, True), repeat=count)
     for plugs, backward in product(permutations(range(count)), reversals):
         working()
-        wiring = MixUp(plugs, backward, False, (1, 1))
-        pulses = [wiring.undone(robot, reading).pulses for reading in sample]
+        # Predicting is the slow part, and depends only on the wiring.
+        wiring = MixUp(plugs, backward)
+        pulses = [wiring.true_pulses(robot, reading) for reading in sample]
         expected = Model(robot, pulses, hasty=True).predict(Calibration())
-        for swapped, eye, ear in product((False, True), (1, -1), (1, -1)):
-            errors = np.abs(measured[:, :: -1 if swapped else 1] * (eye, ear) - expected)
-            misfit = float(np.median(np.nan_to_num(errors, nan=90).sum(axis=1)))
-            yield wiring._replace(swapped=swapped, signs=(eye, ear)), misfit
+        for swapped, eye_sign, ear_sign in product((False, True), (1, -1), (1, -1)):
+            mix_up = MixUp(plugs, backward, swapped, (eye_sign, ear_sign))
+            errors = np.abs(mix_up.true_elevations(measured) - expected)
+            by_reading = np.nan_to_num(errors, nan=JAMMED_ERROR).sum(axis=1)
+            yield mix_up, float(np.median(by_reading))
 
 
-def _error(
+def _error_after_fit(
     robot: Robot, sample: Sequence[Reading], mix_up: MixUp, working: Callable[[], None]
 ) -> float:
-    """What a fit leaves in all but the worst rows, or infinity if it cannot be believed."""
-    problem = Problem(robot, [mix_up.undone(robot, reading) for reading in sample], working)
+    """The RMS degrees that a fit leaves with the mix-up undone, or infinity if it is not credible.
+
+    The worst tenth of the errors is ignored, since some rows may be mistyped as well.
+    """
+    problem = Problem(robot, [mix_up.undo(robot, reading) for reading in sample], working)
     rows = list(range(len(sample)))
-    solution = problem.solve(rows, np.zeros(BUILD_PARAMETERS), False, tolerance=2.0)
-    if too_large(robot, problem.model.calibration(solution.parameters)):
+    solution = problem.solve(rows, np.zeros(BUILD_PARAMETERS), in_plane=False, tolerance=2.0)
+    if oversized_correction(robot, problem.model.calibration(solution.parameters)):
         return np.inf
     errors = np.sort(np.abs(solution.errors), axis=None)
-    return max(0.2, rms(errors[: round(0.9 * len(errors))]))
+    kept = round(0.9 * len(errors))
+    return max(_LEAST_ERROR, rms(errors[:kept]))
 
 
 def _in_words(robot: Robot, mix_up: MixUp) -> str:
-    names, faults, cures = [servo.name for servo in robot.servos], [], []
-    moved = {names[servo]: names[plug] for servo, plug in enumerate(mix_up.plugs) if plug != servo}
-    if len(moved) == 2:
-        faults.append(f"the plugs of {' and '.join(moved)} look swapped")
-    elif moved:
-        places = ", ".join(f"{servo} on {plug}'s pin" for servo, plug in moved.items())
-        faults.append(f"the plugs look moved round ({places})")
-    if backward := [name for name, turned in zip(names, mix_up.reversed, strict=True) if turned]:
-        faults.append(f"{' and '.join(backward)} look{'s' * (len(backward) == 1)} reversed")
+    """Every mistake in a mix-up, and then the cure for each."""
+    faults = _wiring_faults(robot, mix_up)
+    cures = []
     if faults:
         cures.append(f"Run {command('calibrate servos')}, and measure again.")
     if mix_up.swapped:
         faults.append("eye_elevation and ear_elevation look swapped")
         cures.append("Exchange their names in the header.")
     if -1 in mix_up.signs:
-        column = {(-1, 1): "eye_elevation", (1, -1): "ear_elevation"}.get(mix_up.signs)
-        faults.append(f"the gauge's sign looks reversed in {column or 'both elevations'}")
+        columns = {(-1, 1): "eye_elevation", (1, -1): "ear_elevation", (-1, -1): "both elevations"}
+        faults.append(f"the gauge's sign looks reversed in {columns[mix_up.signs]}")
         change = "Then change" if mix_up.swapped else "Change"
         cures.append(f"{change} those signs: the front up and the left up are positive.")
     return f"{', and '.join(faults)}. {' '.join(cures)}"
+
+
+def _wiring_faults(robot: Robot, mix_up: MixUp) -> list[str]:
+    """A phrase for the plugs that are misplaced, and one for the servos that are reversed."""
+    names = [servo.name for servo in robot.servos]
+    faults = []
+    moved = {names[servo]: names[plug] for servo, plug in enumerate(mix_up.plugs) if plug != servo}
+    if len(moved) == 2:
+        faults.append(f"the plugs of {' and '.join(moved)} look swapped")
+    elif moved:
+        places = ", ".join(f"{servo} on {plug}'s pin" for servo, plug in moved.items())
+        faults.append(f"the plugs look moved round ({places})")
+    backward = [name for name, turned in zip(names, mix_up.reversed, strict=True) if turned]
+    if backward:
+        verb = "looks" if len(backward) == 1 else "look"
+        faults.append(f"{' and '.join(backward)} {verb} reversed")
+    return faults

@@ -17,28 +17,50 @@ Array = NDArray[np.float64]
 
 GAUGE_ERROR = 0.25  # degrees: a gauge's noise, with what the model leaves out
 
-_BUILD = Calibration()[:-1]  # all but the backlash
-_NOMINAL = np.concatenate(_BUILD)
-BUILD_PARAMETERS = len(_NOMINAL)
-# Degrees of backlash: the usual amount, how far a set of servos differs from that, and how far
-# one servo differs from its set.
-_USUAL_BACKLASH, _SET_SPREAD, _OWN_SPREAD = 0.8, 0.7, 0.3
+# The parameters are one flat vector. It has the numbers of a `Calibration` in order, without the
+# last field, which is the backlash. If that is fitted too, one parameter follows for the whole
+# set of servos, and then one for each.
+_BUILD_FIELDS = Calibration()[:-1]
+_AS_DRAWN = np.concatenate(_BUILD_FIELDS)
+BUILD_PARAMETERS = len(_AS_DRAWN)
 PARAMETERS = BUILD_PARAMETERS + 1 + len(Calibration().play)
+
+_USUAL_BACKLASH = 0.8  # degrees
+_SET_SPREAD = 0.7  # degrees by which a set of servos typically differs from the usual
+_OWN_SPREAD = 0.3  # degrees by which one servo typically differs from its set
 
 
 def travel_of(robot: Robot, approach: str) -> list[int]:
-    """For each servo, 1 if its angle comes rising and -1 if falling."""
+    """For each servo, 1 if its angle rises on this approach, and -1 if it falls.
+
+    An approach has a letter for each servo: r if its pulse came rising, and f if falling.
+    """
     letters = zip(robot.servos, approach, strict=True)
-    return [servo.sense * (1 if letter == "r" else -1) for servo, letter in letters]
+    return [servo.sense if letter == "r" else -servo.sense for servo, letter in letters]
+
+
+def _typical_errors(robot: Robot) -> Array:
+    """One standard deviation of each error in a hand-built robot, in the parameters' order."""
+    typical = Calibration(
+        zero=(4,) * 4,
+        gain=(0.04,) * 4,
+        horn=(0.02 * robot.geometry.horn,) * 3,
+        link=(0.03 * robot.geometry.link,) * 3,
+        base_radius=(0.03 * robot.geometry.link,) * 3,
+        mount=(1.5,) * 2,
+    )
+    return np.concatenate(typical[: len(_BUILD_FIELDS)])
 
 
 class Model:
-    """Its parameters are each correction's distance from nominal, in typical build errors.
+    """Predicts the gauge's readings at some rows of `pulses`, for any calibration.
 
-    So zero is the robot as designed, whatever calibration it has now, and the prior on every
-    parameter is a standard normal. Without the last few, which are the backlash, there is none.
+    A parameter is one correction's distance from the drawing, in units of its typical error. So
+    all zeros is the robot as drawn, whatever calibration it has now, and the prior on every
+    parameter is a standard normal.
 
-    `approaches` has a letter for each servo of a row: r if its pulse came rising, f if falling.
+    `approaches` has one for each row, as in `travel_of`, or "" where it is unknown. With `hasty`,
+    the forward kinematics gives up sooner on a linkage that will not assemble.
     """
 
     def __init__(
@@ -48,50 +70,51 @@ class Model:
         approaches: Sequence[str] = (),
         hasty: bool = False,
     ) -> None:
-        self._robot, self._hasty = robot, hasty
+        self._robot = robot
+        self._hasty = hasty
         self._angles = np.array([robot.angles_for(row) for row in pulses])
         self._travel = np.zeros_like(self._angles)
         for row, approach in enumerate(approaches):
             if approach:
                 self._travel[row, : len(approach)] = travel_of(robot, approach)
-        self._corners: list[Corners | None] = [None] * len(pulses)  # where each row last settled
-        typical = Calibration(
-            zero=(4,) * 4,
-            gain=(0.04,) * 4,
-            horn=(0.02 * robot.geometry.horn,) * 3,
-            link=(0.03 * robot.geometry.link,) * 3,
-            base_radius=(0.03 * robot.geometry.link,) * 3,
-            mount=(1.5,) * 2,
-        )
-        self._typical = np.concatenate(typical[:-1])
+        # Each row's forward kinematics starts from where that row last settled, which is quicker.
+        self._corners: list[Corners | None] = [None] * len(pulses)
+        self._typical = _typical_errors(robot)
 
     def calibration(self, parameters: Array) -> Calibration:
-        build, backlash = parameters[:BUILD_PARAMETERS], parameters[BUILD_PARAMETERS:]
-        values = iter((_NOMINAL + self._typical * build).tolist())
-        calibration = Calibration(*(tuple(islice(values, len(part))) for part in _BUILD))
-        if not len(backlash):
+        """The calibration that they stand for. With only `BUILD_PARAMETERS`, it has no backlash."""
+        build = _AS_DRAWN + self._typical * parameters[:BUILD_PARAMETERS]
+        values = iter(build.tolist())
+        fields = [tuple(islice(values, len(field))) for field in _BUILD_FIELDS]
+        calibration = Calibration(*fields)
+        if len(parameters) == BUILD_PARAMETERS:
             return calibration
-        degrees = _USUAL_BACKLASH + _SET_SPREAD * backlash[0] + _OWN_SPREAD * backlash[1:]
-        return calibration._replace(play=tuple(degrees.tolist()))
+        of_set = parameters[BUILD_PARAMETERS]
+        of_each = parameters[BUILD_PARAMETERS + 1 :]
+        backlash = _USUAL_BACKLASH + _SET_SPREAD * of_set + _OWN_SPREAD * of_each
+        return calibration._replace(play=tuple(backlash.tolist()))
 
     def predict(
         self, calibration: Calibration, rows: Sequence[int] | None = None, in_plane: bool = False
     ) -> Array:
-        """Readings along the eye and the ear, a row each; NaN where the linkage cannot assemble.
+        """Each row's degrees along the eye and the ear, or NaN where the linkage cannot assemble.
 
         A gauge reads an axis's elevation, asin(z), or with `in_plane` the angle in its own upright
         plane, atan2(z, normal.z).
         """
         rows = range(len(self._angles)) if rows is None else rows
         robot = replace(self._robot, calibration=calibration)
-        angles = (self._angles - self._travel * calibration.play / 2).tolist()
+        # A horn stops short of the angle asked, by half of its backlash.
+        lag = self._travel * calibration.play / 2
+        angles = (self._angles - lag).tolist()
         heights = np.array([self._heights(robot, row, angles[row]) for row in rows]).reshape(-1, 3)
-        axes, normal = heights[:, :2], heights[:, 2:]
+        axes = heights[:, :2]
+        normal = heights[:, 2:]
         readings: Array = np.arctan2(axes, normal) if in_plane else np.arcsin(np.clip(axes, -1, 1))
         return np.degrees(readings)
 
     def _heights(self, robot: Robot, row: int, angles: list[float]) -> tuple[float, float, float]:
-        """The z of the eye, the ear and the normal."""
+        """The z of the unit eye, ear and normal, at one row's servo angles."""
         *horns, head = robot.true_angles(angles)
         try:
             corners = robot.mechanism.assemble(horns, self._corners[row], self._hasty)
@@ -99,6 +122,7 @@ class Model:
             return np.nan, np.nan, np.nan
         self._corners[row] = corners
         eye, ear, _ = robot.mechanism.head_on(corners, head)
-        if not robot.has_head:  # the spare zero stands for a gauge that is not laid quite straight
+        if not robot.has_head:
+            # With no fourth servo, the fourth zero stands for a gauge that is laid crookedly.
             eye, ear = turned(eye, ear, robot.calibration.zero[3])
         return eye[2], ear[2], cross(eye, ear)[2]

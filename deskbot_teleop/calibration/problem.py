@@ -5,6 +5,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from ..robot.calibration import Calibration
@@ -12,80 +13,117 @@ from ..robot.robot import Robot
 from .model import GAUGE_ERROR, Array, Model
 from .readings import Reading
 
+JAMMED_ERROR = 90.0  # degrees, for a row at which a trial calibration cannot assemble the linkage
+
 _FOLDS = 10
-_HOPELESS = 90.0  # degrees of error, for a row that a trial calibration cannot assemble
-_STEP = 1e-4  # for slopes; scipy's own would be smaller than the error of the forward kinematics
+# A parameter is nudged by this much to find a slope. scipy's own step would be lost in the error
+# of the forward kinematics.
+_STEP = 1e-4
 
 
 class Solution(NamedTuple):
-    parameters: Array
-    in_plane: bool  # the kind of gauge
+    """The result of one fit."""
+
+    parameters: Array  # as `Model` defines them
+    in_plane: bool  # the kind of gauge, as in `Model.predict`
     errors: Array  # degrees along the eye and the ear, for each row that was fitted
-    slopes: Array  # of those, against the parameters
+    slopes: Array  # of each of those errors, against each parameter
     cost: float  # the negative log of its probability, but for a constant
 
 
 def rms(errors: Array) -> float:
+    """The root mean square."""
     return float(np.sqrt(np.mean(np.square(errors))))
 
 
 class Problem:
-    """`working` is called again and again while it solves."""
+    """One set of readings, of which any `rows`, given by their indices, can be fitted.
+
+    `working` is called again and again while it solves.
+    """
 
     def __init__(
         self, robot: Robot, readings: Sequence[Reading], working: Callable[[], None] = lambda: None
     ) -> None:
-        self._pulses, self._working = [reading.pulses for reading in readings], working
+        self._working = working
+        self._pulses = [reading.pulses for reading in readings]
         self._measured = np.array([reading.elevations for reading in readings])
-        self.model = Model(robot, self._pulses, [r.approach for r in readings])
+        self.model = Model(robot, self._pulses, [reading.approach for reading in readings])
 
     def errors(self, calibration: Calibration, rows: list[int], in_plane: bool) -> Array:
+        """The degrees by which each row's two readings exceed what is predicted."""
         self._working()
         errors: Array = self._measured[rows] - self.model.predict(calibration, rows, in_plane)
-        return np.nan_to_num(errors, nan=_HOPELESS)
+        return np.nan_to_num(errors, nan=JAMMED_ERROR)
 
     def solve(
         self, rows: list[int], start: Array, in_plane: bool, tolerance: float | None = None
     ) -> Solution:
-        """The likeliest parameters. Errors beyond a `tolerance` in degrees count for little."""
+        """Find the likeliest parameters, searching from `start`.
+
+        The residuals, whose squares are minimised, are each row's two errors in units of the
+        gauge's noise, and then the parameters themselves, which pulls them toward the drawing.
+        Errors beyond a `tolerance` in degrees count for little.
+        """
+
+        def errors_at(parameters: Array, rows: list[int]) -> Array:
+            return self.errors(self.model.calibration(parameters), rows, in_plane)
 
         def residuals(parameters: Array, rows: list[int] = rows) -> Array:
-            errors = self.errors(self.model.calibration(parameters), rows, in_plane).ravel()
-            if tolerance:  # Cauchy's loss; scipy's own would weaken the priors too
-                errors = np.copysign(np.log1p((errors / tolerance) ** 2) ** 0.5 * tolerance, errors)
+            errors = errors_at(parameters, rows).ravel()
+            if tolerance:
+                errors = _softened(errors, tolerance)
             return np.concatenate([errors / GAUGE_ERROR, parameters])
 
         def slopes(parameters: Array) -> Array:
-            # A jammed row has no slope, and finding that it is jammed is the slow part.
-            free = (
-                self.errors(self.model.calibration(parameters), rows, in_plane)[:, 0] != _HOPELESS
-            )
-            some = list(compress(rows, free))
-            here, steps = residuals(parameters, some), _STEP * np.eye(len(start))
-            changes = np.zeros((2 * len(rows) + len(start), len(start)))
-            changes[np.append(free.repeat(2), [True] * len(start))] = np.transpose(
-                [residuals(parameters + step, some) - here for step in steps]
-            )
-            return changes / _STEP
+            """The Jacobian of the residuals, by finite differences."""
+            # Jammed rows are skipped: they have no slope, and finding a jam is the slow part.
+            is_free = errors_at(parameters, rows)[:, 0] != JAMMED_ERROR
+            free_rows = list(compress(rows, is_free))
+            here = residuals(parameters, free_rows)
+            steps = _STEP * np.eye(len(start))
+            changes = [residuals(parameters + step, free_rows) - here for step in steps]
+            has_slope = np.append(is_free.repeat(2), [True] * len(start))
+            jacobian = np.zeros((len(has_slope), len(start)))
+            jacobian[has_slope] = np.transpose(changes)
+            return jacobian / _STEP
 
         found = least_squares(residuals, start, slopes, ftol=1e-3, max_nfev=25)
-        errors = self.errors(self.model.calibration(found.x), rows, in_plane)
-        by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
-        return Solution(found.x, in_plane, errors, by_row, found.cost)
+        errors = errors_at(found.x, rows)
+        slopes_by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
+        return Solution(found.x, in_plane, errors, slopes_by_row, found.cost)
 
     def cross_validate(self, rows: list[int], solution: Solution) -> Array:
-        """Each row's error by a fit that never saw its pose.
+        """Find each row's errors, in degrees, by a fit that never saw its pose.
 
-        So near the solution the model is linear, and each fold's fit is one step from it.
+        The rows are dealt into folds, and each fold is predicted from all the others. Near the
+        solution the model is linear, so each of those fits is one Gauss-Newton step from it.
         """
-        # Repeats of a pose share a fold, or each would vouch for the other.
-        poses = {pose: n for n, pose in enumerate(sorted({self._pulses[row] for row in rows}))}
-        folds = np.array([poses[self._pulses[row]] % _FOLDS for row in rows])
-        parameters, _, errors, slopes, _ = solution
-        unseen = errors.copy()
+        folds = self._deal_into_folds(rows)
+        count = len(solution.parameters)
+        unseen_errors = solution.errors.copy()
         for fold in set(folds):
-            seen = slopes[folds != fold].reshape(-1, len(parameters)) / GAUGE_ERROR
-            pull = seen.T @ errors[folds != fold].ravel() / GAUGE_ERROR + parameters
-            step = np.linalg.solve(seen.T @ seen + np.eye(len(parameters)), -pull)
-            unseen[folds == fold] += slopes[folds == fold] @ step
-        return unseen
+            held_out = folds == fold
+            slopes = solution.slopes[~held_out].reshape(-1, count) / GAUGE_ERROR
+            errors = solution.errors[~held_out].ravel()
+            gradient = slopes.T @ errors / GAUGE_ERROR + solution.parameters
+            curvature = slopes.T @ slopes + np.eye(count)
+            step = np.linalg.solve(curvature, -gradient)
+            unseen_errors[held_out] += solution.slopes[held_out] @ step
+        return unseen_errors
+
+    def _deal_into_folds(self, rows: list[int]) -> NDArray[np.int_]:
+        """Give each row a fold. Repeats of a pose share one, or each would vouch for the other."""
+        poses = sorted({self._pulses[row] for row in rows})
+        fold_of = {pose: number % _FOLDS for number, pose in enumerate(poses)}
+        return np.array([fold_of[self._pulses[row]] for row in rows])
+
+
+def _softened(errors: Array, tolerance: float) -> Array:
+    """The errors, shrunk so that their squares are Cauchy's loss. Small ones hardly change.
+
+    scipy's own `loss` would weaken the pull on the parameters too.
+    """
+    sizes = np.log1p((errors / tolerance) ** 2) ** 0.5 * tolerance
+    softened: Array = np.copysign(sizes, errors)
+    return softened

@@ -1,4 +1,8 @@
-"""The readings file: each servo's pulse width and two elevations to a row."""
+"""The readings file: each servo's pulse width and two elevations to a row.
+
+It is a CSV file that `calibrate measure` adds to, and that an owner may also write or edit in a
+spreadsheet. So a bad row is noted and skipped, and saving keeps the file's own style and columns.
+"""
 
 import os
 import re
@@ -15,48 +19,65 @@ from ..files.write import require_writable, rewrite
 from ..outputs.base import LONGEST, SHORTEST
 from ..robot.robot import Robot
 
-COLUMNS = ("leg0_us", "leg1_us", "leg2_us", "head_us", "eye_elevation", "ear_elevation")
+_PULSE_COLUMNS = ("leg0_us", "leg1_us", "leg2_us", "head_us")
+ELEVATION_COLUMNS = ("eye_elevation", "ear_elevation")
+COLUMNS = (*_PULSE_COLUMNS, *ELEVATION_COLUMNS)
 _NOTES = ("approach", "tables", "source")  # the columns that a file may lack
 
 MOST_ROWS = 2000
 MOST_BAD_ROWS = 5000
 _FAULTS_KEPT = 5
 
-# What `source` says of readings that are not of a real robot.
-REAL, SIMULATED, DRY_RUN = "", "simulated", "dry-run"
+# The `source` column says where a reading came from.
+REAL = ""
+SIMULATED = "simulated"
+DRY_RUN = "dry-run"
 _SOURCES = {"simulated": SIMULATED, "dryrun": DRY_RUN}
 
 
 class Reading(NamedTuple):
+    """One row of the file: what the servos were sent, and what the gauge then showed."""
+
     line: int
-    pulses: tuple[float, ...]
+    pulses: tuple[float, ...]  # microseconds
     elevations: tuple[float, ...]  # of the eye and the ear, in degrees above the horizontal
     approach: str = ""  # for each servo, r if its pulse came rising and f if falling
-    tables: str = ""  # a mark of the pulse tables that the robot had
+    tables: str = ""  # the robot's `tables_checksum` at the time, if it is known
     source: str = REAL
 
 
 def columns_for(robot: Robot) -> list[str]:
-    return [*COLUMNS[: len(robot.servos)], *COLUMNS[-2:]]
+    """The columns that this robot's file must have."""
+    return [*_PULSE_COLUMNS[: len(robot.servos)], *ELEVATION_COLUMNS]
 
 
-def tables_mark(robot: Robot) -> str:
-    """It begins with a letter, so that no spreadsheet takes it for a number."""
-    tables = [[float(n) for row in servo.table for n in row] for servo in robot.servos]
+def tables_checksum(robot: Robot) -> str:
+    """A checksum of the servos' pulse tables, to show when readings were taken with others.
+
+    It begins with a letter, so that no spreadsheet takes it for a number.
+    """
+    tables = [[float(number) for row in servo.table for number in row] for servo in robot.servos]
     return f"t{zlib.crc32(repr(tables).encode()):08x}"
 
 
 def _is_nearly_an_approach(text: str) -> bool:
+    """Whether the text is mostly r and f, with at most one other letter."""
     letters = re.sub(r"\W", "", text)
     others = re.sub("[rf]", "", letters)
     return len(others) <= 1 and len(letters) > 2 * len(others)
 
 
 class Readings:
-    """A file's usable `rows`, the first few `faults` of the others, and a count of the rest."""
+    """A readings file.
+
+    `rows` has the usable rows. `faults` says what is wrong with the first few of the others, and
+    `more_faults` counts the rest. Raises DeskbotError if a column is missing or the file too long.
+    """
 
     def __init__(self, path: Path, text: str, robot: Robot) -> None:
-        self.path, self._columns, self.tables = path, columns_for(robot), tables_mark(robot)
+        self.path = path
+        self.tables = tables_checksum(robot)
+        self._columns = columns_for(robot)
         self._read(text)
 
     @classmethod
@@ -65,7 +86,10 @@ class Readings:
 
     @classmethod
     def resume(cls, path: Path, robot: Robot, source: str) -> "Readings":
-        """The file to add to, which is started now if need be, so that a bad path shows early."""
+        """Open a file to add to. A new one is started now, so that a bad path shows early.
+
+        Raises DeskbotError if it has readings from another `source`, or from other pulse tables.
+        """
         require_writable(path)
         text = read_text(path, megabytes=1) if os.path.lexists(path) else ""
         if not text.strip():
@@ -81,13 +105,14 @@ class Readings:
         return readings
 
     def at(self, pulses: tuple[float, ...]) -> Reading | None:
+        """The first reading that was taken at these pulses, if there is one."""
         return self._by_pulses.get(pulses)
 
     def is_from_other_tables(self, row: Reading) -> bool:
         return row.tables not in ("", self.tables)
 
     def doubt(self, stations: Collection[tuple[float, ...]]) -> str:
-        """Words about rows that have no mark of their tables, and are at none of today's poses."""
+        """A warning about rows with no checksum that are at none of these pulses, if any."""
         count = sum(not row.tables and row.pulses not in stations for row in self.rows)
         cure = "If the servos have changed since, quit and add --fresh."
         return f"{count} readings may be from other pulse tables. {cure}" if count else ""
@@ -96,20 +121,23 @@ class Readings:
         self, pulses: tuple[float, ...], elevations: tuple[float, ...], approach: str, source: str
     ) -> None:
         """Add a row in the file's own style, or change the one with these pulses."""
-        self._read(read_text(self.path, megabytes=1))  # it may be open in a spreadsheet too
+        # The file is read afresh, since it may have been edited in a spreadsheet meanwhile.
+        self._read(read_text(self.path, megabytes=1))
         self._read(self._table.with_columns(self._text, _NOTES))
-        table, old = self._table, self.at(pulses)
-        point = "," if table.delimiter == ";" else "."
-        values = [f"{value:g}".replace(".", point) for value in (*pulses, *elevations)]
+        decimal_point = "," if self._table.delimiter == ";" else "."
+        values = [f"{value:g}".replace(".", decimal_point) for value in (*pulses, *elevations)]
         values += [approach, self.tables, source]
-        cells = zip([*self._columns, *_NOTES], values, strict=True)
-        text = table.with_row(self._text, old.line if old else None, dict(cells))
-        # Without the mark, a spreadsheet would misread the user's own accents.
+        cells = dict(zip([*self._columns, *_NOTES], values, strict=True))
+        old = self.at(pulses)
+        text = self._table.with_row(self._text, old.line if old else None, cells)
+        # Without a byte order mark, a spreadsheet would misread the user's own accents.
         rewrite(self.path, text, unicode="utf-8-sig")
         self._read(text)
 
     def _read(self, text: str) -> None:
-        self._text, self._table = text, Table(text.split("\n"), str(self.path), self._columns)
+        """Replace the rows and the faults with those in `text`."""
+        self._text = text
+        self._table = Table(text.split("\n"), str(self.path), self._columns)
         self._table.require(self._columns)
         self.rows: list[Reading] = []
         self.faults: list[DeskbotError] = []
@@ -118,21 +146,28 @@ class Readings:
             try:
                 self.rows.append(self._reading(line, cells))
             except DeskbotError as fault:
-                self.more_faults += len(self.faults) == _FAULTS_KEPT
-                self.faults = [*self.faults, fault][:_FAULTS_KEPT]
-            if len(self.faults) + self.more_faults > MOST_BAD_ROWS:
-                raise DeskbotError(
-                    f"{self.path} has over {MOST_BAD_ROWS:,} bad rows. Check that it is the right "
-                    f"file, or delete them. The first is {self.faults[0]}"
-                )
-            if len(self.rows) > MOST_ROWS:
-                raise DeskbotError(
-                    f"{self.path} has over {MOST_ROWS:,} rows, which is the limit. "
-                    "A few dozen readings are plenty: keep some, and delete the rest."
-                )
+                if len(self.faults) < _FAULTS_KEPT:
+                    self.faults.append(fault)
+                else:
+                    self.more_faults += 1
+            self._check_length()
+        # The rows go in backward, so that the first of any repeats is the one that stays.
         self._by_pulses = {row.pulses: row for row in reversed(self.rows)}
 
+    def _check_length(self) -> None:
+        if len(self.faults) + self.more_faults > MOST_BAD_ROWS:
+            raise DeskbotError(
+                f"{self.path} has over {MOST_BAD_ROWS:,} bad rows. Check that it is the right "
+                f"file, or delete them. The first is {self.faults[0]}"
+            )
+        if len(self.rows) > MOST_ROWS:
+            raise DeskbotError(
+                f"{self.path} has over {MOST_ROWS:,} rows, which is the limit. "
+                "A few dozen readings are plenty: keep some, and delete the rest."
+            )
+
     def _reading(self, line: int, cells: list[str]) -> Reading:
+        """The reading in one row. Raises DeskbotError, naming the line, if it is wrong."""
         table = self._table
         *pulses, eye, ear = table.numbers(line, cells, self._columns)
         # With a thousands separator, 1,664 reads as a decimal.
@@ -141,9 +176,11 @@ class Readings:
             raise table.fault(line, f"a pulse is outside {SHORTEST}-{LONGEST} µs.")
         if max(abs(eye), abs(ear)) > 90:
             raise table.fault(line, "an elevation is outside ±90°.")
+
         # A user may have columns of their own by these names, so other words count for nothing.
         approach, tables, source = (plain(table.cell(cells, name)) for name in _NOTES)
-        tables = tables if re.fullmatch("t[0-9a-f]{8}", tables) else ""
+        if not re.fullmatch("t[0-9a-f]{8}", tables):
+            tables = ""
         if approach and not re.fullmatch("[rf]" * len(pulses), approach):
             # The cell is ours if `measure` wrote the row, or if one slip explains it.
             if tables or _is_nearly_an_approach(approach):

@@ -1,4 +1,4 @@
-"""A fit in a builder's words."""
+"""A fit in a builder's words. Each public function yields lines for `calibrate fit` to print."""
 
 from collections.abc import Iterator
 
@@ -11,10 +11,13 @@ from .marks import rising
 from .model import Array
 from .problem import rms
 
-_HALF_WIDTH, _HALF_HEIGHT = 14, 4
+# A scatter plot has this many characters on each side of its axes.
+_HALF_WIDTH = 14
+_HALF_HEIGHT = 4
 
 
 def errors_in_words(fit: Fit, robot: Robot) -> Iterator[str]:
+    """How large the error is without the fit, and with it."""
     yield f"RMS error of eye and ear elevation, over {len(fit.after)} readings:"
     if robot.calibration == Calibration():
         yield f"  before  {rms(fit.present):5.2f}°"
@@ -25,14 +28,18 @@ def errors_in_words(fit: Fit, robot: Robot) -> Iterator[str]:
 
 
 def plot(fit: Fit) -> Iterator[str]:
+    """Two scatter plots of the errors, before and after, side by side and to one scale."""
     yield "Residuals, a mark for each reading (eye up and down, ear across):"
-    reach = np.ceil(np.abs([fit.uncalibrated, fit.after]).max() * 10 + 1e-9) / 10
-    sides = _scatter("before", fit.uncalibrated, reach), _scatter("after", fit.after, reach)
-    for left, right in zip(*sides, strict=True):
+    largest = np.abs([fit.uncalibrated, fit.after]).max()
+    reach = np.ceil(largest * 10 + 1e-9) / 10  # the next tenth of a degree, so never zero
+    before = _scatter("before", fit.uncalibrated, reach)
+    after = _scatter("after", fit.after, reach)
+    for left, right in zip(before, after, strict=True):
         yield f"  {left}      {right}".rstrip()
 
 
 def findings(fit: Fit, robot: Robot) -> Iterator[str]:
+    """What the fit says of the build, the backlash and the gauge."""
     yield "The robot behaves as if:"
     for line in list(corrections(fit.calibration, robot)) or ["it were built as expected"]:
         yield f"  {line}"
@@ -49,36 +56,45 @@ def findings(fit: Fit, robot: Robot) -> Iterator[str]:
 
 
 def corrections(calibration: Calibration, robot: Robot) -> Iterator[str]:
-    """Those large enough to matter. Each is an effect, which other errors can share in."""
+    """The corrections that are large enough to matter.
+
+    Each is worded as an effect, such as "acts long", since other errors can share in causing it.
+    """
     for index, servo in enumerate(robot.servos):
-        name, ways = servo.name, ("high", "low")
+        name = servo.name
+        zero = calibration.zero[index]
         if name == "head":
-            ways = "to the left", "to the right"
-        elif rising(servo) < 0:
-            ways = "low", "high"
-        yield from _saying(f"{name}'s horn sits", calibration.zero[index], "°", *ways)
+            yield from _describe("head's horn sits", zero, "°", "to the left", "to the right")
+        else:
+            yield from _describe(f"{name}'s horn sits", zero * rising(servo), "°", "high", "low")
         gain = 100 * (calibration.gain[index] - 1)
-        yield from _saying(f"{name} turns", gain, "%", "too far", "too little", least=1)
+        yield from _describe(f"{name} turns", gain, "%", "too far", "too little", least=1)
         if name != "head":
             for key in LENGTHS:
-                part, length = key.replace("_", " "), getattr(calibration, key)[index]
-                yield from _saying(f"{name}'s {part} acts", length, " mm", "long", "short", 0.5)
+                subject = f"{name}'s {key.replace('_', ' ')} acts"
+                length = getattr(calibration, key)[index]
+                yield from _describe(subject, length, " mm", "long", "short", least=0.5)
     top = robot.top
     for part, angle in zip(top.mount_sides, calibration.mount, strict=True):
-        yield from _saying(f"the {top.name} is mounted with its {part}", angle, "°", "up", "down")
+        yield from _describe(f"the {top.name} is mounted with its {part}", angle, "°", "up", "down")
 
 
-def _saying(
+def _describe(
     subject: str, amount: float, unit: str, more: str, less: str, least: float = 0.2
 ) -> Iterator[str]:
+    """Yield a line such as "leg0's link acts 1.2 mm long", unless the amount is under `least`."""
     if abs(amount) >= least:
         yield f"{subject} {abs(amount):.1f}{unit} {more if amount > 0 else less}"
 
 
 def _scatter(title: str, errors: Array, reach: float) -> list[str]:
+    """The lines of one plot, whose edges are `reach` degrees from its middle."""
     grid = np.full((2 * _HALF_HEIGHT + 1, 2 * _HALF_WIDTH + 1), " ")
-    grid[_HALF_HEIGHT, :], grid[:, _HALF_WIDTH] = "─", "│"
+    grid[_HALF_HEIGHT, :] = "─"
+    grid[:, _HALF_WIDTH] = "│"
     grid[_HALF_HEIGHT, _HALF_WIDTH] = "┼"
     for eye, ear in errors / reach:
-        grid[round((1 - eye) * _HALF_HEIGHT), round((1 + ear) * _HALF_WIDTH)] = "●"
+        row = round((1 - eye) * _HALF_HEIGHT)
+        column = round((1 + ear) * _HALF_WIDTH)
+        grid[row, column] = "●"
     return [f"{title}, to ±{reach:.1f}°".center(grid.shape[1]), *map("".join, grid)]

@@ -5,6 +5,7 @@ the platform's radius, a base off level, and a head axis off the normal.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +17,23 @@ from ..robot.robot import Robot
 
 Array = NDArray[np.float64]
 
+_DESKBOT_LINK = 37.7  # millimetres
 _UP = np.array([0.0, 0.0, 1.0])
+# Each leg moves in the upright plane through one of these directions.
 _OUTWARD = Rotation.from_rotvec(np.outer([0, 120, 240], _UP), degrees=True).apply([1, 0, 0])
+
+
+class _Table(NamedTuple):
+    """A servo's pulse table, as two columns in order of rising pulse."""
+
+    angles: Array  # degrees
+    pulses: Array  # microseconds
+
+
+def _by_rising_pulse(table: Sequence[tuple[float, float]]) -> _Table:
+    angles, pulses = np.array(table).T
+    order = np.argsort(pulses, kind="stable")
+    return _Table(angles[order], pulses[order])
 
 
 class CrookedRobot:
@@ -31,32 +47,41 @@ class CrookedRobot:
         self, drawn: Robot, seed: int, backlash: tuple[float, float] = (0, 0), step: int = 0
     ) -> None:
         self._step = step
+        self._tables = [_by_rising_pulse(servo.table) for servo in drawn.servos]
+        self._held: Array | None = None  # the degrees at which the horns are, by the tables
+
+        # A seed stands for one robot only while these draws stay in this order.
         self._random = np.random.default_rng(seed)
-        error, size = self._random.normal, drawn.geometry
-        millimetre = size.link / 37.7  # errors in length grow with the build
-        self._tables = [np.array(sorted(s.table, key=lambda row: row[1])) for s in drawn.servos]
-        self.zeros, self.gains = error(0, 3, 4), error(1, 0.04, 4)
-        self._base_radii = error(size.base_radius, millimetre, 3)
-        self._horns = error(size.horn, 0.5 * millimetre, 3)
-        self._links = error(size.link, millimetre, 3)
-        self._radius = error(size.platform_radius, 0.4 * millimetre)
-        self._base, self._axis, self._mount = (
-            Rotation.from_rotvec(turn, degrees=True)
-            for turn in ([*error(0, 1, 2), 0], [*error(0, 1, 2), 0], error(0, 1.5, 3))
-        )
+        draw = self._random.normal
+        size = drawn.geometry
+        millimetre = size.link / _DESKBOT_LINK  # Errors in length grow with the build.
+        self.zeros = draw(0, 3, 4)
+        self.gains = draw(1, 0.04, 4)
+        self._base_radii = draw(size.base_radius, millimetre, 3)
+        self._horns = draw(size.horn, 0.5 * millimetre, 3)
+        self._links = draw(size.link, millimetre, 3)
+        self._radius = draw(size.platform_radius, 0.4 * millimetre)
+        self._base = Rotation.from_rotvec([*draw(0, 1, 2), 0], degrees=True)
+        self._axis = Rotation.from_rotvec([*draw(0, 1, 2), 0], degrees=True)
+        self._mount = Rotation.from_rotvec(draw(0, 1.5, 3), degrees=True)
+        # Backlash has its own generator, so that it leaves the gauge's noise as it is.
         self.backlash = np.random.default_rng([seed, 1]).uniform(*backlash, 4)
-        self._held: Array | None = None  # the angles at which the horns are, by the tables
 
     def follow(self, pulses: Sequence[float]) -> None:
         """Take one frame. A horn moves only once the angle asked has crossed its backlash."""
         if self._step:
             pulses = [round(pulse / self._step) * self._step for pulse in pulses]
-        asked, slack = self._asked(pulses), self.backlash[: len(pulses)] / 2
+        asked = self._asked(pulses)
+        slack = self.backlash[: len(pulses)] / 2
         held = asked if self._held is None else self._held
         self._held = np.clip(held, asked - slack, asked + slack)
 
     def read_gauge(self, in_plane: bool = False) -> tuple[float, float]:
-        """What a gauge shows now: with 0.2° of noise, to one decimal place."""
+        """What a gauge shows now: with 0.2° of noise, to one decimal place.
+
+        It reads the elevations of the eye and the ear, or with `in_plane` their angles in its own
+        upright plane. Raises DeskbotError if the linkage jams here.
+        """
         eye, ear, normal = self._heights()
         angles = np.arctan2([eye, ear], normal) if in_plane else np.arcsin([eye, ear])
         eye, ear = np.degrees(angles) + self._random.normal(0, 0.2, 2)
@@ -70,46 +95,62 @@ class CrookedRobot:
     def visit(self, pulses: Sequence[float], approach: str) -> None:
         """Come to these pulses, each rising (r) or falling (f) if the approach is known."""
         if approach:
-            self.follow(
-                np.add(pulses, [-50 if letter == "r" else 50 for letter in approach]).tolist()
-            )
+            run_up = [-50 if letter == "r" else 50 for letter in approach]  # microseconds
+            self.follow(np.add(pulses, run_up).tolist())
         self.follow(pulses)
 
     def _asked(self, pulses: Sequence[float]) -> Array:
+        """The degrees that the tables give for these pulses."""
         pairs = zip(pulses, self._tables, strict=True)
-        return np.array([np.interp(pulse, table[:, 1], table[:, 0]) for pulse, table in pairs])
+        return np.array([np.interp(pulse, table.pulses, table.angles) for pulse, table in pairs])
+
+    def _true_angles(self) -> Array:
+        """The radians at which the three horns and the head really are. A plate's fourth is 0."""
+        count = len(self._tables)
+        held = np.zeros(count) if self._held is None else self._held
+        middles = np.array([(table.angles[0] + table.angles[-1]) / 2 for table in self._tables])
+        angles = np.zeros(4)
+        angles[:count] = middles + self.zeros[:count] + self.gains[:count] * (held - middles)
+        return np.radians(angles)
 
     def _heights(self) -> Array:
-        """The z of the eye, the left ear and the normal."""
-        asked = self._held if self._held is not None else np.zeros(len(self._tables))
-        middles = np.array([(table[0, 0] + table[-1, 0]) / 2 for table in self._tables])
-        zeros, gains = self.zeros[: len(asked)], self.gains[: len(asked)]
-        angles = np.radians([*(middles + zeros + gains * (asked - middles)), 0])
+        """The z of the unit eye, left ear and normal."""
+        angles = self._true_angles()
         a, b, c = self._corners(angles[:3])
-        x, z = a - (a + b + c) / 3, np.cross(b - a, c - a)
-        axes = np.array([x, np.cross(z, x), z])
-        platform = Rotation.from_matrix((axes / np.linalg.norm(axes, axis=1, keepdims=True)).T)
+        forward = a - (a + b + c) / 3
+        up = np.cross(b - a, c - a)
+        axes = np.array([forward, np.cross(up, forward), up])
+        unit_axes = axes / np.linalg.norm(axes, axis=1, keepdims=True)
+        platform = Rotation.from_matrix(unit_axes.T)
         turn = Rotation.from_rotvec(angles[3] * _UP)
         head = self._base * platform * self._axis * turn * self._mount
         heights: Array = head.as_matrix()[2]
         return heights
 
     def _corners(self, horns: Array) -> Array:
+        """The platform's three corners in millimetres, with the horns at these radians.
+
+        Each link can swing about its knee. This solves for the three links' angles at which their
+        upper ends are as far apart as the platform's corners.
+        """
         knee_out = self._base_radii - self._horns * np.cos(horns)
         knee_up = self._horns * np.sin(horns)
 
         def corners(links: Array) -> Array:
-            out, up = knee_out + self._links * np.cos(links), knee_up + self._links * np.sin(links)
+            out = knee_out + self._links * np.cos(links)
+            up = knee_up + self._links * np.sin(links)
             points: Array = out[:, None] * _OUTWARD + up[:, None] * _UP
             return points
 
         def stretch(links: Array) -> Array:
+            """The millimetres by which each side of the platform would be too long."""
             points = corners(links)
             sides: Array = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)
             return sides - self._radius * 3**0.5
 
         upright = np.arccos(np.clip((self._radius - knee_out) / self._links, -1, 1))
-        links = fsolve(stretch, upright, full_output=True)[0]
+        # With `full_output`, a failure gives no warning. It is caught just below.
+        links, *_ = fsolve(stretch, upright, full_output=True)
         if np.abs(stretch(links)).max() > 1e-5 * self._radius:
             raise DeskbotError("the simulated robot jams at this pose.")
         return corners(links)

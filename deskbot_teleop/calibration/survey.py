@@ -1,8 +1,12 @@
-"""Choosing the poses to measure: those that together say most about the parameters."""
+"""Choosing the poses to measure: those that together say most about the parameters.
+
+Candidates are drawn at random from well inside the workspace, since the robot is not calibrated
+yet. They are then chosen one at a time. Each is the one that leaves the least uncertainty in the
+model's predictions, averaged over all the candidates (a greedy I-optimal design).
+"""
 
 import random
 from collections.abc import Iterator
-from functools import partial
 from itertools import cycle, islice, product
 from typing import NamedTuple
 
@@ -13,94 +17,137 @@ from ..hints import command
 from ..kinematics.pose import Pose
 from ..outputs.base import Widths
 from ..robot.robot import Robot
-from .model import BUILD_PARAMETERS, GAUGE_ERROR, Model, travel_of
+from .model import BUILD_PARAMETERS, GAUGE_ERROR, Array, Model, travel_of
 
 STATIONS = 20
 
 _CANDIDATES = 120
-# A pose must still be allowed with any one horn this many degrees out: the first that leaves room.
+# A pose must still be allowed with any one horn this many degrees out. The first of these margins
+# that leaves enough candidates is used.
 _MARGINS = (12, 6, 3)
 _PULSE_STEP = 5  # microseconds; pigpiod would round any other width
 _RUN_UP = 4  # degrees, which is more than any sound servo's backlash
+_NUDGE = 1e-3  # A parameter is changed by this much to find a slope.
 
 
 class Station(NamedTuple):
+    """A pose to measure at. The head comes by way of `run_up`, so that its backlash is known."""
+
     pose: Pose
     widths: Widths
     run_up: Pose | None = None  # a few degrees away on every servo
-    approach: str = ""  # from there, whether each pulse is rising or falling
+    approach: str = ""  # from there, r for each pulse that rises and f for each that falls
 
 
 def choose_stations(robot: Robot) -> list[Station]:
-    """Always the same for one robot, which must be uncalibrated, so that a survey can resume.
+    """Choose the poses for a robot, which must be uncalibrated, in order of their rotate.
 
-    Each in turn is the candidate that most shrinks the uncertainty of predictions at them all.
+    They are always the same for one robot, so that a survey can resume. Raises DeskbotError if
+    the robot has too little room.
     """
+    candidates = _find_candidates(robot)
+    chosen = [candidates[index] for index in _most_informative(_information(robot, candidates))]
+    chosen.sort(key=lambda station: station.pose.rotate)
+    # Every mix of directions is used, so that no servo's backlash can pass for another's, or for
+    # a zero.
+    approaches = ["".join(letters) for letters in product("rf", repeat=len(robot.servos))]
+    random.Random(0).shuffle(approaches)
+    return [
+        _with_run_up(robot, station, approach)
+        for station, approach in zip(chosen, cycle(approaches))
+    ]
+
+
+def _find_candidates(robot: Robot) -> list[Station]:
+    """Find plenty of stations to choose from, with the widest margin that the robot allows."""
     for margin in _MARGINS:
         candidates = list(islice(_roomy_stations(robot, margin), _CANDIDATES))
         if len(candidates) >= 2 * STATIONS:
-            break
-    else:
-        raise DeskbotError(f"the head has too little room to measure. See {command('workspace')}.")
+            return candidates
+    raise DeskbotError(f"the head has too little room to measure. See {command('workspace')}.")
+
+
+def _information(robot: Robot, candidates: list[Station]) -> Array:
+    """For each candidate, the Fisher information about the parameters in its two readings."""
     model = Model(robot, [station.widths for station in candidates])
-    nominal = model.predict(robot.calibration)
-    changes = [
-        model.predict(model.calibration(step)) - nominal for step in 1e-3 * np.eye(BUILD_PARAMETERS)
-    ]
-    slopes = np.nan_to_num(np.stack(changes, axis=2)) / 1e-3 / GAUGE_ERROR
-    gains = slopes.transpose(0, 2, 1) @ slopes  # the information in each candidate's two readings
-    known, everywhere = np.eye(BUILD_PARAMETERS), gains.mean(axis=0)
+    as_drawn = model.predict(robot.calibration)
+    nudges = _NUDGE * np.eye(BUILD_PARAMETERS)
+    changes = [model.predict(model.calibration(nudge)) - as_drawn for nudge in nudges]
+    slopes = np.nan_to_num(np.stack(changes, axis=2)) / _NUDGE / GAUGE_ERROR
+    information: Array = slopes.transpose(0, 2, 1) @ slopes
+    return information
+
+
+def _most_informative(information: Array) -> list[int]:
+    """The indices of the candidates to measure, given each one's information matrix."""
+    known = np.eye(BUILD_PARAMETERS)  # Before any reading, there is only the prior.
+    average = information.mean(axis=0)
     chosen: list[int] = []
     for _ in range(STATIONS):
-        doubt = np.einsum("cij,ji->c", np.linalg.inv(known + gains), everywhere)
-        doubt[chosen] = np.inf
-        chosen.append(int(doubt.argmin()))
-        known = known + gains[chosen[-1]]
-    stations = sorted((candidates[n] for n in chosen), key=lambda station: station.pose.rotate)
-    # Every mix of directions, so that no servo's backlash can pass for another's, or for a zero.
-    approaches = list(map("".join, product("rf", repeat=len(robot.servos))))
-    random.Random(0).shuffle(approaches)
-    return list(map(partial(_with_run_up, robot), stations, cycle(approaches)))
+        # If a candidate were added, the predictions' variance would be trace(covariance · average).
+        covariances = np.linalg.inv(known + information)
+        variances = np.einsum("cij,ji->c", covariances, average)
+        variances[chosen] = np.inf
+        best = int(variances.argmin())
+        chosen.append(best)
+        known = known + information[best]
+    return chosen
 
 
 def _with_run_up(robot: Robot, station: Station, approach: str) -> Station:
-    """The station as it is, with no known approach, if there is no room for one."""
+    """The station with a run-up for this approach, or as it is if there is no room for one."""
     angles = robot.angles_for(station.widths)
     for index, travel in enumerate(travel_of(robot, approach)):
         angles[index] -= _RUN_UP * travel
     try:
-        robot.inverse(run_up := robot.forward(angles))
+        run_up = robot.forward(angles)
+        robot.inverse(run_up)
     except UnreachablePose:
         return station
     return station._replace(run_up=run_up, approach=approach)
 
 
 def _roomy_stations(robot: Robot, margin: float) -> Iterator[Station]:
-    rng, head = random.Random(0), robot.servos[-1]
-    lean, reach = 0.8 * min(robot.limits.lean, 40), robot.geometry.horn
-    shifts = margin * np.concatenate([np.eye(4), -np.eye(4)])
+    """Random stations that stay allowed with the horns `margin` degrees out."""
+    rng = random.Random(0)
+    most_lean = 0.8 * min(robot.limits.lean, 40)  # degrees
+    most_rise = robot.geometry.horn  # millimetres
+    horn_errors = margin * np.concatenate([np.eye(4), -np.eye(4)])
     if robot.has_head:
-        turns = max(head.low, -120), min(head.high, 120)
+        head = robot.servos[-1]
+        rotate_range = max(head.low, -120), min(head.high, 120)
     else:
-        turns = 0, 0
-        reach *= 0.3  # far from home, a wide plate's links lie nearly flat
+        rotate_range = 0, 0
+        most_rise *= 0.3  # Far from home, a wide plate's links lie nearly flat.
         # A wide plate is nearer its singularities, which three errors together can reach.
-        corners = [(*signs, 0) for signs in product((-margin, margin), repeat=3)]
-        shifts = np.concatenate([shifts, corners])
+        together = [(*errors, 0) for errors in product((-margin, margin), repeat=3)]
+        horn_errors = np.concatenate([horn_errors, together])
     for _ in range(15 * _CANDIDATES):
-        rotate = rng.uniform(*turns)
-        tilt, cant, rise = (rng.uniform(-most, most) for most in (lean, lean, reach))
+        rotate = rng.uniform(*rotate_range)
+        tilt = rng.uniform(-most_lean, most_lean)
+        cant = rng.uniform(-most_lean, most_lean)
+        rise = rng.uniform(-most_rise, most_rise)
         pose = Pose.from_angles(rotate, tilt, cant, robot.home_height + rise)
-        if pose.lean > lean:
+        if pose.lean > most_lean:
             continue
         try:
-            pulses = robot.pulses(robot.inverse(pose))
-            widths = tuple(round(pulse / _PULSE_STEP) * _PULSE_STEP for pulse in pulses)
-            angles = robot.angles_for(widths)
-            for shifted in (angles + shifts).tolist():
-                robot.inverse(robot.mechanism.forward(robot.true_angles(shifted), hasty=True))
-            pose = robot.forward(angles)
-            robot.inverse(pose)
+            station = _station_near(robot, pose, horn_errors)
         except UnreachablePose:
             continue
-        yield Station(pose, widths)
+        yield station
+
+
+def _station_near(robot: Robot, pose: Pose, horn_errors: Array) -> Station:
+    """The station at the pose's pulses, once they are rounded as they will be sent.
+
+    Raises UnreachablePose unless it is allowed, and stays so with each row of `horn_errors` added
+    to its servos' degrees.
+    """
+    pulses = robot.pulses(robot.inverse(pose))
+    widths = tuple(round(pulse / _PULSE_STEP) * _PULSE_STEP for pulse in pulses)
+    angles = robot.angles_for(widths)
+    for shifted in (angles + horn_errors).tolist():
+        robot.inverse(robot.mechanism.forward(robot.true_angles(shifted), hasty=True))
+    rounded_pose = robot.forward(angles)
+    robot.inverse(rounded_pose)
+    return Station(rounded_pose, widths)
