@@ -1,13 +1,38 @@
-"""Motions: reading them, recording them, and fitting them to what the servos can do."""
+"""Motions: reading them, recording them, and fitting them to what the servos can do.
+
+A motion goes through four steps on its way to the head.
+
+    motion_file   reads keyframes from a CSV file
+    path          checks them, and fills the gaps with nodes along a spline
+    curve         rounds off the corners between the nodes
+    pacing        follows the curve a frame at a time, and slows where the servos must
+
+There are two ways of playing, and both use those steps.
+
+    timed_motion  plays the poses exactly, and refuses a motion that the head cannot follow
+    offsets       plays a gesture as offsets, which are added to wherever the head is looking
+
+`library` finds a motion by its name, and has the built-in gestures. `gesture` turns a motion's
+keyframes into offsets from its first. `recorder` writes a motion file as the head is driven.
+
+Start with `prepare` in `timed_motion.py`.
+
+A motion can have millions of rows. So for speed a pose's coordinates are kept here as `values`,
+which is a plain tuple of rotate, tilt and cant in degrees, and height in millimetres.
+"""
 
 from ..errors import BadValue
 from ..kinematics.pose import MOTIONS
 
 COLUMNS = ("time", *MOTIONS)  # of a motion file
-SLOWEST, FASTEST = 0.01, 100  # the factors by which a motion can be sped up
 LONGEST_MOTION = 24 * 3600  # seconds
+
+# A motion's speed can be multiplied by any factor between these.
+SLOWEST = 0.01
+FASTEST = 100
 
 
 def require_speed(speed: float) -> None:
+    """Raise BadValue unless a motion can be played at this many times its own speed."""
     if not SLOWEST <= speed <= FASTEST:
         raise BadValue(f"the speed is {speed:g}. Give a factor from {SLOWEST} to {FASTEST}.")

@@ -3,6 +3,9 @@
 A playback's curve runs through servo angles, not poses, so that its speeds and accelerations are
 exactly the servos'. The stretch from half-way before a node to half-way after it is that node's
 cell.
+
+Between nodes the curve runs straight, at a steady velocity. Around each node, one velocity turns
+into the next at a steady acceleration, over a time equal to the shorter of the node's two gaps.
 """
 
 from array import array
@@ -23,13 +26,17 @@ _MOST_NODES = 6_000_000  # a day of the closest rows
 
 
 class Cell(NamedTuple):
+    """What one cell asks of the servos, if it is played at its own pace."""
+
     seconds: float
-    speed: float  # the highest of any servo in it
-    acceleration: float  # the same
+    speed: float  # degrees per second, the highest of any servo
+    acceleration: float  # degrees per second², the highest of any servo
 
 
 class Curve:
-    """With `loop`, a motion that ends where it began is joined up, and `closed` says so.
+    """A smooth curve through the nodes. Its length is its number of cells.
+
+    With `loop`, a motion that ends where it began is joined up, and `closed` says so.
 
     Cell i lies around node i + 1, between gaps i and i + 1. So that the first and last cells have
     two sides, the chain begins and ends with an extra node: a copy at rest, or in a closed curve
@@ -39,14 +46,14 @@ class Curve:
     def __init__(self, space: Space, nodes: Iterator[Node], loop: bool) -> None:
         self._turn = space.turn
         self.first = next(nodes)
-        self._nodes = array("i", _stored(self.first.position) * 2)  # four values each
-        # From each node to the next:
-        self._gaps = array("f", [PERIOD])
+        self._nodes = array("i", _stored(self.first.position) * 2)  # four numbers for each node
+        # These have an entry for the way from each node to the next.
+        self._gaps = array("f", [PERIOD])  # seconds
         self._speeds = array("f", [0])
-        # For each cell:
+        # These have an entry for each cell.
         self._accelerations = array("f")
-        self.lines = array("I")
-        self.delays = array("f")  # how long the servos' top speed has put it off
+        self.lines = array("I")  # in the motion's file
+        self.delays = array("f")  # seconds by which the servos' top speed has put it off
 
         last = self.first
         velocity: Sequence[float] = _STILL
@@ -71,19 +78,20 @@ class Curve:
         return len(self._accelerations)
 
     def cell(self, index: int) -> Cell:
-        """Its speed and acceleration are never quite zero, since the pacing divides by them."""
+        """A cell, whose speed and acceleration are never quite 0, since pacing divides by them."""
         speed = max(self._speeds[index], self._speeds[index + 1], 1e-9)
         seconds = (self._gaps[index] + self._gaps[index + 1]) / 2
         return Cell(seconds, speed, self._accelerations[index] + 1e-9)
 
     def position(self, index: int, seconds: float) -> list[float]:
-        """The curve's values so many seconds into a cell."""
+        """The curve's position so many seconds into a cell."""
         early = self._gaps[index]
         late = self._gaps[index + 1]
         time = seconds - early / 2  # from the node
         reach = min(early, late) / 2  # of the rounding, on each side of the node
-        # How much of that time has in effect been spent at the later velocity.
-        turned = max(0, time) if abs(time) >= reach else (time + reach) ** 2 / (4 * reach)
+        # Of that time, `turned` is how much has in effect been spent at the later velocity.
+        is_rounding = abs(time) < reach
+        turned = (time + reach) ** 2 / (4 * reach) if is_rounding else max(0, time)
         before, node, after = (self._nodes[_at(n)] for n in range(index, index + 3))
         return [
             _UNIT * (b + (b - a) / early * (time - turned) + (c - b) / late * turned)
@@ -119,8 +127,10 @@ class Curve:
 
 
 def _at(node: int) -> slice:
+    """Where a node's four numbers are, in the array of them all."""
     return slice(4 * node, 4 * node + 4)
 
 
 def _stored(values: Sequence[float]) -> list[int]:
+    """The numbers as whole multiples of `_UNIT`, which are finer than 32-bit floats would be."""
     return [round(value / _UNIT) for value in values]

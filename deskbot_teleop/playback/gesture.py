@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import remainder
 
+from ..bounds import clamp
 from ..kinematics.pose import Pose
 from ..motion.setpoint import difference, point_of
 from ..robot.edges import widest_turn
@@ -32,23 +33,24 @@ class Gesture:
         self.remarks: list[str] = []
         self._robot = robot
         self._check = check
-        self._rows = array("d")
+        self._rows = array("d")  # A flat array keeps a long file small.
         path = find_motion(motion).path
+        self._is_built_in = path is None
         if path:
             file = MotionFile(path, robot.home_height, lambda share: None)
             self._store(file.keyframes())
             self.remarks = file.remarks
-            self._offsets = self._offsets_of_file
         else:
             self._store(_built_in(robot, self.name))
-            self._offsets = self._stored
-        self._is_plates_own = not robot.has_head and path is not None and self._never_turns()
+        self._is_plates_own = not robot.has_head and not self._is_built_in and self._never_turns()
 
     def keyframes(self) -> Iterator[Keyframe]:
-        """Each has this robot's offsets. One past any robot's reach is cut short."""
-        for line, time, (rotate, tilt, cant, rise) in self._offsets():
+        """The keyframes as this robot's offsets. One past any robot's reach is cut short."""
+        # A built-in gesture is stored as offsets already, and a file as poses.
+        keyframes = self._stored() if self._is_built_in else self._offsets_of_file()
+        for line, time, (rotate, tilt, cant, rise) in keyframes:
             offsets = *self._robot.top.gesture_angles(rotate, tilt, cant), rise
-            bounded = (max(-LARGEST_VALUE, min(LARGEST_VALUE, offset)) for offset in offsets)
+            bounded = [clamp(offset, -LARGEST_VALUE, LARGEST_VALUE) for offset in offsets]
             yield Keyframe(line, time, tuple(bounded))
 
     def from_home(self, size: float = 1, lift: float = 1) -> Iterator[Keyframe]:
@@ -63,6 +65,7 @@ class Gesture:
             self._rows.extend((line, time, *values))
 
     def _stored(self) -> Iterator[Keyframe]:
+        """The keyframes as they were stored."""
         for start in range(0, len(self._rows), _ROW):
             self._check()
             line, time, *values = self._rows[start : start + _ROW]
@@ -71,9 +74,10 @@ class Gesture:
     def _never_turns(self) -> bool:
         """Whether the head is never turned on its platform, which marks a plate's recording."""
         poses = (Pose.from_angles(*keyframe.values) for keyframe in self._stored())
-        return all(pose.lean < 90 and abs(point_of(pose)[-1]) < _NO_TURN for pose in poses)
+        return all(pose.lean < 90 and abs(_turn_on_platform(pose)) < _NO_TURN for pose in poses)
 
     def _offsets_of_file(self) -> Iterator[Keyframe]:
+        """The file's poses as offsets from its first, found by adding up the rows' changes."""
         widest = widest_turn(self._robot)
         offsets: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
         last = None
@@ -88,15 +92,28 @@ class Gesture:
             yield Keyframe(line, time, offsets)
 
 
+def _turn_on_platform(pose: Pose) -> float:
+    """The degrees by which the head is turned about the platform's normal."""
+    *_, turn = point_of(pose)
+    return turn
+
+
 def _built_in(robot: Robot, name: str) -> Iterator[Keyframe]:
+    """A built-in gesture's offsets, with the rise scaled to this build. Each has line 0."""
     lift = robot.geometry.horn / _DESKBOT_HORN
-    for time, rotate, tilt, cant, rise in GESTURES[name]:
-        yield Keyframe(0, time, (rotate, tilt, cant, rise * lift))
+    for row in GESTURES[name]:
+        yield Keyframe(0, row.time, (row.rotate, row.tilt, row.cant, row.rise * lift))
 
 
 def _changes(start: Sequence[float], end: Sequence[float], widest: float) -> list[float]:
-    """From one row to the next. An angle goes the short way, unless the head can turn the long."""
+    """The change in each value, from one row to the next.
+
+    An angle goes the short way round. Rotate goes as it is written if both rows are within
+    `widest` degrees of straight ahead, since the head can then turn the long way.
+    """
     rotate, tilt, cant, rise = difference(start, end)
-    if max(abs(start[0]), abs(end[0])) > widest:
+    start_rotate, _, _, _ = start
+    end_rotate, _, _, _ = end
+    if max(abs(start_rotate), abs(end_rotate)) > widest:
         rotate = remainder(rotate, 360)
     return [rotate, remainder(tilt, 360), remainder(cant, 360), rise]

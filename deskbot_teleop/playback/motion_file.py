@@ -1,4 +1,13 @@
-"""Motion files: CSV keyframes in seconds, degrees and millimetres, as people write them."""
+"""Motion files: CSV keyframes in seconds, degrees and millimetres, as people write them.
+
+    time,rotate,tilt
+    0,0,0
+    1.5,30,-10
+
+A column that is left out stays at home, and a blank cell keeps the value above it. What is plainly
+wrong is refused, with its line. What may be a slip, such as angles in radians, is played as it is
+written, with a remark.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -15,11 +24,19 @@ from ..kinematics.pose import MOTIONS
 from ..timing import PERIOD
 from . import COLUMNS
 
-# What the column of times may be called, and the seconds in its unit.
-_TIMES = {"time": 1, **{f"time_{unit}": 0.001 for unit in ("ms", "msec", "millis", "milliseconds")}}
+# The column of times may have any of these names, each with the seconds in its unit.
+_TIMES = {
+    "time": 1,
+    "time_ms": 0.001,
+    "time_msec": 0.001,
+    "time_millis": 0.001,
+    "time_milliseconds": 0.001,
+}
+# A time may also be written as 1:02:03.5, as 250 ms or 2s, or as 12,500 milliseconds.
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d{1,20})?)")
 _OWN_UNIT = re.compile(r"([\d.,]{1,30}) ?(m?)s")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}){1,3}")
+
 _SUSPECT_GAP = 10  # seconds; rows mostly this far apart were probably meant in milliseconds
 _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few degrees
 
@@ -35,72 +52,115 @@ _TRACKER_ANGLES = {
 
 
 class Keyframe(NamedTuple):
-    line: int
-    time: float
+    """One row of a motion."""
+
+    line: int  # in its file, or 0 in a built-in gesture
+    time: float  # seconds
     values: tuple[float, ...]  # rotate, tilt, cant and height
 
 
+class _Jump(NamedTuple):
+    """A row at which an angle seems to flip."""
+
+    line: int
+    words: str
+
+
 class MotionFile:
-    """`remarks` say what is done where the file may not mean it, once all has been read."""
+    """A motion file, which is read once, by `keyframes`. Raises DeskbotError for a bad header.
+
+    After that, `remarks` tell the owner where it may not mean what it says. `progress` is called
+    with the share of the file that has been read.
+    """
 
     def __init__(self, path: Path, home_height: float, progress: Callable[[float], None]) -> None:
-        lines = read_lines(path, megabytes=100, progress=progress)
-        self._table = table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
-        self._time = next((name for name in _TIMES if name in table.names), "time")
-        self._motions = [motion for motion in MOTIONS if motion in table.names]
-        self._columns = [self._time, *self._motions]
-        self._coordinates = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
         self.remarks: list[str] = []
-        self._wrapped = False
-        self._jumps: dict[int, str] = {}  # only the latest, by its line
+        lines = read_lines(path, megabytes=100, progress=progress)
+        self._table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
+        names = self._table.names
+        self._time = next((name for name in _TIMES if name in names), "time")  # the column's name
+        self._motions = [motion for motion in MOTIONS if motion in names]
+        self._columns = [self._time, *self._motions]
+        # These begin at home, and each row changes those that it gives.
+        self._coordinates = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
+        self._has_wrapped = False  # whether a rotate has been brought back within ±180°
+        self._latest_jump: _Jump | None = None
         self._bare_seconds = self._time == "time"  # until a cell shows its own unit
         self._check_header()
 
     def keyframes(self) -> Iterator[Keyframe]:
         """The rows, one at a time. Raises DeskbotError, naming the line, at the first wrong one."""
-        table, long_gaps_lead, full_rows, count = self._table, 0, 0, 0
-        first = last = None
-        largest, recorded = 0.0, table.names == list(COLUMNS)
+        table = self._table
+        column_count = len(table.names)
+        first = None
+        last = None
+        # The evidence for the remarks is gathered in this loop, since a call per row is slow.
+        short_rows = 0
+        long_gaps_lead = 0  # how many more long gaps there are than short ones
+        largest_angle = 0.0
+        is_recording = table.names == list(COLUMNS)
         for line, cells in table.rows():
             row = self._keyframe(line, cells)
-            if last and row.time <= last.time:
-                if row[1:] == last[1:]:  # a row pasted twice
-                    continue
-                problem = "goes backwards" if row.time < last.time else "stands still"
-                change = f"from {last.time:g} to {row.time:g}"
-                raise table.fault(line, f"time {problem}, {change}. Give each row a later one.")
-            if last:
+            if last is None:
+                first = row
+            elif row.time <= last.time:
+                if row.time == last.time and row.values == last.values:
+                    continue  # The row was pasted twice.
+                raise self._out_of_order(last, row)
+            else:
                 if dist(last.values, row.values) >= _HALF_A_TURN:  # Few rows need a closer look.
                     self._notice_jump(last, row)
-                long_gaps_lead += 1 if row.time - last.time >= _SUSPECT_GAP else -1
-                recorded = recorded and isclose(row.time - last.time, PERIOD, abs_tol=1e-6)
-            if largest <= _SUSPECT_ANGLE:
-                largest = max(largest, *map(abs, row.values[:3]))
-            count, full_rows = count + 1, full_rows + (len(cells) >= len(table.names))
+                gap = row.time - last.time
+                long_gaps_lead += 1 if gap >= _SUSPECT_GAP else -1
+                if is_recording and not isclose(gap, PERIOD, abs_tol=1e-6):
+                    is_recording = False
+            if largest_angle <= _SUSPECT_ANGLE:
+                rotate, tilt, cant, _ = row.values
+                largest_angle = max(largest_angle, abs(rotate), abs(tilt), abs(cant))
+            if len(cells) < column_count:
+                short_rows += 1
             yield row
-            first, last = first or row, row
-        if not (first and last):
+            last = row
+
+        if first is None or last is None:
             raise DeskbotError(f"{table.source} has no keyframes. Add a row under the header.")
-        if 0 < full_rows == count - 1 and len(cells) < len(table.names):
+        if short_rows == 1 and last is not first and len(cells) < column_count:
             self.remarks.append(f"Line {line} is shorter than the rest. Was the file cut off?")
-        if self._bare_seconds and long_gaps_lead > 0 and last.time - first.time >= 60:
-            self.remarks.append(
-                f"Times are in seconds, so this lasts {(last.time - first.time) / 60:.0f} minutes. "
-                "For milliseconds, name the column `time (ms)`."
-            )
-        in_degrees = recorded or re.search("°|deg", plain(table.header))
-        if 0 < largest <= _SUSPECT_ANGLE and not in_degrees:
-            self.remarks.append(
-                f"No angle is over {largest:.3g}°. If these are radians, multiply them by 57.3. "
-                "If not, add `(deg)` to a column's name."
-            )
+        if long_gaps_lead > 0:
+            self._doubt_seconds(last.time - first.time)
+        if not is_recording:
+            self._doubt_degrees(largest_angle)
 
     def refuse_jump_at(self, line: int) -> None:
         """Raise DeskbotError if this line, which has just been read, is where an angle flips."""
-        if line in self._jumps:
-            raise self._table.fault(line, self._jumps[line])
+        jump = self._latest_jump
+        if jump and jump.line == line:
+            raise self._table.fault(line, jump.words)
+
+    def _out_of_order(self, last: Keyframe, row: Keyframe) -> DeskbotError:
+        problem = "goes backwards" if row.time < last.time else "stands still"
+        change = f"from {last.time:g} to {row.time:g}"
+        return self._table.fault(row.line, f"time {problem}, {change}. Give each row a later one.")
+
+    def _doubt_seconds(self, duration: float) -> None:
+        """Remark on rows that are far apart, if their times may have been meant as milliseconds."""
+        if self._bare_seconds and duration >= 60:
+            self.remarks.append(
+                f"Times are in seconds, so this lasts {duration / 60:.0f} minutes. "
+                "For milliseconds, name the column `time (ms)`."
+            )
+
+    def _doubt_degrees(self, largest_angle: float) -> None:
+        """Remark on angles that are small enough to be radians, unless the header says degrees."""
+        says_degrees = re.search("°|deg", plain(self._table.header))
+        if 0 < largest_angle <= _SUSPECT_ANGLE and not says_degrees:
+            self.remarks.append(
+                f"No angle is over {largest_angle:.3g}°. If these are radians, multiply them by "
+                "57.3. If not, add `(deg)` to a column's name."
+            )
 
     def _notice_jump(self, last: Keyframe, row: Keyframe) -> None:
+        """Note any angle that flips between two rows. Only the file's first gets a remark."""
         for motion, before, after in zip(MOTIONS[:3], last.values, row.values, strict=False):
             turn = abs(remainder(after - before, 360))
             may_be_meant = motion == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)
@@ -109,12 +169,15 @@ class MotionFile:
                     f"{motion} jumps from {before:g}° to {after:g}°, as when a face tracker's "
                     "angle flips. Correct the flipped rows, or delete them."
                 )
-                if not self._jumps:
+                if self._latest_jump is None:
                     self.remarks.append(f"Line {row.line}: {words}")
-                self._jumps = {row.line: words}
+                self._latest_jump = _Jump(row.line, words)
 
     def _check_header(self) -> None:
-        """A column that is left out stays at home, so a misspelt one must not pass for that."""
+        """Raise DeskbotError if a column is missing or misspelt, and remark on unused ones.
+
+        A column that is left out stays at home, so a misspelt one must not pass for that.
+        """
         table = self._table
         absent = [motion for motion in MOTIONS if motion not in self._motions]
         others = [name for name in table.names if name and name not in table.known]
@@ -122,9 +185,9 @@ class MotionFile:
             raise self._lacking("the column time is missing")
         table.require(self._columns)
         for name in others[:50]:
-            alike = get_close_matches(name[:60], absent, 1, 0.7)
-            if meant := [motion for motion in absent if motion in name.split("_")] or alike:
-                cure = f"Name it {meant[0]}, in {'mm' if meant[0] == 'height' else 'degrees'}."
+            meant = _motion_meant_by(name, absent)
+            if meant:
+                cure = f"Name it {meant}, in {'mm' if meant == 'height' else 'degrees'}."
                 raise table.fault(
                     table.header_line, f"the column {excerpt(name)} is unknown. {cure}"
                 )
@@ -137,6 +200,7 @@ class MotionFile:
             )
 
     def _lacking(self, problem: str) -> DeskbotError:
+        """The error for a header that lacks a column, with what was found and what is needed."""
         table = self._table
         return table.fault(
             table.header_line,
@@ -145,16 +209,20 @@ class MotionFile:
         )
 
     def _keyframe(self, line: int, cells: list[str]) -> Keyframe:
+        """Read one row, and bring its rotate within ±180°."""
         table = self._table
-        if plain_values := table.plain_numbers(cells, self._columns):
+        # Most rows hold only plain numbers, which are much quicker to read.
+        plain_values = table.plain_numbers(cells, self._columns)
+        if plain_values:
             seconds = plain_values[0] * _TIMES[self._time]
             self._coordinates.update(zip(self._motions, plain_values[1:], strict=True))
         else:
             self._coordinates.update(self._given_in(line, cells))
             seconds = self._seconds(line, cells)
         written, *others = self._coordinates.values()
-        if (rotate := remainder(written, 360)) != written and not self._wrapped:
-            self._wrapped = True
+        rotate = remainder(written, 360)
+        if rotate != written and not self._has_wrapped:
+            self._has_wrapped = True
             self.remarks.append(
                 f"Line {line}: rotate {written:g} is played as {rotate:zg}, since a rotate is a "
                 "heading and the head cannot spin."
@@ -170,19 +238,40 @@ class MotionFile:
         return dict(zip(given, table.numbers(line, cells, given), strict=True))
 
     def _seconds(self, line: int, cells: list[str]) -> float:
+        """A row's time in seconds, in whichever way it is written."""
         table = self._table
         cell = table.cell(cells, self._time)
-        if clock := _CLOCK.fullmatch(cell):
+        clock = _CLOCK.fullmatch(cell)
+        if clock:
             self._bare_seconds = False
-            return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + (parse_number(clock[3]) or 0)
-        own = _OWN_UNIT.fullmatch(cell)
-        digits, unit = (own[1], 0.001 if own[2] else 1) if own else (cell, _TIMES[self._time])
+            hours, minutes, seconds = clock.groups(default="0")
+            return 3600 * int(hours) + 60 * int(minutes) + (parse_number(seconds) or 0)
+
+        with_unit = _OWN_UNIT.fullmatch(cell)
+        if with_unit:
+            digits, milli = with_unit.groups()
+            unit = 0.001 if milli else 1
+        else:
+            digits = cell
+            unit = _TIMES[self._time]
+        # In milliseconds a comma marks thousands, unless the file's style has decimal commas.
         if unit < 1 and table.delimiter != ";" and _THOUSANDS.fullmatch(digits):
             return int(digits.replace(",", "")) * unit
-        if own and (value := parse_number(digits)) is not None:
+        value = parse_number(digits) if with_unit else None
+        if value is not None:
             self._bare_seconds = False
             return value * unit
-        return table.numbers(line, cells, [self._time])[0] * unit
+        [number] = table.numbers(line, cells, [self._time])
+        return number * unit
+
+
+def _motion_meant_by(name: str, motions: list[str]) -> str | None:
+    """The motion that an unknown column's name contains as a word, or else looks like."""
+    for motion in motions:
+        if motion in name.split("_"):
+            return motion
+    alike = get_close_matches(name[:60], motions, n=1, cutoff=0.7)
+    return alike[0] if alike else None
 
 
 def _tracker_advice(names: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The second way of playing: as an offset for each frame, which is added to a gaze that may move.
+"""Playing a gesture as an offset for each frame, which is added to a gaze that may move.
 
 The gaze is not known beforehand, so nothing can be refused. At a limit the head does what it can.
 The offsets are paced as if the gaze were at home, so that on slow servos a gesture takes longer
@@ -30,7 +30,10 @@ _SETTLING = 0.3  # seconds, added to the time that the head needs to get back to
 
 
 class _OffsetSpace:
-    """A curve through the offsets themselves, as if the servos moved in proportion to them."""
+    """The `Space` for a curve through the offsets themselves.
+
+    It takes the servos to move in proportion to the offsets, as they do near home.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self.top_speed = path_pace(robot, GESTURING).speed
@@ -45,6 +48,7 @@ class _OffsetSpace:
         return values
 
     def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
+        """About how many degrees the busiest servo turns, between two sets of offsets."""
         change = difference(start, end)
         return float(max(abs(sum(map(mul, gains, change))) for gains in self._gains))
 
@@ -76,6 +80,7 @@ class PacedGesture:
             *self._paced.remarks,
         ]
 
+        # A gesture may end away from the gaze, and the head then needs time to get back.
         pace = path_pace(robot, GESTURING)
         way_back = space.turn(curve.last.position, _NO_OFFSET)
         seconds = way_back / pace.speed + pace.speed / pace.acceleration
@@ -87,12 +92,14 @@ class PacedGesture:
         return " ".join([f"Gesture: {self._name}.", *self.remarks])
 
     def frames(self) -> Iterator[Coordinates]:
+        """The offsets for each frame, in the motions that this robot has."""
         for offsets in self._paced.frames():
             by_motion = dict(zip(MOTIONS, offsets, strict=True))
             yield {motion: by_motion[motion] for motion in self._motions}
 
 
 def _doubts_about_reach(robot: Robot, gesture: Gesture) -> list[str]:
+    """A remark about the first keyframe that is out of reach from home, if there is one."""
     for line, _, values in gesture.from_home():
         try:
             solve_stored_pose(robot, values)

@@ -54,7 +54,7 @@ class PacedCurve:
         self._rehearse(lambda done: progress((1 + done) / 2))
 
     def frames(self) -> Iterator[list[float]]:
-        """The curve's position for each frame, from rest to rest. A closed curve goes round and round."""
+        """Each frame's position, from rest to rest. A closed curve goes round and round."""
         self.played = 0.0
         self._winding_down = False
         lap = range(len(self._curve))

@@ -24,12 +24,13 @@ class Recorder:
     """Records into the current folder. Its own thread does all that touches the disk.
 
     The first pose is saved at once. The clock then waits for the first pose that differs from it.
+    If the disk fails, `failure` says why, and no more is recorded.
     """
 
     def __init__(self) -> None:
         self.path: Path | None = None  # once the file has been made
         self.failure: DeskbotError | None = None
-        self._waiting: deque[tuple[int, Pose]] = deque()
+        self._waiting: deque[tuple[int, Pose]] = deque()  # frame numbers and their poses
         self._frames = 0
         self._first: Pose | None = None
         self._ended = threading.Event()
@@ -38,6 +39,7 @@ class Recorder:
 
     @property
     def seconds(self) -> float:
+        """How long the recording is so far."""
         return self._frames * PERIOD
 
     @property
@@ -45,6 +47,7 @@ class Recorder:
         return self._frames > 1
 
     def add(self, pose: Pose) -> None:
+        """Take one frame's pose. The motion loop calls this, so it never blocks."""
         if self.failure:
             return
         if self._first is None:
@@ -60,33 +63,38 @@ class Recorder:
         self._thread.join()
 
     def _run(self) -> None:
-        path = Path("a recording")
+        """The thread's work: make the file, and write what is waiting until `close` is called."""
+        path = Path("a recording")  # A failure is reported by this name until there is a file.
         try:
             path, self._file = _create()
             self.path = path
             with self._file:
                 self._write(",".join(COLUMNS) + "\n")
                 while not self._ended.wait(_INTERVAL):
-                    self._write(self._rows())
-                self._write(self._rows())
+                    self._write(self._take_rows())
+                self._write(self._take_rows())
         except OSError as error:
             self.failure = cannot_write(error.filename or path, error)
 
-    def _rows(self) -> str:
-        frames = (self._waiting.popleft() for _ in range(len(self._waiting)))
-        return "".join(
-            f"{n * PERIOD:.2f},{p.rotate:z.4f},{p.tilt:z.4f},{p.cant:z.4f},{p.height:.4f}\n"
-            for n, p in frames
-        )
+    def _take_rows(self) -> str:
+        """Take the frames that are waiting, as lines of the file."""
+        rows = []
+        for _ in range(len(self._waiting)):
+            frame, pose = self._waiting.popleft()
+            angles = f"{pose.rotate:z.4f},{pose.tilt:z.4f},{pose.cant:z.4f}"
+            rows.append(f"{frame * PERIOD:.2f},{angles},{pose.height:.4f}\n")
+        return "".join(rows)
 
     def _write(self, rows: str) -> None:
-        """All of the rows or none, so that a full disk leaves a file that still plays."""
-        whole, data = self._file.tell(), rows.encode()
+        """Write all of the rows or none, so that a full disk leaves a file that still plays."""
+        size_before = self._file.tell()
+        data = rows.encode()
         try:
             while data:
-                data = data[self._file.write(data) :]
+                written = self._file.write(data)
+                data = data[written:]
         except OSError:
-            self._file.truncate(whole)
+            self._file.truncate(size_before)
             raise
         os.fsync(self._file.fileno())
 
@@ -98,6 +106,7 @@ def _is_same(pose: Pose, other: Pose) -> bool:
 
 
 def _create() -> tuple[Path, BinaryIO]:
+    """Create a file that is named after the time, with a number added if that name is taken."""
     stem = time.strftime("motion-%Y%m%d-%H%M%S")
     numbers = count(2)
     path = Path(f"{stem}.csv")

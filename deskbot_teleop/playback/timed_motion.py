@@ -1,4 +1,4 @@
-"""The first way of playing, for `deskbot play` and `Head.play`: exactly, with nothing else moving.
+"""Playing a motion exactly, with nothing else moving, for `deskbot play` and `Head.play`.
 
 The whole motion is checked beforehand, and one that the head could not follow is refused.
 """
@@ -22,11 +22,11 @@ from .pacing import PacedCurve
 from .path import RowOutOfReach, trace
 
 _READING = 0.85  # the share of the work on a long file that is done as it is read
-_SIZES = (1, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1)
+_SIZES = (1, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1)  # A gesture is tried at each, until one fits.
 
 
 class _ServoSpace:
-    """A curve through the servos' angles."""
+    """The `Space` for a curve through the servos' angles."""
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
@@ -40,7 +40,10 @@ class _ServoSpace:
 
 
 class TimedMotion:
-    """A checked motion, which the generator can play. `remarks` say how it had to be changed."""
+    """A checked motion, which the generator can play once the head is at the pose `start`.
+
+    `remarks` say how it had to be changed.
+    """
 
     def __init__(self, robot: Robot, curve: Curve, progress: Callable[[float], None]) -> None:
         self._robot = robot
@@ -54,6 +57,7 @@ class TimedMotion:
 
     @property
     def played(self) -> float:
+        """The seconds that have been played so far."""
         return self._paced.played
 
     def frames(self) -> Iterator[Setpoint]:
@@ -66,6 +70,7 @@ class TimedMotion:
         self._paced.wind_down()
 
     def _setpoint(self, angles: Sequence[float]) -> Setpoint:
+        """The setpoint for one frame's servo angles, by forward kinematics."""
         mechanism = self._robot.mechanism
         *horns, head = self._robot.true_angles(angles)
         self._corners = mechanism.assemble(horns, near=self._corners)
@@ -80,40 +85,47 @@ def prepare(
     loop: bool = False,
     progress: Callable[[float], None] = lambda share: None,
 ) -> TimedMotion:
-    """Find a motion by its name or path. Raises DeskbotError unless the head can follow it all."""
+    """Find a motion by its name or path, check it, and time it at `speed` times its own speed.
+
+    With `loop`, one that ends where it began goes round without a pause. `progress` is called with
+    the share of the work that is done, and may raise Cancelled to give up. Raises DeskbotError
+    unless the head can follow it all.
+    """
     require_speed(speed)
     space = _ServoSpace(robot)
 
-    def timed(keyframes: Iterable[Keyframe]) -> TimedMotion:
+    def time_keyframes(keyframes: Iterable[Keyframe]) -> TimedMotion:
         curve = Curve(space, trace(space, keyframes, str(motion), speed), loop)
         return TimedMotion(robot, curve, lambda share: progress(_READING + (1 - _READING) * share))
 
     path, is_gesture = find_motion(motion)
     if path and not is_gesture:
         file = MotionFile(path, robot.home_height, lambda share: progress(_READING * share))
-        return _as_written(file, timed)
-    return _as_large_as_fits(robot, Gesture(robot, motion, lambda: progress(0)), timed)
+        return _as_written(file, time_keyframes)
+    return _as_large_as_fits(robot, Gesture(robot, motion, lambda: progress(0)), time_keyframes)
 
 
 _Timer = Callable[[Iterable[Keyframe]], TimedMotion]
 
 
-def _as_written(file: MotionFile, timed: _Timer) -> TimedMotion:
+def _as_written(file: MotionFile, time_keyframes: _Timer) -> TimedMotion:
+    """A file's poses as they are, with the file's remarks."""
     try:
-        result = timed(file.keyframes())
+        result = time_keyframes(file.keyframes())
     except RowOutOfReach as refusal:
+        # If an angle flipped at that row, the flip is the more useful thing to report.
         file.refuse_jump_at(refusal.line)
         raise
     result.remarks = file.remarks + result.remarks
     return result
 
 
-def _as_large_as_fits(robot: Robot, gesture: Gesture, timed: _Timer) -> TimedMotion:
+def _as_large_as_fits(robot: Robot, gesture: Gesture, time_keyframes: _Timer) -> TimedMotion:
     """The gesture from home. If it is too large, it gives up height before angle."""
     for size in _SIZES:
         for lift in (size, size / 2, 0):
             try:
-                result = timed(gesture.from_home(size, lift))
+                result = time_keyframes(gesture.from_home(size, lift))
             except Cancelled:
                 raise
             except DeskbotError:
@@ -122,12 +134,6 @@ def _as_large_as_fits(robot: Robot, gesture: Gesture, timed: _Timer) -> TimedMot
             if size < 1:
                 result.remarks.append(f"Shrunk to {size:.0%}, to fit this robot.")
             return result
-    raise DeskbotError(
-        " ".join(
-            [
-                f"this robot has no room to {gesture.name}.",
-                *gesture.remarks,
-                f"See {command('workspace')}.",
-            ]
-        )
-    )
+    fault = f"this robot has no room to {gesture.name}."
+    cure = f"See {command('workspace')}."
+    raise DeskbotError(" ".join([fault, *gesture.remarks, cure]))
