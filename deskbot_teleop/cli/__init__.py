@@ -11,6 +11,7 @@ from importlib import import_module
 from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
+from ..files.text import remembering_pipes
 from ..hints import command, keep_flags, quote
 from ..terminal.text import adapt_streams, printable
 from .arguments import WrongUsage, parse
@@ -30,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # Our matrices are tiny, and a pool of threads for them would only take time from the loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with unfailing("stderr"):
+    with unfailing("stderr"), remembering_pipes():
         with unfailing("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
         keep_flags({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})
