@@ -24,7 +24,7 @@ case $* in
     case $* in *numpy*) cp -R {here}/wheels/. {here}/{packages} ;; esac ;;
 -m*) ;;
 *maxsize*) [ ! -f {here}/32-bit ] ;;
-"-P -m deskbot_teleop"*) shift 3; echo "ran $*"; [ -t 0 ] || cat ;;
+"-P -m deskbot_teleop" | "-P -m deskbot_teleop "*) shift 3; echo "ran $*"; [ -t 0 ] || cat ;;
 *) exec {here}/bare/bin/python "$@" ;;
 esac
 """
