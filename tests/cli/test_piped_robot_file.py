@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+from deskbot_teleop.cli import pi_lacks
+
 pytestmark = pytest.mark.linux("/dev/fd")
 
 
@@ -48,3 +50,9 @@ def test_each_command_reads_a_pipe_afresh(in_process, piped):
     config = piped("home.height = 60")
     in_process("ik", "--config", config)
     assert "a pipe with nothing" in in_process("ik", "--config", config, status=1).err
+
+
+def test_the_check_of_a_pis_set_up_leaves_the_pipe_for_the_command(in_process, piped):
+    config = piped("home.height = 60")
+    pi_lacks.main(["doctor", "--config", config])
+    in_process("ik", "--config", config)
