@@ -3,7 +3,6 @@
 import tomllib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import reduce
 from typing import Any
 
 import tomlkit
@@ -11,12 +10,16 @@ import tomlkit
 from ..errors import DeskbotError
 from .settings import plain_toml
 
-# New values by dotted key. None removes the key.
+# This maps a dotted key, such as "servos.leg0.pin", to its new value. None removes the key.
 Changes = dict[str, Any]
 
 
 def apply_changes(text: str, source: str, changes: Changes) -> str:
-    """`text` with the changes made, and checked to have changed nothing else."""
+    """The TOML `text` with the changes made. `source` names the file in a message.
+
+    tomlkit keeps comments, but can make mistakes. So the changes are also made to plain dicts, and
+    tomlkit's text has to parse to the same. Raises DeskbotError if it does not.
+    """
     text = plain_toml(text)
     wanted = _apply(tomllib.loads(text), changes, dict)
     # Among dotted keys, tomlkit can fail or misplace a new [table]; an inline one fits anywhere.
@@ -33,17 +36,33 @@ def apply_changes(text: str, source: str, changes: Changes) -> str:
 
 
 def _apply(document: Any, changes: Changes, new_table: Callable[[], Any]) -> Any:
+    """Change a dict or a tomlkit document in place, and return it."""
     for dotted, value in changes.items():
-        *tables, key = dotted.split(".")
+        names = dotted.split(".")
         if value is None:
-            reduce(lambda table, name: table.get(name, {}), tables, document).pop(key, None)
-            continue
-        table = document
-        while tables and tables[0] in table:
-            table = table[tables.pop(0)]
-        first, *rest = *tables, key
-        for name in reversed(rest):
-            inner, value = value, new_table()
-            value[name] = inner
-        table[first] = value
+            _remove(document, names)
+        else:
+            _set(document, names, value, new_table)
     return document
+
+
+def _remove(document: Any, names: list[str]) -> None:
+    *tables, key = names
+    table = document
+    for name in tables:
+        table = table.get(name, {})
+    table.pop(key, None)
+
+
+def _set(document: Any, names: list[str], value: Any, new_table: Callable[[], Any]) -> None:
+    """Go down through the tables that exist, and wrap the value in those that do not."""
+    table = document
+    key, *below = names
+    while below and key in table:
+        table = table[key]
+        key = below.pop(0)
+    for name in reversed(below):
+        wrapper = new_table()
+        wrapper[name] = value
+        value = wrapper
+    table[key] = value

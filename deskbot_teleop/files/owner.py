@@ -1,4 +1,8 @@
-"""Whose files these are. Under sudo they are still the user's, and so are the safe ranges."""
+"""Where a user's files are, and whose they are.
+
+Under sudo, the home folder is root's. The robot file of the user who ran sudo still has to be
+found, since it holds the servos' safe ranges, and whatever we write has to stay that user's.
+"""
 
 import os
 from contextlib import suppress
@@ -15,13 +19,22 @@ class _User(NamedTuple):
 
 
 def settings_file(name: str) -> Path:
-    """Where a file of settings is, or is to be made."""
-    chosen = os.environ.get("XDG_CONFIG_HOME")
-    own = user_path(chosen or "~/.config") / "deskbot" / name
-    if os.path.lexists(own) or not (user := _behind_sudo()):
+    """Where a file of settings, such as robot.toml, is or is to be made.
+
+    Under sudo it is the user's, unless root has one, or XDG_CONFIG_HOME is set and the user has
+    none.
+    """
+    chosen_folder = os.environ.get("XDG_CONFIG_HOME")
+    own = user_path(chosen_folder or "~/.config") / "deskbot" / name
+    if os.path.lexists(own):
+        return own
+    user = _behind_sudo()
+    if not user:
         return own
     theirs = user.home / ".config/deskbot" / name
-    return own if chosen and not os.path.lexists(theirs) else theirs
+    if chosen_folder and not os.path.lexists(theirs):
+        return own
+    return theirs
 
 
 def home_behind_sudo() -> Path | None:
@@ -31,16 +44,20 @@ def home_behind_sudo() -> Path | None:
 
 
 def hand_over(path: Path, replacing: Path | None = None) -> None:
-    """Give what root has just made to the owner of what it replaces, or to the user behind sudo.
+    """Give what root has just made to the owner of the file that it is `replacing`.
 
-    The latter only inside a folder of theirs, so that root's own files stay root's.
+    If it replaces nothing, it goes to the user who ran sudo, but only inside a folder of theirs,
+    so that root's own files stay root's.
     """
     if not _is_root():
         return
-    with suppress(OSError):  # some file systems have no owners
+    with suppress(OSError):  # Some file systems have no owners.
         if replacing and replacing.exists():
-            os.lchown(path, replacing.stat().st_uid, replacing.stat().st_gid)
-        elif (user := _behind_sudo()) and path.parent.stat().st_uid == user.uid:
+            old = replacing.stat()
+            os.lchown(path, old.st_uid, old.st_gid)
+            return
+        user = _behind_sudo()
+        if user and path.parent.stat().st_uid == user.uid:
             os.lchown(path, user.uid, user.gid)
 
 
@@ -49,9 +66,11 @@ def _is_root() -> bool:
 
 
 def _behind_sudo() -> _User | None:
-    if not (_is_root() and (name := os.environ.get("SUDO_USER"))):
+    """The user who ran sudo, or None if nobody did."""
+    name = os.environ.get("SUDO_USER")
+    if not name or not _is_root():
         return None
-    import pwd
+    import pwd  # Windows has no such module.
 
     try:
         entry = pwd.getpwnam(name)

@@ -1,4 +1,9 @@
-"""TOML files, read value by value so that every fault is reported with its file and key."""
+"""TOML files, read value by value so that every fault is reported with its file and key.
+
+top = Section.parse(text, "robot.toml", newest_format=1)
+limits = top.section("limits", known=["lean"], defaults={"lean": 30})
+lean = limits.number("lean", 0.1, 90, "degrees")
+"""
 
 import re
 import tomllib
@@ -7,11 +12,14 @@ from typing import Any
 
 from ..errors import DeskbotError
 
-# What word processors and web pages put in place of plain spaces, quotes and minus signs.
+# Word processors and web pages put these in place of plain spaces, quotes and minus signs.
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000“”„‘’−–", '   """\'\'--', "\u200b\ufeff")
 
-_DEEPEST = 16
-# Strings and comments, whole, and the punctuation outside them.
+_DEEPEST = 16  # parts of a key, or levels of a value
+_LONGEST_EXCERPT = 60  # characters
+_DECIMAL_COMMA = r"=\s*[-+]?\d+,\d"
+_NUMBER_WITH_UNIT = r"=[^#\"']*\d ?(mm|cm|m|in|deg\w*|[uµm]?s|°)(?!\w)"
+# A token is a whole string, a whole comment, or a mark of punctuation outside them.
 _TOKENS = re.compile(
     r"""\"\"\"(?:[^"\\]|\\.|"(?!""))*+"* | '''(?:[^']|'(?!''))*+'*
       | "(?:[^"\\\n]|\\.)*+"? | '[^'\n]*+'? | \#[^\n]* | [][{}.=,\n]""",
@@ -32,21 +40,32 @@ def plain_toml(text: str) -> str:
 
 
 def _plain_line(line: str) -> str:
+    """The line with typographic characters made plain, up to where its comment begins."""
     tokens = _TOKENS.findall(line.translate(_TYPOGRAPHY))
-    marks = tokens[-1].count("#") if tokens and tokens[-1][0] == "#" else 0
-    code, *comment = line.rsplit("#", marks)
+    has_comment = bool(tokens) and tokens[-1].startswith("#")
+    # Translating drops characters, so the comment's start is found by counting # from the end.
+    hashes_in_comment = tokens[-1].count("#") if has_comment else 0
+    code, *comment = line.rsplit("#", hashes_in_comment)
     return "#".join([code.translate(_TYPOGRAPHY), *comment])
 
 
 def _require_bounded(text: str, source: str) -> None:
     """The parser's time and memory grow with the square of a key's parts, so count them first."""
     for variant in (text, text.translate(_TYPOGRAPHY)):
-        line, depth, dots = 1, 0, 0
+        line = 1
+        depth = 0
+        key_parts = 1
         for token in _TOKENS.findall(variant):
             line += token.count("\n")
-            depth += (token in "[{") - (token in "]}")
-            dots = dots + 1 if token == "." else 0 if token in "\n=,[]{}" else dots
-            if max(depth, dots + 1) > _DEEPEST:
+            if token in "[{":
+                depth += 1
+            elif token in "]}":
+                depth -= 1
+            if token == ".":
+                key_parts += 1
+            elif token in "\n=,[]{}":
+                key_parts = 1
+            if max(depth, key_parts) > _DEEPEST:
                 raise DeskbotError(
                     f"{source}, line {line}: this is too deeply nested. A key may have "
                     f"{_DEEPEST} parts, and a value as many levels. Remove it."
@@ -54,11 +73,17 @@ def _require_bounded(text: str, source: str) -> None:
 
 
 class Section:
-    """One table of a TOML file."""
+    """One table of a TOML file. Each reader returns a checked value, or raises DeskbotError.
+
+    `source` names the file in messages, and `prefix` the table, as in "servos.leg0.".
+    """
 
     def __init__(self, values: dict[str, Any], source: str, prefix: str = "") -> None:
-        self.values, self.source, self._prefix = values, source, prefix
-        self.homes: Mapping[str, str] = {}  # the table in which each key of the file belongs
+        self.values = values
+        self.source = source
+        self._prefix = prefix
+        # This says in which table each key belongs, for the message about one that is misplaced.
+        self.homes: Mapping[str, str] = {}
 
     @classmethod
     def parse(cls, text: str, source: str, newest_format: int) -> "Section":
@@ -70,7 +95,8 @@ class Section:
         except ValueError as error:
             raise DeskbotError(_syntax_fault(text, source, error)) from error
         top.values.setdefault("format", 1)
-        if (version := top.whole("format", 1, 1_000_000)) > newest_format:
+        version = top.whole("format", 1, 1_000_000)
+        if version > newest_format:
             raise top.fault(
                 "format",
                 f"is {version}, and this release reads up to {newest_format}. "
@@ -82,6 +108,7 @@ class Section:
         return key in self.values
 
     def fault(self, key: str, problem: str) -> DeskbotError:
+        """The error to raise about a key. The `problem` is the rest of the sentence."""
         return DeskbotError(f"{self.source}: {self._prefix}{key[:60]} {problem}")
 
     def wrong(self, key: str, wanted: str) -> DeskbotError:
@@ -90,16 +117,17 @@ class Section:
         return self.fault(key, f"is {found}. Give {wanted}.")
 
     def allow(self, known: Collection[str]) -> None:
-        """Refuse any other key, suggesting the nearest of these."""
+        """Refuse any key but these, saying where it belongs or which it is nearest to."""
         for key in self.values:
-            if key not in known and key in self.homes:
+            if key in known:
+                continue
+            if key in self.homes:
                 raise self.fault(key, f"is in the wrong place. Put it under {self.homes[key]}.")
-            if key not in known:
-                from difflib import get_close_matches
+            from difflib import get_close_matches  # Only a mistake waits for this import.
 
-                near = get_close_matches(key[:60].lower(), known, n=1)
-                cure = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}."
-                raise self.fault(key, f"is not a known key. {cure}")
+            near = get_close_matches(key[:60].lower(), known, n=1)
+            cure = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}."
+            raise self.fault(key, f"is not a known key. {cure}")
 
     def section(
         self, key: str, known: Collection[str], defaults: dict[str, Any] | None = None
@@ -114,28 +142,33 @@ class Section:
         return section
 
     def number(self, key: str, low: float, high: float, unit: str) -> float:
+        """A number from `low` to `high`. The `unit` is for the message."""
         if not is_number(self.values.get(key), low, high):
             raise self.wrong(key, f"a number of {unit} from {low:g} to {high:g}")
         return float(self.values[key])
 
     def numbers(self, key: str, count: int, low: float, high: float) -> tuple[float, ...]:
+        """A list of `count` numbers, each from `low` to `high`."""
         if not are_numbers(self.values.get(key), count, low, high):
             raise self.wrong(key, f"a list of {count} numbers from {low:.3g} to {high:.3g}")
         return tuple(map(float, self.values[key]))
 
     def whole(self, key: str, low: int, high: int) -> int:
+        """A whole number from `low` to `high`, which may be written as 3.0."""
         if not is_number(self.values.get(key), low, high) or self.values[key] % 1:
             raise self.wrong(key, f"a whole number from {low} to {high}")
         return int(self.values[key])
 
     def word(self, key: str) -> str:
+        """A name of printable ASCII without spaces, such as a host's."""
         value = self.values.get(key)
         if not isinstance(value, str) or not re.fullmatch(r"[!-~]{1,250}", value):
             raise self.wrong(key, "a name in quotes, without spaces")
         return value
 
     def flag(self, key: str) -> bool:
-        if not isinstance(value := self.values.get(key), bool):
+        value = self.values.get(key)
+        if not isinstance(value, bool):
             raise self.wrong(key, "true or false, without quotes")
         return value
 
@@ -163,32 +196,38 @@ def excerpt(value: object) -> str:
     """A user's value, cut to a length that suits a message."""
     try:
         text = repr(value)
-    except ValueError:  # thousands of digits
+    except ValueError:  # Python refuses to print an integer with thousands of digits.
         return "too long to show"
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= _LONGEST_EXCERPT:
+        return text
+    return text[: _LONGEST_EXCERPT - len("...")] + "..."
 
 
 def _syntax_fault(text: str, source: str, error: BaseException) -> str:
+    """Our message for tomllib's error, which gives its place and its kind only in its words."""
     found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error))
-    if not found:
+    if not found:  # The only error without a place is Python's own, about too many digits.
         return f"{source} holds a number too long to read. Remove it."
+    complaint, named_line = found.groups()
     lines = text.rstrip().split("\n")
-    number = min(int(found[2] or len(lines)), len(lines))
+    number = min(int(named_line), len(lines)) if named_line else len(lines)
     line = lines[number - 1].strip()[:200]
-    repeated = found[1].startswith(("Cannot", "Duplicate"))
-    if repeated and line.startswith("["):
-        cure = (
-            "starts a table that the file already has. "
-            "Move its lines under the first one, keep one of each key, and delete this line."
-        )
-    elif repeated and "namespace" in found[1]:
-        cure = "adds to a table that is written elsewhere. Move this key into that table."
-    elif repeated:
-        cure = "sets a key that the file already has. Keep the value that you want, once."
-    elif re.search(r"=\s*[-+]?\d+,\d", line):
-        cure = "has a decimal comma. Write a point instead."
-    elif re.search(r"=[^#\"']*\d ?(mm|cm|m|in|deg\w*|[uµm]?s|°)(?!\w)", line):
-        cure = "has a unit. Write the number alone, in millimetres, degrees or microseconds."
-    else:
-        cure = f'is not TOML ({found[1][:80].lower()}). Write each line as key = 1.5 or key = "a".'
-    return f"{source}, line {number}: {excerpt(line)} {cure}"
+    return f"{source}, line {number}: {excerpt(line)} {_diagnose(line, complaint)}"
+
+
+def _diagnose(line: str, complaint: str) -> str:
+    """What is wrong with a line about which tomllib made this complaint, and the cure."""
+    if complaint.startswith(("Cannot", "Duplicate")):  # Something is defined twice.
+        if line.startswith("["):
+            return (
+                "starts a table that the file already has. "
+                "Move its lines under the first one, keep one of each key, and delete this line."
+            )
+        if "namespace" in complaint:
+            return "adds to a table that is written elsewhere. Move this key into that table."
+        return "sets a key that the file already has. Keep the value that you want, once."
+    if re.search(_DECIMAL_COMMA, line):
+        return "has a decimal comma. Write a point instead."
+    if re.search(_NUMBER_WITH_UNIT, line):
+        return "has a unit. Write the number alone, in millimetres, degrees or microseconds."
+    return f'is not TOML ({complaint[:80].lower()}). Write each line as key = 1.5 or key = "a".'

@@ -1,4 +1,13 @@
-"""Tables of numbers, however a spreadsheet saved them. Readings and motions both come this way."""
+"""Tables of numbers, however a spreadsheet saved them. Readings and motions both come this way.
+
+The header may stand under a title, and the delimiter is not known. So each of the first lines is
+split with each delimiter, and whichever gives most of the expected names is the header.
+
+    table = Table(lines, "wave.csv", ["time", "tilt"])
+    table.require(["time", "tilt"])
+    for line, cells in table.rows():
+        time, tilt = table.numbers(line, cells, ["time", "tilt"])
+"""
 
 import csv
 import io
@@ -7,26 +16,36 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, product, zip_longest
 from math import isfinite
+from typing import NamedTuple
 
 from ..errors import DeskbotError
 from .settings import excerpt
 from .text import LONGEST_LINE
 
 _DELIMITERS = ",;\t| "
-_TITLE_LINES = 200  # how far down the header may be
+_TITLE_LINES = 200  # The header has to be among this many first lines.
 _MOST_LISTED = 12  # names in a message
-_LONGEST_HEADER, _LONGEST_NUMBER = 10_000, 100  # characters
+_LONGEST_HEADER = 10_000  # characters
+_LONGEST_NUMBER = 100  # characters
 
 # A header may name the unit that we expect. Any other, such as ms, stays in the name.
 _UNITS = ("s", "sec", "seconds", "deg", "degrees", "mm")
-_COMMENT = re.compile(r"\s*#( |[^,;\t|]*$)")  # but not a row that begins with #DIV/0!
+_COMMENT = re.compile(r"\s*#( |[^,;\t|]*$)")  # A row that begins with #DIV/0! is no comment.
 _JSON = re.compile(r'\s*(?:\{\s*"|\[\s*[{["])')
+# This captures a sign and digits. A spreadsheet's apostrophe may come before, and a unit after.
 _NUMBER = re.compile(
     r"'?([-+]?) ?((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?(?:°|deg(?:rees?)?|us|mm|s)?"
 )
-_ACCOUNTING = re.compile(r"^\((.*)\)$|^(.*)-$")  # negatives as (3.5) or 3.5-
+_ACCOUNTING = re.compile(r"^\((.*)\)$|^(.*)-$")  # Accountants write -3.5 as (3.5) or 3.5-.
+# This finds the separator of thousands in 1 500, 1,500.0 and 1.500,0.
 _GROUPING = re.compile(r"(?<=\d)(?: (?=\d{3}\b)|,(?=\d{3}\.)|\.(?=\d{3},))")
 _PLAIN = str.maketrans("−–—‐º˚µμ", "----°°uu", "\u200b\u200e\u200f\ufeff")
+
+
+class _Header(NamedTuple):
+    line: int  # counted from 1
+    delimiter: str
+    names: list[str]
 
 
 def parse_number(text: str) -> float | None:
@@ -35,36 +54,47 @@ def parse_number(text: str) -> float | None:
         return None
     digits = _GROUPING.sub("", plain(text)).replace(",", ".")
     found = _NUMBER.fullmatch(_ACCOUNTING.sub(r"-\1\2", digits))
-    return value if found and isfinite(value := float(found[1] + found[2])) else None
+    if not found:
+        return None
+    sign, magnitude = found.groups()
+    value = float(sign + magnitude)
+    return value if isfinite(value) else None
 
 
 class Table:
-    """The rows under the header that names most of `columns`. They can be gone through once."""
+    """The rows under the header that names most of `columns`. They can be gone through once.
+
+    `aliases` are other names that mark a header, and `source` names the file in messages. Raises
+    DeskbotError if there is no header. Lines are counted from 1, as an editor counts them.
+    """
 
     def __init__(
         self, lines: Iterable[str], source: str, columns: Sequence[str], aliases: Iterable[str] = ()
     ) -> None:
-        self.source, self.known = source, {*columns, *aliases}
+        self.source = source
+        self.known = {*columns, *aliases}
         lines = iter(lines)
         opening = list(islice(lines, _TITLE_LINES))
         header = self._find_header(opening)
-        # A table may stand under a line of JSON. In JSON itself, any name is in quotation marks.
-        if _JSON.match("".join(opening)) and (not header or '"' in opening[header[0] - 1]):
+        if _is_json(opening, header):
             cure = f"Save it as CSV, with the header {','.join(columns)}."
             raise self.fault(1, f"this is JSON, which is not read. {cure}")
-        if not (header := header or _foreign_header(opening)):
+        if not header:
+            header = _foreign_header(opening)
+        if not header:
             raise self.fault(1, f"there is no header. Begin with {','.join(columns)}.")
         self.header_line, self.delimiter, self.names = header
         self.header = opening[self.header_line - 1]
         self._body = chain(opening[self.header_line :], lines)
         self._places = {name: place for place, name in enumerate(self.names)}
         self._row_line = self.header_line  # The row that is being read begins on this line.
-        self._row_length = 0
+        self._row_length = 0  # This counts that row's characters so far, and is 0 between rows.
 
     def fault(self, line: int, problem: str) -> DeskbotError:
         return DeskbotError(f"{self.source}, line {line}: {problem}")
 
     def require(self, columns: Sequence[str]) -> None:
+        """Raise DeskbotError unless the header has each of these columns exactly once."""
         for column in columns:
             if self.names.count(column) != 1:
                 problem = "there twice" if column in self.names else "missing"
@@ -81,8 +111,8 @@ class Table:
         try:
             for cells in reader:
                 line = self._row_line
-                units = line == self.header_line + 1 and set(map(_name, cells)) <= {"", "us"}
-                if "".join(cells).strip() and not units:
+                is_units = line == self.header_line + 1 and _holds_only_units(cells)
+                if "".join(cells).strip() and not is_units:
                     yield line, cells
                 self._row_length = 0
         except csv.Error as error:
@@ -95,7 +125,8 @@ class Table:
             raise self.fault(
                 line, "there are more values than columns. Write decimals with a point."
             )
-        if values := self.plain_numbers(cells, columns):
+        values = self.plain_numbers(cells, columns)
+        if values:
             return values
         return [self._number(line, column, cells) for column in columns]
 
@@ -124,19 +155,28 @@ class Table:
     def with_row(self, text: str, line: int | None, values: dict[str, str]) -> str:
         """The table's `text` with these cells put into the row on `line`, or a new last row."""
         lines = text.removesuffix("\n").split("\n")
-        start, end, cells = len(lines), len(lines), []
-        if line is not None:
-            rest = (f"{text}\n" for text in lines[line - 1 :])
-            reader = csv.reader(rest, delimiter=self.delimiter, skipinitialspace=True)
-            cells = next(reader)
-            start, end = line - 1, line - 1 + reader.line_num
+        if line is None:
+            return "\n".join([*lines, self._format_row([], values), ""])
+        start = line - 1
+        from_row_on = (f"{each}\n" for each in lines[start:])
+        reader = csv.reader(from_row_on, delimiter=self.delimiter, skipinitialspace=True)
+        row = self._format_row(next(reader), values)
+        end = start + reader.line_num  # A quoted cell can span several lines.
+        return "\n".join([*lines[:start], row, *lines[end:], ""])
+
+    def _format_row(self, old_cells: list[str], values: dict[str, str]) -> str:
+        """A row of CSV with these values, which keeps its old cells in the other columns."""
+        columns = zip_longest(self.names, old_cells, fillvalue="")
+        cells = [values.get(name, old) for name, old in columns]
         row = io.StringIO()
-        csv.writer(row, delimiter=self.delimiter, lineterminator="\n").writerow(
-            values.get(name, old) for name, old in zip_longest(self.names, cells, fillvalue="")
-        )
-        return "\n".join([*lines[:start], row.getvalue()[:-1], *lines[end:], ""])
+        csv.writer(row, delimiter=self.delimiter, lineterminator="\n").writerow(cells)
+        return row.getvalue().removesuffix("\n")
 
     def _lines(self) -> Iterator[str]:
+        """The lines for the CSV reader, without comments or repeats of the header.
+
+        This notes the line on which each row begins. `rows` clears `_row_length` as each one ends.
+        """
         blanks = self.delimiter + " "
         for line, text in enumerate(self._body, start=self.header_line + 1):
             is_comment = "#" in text and _COMMENT.match(text)
@@ -146,47 +186,73 @@ class Table:
                 if is_left_out or not text.strip(blanks):
                     continue
                 self._row_line = line
-            self._row_length += len(text) + 1  # quotation marks can join any number of lines
+            self._row_length += len(text) + 1  # Quotation marks can join any number of lines.
             if self._row_length > LONGEST_LINE:
                 raise csv.Error
             yield "" if is_left_out else text
 
     def _number(self, line: int, column: str, cells: list[str]) -> float:
         text = self.cell(cells, column)
-        if (value := parse_number(text)) is None:
+        value = parse_number(text)
+        if value is None:
             found = excerpt(text) if text else "empty"
             raise self.fault(line, f"{column} is {found}. Give a number.")
         return value
 
-    def _find_header(self, lines: list[str]) -> tuple[int, str, list[str]] | None:
+    def _find_header(self, lines: list[str]) -> _Header | None:
         """The line and delimiter that give the most of our columns, and the names on that line."""
-        best, most = None, 0.0
-        stems = {column.partition("_")[0] for column in self.known}
-        for line, text in enumerate(lines, start=1):
-            start = text[:_LONGEST_HEADER]
-            if not any(map(plain(start).count, stems)):
+        best = None
+        best_score = 0.0
+        first_words = {column.partition("_")[0] for column in self.known}
+        for line, whole_text in enumerate(lines, start=1):
+            text = whole_text[:_LONGEST_HEADER]
+            plain_text = plain(text)
+            if not any(word in plain_text for word in first_words):
                 continue
             for delimiter in _DELIMITERS:
-                cells = csv.reader([start], delimiter=delimiter, skipinitialspace=True)
-                names = list(map(_name, next(cells)))
-                # A title can name the columns too, but has only spaces between them.
-                score = len(self.known.intersection(names)) - (delimiter == " ") / 2
-                if start.lstrip().startswith("#"):  # so can a comment: it yields to any real header
-                    score = min(score, 1 + score / 100)
-                if score > most:
-                    best, most = (line, delimiter, names), score
+                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+                header = _Header(line, delimiter, [_name(cell) for cell in cells])
+                score = self._score(header, is_comment=text.lstrip().startswith("#"))
+                if score > best_score:
+                    best = header
+                    best_score = score
         return best
 
+    def _score(self, header: _Header, is_comment: bool) -> float:
+        """How many of our columns a line names, less if it may be only a title or a comment."""
+        score: float = len(self.known.intersection(header.names))
+        if header.delimiter == " ":  # A title can name the columns too, with spaces between them.
+            score -= 0.5
+        if is_comment:  # A comment yields to any real header that has two of our columns.
+            score = min(score, 1 + score / 100)
+        return score
 
-def _foreign_header(lines: list[str]) -> tuple[int, str, list[str]] | None:
+
+def _is_json(opening: list[str], header: _Header | None) -> bool:
+    """Whether the file is JSON, and not a table that stands under a line of JSON."""
+    if not _JSON.match("".join(opening)):
+        return False
+    # In JSON itself, any name is in quotation marks.
+    return header is None or '"' in opening[header.line - 1]
+
+
+def _holds_only_units(cells: list[str]) -> bool:
+    """Whether a row is such as "s, deg, µs". `_name` drops all those units but the last."""
+    return all(_name(cell) in ("", "us") for cell in cells)
+
+
+def _foreign_header(lines: list[str]) -> _Header | None:
     """The line with the most names and no numbers, so that a message can say what was found."""
-    best, most = None, 1
+    best = None
+    most_names = 1
     for (line, text), delimiter in product(enumerate(lines, start=1), _DELIMITERS.strip()):
         cells = text[:_LONGEST_HEADER].split(delimiter)
-        if len(cells) > most and all(parse_number(cell) is None for cell in cells):
-            names = list(map(_name, cells))
-            if (count := sum(map(bool, names))) > most:
-                best, most = (line, delimiter, names), count
+        if len(cells) > most_names and all(parse_number(cell) is None for cell in cells):
+            names = [_name(cell) for cell in cells]
+            count = len(names) - names.count("")
+            if count > most_names:
+                best = _Header(line, delimiter, names)
+                most_names = count
     return best
 
 
@@ -198,7 +264,7 @@ def listed(names: Iterable[str]) -> str:
 
 
 def plain(text: str) -> str:
-    """In lower case, with typographic and full-width characters made ordinary."""
+    """The text in lower case, with typographic and full-width characters made ordinary."""
     return unicodedata.normalize("NFKC", text.translate(_PLAIN)).strip().lower()
 
 

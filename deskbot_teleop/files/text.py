@@ -1,4 +1,9 @@
-"""Reading text files, however an editor or a spreadsheet saved them, in bounded time and memory."""
+"""Reading text files, however an editor or a spreadsheet saved them, in bounded time and memory.
+
+A file is read in chunks of about a megabyte, and its encoding is guessed from the first. Each chunk
+is decoded and split into lines, and an unfinished last line is carried over to the next. A pipe may
+stand in for a file, but is given up on if nothing writes to it.
+"""
 
 import codecs
 import os
@@ -14,8 +19,11 @@ from ..errors import DeskbotError
 MEGABYTE = 1_000_000
 LONGEST_LINE = MEGABYTE  # characters
 
-_WRITER_TIMEOUT, _SILENCE = 0.3, 10  # seconds for a pipe: to get a writer, and between its writes
-_CHUNK = MEGABYTE + 1  # so that a file which we may write back is judged whole
+_WRITER_TIMEOUT = 0.3  # seconds for a pipe to get a writer
+_SILENCE = 10  # seconds that a pipe may pause between its writes
+# A file that we may write back has at most a megabyte, so its encoding is judged from all of it.
+_CHUNK = MEGABYTE + 1
+_DOS_END_OF_FILE = "\x1a"
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -24,12 +32,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# These begin a zip archive (as .xlsx is), an old Office document, RTF, gzip and PDF.
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b", b"%PDF")
 
 # Names and numbers are ASCII, so the code page matters only to remarks. Any is read as this one,
 # with its five gaps filled, and so is written back byte for byte.
 LEGACY = "cp1252"
-LOSSLESS = "deskbot-lossless"
+LOSSLESS = "deskbot-lossless"  # This names `_fill_gaps` as a codec's handler of errors.
 
 
 # Within `remembering_pipes`, this holds what each pipe gave: its text, or why it was refused.
@@ -37,19 +46,24 @@ _pipes_read: dict[Path, str | DeskbotError] | None = None
 
 
 def _fill_gaps(error: UnicodeError) -> tuple[str | bytes, int]:
+    """Stand in for what a codec cannot convert, and say where it is to go on from.
+
+    A stray byte is read as in the legacy code page, or as in Latin-1 where that page has a gap.
+    """
     if isinstance(error, UnicodeEncodeError):
         return error.object[error.start : error.end].encode("latin-1", "replace"), error.end
     if not isinstance(error, UnicodeDecodeError):
         raise error
     stray = error.object[error.start : error.end]
-    return "".join(bytes([n]).decode(LEGACY, "ignore") or chr(n) for n in stray), error.end
+    characters = [bytes([byte]).decode(LEGACY, "ignore") or chr(byte) for byte in stray]
+    return "".join(characters), error.end
 
 
 codecs.register_error(LOSSLESS, _fill_gaps)
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
-    """A path as a user gave it, in which ~ may have escaped the shell."""
+    """A path as a user gave it, with any ~ that the shell did not expand."""
     return Path(os.path.expanduser(path))
 
 
@@ -100,7 +114,10 @@ def read_text(path: Path, megabytes: int) -> str:
 def read_lines(
     path: Path, megabytes: int, progress: Callable[[float], None] = lambda share: None
 ) -> Iterator[str]:
-    """The same a line at a time. The last is what follows the last newline."""
+    """The file's lines without their endings. The last is what follows the last newline.
+
+    `progress` is told the share that has been read, from 0 to 1. Raises as `read_text` does.
+    """
     chunks = _chunks(path, megabytes, progress)
     first = next(chunks, b"")
     if first.startswith(_NOT_TEXT):
@@ -108,25 +125,39 @@ def read_lines(
     encoding = encoding_of(first)
     errors = LOSSLESS if encoding in ("utf-8", LEGACY) else "replace"
     decoder = codecs.getincrementaldecoder(encoding)(errors)
-    rest, done = "", 0
+    unfinished = ""
+    lines_done = 0
     for chunk in chain([first.removeprefix(codecs.BOM_UTF8)], chunks, [None]):
-        text = rest + decoder.decode(chunk or b"", final=chunk is None)
-        text = text if done else text.lstrip("\ufeff")
-        whole = text.rstrip("\x1a" if chunk is None else "\r")  # its \n may be in the next chunk
-        lines = whole.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-        _check(path, lines, done)
-        rest = "" if chunk is None else lines.pop() + text[len(whole) :][-2:]
-        done += len(lines)
+        is_end = chunk is None
+        text = unfinished + decoder.decode(chunk or b"", final=is_end)
+        if not lines_done:
+            text = text.lstrip("\ufeff")
+        # A closing \r is held back, since its \n may be in the next chunk.
+        settled = text.rstrip(_DOS_END_OF_FILE if is_end else "\r")
+        lines = _split_lines(settled)
+        _require_text(path, lines, lines_done)
+        if not is_end:
+            held_back = text[len(settled) :]
+            unfinished = lines.pop() + held_back[-2:]  # No line ending has more than two \r.
+        lines_done += len(lines)
         yield from lines
 
 
+def _split_lines(text: str) -> list[str]:
+    """Split at any system's line ending, or at Windows' after it has been converted twice."""
+    for ending in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(ending, "\n")
+    return text.split("\n")
+
+
 def encoding_of(start: bytes) -> str:
-    """Of a file that begins with these bytes."""
+    """The likeliest encoding of a file that begins with these bytes."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a NUL in most of the odd or the even bytes.
-    even, odd = start[0:200:2], start[1:200:2]
+    even = start[0:200:2]
+    odd = start[1:200:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and 0 not in low:
             return encoding
@@ -137,8 +168,8 @@ def encoding_of(start: bytes) -> str:
     return "utf-8"
 
 
-def _check(path: Path, lines: list[str], done: int) -> None:
-    for number, line in enumerate(lines, start=done + 1):
+def _require_text(path: Path, lines: list[str], lines_before: int) -> None:
+    for number, line in enumerate(lines, start=lines_before + 1):
         if "\0" in line:
             raise DeskbotError(
                 f"{path}, line {number}: NUL bytes, as a power cut can leave. "
@@ -152,39 +183,52 @@ def _check(path: Path, lines: list[str], done: int) -> None:
 
 
 def _chunks(path: Path, megabytes: int, progress: Callable[[float], None]) -> Iterator[bytes]:
-    too_large = DeskbotError(f"{path} is over {megabytes} MB. Check that it is the right file.")
+    """The file's bytes, a chunk at a time. Any failure to read them is a DeskbotError."""
+    # Without O_NONBLOCK, opening a named pipe would wait for a writer, for ever.
+    flags = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
     try:
-        # Opening a named pipe would otherwise wait for a writer, for ever.
-        flags = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
         file = os.open(path, flags)
         try:
-            facts, count = os.fstat(file), 0
-            if facts.st_size > megabytes * MEGABYTE:
-                raise too_large
-            if is_pipe := stat.S_ISFIFO(facts.st_mode):
-                select.select([file], [], [], _WRITER_TIMEOUT)
-            while chunk := _read_chunk(path, file):
-                progress(count / max(facts.st_size, count + len(chunk)))
-                if (count := count + len(chunk)) > megabytes * MEGABYTE:  # a device has no size
-                    raise too_large
-                yield chunk
-            if is_pipe and not count:
-                raise DeskbotError(f"{path} is a pipe with nothing in it. Give an ordinary file.")
+            yield from _chunks_of_open_file(path, file, megabytes, progress)
         finally:
             os.close(file)
     except OSError as error:
         raise DeskbotError(f"{path}: {error.strerror}. Check the path.") from error
 
 
+def _chunks_of_open_file(
+    path: Path, file: int, megabytes: int, progress: Callable[[float], None]
+) -> Iterator[bytes]:
+    too_large = DeskbotError(f"{path} is over {megabytes} MB. Check that it is the right file.")
+    facts = os.fstat(file)
+    if facts.st_size > megabytes * MEGABYTE:
+        raise too_large
+    is_pipe = stat.S_ISFIFO(facts.st_mode)
+    if is_pipe:
+        select.select([file], [], [], _WRITER_TIMEOUT)
+    bytes_read = 0
+    while chunk := _read_chunk(path, file):
+        progress(bytes_read / max(facts.st_size, bytes_read + len(chunk)))
+        bytes_read += len(chunk)
+        if bytes_read > megabytes * MEGABYTE:  # A pipe or a device has no size to check first.
+            raise too_large
+        yield chunk
+    if is_pipe and not bytes_read:
+        raise DeskbotError(f"{path} is a pipe with nothing in it. Give an ordinary file.")
+
+
 def _read_chunk(path: Path, file: int) -> bytes:
+    """A whole chunk, or whatever is left before the end of the file."""
     data = bytearray()
     while len(data) < _CHUNK:
         try:
-            if not (more := os.read(file, _CHUNK - len(data))):
+            more = os.read(file, _CHUNK - len(data))
+            if not more:
                 break
             data += more
         except BlockingIOError:
-            if not select.select([file], [], [], _SILENCE)[0]:
+            readable, _, _ = select.select([file], [], [], _SILENCE)
+            if not readable:
                 raise DeskbotError(
                     f"{path} has sent nothing for {_SILENCE} s. Give an ordinary file."
                 ) from None

@@ -11,10 +11,14 @@ from .owner import hand_over
 from .text import LEGACY, LOSSLESS, encoding_of
 
 
-def rewrite(path: Path, text: str, backup: bool = False, unicode: str = "utf-8") -> Path | None:
-    """Write the file with the line endings, and any legacy code page, that it had.
+_ANY_WRITE_BIT = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
-    Otherwise it is written as `unicode`. Returns the backup, if one was made.
+
+def rewrite(path: Path, text: str, backup: bool = False, unicode: str = "utf-8") -> Path | None:
+    """Write the file with the line endings, and any legacy code page or UTF-8 mark, that it had.
+
+    Otherwise, text that is not ASCII is written in the encoding `unicode`. With `backup`, an old
+    file is copied first, and the copy's path is returned. Raises DeskbotError if it cannot write.
     """
     require_writable(path)
     try:
@@ -23,16 +27,31 @@ def rewrite(path: Path, text: str, backup: bool = False, unicode: str = "utf-8")
         raise cannot_write(path, error) from error
     copy = None
     if backup and old is not None:
-        names = (f"{path.name}{f'.{n}' if n > 1 else ''}.bak" for n in count(1))
-        copy = next(p for p in map(path.with_name, names) if not os.path.lexists(p))
+        copy = _free_backup_path(path)
         write_atomically(copy, old)
-    text = text.replace("\n", "\r\n" if old and b"\r" in old else "\n")
-    mark = codecs.BOM_UTF8 if old and old.startswith(codecs.BOM_UTF8) else b""
-    if old and encoding_of(old) == LEGACY:
-        write_atomically(path, mark + text.encode(LEGACY, LOSSLESS))
-    else:
-        write_atomically(path, mark + text.encode("utf-8" if mark or text.isascii() else unicode))
+    write_atomically(path, _encode_like(old or b"", text, unicode))
     return copy
+
+
+def _free_backup_path(path: Path) -> Path:
+    """The first of NAME.bak, NAME.2.bak and so on that does not exist."""
+    copy = path.with_name(f"{path.name}.bak")
+    numbers = count(2)
+    while os.path.lexists(copy):
+        copy = path.with_name(f"{path.name}.{next(numbers)}.bak")
+    return copy
+
+
+def _encode_like(old: bytes, text: str, unicode: str) -> bytes:
+    """The text as bytes, in the style of the `old` contents of its file."""
+    if b"\r" in old:
+        text = text.replace("\n", "\r\n")
+    mark = codecs.BOM_UTF8 if old.startswith(codecs.BOM_UTF8) else b""
+    if old and encoding_of(old) == LEGACY:
+        return mark + text.encode(LEGACY, LOSSLESS)
+    if mark or text.isascii():
+        return mark + text.encode("utf-8")
+    return text.encode(unicode)
 
 
 def require_writable(path: Path) -> None:
@@ -42,7 +61,7 @@ def require_writable(path: Path) -> None:
     mode = path.stat().st_mode
     if not stat.S_ISREG(mode):
         raise DeskbotError(f"cannot write {path}, which is not an ordinary file. Name another.")
-    if not (mode & 0o222 and os.access(path, os.W_OK)):
+    if not (mode & _ANY_WRITE_BIT and os.access(path, os.W_OK)):
         raise DeskbotError(f"{path} is read-only. Allow writing with chmod u+w, or name another.")
 
 
@@ -51,9 +70,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        for folder in reversed([folder for folder in target.parents if not folder.exists()]):
-            folder.mkdir(exist_ok=True)
-            hand_over(folder)
+        _make_folders_for(target)
         try:
             with draft.open("wb") as file:
                 hand_over(draft, replacing=target)
@@ -69,7 +86,15 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise cannot_write(path, error) from error
 
 
+def _make_folders_for(path: Path) -> None:
+    missing = [folder for folder in path.parents if not folder.exists()]
+    for folder in reversed(missing):
+        folder.mkdir(exist_ok=True)
+        hand_over(folder)
+
+
 def cannot_write(path: Path, error: OSError) -> DeskbotError:
+    """The error to raise in place of the system's, with the cause and the cure."""
     return DeskbotError(
         f"cannot write {path}: {error.strerror}. Check the folder's permissions and free space."
     )
