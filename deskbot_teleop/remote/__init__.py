@@ -1,6 +1,29 @@
-"""Letting other programs move the head, by lines of text on a Unix socket."""
+"""Letting other programs move the head, by lines of text on a Unix socket.
 
-# Each word of the protocol, with an example.
+A program sends a line such as `pose tilt=10`, and gets one line of JSON in reply. The reply comes
+at once, with an id, and the program asks `status ID` to learn how the move has ended.
+
+In the teleop or `serve`, which listens:
+
+    server        the socket and its threads; it turns bytes into lines
+    conversation  the order in which one program's lines act
+    session       what each line means, and its reply; start reading here
+
+In the other program:
+
+    client        finds the socket, and asks
+    head          `RemoteHead`, which `Head.connect()` returns
+
+To add a word to the protocol:
+
+1. Give it an example in `USAGE` below, from which refusals and guesses take their words.
+2. Give it a case in `Session._obey`. If it takes time, reply with `Session._begin`.
+3. If it has to overtake waiting lines, as `stop` does, add it to `conversation._URGENT`.
+4. Name it in the help for `send` in cli/grammar.py, and in docs/programs.md. For Python programs,
+   give `RemoteHead` a method.
+"""
+
+# This has each word of the protocol, with an example.
 USAGE = {
     "pose": "pose rotate=20 tilt=10",
     "look": "look 300 100 80",

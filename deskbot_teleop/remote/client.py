@@ -12,6 +12,7 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..timing import PERIOD
 
+# A reply is one line of JSON. It has "ok", and a refusal also has "error".
 Reply = dict[str, Any]
 
 _SOCKET = ".local/state/deskbot/socket"
@@ -20,7 +21,7 @@ _NO_ANSWER = "the deskbot that was listening has ended, or stopped answering. St
 
 
 def socket_path() -> str:
-    """Under the home folder, which a login, a cron job and a systemd unit all agree on."""
+    """The socket's path. A login, a cron job and a systemd unit all agree on the home folder."""
     return os.path.expanduser(os.environ.get("DESKBOT_SOCKET") or f"~/{_SOCKET}")
 
 
@@ -37,20 +38,22 @@ def _paths_to_try() -> list[str]:
 
 
 def unix_socket() -> socket.socket:
+    """A new socket. Raises DeskbotError on a system that has none of this kind."""
     if not hasattr(socket, "AF_UNIX"):
         raise DeskbotError("this system has no Unix sockets. Run deskbot on the Pi, or in WSL.")
     return socket.socket(socket.AF_UNIX)
 
 
 def play_line(motion: str, speed: float = 1) -> str:
-    """A file is given by its whole path, since the listener is in another folder."""
+    """The line that plays a motion. A file gets its whole path, for a listener in any folder."""
     from shlex import quote
 
     from ..playback.library import GESTURES
 
     path = os.path.expanduser(motion)
     is_file = motion not in GESTURES and os.path.isfile(path)
-    return f"play {quote(os.path.abspath(path) if is_file else motion)} speed={speed}"
+    name = os.path.abspath(path) if is_file else motion
+    return f"play {quote(name)} speed={speed}"
 
 
 def _connect(paths: list[str]) -> socket.socket:
@@ -92,10 +95,13 @@ class _Link:
 
 
 class Connection:
-    """Any thread may ask. After a question is cut short, as by Ctrl-C, the next connects afresh.
+    """A program's connection to the listener. Raises DeskbotError if nothing is listening.
 
-    A question is sent at once, even while an earlier one waits for its reply. So one thread's
-    `stop` can overtake another's `play`.
+    Any thread may ask. A question is sent at once, even while an earlier one waits for its reply,
+    so one thread's `stop` can overtake another's `play`. Replies come in order, so each thread
+    waits until the question before its own has been answered, and then reads one line.
+
+    After a question is cut short, as by Ctrl-C, the next connects afresh.
     """
 
     def __init__(self) -> None:
@@ -108,13 +114,17 @@ class Connection:
         return self._link.socket
 
     def ask(self, line: str) -> Reply:
+        """Send a line and return its reply, even a refusal. Raises DeskbotError if none comes."""
         if "\n" in line:
             raise DeskbotError("a command is one line. Take the line break out of it.")
         reply = self._exchange(line)
         # A listener that is full turns away a connection that is silent, but lets a stop through.
-        return self._exchange(line) if reply.get("closed") else reply
+        if reply.get("closed"):
+            return self._exchange(line)
+        return reply
 
     def _exchange(self, line: str) -> Reply:
+        """Send the line, wait for our turn to read, and read one reply."""
         link = self._link
         answered = threading.Event()
         try:
@@ -152,6 +162,7 @@ class Connection:
         self._link.hang_up()
 
     def _working_link(self) -> _Link:
+        """The link to send on, which is a new one if the last was hung up."""
         if self._closed:
             raise DeskbotError("this connection is closed. Call Head.connect() for another.")
         if self._link.replies.closed:
@@ -169,7 +180,7 @@ def listener_status() -> Reply | None:
 
 
 def how_to_stop(status: Reply) -> str:
-    """Words about the copy that gave this status."""
+    """Advice for the user on ending the running copy that gave this status."""
     if status.get("command") != "serve":
         return "Another deskbot has the socket, so programs reach that one. Quit it first."
     return (

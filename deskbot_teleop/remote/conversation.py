@@ -20,11 +20,15 @@ _MOST_WAITING = 10_000  # lines; any more are left in the socket
 
 
 class _Waiting(NamedTuple):
+    """A line that waits its turn. Any stop breaks its grip, and the line is then refused."""
+
     line: bytes
     grip: Grip
 
 
 class Conversation:
+    """One program's lines, in order. `command` is the one that is listening, such as "serve"."""
+
     def __init__(self, controller: PoseController, source: Source, command: str) -> None:
         self._controller = controller
         self._source = source
@@ -34,11 +38,12 @@ class Conversation:
 
     @property
     def owes_replies(self) -> bool:
-        """If so, call `feed` again soon, even with no lines."""
+        """Whether a file is being read. If so, call `feed` again soon, even with no lines."""
         return self._reading is not None
 
     @property
     def has_room(self) -> bool:
+        """Whether more lines may be fed. If not, leave them in the socket."""
         return len(self._waiting) < _MOST_WAITING
 
     def feed(self, lines: Iterable[bytes]) -> Iterator[Reply]:
@@ -62,6 +67,7 @@ class Conversation:
         self._controller.leave(self._source)
 
     def _answer(self, line: bytes) -> Iterator[Reply]:
+        """Act on a line and yield its reply, or yield nothing if it has begun to read a file."""
         result = self._session.answer(line)
         if isinstance(result, Reading):
             self._reading = result
@@ -77,7 +83,7 @@ class Conversation:
         while self._waiting and not self._reading:
             line, grip = self._waiting.popleft()
             try:
-                if _words(line)[:1] != ["status"]:
+                if _words(line)[:1] != ["status"]:  # A question moves nothing, so it is answered.
                     grip.check()
             except Cancelled as error:
                 yield self._session.refusal(error)
@@ -86,6 +92,7 @@ class Conversation:
 
 
 def is_urgent(line: bytes) -> bool:
+    """Whether the line is a stop of some kind, which never waits and is never turned away."""
     words = _words(line)
     return len(words) == 1 and words[0] in _URGENT
 

@@ -13,9 +13,22 @@ from .client import Connection, Reply, play_line
 
 
 class RemoteHead:
-    """Like Head, but closing it leaves the head running, and `play` rides on the present gaze.
+    """A head that `deskbot serve` or the teleop is running. Get one from `Head.connect()`.
 
-    While a person or another program has the head, a move returns False.
+    Start `deskbot serve --dry-run`, and then run:
+
+        from deskbot_teleop import Head, Pose
+
+        with Head.connect() as head:
+            head.move_to(Pose.from_angles(rotate=20, tilt=10, height=head.pose.height))
+            head.look_at(300, 100, 80)
+            head.play("nod")
+
+    It is like Head, but closing it leaves the head running, and `play` adds the gesture to wherever
+    the head is looking. While a person or another program has the head, a move returns False.
+
+    Connecting raises DeskbotError if nothing is listening. So does any later call, if the listener
+    has ended or the connection is closed. Any thread may call any method.
     """
 
     def __init__(self) -> None:
@@ -28,26 +41,49 @@ class RemoteHead:
         self.close()
 
     def close(self) -> None:
+        """Disconnect. A move that is under way goes on, and the servos stay powered."""
         self._connection.close()
 
     @cached_property
     def robot(self) -> Robot:
-        """From the robot file that the running deskbot uses."""
+        """The robot, from the file that the running deskbot uses. It is read once, on first use."""
         path = self._ask("status")["robot_file"]
         return Robot.load(path) if path else Robot.default()
 
     @property
     def pose(self) -> Pose:
-        return self.robot.top.taken(Pose.from_angles(**self._ask("status")["pose"]))
+        """The pose last sent to the servos, which themselves report nothing."""
+        top = self.robot.top
+        coordinates = self._ask("status")["pose"]
+        return top.taken(Pose.from_angles(**coordinates))
 
     def move_to(
         self, pose: Pose, wait: bool = True, clamp: bool = False, seconds: float = 0
     ) -> bool:
+        """Head for a pose, from whatever is under way.
+
+        Args:
+            pose: Where to go.
+            wait: Whether to return only once the move has ended.
+            clamp: Whether to go as far as is allowed toward a pose that is out of reach.
+            seconds: How long to take, from 0 to 60. It takes longer if the limits need it.
+
+        Returns:
+            True on arrival. False if it did not wait, if it was stopped or superseded first, or if
+            someone else has the head.
+
+        Raises:
+            UnreachablePose: The pose is not allowed, and `clamp` is false. Nothing changes.
+            DeskbotError: An argument is wrong, or the servos are released.
+        """
         require_pose(pose)
-        if not clamp:  # here, since the figures' rounding could refuse a pose that is at a limit
+        if not clamp:
+            # We check the pose here and let the listener clamp it, since it could refuse one at a
+            # limit for the rounding in its coordinates.
             self.robot.inverse(pose)
-        figures = " ".join(f"{name}={value}" for name, value in self.robot.figures(pose).items())
-        return self._move(f"pose {figures}{_timing(seconds)}", wait)
+        coordinates = self.robot.figures(pose)
+        settings = " ".join(f"{motion}={value}" for motion, value in coordinates.items())
+        return self._move(f"pose {settings}{_timing(seconds)}", wait)
 
     def look_at(
         self,
@@ -58,41 +94,75 @@ class RemoteHead:
         clamp: bool = False,
         seconds: float = 0,
     ) -> bool:
+        """Aim the eyes at a point, with the ears level and the height unchanged.
+
+        The point is in millimetres from the centre of the base, level with the servo shafts:
+        `x` ahead, `y` to the robot's left, and `z` up. Each has to be a finite number. The other
+        arguments, the result and the errors are those of `move_to`.
+        """
         x, y, z = map(finite, "xyz", (x, y, z))
         return self._move(f"look {x} {y} {z} clamp={bool(clamp):d}{_timing(seconds)}", wait)
 
     def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> bool:
+        """Add a gesture to wherever the head is looking, with a warning if it has to be slowed.
+
+        Args:
+            motion: A gesture's name, such as "nod", or the path of a motion file.
+            speed: How many times as fast as written to play it.
+            wait: Whether to return only once it has ended.
+
+        Returns:
+            True if it played to its end, and otherwise False, as for `move_to`.
+
+        Raises:
+            DeskbotError: The motion cannot be read, the speed is wrong, or the servos are released.
+        """
         return self._move(play_line(os.fspath(motion), speed), wait)
 
     def stop(self) -> None:
+        """Brake and hold, and return once the head is at rest or someone has moved it again."""
         self._connection.follow(self._ask("stop"))
 
     def release(self) -> None:
+        """Switch the pulses off, so that the servos go limp. Moves are refused until `power`.
+
+        Returns once the pulses have ended. Raises DeskbotError if the output fails.
+        """
         self._switch("release")
 
     def power(self) -> None:
+        """Power the servos again after a release or a failure, and let programs in after a hold.
+
+        Returns once they are powered. Raises DeskbotError if they cannot be.
+        """
         self._switch("power")
 
     def _switch(self, line: str) -> None:
-        if (reply := self._connection.follow(self._ask(line)))["move"] == "stopped":
+        """Send `release` or `power`, and wait until it has taken effect."""
+        reply = self._connection.follow(self._ask(line))
+        if reply["move"] == "stopped":
             raise DeskbotError(reply["error"])
 
     def _move(self, line: str, wait: bool) -> bool:
+        """Send a line that moves the head, and return whether we saw it arrive."""
         reply = self._ask(line, may_be_busy=True)
         for remark in reply.get("warnings", ()):
             warnings.warn(remark, stacklevel=3)
-        return bool(wait and self._connection.follow(reply)["ok"])
+        if not wait:
+            return False
+        return bool(self._connection.follow(reply)["ok"])
 
     def _ask(self, line: str, may_be_busy: bool = False) -> Reply:
+        """The reply to a line. A refusal raises, unless it says "busy" and that is expected."""
         reply = self._connection.ask(line)
         if "limit" in reply:
             raise UnreachablePose(reply["error"], Limit(reply["limit"]), reply["servo"])
-        if not (reply["ok"] or (may_be_busy and "busy" in reply)):
-            raise DeskbotError(reply["error"])
-        return reply
+        if reply["ok"] or (may_be_busy and "busy" in reply):
+            return reply
+        raise DeskbotError(reply["error"])
 
 
 def _timing(seconds: float) -> str:
-    """The end of a line. It is left out if it can be, since `serve` may be an older release."""
+    """The `seconds=` that ends a line. It is left out for 0, since an older `serve` lacks it."""
     require_seconds(seconds)
     return f" seconds={float(seconds)}" if seconds else ""

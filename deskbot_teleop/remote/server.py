@@ -32,13 +32,19 @@ _MOST_GUESTS = 64
 _TOO_MANY = f"{_MOST_THREADS} programs are connected, which is the most. Close one."
 _MOST_UNREAD = 256_000  # bytes of replies that are kept for a program; any more are dropped
 _LAST_REPLIES = 2.0  # seconds for a program that has finished sending to read them
+_POLL_INTERVAL = 0.1  # seconds
+_CHUNK = 8192  # bytes
 _FIRST_LINE = 0.5  # seconds for a guest to send its first line
 _NEXT_LINE = 10.0  # seconds for it to send each of the others
 
 
 @contextmanager
 def listening(controller: PoseController, command: str) -> Iterator[str]:
-    """Within this, programs can connect. Raises DeskbotError if the socket cannot be had."""
+    """Within this, programs can connect. It gives the socket's path.
+
+    `command` is the one that listens, such as "serve". Raises DeskbotError if the socket cannot
+    be had.
+    """
     path = socket_path()
     with unix_socket() as listener:
         try:
@@ -55,32 +61,40 @@ def listening(controller: PoseController, command: str) -> Iterator[str]:
             yield path
         finally:
             with suppress(OSError):
-                if os.path.samestat(os.lstat(path), ours):
+                if os.path.samestat(os.lstat(path), ours):  # Another copy may have replaced it.
                     os.unlink(path)
             door.shut()
 
 
 def _bind(listener: socket.socket, path: str) -> None:
+    """Listen at the path, on a socket that only its owner may use."""
     if os.path.lexists(path):
-        if not stat.S_ISSOCK(os.lstat(path).st_mode):
-            raise DeskbotError(f"{path} is not a socket. Move it, or set DESKBOT_SOCKET.")
-        with unix_socket() as probe:
-            probe.settimeout(1)
-            try:
-                probe.connect(path)
-            except ConnectionRefusedError:  # A copy that was killed has left it behind.
-                os.unlink(path)
-            else:
-                if status := listener_status():
-                    raise DeskbotError(how_to_stop(status))
-                raise DeskbotError(f"another program has the socket {path}.")
-    for folder in reversed([folder for folder in Path(path).parents if not folder.exists()]):
+        _remove_stale_socket(path)
+    missing = [folder for folder in Path(path).parents if not folder.exists()]
+    for folder in reversed(missing):
         folder.mkdir(0o700, exist_ok=True)
         hand_over(folder)
     listener.bind(path)
     os.chmod(path, 0o600)  # Nobody can connect before it listens.
     hand_over(Path(path))
     listener.listen(_MOST_GUESTS)
+
+
+def _remove_stale_socket(path: str) -> None:
+    """Remove the socket that a killed copy left. Raises DeskbotError if it is anything else."""
+    if not stat.S_ISSOCK(os.lstat(path).st_mode):
+        raise DeskbotError(f"{path} is not a socket. Move it, or set DESKBOT_SOCKET.")
+    with unix_socket() as probe:
+        probe.settimeout(1)
+        try:
+            probe.connect(path)
+        except ConnectionRefusedError:
+            os.unlink(path)
+            return
+        status = listener_status()
+        if status:
+            raise DeskbotError(how_to_stop(status))
+        raise DeskbotError(f"another program has the socket {path}.")
 
 
 class _Program:
@@ -91,8 +105,8 @@ class _Program:
         self._connection = connection
         self.conversation = Conversation(controller, Source(_name_of(connection)), command)
         self.has_finished = False  # It will send no more.
-        self._unfinished = b""
-        self._unread = bytearray()
+        self._unfinished = b""  # This is the start of a line whose end has not come.
+        self._unread = bytearray()  # These are replies that the socket has not taken yet.
 
     def fileno(self) -> int:
         return self._connection.fileno()
@@ -113,9 +127,9 @@ class _Program:
             self._connection.sendall(self._unread)
 
     def read_lines(self) -> list[bytes]:
-        """Call this when there is something to read."""
+        """The whole lines that have come. Call this only when there is something to read."""
         try:
-            data = self._connection.recv(8192)
+            data = self._connection.recv(_CHUNK)
         except ConnectionResetError:  # It has left with replies unread, but its lines still count.
             data = b""
         if not data:
@@ -126,6 +140,7 @@ class _Program:
         return lines
 
     def send(self, replies: Iterable[Reply]) -> None:
+        """Send replies without waiting. They are dropped if the program has left too many unread."""
         for reply in replies:
             if len(self._unread) >= _MOST_UNREAD:
                 self._send_some()
@@ -138,6 +153,7 @@ class _Program:
             self.conversation.close()
 
     def _send_some(self) -> None:
+        """Send as much as the socket will take now."""
         if not self._unread:
             return
         try:
@@ -151,9 +167,11 @@ class _Program:
 
 @dataclass(eq=False)
 class _Guest:
+    """A program without a thread. It is turned away if it sends no line by the `deadline`."""
+
     program: _Program
-    why: str  # it has no thread
-    deadline: float  # for its next line
+    why: str  # This says why it has no thread.
+    deadline: float  # on the monotonic clock
 
 
 class _Door:
@@ -172,7 +190,7 @@ class _Door:
             try:
                 self._serve_once()
             except (OSError, ValueError):  # The listener is shut, or we are out of descriptors.
-                time.sleep(0.1)
+                time.sleep(_POLL_INTERVAL)
 
     def shut(self) -> None:
         self._is_shut = True
@@ -180,8 +198,9 @@ class _Door:
             self._listener.shutdown(socket.SHUT_RDWR)  # This ends the thread's wait.
 
     def _serve_once(self) -> None:
+        """Wait for a guest's line or a new connection, and deal with whatever has come."""
         readers: list[socket.socket | _Program] = [guest.program for guest in self._guests]
-        timeout = 0.1 if self._guests else None
+        timeout = _POLL_INTERVAL if self._guests else None
         readable, _, _ = select.select([self._listener, *readers], [], [], timeout)
         for guest in list(self._guests):
             if guest.program in readable:
@@ -193,6 +212,7 @@ class _Door:
             self._admit(_Program(connection, self._controller, self._command))
 
     def _admit(self, program: _Program) -> None:
+        """Give the program a thread, or make it a guest if it cannot have one."""
         self._threads = [thread for thread in self._threads if thread.is_alive()]
         if len(self._threads) >= _MOST_THREADS:
             self._add_guest(program, _TOO_MANY)
@@ -207,14 +227,16 @@ class _Door:
 
     def _add_guest(self, program: _Program, why: str) -> None:
         if len(self._guests) >= _MOST_GUESTS:
-            self._turn_away(self._guests[0])
+            oldest = self._guests[0]
+            self._turn_away(oldest)
         self._guests.append(_Guest(program, why, time.monotonic() + _FIRST_LINE))
 
     def _serve(self, guest: _Guest) -> None:
+        """Obey a guest's lines, and turn it away at the first that a guest may not send."""
         program = guest.program
         try:
             lines = program.read_lines()
-            allowed = list(takewhile(lambda line: is_urgent(line) or asks_for_outcome(line), lines))
+            allowed = list(takewhile(_guest_may_send, lines))
             program.send(program.conversation.feed(allowed))
         except (OSError, DeskbotError):
             self._turn_away(guest)
@@ -235,7 +257,12 @@ class _Door:
         guest.program.close()
 
 
+def _guest_may_send(line: bytes) -> bool:
+    return is_urgent(line) or asks_for_outcome(line)
+
+
 def _name_of(connection: socket.socket) -> str:
+    """What to call the program, on the screen and in replies to others."""
     with suppress(OSError, AttributeError):  # Only Linux says in this way who is connected.
         credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
         pid, _, _ = struct.unpack("3i", credentials)

@@ -1,7 +1,13 @@
 """What one program's lines mean, and the reply to each. It touches no socket.
 
-To add a word to the protocol, give it a line in the package's `USAGE`, and a case in
-`Session._obey`.
+`Session._obey` has a case for each word. The package's opening says how to add one.
+
+Targets (`pose`, `look` and `home`) are checked and answered one by one, but merged, and only the
+result goes to the controller, at `flush`. So a program that floods us costs one plan for each batch
+of lines. Any other word flushes first, which keeps the order.
+
+A command that takes time is answered at once with an id. With the id we keep a function that says
+how the command has ended, and `status ID` calls it.
 """
 
 import os
@@ -10,6 +16,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from enum import Enum, auto
 from functools import partial
 from math import isfinite
 from typing import NamedTuple
@@ -19,7 +26,7 @@ from ..controller.pose import PoseController
 from ..controller.power import Power
 from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePose
 from ..files.settings import excerpt
-from ..kinematics.pose import MOTIONS
+from ..kinematics.pose import MOTIONS, Coordinates
 from ..kinematics.vectors import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
@@ -43,15 +50,25 @@ class Reading(NamedTuple):
 
     @property
     def is_over(self) -> bool:
+        """Whether the file has been read or refused, or the order has been cancelled."""
         return self.gesture.done() or bool(self.order.outcome)
+
+
+class _Kind(Enum):
+    """A kind of command. Each command supersedes the last of its own kind."""
+
+    TARGET = auto()
+    GESTURE = auto()
+    STOP = auto()
+    POWER = auto()
 
 
 class _Begun(NamedTuple):
     """A command that `status ID` can be asked about."""
 
     id: int
-    outcome: Callable[[], Outcome | None]
-    if_superseded: str
+    outcome: Callable[[], Outcome | None]  # This gives None while the command is under way.
+    if_superseded: str  # This is the error to give then, or "" for the usual one.
 
 
 class _Manner(NamedTuple):
@@ -69,19 +86,24 @@ class _Beyond(NamedTuple):
 
 
 class Session:
-    """`answer` each line that has come, and then `flush`: only the newest target is sent on."""
+    """One program's commands. Call `answer` for each line that has come, and then `flush`.
+
+    `source` is the program as the controller knows it. `command` is the one that is listening,
+    such as "serve".
+    """
 
     def __init__(self, controller: PoseController, source: Source, command: str) -> None:
         self._controller = controller
         self._robot = controller.robot
         self._source = source
-        self._command = command  # the one that is listening
-        self._figures: dict[str, float] = {}  # of a target that has not been sent on yet
+        self._command = command
+        # These three describe the target that has not been sent on yet.
+        self._coordinates: Coordinates = {}
         self._beyond: _Beyond | None = None
-        self._seconds = 0.0  # that the newest target is to take
-        self._target = Move(source, Outcome.ARRIVED)
+        self._seconds = 0.0
+        self._target = Move(source, Outcome.ARRIVED)  # This is the last that was sent on.
         self._last_id = 0
-        self._begun: dict[str, _Begun] = {}  # the last command of each kind
+        self._begun: dict[_Kind, _Begun] = {}  # This has the last command of each kind.
 
     def answer(self, line: bytes) -> Reply | Reading:
         """Act on a line. Give a Reading to `finish` once it is over."""
@@ -99,6 +121,7 @@ class Session:
             return self.refusal(error)
 
     def refusal(self, error: DeskbotError) -> Reply:
+        """The reply for an error, with the fields by which a program can tell its kind."""
         reply: Reply = {"ok": False, "error": str(error)}
         if isinstance(error, UnreachablePose):
             reply |= {"limit": error.limit, "servo": error.servo}
@@ -110,23 +133,26 @@ class Session:
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""
-        figures = self._pending()
-        self._figures = {}
+        coordinates = self._pending()
+        self._coordinates = {}
         self._beyond = None
-        if not figures:
+        if not coordinates:
             return
-        pose = change_within_reach(self._robot, self._controller.snapshot.target, figures)
+        pose = change_within_reach(self._robot, self._controller.snapshot.target, coordinates)
         try:
             self._target = self._controller.move(pose, by=self._source, seconds=self._seconds)
         except (Outranked, Unpowered):  # Someone else has come in since the line was answered.
             self._target = Move(self._source, Outcome.SUPERSEDED)
 
-    def _pending(self) -> dict[str, float]:
+    def _pending(self) -> Coordinates:
+        """The coordinates that have been asked for since the last flush, which may be none."""
         if self._beyond:
-            return self._robot.figures(aim_at_point(self._robot, *self._beyond, clamp=True))
-        return self._figures
+            point, height = self._beyond
+            return self._robot.figures(aim_at_point(self._robot, point, height, clamp=True))
+        return self._coordinates
 
     def _obey(self, words: list[str]) -> Reply | Reading:
+        """Carry out a line, and return its reply's fields. Raises DeskbotError to refuse it."""
         controller = self._controller
         if not words or words[0] not in _TARGETS:
             self.flush()
@@ -137,28 +163,30 @@ class Session:
                 return self._aim(options, manner)
             case ["look", x, y, z, *settings]:
                 manner = _take_manner(_options(settings, ("clamp", "seconds")))
-                return self._look((_number("x", x), _number("y", y), _number("z", z)), manner)
+                point = (_number("x", x), _number("y", y), _number("z", z))
+                return self._look(point, manner)
             case ["home", *settings]:
                 manner = _take_manner(_options(settings, ("seconds",)))
                 return self._aim(self._robot.figures(self._robot.home), manner)
             case ["play", name, *settings]:
-                return self._play(name, _options(settings, ("speed",)).get("speed", 1))
+                options = _options(settings, ("speed",))
+                return self._play(name, options.get("speed", 1))
             case ["stop"]:
                 return self._stop()
             case ["hold"]:
-                braking = controller.hold(self._source)
-                return self._begin("stop", lambda: braking.outcome and Outcome.ARRIVED)
+                return self._hold()
             case ["release"]:
                 controller.release(self._source)
-                return self._begin("power", self._released)
+                return self._begin(_Kind.POWER, self._outcome_of_release)
             case ["power"]:
                 controller.power(self._source)
-                return self._begin("power", self._powered)
+                return self._begin(_Kind.POWER, self._outcome_of_power)
             case ["status"]:
                 return self._status()
             case ["status", number]:
+                # The outcome is read first, so that "arrived" never comes with an earlier pose.
                 progress = self._progress(_number("the id", number))
-                return self._status() | progress  # in this order, so that the pose is no older
+                return self._status() | progress
             case [word, *_] if word in USAGE:
                 raise BadValue(f"{word} does not take that. Write it as `{USAGE[word]}`.")
         said = excerpt(words[0]) if words else "an empty line"
@@ -166,41 +194,47 @@ class Session:
 
     # Targets
 
-    def _aim(self, figures: dict[str, float], manner: _Manner) -> Reply:
+    def _aim(self, coordinates: Coordinates, manner: _Manner) -> Reply:
+        """Merge these coordinates into the pending target. Any that are left out stay."""
         robot = self._robot
-        wanted = self._pending() | figures
+        wanted = {**self._pending(), **coordinates}
         within = cut_wrapping_angles(robot, wanted)
-        refusal = robot.refusal(robot.top.with_figures(self._controller.snapshot.target, within))
+        pose = robot.top.with_figures(self._controller.snapshot.target, within)
+        refusal = robot.refusal(pose)
         if refusal and not manner.clamp:
             raise refusal
         reply = self._claim(manner, clamped=bool(refusal) or within != wanted)
-        self._figures = within
+        self._coordinates = within
         self._beyond = None
         return reply
 
     def _look(self, point: Vector, manner: _Manner) -> Reply:
-        height = self._figures.get("height", self._controller.snapshot.target.height)
+        """Replace the pending target with a look at a point, in millimetres, at the same height."""
+        height = self._coordinates.get("height", self._controller.snapshot.target.height)
         beyond = None
         try:
-            figures = self._robot.figures(aim_at_point(self._robot, point, height, clamp=False))
+            pose = aim_at_point(self._robot, point, height, clamp=False)
+            coordinates = self._robot.figures(pose)
         except UnreachablePose:
             if not manner.clamp:
                 raise
-            figures = {"height": height}
+            coordinates = {"height": height}
             beyond = _Beyond(point, height)
         reply = self._claim(manner, clamped=bool(beyond))
-        self._figures = figures
+        self._coordinates = coordinates
         self._beyond = beyond
         return reply
 
     def _claim(self, manner: _Manner, clamped: bool) -> Reply:
+        """Take the head for this program, and answer a target. Raises if it may not move now."""
         self._controller.claim(self._source)
         self._seconds = manner.seconds
-        return {"clamped": clamped, **self._begin("target", lambda: self._target.outcome)}
+        return {"clamped": clamped, **self._begin(_Kind.TARGET, lambda: self._target.outcome)}
 
     # Gestures and stops
 
     def _play(self, name: str, speed: float) -> Reply | Reading:
+        """Begin a built-in gesture at once, or begin to read a file on another thread."""
         order = self._controller.order(self._source)
         read = partial(PacedGesture, self._robot, name, speed, order.check_wanted)
         if name in GESTURES:  # There is no file to wait for.
@@ -209,16 +243,18 @@ class Session:
             return Reading(order, _in_background(read))
 
     def _begin_gesture(self, order: Move, read: Callable[[], PacedGesture]) -> Reply:
+        """Hand the controller the gesture that `read` gives, if its order is still wanted."""
         with self._controller.preparing(order):
             order.check_wanted()
             gesture = read()
             self._controller.gesture(order, gesture)
-        reply = self._begin("gesture", lambda: order.outcome)
+        reply = self._begin(_Kind.GESTURE, lambda: order.outcome)
         if gesture.remarks:
             reply["warnings"] = gesture.remarks
         return reply
 
     def _stop(self) -> Reply:
+        """Brake. If another program is driving, the outcome waits to see whether it moves again."""
         braking = self._controller.stop(self._source)
         turn = self._controller.turn_of_another(self._source)
 
@@ -229,13 +265,19 @@ class Session:
             return Outcome.ARRIVED if braking.outcome and not is_waiting else None
 
         words = f"{turn.by.name} has moved the head again. `hold` keeps programs out until `power`."
-        return self._begin("stop", outcome, words)
+        return self._begin(_Kind.STOP, outcome, words)
+
+    def _hold(self) -> Reply:
+        """Brake, and keep programs out. However the braking ends, the hold has succeeded."""
+        braking = self._controller.hold(self._source)
+        return self._begin(_Kind.STOP, lambda: Outcome.ARRIVED if braking.outcome else None)
 
     # How commands end
 
     def _begin(
-        self, kind: str, outcome: Callable[[], Outcome | None], if_superseded: str = ""
+        self, kind: _Kind, outcome: Callable[[], Outcome | None], if_superseded: str = ""
     ) -> Reply:
+        """Give a command its id, and keep the function that says how it has ended."""
         self._last_id += 1
         self._begun[kind] = _Begun(self._last_id, outcome, if_superseded)
         return {"id": self._last_id, "move": "moving"}
@@ -246,8 +288,10 @@ class Session:
             raise BadValue(f"no reply on this connection had the id {number:g}. Give one that did.")
         begun = next((each for each in self._begun.values() if each.id == number), None)
         outcome = begun.outcome() if begun else Outcome.SUPERSEDED
-        if outcome in (None, Outcome.ARRIVED):
-            return {"move": outcome or "moving"}
+        if outcome is None:
+            return {"move": "moving"}
+        if outcome is Outcome.ARRIVED:
+            return {"move": outcome}
         if not self._controller.runner.status.power.pulsing:
             error = self._why_unpowered()
         elif begun and begun.if_superseded:
@@ -256,7 +300,7 @@ class Session:
             error = f"it was {outcome} before it finished."
         return {"move": outcome, "error": error}
 
-    def _released(self) -> Outcome | None:
+    def _outcome_of_release(self) -> Outcome | None:
         status = self._controller.runner.status
         if status.failure:
             return Outcome.STOPPED
@@ -264,7 +308,7 @@ class Session:
             return Outcome.SUPERSEDED
         return Outcome.ARRIVED if status.silent else None
 
-    def _powered(self) -> Outcome | None:
+    def _outcome_of_power(self) -> Outcome | None:
         power = self._controller.runner.status.power
         if power is Power.STARTING:
             return None
@@ -281,23 +325,24 @@ class Session:
         output = self._controller.runner.output
         status = self._controller.runner.status
         now = self._controller.snapshot
-        figures = dict.fromkeys(MOTIONS, 0.0) | robot.figures(now.setpoint.pose)
+        # A plate has no rotate, but the reply always has all four coordinates.
+        coordinates = {**dict.fromkeys(MOTIONS, 0.0), **robot.figures(now.setpoint.pose)}
         return {
             # Adding zero turns -0.0 into 0.0.
-            "pose": {motion: round(value, 6) + 0.0 for motion, value in figures.items()},
+            "pose": {motion: round(value, 6) + 0.0 for motion, value in coordinates.items()},
             "pulses": output.carrying if status.power.pulsing else [0] * len(robot.wires),
             "power": status.power,
             "driver": now.driver,
             "failure": str(status.failure) if status.failure else None,
             "dry_run": output.dry,
-            "robot_file": robot.source and os.path.abspath(robot.source),
+            "robot_file": os.path.abspath(robot.source) if robot.source else robot.source,
             "command": self._command,
             "pid": os.getpid(),
         }
 
 
 def _in_background(read: Callable[[], PacedGesture]) -> Future[PacedGesture]:
-    """An executor would make the program's exit wait for a file that has stalled."""
+    """Read on a daemon thread. An executor would make our exit wait for a file that has stalled."""
     future: Future[PacedGesture] = Future()
 
     def run() -> None:
@@ -314,19 +359,21 @@ def _in_background(read: Callable[[], PacedGesture]) -> Future[PacedGesture]:
 
 
 def words_of(line: bytes) -> list[str]:
-    """Raises BadValue if the line is too long, or is not text."""
+    """A line's words, with quotes as in a shell. Raises BadValue if it is too long or not text."""
     if len(line) > LONGEST_LINE:
         raise BadValue(f"the line is over {LONGEST_LINE} bytes. Send one command to a line.")
     try:
         text = line.decode("utf-8-sig")
         if "\0" in text:
             raise ValueError
-        return shlex.split(text) if "'" in text or '"' in text else text.split()
+        has_quotes = "'" in text or '"' in text
+        return shlex.split(text) if has_quotes else text.split()  # shlex is far slower.
     except ValueError as error:
         raise BadValue("the line is not UTF-8 text, or has a quotation mark left open.") from error
 
 
 def _options(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
+    """The numbers in words such as `tilt=10`, by name. Raises BadValue for any other word."""
     options = {}
     for word in words:
         name, equals, value = word.partition("=")
@@ -346,6 +393,7 @@ def _take_manner(options: dict[str, float]) -> _Manner:
 
 def _number(name: str, text: str) -> float:
     with suppress(ValueError):
-        if isfinite(value := float(text)):
+        value = float(text)
+        if isfinite(value):
             return value
     raise BadValue(f"{name} is {excerpt(text)}. Give a finite number, such as -12.5.")
