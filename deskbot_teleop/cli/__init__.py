@@ -1,4 +1,29 @@
-"""The `deskbot` command. Each subcommand is a module here, imported only when it runs."""
+"""The `deskbot` command.
+
+Start reading at `main`, below. It reads the command line, imports the one module that the command
+needs, calls its `run(args)`, and turns whatever that raises into a message and an exit status.
+
+    grammar    every command and flag, with its help and examples
+    arguments  reads a command line by that grammar
+    guesses    what a refused command line may have meant
+    streams    printing that cannot fail or stall a command that holds servos
+    common     choosing the output, for the commands that touch servos
+    gamepad    what --gamepad does in each command
+    report     how `ik` and `fk` print
+    packages   what to say when numpy or scipy is broken
+    pi_lacks   what `scripts/pi-offer` asks before a command runs
+
+Every other module is a command, and is named after its last word: `calibrate fit` is in fit.py.
+
+To add a command:
+
+1. In `grammar.add_commands`, call `_command` with its name, its job and an example, and add its
+   flags to the parser that comes back.
+2. Write a module of that name here, with a `run(args)`. To fail, raise DeskbotError with the cause
+   and the cure. For wrong usage, call `args.refuse(problem)`.
+3. If it moves servos, give it `grammar._add_output`, and use `common.announced_output`. If all it
+   does is print, add it to `_ONLY_PRINT` below.
+"""
 
 import errno
 import gc
@@ -17,7 +42,9 @@ from ..terminal.text import adapt_streams, printable
 from .arguments import WrongUsage, parse
 from .streams import reopen_closed_streams, unfailing
 
+# A command that we suggest has to repeat these flags, or it would act on another robot.
 _CHOOSE_A_ROBOT = ("config", "output", "host", "port")
+# These commands fail if they cannot print. The others carry on, since they may hold servos.
 _ONLY_PRINT = ("ik", "fk", "workspace", "doctor")
 _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
@@ -64,6 +91,7 @@ def _run_to_print(args: Namespace) -> int:
 
 
 def _run(args: Namespace) -> int:
+    """Run the command, report any failure that we expect, and return the exit status."""
     try:
         _load(args.module).run(args)
     except DeskbotError as error:
@@ -80,10 +108,12 @@ def _run(args: Namespace) -> int:
     except KeyboardInterrupt as error:
         _complain(error)
         return 128 + signal.SIGINT
-    except (ImportError, ValueError) as error:  # the second from a scipy built for another numpy
-        from .packages import broken_package
+    except (ImportError, ValueError) as error:
+        # A scipy that was built for another numpy raises ValueError as it is imported.
+        from .packages import diagnose_numerics
 
-        if not (cure := broken_package(error)):
+        cure = diagnose_numerics(error)
+        if not cure:
             raise
         _complain(error, cure)
         return 1
@@ -95,11 +125,13 @@ def _note_the_other_copy(error: SecondCopy, args: Namespace) -> None:
     from ..remote.client import how_to_stop, listener_status
 
     status = listener_status()
-    if status and args.module == "play":
+    if not status:
+        return
+    if args.module == "play":
         speed = "" if args.speed == 1 else f" speed={args.speed:g}"
         send = command(f"send play {quote(args.motion)}{speed}")
         error.add_note(f"To play it once through the copy that is running, use {send}.")
-    if status and status.get("command") == "serve":
+    if status.get("command") == "serve":
         error.add_note(how_to_stop(status))
 
 
@@ -110,7 +142,10 @@ def _complain(error: BaseException, *lines: str) -> None:
 
 
 def _load(module: str) -> ModuleType:
-    """Import a command. Imports leave no garbage, and looking for some would delay frames later."""
+    """Import a command's module, with the garbage collector kept away from what it loads.
+
+    Imports leave no garbage, and searching their objects for some would delay frames later.
+    """
     gc.disable()
     try:
         return import_module(f"{__name__}.{module}")

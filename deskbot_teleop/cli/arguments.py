@@ -1,4 +1,9 @@
-"""Reading the command line. The commands and their flags are in `grammar`."""
+"""Reading the command line. The commands and their flags are in `grammar`.
+
+argparse wants a command before its flags, and we take flags on either side. So the line is first
+put in argparse's order. When it is refused, `guesses` respells it, and we suggest the result only
+if that parses.
+"""
 
 import argparse
 import re
@@ -21,10 +26,12 @@ class WrongUsage(Exception):
 
     def __init__(self, problem: str, prog: str) -> None:
         self.problem = problem
-        self.prog = prog  # the command whose help to read
+        self.prog = prog  # This is the command whose help the user should read.
 
 
 class _Parser(ArgumentParser):
+    """A parser that raises WrongUsage instead of exiting, and can list its commands and flags."""
+
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today could turn ambiguous when a flag is added.
         super().__init__(allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **options)
@@ -41,14 +48,14 @@ class _Parser(ArgumentParser):
         return found
 
     def commands(self) -> list[str]:
-        """Such as "play", "calibrate" and "calibrate fit"."""
+        """Every command below this one, such as "play", "calibrate" and "calibrate fit"."""
         found = []
         for name, parser in self._parsers_below().items():
             found += [name, *(f"{name} {step}" for step in parser.commands())]
         return found
 
     def _check_value(self, action: argparse.Action, value: Any) -> None:
-        """argparse would list every command, which buries the one that was meant."""
+        """Refuse an unknown command briefly. argparse's list of them all would bury our guess."""
         if isinstance(action.choices, dict) and value not in action.choices:
             self.error(f"there is no command {value!r}")
         super()._check_value(action, value)
@@ -57,18 +64,26 @@ class _Parser(ArgumentParser):
         raise WrongUsage(message, self.prog)
 
     def _parsers_below(self) -> dict[str, "_Parser"]:
-        choices = (action.choices for action in self._actions)
-        return next((parsers for parsers in choices if isinstance(parsers, dict)), {})
+        """The parser of each command directly below this one, by name."""
+        for action in self._actions:
+            if isinstance(action.choices, dict):
+                return action.choices
+        return {}
 
 
 def command_line() -> _Parser:
+    """The parser for the whole program."""
     parser = _Parser(prog=program())
     add_commands(parser)
     return parser
 
 
 def parse(argv: Sequence[str]) -> Namespace:
-    """The arguments. For wrong usage, this says what was wrong and exits with status 2."""
+    """The arguments. For wrong usage, this says what was wrong and exits with status 2.
+
+    Besides the flags, the result has `module`, which names the command's module; `refuse`, which
+    raises WrongUsage; and `geometry`, which has whatever was given of Geometry's fields.
+    """
     parser = command_line()
     try:
         return _parse(parser, argv)
@@ -78,21 +93,23 @@ def parse(argv: Sequence[str]) -> Namespace:
 
 
 def _complaint(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
+    """What was wrong with the command line, and what may have been meant."""
     from .guesses import as_typed, gesture_names, respell, split_flags  # Few runs need these.
 
     others = [word for word in argv if word != "--list"]
     words, flags = split_flags(others, parser.flags())
-    if others != argv or words == ["play"]:
+    asks_for_list = "--list" in argv
+    if asks_for_list or words == ["play"]:
         example = command(as_typed(["play", "nod", *chain.from_iterable(flags)]))
         names = ", ".join(gesture_names())
         return f"give a file or a gesture, as in {example}. The gestures are {names}."
     guess = respell(argv, parser.commands(), parser.flags())
-    if guess != argv and _is_taken(parser, guess):
+    if guess != argv and _is_valid(parser, guess):
         return f"{error.problem}. Did you mean {command(as_typed(guess))}?"
     return f"{error.problem}."
 
 
-def _is_taken(parser: _Parser, argv: list[str]) -> bool:
+def _is_valid(parser: _Parser, argv: list[str]) -> bool:
     if {"-h", "--help", "help", "--version"} & set(argv):  # Parsing these would print and exit.
         return True
     try:
@@ -103,41 +120,50 @@ def _is_taken(parser: _Parser, argv: list[str]) -> bool:
 
 
 def _parse(parser: _Parser, argv: Sequence[str]) -> Namespace:
-    args, strays = parser.parse_known_args(_flags_last(parser, list(argv)))
+    """Parse, and apply the rules that argparse cannot express. Raises WrongUsage."""
+    args, strays = parser.parse_known_args(_put_command_first(parser, argv))
     if strays:
         args.refuse(f"this command takes no {strays[0]}")
     if args.module == "ik" and (args.eye or args.ear):
         if not (args.eye and args.ear):
             args.refuse("give --eye and --ear together")
-        if (args.rotate, args.tilt, args.cant) != (None, None, None):
+        if any(angle is not None for angle in (args.rotate, args.tilt, args.cant)):
             args.refuse("give either the angles or --eye and --ear")
     if args.module == "measure" and args.simulate:
         if args.output not in (None, "mock") or args.host or args.port:
             parser.error("--simulate is a dry run, and takes no other output")
         args.output = "mock"
-    args.geometry = {k: v for k in Geometry._fields if (v := vars(args).get(k)) is not None}
+    given = vars(args)
+    args.geometry = {name: given[name] for name in Geometry._fields if given.get(name) is not None}
     return args
 
 
-def _flags_last(parser: _Parser, argv: list[str]) -> list[str]:
+def _put_command_first(parser: _Parser, argv: Sequence[str]) -> list[str]:
     """Move the command's words ahead of any flags. With none, the command is `drive`.
 
     `help COMMAND` becomes `COMMAND --help`.
     """
+    unread = list(argv)
     words: list[str] = []
     flags: list[str] = []
     takes_value = parser.flags()
-    while argv and words in ([], ["calibrate"]):
-        if argv[0] == "help":
-            asked = takewhile(lambda word: not word.startswith("-"), argv)
-            return [*words, *(word for word in asked if word != "help"), "--help"]
-        if argv[0] == "--version" or (argv[0] in ("-h", "--help") and (words or not flags)):
-            return [*words, *argv]
-        if not argv[0].startswith("-"):
-            words.append(argv.pop(0))
-        elif argv[0].partition("=")[0] not in takes_value:
-            parser.error(f"there is no flag {argv[0]}")
-        else:
-            count = 2 if takes_value.get(argv[0]) else 1
-            flags, argv = flags + argv[:count], argv[count:]
-    return [*(words or ["drive"]), *flags, *argv]
+    while unread and words in ([], ["calibrate"]):  # Only `calibrate` has a second word.
+        word = unread[0]
+        if word == "help":
+            asked = takewhile(lambda each: not each.startswith("-"), unread)
+            topic = [each for each in asked if each != "help"]
+            return [*words, *topic, "--help"]
+        # After flags alone, --help is about `drive`, and so is treated like any other flag.
+        follows_only_flags = bool(flags) and not words
+        if word == "--version" or (word in ("-h", "--help") and not follows_only_flags):
+            return [*words, *unread]
+        if not word.startswith("-"):
+            words.append(unread.pop(0))
+            continue
+        flag, _, _ = word.partition("=")
+        if flag not in takes_value:
+            parser.error(f"there is no flag {word}")
+        flags.append(unread.pop(0))
+        if takes_value.get(word) and unread:  # As --flag=value, it has its value already.
+            flags.append(unread.pop(0))
+    return [*(words or ["drive"]), *flags, *unread]

@@ -1,4 +1,4 @@
-"""What the commands that touch servos share."""
+"""What the commands that touch servos share: choosing the output, and checking for a terminal."""
 
 import os
 import sys
@@ -17,19 +17,29 @@ from ..terminal.text import robot_file_in_words
 
 
 def asked_output(args: Namespace) -> OutputSettings:
+    """The output that the flags ask for. It takes precedence over the robot file's."""
     return OutputSettings(args.output or "auto", args.host, args.port)
 
 
 def output_for(
     wires: Sequence[Wire], saved: OutputSettings, args: Namespace, angles: Callable[[], object]
 ) -> Output:
-    """The user's own function, which is given the `angles`, or one of our outputs."""
+    """The output for these wires, going by the flags and then by the robot file's `saved` settings.
+
+    It may be the user's own function, which is given whatever `angles` returns.
+    """
     asked = asked_output(args)
-    return custom_output(wires, asked.kind, angles) or choose_output(wires, asked, saved)
+    users_own = custom_output(wires, asked.kind, angles)
+    if users_own:
+        return users_own
+    return choose_output(wires, asked, saved)
 
 
 def announced_output(robot: Robot, args: Namespace) -> OutputMaker:
-    """For a controller: the output that was asked for, after saying what a run should say."""
+    """A function with which a controller makes its output.
+
+    It also prints any doubts about the robot, and names the robot file if real servos will move.
+    """
 
     def make(angles: Callable[[], object]) -> Output:
         output = output_for(robot.wires, robot.output, args, angles)
@@ -43,6 +53,7 @@ def announced_output(robot: Robot, args: Namespace) -> OutputMaker:
 
 
 def name_robot_file(args: Namespace) -> None:
+    """Print which robot file is in use, since the wrong one has the wrong safe ranges."""
     print(f"Robot file: {robot_file_in_words(existing_file(args.config))}", file=sys.stderr)
 
 
@@ -51,6 +62,7 @@ def has_terminal() -> bool:
 
 
 def require_terminal() -> None:
+    """Raise DeskbotError unless there is a terminal that can draw a screen."""
     if not has_terminal():
         raise DeskbotError("this needs a terminal. Over SSH, connect with `ssh -t`.")
     if os.environ.get("TERM") in ("dumb", "unknown"):

@@ -1,4 +1,4 @@
-"""`deskbot doctor`"""
+"""`deskbot doctor`: check the packages, the robot file, the pads and the output. Nothing moves."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -17,11 +17,11 @@ from ..robot.robot import Robot, find_robot
 from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
 from .gamepad import show_pad, survey_pads
-from .packages import broken_package
+from .packages import diagnose_numerics
 
 
 class _Remark(Finding):
-    """Worth a look, though nothing would fail."""
+    """A finding that is worth a look, though nothing would fail."""
 
 
 def run(args: Namespace) -> None:
@@ -30,15 +30,22 @@ def run(args: Namespace) -> None:
         return
     failures = 0
     for finding in _findings(args):
-        failures += not finding.fine
-        mark = "warn" if isinstance(finding, _Remark) else "ok  " if finding.fine else "FAIL"
-        print(f"{mark}  {finding.subject:<11}  {printable(finding.words)}", flush=True)
+        if not finding.fine:
+            failures += 1
+        print(f"{_mark(finding):<4}  {finding.subject:<11}  {printable(finding.words)}", flush=True)
     if failures:
         raise DeskbotError(f"{failures} of the checks failed. Each has its cure above.")
 
 
+def _mark(finding: Finding) -> str:
+    if isinstance(finding, _Remark):
+        return "warn"
+    return "ok" if finding.fine else "FAIL"
+
+
 def _findings(args: Namespace) -> Iterator[Finding]:
-    fault = broken_package()
+    """Each check's result, as soon as it is known. A bad robot file does not stop the others."""
+    fault = diagnose_numerics()
     yield Finding("packages", fault or "numpy and scipy import", fine=not fault)
     pad_settings = PadSettings()
     try:
@@ -47,14 +54,25 @@ def _findings(args: Namespace) -> Iterator[Finding]:
         yield from _robot_findings(args, robot)
     except DeskbotError as error:
         yield Finding("robot file", str(error), fine=False)
-    for words, warns in survey_pads(args, pad_settings):
-        yield (_Remark if warns else Finding)("gamepad", words)
+    for note in survey_pads(args, pad_settings):
+        if note.is_warning:
+            yield _Remark("gamepad", note.words)
+        else:
+            yield Finding("gamepad", note.words)
+    yield from _output_findings(args)
+
+
+def _output_findings(args: Namespace) -> Iterator[Finding]:
+    """Where each servo is wired, and whether the output could drive it there."""
     wiring = salvage_wiring(args.config)
-    if output := custom_output(wiring.wires, args.output or "", tuple):
-        yield from output.check()
+    # A check never calls the user's function, so it needs no angles.
+    users_own = custom_output(wiring.wires, args.output or "", lambda: ())
+    if users_own:
+        yield from users_own.check()
         return
     if not wiring.guessed:
-        yield from map(Finding, SERVO_NAMES, map(_place, wiring.wires))
+        for name, wire in zip(SERVO_NAMES, wiring.wires, strict=False):
+            yield Finding(name, _place(wire))
     yield from check_output(wiring.wires, asked_output(args), wiring.output)
 
 
@@ -64,8 +82,10 @@ def _robot_findings(args: Namespace, robot: Robot) -> Iterator[Finding]:
         yield _Remark("robot file", f"{robot.source} is empty, so the defaults apply. {cure}")
     else:
         yield Finding("robot file", robot_file_in_words(robot.source))
-    yield from (_Remark("home", doubt) for doubt in doubts_about_home(robot))
-    if names := ", ".join(guessed_tables(robot)):
+    for doubt in doubts_about_home(robot):
+        yield _Remark("home", doubt)
+    names = ", ".join(guessed_tables(robot))
+    if names:
         cure = f"{command('calibrate servos')} finds the true ones."
         yield _Remark("servos", f"the pulse tables of {names} are still a guess. {cure}")
     if robot.simulated:
@@ -73,6 +93,7 @@ def _robot_findings(args: Namespace, robot: Robot) -> Iterator[Finding]:
 
 
 def _place(wire: Wire) -> str:
+    """Where to plug a servo in, in words."""
     if wire.chip:
         return f"channel {wire.channel} of {wire.chip}"
     return f"GPIO {wire.pin}, which is header pin {HEADER_PINS[wire.pin]}"

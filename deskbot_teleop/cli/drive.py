@@ -1,4 +1,4 @@
-"""`deskbot drive`"""
+"""`deskbot drive`: the teleop, which is also what `deskbot` alone runs."""
 
 import socket
 from argparse import Namespace
@@ -17,6 +17,7 @@ def run(args: Namespace) -> None:
     output = announced_output(robot, args)
     controller = PoseController(robot, output, idle=robot.idle, solver=args.solver)
     with ExitStack() as sources, controller.runner:
+        # The teleop calls these two once it is up, so that their imports do not slow the launch.
 
         def let_programs_in() -> None:
             from ..remote.server import listening

@@ -1,4 +1,4 @@
-"""`deskbot calibrate fit`"""
+"""`deskbot calibrate fit`: work out corrections from readings, and save them if asked."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -11,28 +11,26 @@ from ..calibration.readings import DRY_RUN, REAL, SIMULATED, Reading, Readings
 from ..errors import DeskbotError
 from ..files.edit import Changes
 from ..hints import command, quote
-from ..robot.robot import find_robot
+from ..robot.robot import Robot, find_robot
 from ..robot.save import save_robot
 from ..terminal.progress import slow_work
 from ..terminal.text import printable
 
 _ADD_WRITE = "Add --write to save it in the robot file."
-_TRUE = 0.45  # degrees of error, below which a gauge can show nothing to correct
-_CLEAR_SHARE, _CLEAR_GAIN = 0.8, 0.1  # a clear gain leaves at most this share, and saves so much
+# With fewer degrees of error than this, a gauge can show nothing to correct.
+_GAUGE_NOISE = 0.45
+# A fit is a clear gain if it leaves less than this share of the error, and saves this many degrees.
+_CLEAR_SHARE = 0.8
+_CLEAR_GAIN = 0.1
 
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.config)
-    rows = _usable(Readings.load(args.file, robot))
+    rows = _keep_usable(Readings.load(args.file, robot))
     simulated = any(row.source == SIMULATED for row in rows)
     if simulated:
         print("SIMULATED readings: they describe no real robot.")
-    try:
-        with slow_work(f"Fitting {len(rows):,} readings") as say:
-            trials = count(1)
-            result = fit(robot, rows, lambda: say(f"{next(trials):,} trials"))
-    except DeskbotError as error:
-        raise DeskbotError(f"{args.file}: {error} Nothing was written.") from error
+    result = _fit_with_progress(args, robot, rows)
     for reading, why in result.left_out:
         print(f"Left out {printable(str(args.file))}, line {reading.line}: {why}. Mistyped?")
     print(*report.errors_in_words(result, robot), "", *report.plot(result), "", sep="\n")
@@ -41,7 +39,7 @@ def run(args: Namespace) -> None:
         if args.write and simulated != robot.simulated:
             print(_save(args, result, simulated))
     elif not _is_clear_gain(result):
-        if rms(result.present) > _TRUE:
+        if rms(result.present) > _GAUGE_NOISE:
             raise DeskbotError(
                 f"{args.file}: this fit would make things worse, or not clearly better. Measure "
                 "again with `--fresh` and a steadier gauge. Nothing was written."
@@ -54,41 +52,54 @@ def run(args: Namespace) -> None:
             print("Delete its [calibration] table before you drive a real robot.")
 
 
-def _usable(readings: Readings) -> list[Reading]:
-    """The rows that describe this robot, having named the others."""
+def _fit_with_progress(args: Namespace, robot: Robot, rows: list[Reading]) -> Fit:
+    try:
+        with slow_work(f"Fitting {len(rows):,} readings") as say:
+            trials = count(1)
+            return fit(robot, rows, lambda: say(f"{next(trials):,} trials"))
+    except DeskbotError as error:
+        raise DeskbotError(f"{args.file}: {error} Nothing was written.") from error
+
+
+def _keep_usable(readings: Readings) -> list[Reading]:
+    """Return the rows that describe this robot, and print why any others were left out."""
     for fault in readings.faults:
         print(f"Left out {printable(str(fault))}")
     if readings.more_faults:
         print(f"Left out {readings.more_faults:,} more rows.")
     rows = readings.rows
     any_real = any(row.source == REAL for row in rows)
-    tests: dict[str, Callable[[Reading], bool]] = {
+    reasons: dict[str, Callable[[Reading], bool]] = {
         "typed in a dry run, where nothing moves": lambda row: row.source == DRY_RUN,
         "simulated, among real ones": lambda row: row.source == SIMULATED and any_real,
         "taken with other pulse tables": readings.is_from_other_tables,
     }
-    for why, unfit in tests.items():
-        if unused := sum(map(unfit, rows)):
-            rows = [row for row in rows if not unfit(row)]
-            if not rows:
-                file = quote(str(readings.path))
-                raise DeskbotError(
-                    f"the readings in {readings.path} were {why}. "
-                    f"Take new ones with {command(f'calibrate measure {file} --fresh')}."
-                )
-            print(f"Left out {unused} of the readings, which were {why}.")
+    for why, applies_to in reasons.items():
+        kept = [row for row in rows if not applies_to(row)]
+        if len(kept) == len(rows):
+            continue
+        if not kept:
+            file = quote(str(readings.path))
+            raise DeskbotError(
+                f"the readings in {readings.path} were {why}. "
+                f"Take new ones with {command(f'calibrate measure {file} --fresh')}."
+            )
+        print(f"Left out {len(rows) - len(kept)} of the readings, which were {why}.")
+        rows = kept
     return rows
 
 
 def _is_clear_gain(result: Fit) -> bool:
-    now, after = rms(result.present), rms(result.after)
+    now = rms(result.present)
+    after = rms(result.after)
     return after < min(_CLEAR_SHARE * now, now - _CLEAR_GAIN)
 
 
 def _save(args: Namespace, result: Fit, simulated: bool) -> str:
-    changes: Changes = {
-        f"calibration.{key}": list(values) if any(values) or key != "play" else None
-        for key, values in result.calibration._asdict().items()
-    }
-    changes["calibration.simulated"] = simulated or None
+    """Write the calibration into the robot file, and return a line for the user."""
+    changes: Changes = {}
+    for key, values in result.calibration._asdict().items():
+        is_left_out = key == "play" and not any(values)
+        changes[f"calibration.{key}"] = None if is_left_out else list(values)
+    changes["calibration.simulated"] = True if simulated else None  # None removes the key.
     return printable(save_robot(args.config, changes))

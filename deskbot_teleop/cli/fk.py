@@ -1,4 +1,4 @@
-"""`deskbot fk`"""
+"""`deskbot fk`: forward kinematics. Print the pose that the servos' angles give."""
 
 import sys
 from argparse import Namespace
@@ -26,5 +26,6 @@ def run(args: Namespace) -> None:
         print_json(pose, angles)
     else:
         print_pose(robot, pose)
-    if limit := robot.refusal(pose):
+    limit = robot.refusal(pose)
+    if limit:
         print(f"deskbot: it would not be driven there: {limit}.", file=sys.stderr)

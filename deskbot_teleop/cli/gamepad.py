@@ -7,6 +7,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
@@ -15,58 +16,81 @@ from ..gamepad.layout import HAT_X, HAT_Y, Description, State, missing_buttons
 from ..robot.bindings import AXES, PadSettings
 from ..terminal.text import printable
 
+_ERASE_REST_OF_LINE = "\x1b[K"
+_LEAST_SHOWN = 0.005  # An axis that is nearer than this to its centre would print as 0.00.
 _AXIS_NAMES = {code: name for name, code in AXES.items()} | {HAT_X: "hat_x", HAT_Y: "hat_y"}
 
 
-def _wanted(args: Namespace) -> bool:
+class PadNote(NamedTuple):
+    """One line of `doctor`'s about gamepads."""
+
+    words: str
+    is_warning: bool = False
+
+
+def _refuse_a_pad_without_linux(args: Namespace) -> None:
     if sys.platform != "linux" and args.gamepad not in (None, "off"):
         raise DeskbotError("a gamepad needs Linux. Leave out --gamepad.")
+
+
+def _pads_are_wanted(args: Namespace) -> bool:
+    _refuse_a_pad_without_linux(args)
     return sys.platform == "linux" and bool(args.gamepad != "off")
 
 
 def use_gamepad(
     args: Namespace, controller: PoseController, sides: Sides, tell: Callable[[News], None]
 ) -> None:
-    if _wanted(args):
+    """Start the thread that lets pads drive, unless --gamepad is off. `tell` gets its news."""
+    if _pads_are_wanted(args):
         from ..gamepad.source import Gamepads
 
         Gamepads(controller, sides, Path(args.gamepad) if args.gamepad else None, tell)
 
 
-def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[tuple[str, bool]]:
-    """Words about each pad, and whether they are a warning."""
-    if not _wanted(args):
+def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[PadNote]:
+    """Name each pad that is plugged in, and warn of whatever would keep one from working."""
+    if not _pads_are_wanted(args):
         return
     from ..gamepad.device import NO_PERMISSION, Forbidden, nodes, open_pad
 
-    pads = hidden = 0
+    any_found = False
+    any_forbidden = False
     for path in nodes():
         try:
             with closing(open_pad(path)) as device:
-                pads += 1
-                yield f"{device.description.name}, at {path}", False
-                if warning := missing_buttons(device.description, settings, path):
-                    yield warning, True
-        except DeskbotError as error:
-            hidden += isinstance(error, Forbidden)
-    if hidden and not pads:
-        yield f"outside the input group, you cannot use a pad. {NO_PERMISSION}", True
-    elif not pads:
-        yield "none is plugged in", False
+                any_found = True
+                yield PadNote(f"{device.description.name}, at {path}")
+                warning = missing_buttons(device.description, settings, path)
+                if warning:
+                    yield PadNote(warning, is_warning=True)
+        except Forbidden:
+            any_forbidden = True
+        except DeskbotError:
+            continue  # This node is no pad, or has gone.
+    if any_found:
+        return
+    if any_forbidden:
+        words = f"outside the input group, you cannot use a pad. {NO_PERMISSION}"
+        yield PadNote(words, is_warning=True)
+    else:
+        yield PadNote("none is plugged in")
 
 
 def show_pad(args: Namespace) -> None:
-    """Its axes and buttons as they change, until Ctrl-C or it is unplugged."""
-    _wanted(args)
+    """Print a pad's axes and buttons as they change, until Ctrl-C or it is unplugged."""
+    _refuse_a_pad_without_linux(args)
     from ..gamepad.device import open_pad
 
     with closing(open_pad(Path(args.gamepad))) as device:
-        name, shown = printable(device.description.name), ""
+        name = printable(device.description.name)
+        shown = ""
         print(f"{name}. Move its sticks and press its buttons. Nothing moves. Ctrl-C ends this.")
         states = [device.state]
         with suppress(KeyboardInterrupt):
             while True:
-                for line in (_in_words(device.description, state) for state in states):
+                for state in states:
+                    line = _in_words(device.description, state)
                     if line != shown:
                         _redraw(line)
                         shown = line
@@ -79,16 +103,19 @@ def show_pad(args: Namespace) -> None:
 
 
 def _redraw(line: str) -> None:
-    if sys.stdout.isatty():  # a line that wrapped could not be drawn over
-        print(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K", end="", flush=True)
+    if sys.stdout.isatty():
+        room = shutil.get_terminal_size().columns - 1  # A line that wraps cannot be drawn over.
+        print(f"\r{line[:room]}{_ERASE_REST_OF_LINE}", end="", flush=True)
     else:
         print(line, flush=True)
 
 
 def _in_words(pad: Description, state: State) -> str:
-    """In the names that [gamepad] takes. An axis at rest is left out, to keep to one line."""
-    positions = {_AXIS_NAMES.get(n, n): pad.position(n, at) for n, at in sorted(state.axes.items())}
-    axes = [f"{name} {at:+.2f}" for name, at in positions.items() if abs(at) >= 0.005]
-    names = pad.button_names()
-    buttons = [f"[{names.get(code, code)}]" for code in sorted(state.pressed)]
-    return "  ".join(buttons + axes) or "everything is at rest"
+    """A pad's state, in the names that [gamepad] takes. Axes at rest are left out, for room."""
+    button_names = pad.button_names()
+    parts = [f"[{button_names.get(code, code)}]" for code in sorted(state.pressed)]
+    for code, raw in sorted(state.axes.items()):
+        position = pad.position(code, raw)
+        if abs(position) >= _LEAST_SHOWN:
+            parts.append(f"{_AXIS_NAMES.get(code, code)} {position:+.2f}")
+    return "  ".join(parts) or "everything is at rest"

@@ -1,6 +1,6 @@
-"""Each command, with its flags and examples.
+"""Each command, with its flags and examples. The package's opening says how to add one.
 
-To add one, call `_command` in `add_commands`, and write a module of that name with a `run(args)`.
+The file has the commands first, then the flags that several share, and then the readers of values.
 """
 
 from argparse import ArgumentParser, ArgumentTypeError
@@ -36,6 +36,7 @@ _LENGTHS = {
 
 
 def add_commands(parser: ArgumentParser) -> None:
+    """Give the program's parser all its commands, in the order in which its help lists them."""
     parser.description = "Drive a Deskbot's head from the keyboard. With no command, it drives."
     parser.epilog = (
         _examples("--dry-run", "play nod", "doctor")
@@ -49,7 +50,45 @@ def add_commands(parser: ArgumentParser) -> None:
         "--dry-run", action="store_true", help=f"{_DRY_RUN}, in any command that drives"
     )
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    _add_drive(commands)
+    _add_play(commands)
+    _add_serve(commands)
+    _add_send(commands)
+    _add_calibrate(commands)
+    _add_workspace(commands)
+    _add_ik(commands)
+    _add_fk(commands)
+    _add_init(commands)
+    _add_doctor(commands)
+    _add_release(commands)
 
+
+def _examples(*lines: str) -> str:
+    """The part of a help page that lists these examples, each after the program's name."""
+    return f"\n  {program()} ".join(["examples:", *lines])
+
+
+def _subparser(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:
+    """Add a word to the command line. Unlike `_command`, it has no module to run."""
+    parser: ArgumentParser = commands.add_parser(
+        name, help=job, description=f"{job.capitalize()}.", epilog=_examples(*examples)
+    )
+    return parser
+
+
+def _command(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:
+    """Add a command, which runs the module of its name, and return its parser.
+
+    `job` is its line of help. Each example is what follows `deskbot`. A test checks that there is
+    one, and parses it.
+    """
+    parser = _subparser(commands, name, job, *examples)
+    parser.set_defaults(module=name, refuse=parser.error)
+    parser.add_argument("--config", type=user_path, metavar="FILE", help=_CONFIG)
+    return parser
+
+
+def _add_drive(commands: Any) -> None:
     drive = _command(
         commands,
         "drive",
@@ -60,62 +99,6 @@ def add_commands(parser: ArgumentParser) -> None:
     _add_screen(drive)
     _add_solver(drive)
     _add_gamepad(drive)
-    _add_play(commands)
-    job = "hold the head with no screen, for other programs to move"
-    _add_output(serve := _command(commands, "serve", job, "serve", "serve --dry-run"))
-    _add_gamepad(serve)
-    _add_send(commands)
-    _add_calibrate(commands)
-    workspace = _command(
-        commands,
-        "workspace",
-        "draw what the robot can reach",
-        "workspace --height 55",
-        "workspace --horn 30 --link 45",
-    )
-    workspace.add_argument(
-        "--height", type=_number, metavar="MM", help=f"the height to map {_OR_HOME}"
-    )
-    _add_design(workspace, "the robot file's")
-    _add_ik(commands)
-    fk = _command(commands, "fk", "print the pose that the servos' angles give", "fk 10 -5 0 30")
-    for name in SERVO_NAMES[:3]:
-        fk.add_argument(name, type=_number, metavar=name.upper(), help=f"{name}'s angle in degrees")
-    head = "the head servo's angle in degrees, if the robot has one"
-    fk.add_argument("head", type=_number, nargs="?", metavar="HEAD", help=head)
-    _add_json(fk)
-    init = _command(
-        commands,
-        "init",
-        "write a commented robot file",
-        "init",
-        "init --config big.toml --horn 30 --link 45",
-    )
-    _add_design(init, "Deskbot's")
-    job = "check the board, the output and the robot file"
-    doctor = _command(commands, "doctor", job, "doctor", "doctor --gamepad /dev/input/event0")
-    _add_output(doctor)
-    _add_gamepad(doctor, "show this pad's axes and buttons live, in place of the checks")
-    _add_output(_command(commands, "release", "switch the servos' pulses off", "release"))
-
-
-def _examples(*lines: str) -> str:
-    return f"\n  {program()} ".join(["examples:", *lines])
-
-
-def _subparser(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:
-    parser: ArgumentParser = commands.add_parser(
-        name, help=job, description=f"{job.capitalize()}.", epilog=_examples(*examples)
-    )
-    return parser
-
-
-def _command(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:
-    """Each example is what follows `deskbot`. A test checks that there is one, and parses it."""
-    parser = _subparser(commands, name, job, *examples)
-    parser.set_defaults(module=name, refuse=parser.error)
-    parser.add_argument("--config", type=user_path, metavar="FILE", help=_CONFIG)
-    return parser
 
 
 def _add_play(commands: Any) -> None:
@@ -134,6 +117,13 @@ def _add_play(commands: Any) -> None:
     _add_output(play)
 
 
+def _add_serve(commands: Any) -> None:
+    job = "hold the head with no screen, for other programs to move"
+    serve = _command(commands, "serve", job, "serve", "serve --dry-run")
+    _add_output(serve)
+    _add_gamepad(serve)
+
+
 def _add_send(commands: Any) -> None:
     send = _command(
         commands,
@@ -149,23 +139,34 @@ def _add_send(commands: Any) -> None:
 
 
 def _add_calibrate(commands: Any) -> None:
-    job = "measure and correct a hand-built robot's errors"
-    servos, measure, fit = (
+    calibrate = _subparser(
+        commands,
+        "calibrate",
+        "measure and correct a hand-built robot's errors",
         "calibrate servos",
         "calibrate measure readings.csv",
-        "calibrate fit readings.csv",
+        "calibrate fit readings.csv --write",
     )
-    calibrate = _subparser(commands, "calibrate", job, servos, measure, f"{fit} --write")
     steps = calibrate.add_subparsers(metavar="STEP", required=True)
+    _add_servos(steps)
+    _add_measure(steps)
+    _add_fit(steps)
+
+
+def _add_servos(steps: Any) -> None:
     job = "fit the horns, and find each servo's pulses and ends"
-    _add_screen(_command(steps, "servos", job, servos, f"{servos} --dry-run"))
-    job = "take inclinometer readings at 20 poses"
-    _add_measure(_command(steps, "measure", job, measure, "calibrate measure trial.csv --simulate"))
-    job = "work out the corrections from the readings"
-    _add_fit(_command(steps, "fit", job, fit, f"{fit} --write"))
+    servos = _command(steps, "servos", job, "calibrate servos", "calibrate servos --dry-run")
+    _add_screen(servos)
 
 
-def _add_measure(measure: ArgumentParser) -> None:
+def _add_measure(steps: Any) -> None:
+    measure = _command(
+        steps,
+        "measure",
+        "take inclinometer readings at 20 poses",
+        "calibrate measure readings.csv",
+        "calibrate measure trial.csv --simulate",
+    )
     file = "the CSV file to put the readings in, or to resume"
     measure.add_argument("file", type=user_path, metavar="FILE", help=file)
     _add_screen(measure)
@@ -175,9 +176,30 @@ def _add_measure(measure: ArgumentParser) -> None:
     measure.add_argument("--fresh", action="store_true", help=fresh)
 
 
-def _add_fit(fit: ArgumentParser) -> None:
+def _add_fit(steps: Any) -> None:
+    fit = _command(
+        steps,
+        "fit",
+        "work out the corrections from the readings",
+        "calibrate fit readings.csv",
+        "calibrate fit readings.csv --write",
+    )
     fit.add_argument("file", type=user_path, metavar="FILE", help="the CSV file of readings")
     fit.add_argument("--write", action="store_true", help="save the corrections in the robot file")
+
+
+def _add_workspace(commands: Any) -> None:
+    workspace = _command(
+        commands,
+        "workspace",
+        "draw what the robot can reach",
+        "workspace --height 55",
+        "workspace --horn 30 --link 45",
+    )
+    workspace.add_argument(
+        "--height", type=_number, metavar="MM", help=f"the height to map {_OR_HOME}"
+    )
+    _add_design(workspace, "the robot file's")
 
 
 def _add_ik(commands: Any) -> None:
@@ -198,7 +220,40 @@ def _add_ik(commands: Any) -> None:
     _add_json(ik)
 
 
+def _add_fk(commands: Any) -> None:
+    fk = _command(commands, "fk", "print the pose that the servos' angles give", "fk 10 -5 0 30")
+    for name in SERVO_NAMES[:3]:
+        fk.add_argument(name, type=_number, metavar=name.upper(), help=f"{name}'s angle in degrees")
+    head = "the head servo's angle in degrees, if the robot has one"
+    fk.add_argument("head", type=_number, nargs="?", metavar="HEAD", help=head)
+    _add_json(fk)
+
+
+def _add_init(commands: Any) -> None:
+    init = _command(
+        commands,
+        "init",
+        "write a commented robot file",
+        "init",
+        "init --config big.toml --horn 30 --link 45",
+    )
+    _add_design(init, "Deskbot's")
+
+
+def _add_doctor(commands: Any) -> None:
+    job = "check the board, the output and the robot file"
+    doctor = _command(commands, "doctor", job, "doctor", "doctor --gamepad /dev/input/event0")
+    _add_output(doctor)
+    _add_gamepad(doctor, "show this pad's axes and buttons live, in place of the checks")
+
+
+def _add_release(commands: Any) -> None:
+    release = _command(commands, "release", "switch the servos' pulses off", "release")
+    _add_output(release)
+
+
 def _add_output(parser: ArgumentParser) -> None:
+    """Add the flags that say where pulses go. --dry-run is short for --output mock."""
     choice = parser.add_mutually_exclusive_group()
     outputs = f"where the pulses go: {', '.join(KINDS)} or MODULE:FUNCTION (default auto)"
     choice.add_argument("--output", type=_output, help=outputs)
@@ -210,6 +265,7 @@ def _add_output(parser: ArgumentParser) -> None:
 
 
 def _add_design(parser: ArgumentParser, default: str) -> None:
+    """Add the flags that describe a build. `default` says whose lengths apply without them."""
     for name, span in _LENGTHS.items():
         words = f"the length from {span} (default: {default})"
         parser.add_argument(f"--{name}", type=_number, metavar="MM", help=words)
@@ -220,6 +276,7 @@ def _add_design(parser: ArgumentParser, default: str) -> None:
 
 
 def _add_screen(parser: ArgumentParser) -> None:
+    """Add the flags of a command that drives servos from a full screen."""
     _add_output(parser)
     plain = "do not ask the terminal for held keys or the mouse"
     parser.add_argument("--plain-input", action="store_true", help=plain)
@@ -240,7 +297,8 @@ def _add_json(parser: ArgumentParser) -> None:
 
 def _number(text: str) -> float:
     try:
-        if isfinite(value := float(text.replace("−", "-"))):
+        value = float(text.replace("−", "-"))  # A number may be pasted with a typeset minus.
+        if isfinite(value):
             return value
     except ValueError:
         pass
@@ -254,7 +312,8 @@ def _output(text: str) -> str:
 
 
 def _speed(text: str) -> float:
-    if not SLOWEST <= (speed := _number(text)) <= FASTEST:
+    speed = _number(text)
+    if not SLOWEST <= speed <= FASTEST:
         raise ArgumentTypeError(f"{text!r} is not a factor from {SLOWEST} to {FASTEST}")
     return speed
 

@@ -13,16 +13,20 @@ from ..kinematics.pose import MOTIONS
 from ..playback.library import GESTURES, own_gestures
 from ..remote import USAGE
 
-_SETTINGS = (*MOTIONS, "speed", "seconds", "clamp")  # of the protocol
+_SETTINGS = (*MOTIONS, "speed", "seconds", "clamp")  # The protocol takes these as NAME=VALUE.
 _NUMBER = re.compile(r"[-+]?[\d.]+")
 
 
 def gesture_names() -> list[str]:
+    """The built-in gestures, and then the user's own."""
     return [*GESTURES, *own_gestures()]
 
 
 def respell(argv: list[str], commands: list[str], takes_value: Mapping[str, bool]) -> list[str]:
-    """The likeliest command line, which may be no better. `takes_value` has every flag."""
+    """The likeliest command line, which may be no more valid than `argv`.
+
+    `commands` has every command, and `takes_value` says of every flag whether a value follows it.
+    """
     words, flags = split_flags(argv, takes_value)
     if words:
         words = _with_command(words, commands)
@@ -40,20 +44,33 @@ def respell(argv: list[str], commands: list[str], takes_value: Mapping[str, bool
 
 
 def as_protocol(words: list[str]) -> list[str]:
-    """The likeliest words for `send`."""
+    """The likeliest words for `send`, such as `pose tilt=10` for `tilt 10`."""
     if not words:
         return words
-    if words[0].partition("=")[0] in MOTIONS:
+    if _name_in(words[0]) in MOTIONS:
         words = ["pose", *words]
     openings = {name: ["play", name] for name in gesture_names()}
     openings |= {word: [word] for word in USAGE}
-    first, *rest = openings.get(_nearest(words[0], openings), words[:1]) + words[1:]
-    return [first, *(_name_numbers(rest) if first == "pose" else rest)]
+    first, *rest = _opening_for(words[0], openings) + words[1:]
+    if first == "pose":
+        rest = _name_numbers(rest)
+    return [first, *rest]
+
+
+def _name_in(word: str) -> str:
+    """The `tilt` of `tilt=10`, or all of a word that has no equals sign."""
+    name, _, _ = word.partition("=")
+    return name
+
+
+def _opening_for(word: str, openings: Mapping[str, list[str]]) -> list[str]:
+    """The words that the nearest of the `openings` stands for, or this word if none is near."""
+    return openings.get(_nearest(word, openings), [word])
 
 
 def _name_numbers(words: list[str]) -> list[str]:
     """Give each bare number the name before it, or else the first motion that has no number."""
-    mentioned = {word.partition("=")[0] for word in words}
+    mentioned = {_name_in(word) for word in words}
     spare = [motion for motion in MOTIONS if motion not in mentioned]
     named: list[str] = []
     for word in words:
@@ -68,13 +85,14 @@ def _name_numbers(words: list[str]) -> list[str]:
 
 
 def as_typed(words: list[str]) -> str:
+    """The words as one line, quoted for a shell."""
     return " ".join(map(quote, words))
 
 
 def split_flags(
     argv: list[str], takes_value: Mapping[str, bool]
 ) -> tuple[list[str], list[list[str]]]:
-    """The words, and each flag with its value. A flag that we lack becomes the nearest."""
+    """The words, and each flag as [name] or [name, value]. An unknown flag becomes the nearest."""
     words = []
     flags = []
     unread = list(argv)
@@ -84,7 +102,8 @@ def split_flags(
             words.append(word)
             continue
         typed, equals, value = word.partition("=")
-        name = typed if typed[2:] in _SETTINGS else _nearest(typed, takes_value)
+        is_setting = typed[len("--") :] in _SETTINGS
+        name = typed if is_setting else _nearest(typed, takes_value)
         if equals:
             flags.append([name, value])
         elif unread and takes_value.get(name, True):
@@ -100,18 +119,22 @@ def _with_command(words: list[str], commands: list[str]) -> list[str]:
     openings |= {word: ["send", word] for word in USAGE}
     openings |= {"help": ["--help"], "version": ["--version"], "dry-run": ["--dry-run"]}
     openings |= {command.split()[-1]: command.split() for command in commands}
-    opening = openings.get(_nearest(words[0], openings), words[:1])
+    opening = _opening_for(words[0], openings)
     if opening == ["calibrate"] and words[1:]:
         return _with_command(words[1:], commands)
     return opening + words[1:]
 
 
 def _is_setting(flag: list[str]) -> bool:
-    """Whether `send` has another spelling for it. It has none for --dry-run, and is never dry."""
-    return len(flag) == 2 and flag[0].removeprefix("--") in _SETTINGS
+    """Whether `send` can write the flag as NAME=VALUE.
+
+    It cannot write --dry-run, and a guess that dropped that flag would move real servos.
+    """
+    name, *value = flag
+    return bool(value) and name.removeprefix("--") in _SETTINGS
 
 
 def _nearest(word: str, choices: Iterable[str]) -> str:
-    """The word itself if nothing is near."""
+    """The choice that is spelt most like the word, or the word itself if none is near."""
     near = get_close_matches(word[:60], list(choices), n=1, cutoff=0.7)
     return near[0] if near else word

@@ -1,4 +1,4 @@
-"""`deskbot ik`"""
+"""`deskbot ik`: inverse kinematics. Print the servos' angles and pulses for a pose."""
 
 from argparse import Namespace
 
@@ -32,20 +32,24 @@ def run(args: Namespace) -> None:
 def _explain(robot: Robot, pose: Pose, refusal: UnreachablePose) -> str:
     """The refusal, and how far the head can go that way."""
     if robot.refusal(Pose.from_angles(height=pose.height)):
-        lowest, highest = level_heights(robot)
-        end, height = (
-            ("highest", highest) if pose.height > robot.home_height else ("lowest", lowest)
-        )
-        return (
-            f"height {pose.height:g} mm is out of reach: {refusal}. "
-            f"The {end} level pose is {height:.1f} mm."
-        )
+        return _explain_height(robot, pose.height, refusal)
 
     def part_way(share: float) -> Pose:
         rotate, tilt, cant = (angle * share for angle in (pose.rotate, pose.tilt, pose.cant))
         return Pose.from_angles(rotate, tilt, cant, pose.height)
 
-    edge = part_way(walk_to_edge(robot, part_way, 1, stride=0.01)[0])
-    *angles, _ = (f"{motion} {fixed(value)}°" for motion, value in robot.figures(edge).items())
+    share_in_reach, _ = walk_to_edge(robot, part_way, 1, stride=0.01)
+    edge = robot.figures(part_way(share_in_reach))
+    angles = [f"{motion} {fixed(value)}°" for motion, value in edge.items() if motion != "height"]
     top = robot.top.name
     return f"that pose is out of reach: {refusal}. The {top} goes as far as {', '.join(angles)}."
+
+
+def _explain_height(robot: Robot, height: float, refusal: UnreachablePose) -> str:
+    """The refusal of a height at which the robot cannot even stand level."""
+    lowest, highest = level_heights(robot)
+    if height > robot.home_height:
+        nearest = f"The highest level pose is {highest:.1f} mm."
+    else:
+        nearest = f"The lowest level pose is {lowest:.1f} mm."
+    return f"height {height:g} mm is out of reach: {refusal}. {nearest}"

@@ -1,4 +1,4 @@
-"""`deskbot init`"""
+"""`deskbot init`: write a commented robot file, for Deskbot or for a build with other lengths."""
 
 import os
 from argparse import Namespace
@@ -19,7 +19,8 @@ def run(args: Namespace) -> None:
         raise DeskbotError(f"{path} already exists. Edit it, or name another file with --config.")
     robot = redesign(Robot.default(), args.geometry, args.no_head)
     if robot != Robot.default():
-        if not (homed := with_roomy_home(robot)):
+        homed = with_roomy_home(robot)  # Deskbot's home height may not suit other lengths.
+        if not homed:
             raise DeskbotError(
                 "a build with these lengths cannot stand level at any height. Check that they are "
                 f"in millimetres and which way the --knees point, with {command('workspace')}."

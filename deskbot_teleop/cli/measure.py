@@ -1,4 +1,7 @@
-"""`deskbot calibrate measure`"""
+"""`deskbot calibrate measure`: visit a set of poses, and save the gauge's readings at each.
+
+The readings are saved as they are taken, so that the same command resumes an unfinished survey.
+"""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -17,40 +20,62 @@ from ..terminal.screen import show
 from ..terminal.text import printable
 from .common import announced_output, require_terminal
 
-_SIMULATED_ROBOT = 1  # its seed, fixed so that a resumed survey is of the same robot
+# The simulated robot's seed is fixed, so that a resumed survey is of the same robot.
+_SEED = 1
 
 
 def run(args: Namespace) -> None:
-    robot = gentle(replace(find_robot(args.config), calibration=Calibration()))
+    # The poses are chosen without any old calibration, so that they are the same each time.
+    uncalibrated = replace(find_robot(args.config), calibration=Calibration())
+    robot = gentle(uncalibrated)
     if not args.simulate:
         require_terminal()
     controller = PoseController(robot, announced_output(robot, args), powered=False)
     stations = choose_stations(robot)
-    source = SIMULATED if args.simulate else DRY_RUN if controller.runner.output.dry else REAL
+    if args.simulate:
+        source = SIMULATED
+    elif controller.runner.output.dry:
+        source = DRY_RUN
+    else:
+        source = REAL
     if args.fresh and args.file.exists():
-        print(f"The old readings are in {printable(str(rewrite(args.file, '', backup=True)))}.")
+        backup = rewrite(args.file, "", backup=True)
+        print(f"The old readings are in {printable(str(backup))}.")
     readings = Readings.resume(args.file, robot, source)
 
-    def remaining() -> list[Station]:
-        return [station for station in stations if not readings.at(station.widths)]
-
     if args.simulate:
-        _simulate(robot, remaining(), readings)
-    elif remaining():
+        _simulate(robot, _unmeasured(stations, readings), readings)
+    elif _unmeasured(stations, readings):
         with controller.runner:
             guide = Measure(controller, stations, readings, source)
             show(guide, controller, args.plain_input)
-    kind = f"{source.upper()} " if source else ""
-    count = len(readings.rows)
-    print(f"{printable(quote(str(args.file)))} holds {count} {kind}reading{'s' * (count != 1)}.")
+
+    noun = "reading" if source == REAL else f"{source.upper()} reading"
+    print(f"{printable(quote(str(args.file)))} holds {_counted(len(readings.rows), noun)}.")
     if source == DRY_RUN:
         print("Nothing moved, so there is nothing to fit. To try a fit, measure with --simulate.")
-        return
-    if doubt := readings.doubt([station.widths for station in stations]):
+    else:
+        _print_next_step(args, stations, readings)
+
+
+def _unmeasured(stations: list[Station], readings: Readings) -> list[Station]:
+    return [station for station in stations if not readings.at(station.widths)]
+
+
+def _counted(count: int, noun: str) -> str:
+    """A number with its noun, such as "1 pose" or "2 poses"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def _print_next_step(args: Namespace, stations: list[Station], readings: Readings) -> None:
+    """Say whether to measure more, and whether there is enough to fit."""
+    doubt = readings.doubt([station.widths for station in stations])
+    if doubt:
         print(doubt)
-    if (left := len(remaining())) and not args.simulate:
-        print(f"Run the same command again to measure {left} more pose{'s' * (left != 1)}.")
-    if count < FEWEST:
+    left = len(_unmeasured(stations, readings))
+    if left and not args.simulate:
+        print(f"Run the same command again to measure {_counted(left, 'more pose')}.")
+    if len(readings.rows) < FEWEST:
         print(f"A fit needs at least {FEWEST} readings.")
         return
     fit = command(f"calibrate fit {quote(str(args.file))}")
@@ -58,13 +83,14 @@ def run(args: Namespace) -> None:
 
 
 def _simulate(robot: Robot, stations: list[Station], readings: Readings) -> None:
-    from ..calibration.simulation import CrookedRobot  # scipy is slow to load
+    """Save the readings that a simulated crooked robot gives at these stations."""
+    from ..calibration.simulation import CrookedRobot  # It needs scipy, which is slow to load.
 
-    crooked = CrookedRobot(robot, _SIMULATED_ROBOT, backlash=(0.6, 1.4))
+    crooked = CrookedRobot(robot, _SEED, backlash=(0.6, 1.4))
     for station in stations:
         crooked.visit(station.widths, station.approach)
         try:
             elevations = crooked.read_gauge()
         except DeskbotError:
-            continue  # it jams here, and its owner would skip the pose
+            continue  # The robot jams here, and its owner would skip the pose.
         readings.save(station.widths, elevations, station.approach, SIMULATED)

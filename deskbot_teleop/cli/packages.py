@@ -6,17 +6,27 @@ from traceback import format_exception
 from ..hints import how_to_mend_numerics
 
 
-def broken_package(symptom: Exception | None = None) -> str | None:
-    """The cause and the cure, if either cannot be imported and any `symptom` mentions one."""
-    story = "".join(format_exception(symptom)) if symptom else "numpy"
-    for module in ("numpy", "scipy.linalg") if "numpy" in story or "scipy" in story else ():
+def diagnose_numerics(symptom: Exception | None = None) -> str | None:
+    """The cause and the cure if numpy or scipy cannot be imported, and otherwise None.
+
+    With a `symptom`, they are tried only if its traceback mentions one of them. A broken build
+    raises no type of its own, and an unrelated error must not be blamed on it.
+    """
+    if symptom:
+        traceback = "".join(format_exception(symptom))
+        if "numpy" not in traceback and "scipy" not in traceback:
+            return None
+    for package, module in (("numpy", "numpy"), ("scipy", "scipy.linalg")):
         try:
             import_module(module)
         except Exception as error:
-            while error.__cause__ and isinstance(error.__cause__, Exception):
-                error = error.__cause__
-            cause = str(error).strip().rpartition("\n")[2][:200]
-            return (
-                f"{module.partition('.')[0]} cannot be imported ({cause}). {how_to_mend_numerics()}"
-            )
+            return f"{package} cannot be imported ({_root_cause(error)}). {how_to_mend_numerics()}"
     return None
+
+
+def _root_cause(error: Exception) -> str:
+    """The last line of the first error in the chain, which numpy wraps in a page of advice."""
+    while isinstance(error.__cause__, Exception):
+        error = error.__cause__
+    last_line = str(error).strip().split("\n")[-1]
+    return last_line[:200]

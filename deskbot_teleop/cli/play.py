@@ -1,4 +1,4 @@
-"""`deskbot play`"""
+"""`deskbot play`: check a whole gesture or motion file, and only then power the servos for it."""
 
 from argparse import Namespace
 
@@ -14,13 +14,20 @@ def run(args: Namespace) -> None:
     robot = find_robot(args.config)
     controller = PoseController(robot, announced_output(robot, args))
     with slow_work(f"Checking {args.motion}") as say:
-        timed = prepare(robot, args.motion, args.speed, args.loop, lambda s: say(f"{s:.0%}"))
-    for remark in ["DRY RUN: no real servo moves."] * controller.runner.output.dry + timed.remarks:
+        timed = prepare(robot, args.motion, args.speed, args.loop, lambda done: say(f"{done:.0%}"))
+    if controller.runner.output.dry:
+        print("DRY RUN: no real servo moves.", flush=True)
+    for remark in timed.remarks:
         print(printable(remark), flush=True)
 
     def play_once() -> None:
         move = controller.play(controller.order(), timed)
-        controller.runner.wait(lambda: show(timed.played) or move.outcome)
+
+        def show_progress_until_over() -> bool:
+            show(timed.played)
+            return move.outcome is not None
+
+        controller.runner.wait(show_progress_until_over)
         if move.cause:
             raise move.cause
 

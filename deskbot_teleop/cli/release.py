@@ -1,4 +1,8 @@
-"""`deskbot release`"""
+"""`deskbot release`: switch the servos' pulses off.
+
+People run this when something has gone wrong, so it works from as much of the robot file as can be
+read, and does not depend on a running copy's answering.
+"""
 
 import threading
 from argparse import Namespace
@@ -18,16 +22,23 @@ _SERVE_TIMEOUT = 1.0  # seconds
 
 
 def _resting_angles(args: Namespace) -> ServoAngles:
-    """Where the servos are is not known. Home does least harm, if a function uses the angles."""
+    """The angles to give a user's function with the order to release.
+
+    We do not know where the servos are. Home does least harm, should the function move them.
+    """
     with suppress(DeskbotError):
         design = find_design(args.config)
-        if robot := with_roomy_home(design) if design.refusal(design.home) else design:
+        robot = with_roomy_home(design) if design.refusal(design.home) else design
+        if robot:
             return robot.inverse(robot.home)
     return ServoAngles(0, 0, 0, 0)
 
 
 def _release_starting_serve() -> None:
-    """A `serve` that is waiting for its output can be reached only through its socket."""
+    """Tell a `serve` that is still waiting for its output not to power the servos when it comes.
+
+    Such a copy can be reached only through its socket.
+    """
 
     def ask() -> None:
         with suppress(DeskbotError), closing(Connection()) as connection:

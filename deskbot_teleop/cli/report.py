@@ -9,17 +9,21 @@ from ..terminal.text import fixed
 
 
 def print_json(pose: Pose, angles: ServoAngles, **more: object) -> None:
-    figures = {name: getattr(pose, name) for name in (*MOTIONS, "lean", "eye", "ear", "normal")}
-    print(json.dumps({"angles": angles._asdict(), **more, **figures}))
+    """Print one line of JSON: the servos' angles, any `more` fields, and all about the pose."""
+    about_pose = {name: getattr(pose, name) for name in (*MOTIONS, "lean", "eye", "ear", "normal")}
+    print(json.dumps({"angles": angles._asdict(), **more, **about_pose}))
 
 
 def print_servos(angles: ServoAngles, pulses: tuple[float, ...]) -> None:
+    """Print a line for each servo that has a pulse, of which a plate has three."""
     for name, angle, pulse in zip(SERVO_NAMES, angles, pulses, strict=False):
         print(f"{name}  {fixed(angle, 4):>9}°  {pulse:4.0f} µs")
 
 
 def print_pose(robot: Robot, pose: Pose) -> None:
+    """Print the pose's coordinates, and then its unit vectors."""
     for name, value in robot.figures(pose).items():
-        print(f"{name:<6} {fixed(value, 3):>8}{' mm' if name == 'height' else '°'}")
+        unit = " mm" if name == "height" else "°"
+        print(f"{name:<6} {fixed(value, 3):>8}{unit}")
     for name in robot.top.vectors:
         print(f"{name:<7}", *(fixed(part, 4, "+") for part in getattr(pose, name)))

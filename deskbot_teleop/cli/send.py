@@ -1,4 +1,4 @@
-"""`deskbot send`"""
+"""`deskbot send`: give the running teleop or `serve` one line, or with `-` every line of a pipe."""
 
 import json
 import os
@@ -12,7 +12,8 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..remote.client import Connection, play_line
 
-_CHUNK = 8192  # bytes; also about the most that may wait in the socket
+# We read this many bytes at a time, and let about as many wait in the socket.
+_CHUNK = 8192
 
 
 def run(args: Namespace) -> None:
@@ -25,7 +26,9 @@ def run(args: Namespace) -> None:
     except DeskbotError as error:
         from .guesses import as_protocol, as_typed  # Only a mistake needs these.
 
-        words = " ".join(args.words).split() if len(args.words) == 1 else args.words
+        words = args.words
+        if len(words) == 1:  # The whole line may have been given in quotation marks.
+            words = words[0].split()
         guess = as_protocol(words)
         if guess != words:
             error.add_note(f"Did you mean {command(f'send {as_typed(guess)}')}?")
@@ -33,6 +36,7 @@ def run(args: Namespace) -> None:
 
 
 def _send(words: list[str]) -> None:
+    """Send one line, wait for its outcome, and print the reply. A refusal raises DeskbotError."""
     match words:
         case ["play", motion, *options]:
             line = " ".join([play_line(motion), *options])
@@ -48,7 +52,7 @@ def _send(words: list[str]) -> None:
 
 
 def _print_some(screen: int, replies: bytes) -> bytes:
-    """Return what is left to print, which is nothing if the screen refuses it."""
+    """Print as much as cannot block, and return the rest. If printing fails, all is dropped."""
     try:
         count = os.write(screen, replies[: select.PIPE_BUF])
     except OSError:
@@ -57,29 +61,48 @@ def _print_some(screen: int, replies: bytes) -> bytes:
 
 
 def _relay(connection: socket.socket) -> None:
-    """Pass on the standard input and print each reply, even if nobody reads what is printed."""
+    """Pass on the standard input and print each reply, even if nobody reads what is printed.
+
+    Each direction holds one chunk, and reads another only once that has gone. So a stalled screen
+    holds up no line: replies stay with the listener, which drops them and carries on.
+    """
     connection.setblocking(False)
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHUNK)
-    source, screen, listener = sys.stdin.fileno(), sys.stdout.fileno(), connection.fileno()
-    unsent, unprinted, sending = b"", b"", True
+    source = sys.stdin.fileno()
+    screen = sys.stdout.fileno()
+    listener = connection.fileno()
+    unsent = b""
+    unprinted = b""
+    input_has_ended = False
     while True:
-        # Replies that are not taken stay with the listener, which drops them and carries on.
-        reading = [source] * (sending and not unsent) + [listener] * (not unprinted)
-        writing = [screen] * bool(unprinted) + [listener] * bool(unsent)
-        readable, writable, _ = select.select(reading, writing, [])
+        readers = []
+        writers = []
+        if unsent:
+            writers.append(listener)
+        elif not input_has_ended:
+            readers.append(source)
+        if unprinted:
+            writers.append(screen)
+        else:
+            readers.append(listener)
+        readable, writable, _ = select.select(readers, writers, [])
         if screen in writable:
             unprinted = _print_some(screen, unprinted)
             continue
         try:
-            if listener in readable:  # before more lines, since replies are longer than they are
-                if not (unprinted := connection.recv(_CHUNK)):
+            if listener in readable:  # Replies come first, since they are longer than our lines.
+                unprinted = connection.recv(_CHUNK)
+                if not unprinted:
                     break
             elif listener in writable:
-                unsent = unsent[connection.send(unsent) :]
-            elif not (unsent := os.read(source, _CHUNK)):
-                connection.shutdown(socket.SHUT_WR)
-                sending = False
+                sent = connection.send(unsent)
+                unsent = unsent[sent:]
+            else:
+                unsent = os.read(source, _CHUNK)
+                if not unsent:
+                    connection.shutdown(socket.SHUT_WR)
+                    input_has_ended = True
         except ConnectionError:
             break
-    if sending:
+    if not input_has_ended:
         raise DeskbotError("the deskbot that was listening has ended. Start it again.")

@@ -1,4 +1,7 @@
-"""`deskbot serve`"""
+"""`deskbot serve`: hold the head with no screen, for programs and gamepads to move.
+
+It listens before it opens the output, so that `release` can reach it while it waits at boot.
+"""
 
 import sys
 import time
@@ -29,7 +32,7 @@ def run(args: Namespace) -> None:
         use_gamepad(args, controller, robot, lambda news: _say(news.words))
         _wait_for_output(runner)
         with runner:
-            dry = "DRY RUN: no real servo moves. " * runner.output.dry
+            dry = "DRY RUN: no real servo moves. " if runner.output.dry else ""
             _say(f"{dry}Listening on {path}. Try {command('send play nod')}. Ctrl-C ends this.")
             _report_failures(runner)
 
@@ -54,6 +57,7 @@ def _wait_for_output(runner: Runner) -> None:
 
 
 def _report_failures(runner: Runner) -> None:
+    """Wait until the run is over, and meanwhile print each new failure of the output once."""
     reported = None
     while not runner.is_over():
         time.sleep(_POLL_INTERVAL)

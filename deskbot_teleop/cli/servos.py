@@ -1,4 +1,4 @@
-"""`deskbot calibrate servos`"""
+"""`deskbot calibrate servos`: the guide that fits the horns and finds each servo's pulses."""
 
 from argparse import Namespace
 from functools import partial
@@ -17,8 +17,13 @@ from .common import announced_output, require_terminal
 
 
 def _starting_point(robot: Robot) -> Robot:
-    """A home that only the ranges refuse is what this command is for."""
-    if not (refusal := robot.refusal(robot.home)):
+    """The robot that the guide starts from.
+
+    If only the servos' ranges refuse its home, this command is the cure, so it starts from tables
+    that are centred on level horns, where those help. Any other refusal raises DeskbotError.
+    """
+    refusal = robot.refusal(robot.home)
+    if not refusal:
         return robot
     if refusal.limit is not Limit.RANGE:
         raise DeskbotError(f"{robot.source}: {why_no_home(robot, refusal)}")
@@ -34,11 +39,17 @@ def run(args: Namespace) -> None:
     with controller.runner:
         guide = ServoGuide(Bench(robot, stored), controller, partial(save_robot, args.config))
         show(guide, controller, args.plain_input)
-        print(printable(guide.saved) or "Nothing was saved.")
-        if (changes := guide.bench.changes) and not guide.saved:
-            print("This is what you found:")
-            for key, value in changes.items():
-                if value is not None:
-                    print(f"  {key} = {value}")
-        if guide.bench.unclipped:
-            print("Some links are still unclipped. Clip them back before you drive.")
+        _print_outcome(guide)
+
+
+def _print_outcome(guide: ServoGuide) -> None:
+    """Say what was saved. Whatever was found but not saved is printed, so that it is not lost."""
+    print(printable(guide.saved) or "Nothing was saved.")
+    changes = guide.bench.changes
+    if changes and not guide.saved:
+        print("This is what you found:")
+        for key, value in changes.items():
+            if value is not None:
+                print(f"  {key} = {value}")
+    if guide.bench.unclipped:
+        print("Some links are still unclipped. Clip them back before you drive.")

@@ -1,4 +1,9 @@
-"""Printing that can neither fail nor hold up a command, whatever has become of its log."""
+"""Printing that can neither fail nor hold up a command, whatever has become of its log.
+
+A full disk or a stalled pipe must not stop a command that holds servos. So `unfailing` puts a queue
+in front of a stream, and a thread writes it out. While the reader keeps up, `print` waits for its
+line to leave, as usual. Once the reader falls behind, lines are queued, and at last dropped.
+"""
 
 import io
 import os
@@ -66,6 +71,7 @@ class _Outlet(io.RawIOBase):
         return self._file.isatty()
 
     def write(self, data: Any) -> int:
+        """Queue the bytes, and report them all as written."""
         line = bytes(data)
         with self._changed:
             self._start_thread()
@@ -97,9 +103,12 @@ class _Outlet(io.RawIOBase):
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._unwritten)
-                rest = self._unwritten[0]
+                rest = self._unwritten[0]  # It stays queued, so that `write` sees that we are busy.
             with suppress(OSError, ValueError):
-                while rest and (count := self._file.write(rest)):
+                while rest:
+                    count = self._file.write(rest)
+                    if not count:
+                        break
                     rest = rest[count:]
             with self._changed:
                 self._unwritten.popleft()

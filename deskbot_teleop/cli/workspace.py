@@ -1,4 +1,4 @@
-"""`deskbot workspace`"""
+"""`deskbot workspace`: draw or tabulate what a build can reach. Nothing moves."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -27,29 +27,31 @@ _LIMITS = {
     Limit.SINGULARITY: "a singularity",
     None: "no limit",
 }
-_ROWS = 11  # of each picture, and of the table
+_ROWS = 11  # Each picture has this many rows, and so has the table.
+_SCALE_WIDTH = 9  # columns for a height such as " 55.0 mm "
+_NARROWEST = 70  # A terminal with fewer columns gets the table instead of the pictures.
+_WIDEST = 100  # The pictures use at most this many columns.
 
 
 def run(args: Namespace) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
-    robot, remark = _standing(args)
+    robot, remark = _robot_to_draw(args)
     if remark:
         console.print(remark)
     height = robot.home_height if args.height is None else args.height
     lowest, highest = level_heights(robot)
-    if refusal := robot.refusal(Pose.from_angles(height=height)):
+    refusal = robot.refusal(Pose.from_angles(height=height))
+    if refusal:
         raise DeskbotError(
             f"height {height:g} mm is out of reach: {refusal}. Give {lowest} to {highest}."
         )
-    if console.color_system and speaks_unicode() and console.width >= 70:
+    if console.color_system and speaks_unicode() and console.width >= _NARROWEST:
         # Like the teleop, use 256 colours even where TERM claims 16, as xterm's does.
         Console(color_system="256").print(Column(_pictures(robot, height, console)), end="")
     else:
         console.print(*_lean_table(robot), "", f"From level at {height:.4g} mm:", sep="\n")
-    for motion, edges in ranges_at(robot, height).items():
-        limits = " and ".join(dict.fromkeys(_LIMITS[edge.limit] for edge in edges))
-        low, high = (f"{fixed(edge.degrees):>6}°" for edge in edges)
-        console.print(f"{motion:<6} {low} to {high}   {limits}")
+    for text in _range_table(robot, height):
+        console.print(text)
     console.print(f"Level, the height goes from {lowest} to {highest} mm.")
     best, lean = best_home(robot)
     console.print(
@@ -57,27 +59,59 @@ def run(args: Namespace) -> None:
     )
 
 
+def _range_table(robot: Robot, height: float) -> Iterator[str]:
+    """A line for each angle: how far it goes each way from level, and what stops it."""
+    for motion, edges in ranges_at(robot, height).items():
+        distinct_limits = dict.fromkeys(_LIMITS[edge.limit] for edge in edges)
+        low, high = (f"{fixed(edge.degrees):>6}°" for edge in edges)
+        yield f"{motion:<6} {low} to {high}   {' and '.join(distinct_limits)}"
+
+
 def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
     """The teleop's pad, and beside it the lean at every height."""
-    width, colour, span = min(console.width, 100) // 2 - 2, not console.no_color, aim_span(robot)
-    pad, leans = Canvas(width, _ROWS, colour), Canvas(width - 9, _ROWS, colour)
+    width = min(console.width, _WIDEST) // 2 - 2
+    colour = not console.no_color
+    span = aim_span(robot)
+    _, most_tilt = span
+
+    pad = Canvas(width, _ROWS, colour)
     draw_aim_map(pad, span, reach_at(robot, height).outline, None, {}, mirrored=True)
-    levels = heights(robot, 2 * _ROWS + 1)
-    edges = (leans_at(robot, level) for level in levels)
-    draw_leans(leans, [(worst.degrees, best.degrees) for worst, best in edges], span[1])
-    marks = {0: levels[0], _ROWS // 2: levels[len(levels) // 2], _ROWS - 1: levels[-1]}
-    scale = [f"{marks[row]:5.1f} mm " if row in marks else " " * 9 for row in range(_ROWS)]
+    legend = f"← → {robot.top.sideways[0]}   ↑ ↓ tilt"
     left = [title(width, f"reach at {height:.4g} mm"), *pad.lines()]
-    left.append(line((f"← → {robot.top.sideways[0]}   ↑ ↓ tilt".center(width), FAINT)))
-    right = [title(width, "lean at each height")]
-    right += [line((mark, FAINT)) + row for mark, row in zip(scale, leans.lines(), strict=True)]
-    right.append(line((f"{'0°':>11}{'lean':^{width - 15}}{span[1]:3.0f}°", FAINT)))
-    every, some = ("█", f"color({REACH})"), ("█" if colour else "▕", f"color({SOME_WAYS})")
-    right.append(line(" " * 9, every, " every way  ", some, " some ways"))
-    return [*side_by_side([fit_lines(side, width, _ROWS + 3) for side in (left, right)]), line()]
+    left.append(line((legend.center(width), FAINT)))
+
+    right = _lean_picture(robot, width, colour, most_tilt)
+    rows = _ROWS + 3  # A picture has a title above it, and up to two lines below.
+    sides = [fit_lines(left, width, rows), fit_lines(right, width, rows)]
+    return [*side_by_side(sides), line()]
+
+
+def _lean_picture(robot: Robot, width: int, colour: bool, full_scale: float) -> list[Line]:
+    """A bar for each height, as long as the lean there. The widest is `full_scale` degrees."""
+    levels = heights(robot, 2 * _ROWS + 1)
+    bars = []
+    for level in levels:
+        worst, best = leans_at(robot, level)
+        bars.append((worst.degrees, best.degrees))
+    canvas = Canvas(width - _SCALE_WIDTH, _ROWS, colour)
+    draw_leans(canvas, bars, full_scale)
+
+    margin = " " * _SCALE_WIDTH
+    marked = {0: levels[0], _ROWS // 2: levels[len(levels) // 2], _ROWS - 1: levels[-1]}
+    lines = [title(width, "lean at each height")]
+    for row, drawn in enumerate(canvas.lines()):
+        label = f"{marked[row]:5.1f} mm " if row in marked else margin
+        lines.append(line((label, FAINT)) + drawn)
+    axis = f"{'0°':>11}{'lean':^{width - 15}}{full_scale:3.0f}°"
+    lines.append(line((axis, FAINT)))
+    every_way = ("█", f"color({REACH})")
+    some_ways = ("█" if colour else "▕", f"color({SOME_WAYS})")
+    lines.append(line(margin, every_way, " every way  ", some_ways, " some ways"))
+    return lines
 
 
 def _lean_table(robot: Robot) -> Iterator[str]:
+    """What `_lean_picture` shows, as text for a pipe or a plain terminal."""
     yield "  height   lean every way   best way   what sets the first"
     for height in heights(robot, _ROWS):
         worst, best = leans_at(robot, height)
@@ -85,7 +119,7 @@ def _lean_table(robot: Robot) -> Iterator[str]:
         yield f"{height:5.1f} mm{leans}   {_LIMITS[worst.limit]}"
 
 
-def _standing(args: Namespace) -> tuple[Robot, str]:
+def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
     """The robot to draw, with a home that it can reach, and what had to be changed for that."""
     saved = find_design(args.config)
     drawn = redesign(saved, args.geometry, args.no_head)
@@ -94,9 +128,12 @@ def _standing(args: Namespace) -> tuple[Robot, str]:
     if same_top and not refusal:
         return drawn, ""
     remark = f"The home height of {drawn.home_height:g} mm is out of reach: {refusal}."
-    if robot := with_roomy_home(drawn):
+    robot = with_roomy_home(drawn)
+    if robot:
+        # A head's home height means nothing to a plate, so moving it needs no remark.
         return robot, remark if same_top else ""
-    if robot := with_roomy_home(with_level_tables(drawn)):
+    robot = with_roomy_home(with_level_tables(drawn))
+    if robot:
         return robot, f"{remark} This is with each leg's range centred on a level horn."
     raise DeskbotError(
         f"this build cannot stand level at any height: at {drawn.home_height:g} mm, {refusal}. "
