@@ -76,7 +76,8 @@ def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
 
     pad = Canvas(width, _ROWS, colour)
     draw_aim_map(pad, span, reach_at(robot, height).outline, None, {}, mirrored=True)
-    legend = f"← → {robot.top.sideways[0]}   ↑ ↓ tilt"
+    sideways_motion, _ = robot.top.sideways
+    legend = f"← → {sideways_motion}   ↑ ↓ tilt"
     left = [title(width, f"reach at {height:.4g} mm"), *pad.lines()]
     left.append(line((legend.center(width), FAINT)))
 

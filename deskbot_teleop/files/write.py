@@ -10,7 +10,6 @@ from ..errors import DeskbotError
 from .owner import hand_over
 from .text import LEGACY, LOSSLESS, encoding_of
 
-
 _ANY_WRITE_BIT = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 

@@ -140,7 +140,7 @@ class _Program:
         return lines
 
     def send(self, replies: Iterable[Reply]) -> None:
-        """Send replies without waiting. They are dropped if the program has left too many unread."""
+        """Send replies without waiting. They are dropped if the program has too many unread."""
         for reply in replies:
             if len(self._unread) >= _MOST_UNREAD:
                 self._send_some()
