@@ -94,9 +94,9 @@ def test_an_id_that_was_never_given_has_no_outcome(send, number):
 
 
 def test_of_many_looks_out_of_reach_only_the_newest_is_clamped(hands, robot, monkeypatch):
-    expected = figures(edges.aimed_at(robot, (100, 49, 900), 50, clamp=True))
-    searches, farthest = [], edges.farthest
-    monkeypatch.setattr(edges, "farthest", lambda *a, **k: searches.append(a) or farthest(*a, **k))
+    expected = figures(edges.aim_at_point(robot, (100, 49, 900), 50, clamp=True))
+    searches, walk = [], edges.walk_to_edge
+    monkeypatch.setattr(edges, "walk_to_edge", lambda *a, **k: searches.append(a) or walk(*a, **k))
     session = Session(hands.controller, Source("tracker"), "drive")
     assert all(session.answer(b"look 100 %d 900" % y)["clamped"] for y in range(50))
     session.flush()
