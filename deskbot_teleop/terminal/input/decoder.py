@@ -1,7 +1,31 @@
-"""Telling a person's keys from the rest of a sequence or paste, which may come late or never.
+"""Turning a terminal's text into events, without taking part of a sequence or paste for a key.
 
-Time alone never ends a sequence, since its late tail would then act as keys: the `D` of an arrow
-would cant the head. What ends it is the sign of a person: single keys at the pace of a hand.
+A terminal sends the left arrow as three characters, `ESC [ D`, and a slow link may deliver them
+far apart. Usually decoding is simple: the `Splitter` collects characters until they make a whole
+sequence, and `reports` or `keys` says what that means.
+
+The hard case is a sequence or paste that is unfinished, since its rest may come late or never.
+A time-out will not do: the late `D` of that arrow would act as a key, and cant the head. Waiting
+for ever will not do either, since the keyboard would be dead. So the decoder lets more through
+the longer the sequence has gone without growing:
+
+    at any time    Ctrl-C acts.
+    after 0.5 s    The sequence is *stalled*. The *urgent* keys, which stop the head and release
+                   the servos, act. Other text still goes to the sequence.
+    after 2 s      The sequence is *abandoned*. Single keys that come at the pace of a hand are
+                   counted as signs of a person. The third ends the sequence, and acts.
+
+Text that does not look typed is taken for more of the sequence, and starts those times again.
+
+Two cases have rules of their own:
+
+- A lone ESC may be the Esc key, Alt with the next key, or the start of a sequence. After 0.5 s it
+  is forgotten, unless what comes next looks like the rest of a sequence. Before that, the next
+  key counts as pressed with Alt, and does nothing unless it is urgent.
+- With the kitty keyboard protocol, keys come as reports that cannot be taken for pasted text.
+  Amid an unfinished paste they follow the same times, but their pace is not judged.
+
+The decoder reads no clock: its caller passes in the time.
 """
 
 import re
@@ -11,110 +35,156 @@ from .keys import CTRL_C, GARBLED, key_name
 from .reports import key_report, report
 from .sequences import ESC, INTRODUCERS, Splitter
 
-_STALLED = 0.5  # seconds, after which Esc was no Alt, and urgent keys pass anything unfinished
-_FORSAKEN = 2.0  # seconds, after which single keys count against what is unfinished
-_PROOF = 3  # the one of those keys that ends it, and acts
-_TYPING, _REPEATING = 0.08, 0.02  # the fewest seconds between two keys, and repeats of one
+_STALLED_AFTER = 0.5  # seconds
+_ABANDONED_AFTER = 2.0  # seconds
+# After this many key presses, we give up on an abandoned sequence and obey the key.
+_KEYS_TO_GIVE_UP = 3
+_SHORTEST_TYPING_GAP = 0.08  # seconds between two different keys
+_SHORTEST_REPEAT_GAP = 0.02  # seconds between repeats of one key
 
+# A stroke is what one key of a plain terminal sends: a short sequence, or a single character.
 _STROKE = re.compile(r"\x1b[\[O]\d?[A-Za-z~]|.", re.DOTALL)
 # Only a terminal would send nothing but these: a key with its phase or code, or an answer.
 _REPORTS = re.compile(r"(?:\x1b\[(?:[\d:;]*u|[\d;]*:[123][~A-H]|0n|O))+")
 
 
 class Decoder:
-    """The urgent keys, which stop and release, are not lost to Esc or to a stalled sequence."""
+    """Turns text into events, and remembers any unfinished sequence from one call to the next."""
 
     def __init__(self, input_options: InputOptions) -> None:
-        self._urgent, self._bound = {*input_options.urgent, CTRL_C}, input_options.bound
-        self._releases: bool | None = None  # whether the terminal reports them, once it has said
+        self._urgent = {*input_options.urgent, CTRL_C}
+        self._bound = input_options.bound
+        self._reports_releases: bool | None = None  # None until the terminal has sent its flags
         self._splitter = Splitter()
-        self._last_text, self._last_time = "", 0.0
-        self._grew = 0.0  # when the unfinished sequence last got what seemed its own
-        self._typed = 0  # single keys since it was forsaken
+        self._last_text = ""
+        self._last_time = 0.0
+        self._grew_at = 0.0  # when the unfinished sequence last got text that seemed its own
+        self._keys_typed = 0  # since the sequence was abandoned
 
     def feed(self, text: str, now: float) -> list[Event]:
-        """The events in what arrived together at `now` seconds."""
+        """The events in text that arrived together at `now` seconds."""
         if not text:
             return []
-        splitter, rest = self._splitter, text
-        keys: list[Event] = []
-        if splitter.pending in ("", ESC):
-            if splitter.pending and now - self._last_time >= _STALLED:
-                splitter.restart(ESC if _is_tail(text) else "")
-            self._grew, self._typed = now, 0
-        elif splitter.in_paste and _REPORTS.fullmatch(text):
-            keys, rest = self._reports_amid_paste(text, now), ""
+        if self._splitter.pending in ("", ESC):
+            self._forget_stale_escape(text, now)
+            self._restart_wait(now)
+            events = self._decode(text)
+        elif self._splitter.in_paste and _REPORTS.fullmatch(text):
+            events = self._decode_reports_amid_paste(text, now)
         else:
-            keys, rest = self._interrupt(text, now)
-        self._last_text, self._last_time = text, now
-        keys += [key for sequence in splitter.feed(rest) if (key := self._event(sequence))]
-        # An urgent key may itself be one that begins a sequence, such as ].
-        if rest and splitter.pending == ESC + rest[-1] and (key := self._if_urgent(rest[-1])):
-            keys.append(key)
-        return keys
+            events = self._decode_amid_sequence(text, now)
+        self._last_text = text
+        self._last_time = now
+        return events
 
-    def _interrupt(self, text: str, now: float) -> tuple[list[Event], str]:
-        """Share out what came amid a sequence: urgent keys, and the text for the splitter."""
+    def _forget_stale_escape(self, text: str, now: float) -> None:
+        """Drop an ESC that came long ago, unless `text` is the rest of its sequence."""
+        if self._splitter.pending == ESC and now - self._last_time >= _STALLED_AFTER:
+            self._splitter.restart(ESC if _continues_escape(text) else "")
+
+    def _restart_wait(self, now: float) -> None:
+        """Count the unfinished sequence as neither stalled nor abandoned."""
+        self._grew_at = now
+        self._keys_typed = 0
+
+    def _decode(self, text: str) -> list[Event]:
+        """Give the splitter `text`, and return the events of whatever that completes."""
+        events = self._events_of(self._splitter.feed(text))
+        # An urgent key such as ] begins a sequence if it follows Esc, and must act all the same.
+        if text and self._splitter.pending == ESC + text[-1]:
+            events += self._urgent_keys([text[-1]])
+        return events
+
+    def _decode_amid_sequence(self, text: str, now: float) -> list[Event]:
+        """Decode text that may be more of the unfinished sequence, or may be a person's keys."""
         strokes = _STROKE.findall(text.replace(GARBLED, ""))
-        by_hand = all(self._is_no_text(stroke) for stroke in strokes)
-        repeated = text == self._last_text
-        pace = _REPEATING if repeated else _TYPING
-        typed = len(strokes) == 1 and now - self._last_time >= pace
-        waited = now - self._grew
-        if typed and waited >= _FORSAKEN:
-            self._typed += 1
-            if self._typed == _PROOF:
-                self._splitter.restart()
-                self._grew, self._typed = now, 0
-                return [], text
-        elif not (by_hand or (typed and (repeated or waited >= _STALLED))):
-            self._grew, self._typed = now, 0
-        if by_hand and waited >= _STALLED and not key_name(self._splitter.pending + text):
-            keys: list[Event] = [key for stroke in strokes if (key := self._if_urgent(stroke))]
-            return keys, "".join(stroke for stroke in strokes if not self._if_urgent(stroke))
-        return [], text
+        waited = now - self._grew_at
+        is_stalled = waited >= _STALLED_AFTER
+        is_repeat = text == self._last_text
+        shortest_gap = _SHORTEST_REPEAT_GAP if is_repeat else _SHORTEST_TYPING_GAP
+        at_typing_pace = len(strokes) == 1 and now - self._last_time >= shortest_gap
+        only_hurried_keys = all(self._is_hurried_key(stroke) for stroke in strokes)
+        looks_typed = only_hurried_keys or (at_typing_pace and (is_repeat or is_stalled))
 
-    def _reports_amid_paste(self, text: str, now: float) -> list[Event]:
-        """What `_interrupt` does, for a terminal whose keys cannot be taken for text."""
-        events, waited = [], now - self._grew
-        for event in filter(None, map(self._event, Splitter().feed(text))):
-            name = name_of(event)
-            self._typed += bool(name) and waited >= _FORSAKEN
-            if self._typed >= _PROOF:
+        if at_typing_pace and waited >= _ABANDONED_AFTER:
+            self._keys_typed += 1
+            if self._keys_typed == _KEYS_TO_GIVE_UP:
                 self._splitter.restart()
-            urgent = name == CTRL_C or (name in self._urgent and waited >= _STALLED)
-            if not name or urgent or not self._splitter.pending:
+                self._restart_wait(now)
+                return self._decode(text)
+        elif not looks_typed:
+            self._restart_wait(now)
+
+        completes_a_key = key_name(self._splitter.pending + text) is not None
+        if only_hurried_keys and is_stalled and not completes_a_key:
+            rest = "".join(stroke for stroke in strokes if not self._is_urgent(stroke))
+            return self._urgent_keys(strokes) + self._decode(rest)
+        return self._decode(text)
+
+    def _decode_reports_amid_paste(self, text: str, now: float) -> list[Event]:
+        """Decode whole reports, holding back the key presses that may not act yet."""
+        waited = now - self._grew_at
+        events = []
+        for event in self._events_of(Splitter().feed(text)):
+            name = name_of(event)
+            if name and waited >= _ABANDONED_AFTER:
+                self._keys_typed += 1
+            if self._keys_typed >= _KEYS_TO_GIVE_UP:
+                self._splitter.restart()
+            cannot_wait = name == CTRL_C or (name in self._urgent and waited >= _STALLED_AFTER)
+            if not name or cannot_wait or not self._splitter.in_paste:
                 events.append(event)
         return events
 
-    def _is_no_text(self, stroke: str) -> bool:
-        """Whether this is what a person in a hurry presses: an urgent key, Esc or an arrow."""
-        is_arrow = len(stroke) > 1 and key_name(stroke)
-        return bool(stroke == ESC or is_arrow or self._if_urgent(stroke))
+    def _events_of(self, sequences: list[str]) -> list[Event]:
+        """The events of whole sequences, leaving out those that mean nothing to us."""
+        events = []
+        for sequence in sequences:
+            event = self._interpret(sequence)
+            if event is None and sequence.startswith(ESC):
+                event = self._interpret_after_escape(sequence)
+            if event is not None:
+                events.append(event)
+        return events
 
-    def _event(self, sequence: str) -> Event | None:
-        """Esc and then a key looks like Alt and that key, which does nothing unless urgent."""
-        event = self._meaning(sequence)
-        if event or not sequence.startswith(ESC):
+    def _interpret(self, sequence: str) -> Event | None:
+        """The event of one whole sequence. The terminal's flags decide how later keys are read."""
+        event = report(sequence)
+        if isinstance(event, Flags):
+            self._reports_releases = event.releases
+        if event is not None:
             return event
+        if self._reports_releases is None:
+            return key_name(sequence)
+        event = key_report(sequence, self._bound, self._urgent)
+        if event is None:
+            return key_name(sequence)
+        if isinstance(event, Press) and not self._reports_releases:
+            return event.name or None  # A Press would promise a release that never comes.
+        return event
+
+    def _interpret_after_escape(self, sequence: str) -> Event | None:
+        """Esc and then a key looks like Alt and that key. Keep only what must not be lost."""
         bare = sequence.lstrip(ESC)
-        event = self._meaning(bare if len(bare) == 1 else ESC + bare)
-        wanted = name_of(event) in self._urgent or isinstance(event, Release | Signal)
-        return event if wanted else None
+        event = self._interpret(bare if len(bare) == 1 else ESC + bare)
+        if name_of(event) in self._urgent or isinstance(event, Release | Signal):
+            return event
+        return None
 
-    def _meaning(self, sequence: str) -> Event | None:
-        if isinstance(event := report(sequence), Flags):
-            self._releases = event.releases
-        if event or self._releases is None:
-            return event or key_name(sequence)
-        event = key_report(sequence, self._bound, self._urgent) or key_name(sequence)
-        return event.name if isinstance(event, Press) and not self._releases else event
+    def _is_hurried_key(self, stroke: str) -> bool:
+        """Whether this is what a person in a hurry presses: an urgent key, Esc or an arrow."""
+        is_arrow = len(stroke) > 1 and key_name(stroke) is not None  # or Home, End and the like
+        return stroke == ESC or is_arrow or self._is_urgent(stroke)
 
-    def _if_urgent(self, sequence: str) -> str | None:
-        key = key_name(sequence)
-        return key if key in self._urgent else None
+    def _is_urgent(self, stroke: str) -> bool:
+        return key_name(stroke) in self._urgent
+
+    def _urgent_keys(self, strokes: list[str]) -> list[Event]:
+        """The names of the urgent keys among these strokes."""
+        return [name for name in map(key_name, strokes) if name and name in self._urgent]
 
 
-def _is_tail(text: str) -> bool:
-    """Whether text that comes long after an escape belongs to it. A lone _, say, is a key."""
-    return text[0] in (INTRODUCERS if len(text) > 1 else "[O]P")
+def _continues_escape(text: str) -> bool:
+    """Whether text that comes long after an ESC belongs to it. A lone _, say, is a key."""
+    introducers = INTRODUCERS if len(text) > 1 else "[O]P"
+    return text[0] in introducers

@@ -1,4 +1,4 @@
-"""What a terminal can tell us."""
+"""The events that a page can get from the terminal, and the options with which it asks."""
 
 from collections.abc import Collection, Iterable
 from enum import Enum, auto
@@ -9,7 +9,7 @@ class Press(NamedTuple):
     """A key going down, or repeating, on a terminal that will report its release."""
 
     name: str  # empty for a key that cannot be bound
-    place: int  # the same for its release, whatever the modifiers and the layout are by then
+    place: int  # identifies the physical key, whatever the modifiers and the layout
     repeat: bool = False
 
 
@@ -27,10 +27,14 @@ class Hold(NamedTuple):
 
 
 class Release(NamedTuple):
+    """A key coming up. Its `place` is that of its `Press`."""
+
     place: int
 
 
 class Button(Enum):
+    """A mouse button, by its number in the terminal's reports."""
+
     LEFT = 0
     MIDDLE = 1
     RIGHT = 2
@@ -45,12 +49,16 @@ class Grab(NamedTuple):
 
 
 class Drag(NamedTuple):
+    """The mouse moving to another character cell while a button is down."""
+
     button: Button
     column: int
     row: int
 
 
 class Wheel(NamedTuple):
+    """One notch of the mouse's wheel."""
+
     direction: int  # 1 is away from the user
 
 
@@ -61,13 +69,15 @@ class Flags(NamedTuple):
 
 
 class Signal(Enum):
-    ESCAPE = auto()  # known for certain only with that protocol
+    """An event that carries no data."""
+
+    ESCAPE = auto()  # the Esc key, which only the kitty keyboard protocol makes certain
     FOCUS_LOST = auto()
     MODIFIER = auto()  # Ctrl, Alt or Cmd is down
     STALLED = auto()  # a key is down, and the terminal has stopped answering
     DROP = auto()  # a mouse button coming up
-    ALIVE = auto()  # its answer to a request for its status
-    FENCE = auto()  # its answer to a request for its attributes
+    ALIVE = auto()  # the terminal's answer to a request for its status
+    FENCE = auto()  # the terminal's answer that marks the end of all earlier reports
 
 
 # A plain string is the name of a key that was typed, and of which no more will be heard.
@@ -78,7 +88,7 @@ class InputOptions(NamedTuple):
     """What a page wants of the terminal's input."""
 
     urgent: Collection[str]  # keys that stop and release, even after Esc or a stalled sequence
-    bound: Collection[str] = ()  # any other letter of another alphabet is its key's Latin letter
+    bound: Collection[str] = ()  # keys in use; an unused non-Latin letter acts as its Latin key
     repeating: Collection[str] = ()  # the keys that act again and again while they are held
     mouse: bool = False
 
@@ -87,8 +97,11 @@ def name_of(event: Event | None) -> str | None:
     """The name of the key that an event presses, if it presses one."""
     if isinstance(event, Press | Repeat):
         return event.name
-    return event if isinstance(event, str) else None
+    if isinstance(event, str):
+        return event
+    return None
 
 
 def names(events: Iterable[Event]) -> list[str]:
-    return list(filter(None, map(name_of, events)))
+    """The names of the keys that these events press, in order."""
+    return [name for name in map(name_of, events) if name]

@@ -1,4 +1,12 @@
-"""Which keys are down, on a terminal that reports releases but may lose one. It reads no clock."""
+"""Which keys are down, on a terminal that reports releases but may lose one.
+
+A held key moves the head until it is released, so a lost release must be noticed. There are two
+signs. The key that was pressed last repeats while it is down, so if its repeats do not come, we
+add its `Release`. And the terminal is asked for a sign of life while any key is down, so if it
+says nothing at all, we add `Signal.STALLED`.
+
+Keys are known by their `place`. Times are in seconds, and the caller passes them in.
+"""
 
 from math import inf
 
@@ -15,77 +23,93 @@ LETTING_GO = Signal.FOCUS_LOST, Signal.MODIFIER, Signal.STALLED
 
 
 class KeyState:
-    """Marks a second press as a repeat, and adds each Hold, lost Release and Signal.STALLED."""
+    """Passes events on, marking repeats and adding each Hold, lost Release and Signal.STALLED."""
 
     def __init__(self) -> None:
         self._down: set[int] = set()
-        self._becomes_hold: dict[int, float] = {}  # when, for each key pressed since letting go
-        self._last: int | None = None  # only the key that was pressed last repeats
-        self._has_repeated = False  # whether that key has
-        self._last_repeated = self._heard = 0.0
+        # Each key that may be moving the head has the time of its Hold, or inf once that is sent.
+        self._hold_times: dict[int, float] = {}
+        self._last_key: int | None = None  # Only the key that was pressed last repeats.
+        self._last_key_has_repeated = False
+        self._last_key_seen_at = 0.0
+        self._heard_at = 0.0  # when the terminal last sent any event
 
     @property
     def holding(self) -> bool:
         """Whether a key is down that may be moving the head."""
-        return bool(self._becomes_hold)
+        return bool(self._hold_times)
 
     @property
     def due(self) -> float:
         """When to call `feed` again, even with no events."""
         if not self.holding:
             return inf
-        lost = inf if self._last is None else self._last_repeated + _REPEAT_TIMEOUT
-        return min(self._heard + _SILENCE, lost, *self._becomes_hold.values())
+        deadlines = [self._heard_at + _SILENCE, *self._hold_times.values()]
+        if self._last_key is not None:
+            deadlines.append(self._last_key_seen_at + _REPEAT_TIMEOUT)
+        return min(deadlines)
 
     def feed(self, events: list[Event], now: float) -> list[Event]:
-        passed = self._overdue(now)
+        """The events that have fallen due, and then these, less presses of keys with no name."""
+        passed = self._take_overdue(now)
         for event in events:
-            self._heard = now
-            if lost := self._release_lost_before(event, now):
-                passed.append(self._note(lost, now))
-            event = self._note(event, now)
-            if not isinstance(event, Press) or event.name:
+            self._heard_at = now
+            lost_release = self._release_lost_before(event, now)
+            if lost_release is not None:
+                passed.append(self._track(lost_release, now))
+            event = self._track(event, now)
+            is_nameless = isinstance(event, Press) and not event.name
+            if not is_nameless:
                 passed.append(event)
         return passed
 
     def _release_lost_before(self, event: Event, now: float) -> Release | None:
-        """Another key's press ends the last one's repeats, so this is the last chance to tell."""
-        if not isinstance(event, Press) or self._last is None or event.place == self._last:
-            return None
-        fell_silent = self._has_repeated and now - self._last_repeated >= _MISSED_REPEATS
-        return Release(self._last) if fell_silent else None
+        """The last key's release, if `event` presses another and its repeats had already stopped.
 
-    def _overdue(self, now: float) -> list[Event]:
+        Another key's press ends the last one's repeats, so this is the last chance to tell.
+        """
+        if not isinstance(event, Press) or self._last_key is None or event.place == self._last_key:
+            return None
+        if self._last_key_has_repeated and now - self._last_key_seen_at >= _MISSED_REPEATS:
+            return Release(self._last_key)
+        return None
+
+    def _take_overdue(self, now: float) -> list[Event]:
+        """The events that time alone has brought about. Each is given once."""
         events: list[Event] = []
-        if self.holding and now >= self._heard + _SILENCE:
-            events.append(Signal.STALLED)
-        if self._last is not None and now >= self._last_repeated + _REPEAT_TIMEOUT:
-            events.append(Release(self._last))
-        events = [self._note(event, now) for event in events]
-        for place, time in self._becomes_hold.items():
-            if now >= time:
-                self._becomes_hold[place] = inf
+        if self.holding and now >= self._heard_at + _SILENCE:
+            events.append(self._track(Signal.STALLED, now))
+        if self._last_key is not None and now >= self._last_key_seen_at + _REPEAT_TIMEOUT:
+            events.append(self._track(Release(self._last_key), now))
+        for place, hold_time in self._hold_times.items():
+            if now >= hold_time:
+                self._hold_times[place] = inf
                 events.append(Hold(place))
         return events
 
-    def _note(self, event: Event, now: float) -> Event:
+    def _track(self, event: Event, now: float) -> Event:
+        """Update which keys are down, and return the event, marked if it is a repeat."""
         match event:
-            case Press(name, place, repeat) if repeat or (place in self._down and name != CTRL_C):
-                self._down.add(place)
-                self._last, self._last_repeated = place, now
-                self._has_repeated = True
-                return event._replace(repeat=True)
-            case Press(place=place):
-                self._down.add(place)
-                self._becomes_hold[place] = now + _TAP
-                self._last, self._last_repeated = place, now
-                self._has_repeated = False
+            case Press():
+                return self._track_press(event, now)
             case Release(place):
                 self._down.discard(place)
-                self._becomes_hold.pop(place, None)
-                self._last = None if place == self._last else self._last
+                self._hold_times.pop(place, None)
+                if place == self._last_key:
+                    self._last_key = None
             case Signal() if event in LETTING_GO:
-                self._becomes_hold.clear()
-                if event is Signal.FOCUS_LOST:  # their releases go to another window
+                self._hold_times.clear()
+                if event is Signal.FOCUS_LOST:  # The keys' releases will go to another window.
                     self._down.clear()
         return event
+
+    def _track_press(self, press: Press, now: float) -> Press:
+        """A press of a key that is already down is a repeat, though a second Ctrl-C counts."""
+        is_repeat = press.repeat or (press.place in self._down and press.name != CTRL_C)
+        self._down.add(press.place)
+        self._last_key = press.place
+        self._last_key_seen_at = now
+        self._last_key_has_repeated = is_repeat
+        if not is_repeat:
+            self._hold_times[press.place] = now + _TAP
+        return press._replace(repeat=is_repeat)

@@ -25,21 +25,25 @@ class Keyboard(DummyInput):
     def __init__(
         self, handle: Callable[[list[Event]], None], input_options: InputOptions, modes: Modes
     ) -> None:
-        self._handle, self._decoder, self._modes = handle, Decoder(input_options), modes
-        self._keys, self._repeats = KeyState(), RepeatFilter(input_options)
+        self._handle = handle
+        self._modes = modes
+        self._decoder = Decoder(input_options)
+        self._keys = KeyState()
+        self._repeats = RepeatFilter(input_options)
         self.failure: BaseException | None = None  # what `handle` raised
         self._closed = False
 
     @property
     def ended(self) -> bool:
-        return self._closed or bool(self.failure)
+        """Whether no more events will be handled: reading has stopped, or `handle` has failed."""
+        return self._closed or self.failure is not None
 
     def raw_mode(self) -> AbstractContextManager[None]:
         return create_input().raw_mode()
 
     @contextmanager
     def attach(self, input_ready_callback: Callable[[], None]) -> Iterator[None]:
-        """Read within this, which prompt_toolkit enters once the terminal is in raw mode."""
+        """Read keys within this, which prompt_toolkit enters once the terminal is in raw mode."""
         with closing(Source()) as source:
             thread = threading.Thread(target=self._run, args=[source], name="keys", daemon=True)
             thread.start()
@@ -52,27 +56,39 @@ class Keyboard(DummyInput):
                 thread.join()
 
     def _run(self, source: Source) -> None:
+        """The keys' thread, which reads until it is stopped or the terminal closes."""
         try:
-            while (text := source.read(self._timeout())) is not None:
+            while True:
+                text = source.read(self._prepare_to_wait())
+                if text is None:
+                    return
                 try:
                     self.take(text, time.monotonic())
-                except BaseException as failure:  # read on, or late reports would reach the shell
-                    self.failure = self.failure or failure
+                except BaseException as failure:
+                    # The thread reads on, or the terminal's late reports would reach the shell.
+                    if self.failure is None:
+                        self.failure = failure
         finally:
             self._closed = True
 
-    def _timeout(self) -> float | None:
-        """Seconds until something is due, even if nothing is typed."""
+    def _prepare_to_wait(self) -> float | None:
+        """Ping the terminal if a key is held, and return the seconds until anything is due.
+
+        None means that nothing will happen until the terminal sends something.
+        """
         now = time.monotonic()
-        ping = self._modes.keep_in_touch(now) if self._keys.holding else inf
-        due = min(ping, self._keys.due, self._repeats.due)
-        return max(0, due - now) if due < inf else None
+        next_ping = self._modes.keep_in_touch(now) if self._keys.holding else inf
+        due = min(next_ping, self._keys.due, self._repeats.due)
+        if due == inf:
+            return None
+        return max(0, due - now)
 
     def take(self, text: str, now: float) -> None:
         """Handle what the terminal has sent, which may be nothing, and whatever is due."""
         events = self._decoder.feed(text, now)
         for event in events:
             self._modes.note(event)
-        events = self._repeats.feed(self._keys.feed(events, now), now)
+        events = self._keys.feed(events, now)
+        events = self._repeats.feed(events, now)
         if events and not self.failure:
             self._handle(events)

@@ -8,9 +8,15 @@ from .sequences import ESC, INTERRUPT
 CTRL_C = "ctrl-c"
 GARBLED = "\ufffd"  # stands for bytes that make no character
 
+# Text is taken for a paste if it has this many keys, and this many different unused characters.
+_PROSE_KEYS = 5
+_PROSE_STRAYS = 2
+
+# The cursor keys are known by their sequence's last letter, and the editing keys by its number.
 _CURSOR = {"A": "up", "B": "down", "C": "right", "D": "left", "H": "home", "F": "end"}
 _EDITING = ("home", "insert", "delete", "end", "pageup", "pagedown", "home", "end")
-# In application mode. Its digits are left out: a stray `ESC O` and a q would recall pose 1.
+# The keypad sends these after `ESC O` in application mode. Its digits are left out, since a stray
+# `ESC O` and a q would recall pose 1.
 _KEYPAD = {"M": "enter", "k": "+", "m": "-"}
 _NAMES = {
     INTERRUPT: CTRL_C,
@@ -27,13 +33,16 @@ _NAMES = {
 
 
 def key_name(sequence: str) -> str | None:
-    """The key's name, with letters small, or None if it is no key that can be bound."""
-    is_plain = len(sequence) == 1 and sequence not in (ESC, GARBLED)
-    return _NAMES.get(sequence, sequence.lower() if is_plain else None)
+    """The key's name, in lower case, or None if it is no key that can be bound."""
+    if sequence in _NAMES:
+        return _NAMES[sequence]
+    if len(sequence) == 1 and sequence not in (ESC, GARBLED):
+        return sequence.lower()
+    return None
 
 
 def is_prose(events: Iterable[Event], bound: Container[str]) -> bool:
     """Whether keys that arrived together are text from a terminal that does not mark its pastes."""
     keys = [event for event in events if isinstance(event, str)]
     strays = {key for key in keys if len(key) == 1 and key not in bound and not key.isdigit()}
-    return len(keys) >= 5 and len(strays) >= 2
+    return len(keys) >= _PROSE_KEYS and len(strays) >= _PROSE_STRAYS

@@ -1,4 +1,12 @@
-"""Asking a terminal for key releases and the mouse, and leaving it as it was."""
+"""Asking a terminal for key releases and the mouse, and leaving it as it was.
+
+On entering, we ask for the terminal's keyboard flags. Only one with the kitty keyboard protocol
+answers, and we then push our own flags, which make it report every press, repeat and release.
+
+On leaving, reports may still be on their way, and would reach the shell as garbage. So each change
+of modes is followed by a *fence*: a request for the terminal's attributes, which nearly every
+terminal answers. Input keeps its order, so that answer comes after the last report.
+"""
 
 import os
 import threading
@@ -7,65 +15,92 @@ from collections.abc import Callable
 
 from .events import Event, Flags, Signal
 
-_ASK_FLAGS, _PUSH_FLAGS, _POP_FLAGS = "\x1b[?u", "\x1b[>31u", "\x1b[<u"
-_ASK_STATUS, _ASK_ATTRIBUTES = "\x1b[5n", "\x1b[c"
-_FOCUS, _DRAGS, _CLICKS = (1004,), (1002, 1006), (1000, 1006)
+_ASK_FLAGS = "\x1b[?u"
+_PUSH_FLAGS = "\x1b[>31u"
+_POP_FLAGS = "\x1b[<u"
+_ASK_STATUS = "\x1b[5n"
+_ASK_ATTRIBUTES = "\x1b[c"
+
+# These are the numbers of xterm's private modes that turn on each kind of report.
+_FOCUS = (1004,)
+_DRAGS = (1002, 1006)
+_CLICKS = (1000, 1006)
+
 # With no mouse reports, many terminals send the wheel as arrows, which would move the head.
-_NO_WHEEL_ARROWS, _WHEEL_ARROWS = "\x1b[?1007l", "\x1b[?1007h"
+_NO_WHEEL_ARROWS = "\x1b[?1007l"
+_WHEEL_ARROWS = "\x1b[?1007h"
 
 _PING_INTERVAL = 0.1  # seconds between requests for a sign of life, while a key is down
-# Seconds to wait for the last reports: from a terminal that has never answered, and one that has.
-_DRAIN_TIMEOUT = 0.4, 2.0
+_DRAIN_TIMEOUT = 2.0  # seconds to wait for the last reports
+_SILENT_DRAIN_TIMEOUT = 0.4  # the same, from a terminal that has never answered a fence
 
 
 class Modes:
-    """Call `enter` and `leave` on the alternate screen, which has keyboard flags of its own."""
+    """Turns the terminal's reports on and off, by giving escape sequences to `write`.
+
+    Call `enter` and `leave` on the alternate screen, which has keyboard flags of its own.
+    `mouse` asks for drags as well as clicks. With `plain`, the terminal is asked no questions.
+    """
 
     def __init__(self, write: Callable[[str], object], mouse: bool, plain: bool = False) -> None:
-        self._write, self._plain = write, plain
-        self._private: tuple[int, ...] = _FOCUS + (_DRAGS if mouse else _CLICKS)
-        if plain:  # kitty has no switch for those arrows, and stops them only to report the wheel
-            self._private = _CLICKS * ("kitty" in os.environ.get("TERM", ""))
-        self._changed = threading.Condition()
-        self._entered = self._pushed = self._answers = False
-        self._fences = 0  # requests for attributes that are unanswered
-        self._asked = self._left = 0.0
+        self._write = write
+        self._plain = plain
+        private_modes = _private_modes(mouse, plain)
+        self._reports_on = "".join(f"\x1b[?{mode}h" for mode in private_modes)
+        self._reports_off = "".join(f"\x1b[?{mode}l" for mode in private_modes)
+        self._changed = threading.Condition()  # The main thread and the keys' share all below.
+        self._entered = False
+        self._pushed_flags = False
+        self._has_answered = False
+        self._unanswered_fences = 0
+        self._pinged_at = 0.0
+        self._left_at = 0.0
 
     def enter(self) -> None:
-        """Nothing waits for the answer. Until it comes, keys are those of a plain terminal."""
+        """Turn the reports on, without waiting. Until the terminal answers, keys are plain."""
         with self._changed:
             self._entered = True
             if self._plain:
-                self._write(_NO_WHEEL_ARROWS + self._switch("h"))
+                self._write(_NO_WHEEL_ARROWS + self._reports_on)
             else:
-                self._fence(_ASK_FLAGS + self._switch("h"))
+                self._write_with_fence(_ASK_FLAGS + self._reports_on)
 
     def leave(self) -> None:
+        """Turn the reports off. A second call does nothing."""
         with self._changed:
-            if self._entered and self._plain:
-                self._write(_WHEEL_ARROWS + self._switch("l"))
-                self._entered = False
-            elif self._entered:
-                self._fence(_POP_FLAGS * self._pushed + self._switch("l"))
-                self._entered, self._pushed, self._left = False, False, time.monotonic()
+            if not self._entered:
+                return
+            if self._plain:
+                self._write(_WHEEL_ARROWS + self._reports_off)
+            else:
+                pop_flags = _POP_FLAGS if self._pushed_flags else ""
+                self._write_with_fence(pop_flags + self._reports_off)
+                self._pushed_flags = False
+                self._left_at = time.monotonic()
+            self._entered = False
 
     def drain(self) -> None:
         """Wait for the answer that follows the last report, so that none is left for the shell."""
         with self._changed:
-            while self._fences:
-                if (wait := self._left + _DRAIN_TIMEOUT[self._answers] - time.monotonic()) <= 0:
+            while self._unanswered_fences:
+                timeout = _DRAIN_TIMEOUT if self._has_answered else _SILENT_DRAIN_TIMEOUT
+                remaining = self._left_at + timeout - time.monotonic()
+                if remaining <= 0:
                     return
-                self._changed.wait(wait)
+                self._changed.wait(remaining)
 
     def note(self, event: Event) -> None:
+        """Act on an event if it is the terminal's answer to one of our requests."""
         with self._changed:
             match event:
                 case Signal.FENCE:
-                    self._fences, self._answers = max(0, self._fences - 1), True
+                    self._unanswered_fences = max(0, self._unanswered_fences - 1)
+                    self._has_answered = True
                     self._changed.notify()
-                case Flags() if self._entered and not self._pushed:
-                    self._pushed = True
-                    self._write(_PUSH_FLAGS + _ASK_FLAGS)  # to learn which flags it took
+                case Flags() if self._entered and not self._pushed_flags:
+                    self._pushed_flags = True
+                    # A terminal may take only some of the flags, so we ask for them again.
+                    self._write(_PUSH_FLAGS + _ASK_FLAGS)
 
     def keep_in_touch(self, now: float) -> float:
         """Ask for a sign of life if one is due, and return when the next is.
@@ -74,14 +109,22 @@ class Modes:
         is stuck on the link.
         """
         with self._changed:
-            if now >= self._asked + _PING_INTERVAL:
-                self._asked = now
-                self._write(_ASK_STATUS * self._entered)
-            return self._asked + _PING_INTERVAL
+            if now >= self._pinged_at + _PING_INTERVAL:
+                self._pinged_at = now
+                if self._entered:
+                    self._write(_ASK_STATUS)
+            return self._pinged_at + _PING_INTERVAL
 
-    def _switch(self, final: str) -> str:
-        return "".join(f"\x1b[?{mode}{final}" for mode in self._private)
-
-    def _fence(self, text: str) -> None:
-        self._fences += 1
+    def _write_with_fence(self, text: str) -> None:
+        self._unanswered_fences += 1
         self._write(text + _ASK_ATTRIBUTES)
+
+
+def _private_modes(mouse: bool, plain: bool) -> tuple[int, ...]:
+    """The numbers of the modes to turn on."""
+    if not plain:
+        return _FOCUS + (_DRAGS if mouse else _CLICKS)
+    # kitty has no switch for the wheel's arrows, and stops them only while it reports the mouse.
+    if "kitty" in os.environ.get("TERM", ""):
+        return _CLICKS
+    return ()

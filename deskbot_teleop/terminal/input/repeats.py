@@ -20,14 +20,19 @@ TAPS = 3  # quick presses in a row, which a hand could have made
 
 
 class RepeatFilter:
+    """Passes events on, marking a movement key's repeats and dropping those of other keys.
+
+    Urgent keys, which stop and release, are never delayed or dropped. Times are in seconds.
+    """
+
     def __init__(self, options: InputOptions) -> None:
         self._moving = set(options.repeating)
         self._urgent = {*options.urgent, CTRL_C}
-        # The last key, and when it came. The Enter that launched us may still be held.
+        # The last key starts as Enter, since the one that launched us may still be held.
         self._key = "enter"
-        self._time = -inf
+        self._time = -inf  # when the last key came
         self._waiting = ""  # a second press that may yet turn out to be a repeat
-        self._repeating = False
+        self._repeating = False  # whether a key that acts once is known to be held
         self._run = 0  # how often a movement key has come in quick succession
         self._run_began = 0.0
 
@@ -37,53 +42,73 @@ class RepeatFilter:
         return self._time + _REPEAT_GAP if self._waiting else inf
 
     def feed(self, events: list[Event], now: float) -> list[Event]:
-        passed = self._let_through() if now >= self.due else []
+        """The events to act on, starting with any second press that has waited long enough."""
+        passed = self._take_waiting() if now >= self.due else []
         for event in events:
             if isinstance(event, str):
-                passed += self._typed(event, now)
+                passed += self._filter_typed(event, now)
             elif not self._is_unwanted_repeat(event):
                 passed.append(event)
         return passed
 
     def _is_unwanted_repeat(self, event: Event) -> bool:
-        """On a terminal that marks its repeats, there is nothing to guess."""
+        """Whether the terminal itself has marked this as the repeat of a key that acts once."""
         is_repeat = isinstance(event, Press) and event.repeat
         return is_repeat and name_of(event) not in self._moving | self._urgent
 
-    def _typed(self, key: str, now: float) -> list[Event]:
-        since = _LONGEST_PAUSE if self._time == -inf else now - self._time
-        gap = since if key == self._key else inf
+    def _filter_typed(self, key: str, now: float) -> list[Event]:
+        """The events to pass on now that a plain terminal has sent `key`."""
+        gap = self._seconds_since(key, now)
         self._key = key
         self._time = now
         if key in self._moving:
             self._repeating = False
-            return [*self._let_through(), self._movement(key, gap)]
+            return [*self._take_waiting(), self._mark_movement(key, gap)]
         if gap > _LONGEST_PAUSE or key in self._urgent:
             self._repeating = False
-            return [*self._let_through(), key]
+            return [*self._take_waiting(), key]
+        return self._filter_same_key(key, gap)
+
+    def _seconds_since(self, key: str, now: float) -> float:
+        """How long ago this key last came, or inf if another has come since."""
+        if key != self._key:
+            return inf
+        if self._time == -inf:  # The Enter that launched us came at an unknown time.
+            return _LONGEST_PAUSE
+        return now - self._time
+
+    def _filter_same_key(self, key: str, gap: float) -> list[Event]:
+        """Drop, pass or delay a key that acts once, and has come again after `gap` seconds."""
         # Two Enters at once are one line ending or a bouncing switch, never two answers.
-        begins = gap < _REPEAT_GAP and (self._waiting or key == "enter")
-        if begins or (self._repeating and gap < _DELAYED_GAP):
+        starts_repeating = gap < _REPEAT_GAP and (self._waiting != "" or key == "enter")
+        keeps_repeating = self._repeating and gap < _DELAYED_GAP
+        if starts_repeating or keeps_repeating:
             self._waiting = ""
             self._repeating = True
-        elif gap < _TOGETHER:
+            return []
+        if gap < _TOGETHER:
             return [key]
-        else:
-            self._waiting = key
-            self._repeating = False
+        self._waiting = key
+        self._repeating = False
         return []
 
-    def _movement(self, key: str, gap: float) -> Event:
-        """Keys that were bunched up neither begin a hold nor end one."""
-        is_held = self._run > TAPS
-        if gap > (_DELAYED_GAP if is_held else _REPEAT_GAP):
+    def _mark_movement(self, key: str, gap: float) -> Event:
+        """A movement key as a tap, or as a Repeat once its run is too long for a hand.
+
+        Keys that the link bunched up neither begin a hold nor end one.
+        """
+        longest_gap = _DELAYED_GAP if self._run > TAPS else _REPEAT_GAP
+        if gap > longest_gap:
             self._run = 1
             self._run_began = self._time
         elif gap >= _TOGETHER:
             self._run += 1
-        return Repeat(key, self._time - self._run_began) if self._run > TAPS else key
+        if self._run > TAPS:
+            return Repeat(key, self._time - self._run_began)
+        return key
 
-    def _let_through(self) -> list[Event]:
+    def _take_waiting(self) -> list[Event]:
+        """Let the waiting second press through, if there is one."""
         waiting = self._waiting
         self._waiting = ""
         return [waiting] if waiting else []

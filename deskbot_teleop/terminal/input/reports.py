@@ -1,7 +1,24 @@
-"""The reports that we ask a terminal for: the kitty keyboard protocol, the mouse, and answers."""
+"""The reports that we ask a terminal for: the kitty keyboard protocol, the mouse, and answers.
+
+A key's report has this form, in which all but the final character may be left out:
+
+    ESC [ code : shifted : latin ; modifiers : phase ; text final
+
+    code        the key's Unicode number with no modifiers, or a private one for a function key
+    shifted     its Unicode number with Shift
+    latin       that of the same physical key on a US layout
+    modifiers   one more than the sum of the modifiers' bits
+    phase       1 for a press, 2 for a repeat and 3 for a release
+    text        the Unicode number of what it types
+    final       u, except for the cursor and editing keys, which end as on a plain terminal
+
+So `ESC [ 97 ; 1 : 3 u` is the release of A. The mouse's report is `ESC [ < code ; column ; row`,
+and then M, or m if a button came up.
+"""
 
 import re
 from collections.abc import Container
+from typing import NamedTuple
 
 from .events import Button, Drag, Event, Flags, Grab, Press, Release, Signal, Wheel
 from .keys import CTRL_C, key_name
@@ -9,7 +26,7 @@ from .keys import CTRL_C, key_name
 _FIXED = {"\x1b[O": Signal.FOCUS_LOST, "\x1b[0n": Signal.ALIVE}
 _ATTRIBUTES = re.compile(r"\x1b\[\?[\d;]*c")
 _FLAGS = re.compile(r"\x1b\[\?(\d+)u")
-_MOUSE = re.compile(r"\x1b\[<(\d+);(-?\d{1,5});(-?\d{1,5})([Mm])")
+_MOUSE = re.compile(r"\x1b\[<(?P<code>\d+);(?P<column>-?\d{1,5});(?P<row>-?\d{1,5})(?P<final>[Mm])")
 _KEY = re.compile(
     r"""\x1b\[ (?P<code>\d*) (?: :(?P<shifted>\d*) (?: :(?P<latin>\d*) )? )?
         (?: ;(?P<modifiers>\d*) (?: :(?P<phase>[123]) )? (?: ;(?P<text>\d*)[:\d]* )? )?
@@ -17,8 +34,28 @@ _KEY = re.compile(
     re.VERBOSE,
 )
 
-_SHIFT, _ALT, _CTRL, _LOCKS = 1, 2, 4, 64 + 128
+# Releases of every key, letters too, take both of these keyboard flags.
+_RELEASE_FLAGS = 2 | 8
+
+# These are the bits of a key's modifiers.
+_SHIFT = 1
+_ALT = 2
+_CTRL = 4
+_LOCKS = 64 | 128  # Caps Lock and Num Lock
+
+_REPEAT_PHASE = "2"
+_RELEASE_PHASE = "3"
+
+# A mouse report's code is a button's number with these added to it, or else one of the wheel's.
+_MOUSE_MODIFIERS = 4 | 8 | 16  # Shift, Alt and Ctrl
+_MOUSE_MOVED = 32
+_WHEEL_AWAY = 64
+_WHEEL_TOWARD = 65
+_BUTTONS = (0, 1, 2)
+
 _ESCAPE = 27
+_LAST_ASCII = 127
+_LAST_UNICODE = 0x10FFFF
 _GREEK = "\u0370"  # where the Latin letters end, accents and all
 _FUNCTION_KEYS = range(57344, 63744)
 _MODIFIER_KEYS = (*range(57442, 57447), *range(57448, 57453))  # Ctrl, Alt, Cmd, Hyper and Meta
@@ -39,57 +76,114 @@ _KEYPAD_TWINS = {
 }
 
 
+class _Key(NamedTuple):
+    """What a key's report says, in our terms."""
+
+    code: int
+    latin: int
+    name: str | None
+    place: int  # 0 for text that no key made
+    modifiers: int  # without the locks, and without a Shift that only chose the character
+
+
 def report(sequence: str) -> Event | None:
     """The event in a report that is not about a key."""
     if mouse := _MOUSE.fullmatch(sequence):
-        return _mouse(int(mouse[1]), int(mouse[2]), int(mouse[3]), released=mouse[4] == "m")
+        return _mouse_event(mouse)
     if flags := _FLAGS.fullmatch(sequence):
-        return Flags(releases=int(flags[1]) & 10 == 10)  # of every key, letters too
-    return Signal.FENCE if _ATTRIBUTES.fullmatch(sequence) else _FIXED.get(sequence)
+        return Flags(releases=int(flags[1]) & _RELEASE_FLAGS == _RELEASE_FLAGS)
+    if _ATTRIBUTES.fullmatch(sequence):
+        return Signal.FENCE
+    return _FIXED.get(sequence)
 
 
 def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> Event | None:
-    """The event in a report about a key. With Ctrl or Alt, keys do as they do without reports."""
-    if not (found := _KEY.fullmatch(sequence)):
+    """The event in a report about a key. `bound` and `urgent` are as in `InputOptions`.
+
+    As on a plain terminal, Ctrl or Alt keeps a key from acting, except for Ctrl-C, and Alt with
+    an urgent key.
+    """
+    fields = _KEY.fullmatch(sequence)
+    if not fields:
         return None
-    code, shifted, latin, text = (int(found[n] or 0) for n in ("code", "shifted", "latin", "text"))
-    modifiers, final = (int(found["modifiers"] or 1) - 1) & ~_LOCKS, found["final"]
-    if final == "u":
-        place = _KEYPAD_TWINS.get(code) or latin or code
-        name = _name(code, text or (modifiers & _SHIFT and shifted) or code, latin, bound)
-        modifiers &= ~_SHIFT
-    else:
-        place = -code if final == "~" else -ord(final)
-        name = key_name(f"\x1b[{code if final == '~' else ''}{final}")
-    if found["phase"] == "3":
-        return Release(place)
-    if code == _ESCAPE and final == "u":
+    key = _read_key(fields, bound)
+    is_repeat = fields["phase"] == _REPEAT_PHASE
+    if fields["phase"] == _RELEASE_PHASE:
+        return Release(key.place)
+    if key.code == _ESCAPE and fields["final"] == "u":
         return Signal.ESCAPE
-    if modifiers == _CTRL and (name == "c" or (code > 127 and latin == ord("c"))):
-        return Press(CTRL_C, place)
-    if name and (not modifiers or (modifiers == _ALT and name in urgent)):
-        # Text that no key made, as from an input method, is never released.
-        return Press(name, place, repeat=found["phase"] == "2") if place else name
-    if modifiers & ~_SHIFT or code in _MODIFIER_KEYS:
+    is_c = key.name == "c" or (key.code > _LAST_ASCII and key.latin == ord("c"))
+    if key.modifiers == _CTRL and is_c:
+        return Press(CTRL_C, key.place)
+    may_act = not key.modifiers or (key.modifiers == _ALT and key.name in urgent)
+    if key.name and may_act:
+        if not key.place:  # Text that no key made, as from an input method, is never released.
+            return key.name
+        return Press(key.name, key.place, is_repeat)
+    if key.modifiers & ~_SHIFT or key.code in _MODIFIER_KEYS:
         return Signal.MODIFIER
+    if key.code in _SHIFTS_AND_LOCKS:
+        return None
     # Any other key still ends the repeats of the one before.
-    return None if code in _SHIFTS_AND_LOCKS else Press("", place, repeat=found["phase"] == "2")
+    return Press("", key.place, is_repeat)
 
 
-def _name(code: int, character: int, latin: int, bound: Container[str]) -> str | None:
+def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
+    """Work out which key a report is about."""
+    code = int(fields["code"] or 0)
+    latin = int(fields["latin"] or 0)
+    modifiers = (int(fields["modifiers"] or 1) - 1) & ~_LOCKS
+    final = fields["final"]
+    # The cursor and editing keys get negative places, so as not to share a character's.
+    if final == "~":
+        return _Key(code, latin, key_name(f"\x1b[{code}~"), -code, modifiers)
+    if final != "u":
+        return _Key(code, latin, key_name(f"\x1b[{final}"), -ord(final), modifiers)
+
     if code in _FUNCTION_KEYS:
-        return _KEYPAD.get(code)
-    name = key_name(chr(character)) if 0 < character < 0x110000 else None
-    foreign = name and name.isalpha() and name >= _GREEK and name not in bound
-    return chr(latin) if foreign and ord("a") <= latin <= ord("z") else name
+        name = _KEYPAD.get(code)
+    else:
+        name = _character_name(_typed_character(fields, code, modifiers), latin, bound)
+    place = _KEYPAD_TWINS.get(code, latin or code)
+    return _Key(code, latin, name, place, modifiers & ~_SHIFT)
 
 
-def _mouse(code: int, column: int, row: int, released: bool) -> Event | None:
-    code &= ~(4 + 8 + 16)  # Shift, Alt and Ctrl
-    if released:
+def _typed_character(fields: re.Match[str], code: int, modifiers: int) -> int:
+    """The Unicode number of what the key types, from the best field that the report has."""
+    text = int(fields["text"] or 0)
+    shifted = int(fields["shifted"] or 0)
+    if text:
+        return text
+    if shifted and modifiers & _SHIFT:
+        return shifted
+    return code
+
+
+def _character_name(character: int, latin: int, bound: Container[str]) -> str | None:
+    """A character's key name. An unbound letter of another alphabet is its key's Latin letter."""
+    if not 0 < character <= _LAST_UNICODE:
+        return None
+    name = key_name(chr(character))
+    if name is None or name in bound:
+        return name
+    is_other_alphabet = name.isalpha() and name >= _GREEK
+    if is_other_alphabet and ord("a") <= latin <= ord("z"):
+        return chr(latin)
+    return name
+
+
+def _mouse_event(fields: re.Match[str]) -> Event | None:
+    code = int(fields["code"]) & ~_MOUSE_MODIFIERS
+    column = int(fields["column"])
+    row = int(fields["row"])
+    if fields["final"] == "m":
         return Signal.DROP
-    if code in (64, 65):
-        return Wheel(1 if code == 64 else -1)
-    if code in (0, 1, 2):
+    if code == _WHEEL_AWAY:
+        return Wheel(1)
+    if code == _WHEEL_TOWARD:
+        return Wheel(-1)
+    if code in _BUTTONS:
         return Grab(Button(code), column, row)
-    return Drag(Button(code - 32), column, row) if code in (32, 33, 34) else None
+    if code - _MOUSE_MOVED in _BUTTONS:
+        return Drag(Button(code - _MOUSE_MOVED), column, row)
+    return None

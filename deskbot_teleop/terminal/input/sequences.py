@@ -1,16 +1,24 @@
-"""Cutting a terminal's text into characters and escape sequences, by the grammar of ECMA-48."""
+"""Cutting a terminal's text into characters and escape sequences, by the grammar of ECMA-48.
+
+Characters are collected for as long as they could be the start of a longer sequence. Two things
+are dropped as they arrive, since neither has keys in it: a paste, which the terminal puts between
+two marks, and a control string, such as its answer about a colour. Ctrl-C passes through both.
+"""
 
 import re
 
 ESC = "\x1b"
 INTERRUPT = "\x03"  # Ctrl-C
-INTRODUCERS = "[NO]P^_()"  # after an escape, these begin a sequence; any other is Alt and a key
+INTRODUCERS = "[NO]P^_()"  # These begin a sequence after ESC. Any other is a key with Alt.
 
-_PASTE, _PASTE_END = "\x1b[200~", "\x1b[201~"
-_STRINGS = ("\x1b]", "\x1bP", "\x1b^", "\x1b_")
+_PASTE = "\x1b[200~"
+_PASTE_END = "\x1b[201~"
+_PASTE_TAIL = 32  # characters kept of a paste: enough for its end mark, or a report of Ctrl-C
+_BELL = "\x07"  # ends a control string
+_STRINGS = ("\x1b]", "\x1bP", "\x1b^", "\x1b_")  # the starts of control strings
 _LONGEST = 128  # characters kept of a sequence: more than any key or report has
 
-# Ctrl-C in the kitty keyboard protocol: on any layout, with or without Caps Lock and Num Lock.
+# This is Ctrl-C in the kitty keyboard protocol, on any layout, and with either lock on or off.
 _REPORTED_INTERRUPT = re.compile(r"\x1b\[(99[:\d]*|\d{3,}:\d*:99);(5|69|133|197)(:[12])?u$")
 
 _UNFINISHED = re.compile(
@@ -26,7 +34,7 @@ _UNFINISHED = re.compile(
 
 
 class Splitter:
-    """Knows no clock and no keys. Pastes and control strings are dropped as they arrive."""
+    """Collects text into whole sequences. It knows neither the time nor what they mean."""
 
     def __init__(self) -> None:
         self.pending = ""  # the start of what is unfinished
@@ -39,34 +47,45 @@ class Splitter:
 
     def feed(self, text: str) -> list[str]:
         """The characters and sequences that `text` completes. Alt is an escape in front."""
-        return [whole for char in text if (whole := self._take(char))]
+        return [whole for whole in map(self._take, text) if whole]
 
     def restart(self, pending: str = "") -> None:
         """Forget what is unfinished, and go on as if only `pending` had come."""
-        self.pending, self._alt, self._recent = pending, "", ""
+        self.pending = pending
+        self._alt = ""
+        self._recent = ""
 
     def _take(self, char: str) -> str:
-        if char == INTERRUPT:  # nothing may swallow the way out
+        """Take one character, and return what it completes, or "" if it completes nothing."""
+        if char == INTERRUPT:  # Nothing may swallow Ctrl-C, since it is the way out.
             return char
         if self.in_paste:
-            self._recent = (self._recent + char)[-32:]
-            if self._recent.endswith(_PASTE_END):
-                self.restart()
-            elif char == "u" and _REPORTED_INTERRUPT.search(self._recent):
-                return INTERRUPT
-        elif char == ESC:  # also ends a control string, whose terminator then reads as Alt-\
-            self._alt, self.pending = ESC if self.pending == ESC else "", ESC
-        elif "\x80" <= char <= "\x9f":  # the one-character form of an escape and a letter
+            return self._take_pasted(char)
+        if char == ESC:
+            # ESC also ends a control string, whose terminator then reads as Alt and a backslash.
+            self._alt = ESC if self.pending == ESC else ""
+            self.pending = ESC
+            return ""
+        if "\x80" <= char <= "\x9f":  # Each of these is short for ESC and the character 64 lower.
             self.restart(ESC)
             return self._take(chr(ord(char) - 64))
-        elif self.pending in _STRINGS:
-            if char == "\x07":
+        if self.pending in _STRINGS:
+            if char == _BELL:
                 self.restart()
-        else:
-            return self._extend(self.pending + char)
+            return ""
+        return self._extend(self.pending + char)
+
+    def _take_pasted(self, char: str) -> str:
+        """Drop a pasted character, watching only for the paste's end and for Ctrl-C."""
+        self._recent = (self._recent + char)[-_PASTE_TAIL:]
+        if self._recent.endswith(_PASTE_END):
+            self.restart()
+        elif char == "u" and _REPORTED_INTERRUPT.search(self._recent):
+            return INTERRUPT
         return ""
 
     def _extend(self, sequence: str) -> str:
+        """Return `sequence` if it is whole. Otherwise keep it as pending, and return no text."""
         if sequence == _PASTE or sequence in _STRINGS or _UNFINISHED.fullmatch(sequence):
             self.pending = sequence[:_LONGEST]
             return ""

@@ -1,4 +1,4 @@
-"""The terminal's text as it comes, with nothing held back."""
+"""The terminal's text as it comes, with nothing held back. Windows has a `Source` of its own."""
 
 import codecs
 import os
@@ -21,10 +21,12 @@ if sys.platform == "win32":
             self._stopped = False
 
         def read(self, timeout: float | None) -> str | None:
+            """Wait up to `timeout` seconds for text, which may be empty. None once stopped."""
             wait = min(_POLL_INTERVAL, timeout or _POLL_INTERVAL)
             if not wait_for_handles([self._console.handle], round(wait * 1000)):
                 return None if self._stopped else ""
-            return "".join(p.data for p in self._console.read() if p.key not in _NOT_TYPED)
+            presses = self._console.read()
+            return "".join(press.data for press in presses if press.key not in _NOT_TYPED)
 
         def stop(self) -> None:
             self._stopped = True
@@ -47,21 +49,26 @@ else:
             return os.dup(stdin)
 
     class Source:
+        """Reads stdin's terminal. A pipe lets another thread wake a read that is waiting."""
+
         def __init__(self) -> None:
             self._terminal = _open_terminal()
             self._characters = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
             self._stopped, self._stopper = os.pipe()
 
         def read(self, timeout: float | None) -> str | None:
-            """Wait so many seconds for text. None once stopped, or if the terminal has closed."""
-            ready = select.select([self._terminal, self._stopped], [], [], timeout)[0]
+            """Wait up to `timeout` seconds for text, which is empty if none came.
+
+            Returns None once stopped, or if the terminal has closed.
+            """
+            ready, _, _ = select.select([self._terminal, self._stopped], [], [], timeout)
             if self._stopped in ready:
                 return None
             if not ready:
                 return ""
             try:
                 data = os.read(self._terminal, 4096)
-            except BlockingIOError:  # another reader of the terminal was quicker
+            except BlockingIOError:  # Another reader of the terminal was quicker.
                 return ""
             except OSError:
                 return None
