@@ -14,7 +14,10 @@ _SOONEST_ALARM = 0.0005  # seconds; an alarm of zero would never ring
 
 
 class Debt:
-    """What has been spent of something that is allowed at `rate` a second."""
+    """What is owed of something, such as bytes, that may be spent at `rate` a second.
+
+    `spent` is always a running total. Nothing is owed for what was spent before the start.
+    """
 
     def __init__(self, rate: float, spent: float) -> None:
         self._rate = rate
@@ -44,8 +47,10 @@ def between_frames(wait_for_lull: Callable[[], float]) -> Iterator[None]:
     is_painting = True
 
     def make_way(*_: object) -> None:
+        """Sleep through any frame that is due, and set the alarm for the next."""
         if is_painting:
-            signal.setitimer(signal.ITIMER_REAL, max(_SOONEST_ALARM, wait_for_lull()))
+            lull = wait_for_lull()
+            signal.setitimer(signal.ITIMER_REAL, max(_SOONEST_ALARM, lull))
 
     # The handler stays afterwards, since a late alarm with no handler would end the process.
     signal.signal(signal.SIGALRM, make_way)

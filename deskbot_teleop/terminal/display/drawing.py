@@ -1,7 +1,11 @@
-"""The robot, solid and shaded. The linkage is to scale, and the head is a stand-in for yours."""
+"""The robot, solid and shaded. The linkage is to scale, and the head is a stand-in for yours.
+
+Each part is a few prisms, rods and balls, given to a `Camera`. What is drawn later hides what was
+there, so much of this file is about order: it asks the camera which part is nearer, and draws that
+one last. Positions are in millimetres, with the origin amid the servos' shafts.
+"""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from ...kinematics.geometry import RAILS, in_space
 from ...kinematics.pose import Pose
@@ -10,8 +14,11 @@ from ...robot.robot import Robot
 from .camera import Camera, Shades, Viewpoint
 from .canvas import EMPTY, INK, Canvas
 
-X, Y, UP = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+X = (1.0, 0.0, 0.0)
+Y = (0.0, 1.0, 0.0)
+UP = (0.0, 0.0, 1.0)
 
+# Colours are numbers in the 256-colour palette.
 SERVO_SHADES = {
     "leg0": Shades(75, 32, 25),
     "leg1": Shades(213, 164, 127),
@@ -21,100 +28,153 @@ SERVO_SHADES = {
 AT_A_LIMIT = Shades(210, 196, 160)
 METAL = Shades(250, 246, 242)
 _BASE = Shades(243, 240, 240)
-_VISOR, _EYEBALL, _PUPIL = 235, 123, 19
+_VISOR = 235
+_EYEBALL = 123
+_PUPIL = 19
+_MARK_STYLE = "bold color(231)"
 
 # Sizes that the geometry does not give are in units of a tenth of a leg's length.
-_HALF_DEPTH, _HALF_WIDTH, _HALF_HEIGHT, _BEVEL = 2.5, 4.5, 2.8, 0.7
-_EYE_RADIUS, _EYE_SPACING = 1.35, 1.9
+_HALF_DEPTH = 2.5
+_HALF_WIDTH = 4.5
+_HALF_HEIGHT = 2.8
+_BEVEL = 0.7
+_HEAD_RADIUS = 5.4  # of a sphere that takes in the head
+_EYE_RADIUS = 1.35
+_EYE_SPACING = 1.9  # from the middle of the face
+_PLATE_RADIUS = 1.12  # times the platform's radius
+
+# The visor's corners are so far left and up from the middle of the face.
 _VISOR_OUTLINE = (-3.8, -2), (3.8, -2), (3.8, 2), (-3.8, 2)
-_HEAD_RADIUS = 5.4
-_PLATE_RADIUS = 1.12  # in those of the platform
+# The head's corners, seen from above, are so far ahead and left of its centre.
+_HEAD_OUTLINE = (
+    (_HALF_DEPTH, _HALF_WIDTH - _BEVEL),
+    (_HALF_DEPTH - _BEVEL, _HALF_WIDTH),
+    (-_HALF_DEPTH + _BEVEL, _HALF_WIDTH),
+    (-_HALF_DEPTH, _HALF_WIDTH - _BEVEL),
+    (-_HALF_DEPTH, -_HALF_WIDTH + _BEVEL),
+    (-_HALF_DEPTH + _BEVEL, -_HALF_WIDTH),
+    (_HALF_DEPTH - _BEVEL, -_HALF_WIDTH),
+    (_HALF_DEPTH, -_HALF_WIDTH + _BEVEL),
+)
+# A servo's corners are so far along its leg's rail and across it.
+_SERVO_OUTLINE = (1, 1), (-1, 1), (-1, -1), (1, -1)
 
 
 def circle(centre: Vector, u: Vector, v: Vector, radius: float, sides: int = 20) -> list[Vector]:
-    return [moved(centre, turned(u, v, 360 * side / sides)[0], radius) for side in range(sides)]
+    """Points round a circle, starting in the direction `u` and turning toward `v`."""
+    points = []
+    for side in range(sides):
+        outward, _ = turned(u, v, 360 * side / sides)
+        points.append(moved(centre, outward, radius))
+    return points
 
 
 class Drawing:
-    """Paints a robot's parts. The servo that is `stopped` at a limit is drawn in red."""
+    """Paints a robot's parts. The servo that is `stopped` at a limit is drawn in red.
+
+    Call `look` first, to choose the canvas and the viewpoint.
+    """
 
     camera: Camera
 
     def __init__(self, robot: Robot, stopped: str | None = None) -> None:
-        self._robot, self._stopped = robot, stopped
-        size = robot.geometry
-        self.unit = (size.horn + size.link) / 10
-        self._floor = -0.55 * size.horn
-        self._base_radius = size.base_radius + 1.6 * self.unit
-        self.shades = SERVO_SHADES | ({stopped: AT_A_LIMIT} if stopped else {})
+        self._robot = robot
+        self._stopped = stopped
+        geometry = robot.geometry
+        self.unit = (geometry.horn + geometry.link) / 10  # millimetres
+        self._floor = -0.55 * geometry.horn  # the height on which the servos stand
+        self._base_radius = geometry.base_radius + 1.6 * self.unit
+        self.shades = dict(SERVO_SHADES)
+        if stopped:
+            self.shades[stopped] = AT_A_LIMIT
 
     def look(
         self, canvas: Canvas, viewpoint: Viewpoint, bounds: Sequence[tuple[Vector, float]] = ()
     ) -> None:
-        """Set the camera. By default it takes in every pose, so that the base stays put."""
-        self.camera = Camera(canvas, viewpoint, bounds or list(self._bounds()))
+        """Set the camera to take in `bounds`, which are spheres, each a centre and a radius.
+
+        By default it takes in every pose, so that the base stays put.
+        """
+        self.camera = Camera(canvas, viewpoint, bounds or self._bounds())
 
     def robot(self, pose: Pose, horns: Sequence[float]) -> None:
-        """All of it, from far to near."""
+        """Draw the whole robot in this pose, with its horns at these angles in degrees."""
         corners, _ = self._robot.mechanism.place(pose)
         joints = list(map(in_space, RAILS, corners))
-        parts = [partial(self.legs, horns, joints), partial(self.platform, joints)]
-        parts.append(partial(self.top, pose))
+        seen_from_above = self.camera.nearness(pose.normal) > -0.05
         self.base()
-        for part in parts if self.camera.nearness(pose.normal) > -0.05 else reversed(parts):
-            part()
+        if seen_from_above:
+            self.legs(horns, joints)
+            self.platform(joints)
+            self.top(pose)
+        else:
+            self.top(pose)
+            self.platform(joints)
+            self.legs(horns, joints)
 
     def base(self) -> None:
-        if self.camera.canvas.colour:  # a silhouette would lose its legs against it
+        """Draw the disc under the servos, but only in colour: it would hide a silhouette's legs."""
+        if self.camera.canvas.colour:
             rim = circle((0, 0, self._floor - self.unit / 2), X, Y, self._base_radius)
             self.camera.prism(rim, UP, self.unit / 2, _BASE)
 
     def legs(self, horns: Sequence[float], joints: Sequence[Vector] = ()) -> None:
-        """With no ball joints, the links are off."""
+        """Draw the three legs, the farthest first. With no ball joints, the links are left off."""
         for index in sorted(range(3), key=lambda index: self.camera.nearness(RAILS[index])):
             self.leg(index, horns[index], joints[index] if joints else None)
 
     def leg(self, index: int, angle: float, joint: Vector | None = None) -> None:
-        camera, unit = self.camera, self.unit
-        leg, rail = self._robot.mechanism.legs[index], RAILS[index]
-        shaft, knee = scaled(rail, leg.shaft), in_space(rail, leg.knee(angle))
-        shades, across = self.shades[leg.name], cross(UP, rail)
-        foot = moved(shaft, UP, self._floor)
-        sides = (1, 1), (-1, 1), (-1, -1), (1, -1)
-        rim = [combined((1, unit * a, unit * b), foot, rail, across) for a, b in sides]
-        servo = partial(camera.prism, rim, UP, 0.8 * unit - self._floor, shades)
+        """Draw a numbered servo, its horn at `angle` degrees, and the link to any ball `joint`."""
+        camera = self.camera
+        unit = self.unit
+        leg = self._robot.mechanism.legs[index]
+        rail = RAILS[index]
+        shaft = scaled(rail, leg.shaft)
+        knee = in_space(rail, leg.knee(angle))
+        shades = self.shades[leg.name]
         horn_in_front = camera.nearness(knee) > camera.nearness(shaft) - 2 * unit
         if horn_in_front:
-            servo()
+            self._draw_servo(shaft, rail, shades)
         if joint:
             camera.rod(knee, joint, 0.5 * unit, shades.plain)
         camera.rod(shaft, knee, 0.8 * unit, shades.light)
         camera.ball(knee, 0.55 * unit, shades.light)
         if not horn_in_front:
-            servo()
-        number = str(index) + "!" * (leg.name == self._stopped)
-        at = camera.project(moved(shaft, UP, self._floor / 2))
-        style = f"bold color(231) on color({shades.dark})" if camera.canvas.colour else "reverse"
-        camera.canvas.label(at, number, style)
+            self._draw_servo(shaft, rail, shades)
+
+        number = f"{index}!" if leg.name == self._stopped else str(index)
+        middle = camera.project(moved(shaft, UP, self._floor / 2))
+        style = f"{_MARK_STYLE} on color({shades.dark})" if camera.canvas.colour else "reverse"
+        camera.canvas.label(middle, number, style)
 
     def platform(self, joints: Sequence[Vector]) -> None:
-        if self._robot.has_head:
-            first, second, third = joints
-            normal = cross(moved(second, first, -1), moved(third, first, -1))
-            normal = scaled(normal, 1 / (1.5 * 3**0.5 * self._robot.geometry.platform_radius**2))
-            centre = combined((1 / 3,) * 3, first, second, third)
-            u = scaled(moved(first, centre, -1), 1 / self._robot.geometry.platform_radius)
-            radius = self._robot.geometry.platform_radius + 0.5 * self.unit
-            rim = circle(centre, u, cross(normal, u), radius, 12)
-            self.camera.prism(rim, normal, 0.5 * self.unit, METAL)
+        """Draw the disc that rests on the ball joints. A plate takes its place, so it has none."""
+        if not self._robot.has_head:
+            return
+        radius = self._robot.geometry.platform_radius
+        first, second, third = joints
+        # The cross product of two of the triangle's sides is as long as twice its area.
+        twice_area = 1.5 * 3**0.5 * radius**2
+        normal = scaled(cross(moved(second, first, -1), moved(third, first, -1)), 1 / twice_area)
+        centre = combined((1 / 3, 1 / 3, 1 / 3), first, second, third)
+        outward = scaled(moved(first, centre, -1), 1 / radius)
+        rim = circle(centre, outward, cross(normal, outward), radius + 0.5 * self.unit, sides=12)
+        self.camera.prism(rim, normal, 0.5 * self.unit, METAL)
 
     def top(self, pose: Pose) -> None:
-        (self._head if self._robot.has_head else self._plate)(pose)
+        """Draw the head or the plate."""
+        if self._robot.has_head:
+            self._draw_head(pose)
+        else:
+            self._draw_plate(pose)
 
     def top_centre(self, pose: Pose) -> Vector:
         """Where the eyes are, or a little higher if the stand-in head would not fit there."""
-        short = self._robot.has_head * max(0, _HALF_HEIGHT * self.unit - self._robot.geometry.neck)
-        return moved(self._robot.mechanism.place(pose)[1], pose.normal, short)
+        _, centre = self._robot.mechanism.place(pose)
+        if not self._robot.has_head:
+            return centre
+        lift = max(0, _HALF_HEIGHT * self.unit - self._robot.geometry.neck)
+        return moved(centre, pose.normal, lift)
 
     def top_size(self) -> tuple[float, float]:
         """The radius of the head or plate, and how far its top is above its centre."""
@@ -123,76 +183,121 @@ class Drawing:
         return _PLATE_RADIUS * self._robot.geometry.platform_radius, 0.4 * self.unit
 
     def _bounds(self) -> Iterator[tuple[Vector, float]]:
-        size, unit = self._robot.geometry, self.unit
-        knees = size.base_radius + (size.horn if size.knees == "outward" else 0)
-        yield from ((point, unit) for point in circle((0, 0, self._floor), X, Y, knees + unit, 12))
+        """Spheres that take in any pose: a ring round the base, and the top at its highest."""
+        geometry = self._robot.geometry
+        unit = self.unit
+        knee_radius = geometry.base_radius
+        if geometry.knees == "outward":
+            knee_radius += geometry.horn
+        for point in circle((0, 0, self._floor), X, Y, knee_radius + unit, sides=12):
+            yield point, unit
+
+        leg_length = 10 * unit
+        inset = geometry.base_radius - geometry.platform_radius
+        highest = max(0, leg_length**2 - inset**2) ** 0.5
         radius, thickness = self.top_size()
-        reach = max(0, (10 * unit) ** 2 - (size.base_radius - size.platform_radius) ** 2) ** 0.5
         if self._robot.has_head:
-            yield (0, 0, reach + max(size.neck, thickness) - 1.5 * unit), radius
+            yield (0, 0, highest + max(geometry.neck, thickness) - 1.5 * unit), radius
         else:
-            yield from ((point, 2.5 * unit) for point in circle((0, 0, reach), X, Y, radius - unit))
+            for point in circle((0, 0, highest), X, Y, radius - unit):
+                yield point, 2.5 * unit
 
-    def _plate(self, pose: Pose) -> None:
-        """A disc, with a pin that stands on it along its normal."""
-        camera, centre, (radius, thickness) = self.camera, self.top_centre(pose), self.top_size()
-        shades, tip = self.shades["head"], moved(centre, pose.normal, 2.6 * self.unit)
+    def _draw_servo(self, shaft: Vector, rail: Vector, shades: Shades) -> None:
+        """Draw a box from the floor to a little above the shaft."""
+        unit = self.unit
+        foot = moved(shaft, UP, self._floor)
+        sideways = cross(UP, rail)
+        rim = [
+            combined((1, unit * along, unit * across), foot, rail, sideways)
+            for along, across in _SERVO_OUTLINE
+        ]
+        self.camera.prism(rim, UP, 0.8 * unit - self._floor, shades)
 
-        def disc() -> None:
-            rim = circle(centre, pose.eye, pose.ear, radius, 24)
-            camera.prism(rim, pose.normal, thickness, shades._replace(plain=shades.dark))
-            if camera.nearness(pose.normal) > 0 and camera.canvas.colour:
-                middle = moved(centre, pose.normal, thickness)
-                camera.polygon(circle(middle, pose.eye, pose.ear, 0.55 * radius), shades.plain)
+    def _draw_plate(self, pose: Pose) -> None:
+        """Draw a disc, with a pin that stands on it to show which way it leans."""
+        camera = self.camera
+        centre = self.top_centre(pose)
+        radius, thickness = self.top_size()
+        surface = moved(centre, pose.normal, thickness)
+        tip = moved(centre, pose.normal, 2.6 * self.unit)
+        shades = self.shades["head"]
+        seen_from_above = camera.nearness(pose.normal) > 0
+        if not seen_from_above:
+            self._draw_pin(surface, tip)
+        rim = circle(centre, pose.eye, pose.ear, radius, sides=24)
+        camera.prism(rim, pose.normal, thickness, shades._replace(plain=shades.dark))
+        if seen_from_above:
+            if camera.canvas.colour:
+                camera.polygon(circle(surface, pose.eye, pose.ear, 0.55 * radius), shades.plain)
+            self._draw_pin(surface, tip)
 
-        def pin() -> None:
-            camera.rod(moved(centre, pose.normal, thickness), tip, 0.4 * self.unit, METAL.dark)
-            camera.ball(tip, 0.7 * self.unit, METAL.dark)
+    def _draw_pin(self, foot: Vector, tip: Vector) -> None:
+        self.camera.rod(foot, tip, 0.4 * self.unit, METAL.dark)
+        self.camera.ball(tip, 0.7 * self.unit, METAL.dark)
 
-        for part in (disc, pin) if camera.nearness(pose.normal) > 0 else (pin, disc):
-            part()
-
-    def _head(self, pose: Pose) -> None:
-        camera, unit, centre = self.camera, self.unit, self.top_centre(pose)
-        axes = [scaled(axis, unit) for axis in (pose.eye, pose.ear, pose.normal)]
-        shades, in_colour = self.shades["head"], camera.canvas.colour
-
-        def at(ahead: float, left: float, up: float) -> Vector:
-            return moved(centre, combined((ahead, left, up), *axes), 1)
-
-        def ear(side: int) -> None:
-            rim = circle(
-                at(0, side * _HALF_WIDTH, 0), pose.eye, scaled(pose.normal, -side), unit, 8
-            )
-            camera.prism(rim, scaled(pose.ear, side), 0.7 * unit, METAL._replace(light=METAL.plain))
-
-        def eyes() -> None:
-            # They bulge, so that even side-on they show which way it looks.
-            for side in (-near_side, near_side):
-                middle = at(_HALF_DEPTH + 0.2, side * _EYE_SPACING, 0)
-                if not in_colour:
-                    camera.ball(middle, (_EYE_RADIUS + 0.4) * unit, INK)
-                camera.ball(middle, _EYE_RADIUS * unit, _EYEBALL if in_colour else EMPTY)
-                if camera.nearness(pose.eye) > -0.5:
-                    pupil = moved(middle, pose.eye, 0.65 * unit)
-                    camera.ball(pupil, 0.68 * unit, _PUPIL if in_colour else INK)
-
-        near_side = 1 if camera.nearness(pose.ear) > 0 else -1
-        face_shows = camera.nearness(pose.eye) > -0.15
-        neck = moved(centre, pose.normal, -self._robot.geometry.neck)
-        camera.rod(moved(neck, pose.normal, 0.4 * unit), centre, 1.8 * unit, METAL.dark)
-        ear(-near_side)
-        if not face_shows:
-            eyes()
-        depth, width = _HALF_DEPTH, _HALF_WIDTH
-        half = [(depth, width - _BEVEL), (depth - _BEVEL, width)]
-        half += [(-ahead, left) for ahead, left in reversed(half)]
-        outline = half + [(-ahead, -left) for ahead, left in half]
-        rim = [at(ahead, left, -_HALF_HEIGHT) for ahead, left in outline]
-        camera.prism(rim, pose.normal, 2 * _HALF_HEIGHT * unit, shades)
-        ear(near_side)
-        if face_shows:
-            camera.polygon((at(depth, left, up) for left, up in _VISOR_OUTLINE), _VISOR)
-            eyes()
+    def _draw_head(self, pose: Pose) -> None:
+        head = _Head(self.camera, pose, self.top_centre(pose), self.unit)
+        head.draw(self._robot.geometry.neck, self.shades["head"])
         if self._stopped == "head":
-            camera.canvas.label(camera.project(at(0, 0, _HALF_HEIGHT)), "!", "bold color(231)")
+            crown = self.camera.project(head.point(0, 0, _HALF_HEIGHT))
+            self.camera.canvas.label(crown, "!", _MARK_STYLE)
+
+
+class _Head:
+    """The stand-in head in one pose: a bevelled box on a neck, with ears, a visor and eyes."""
+
+    def __init__(self, camera: Camera, pose: Pose, centre: Vector, unit: float) -> None:
+        self._camera = camera
+        self._pose = pose
+        self._centre = centre
+        self._unit = unit
+        self._axes = [scaled(axis, unit) for axis in (pose.eye, pose.ear, pose.normal)]
+        # A side is 1 for the head's left, and -1 for its right.
+        self._near_side = 1 if camera.nearness(pose.ear) > 0 else -1
+
+    def point(self, ahead: float, left: float, up: float) -> Vector:
+        """The point that is so many units from the head's centre, along its own axes."""
+        return moved(self._centre, combined((ahead, left, up), *self._axes), 1)
+
+    def draw(self, neck_length: float, shades: Shades) -> None:
+        """Draw its parts from far to near."""
+        camera = self._camera
+        normal = self._pose.normal
+        unit = self._unit
+        face_shows = camera.nearness(self._pose.eye) > -0.15
+        neck_foot = moved(self._centre, normal, -neck_length)
+        camera.rod(moved(neck_foot, normal, 0.4 * unit), self._centre, 1.8 * unit, METAL.dark)
+        self._draw_ear(-self._near_side)
+        if not face_shows:
+            self._draw_eyes()
+        rim = [self.point(ahead, left, -_HALF_HEIGHT) for ahead, left in _HEAD_OUTLINE]
+        camera.prism(rim, normal, 2 * _HALF_HEIGHT * unit, shades)
+        self._draw_ear(self._near_side)
+        if face_shows:
+            visor = [self.point(_HALF_DEPTH, left, up) for left, up in _VISOR_OUTLINE]
+            camera.polygon(visor, _VISOR)
+            self._draw_eyes()
+
+    def _draw_ear(self, side: int) -> None:
+        pose = self._pose
+        middle = self.point(0, side * _HALF_WIDTH, 0)
+        rim = circle(middle, pose.eye, scaled(pose.normal, -side), self._unit, sides=8)
+        shades = METAL._replace(light=METAL.plain)
+        self._camera.prism(rim, scaled(pose.ear, side), 0.7 * self._unit, shades)
+
+    def _draw_eyes(self) -> None:
+        """Draw eyes that bulge, so that even side-on they show which way the head looks."""
+        camera = self._camera
+        unit = self._unit
+        in_colour = camera.canvas.colour
+        pupils_show = camera.nearness(self._pose.eye) > -0.5
+        for side in (-self._near_side, self._near_side):
+            middle = self.point(_HALF_DEPTH + 0.2, side * _EYE_SPACING, 0)
+            if in_colour:
+                camera.ball(middle, _EYE_RADIUS * unit, _EYEBALL)
+            else:  # In a silhouette, an eye is a hole with a ring round it.
+                camera.ball(middle, (_EYE_RADIUS + 0.4) * unit, INK)
+                camera.ball(middle, _EYE_RADIUS * unit, EMPTY)
+            if pupils_show:
+                pupil = moved(middle, self._pose.eye, 0.65 * unit)
+                camera.ball(pupil, 0.68 * unit, _PUPIL if in_colour else INK)

@@ -4,13 +4,19 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import dist
 
+from ...bounds import clamp
 from ...robot.workspace import Aim
 from .canvas import EMPTY, Canvas, Dot
 from .colours import FAINT
 
-REACH, SOME_WAYS, _MARKER = 24, 244, 214
+# These colours are numbers in the 256-colour palette.
+REACH = 24  # what can be reached
+SOME_WAYS = 244  # a lean that can be reached in some directions only
+_MARKER = 214  # the present aim
 
-# The styles of the axes and their words, by the colour that they lie on.
+_ROOM_FOR_NAMES = 24  # pixels that half an axis needs to have its name on it
+
+# The style of the axes and their words depends on the colour that they lie on.
 _IN_COLOUR = {EMPTY: FAINT, REACH: "color(152)"}
 _WITHOUT_COLOUR = {EMPTY: "none"}
 
@@ -23,73 +29,110 @@ def draw_aim_map(
     poses: Mapping[str, Aim],
     mirrored: bool,
 ) -> None:
-    """The `outline` of what can be reached, the present `aim` and the saved `poses`.
+    """Draw the `outline` of what can be reached, the present `aim` and the saved `poses`.
 
     The edges are `span` degrees from the middle. Mirrored, the robot's left is the screen's left.
     """
-    radius = max(2.2, canvas.height / 16)
-    # A plate's outline is round, and must look it. A head's may be stretched to fill the map.
-    half_height = canvas.height / 2 - 2  # to mid-character, where a glyph can draw a corner
-    half_width = min(canvas.width / 2 - radius, half_height * 1.5 * span[0] / span[1])
-    if span[0] == span[1]:
-        half_width = half_height = min(half_width, half_height + 1)
+    marker_radius = max(2.2, canvas.height / 16)
+    half_width, half_height = _half_size(canvas, span, marker_radius)
+    most_turn, most_tilt = span
 
-    def dot(place: Aim) -> Dot:
-        left, up = (max(-1, min(1, part / most)) for part, most in zip(place, span, strict=True))
+    def locate(place: Aim) -> Dot:
+        """Where an aim is on the map. One that lies beyond it is shown at its edge."""
+        turn, tilt = place
+        left = clamp(turn / most_turn, -1, 1)
+        up = clamp(tilt / most_tilt, -1, 1)
         across = -left if mirrored else left
         return canvas.width / 2 + across * half_width, canvas.height / 2 - up * half_height
 
-    _area(canvas, list(map(dot, outline)), REACH)
-    if aim:
-        canvas.disc(dot(aim), radius, _MARKER)
-        canvas.reserve(dot(aim), radius)
+    _draw_area(canvas, list(map(locate, outline)), REACH)
+    marker = locate(aim) if aim else None
+    if marker:
+        canvas.disc(marker, marker_radius, _MARKER)
+        canvas.reserve(marker, marker_radius)
     for slot, place in poses.items():
-        is_there = aim and dist(dot(place), dot(aim)) < radius
-        look = f"color(16) on color({_MARKER})" if is_there else f"color(231) on color({REACH})"
-        canvas.label(dot(place), slot, f"bold {look}" if canvas.colour else "bold")
+        at = locate(place)
+        on_marker = marker is not None and dist(at, marker) < marker_radius
+        canvas.label(at, slot, _slot_style(canvas, on_marker))
     _draw_axes(canvas, span, half_width, half_height, mirrored)
+
+
+def _half_size(canvas: Canvas, span: Aim, marker_radius: float) -> tuple[float, float]:
+    """The pixels from the middle of the map to its side, and to its top."""
+    most_turn, most_tilt = span
+    # The top is in the middle of a character, where a glyph can draw a corner.
+    half_height = canvas.height / 2 - 2
+    # A head's outline may be stretched sideways by half, to fill the map.
+    half_width = min(canvas.width / 2 - marker_radius, half_height * 1.5 * most_turn / most_tilt)
+    if most_turn == most_tilt:  # A plate's outline is round, and must look it.
+        radius = min(half_width, half_height + 1)
+        return radius, radius
+    return half_width, half_height
+
+
+def _slot_style(canvas: Canvas, on_marker: bool) -> str:
+    """The style of a saved pose's digit."""
+    if not canvas.colour:
+        return "bold"
+    if on_marker:
+        return f"bold color(16) on color({_MARKER})"
+    return f"bold color(231) on color({REACH})"
 
 
 def _draw_axes(
     canvas: Canvas, span: Aim, half_width: float, half_height: float, mirrored: bool
 ) -> None:
-    """The axes, with the way and the degrees at each end. They are the same at every height."""
+    """Draw the axes, with the direction and the degrees at each end."""
     looks = _IN_COLOUR if canvas.colour else _WITHOUT_COLOUR
     x = canvas.width / 2
     y = canvas.height / 2
     turn, tilt = (f"{degrees:.0f}°" for degrees in span)
     canvas.note((x, y - half_height), f"up {tilt}", looks)
     canvas.note((x, y + half_height - 1), f"down {tilt}", looks)
-    names = ("its left", "its right") if mirrored else ("its right", "its left")
-    # The degrees stand just outside the axis's end. The name is inside, or else under them.
-    outside = int((x - half_width) / 2)
-    margin = max(0, outside - len(turn))
-    for side, name in enumerate(names):
-        notes = [(turn, margin, y - 1)]
-        if half_width > 24:
-            notes.append((name, margin + len(turn) + 1, y - 1))
+
+    def note_at_side(words: str, inset: int, down: float, on_right: bool) -> None:
+        """Write `inset` columns in from one side of the canvas, and `down` pixels from its top."""
+        if on_right:
+            canvas.note((canvas.width - 2 * inset, down), words, looks, align=1)
         else:
-            notes.append((name, max(0, outside - len(name)), y + 3))
-        for words, columns, down in notes:
-            edge = canvas.width - 2 * columns if side else 2 * columns
-            canvas.note((edge, down), words, looks, align=side)
+            canvas.note((2 * inset, down), words, looks, align=0)
+
+    # The degrees stand just outside the axis's end. The name is inside, or else under them.
+    outside = int((x - half_width) / 2)  # columns
+    margin = max(0, outside - len(turn))
+    for on_right in (False, True):
+        name = "its right" if on_right == mirrored else "its left"
+        note_at_side(turn, margin, y - 1, on_right)
+        if half_width > _ROOM_FOR_NAMES:
+            note_at_side(name, margin + len(turn) + 1, y - 1, on_right)
+        else:
+            note_at_side(name, max(0, outside - len(name)), y + 3, on_right)
     canvas.axes(half_width, half_height, looks)
 
 
 def draw_leans(canvas: Canvas, leans: Sequence[tuple[float, float]], most: float) -> None:
-    """For heights from the top down, the lean in every direction and that in the best one."""
-    downs = [canvas.height * row / max(1, len(leans) - 1) for row in range(len(leans))]
-    for which, colour in ((1, SOME_WAYS), (0, REACH)):
-        edge = [(canvas.width * at[which] / most, y) for at, y in zip(leans, downs, strict=True)]
-        shape = [(0.0, 0.0), *edge, (0.0, canvas.height)]
-        if which:
-            _area(canvas, shape, colour)
-        else:
-            canvas.fill(shape, colour)
+    """Draw how far the top can lean at each height, with `most` degrees at the right edge.
+
+    `leans` runs from the greatest height down. Each has the degrees that can be reached in every
+    direction, and those in the best direction.
+    """
+    every_way = [lean for lean, _ in leans]
+    best_way = [lean for _, lean in leans]
+    _draw_area(canvas, _lean_outline(canvas, best_way, most), SOME_WAYS)
+    canvas.fill(_lean_outline(canvas, every_way, most), REACH)
 
 
-def _area(canvas: Canvas, outline: list[Dot], colour: int) -> None:
-    """Filled, or with no colour to tell it from what lies on it, outlined."""
+def _lean_outline(canvas: Canvas, leans: Sequence[float], most: float) -> list[Dot]:
+    """The shape between the left edge and these leans, which are spread from top to bottom."""
+    steps = max(1, len(leans) - 1)
+    edge = [
+        (canvas.width * lean / most, canvas.height * row / steps) for row, lean in enumerate(leans)
+    ]
+    return [(0.0, 0.0), *edge, (0.0, canvas.height)]
+
+
+def _draw_area(canvas: Canvas, outline: list[Dot], colour: int) -> None:
+    """Fill a shape. Without colour, only outline it, or it would hide whatever lies on it."""
     if canvas.colour:
         canvas.fill(outline, colour)
         return

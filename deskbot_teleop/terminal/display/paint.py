@@ -1,4 +1,8 @@
-"""A prompt_toolkit application that shows what rich has laid out."""
+"""A prompt_toolkit application that shows what rich has laid out.
+
+rich turns a view into lines of styled text. `_RichWindow` copies those into prompt_toolkit's grid
+of characters, and prompt_toolkit sends the terminal only what differs from the last grid.
+"""
 
 import io
 import os
@@ -55,13 +59,14 @@ class Painter(Application[None]):
 @contextmanager
 def _without_default_keys() -> Iterator[None]:
     """Keep prompt_toolkit from building its vi and emacs keys, which take a tenth of our launch."""
-    names = vars(sys.modules[Application.__module__])
-    load = names.get("load_key_bindings")
-    names["load_key_bindings"] = KeyBindings
+    # Application has no option for this, so the function that it calls is swapped for a while.
+    module_globals = vars(sys.modules[Application.__module__])
+    original = module_globals.get("load_key_bindings")
+    module_globals["load_key_bindings"] = KeyBindings
     try:
         yield
     finally:
-        names["load_key_bindings"] = load
+        module_globals["load_key_bindings"] = original
 
 
 class _RichWindow(Window):
@@ -93,6 +98,7 @@ class _RichWindow(Window):
         erase_bg: bool,
         z_index: int | None,
     ) -> None:
+        """Fill the grid with the present view. prompt_toolkit calls this in each repaint."""
         width = write_position.width
         height = write_position.height
         options = self._console.options.update(width=width, height=height)
@@ -114,15 +120,18 @@ class _RichWindow(Window):
                 elif cell.width > 1:
                     cells += [cell, _cell("", "")]
                 elif cells:
+                    # The accent's letter is two cells back if it is a wide one.
                     letter = -1 if cells[-1].char else -2
                     cells[letter] = _cell(cells[letter].char + character, look)
         return cells
 
 
+# Making a Char is slow, and a screen uses the same few again and again.
 _cell = lru_cache(maxsize=2000)(Char)
 
 
 def _plain(text: str) -> str:
+    """The text in ASCII, one character for one."""
     return text.translate(ASCII_CELLS).encode("ascii", "replace").decode()
 
 
@@ -132,8 +141,8 @@ def _translate(style: Style | None, coloured: bool) -> str:
     if style is None:
         return ""
     words = [word for word in ("bold", "reverse") if getattr(style, word)]
-    if coloured and (colour := style.color) and not colour.is_default:
-        words.append(colour.get_truecolor().hex)
-    if coloured and (colour := style.bgcolor):
-        words.append(f"bg:{colour.get_truecolor().hex}")
+    if coloured and style.color and not style.color.is_default:
+        words.append(style.color.get_truecolor().hex)
+    if coloured and style.bgcolor:
+        words.append(f"bg:{style.bgcolor.get_truecolor().hex}")
     return " ".join(words)

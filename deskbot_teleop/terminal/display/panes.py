@@ -10,7 +10,7 @@ from rich.text import Text
 
 from .colours import FAINT
 
-Line = list[Segment]
+Line = list[Segment]  # one row of the screen, as pieces of text that each have a style
 
 GUTTER = 3  # columns between panes
 
@@ -18,11 +18,19 @@ _DIVIDER = Segment(" │ ", Style.parse(FAINT))
 
 
 def line(*parts: str | tuple[str, str]) -> Line:
-    """From plain text and pairs of text and style. A rich Text would cost ten times as much."""
-    return [Segment(p) if isinstance(p, str) else Segment(p[0], Style.parse(p[1])) for p in parts]
+    """A line from plain text and pairs of text and style. A rich Text costs ten times as much."""
+    segments = []
+    for part in parts:
+        if isinstance(part, str):
+            segments.append(Segment(part))
+        else:
+            text, style = part
+            segments.append(Segment(text, Style.parse(style)))
+    return segments
 
 
 def from_text(console: Console, text: Text) -> Line:
+    """A rich Text as one line, with no wrapping."""
     style = console.get_style(text.style or "none")
     return list(Segment.apply_style(text.render(console), style))
 
@@ -32,37 +40,52 @@ def title(width: int, name: str, *detail: str | tuple[str, str]) -> Line:
     right = line(" ", *detail) if detail else []
     rule = width - len(name) - 1 - Segment.get_line_length(right)
     if rule < 1:
-        right, rule = [], width - len(name) - 1
+        right = []
+        rule = width - len(name) - 1
     return line((name, "bold"), (" " + "─" * rule, FAINT)) + right
 
 
 def fit_lines(lines: Iterable[Line], width: int, rows: int) -> list[Line]:
-    """Cut or padded to this size."""
+    """The lines, cut or padded to this size."""
     return Segment.set_shape(list(lines)[:rows], width, rows)
 
 
 def whole_groups(lines: Iterable[Line], rows: int) -> list[Line]:
-    """The groups that fit whole in so many rows. Each starts with an empty line."""
+    """Of the groups that empty lines divide, those that fit whole in so many rows.
+
+    Each group that is kept has an empty line above it.
+    """
     kept: list[Line] = []
-    for group in (list(run) for is_text, run in groupby(lines, key=bool) if is_text):
-        if len(kept) + 1 + len(group) <= rows:
-            kept += [[], *group]
+    for has_text, run in groupby(lines, key=bool):
+        group = [[], *run]
+        if has_text and len(kept) + len(group) <= rows:
+            kept += group
     return kept
 
 
 def side_by_side(panes: Sequence[list[Line]]) -> list[Line]:
-    """Of panes that have been `fitted` to one height."""
-    rows = zip_longest(*panes, fillvalue=[])
-    return [[segment for part in row for segment in (_DIVIDER, *part)][1:] for row in rows]
+    """Panes joined left to right, with dividers. `fit_lines` must have made them one height."""
+    lines = []
+    for first, *others in zip_longest(*panes, fillvalue=[]):
+        joined = list(first)
+        for part in others:
+            joined += [_DIVIDER, *part]
+        lines.append(joined)
+    return lines
 
 
 def lay_over(lines: list[Line], sheet: list[Line], column: int, bottom: int) -> list[Line]:
-    """The lines with a sheet laid on them, from this column and ending above the row `bottom`."""
-    covered = lines[:]
-    for row, patch in zip(range(bottom - 1, -1, -1), reversed(sheet), strict=False):
+    """The lines with a sheet laid on them, from this column and ending above the row `bottom`.
+
+    A sheet that is too tall loses its top.
+    """
+    covered = list(lines)
+    for row, patch in zip(reversed(range(bottom)), reversed(sheet), strict=False):
         end = column + Segment.get_line_length(patch)
+        # The line is padded past the patch, so that there is always a part to the right of it.
         length = max(end + 1, Segment.get_line_length(lines[row]))
         under = Segment.adjust_line_length(lines[row], length)
         left = Segment.adjust_line_length(under, column) if column else []
-        covered[row] = [*left, *patch, *list(Segment.divide(under, [end, length]))[1]]
+        _, right = Segment.divide(under, [end, length])
+        covered[row] = [*left, *patch, *right]
     return covered

@@ -1,4 +1,4 @@
-"""The pieces that every screen shares: its frame, its colours, sliders and key hints."""
+"""The pieces that every screen shares: its frame, its notice, sliders and key hints."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 
+from ...bounds import clamp
 from ...controller.power import Power
 from ...controller.runner import Controller
 from ...robot.robot import Robot
@@ -17,13 +18,24 @@ from ..text import printable, robot_file_in_words
 from .colours import ALARM, FAINT, GOOD, GREEN, ORANGE, WARNING
 from .panes import Line, fit_lines, from_text
 
-BORDER = 4, 2  # columns and rows that the frame takes
+
+class Border(NamedTuple):
+    """What the frame takes from the screen, both sides together."""
+
+    columns: int
+    rows: int
+
+
+BORDER = Border(columns=4, rows=2)
 _CORNERS = 6  # columns of the top line that its heading cannot have
+_FOOTER_WORDS = 20  # columns of the bottom line that its corners and fixed words take
 
 _KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 
 
 class Notice(NamedTuple):
+    """A message to the user, in a rich style. It may quote a file, so it is made printable."""
+
     words: str = ""
     style: str = ""
 
@@ -34,15 +46,17 @@ class Notice(NamedTuple):
 class Header(NamedTuple):
     """What the frame of every screen says: the output, its state, and the robot file."""
 
-    output: str
-    dry: bool
-    state: str
-    failure: str
+    output: str  # its name, and then any address
+    dry: bool  # whether this is a dry run, which moves no servos
+    state: str  # of the servos' power
+    failure: str  # empty unless something has failed
     robot_file: str
 
     @classmethod
     def of(cls, controller: Controller, robot: Robot) -> "Header":
-        status, output = controller.runner.status, controller.runner.output
+        """The header for this moment."""
+        status = controller.runner.status
+        output = controller.runner.output
         state = Power.PARKING if status.ending and not status.failure else status.power
         failure = str(status.failure or "")
         return cls(output.label, output.dry, state, failure, robot_file_in_words(robot.source))
@@ -52,17 +66,26 @@ class Header(NamedTuple):
 
         To fit in `room` columns, the output gives up its address, and then its name.
         """
-        look = GOOD if self.state == Power.ON else ALARM if self.failure else WARNING
-        word, colour = ("DRY RUN", ORANGE) if self.dry else ("LIVE", GREEN)
-        mode = f" {word} "
-        state = f"{'●' if self.state == Power.ON else '○'} {self.state}"
+        mode = " DRY RUN " if self.dry else " LIVE "
+        mode_style = f"bold reverse {ORANGE if self.dry else GREEN}"
+        if self.state == Power.ON:
+            state = f"● {self.state}"
+            state_style = GOOD
+        else:
+            state = f"○ {self.state}"
+            state_style = ALARM if self.failure else WARNING
         news = news or Text()
-        spare = room - len(mode) - len(state) - news.cell_len
-        output = printable(self.output)
-        name = output.partition(" ")[0]
-        choices = (f" {output} ", f" {name} ")
-        shown = next((choice for choice in choices if cell_len(choice) <= spare), " ")
-        return Text.assemble((mode, f"bold reverse {colour}"), (shown, FAINT), (state, look), news)
+        output = self._output_within(room - len(mode) - len(state) - news.cell_len)
+        return Text.assemble((mode, mode_style), (output, FAINT), (state, state_style), news)
+
+    def _output_within(self, room: int) -> str:
+        """As much of the output's label as fits in `room` columns, with a space on each side."""
+        label = printable(self.output)
+        name, _, _ = label.partition(" ")
+        for choice in (f" {label} ", f" {name} "):
+            if cell_len(choice) <= room:
+                return choice
+        return " "
 
     def notice(self, power_key: str) -> Notice | None:
         """What to say in place of anything else while the servos are not following."""
@@ -85,27 +108,31 @@ def framed(
 ) -> "Frame":
     """The frame of a screen. The `news` goes on its top line, and the gamepad on its bottom one."""
     badge = header.badge(options.max_width - _CORNERS - len(f"{title}  "), news)
-    robot_file = header.robot_file
     heading = Text.assemble((title, "bold default"), "  ", badge)
-    pad = f"pad: {printable(pad)[: options.max_width // 3]} ─ " if pad else ""
-    room = max(1, options.max_width - 20 - cell_len(pad))
-    ending = robot_file[-room:]
-    while cell_len(ending) > room:  # Some characters are two columns wide.
-        ending = ending[1:]
-    shortened = robot_file if ending == robot_file else f"…{ending}"
     edges = Panel(
         Column([]),
         title=heading,
         title_align="left",
-        subtitle=Text(f"{pad}robot file: {shortened}"),
+        subtitle=Text(_footer(pad, header.robot_file, options.max_width)),
         subtitle_align="right",
         border_style=FAINT,
     )
     return Frame(edges, body, options.height or 24)
 
 
+def _footer(pad: str, robot_file: str, width: int) -> str:
+    """The words on the bottom line of a frame that is `width` columns wide."""
+    pad_words = f"pad: {printable(pad)[: width // 3]} ─ " if pad else ""
+    room = max(1, width - _FOOTER_WORDS - cell_len(pad_words))
+    ending = robot_file[-room:]
+    while cell_len(ending) > room:  # Some characters are two columns wide.
+        ending = ending[1:]
+    shortened = robot_file if ending == robot_file else f"…{ending}"
+    return f"{pad_words}robot file: {shortened}"
+
+
 class Column(NamedTuple):
-    """Lines as they are. rich would take longer to find that they need no wrapping."""
+    """Lines one under another, unwrapped. rich is slow to find that they need no wrapping."""
 
     lines: Sequence[Text | Line]
 
@@ -127,8 +154,8 @@ class Frame(NamedTuple):
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         top, *_, bottom = console.render_lines(self.edges, options)
-        width = options.max_width - BORDER[0]
-        rows = self.height - BORDER[1]
+        width = options.max_width - BORDER.columns
+        rows = self.height - BORDER.rows
         lines = [_segments(console, line) for line in self.body.lines]
         side = Segment("|" if options.ascii_only else "│", Style.parse(FAINT))
         margin = Segment(" ")
@@ -141,15 +168,22 @@ def _segments(console: Console, line: Text | Line) -> Line:
 
 
 def slider(share: float, width: int, style: str, start: float = 0) -> list[tuple[str, str]]:
-    """A track with a knob `share` of the way along it, filled in from `start`."""
-    knob, origin = (round(max(0, min(1, at)) * (width - 1)) for at in (share, start))
+    """A track `width` columns wide, as pairs of text and style.
+
+    Its knob is `share` of the way along, from 0 to 1, and it is filled in from the share `start`.
+    """
+    knob = round(clamp(share, 0, 1) * (width - 1))
+    origin = round(clamp(start, 0, 1) * (width - 1))
     first, last = sorted((knob, origin))
     filled = "━" * (knob - first) + "●" + "━" * (last - knob)
     return [("─" * first, FAINT), (filled, style), ("─" * (width - 1 - last), FAINT)]
 
 
 def key_label(key: str) -> str:
-    return _KEY_SIGNS.get(key) or (key.capitalize() if len(key) > 1 else key)
+    """A key's name as the screen shows it, such as "←", "Enter" or "q"."""
+    if key in _KEY_SIGNS:
+        return _KEY_SIGNS[key]
+    return key.capitalize() if len(key) > 1 else key
 
 
 def hints(pairs: Iterable[tuple[str, str]], width: int) -> list[Text]:
@@ -157,7 +191,10 @@ def hints(pairs: Iterable[tuple[str, str]], width: int) -> list[Text]:
     lines = [Text()]
     for keys, meaning in pairs:
         hint = Text.assemble((keys, "bold"), (f" {meaning}", FAINT))
-        if lines[-1] and lines[-1].cell_len + 2 + hint.cell_len > width:
-            lines.append(Text())
-        lines[-1] += Text("  ") + hint if lines[-1] else hint
+        if not lines[-1]:
+            lines[-1] += hint
+        elif lines[-1].cell_len + 2 + hint.cell_len <= width:
+            lines[-1] += Text("  ") + hint
+        else:
+            lines.append(hint)
     return lines

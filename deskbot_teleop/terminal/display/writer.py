@@ -17,13 +17,15 @@ class TerminalWriter(io.TextIOBase):
     """Standard output, written by a thread of its own so that keys and signals still work."""
 
     def __init__(self) -> None:
-        self.queued = self._written = 0  # bytes, in all
+        self.queued = 0  # bytes, in all
+        self._written = 0  # likewise
         self._lock = threading.Lock()
         self._queue: SimpleQueue[bytes] = SimpleQueue()
         threading.Thread(target=self._run, name="writer", daemon=True).start()
 
     @property
     def busy(self) -> bool:
+        """Whether the terminal has yet to take some of what was written."""
         return self._written < self.queued
 
     @property
@@ -37,6 +39,7 @@ class TerminalWriter(io.TextIOBase):
         return sys.stdout.isatty()
 
     def write(self, text: str) -> int:
+        """Queue the text and return at once. Any thread may call this."""
         data = text.encode(self.encoding, sys.stdout.errors or "replace")
         with self._lock:
             self.queued += len(data)
@@ -45,16 +48,22 @@ class TerminalWriter(io.TextIOBase):
 
     def _run(self) -> None:
         while True:
-            data = rest = self._queue.get()
-            with suppress(OSError):  # the terminal has closed, which the reader of keys will see
+            data = self._queue.get()
+            rest = data
+            # An error means that the terminal has closed, which the keys' thread will see.
+            with suppress(OSError):
                 while rest:
-                    rest = rest[os.write(self.fileno(), rest) :]
+                    count = os.write(self.fileno(), rest)
+                    rest = rest[count:]
             self._written += len(data)
 
 
 @contextmanager
 def open_writer() -> Iterator[tuple[TerminalWriter, TextIO]]:
-    """A TerminalWriter, and the stream to write to: itself, except on a Windows console."""
+    """Gives a TerminalWriter, and the stream to write to: itself, except on a Windows console.
+
+    On leaving, it waits a moment for the rest of the output, but never for a stalled terminal.
+    """
     writer = TerminalWriter()
     try:
         yield writer, sys.stdout if os.name == "nt" else cast(TextIO, writer)
