@@ -3,9 +3,8 @@
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from concurrent import futures
 from contextlib import contextmanager
-from functools import partial
-from queue import Queue
 from typing import TypeVar
 
 from rich.console import RenderableType
@@ -19,9 +18,9 @@ T = TypeVar("T")
 
 
 class Page(ABC):
-    """It ends by ending its controller.
+    """One screen's keys and view. It ends by ending its controller.
 
-    Keys, painting and slow work each have a thread, and take `turn` to touch the page.
+    Keys, painting and slow work each have a thread, and hold the lock `turn` to touch the page.
     """
 
     input_options: InputOptions
@@ -30,7 +29,8 @@ class Page(ABC):
         self.turn = threading.Lock()
         self.bug: BaseException | None = None  # raised by work in the background
         self._notice = Notice()
-        self._queues: dict[str, Queue[Callable[[], None]]] = {}
+        self._executors: dict[str, futures.Executor] = {}  # by the queue's name
+        self._last_jobs: dict[str, futures.Future[None]] = {}  # likewise
 
     @abstractmethod
     def handle(self, events: list[Event]) -> None:
@@ -43,27 +43,46 @@ class Page(ABC):
     def in_background(
         self, job: Callable[[], T], then: Callable[[T], None], queue: str = "files"
     ) -> None:
-        """Run a job after those in its queue, while the keys stay live, then use its result."""
-        if queue not in self._queues:
-            jobs = self._queues[queue] = Queue()
-            threading.Thread(target=self._work, args=[jobs], name=queue, daemon=True).start()
-        self._queues[queue].put(partial(self._run, job, then))
+        """Run `job` after those in its `queue`, while the keys stay live, and then use its result.
+
+        `then` gets the result while holding `turn`, so it may touch the page, which `job` may not.
+        A DeskbotError from either is shown as a notice, and any other exception is kept in `bug`.
+        """
+        if queue not in self._executors:
+            # A single worker keeps the jobs in order, so that a read sees the save before it.
+            self._executors[queue] = futures.ThreadPoolExecutor(1, thread_name_prefix=queue)
+        self._last_jobs[queue] = self._executors[queue].submit(self._run_job, job, then)
 
     def finish_jobs(self) -> None:
-        for jobs in list(self._queues.values()):
-            jobs.join()
+        """Wait until each queue is empty, so that no save is lost. The caller must not hold `turn`.
+
+        More jobs may be given afterwards.
+        """
+        for queue in list(self._last_jobs):
+            # Another job may join the queue during the wait.
+            while not self._last_jobs[queue].done():
+                self._last_jobs[queue].result()
 
     def complain(self, error: DeskbotError) -> None:
+        """Show the error as the page's notice."""
         self._notice = Notice(str(error), ALARM)
 
     @contextmanager
     def _complaining(self) -> Iterator[None]:
+        """Within this, a DeskbotError is shown instead of being raised."""
         try:
             yield
         except DeskbotError as error:
             self.complain(error)
 
-    def _run(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
+    def _run_job(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
+        """Keep any unexpected exception in `bug`, where the screen will see it and raise it."""
+        try:
+            self._run_or_complain(job, then)
+        except Exception as bug:
+            self.bug = bug
+
+    def _run_or_complain(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
         try:
             result = job()
             with self.turn:
@@ -71,12 +90,3 @@ class Page(ABC):
         except DeskbotError as error:
             with self.turn:
                 self.complain(error)
-
-    def _work(self, jobs: Queue[Callable[[], None]]) -> None:
-        while True:
-            try:
-                jobs.get()()
-            except Exception as bug:
-                self.bug = bug
-            finally:
-                jobs.task_done()
