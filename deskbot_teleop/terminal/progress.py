@@ -12,33 +12,48 @@ from .display.parts import slider
 from .display.writer import open_writer
 from .text import printable
 
-_QUICK = 1.0  # seconds of work that need no word
-_ON_TERMINAL, _IN_LOG = 0.2, 5.0  # seconds between words
+_QUIET_START = 1.0  # seconds of work before any progress is shown
+_TERMINAL_INTERVAL = 0.2  # seconds between updates on a terminal
+_LOG_INTERVAL = 5.0  # seconds between lines in a log
+_BAR_WIDTH = 24  # columns
+_ERASE_REST = "\x1b[K"  # of the line
 
 
 @contextmanager
 def slow_work(task: str) -> Iterator[Callable[[str], None]]:
-    """Gives a function to call often with how far the task has got, for the standard error."""
-    live = _can_redraw(sys.stderr)
-    due, said = time.monotonic() + _QUICK, False
+    """Gives a function to call often with how far the task has got, for the standard error.
+
+    A quick task prints nothing. On a terminal, the line is rewritten, and erased at the end.
+    """
+    can_redraw = _can_redraw(sys.stderr)
+    interval = _TERMINAL_INTERVAL if can_redraw else _LOG_INTERVAL
+    due = time.monotonic() + _QUIET_START
+    has_printed = False
 
     def say(state: str) -> None:
-        nonlocal due, said
-        if (now := time.monotonic()) >= due:
-            due, said = now + (_ON_TERMINAL if live else _IN_LOG), True
-            line = f"{printable(task)}: {state}"[-(shutil.get_terminal_size().columns - 1) :]
-            print(f"\r{line}\x1b[K" if live else f"{line}\n", end="", file=sys.stderr, flush=True)
+        nonlocal due, has_printed
+        now = time.monotonic()
+        if now < due:
+            return
+        due = now + interval
+        has_printed = True
+        line = f"{printable(task)}: {state}"[-_usable_columns() :]
+        text = f"\r{line}{_ERASE_REST}" if can_redraw else f"{line}\n"
+        print(text, end="", file=sys.stderr, flush=True)
 
     try:
         yield say
     finally:
-        if live and said:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if can_redraw and has_printed:
+            print(f"\r{_ERASE_REST}", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress_line(name: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the seconds played. It never waits for the terminal."""
+    """Gives a function to call with the seconds played of `total`, which shows them as a bar.
+
+    It never waits for the terminal, and shows nothing where a line cannot be rewritten.
+    """
     if not _can_redraw(sys.stdout):
         yield lambda seconds: None
         return
@@ -47,18 +62,30 @@ def progress_line(name: str, total: float) -> Iterator[Callable[[float], None]]:
 
         def show(seconds: float) -> None:
             nonlocal shown
-            seconds = round(seconds % total if seconds > total else seconds, 1)
-            bar = "".join(text for text, _ in slider(seconds / max(0.1, round(total, 1)), 24, ""))
-            line = f"{bar} {seconds:.1f} of {total:.1f} s  {printable(name)}"
+            line = _playing_line(name, seconds, total)
             if line != shown and not writer.busy:
                 shown = line
-                stream.write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
+                stream.write(f"\r{line[: _usable_columns()]}{_ERASE_REST}")
                 stream.flush()
 
         try:
             yield show
         finally:
             stream.write("\n")
+
+
+def _playing_line(name: str, seconds: float, total: float) -> str:
+    if seconds > total:  # A looping motion starts the bar again on each lap.
+        seconds %= total
+    seconds = round(seconds, 1)
+    share = seconds / max(0.1, round(total, 1))
+    bar = "".join(text for text, _ in slider(share, _BAR_WIDTH, ""))
+    return f"{bar} {seconds:.1f} of {total:.1f} s  {printable(name)}"
+
+
+def _usable_columns() -> int:
+    """All but the terminal's last column, where a character could wrap the line."""
+    return shutil.get_terminal_size().columns - 1
 
 
 def _can_redraw(stream: TextIO) -> bool:

@@ -5,11 +5,12 @@ import io
 import os
 import sys
 
-# One character for one, so that a screen keeps its layout.
+# Each character has a single one as its stand-in, so that a screen keeps its layout.
 ASCII_CELLS = str.maketrans(
     "°µ−±×·…←→↑↓─━│╭╮╰╯┼●○█░▸",
     " u-~x..<>^v-=|+++++Oo#.>",
 )
+# Printed lines have no layout to keep, so these can be spelt out.
 _ASCII_WORDS = {"°": " deg", "±": "+/-", "…": "..."}
 
 
@@ -19,12 +20,14 @@ def printable(text: str) -> str:
 
 
 def robot_file_in_words(path: str) -> str:
-    """Said by every live run, since the wrong file means the wrong safe ranges."""
-    return printable(path) or "none, so Deskbot's own values"
+    """The robot file's name as every live run shows it: the wrong file has the wrong ranges."""
+    if not path:
+        return "none, so Deskbot's own values"
+    return printable(path)
 
 
 def fixed(value: float, places: int = 1, sign: str = "") -> str:
-    """A number to so many decimal places, never "-0.0"."""
+    """A number to so many decimal places, never "-0.0". A `sign` of "+" marks positive ones."""
     return f"{value:{sign}z.{places}f}"
 
 
@@ -35,31 +38,38 @@ def speaks_unicode() -> bool:
     """
     if _is_linux_console():
         return False
-    chosen = {name: os.environ.get(name) for name in ("LC_ALL", "LC_CTYPE", "LANG")}
-    if sys.flags.utf8_mode and chosen["LC_CTYPE"] == "C.UTF-8":  # set by Python, not by the user
-        del chosen["LC_CTYPE"]
-    locale = next(filter(None, chosen.values()), "utf-8")
-    return "utf" in locale.lower() and "utf" in (sys.stdout.encoding or "").lower()
+    return "utf" in _locale().lower() and "utf" in (sys.stdout.encoding or "").lower()
+
+
+def _locale() -> str:
+    """The user's locale for characters, taken to be UTF-8 if they have set none."""
+    for name in ("LC_ALL", "LC_CTYPE", "LANG"):
+        value = os.environ.get(name)
+        set_by_python = sys.flags.utf8_mode and name == "LC_CTYPE" and value == "C.UTF-8"
+        if value and not set_by_python:
+            return value
+    return "utf-8"
 
 
 def _is_linux_console() -> bool:
-    """It decodes UTF-8, but none of its fonts has all of our blocks, and most lack even "▄"."""
-    family = os.environ.get("TERM", "").partition("-")[0]
+    """Whether this is Linux's own console, whose fonts lack our blocks though it reads UTF-8."""
+    family, _, _ = os.environ.get("TERM", "").partition("-")
     return family == "linux" and sys.stdout.isatty()
 
 
 def adapt_streams() -> None:
     """Where there is no UTF-8, have everything printed come out as readable ASCII."""
-
-    def spell(error: UnicodeError) -> tuple[str, int]:
-        if not isinstance(error, UnicodeEncodeError):
-            raise error
-        text = error.object[error.start : error.end]
-        plain = "".join(_ASCII_WORDS.get(c) or c.translate(ASCII_CELLS) for c in text)
-        return plain.encode("ascii", "replace").decode(), error.end
-
-    codecs.register_error("spell", spell)
+    codecs.register_error("spell", _spell_in_ascii)
     encoding = "utf-8" if speaks_unicode() else "ascii"
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=encoding, errors="spell")
+
+
+def _spell_in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """A codec's error handler: ASCII for what could not be encoded, and where to go on from."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end]
+    plain = "".join(_ASCII_WORDS.get(char, char.translate(ASCII_CELLS)) for char in text)
+    return plain.encode("ascii", "replace").decode(), error.end
