@@ -70,20 +70,22 @@ class Camera:
         """How far toward the viewer a point is. A direction that faces the viewer gives over 0."""
         return dot(vector, self.toward)
 
-    def polygon(self, points: Iterable[Vector], colour: int) -> None:
+    def draw_polygon(self, points: Iterable[Vector], colour: int) -> None:
         """Draw a flat shape with these corners."""
         self.canvas.fill(list(map(self.project, points)), colour)
 
-    def ball(self, centre: Vector, radius: float, colour: int) -> None:
+    def draw_ball(self, centre: Vector, radius: float, colour: int) -> None:
         """Draw a sphere, with no shading."""
-        self.canvas.disc(self.project(centre), radius * self.scale, colour)
+        self.canvas.draw_disc(self.project(centre), radius * self.scale, colour)
 
     def rod(self, start: Vector, end: Vector, width: float, colour: int) -> None:
         """Draw a straight rod, with no shading."""
         pixels = max(_THINNEST_ROD, width * self.scale)
-        self.canvas.bar(self.project(start), self.project(end), pixels, colour)
+        self.canvas.draw_bar(self.project(start), self.project(end), pixels, colour)
 
-    def prism(self, rim: Sequence[Vector], axis: Vector, length: float, shades: Shades) -> None:
+    def draw_prism(
+        self, rim: Sequence[Vector], axis: Vector, length: float, shades: Shades
+    ) -> None:
         """Draw a convex solid: the `rim`, which runs anticlockwise about `axis`, swept along it.
 
         Only the faces that look toward the viewer are drawn, and those never overlap.

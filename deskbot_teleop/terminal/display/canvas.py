@@ -82,12 +82,12 @@ class Canvas:
                 if left < right:
                     self._pixels[y][left:right] = paint * (right - left)
 
-    def disc(self, centre: Dot, radius: float, colour: int) -> None:
+    def draw_disc(self, centre: Dot, radius: float, colour: int) -> None:
         """Paint a filled circle."""
         x, y = centre
         self.fill([(x + radius * across, y + radius * down) for across, down in _CIRCLE], colour)
 
-    def bar(self, start: Dot, end: Dot, width: float, colour: int) -> None:
+    def draw_bar(self, start: Dot, end: Dot, width: float, colour: int) -> None:
         """Paint a straight line, `width` pixels wide."""
         x0, y0 = start
         x1, y1 = end
@@ -119,7 +119,7 @@ class Canvas:
             for column in range(int(x - radius + 0.5) // 2, int(x + radius - 0.5) // 2 + 1):
                 self._reserved.add((row, column))
 
-    def note(self, at: Dot, text: str, looks: Mapping[int, str], align: float = 0.5) -> None:
+    def add_note(self, at: Dot, text: str, looks: Mapping[int, str], align: float = 0.5) -> None:
         """Write a label unless it would touch another or cover what is reserved.
 
         `looks` gives a style for EMPTY, and for each colour that the label may lie on.
@@ -138,7 +138,7 @@ class Canvas:
             ground = min(upper[2 * column], lower[2 * column])
             labels[column] = char, styles.get(ground, styles[EMPTY])
 
-    def axes(self, half_width: float, half_height: float, looks: Mapping[int, str]) -> None:
+    def draw_axes(self, half_width: float, half_height: float, looks: Mapping[int, str]) -> None:
         """Rule a cross through the middle, with arms of these lengths in pixels.
 
         It skips characters that are labelled, reserved, or not all of one colour in `looks`.

@@ -105,18 +105,18 @@ class Drawing:
         self.base()
         if seen_from_above:
             self.legs(horns, joints)
-            self.platform(joints)
+            self._draw_platform(joints)
             self.top(pose)
         else:
             self.top(pose)
-            self.platform(joints)
+            self._draw_platform(joints)
             self.legs(horns, joints)
 
     def base(self) -> None:
         """Draw the disc under the servos, but only in colour: it would hide a silhouette's legs."""
         if self.camera.canvas.colour:
             rim = circle((0, 0, self._floor - self.unit / 2), X, Y, self._base_radius)
-            self.camera.prism(rim, UP, self.unit / 2, _BASE)
+            self.camera.draw_prism(rim, UP, self.unit / 2, _BASE)
 
     def legs(self, horns: Sequence[float], joints: Sequence[Vector] = ()) -> None:
         """Draw the three legs, the farthest first. With no ball joints, the links are left off."""
@@ -138,7 +138,7 @@ class Drawing:
         if joint:
             camera.rod(knee, joint, 0.5 * unit, shades.plain)
         camera.rod(shaft, knee, 0.8 * unit, shades.light)
-        camera.ball(knee, 0.55 * unit, shades.light)
+        camera.draw_ball(knee, 0.55 * unit, shades.light)
         if not horn_in_front:
             self._draw_servo(shaft, rail, shades)
 
@@ -147,7 +147,7 @@ class Drawing:
         style = f"{_MARK_STYLE} on color({shades.dark})" if camera.canvas.colour else "reverse"
         camera.canvas.label(middle, number, style)
 
-    def platform(self, joints: Sequence[Vector]) -> None:
+    def _draw_platform(self, joints: Sequence[Vector]) -> None:
         """Draw the disc that rests on the ball joints. A plate takes its place, so it has none."""
         if not self._robot.has_head:
             return
@@ -159,7 +159,7 @@ class Drawing:
         centre = combined((1 / 3, 1 / 3, 1 / 3), first, second, third)
         outward = scaled(moved(first, centre, -1), 1 / radius)
         rim = circle(centre, outward, cross(normal, outward), radius + 0.5 * self.unit, sides=12)
-        self.camera.prism(rim, normal, 0.5 * self.unit, METAL)
+        self.camera.draw_prism(rim, normal, 0.5 * self.unit, METAL)
 
     def top(self, pose: Pose) -> None:
         """Draw the head or the plate."""
@@ -211,7 +211,7 @@ class Drawing:
             combined((1, unit * along, unit * across), foot, rail, sideways)
             for along, across in _SERVO_OUTLINE
         ]
-        self.camera.prism(rim, UP, 0.8 * unit - self._floor, shades)
+        self.camera.draw_prism(rim, UP, 0.8 * unit - self._floor, shades)
 
     def _draw_plate(self, pose: Pose) -> None:
         """Draw a disc, with a pin that stands on it to show which way it leans."""
@@ -225,15 +225,17 @@ class Drawing:
         if not seen_from_above:
             self._draw_pin(surface, tip)
         rim = circle(centre, pose.eye, pose.ear, radius, sides=24)
-        camera.prism(rim, pose.normal, thickness, shades._replace(plain=shades.dark))
+        camera.draw_prism(rim, pose.normal, thickness, shades._replace(plain=shades.dark))
         if seen_from_above:
             if camera.canvas.colour:
-                camera.polygon(circle(surface, pose.eye, pose.ear, 0.55 * radius), shades.plain)
+                camera.draw_polygon(
+                    circle(surface, pose.eye, pose.ear, 0.55 * radius), shades.plain
+                )
             self._draw_pin(surface, tip)
 
     def _draw_pin(self, foot: Vector, tip: Vector) -> None:
         self.camera.rod(foot, tip, 0.4 * self.unit, METAL.dark)
-        self.camera.ball(tip, 0.7 * self.unit, METAL.dark)
+        self.camera.draw_ball(tip, 0.7 * self.unit, METAL.dark)
 
     def _draw_head(self, pose: Pose) -> None:
         head = _Head(self.camera, pose, self.top_centre(pose), self.unit)
@@ -271,11 +273,11 @@ class _Head:
         if not face_shows:
             self._draw_eyes()
         rim = [self.point(ahead, left, -_HALF_HEIGHT) for ahead, left in _HEAD_OUTLINE]
-        camera.prism(rim, normal, 2 * _HALF_HEIGHT * unit, shades)
+        camera.draw_prism(rim, normal, 2 * _HALF_HEIGHT * unit, shades)
         self._draw_ear(self._near_side)
         if face_shows:
             visor = [self.point(_HALF_DEPTH, left, up) for left, up in _VISOR_OUTLINE]
-            camera.polygon(visor, _VISOR)
+            camera.draw_polygon(visor, _VISOR)
             self._draw_eyes()
 
     def _draw_ear(self, side: int) -> None:
@@ -283,7 +285,7 @@ class _Head:
         middle = self.point(0, side * _HALF_WIDTH, 0)
         rim = circle(middle, pose.eye, scaled(pose.normal, -side), self._unit, sides=8)
         shades = METAL._replace(light=METAL.plain)
-        self._camera.prism(rim, scaled(pose.ear, side), 0.7 * self._unit, shades)
+        self._camera.draw_prism(rim, scaled(pose.ear, side), 0.7 * self._unit, shades)
 
     def _draw_eyes(self) -> None:
         """Draw eyes that bulge, so that even side-on they show which way the head looks."""
@@ -294,10 +296,10 @@ class _Head:
         for side in (-self._near_side, self._near_side):
             middle = self.point(_HALF_DEPTH + 0.2, side * _EYE_SPACING, 0)
             if in_colour:
-                camera.ball(middle, _EYE_RADIUS * unit, _EYEBALL)
+                camera.draw_ball(middle, _EYE_RADIUS * unit, _EYEBALL)
             else:  # In a silhouette, an eye is a hole with a ring round it.
-                camera.ball(middle, (_EYE_RADIUS + 0.4) * unit, INK)
-                camera.ball(middle, _EYE_RADIUS * unit, EMPTY)
+                camera.draw_ball(middle, (_EYE_RADIUS + 0.4) * unit, INK)
+                camera.draw_ball(middle, _EYE_RADIUS * unit, EMPTY)
             if pupils_show:
                 pupil = moved(middle, self._pose.eye, 0.65 * unit)
-                camera.ball(pupil, 0.68 * unit, _PUPIL if in_colour else INK)
+                camera.draw_ball(pupil, 0.68 * unit, _PUPIL if in_colour else INK)

@@ -48,7 +48,7 @@ def draw_aim_map(
     _draw_area(canvas, list(map(locate, outline)), REACH)
     marker = locate(aim) if aim else None
     if marker:
-        canvas.disc(marker, marker_radius, _MARKER)
+        canvas.draw_disc(marker, marker_radius, _MARKER)
         canvas.reserve(marker, marker_radius)
     for slot, place in poses.items():
         at = locate(place)
@@ -87,15 +87,15 @@ def _draw_axes(
     x = canvas.width / 2
     y = canvas.height / 2
     turn, tilt = (f"{degrees:.0f}°" for degrees in span)
-    canvas.note((x, y - half_height), f"up {tilt}", looks)
-    canvas.note((x, y + half_height - 1), f"down {tilt}", looks)
+    canvas.add_note((x, y - half_height), f"up {tilt}", looks)
+    canvas.add_note((x, y + half_height - 1), f"down {tilt}", looks)
 
     def note_at_side(words: str, inset: int, down: float, on_right: bool) -> None:
         """Write `inset` columns in from one side of the canvas, and `down` pixels from its top."""
         if on_right:
-            canvas.note((canvas.width - 2 * inset, down), words, looks, align=1)
+            canvas.add_note((canvas.width - 2 * inset, down), words, looks, align=1)
         else:
-            canvas.note((2 * inset, down), words, looks, align=0)
+            canvas.add_note((2 * inset, down), words, looks, align=0)
 
     # The degrees stand just outside the axis's end. The name is inside, or else under them.
     outside = int((x - half_width) / 2)  # columns
@@ -107,7 +107,7 @@ def _draw_axes(
             note_at_side(name, margin + len(turn) + 1, y - 1, on_right)
         else:
             note_at_side(name, max(0, outside - len(name)), y + 3, on_right)
-    canvas.axes(half_width, half_height, looks)
+    canvas.draw_axes(half_width, half_height, looks)
 
 
 def draw_leans(canvas: Canvas, leans: Sequence[tuple[float, float]], most: float) -> None:
@@ -137,4 +137,4 @@ def _draw_area(canvas: Canvas, outline: list[Dot], colour: int) -> None:
         canvas.fill(outline, colour)
         return
     for start, end in pairwise([*outline, *outline[:1]]):
-        canvas.bar(start, end, 1.2, colour)
+        canvas.draw_bar(start, end, 1.2, colour)
