@@ -19,7 +19,15 @@ from ..robot.home import nearest_home
 from ..robot.robot import Robot
 from ..robot.save import confirmation_of, settings_of, wiring_of
 from ..robot.servo import Servo, interpolate
-from .marks import mark_angles, middle_mark, mirrored, rising, well_inside, with_ends, with_marks
+from .marks import (
+    mark_angles,
+    middle_mark,
+    mirrored,
+    upward_sign,
+    well_inside,
+    with_ends,
+    with_marks,
+)
 
 MARKS = 3
 STEPS = MARKS + 2  # The two ends follow the marks.
@@ -65,7 +73,7 @@ class Bench:
             changes["calibration"] = None
         return changes
 
-    def to_write(self, dry: bool) -> Changes:
+    def changes_to_write(self, dry: bool) -> Changes:
         """The changes, and the guessed tables that proved right. A dry run proves nothing."""
         changes = self.changes
         if dry:
@@ -96,7 +104,7 @@ class Bench:
             return servo
 
         upper, lower = found[MARKS:]
-        high, low = _in_order(upper, lower, rising(old))
+        high, low = _in_order(upper, lower, upward_sign(old))
         if not table_was_right:
             return with_ends(servo, high, low)
         # An end that was kept stays exactly as it is, rather than being rounded again.
@@ -111,7 +119,7 @@ class Bench:
         """
         old = self.robot.servos[index]
         shortest, longest = old.safe_widths()
-        ends = _in_order(longest, shortest, rising(old) * self.servo(index).sense)
+        ends = _in_order(longest, shortest, upward_sign(old) * self.servo(index).sense)
         return ends[len(self.found[index]) - MARKS]
 
     def home_width(self, index: int) -> int:
@@ -138,7 +146,7 @@ class Bench:
         if step < MARKS:
             return self._width_at(index, mark_angles(old)[step])
         _, high_mark, low_mark = found[:MARKS]
-        starts = _in_order(high_mark, low_mark, rising(old))
+        starts = _in_order(high_mark, low_mark, upward_sign(old))
         return well_inside(old, starts[step - MARKS])
 
     def end_passed(self, index: int, width: int) -> int:

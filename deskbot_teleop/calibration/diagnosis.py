@@ -11,7 +11,7 @@ from ..robot.robot import Robot
 from .model import Array, Model
 from .readings import ELEVATION_COLUMNS, Reading
 
-FEWEST = 8  # readings, at different poses
+FEWEST_READINGS = 8  # readings, at different poses
 
 _SAME_POSE = 2.0  # Readings within this many degrees on every servo are at one pose.
 _LEAST_TRAVEL = 10.0  # degrees, for each servo
@@ -24,25 +24,25 @@ _LARGEST_ZERO = 22  # degrees, which is more than a tooth of the coarsest spline
 def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
     """Raise DeskbotError unless the readings are at enough poses, and move every servo."""
     cure = f"Take the readings with {command('calibrate measure readings.csv')}."
-    if len(readings) < FEWEST:
+    if len(readings) < FEWEST_READINGS:
         raise DeskbotError(
-            f"too few readings: {len(readings)} usable, and a fit needs {FEWEST}. {cure}"
+            f"too few readings: {len(readings)} usable, and a fit needs {FEWEST_READINGS}. {cure}"
         )
     angles = np.array([robot.angles_for(reading.pulses) for reading in readings])
     poses = _count_poses(angles)
-    if poses < FEWEST:
+    if poses < FEWEST_READINGS:
         where = "all at one pose" if poses == 1 else f"at only {poses} different poses"
-        raise DeskbotError(f"the readings are {where}, and a fit needs {FEWEST}. {cure}")
+        raise DeskbotError(f"the readings are {where}, and a fit needs {FEWEST_READINGS}. {cure}")
     for servo, travel in zip(robot.servos, np.ptp(angles, axis=0), strict=False):
         if travel < _LEAST_TRAVEL:
             raise DeskbotError(f"{servo.name} hardly moves in these readings. {cure}")
 
 
 def _count_poses(angles: Array) -> int:
-    """Count the different poses among rows of servo angles, as far as `FEWEST`."""
+    """Count the different poses among rows of servo angles, as far as `FEWEST_READINGS`."""
     count = 0
     uncounted = angles
-    while len(uncounted) and count < FEWEST:
+    while len(uncounted) and count < FEWEST_READINGS:
         count += 1
         from_first = np.abs(uncounted - uncounted[0]).max(axis=1)
         uncounted = uncounted[from_first > _SAME_POSE]

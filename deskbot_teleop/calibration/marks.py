@@ -52,7 +52,7 @@ def mirrored(servo: Servo) -> Servo:
     return servo._replace(table=tuple((angle, 2 * pivot - pulse) for angle, pulse in servo.table))
 
 
-def rising(servo: Servo) -> int:
+def upward_sign(servo: Servo) -> int:
     """1 if the horn rises, or the head turns left, as its angle grows; -1 if the other way."""
     return -1 if servo.name != "head" and cos(radians(servo.middle)) < 0 else 1
 

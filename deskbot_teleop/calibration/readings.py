@@ -111,7 +111,7 @@ class Readings:
     def is_from_other_tables(self, row: Reading) -> bool:
         return row.tables not in ("", self.tables)
 
-    def doubt(self, stations: Collection[tuple[float, ...]]) -> str:
+    def tables_warning(self, stations: Collection[tuple[float, ...]]) -> str:
         """A warning about rows with no checksum that are at none of these pulses, if any."""
         count = sum(not row.tables and row.pulses not in stations for row in self.rows)
         cure = "If the servos have changed since, quit and add --fresh."

@@ -7,7 +7,7 @@ import numpy as np
 from ..robot.calibration import LENGTHS, Calibration
 from ..robot.robot import Robot
 from .fit import Fit
-from .marks import rising
+from .marks import upward_sign
 from .model import Array
 from .problem import rms
 
@@ -66,7 +66,9 @@ def corrections(calibration: Calibration, robot: Robot) -> Iterator[str]:
         if name == "head":
             yield from _describe("head's horn sits", zero, "°", "to the left", "to the right")
         else:
-            yield from _describe(f"{name}'s horn sits", zero * rising(servo), "°", "high", "low")
+            yield from _describe(
+                f"{name}'s horn sits", zero * upward_sign(servo), "°", "high", "low"
+            )
         gain = 100 * (calibration.gain[index] - 1)
         yield from _describe(f"{name} turns", gain, "%", "too far", "too little", least=1)
         if name != "head":

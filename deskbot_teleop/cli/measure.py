@@ -6,7 +6,7 @@ The readings are saved as they are taken, so that the same command resumes an un
 from argparse import Namespace
 from dataclasses import replace
 
-from ..calibration.diagnosis import FEWEST
+from ..calibration.diagnosis import FEWEST_READINGS
 from ..calibration.readings import DRY_RUN, REAL, SIMULATED, Readings
 from ..calibration.survey import Station, choose_stations
 from ..controller.pose import PoseController
@@ -69,14 +69,14 @@ def _counted(count: int, noun: str) -> str:
 
 def _print_next_step(args: Namespace, stations: list[Station], readings: Readings) -> None:
     """Say whether to measure more, and whether there is enough to fit."""
-    doubt = readings.doubt([station.widths for station in stations])
+    doubt = readings.tables_warning([station.widths for station in stations])
     if doubt:
         print(doubt)
     left = len(_unmeasured(stations, readings))
     if left and not args.simulate:
         print(f"Run the same command again to measure {_counted(left, 'more pose')}.")
-    if len(readings.rows) < FEWEST:
-        print(f"A fit needs at least {FEWEST} readings.")
+    if len(readings.rows) < FEWEST_READINGS:
+        print(f"A fit needs at least {FEWEST_READINGS} readings.")
         return
     fit = command(f"calibrate fit {quote(str(args.file))}")
     print(printable(f"Next, run {fit}."))

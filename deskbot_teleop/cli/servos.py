@@ -7,7 +7,7 @@ from ..calibration.bench import Bench
 from ..controller.servos import ServoController
 from ..errors import DeskbotError, Limit
 from ..robot.design import with_level_tables
-from ..robot.home import why_no_home
+from ..robot.home import explain_unreachable_home
 from ..robot.robot import Robot, find_design
 from ..robot.save import save_robot
 from ..terminal.guides.servos import ServoGuide
@@ -26,7 +26,7 @@ def _starting_point(robot: Robot) -> Robot:
     if not refusal:
         return robot
     if refusal.limit is not Limit.RANGE:
-        raise DeskbotError(f"{robot.source}: {why_no_home(robot, refusal)}")
+        raise DeskbotError(f"{robot.source}: {explain_unreachable_home(robot, refusal)}")
     level = with_level_tables(robot)
     return robot if level.refusal(level.home) else level
 

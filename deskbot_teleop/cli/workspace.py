@@ -10,7 +10,14 @@ from ..kinematics.pose import Pose
 from ..robot.design import redesign, with_level_tables, with_roomy_home
 from ..robot.edges import level_heights
 from ..robot.robot import Robot, find_design
-from ..robot.workspace import aim_span, best_home, heights, leans_at, ranges_at, reach_at
+from ..robot.workspace import (
+    aim_span,
+    best_home,
+    leans_at,
+    ranges_at,
+    reach_at,
+    sample_level_heights,
+)
 from ..terminal.display.canvas import Canvas
 from ..terminal.display.colours import FAINT
 from ..terminal.display.maps import REACH, SOME_WAYS, draw_aim_map, draw_leans
@@ -89,7 +96,7 @@ def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
 
 def _lean_picture(robot: Robot, width: int, colour: bool, full_scale: float) -> list[Line]:
     """A bar for each height, as long as the lean there. The widest is `full_scale` degrees."""
-    levels = heights(robot, 2 * _ROWS + 1)
+    levels = sample_level_heights(robot, 2 * _ROWS + 1)
     bars = []
     for level in levels:
         worst, best = leans_at(robot, level)
@@ -114,7 +121,7 @@ def _lean_picture(robot: Robot, width: int, colour: bool, full_scale: float) -> 
 def _lean_table(robot: Robot) -> Iterator[str]:
     """What `_lean_picture` shows, as text for a pipe or a plain terminal."""
     yield "  height   lean every way   best way   what sets the first"
-    for height in heights(robot, _ROWS):
+    for height in sample_level_heights(robot, _ROWS):
         worst, best = leans_at(robot, height)
         leans = f"{worst.degrees:16.1f}°{best.degrees:10.1f}°"
         yield f"{height:5.1f} mm{leans}   {_LIMITS[worst.limit]}"

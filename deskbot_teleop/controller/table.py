@@ -236,7 +236,7 @@ class Movers:
     def add_glide(self, move: Move) -> None:
         """The gaze has just been given a target or a playback, which this Move follows."""
         self._glide = move
-        self._glide_is_timed = self.gaze.generator.frames_in_hand > 0
+        self._glide_is_timed = self.gaze.generator.frames_until_due > 0
 
     def add_braking(self, move: Move) -> None:
         self._braking = move

@@ -8,7 +8,7 @@ from .pose import Pose
 from .vectors import Vector, moved, scaled
 
 
-def facing(point: Vector, eyes: Vector, height: float) -> Pose:
+def aim_parallel(point: Vector, eyes: Vector, height: float) -> Pose:
     """The pose, ears level, whose gaze is parallel to the line from `eyes` to `point`."""
     line_of_sight = moved(point, eyes, -1)
     x, y, z = scaled(line_of_sight, 0.5)  # Halving it keeps hypot from overflowing.
@@ -27,7 +27,7 @@ def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
     eyes = on_axis
     previous_eyes = on_axis
     for _ in range(100):
-        pose = facing(point, eyes, height)
+        pose = aim_parallel(point, eyes, height)
         _, next_eyes = mechanism.place(pose)
         shift = dist(eyes, next_eyes)
         if shift < 1e-9 * dist(point, next_eyes):
@@ -40,7 +40,7 @@ def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
 
     # The aim also fails to settle on a distant point that is nearly straight below. The true
     # obstacle there is the lean limit, so `inverse` gets the chance to raise that refusal.
-    pose = facing(point, on_axis, height)
+    pose = aim_parallel(point, on_axis, height)
     _, eyes = mechanism.place(pose)
     is_distant = dist(point, on_axis) > 2 * dist(eyes, on_axis)
     if is_distant:

@@ -74,7 +74,7 @@ class Gaze:
     def rejoin(self) -> None:
         """Drop any offset, and bring the head back to the gaze."""
         if self.generator is not self.head:
-            self.head.go_to(self.target, plan_now=False, frames=self.generator.frames_in_hand)
+            self.head.go_to(self.target, plan_now=False, frames=self.generator.frames_until_due)
             self.generator = self.head
 
     def advance(self) -> None:
@@ -136,7 +136,7 @@ class Gaze:
 
     def _pace_for(self, goal: Coordinates) -> float:
         """The clock's pace: under 1 if the head trails this goal by over a frame at top speed."""
-        if self.generator.frames_in_hand:  # A timed move has to keep its time.
+        if self.generator.frames_until_due:  # A timed move has to keep its time.
             return 1.0
         gap = subtract_offsets(goal, self.robot.figures(self.head.setpoint.pose))
         frames_behind = hypot(*gap.values()) / (self.robot.limits.speed * PERIOD)

@@ -50,7 +50,7 @@ class TrajectoryGenerator:
     Attributes:
         setpoint: Where the head is in the present frame.
         blocked: Why the last target was given up, if it was.
-        frames_in_hand: Frames until a timed move is due at its target, and otherwise 0.
+        frames_until_due: Frames until a timed move is due at its target, and otherwise 0.
     """
 
     def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
@@ -68,7 +68,7 @@ class TrajectoryGenerator:
         self._route: list[Setpoint] = []  # The head sets out for each of these from rest.
         self._cued: Playable | None = None  # This plays once the head is at rest at the target.
         self._detours_tried = 0  # since the head last moved
-        self.frames_in_hand = 0
+        self.frames_until_due = 0
         self._compensators = self._make_compensators()
 
     @property
@@ -139,7 +139,7 @@ class TrajectoryGenerator:
         route = [setpoint_of(self.robot, pose, self._solver) for pose in poses]
         self._cued = None
         self.blocked = None
-        self.frames_in_hand = frames
+        self.frames_until_due = frames
         self._set_out(route, plan_now)
 
     def steer(self, pose: Pose) -> bool:
@@ -170,7 +170,7 @@ class TrajectoryGenerator:
         self._route = []
         self._cued = None
         self._detours_tried = 0
-        self.frames_in_hand = 0
+        self.frames_until_due = 0
         is_braking = self._brake()
         self._state = State.TRAVELLING if is_braking else State.STOPPING
         end = self._trajectory.end
@@ -183,7 +183,7 @@ class TrajectoryGenerator:
         self._goal = self.setpoint
         self._route = []
         self._cued = None
-        self.frames_in_hand = 0
+        self.frames_until_due = 0
         self._travel(Trajectory())
         for index, compensator in self._compensators.items():
             compensator.halt(self.setpoint.angles[index])
@@ -211,7 +211,7 @@ class TrajectoryGenerator:
     def advance(self) -> None:
         """Move on by one frame."""
         self._update_trajectory()
-        self.frames_in_hand = max(0, self.frames_in_hand - 1)
+        self.frames_until_due = max(0, self.frames_until_due - 1)
         self._take_next_setpoint()
         if self._state is State.PLAYING:
             self._goal = self.setpoint
@@ -264,7 +264,7 @@ class TrajectoryGenerator:
     def _seek(self) -> bool:
         """Try for a trajectory to the goal, and return whether there is one. If not, slow down."""
         stops_left = 1 + len(self._route)
-        frames = self.frames_in_hand // stops_left
+        frames = self.frames_until_due // stops_left
         trajectory = self._planner.move(self._before, self.setpoint, self._goal, frames)
         if trajectory:
             self._travel(trajectory)
@@ -292,7 +292,7 @@ class TrajectoryGenerator:
         self._route = []
         self._cued = None
         self.blocked = None
-        self.frames_in_hand = 0
+        self.frames_until_due = 0
         self._travel(trajectory)
         return True
 

@@ -33,7 +33,7 @@ from typing import TypeVar
 
 from ..bounds import clamp
 from ..errors import DeskbotError, UnreachablePose
-from ..kinematics.aim import facing, looking_at
+from ..kinematics.aim import aim_parallel, looking_at
 from ..kinematics.geometry import ServoAngles
 from ..kinematics.pose import Coordinates, Pose, finite, swung
 from ..kinematics.vectors import Vector, between
@@ -173,7 +173,7 @@ def aim_at_point(robot: Robot, point: Vector, height: float, clamp: bool) -> Pos
     except UnreachablePose:
         if not clamp:
             raise
-        pose = facing((x, y, z), (0.0, 0.0, height), height)
+        pose = aim_parallel((x, y, z), (0.0, 0.0, height), height)
     if clamp:
         return pull_into_reach(robot, pose)
     robot.inverse(pose)  # This raises if the pose is not allowed.

@@ -68,7 +68,7 @@ def locate(given: Path | None) -> tuple[Path, bool]:
     return settings_file("robot.toml"), False
 
 
-def robot_text(given: Path | None) -> tuple[Path, str]:
+def read_robot_text(given: Path | None) -> tuple[Path, str]:
     """The robot file's path and text. With no file in the usual place, the text is the defaults."""
     path, _ = locate(given)
     if not existing_file(given):
@@ -89,7 +89,7 @@ def is_empty(given: Path | None) -> bool:
 
 def _parse_file(given: Path | None) -> Section:
     """Read the robot file's top-level table, without checking what is in it."""
-    _, text = robot_text(given)
+    _, text = read_robot_text(given)
     return Section.parse(text, "", FORMAT)
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # robot.py imports this module, so a real import would be cir
 _OUR_ZERO = "Here a horn is at 0° when level and pointing inward, and 180° when pointing outward"
 
 
-def why_no_home(robot: Robot, refusal: UnreachablePose) -> str:
+def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
     """The message for a home that met this `refusal`, with the likeliest cause and its cure."""
     fault = f"home.height {robot.home_height:g} mm is out of reach: {refusal}."
     check_lengths = "Check that every length in [geometry] is in millimetres"

@@ -14,8 +14,8 @@ from ..outputs.base import OutputSettings, Widths, Wire
 from .bindings import Keymap, PadSettings
 from .calibration import LENGTHS, Calibration
 from .design import with_roomy_home
-from .file import Limits, Steps, existing_file, read_fields, robot_text
-from .home import why_no_home
+from .file import Limits, Steps, existing_file, read_fields, read_robot_text
+from .home import explain_unreachable_home
 from .servo import Servo
 from .top import HEAD, PLATE, Top
 
@@ -218,13 +218,13 @@ def _with_head(angles: list[float]) -> list[float]:
 
 def find_robot(given: Path | None) -> Robot:
     """Read the robot file that is `given`, or else the usual one, or else the defaults."""
-    path, text = robot_text(given)
+    path, text = read_robot_text(given)
     return replace(parse_robot(text, str(path)), source=existing_file(given))
 
 
 def find_design(given: Path | None) -> Robot:
     """Like `find_robot`, for the commands that can cure a home that is out of reach."""
-    path, text = robot_text(given)
+    path, text = read_robot_text(given)
     return replace(parse_design(text, str(path)), source=existing_file(given))
 
 
@@ -233,7 +233,7 @@ def parse_robot(text: str, source: str) -> Robot:
     robot = parse_design(text, source)
     refusal = robot.refusal(robot.home)
     if refusal:
-        raise DeskbotError(f"{source}: {why_no_home(robot, refusal)}")
+        raise DeskbotError(f"{source}: {explain_unreachable_home(robot, refusal)}")
     return robot
 
 

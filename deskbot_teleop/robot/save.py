@@ -6,7 +6,7 @@ from pathlib import Path
 from ..files.edit import Changes, apply_changes
 from ..files.write import rewrite
 from ..outputs.base import Wire
-from .file import TEMPLATE, robot_text
+from .file import TEMPLATE, read_robot_text
 from .robot import Robot, parse_design, parse_robot
 from .servo import Servo
 
@@ -16,7 +16,7 @@ def save_robot(given: Path | None, changes: Changes) -> str:
 
     Raises DeskbotError, and saves nothing, if the changed file would be refused.
     """
-    path, text = robot_text(given)
+    path, text = read_robot_text(given)
     old = parse_design(text, str(path))  # The file may have been edited since it was first read.
     text = apply_changes(text, str(path), changes)
     # A home that is out of reach already may be cured one servo at a time.

@@ -128,7 +128,7 @@ def leans_at(robot: Robot, height: float) -> tuple[Edge, Edge]:
     return min(edges, key=lambda edge: edge.degrees), max(edges, key=lambda edge: edge.degrees)
 
 
-def heights(robot: Robot, count: int) -> list[float]:
+def sample_level_heights(robot: Robot, count: int) -> list[float]:
     """Up to `count` heights of allowed level poses, highest first, or failing those, home's."""
     lowest, highest = level_heights(robot)
     spread = (highest + (lowest - highest) * step / (count - 1) for step in range(count))
@@ -141,7 +141,7 @@ def heights(robot: Robot, count: int) -> list[float]:
 def best_home(robot: Robot) -> tuple[float, float]:
     """The middle height of those with the most lean in every direction, and that lean."""
     leans = {}
-    for height in heights(robot, _HEIGHTS):
+    for height in sample_level_heights(robot, _HEIGHTS):
         worst, _ = leans_at(robot, height)
         leans[height] = worst.degrees
     most = max(leans.values())

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from deskbot_teleop.terminal.input.decoder import Decoder
-from deskbot_teleop.terminal.input.events import InputOptions, names
+from deskbot_teleop.terminal.input.events import InputOptions, key_names
 
 PASTE, END = "\x1b[200~", "\x1b[201~"
 UNFINISHED = [
@@ -24,7 +24,7 @@ def decode(*reads, urgent=("space", "x")):
     decoder, now, keys = Decoder(InputOptions(urgent)), 100.0, []
     for read in reads:
         if isinstance(read, str):
-            keys += names(decoder.feed(read, now))
+            keys += key_names(decoder.feed(read, now))
         else:
             now += read
     return keys

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from deskbot_teleop.terminal.input.events import InputOptions, names
+from deskbot_teleop.terminal.input.events import InputOptions, key_names
 from deskbot_teleop.terminal.input.keyboard import Keyboard
 from deskbot_teleop.terminal.input.modes import Modes
 from tests.support.stepped import Hands
@@ -18,7 +18,7 @@ KEYBOARDS = [(0.25, 30), (0.5, 12), (0.66, 25), (1, 30)]  # seconds before repea
 def keys_from(*timed):
     """What a page is given for text at these times."""
     keys, options = [], InputOptions(urgent=["x"], repeating=["left"])
-    keyboard = Keyboard(lambda events: keys.extend(names(events)), options, Modes(len, False))
+    keyboard = Keyboard(lambda events: keys.extend(key_names(events)), options, Modes(len, False))
     for time, text in (*timed, (99, "")):
         keyboard.take(text, time)
     return keys

@@ -14,7 +14,7 @@ from deskbot_teleop.terminal.input.events import (
     Release,
     Signal,
     Wheel,
-    names,
+    key_names,
 )
 
 
@@ -57,12 +57,12 @@ def test_a_key_is_named_and_its_release_is_its_own(down, up, name):
 
 
 def test_a_letter_that_is_bound_keeps_its_alphabet():
-    assert names(decoder(bound=["ц"]).feed(csi("1094::119;;1094u"), 1)) == ["ц"]
+    assert key_names(decoder(bound=["ц"]).feed(csi("1094::119;;1094u"), 1)) == ["ц"]
 
 
 @pytest.mark.parametrize("body", ["57441u", "57358u", "113;5u", "113;3u", "1;5A", "1;2D", "15~"])
 def test_modifiers_and_chords_press_nothing(body):
-    assert names(decoder().feed(csi(body), 1)) == []
+    assert key_names(decoder().feed(csi(body), 1)) == []
 
 
 def test_only_a_terminal_that_reports_releases_starts_a_hold():
@@ -82,10 +82,10 @@ def test_the_mouse_and_the_focus():
 
 def test_the_ways_out_work_amid_a_paste_with_no_end():
     made = decoder()
-    assert names(made.feed(csi("200~text", "99;5u"), 1)) == ["ctrl-c"]
-    assert names(made.feed(csi("32;;32u", "32;1:3u"), 1.1)) == []
-    assert names(made.feed(csi("113;;113u", "32;;32u"), 1.6)) == ["space"]
-    assert names(made.feed(csi("106;;106u") * 4, 4)) == ["j", "j"]
+    assert key_names(made.feed(csi("200~text", "99;5u"), 1)) == ["ctrl-c"]
+    assert key_names(made.feed(csi("32;;32u", "32;1:3u"), 1.1)) == []
+    assert key_names(made.feed(csi("113;;113u", "32;;32u"), 1.6)) == ["space"]
+    assert key_names(made.feed(csi("106;;106u") * 4, 4)) == ["j", "j"]
 
 
 def test_no_sequence_raises():

@@ -78,7 +78,7 @@ class Camera:
         """Draw a sphere, with no shading."""
         self.canvas.draw_disc(self.project(centre), radius * self.scale, colour)
 
-    def rod(self, start: Vector, end: Vector, width: float, colour: int) -> None:
+    def draw_rod(self, start: Vector, end: Vector, width: float, colour: int) -> None:
         """Draw a straight rod, with no shading."""
         pixels = max(_THINNEST_ROD, width * self.scale)
         self.canvas.draw_bar(self.project(start), self.project(end), pixels, colour)

@@ -100,7 +100,7 @@ class Canvas:
         corners = (x0 + dx, y0 + dy), (x1 + dx, y1 + dy), (x1 - dx, y1 - dy), (x0 - dx, y0 - dy)
         self.fill(corners, colour)
 
-    def label(self, at: Dot, text: str, style: str, align: float = 0.5) -> None:
+    def add_label(self, at: Dot, text: str, style: str, align: float = 0.5) -> None:
         """Write over the picture at `at`, or as near as fits.
 
         `align` is the share of the text that lies to the left of `at`, so 0.5 centres it.

@@ -72,7 +72,7 @@ def circle(centre: Vector, u: Vector, v: Vector, radius: float, sides: int = 20)
 class Drawing:
     """Paints a robot's parts. The servo that is `stopped` at a limit is drawn in red.
 
-    Call `look` first, to choose the canvas and the viewpoint.
+    Call `set_camera` first, to choose the canvas and the viewpoint.
     """
 
     camera: Camera
@@ -88,7 +88,7 @@ class Drawing:
         if stopped:
             self.shades[stopped] = AT_A_LIMIT
 
-    def look(
+    def set_camera(
         self, canvas: Canvas, viewpoint: Viewpoint, bounds: Sequence[tuple[Vector, float]] = ()
     ) -> None:
         """Set the camera to take in `bounds`, which are spheres, each a centre and a radius.
@@ -97,33 +97,33 @@ class Drawing:
         """
         self.camera = Camera(canvas, viewpoint, bounds or self._bounds())
 
-    def robot(self, pose: Pose, horns: Sequence[float]) -> None:
+    def draw_robot(self, pose: Pose, horns: Sequence[float]) -> None:
         """Draw the whole robot in this pose, with its horns at these angles in degrees."""
         corners, _ = self._robot.mechanism.place(pose)
         joints = list(map(in_space, RAILS, corners))
         seen_from_above = self.camera.nearness(pose.normal) > -0.05
-        self.base()
+        self.draw_base()
         if seen_from_above:
-            self.legs(horns, joints)
+            self.draw_legs(horns, joints)
             self._draw_platform(joints)
-            self.top(pose)
+            self.draw_top(pose)
         else:
-            self.top(pose)
+            self.draw_top(pose)
             self._draw_platform(joints)
-            self.legs(horns, joints)
+            self.draw_legs(horns, joints)
 
-    def base(self) -> None:
+    def draw_base(self) -> None:
         """Draw the disc under the servos, but only in colour: it would hide a silhouette's legs."""
         if self.camera.canvas.colour:
             rim = circle((0, 0, self._floor - self.unit / 2), X, Y, self._base_radius)
             self.camera.draw_prism(rim, UP, self.unit / 2, _BASE)
 
-    def legs(self, horns: Sequence[float], joints: Sequence[Vector] = ()) -> None:
+    def draw_legs(self, horns: Sequence[float], joints: Sequence[Vector] = ()) -> None:
         """Draw the three legs, the farthest first. With no ball joints, the links are left off."""
         for index in sorted(range(3), key=lambda index: self.camera.nearness(RAILS[index])):
-            self.leg(index, horns[index], joints[index] if joints else None)
+            self.draw_leg(index, horns[index], joints[index] if joints else None)
 
-    def leg(self, index: int, angle: float, joint: Vector | None = None) -> None:
+    def draw_leg(self, index: int, angle: float, joint: Vector | None = None) -> None:
         """Draw a numbered servo, its horn at `angle` degrees, and the link to any ball `joint`."""
         camera = self.camera
         unit = self.unit
@@ -136,8 +136,8 @@ class Drawing:
         if horn_in_front:
             self._draw_servo(shaft, rail, shades)
         if joint:
-            camera.rod(knee, joint, 0.5 * unit, shades.plain)
-        camera.rod(shaft, knee, 0.8 * unit, shades.light)
+            camera.draw_rod(knee, joint, 0.5 * unit, shades.plain)
+        camera.draw_rod(shaft, knee, 0.8 * unit, shades.light)
         camera.draw_ball(knee, 0.55 * unit, shades.light)
         if not horn_in_front:
             self._draw_servo(shaft, rail, shades)
@@ -145,7 +145,7 @@ class Drawing:
         number = f"{index}!" if leg.name == self._stopped else str(index)
         middle = camera.project(moved(shaft, UP, self._floor / 2))
         style = f"{_MARK_STYLE} on color({shades.dark})" if camera.canvas.colour else "reverse"
-        camera.canvas.label(middle, number, style)
+        camera.canvas.add_label(middle, number, style)
 
     def _draw_platform(self, joints: Sequence[Vector]) -> None:
         """Draw the disc that rests on the ball joints. A plate takes its place, so it has none."""
@@ -161,7 +161,7 @@ class Drawing:
         rim = circle(centre, outward, cross(normal, outward), radius + 0.5 * self.unit, sides=12)
         self.camera.draw_prism(rim, normal, 0.5 * self.unit, METAL)
 
-    def top(self, pose: Pose) -> None:
+    def draw_top(self, pose: Pose) -> None:
         """Draw the head or the plate."""
         if self._robot.has_head:
             self._draw_head(pose)
@@ -234,7 +234,7 @@ class Drawing:
             self._draw_pin(surface, tip)
 
     def _draw_pin(self, foot: Vector, tip: Vector) -> None:
-        self.camera.rod(foot, tip, 0.4 * self.unit, METAL.dark)
+        self.camera.draw_rod(foot, tip, 0.4 * self.unit, METAL.dark)
         self.camera.draw_ball(tip, 0.7 * self.unit, METAL.dark)
 
     def _draw_head(self, pose: Pose) -> None:
@@ -242,7 +242,7 @@ class Drawing:
         head.draw(self._robot.geometry.neck, self.shades["head"])
         if self._stopped == "head":
             crown = self.camera.project(head.point(0, 0, _HALF_HEIGHT))
-            self.camera.canvas.label(crown, "!", _MARK_STYLE)
+            self.camera.canvas.add_label(crown, "!", _MARK_STYLE)
 
 
 class _Head:
@@ -268,7 +268,7 @@ class _Head:
         unit = self._unit
         face_shows = camera.nearness(self._pose.eye) > -0.15
         neck_foot = moved(self._centre, normal, -neck_length)
-        camera.rod(moved(neck_foot, normal, 0.4 * unit), self._centre, 1.8 * unit, METAL.dark)
+        camera.draw_rod(moved(neck_foot, normal, 0.4 * unit), self._centre, 1.8 * unit, METAL.dark)
         self._draw_ear(-self._near_side)
         if not face_shows:
             self._draw_eyes()

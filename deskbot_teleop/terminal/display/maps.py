@@ -53,7 +53,7 @@ def draw_aim_map(
     for slot, place in poses.items():
         at = locate(place)
         on_marker = marker is not None and dist(at, marker) < marker_radius
-        canvas.label(at, slot, _slot_style(canvas, on_marker))
+        canvas.add_label(at, slot, _slot_style(canvas, on_marker))
     _draw_axes(canvas, span, half_width, half_height, mirrored)
 
 

@@ -98,7 +98,7 @@ class Header(NamedTuple):
         return None
 
 
-def framed(
+def build_frame(
     body: "Column",
     title: str,
     header: Header,

@@ -10,7 +10,7 @@ from ...controller.runner import Controller
 from ..display.canvas import Canvas
 from ..display.colours import FAINT, WARNING
 from ..display.panes import Line
-from ..display.parts import BORDER, Column, Header, Notice, framed, hints
+from ..display.parts import BORDER, Column, Header, Notice, build_frame, hints
 from ..input.events import InputOptions
 from .pictures import Picture
 
@@ -54,7 +54,7 @@ class GuideView(NamedTuple):
         foot = self._foot(console, width)
         room = max(0, height - border_rows - len(top) - len(foot))
         middle = self._middle(console, width, room, can_draw=not options.ascii_only)
-        yield framed(Column([*top, *middle, *foot]), self.title, self.header, options)
+        yield build_frame(Column([*top, *middle, *foot]), self.title, self.header, options)
 
     def _top(self, console: Console, width: int) -> list[Text]:
         lines = _wrap(console, width, self.step.heading, Text(self.step.task, "bold"))

@@ -26,7 +26,7 @@ from ...files.table import parse_number
 from ...robot.robot import Robot
 from ..display.colours import ALARM, FAINT, WARNING
 from ..display.parts import Header, Notice
-from ..input.events import Event, names
+from ..input.events import Event, key_names
 from ..page import Page
 from ..text import fixed, printable
 from .layout import INPUT_OPTIONS, POWER_KEYS, UNUSED_KEY, GuideView, Step, handle_power
@@ -84,7 +84,9 @@ class Measure(Page):
         self._stations = stations
         self._readings = readings
         self._source = source
-        self._notice = Notice(readings.doubt([station.widths for station in stations]), WARNING)
+        self._notice = Notice(
+            readings.tables_warning([station.widths for station in stations]), WARNING
+        )
         # These are the stations that were read or skipped, in order, so that a redo can go back.
         self._visited = [
             index for index, station in enumerate(stations) if readings.at(station.widths)
@@ -99,7 +101,7 @@ class Measure(Page):
         self._choose(self._next_unvisited())
 
     def handle(self, events: list[Event]) -> None:
-        for key in names(events):
+        for key in key_names(events):
             self._check_arrival()
             # Once the servos are released, it is `_set_out` that powers them again.
             may_change_power = key == "x" or not self._waiting_for_power

@@ -45,11 +45,11 @@ class Horn(NamedTuple):
         centre = drawing.top_centre(pose)
         radius, _ = drawing.top_size()
         reach = 1.1 * radius
-        drawing.look(canvas, Viewpoint(180, 90), [(centre, reach)])
+        drawing.set_camera(canvas, Viewpoint(180, 90), [(centre, reach)])
         back = moved(centre, (1, 0, 0), -reach)
         front = moved(centre, (1, 0, 0), reach)
-        drawing.camera.rod(back, front, 0, METAL.plain)
-        drawing.top(pose)
+        drawing.camera.draw_rod(back, front, 0, METAL.plain)
+        drawing.draw_top(pose)
         labels = _Labels("robot's left", "robot's right", "from above, ↑ front")
         self._label(canvas, drawing, centre, reach, labels)
 
@@ -62,11 +62,11 @@ class Horn(NamedTuple):
         shaft = scaled(rail, leg.shaft)
         reach = 1.5 * leg.horn
         in_view = [(moved(shaft, UP, 0.1 * leg.horn), leg.horn)]
-        drawing.look(canvas, Viewpoint(120 * index + 90, 0), in_view)
+        drawing.set_camera(canvas, Viewpoint(120 * index + 90, 0), in_view)
         outer = moved(shaft, rail, reach)
         inner = moved(shaft, rail, -reach)
-        drawing.camera.rod(outer, inner, 0, METAL.plain)
-        drawing.leg(index, self.angle)
+        drawing.camera.draw_rod(outer, inner, 0, METAL.plain)
+        drawing.draw_leg(index, self.angle)
         labels = _Labels("outward", "level, inward", "from the side")
         self._label(canvas, drawing, shaft, reach, labels)
 
@@ -76,11 +76,11 @@ class Horn(NamedTuple):
         """Write on both sides of a drawing that extends `reach` mm from its centre."""
         x, y = drawing.camera.project(centre)
         aside = drawing.camera.scale * reach + _MARGIN
-        canvas.label((x - aside, y), labels.left, FAINT, align=1)
-        canvas.label((x + aside, y), labels.right, FAINT, align=0)
-        canvas.label((x + aside, 0), labels.viewpoint, FAINT, align=0)
+        canvas.add_label((x - aside, y), labels.left, FAINT, align=1)
+        canvas.add_label((x + aside, y), labels.right, FAINT, align=0)
+        canvas.add_label((x + aside, 0), labels.viewpoint, FAINT, align=0)
         name = f"{self.servo} at {self.angle:z.0f}°"
-        canvas.label((x - aside, 0), name, f"bold {SERVO_COLOURS[self.servo]}", align=1)
+        canvas.add_label((x - aside, 0), name, f"bold {SERVO_COLOURS[self.servo]}", align=1)
 
 
 class FromAbove(NamedTuple):
@@ -95,11 +95,11 @@ class FromAbove(NamedTuple):
         drawing.shades = {
             name: shades if name == self.shown else METAL for name, shades in drawing.shades.items()
         }
-        drawing.look(canvas, Viewpoint(0, 90))
-        drawing.base()
-        drawing.legs(nearest_home(robot))
+        drawing.set_camera(canvas, Viewpoint(0, 90))
+        drawing.draw_base()
+        drawing.draw_legs(nearest_home(robot))
         if self.shown == "head":
-            drawing.top(robot.home)
+            drawing.draw_top(robot.home)
 
         # The drawing is as wide as the canvas is high, and the labels stand on either side of it.
         aside = canvas.height / 2 + _MARGIN
@@ -113,10 +113,10 @@ class FromAbove(NamedTuple):
                 words = f"▸ {words}"
                 style = f"bold {SERVO_COLOURS[name]}"
             if name == "leg2":
-                canvas.label((left, y), words, style, align=1)
+                canvas.add_label((left, y), words, style, align=1)
             else:
-                canvas.label((right, y), words, style, align=0)
-        canvas.label((left, canvas.height), "from above, ↓ front", FAINT, align=1)
+                canvas.add_label((right, y), words, style, align=0)
+        canvas.add_label((left, canvas.height), "from above, ↓ front", FAINT, align=1)
 
 
 class GaugeOn(NamedTuple):
@@ -137,19 +137,19 @@ class GaugeOn(NamedTuple):
         drawing = Drawing(self.robot)
         centre = drawing.top_centre(pose)
         radius, above = drawing.top_size()
-        drawing.look(canvas, Viewpoint(heading, 5), [(centre, 1.05 * radius)])
-        drawing.top(pose)
+        drawing.set_camera(canvas, Viewpoint(heading, 5), [(centre, 1.05 * radius)])
+        drawing.draw_top(pose)
 
         middle = moved(centre, pose.normal, above + 0.1 * radius)
         left_end = moved(middle, along, -radius)
         right_end = moved(middle, along, radius)
-        drawing.camera.rod(left_end, right_end, 0.2 * radius, _GAUGE_COLOUR)
+        drawing.camera.draw_rod(left_end, right_end, 0.2 * radius, _GAUGE_COLOUR)
 
         left_name, right_name = self.robot.top.gauge_ends[self.reading]
         x, y = drawing.camera.project(left_end)
-        canvas.label((x - 6, y), left_name, "bold", align=1)
+        canvas.add_label((x - 6, y), left_name, "bold", align=1)
         x, y = drawing.camera.project(right_end)
-        canvas.label((x + 6, y), right_name, "bold", align=0)
+        canvas.add_label((x + 6, y), right_name, "bold", align=0)
 
 
 Picture = Horn | FromAbove | GaugeOn

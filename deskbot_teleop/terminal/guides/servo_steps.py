@@ -148,7 +148,7 @@ def reviewing(bench: Bench, dry: bool) -> Step:
         warnings.append("No servo moved in this dry run, but live runs would use these values.")
     if "calibration" in bench.changes:
         warnings.append("Writing removes your [calibration], so measure and fit again afterwards.")
-    can_write = bool(bench.to_write(dry))
+    can_write = bool(bench.changes_to_write(dry))
     if bench.changes:
         task = "Press w to write this to the robot file."
     elif can_write:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from ...bounds import clamp
 from ...calibration.bench import MARKS, STEPS, Bench
-from ...calibration.marks import is_reversed, rising
+from ...calibration.marks import is_reversed, upward_sign
 from ...controller.servos import ServoController
 from ...errors import DeskbotError
 from ...files.edit import Changes
@@ -25,7 +25,7 @@ from ...outputs.base import HEADER_PINS, LONGEST, SHORTEST
 from ...outputs.custom import CustomOutput
 from ..display.colours import WARNING
 from ..display.parts import Header, Notice
-from ..input.events import Event, names
+from ..input.events import Event, key_names
 from ..input.keys import is_prose
 from ..page import Page
 from . import servo_steps
@@ -83,7 +83,7 @@ class ServoGuide(Page):
         if is_prose(events, _LETTER_KEYS):
             self._notice = Notice("That looked like pasted text, so it was ignored.", WARNING)
             return
-        for key in names(events):
+        for key in key_names(events):
             if self._stage is Stage.PREPARING and key in ("enter", "l"):
                 self._power_up(links_off=key == "enter")
                 continue
@@ -213,7 +213,7 @@ class ServoGuide(Page):
 
     @property
     def _to_write(self) -> Changes:
-        return self.bench.to_write(self._controller.runner.output.dry)
+        return self.bench.changes_to_write(self._controller.runner.output.dry)
 
     def _write(self, changes: Changes) -> None:
         if not self.saved:  # A second w may have been pressed before the first was done.
@@ -331,7 +331,7 @@ class ServoGuide(Page):
         """Move the servo by an arrow's step in µs, unless it is too far behind the keys already."""
         self._jogged = True
         servo = self.bench.servo(self._index)
-        change = rise * rising(servo) * servo.sense
+        change = rise * upward_sign(servo) * servo.sense
         target = self._controller.targets[self._plug]
         # A servo that is still far from its target steps from where it is instead.
         start = target if abs(target - self._width) <= _BACKLOG else self._width

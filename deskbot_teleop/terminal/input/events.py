@@ -102,6 +102,6 @@ def name_of(event: Event | None) -> str | None:
     return None
 
 
-def names(events: Iterable[Event]) -> list[str]:
+def key_names(events: Iterable[Event]) -> list[str]:
     """The names of the keys that these events press, in order."""
     return [name for name in map(name_of, events) if name]

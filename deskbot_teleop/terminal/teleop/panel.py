@@ -31,7 +31,7 @@ from ..display.panes import (
     title,
     whole_groups,
 )
-from ..display.parts import BORDER, Column, Header, Notice, framed
+from ..display.parts import BORDER, Column, Header, Notice, build_frame
 from ..text import fixed, printable
 from .help import Help
 from .readouts import bare_lines, gauge_lines, servo_lines, vector_lines
@@ -107,7 +107,9 @@ class TeleopView(NamedTuple):
 
         if self.help_is_open:
             lines = self.help.lay_sheet_over(lines, listed, console, options)
-        yield framed(Column(lines), "deskbot", self.header, options, self.help.pad, self._news())
+        yield build_frame(
+            Column(lines), "deskbot", self.header, options, self.help.pad, self._news()
+        )
 
     def _bare_screen(self, console: Console, width: int) -> Column:
         notice = self.notice.__rich__().wrap(console, max(1, width))

@@ -34,13 +34,13 @@ def draw_robot(
     """Draw the robot in one of the panel's views. `stopped` names a servo that is at its limit."""
     drawing = Drawing(robot, stopped)
     viewpoint = _viewpoint(view, facing)
-    drawing.look(canvas, viewpoint)
-    drawing.robot(setpoint.pose, robot.true_angles(setpoint.angles))
+    drawing.set_camera(canvas, viewpoint)
+    drawing.draw_robot(setpoint.pose, robot.true_angles(setpoint.angles))
     if viewpoint.above == _OVERHEAD:
         if facing:
-            canvas.label((0, canvas.height), "↓ front", FAINT, align=0)
+            canvas.add_label((0, canvas.height), "↓ front", FAINT, align=0)
         else:
-            canvas.label((0, 0), "↑ front", FAINT, align=0)
+            canvas.add_label((0, 0), "↑ front", FAINT, align=0)
 
 
 def is_mirror(view: int, facing: bool) -> bool:
