@@ -5,6 +5,8 @@ its marks, where the horn is at a known angle (see `marks.py`). The last two are
 first the upper, where the horn is raised or the head turned left, and then the lower.
 
 A *width* is a pulse's length in microseconds, and an `index` is a servo's place in `robot.servos`.
+*High* and *low* mean the greater and the smaller angle, whereas *upper* and *lower* are what the
+owner sees. They are swapped for a horn that falls as its angle grows (see `upward_sign`).
 """
 
 from dataclasses import replace
@@ -113,14 +115,20 @@ class Bench:
         return with_ends(servo, None if high == old_high else high, None if low == old_low else low)
 
     def present_end(self, index: int) -> int:
-        """The robot file's safe pulse on the side that the next step asks about.
+        """The safe pulse of `self.robot`, the starting point, at the end that is to be found next.
 
-        New marks change its angle, but it is the pulse that is known to be safe.
+        Call it only once the marks are found. They may change the angle that this pulse stands
+        for, but it is the pulse that is known to be safe.
         """
         old = self.robot.servos[index]
         shortest, longest = old.safe_widths()
-        ends = _in_order(longest, shortest, upward_sign(old) * self.servo(index).sense)
-        return ends[len(self.found[index]) - MARKS]
+        # `sense` leads from pulse to angle, and `upward_sign` from angle to height. So their
+        # product is 1 if a longer pulse raises the horn or turns the head left, and -1 if not.
+        # The sense is the one just found, since the servo may turn against its old table.
+        lift_of_longer_pulse = upward_sign(old) * self.servo(index).sense
+        upper, lower = _in_order(longest, shortest, lift_of_longer_pulse)
+        upper_is_next = len(self.found[index]) == MARKS
+        return upper if upper_is_next else lower
 
     def home_width(self, index: int) -> int:
         """The pulse for the home pose, kept among the pulses that are known to be safe."""
@@ -146,8 +154,8 @@ class Bench:
         if step < MARKS:
             return self._width_at(index, mark_angles(old)[step])
         _, high_mark, low_mark = found[:MARKS]
-        starts = _in_order(high_mark, low_mark, upward_sign(old))
-        return well_inside(old, starts[step - MARKS])
+        upper, lower = _in_order(high_mark, low_mark, upward_sign(old))
+        return well_inside(old, upper if step == MARKS else lower)
 
     def end_passed(self, index: int, width: int) -> int:
         """-1 or 1 for a pulse beyond the present shortest or longest safe one, and otherwise 0."""

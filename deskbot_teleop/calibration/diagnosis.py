@@ -18,7 +18,13 @@ _LEAST_TRAVEL = 10.0  # degrees, for each servo
 _SAMPLE = 200  # This many readings are enough to judge the signs by.
 _CLEAR_LEAN = 5.0  # Most errors in a build would not change the sign of this many degrees.
 _FEWEST_EACH_WAY = 3  # readings
+
+# A correction beyond any of these is too large to be a builder's slip.
 _LARGEST_ZERO = 22  # degrees, which is more than a tooth of the coarsest spline
+_LARGEST_TRAVEL_ERROR = 25  # per cent
+_LARGEST_LENGTH_ERROR = 0.15  # as a share of the horn's or the link's length
+_LARGEST_BACKLASH = 6  # degrees
+_LARGEST_MOUNT_ERROR = 12  # degrees
 
 
 def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
@@ -33,6 +39,7 @@ def check_enough(robot: Robot, readings: Sequence[Reading]) -> None:
     if poses < FEWEST_READINGS:
         where = "all at one pose" if poses == 1 else f"at only {poses} different poses"
         raise DeskbotError(f"the readings are {where}, and a fit needs {FEWEST_READINGS}. {cure}")
+    # There are always four columns of angles, and a plate has only three servos.
     for servo, travel in zip(robot.servos, np.ptp(angles, axis=0), strict=False):
         if travel < _LEAST_TRAVEL:
             raise DeskbotError(f"{servo.name} hardly moves in these readings. {cure}")
@@ -78,13 +85,19 @@ def oversized_correction(robot: Robot, calibration: Calibration) -> str | None:
     travel_errors = [100 * (gain - 1) for gain in calibration.gain]
     for what, amounts, most, unit in (
         ("{} is turned by", calibration.zero, _LARGEST_ZERO, "°"),
-        ("{}'s travel is out by", travel_errors, 25, "%"),
-        ("{}'s horn is out by", calibration.horn, 0.15 * size.horn, " mm"),
-        ("{}'s link is out by", calibration.link, 0.15 * size.link, " mm"),
-        ("{}'s base radius is out by", calibration.base_radius, 0.15 * size.link, " mm"),
-        ("{} has backlash of", calibration.play, 6, "°"),
-        ("the mounting is out by", calibration.mount, 12, "°"),
+        ("{}'s travel is out by", travel_errors, _LARGEST_TRAVEL_ERROR, "%"),
+        ("{}'s horn is out by", calibration.horn, _LARGEST_LENGTH_ERROR * size.horn, " mm"),
+        ("{}'s link is out by", calibration.link, _LARGEST_LENGTH_ERROR * size.link, " mm"),
+        (
+            "{}'s base radius is out by",
+            calibration.base_radius,
+            _LARGEST_LENGTH_ERROR * size.link,
+            " mm",
+        ),
+        ("{} has backlash of", calibration.play, _LARGEST_BACKLASH, "°"),
+        ("the mounting is out by", calibration.mount, _LARGEST_MOUNT_ERROR, "°"),
     ):
+        # There may be more subjects than amounts: lengths are only for the three legs.
         for subject, amount in zip(subjects, amounts, strict=False):
             if abs(amount) > most:
                 return f"{what.format(subject)} {abs(amount):.0f}{unit}"

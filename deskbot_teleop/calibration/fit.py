@@ -20,6 +20,8 @@ The steps are:
 
 Swapped plugs, columns or signs can pass for errors in the build. So whenever a fit fails or looks
 suspect, `mix_ups` looks for such a mistake, which is a more useful thing to tell the owner.
+
+A `Calibration`, like the robot file, calls the backlash `play`.
 """
 
 from collections.abc import Callable, Sequence
@@ -181,7 +183,9 @@ def _fit_either_gauge(
     problem: Problem, rows: list[int], start: Array, tolerance: float | None = None
 ) -> Solution:
     """Fit the rows once for each kind of gauge, and return the likelier solution."""
-    solutions = [problem.solve(rows, start, in_plane, tolerance) for in_plane in (False, True)]
+    solutions = [
+        problem.solve(rows, start, in_plane=kind, tolerance=tolerance) for kind in (False, True)
+    ]
     return min(solutions, key=lambda solution: solution.cost)
 
 
@@ -198,7 +202,8 @@ def _check_size(
         raise DeskbotError(look_for_mix_up() or f"{fault} {cure}")
 
     # If only the head's horn is out, that one mistake is likelier than a mix-up of several.
-    with_head_straight = calibration._replace(zero=(*calibration.zero[:3], 0))
+    leg_zeros = calibration.zero[:3]
+    with_head_straight = calibration._replace(zero=(*leg_zeros, 0))
     if robot.has_head and not oversized_correction(robot, with_head_straight):
         raise DeskbotError(
             f"{fault} Leg plugs moved round, with the readings' columns or signs changed too, "

@@ -54,6 +54,7 @@ def mirrored(servo: Servo) -> Servo:
 
 def upward_sign(servo: Servo) -> int:
     """1 if the horn rises, or the head turns left, as its angle grows; -1 if the other way."""
+    # A horn's angle is 0 when it points inward, and 90 when upright. Past that, it falls again.
     return -1 if servo.name != "head" and cos(radians(servo.middle)) < 0 else 1
 
 
@@ -63,6 +64,7 @@ def with_marks(servo: Servo, widths: list[int]) -> Servo:
     One mark shifts the old table, and more replace it. Raises DeskbotError if no servo could
     have these pulses.
     """
+    # There are fewer widths than angles until all three marks are found.
     marks = sorted(zip(mark_angles(servo), widths, strict=False))
     if not marks:
         return servo
@@ -86,7 +88,7 @@ def with_marks(servo: Servo, widths: list[int]) -> Servo:
 def with_ends(servo: Servo, high_width: int | None, low_width: int | None) -> Servo:
     """The servo with its range at these pulses, and its table carried on to cover it.
 
-    None leaves an end as it is. Angles are rounded inward, so no end passes its pulse.
+    None leaves an end as it is. Angles are rounded inward to 0.1°, so no end passes its pulse.
     """
     table = list(servo.table)
     low = servo.low

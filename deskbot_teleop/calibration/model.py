@@ -18,8 +18,8 @@ Array = NDArray[np.float64]
 GAUGE_ERROR = 0.25  # degrees: a gauge's noise, with what the model leaves out
 
 # The parameters are one flat vector. It has the numbers of a `Calibration` in order, without the
-# last field, which is the backlash. If that is fitted too, one parameter follows for the whole
-# set of servos, and then one for each.
+# last field, `play`, which is the backlash. If that is fitted too, one parameter follows for the
+# whole set of servos, and then one for each.
 _BUILD_FIELDS = Calibration()[:-1]
 _AS_DRAWN = np.concatenate(_BUILD_FIELDS)
 BUILD_PARAMETERS = len(_AS_DRAWN)
@@ -41,6 +41,7 @@ def travel_of(robot: Robot, approach: str) -> list[int]:
 
 def _typical_errors(robot: Robot) -> Array:
     """One standard deviation of each error in a hand-built robot, in the parameters' order."""
+    # There are four servos, three legs and two axes of mounting. Angles are in degrees.
     typical = Calibration(
         zero=(4,) * 4,
         gain=(0.04,) * 4,
@@ -105,7 +106,8 @@ class Model:
         rows = range(len(self._angles)) if rows is None else rows
         robot = replace(self._robot, calibration=calibration)
         # A horn stops short of the angle asked, by half of its backlash.
-        lag = self._travel * calibration.play / 2
+        backlash = calibration.play
+        lag = self._travel * backlash / 2
         angles = (self._angles - lag).tolist()
         heights = np.array([self._heights(robot, row, angles[row]) for row in rows]).reshape(-1, 3)
         axes = heights[:, :2]

@@ -19,6 +19,8 @@ _FOLDS = 10
 # A parameter is nudged by this much to find a slope. scipy's own step would be lost in the error
 # of the forward kinematics.
 _STEP = 1e-4
+_SETTLED = 1e-3  # The search ends once a step lowers the cost by less than this share.
+_MOST_TRIALS = 25
 
 
 class Solution(NamedTuple):
@@ -83,13 +85,15 @@ class Problem:
             here = residuals(parameters, free_rows)
             steps = _STEP * np.eye(len(start))
             changes = [residuals(parameters + step, free_rows) - here for step in steps]
+            # Each row has two residuals, the eye's and the ear's, and each parameter has one.
             has_slope = np.append(is_free.repeat(2), [True] * len(start))
             jacobian = np.zeros((len(has_slope), len(start)))
             jacobian[has_slope] = np.transpose(changes)
             return jacobian / _STEP
 
-        found = least_squares(residuals, start, slopes, ftol=1e-3, max_nfev=25)
+        found = least_squares(residuals, start, slopes, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
         errors = errors_at(found.x, rows)
+        # The Jacobian's first rows are the readings', in units of noise. These are in degrees.
         slopes_by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
         return Solution(found.x, in_plane, errors, slopes_by_row, found.cost)
 

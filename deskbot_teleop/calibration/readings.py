@@ -170,7 +170,7 @@ class Readings:
         """The reading in one row. Raises DeskbotError, naming the line, if it is wrong."""
         table = self._table
         *pulses, eye, ear = table.numbers(line, cells, self._columns)
-        # With a thousands separator, 1,664 reads as a decimal.
+        # With a thousands separator, 1,664 reads as a decimal. No real pulse is under 3 µs.
         pulses = [round(pulse * 1000, 3) if pulse < 3 else pulse for pulse in pulses]
         if not all(SHORTEST <= pulse <= LONGEST for pulse in pulses):
             raise table.fault(line, f"a pulse is outside {SHORTEST}-{LONGEST} µs.")

@@ -46,8 +46,11 @@ def findings(fit: Fit, robot: Robot) -> Iterator[str]:
     if fit.backlash is None:
         yield "These readings have no approach column, so they cannot show backlash."
     else:
+        # The backlash always has four entries, and a plate has only three servos.
         each = zip(robot.servos, fit.backlash, strict=False)
-        use = "will be compensated" if any(fit.calibration.play) else "is too little to matter"
+        # The robot file calls backlash `play`. The fit leaves it at zero unless it helps.
+        keeps_backlash = any(fit.calibration.play)
+        use = "will be compensated" if keeps_backlash else "is too little to matter"
         amounts = ", ".join(f"{servo.name} {backlash:.1f}°" for servo, backlash in each)
         yield f"Backlash {use}: {amounts}."
     if fit.in_plane:
@@ -84,7 +87,10 @@ def corrections(calibration: Calibration, robot: Robot) -> Iterator[str]:
 def _describe(
     subject: str, amount: float, unit: str, more: str, less: str, least: float = 0.2
 ) -> Iterator[str]:
-    """Yield a line such as "leg0's link acts 1.2 mm long", unless the amount is under `least`."""
+    """Yield a line such as "leg0's link acts 1.2 mm long", unless the amount is under `least`.
+
+    `more` is the word for a positive amount, and `less` for a negative one.
+    """
     if abs(amount) >= least:
         yield f"{subject} {abs(amount):.1f}{unit} {more if amount > 0 else less}"
 
@@ -96,6 +102,7 @@ def _scatter(title: str, errors: Array, reach: float) -> list[str]:
     grid[:, _HALF_WIDTH] = "│"
     grid[_HALF_HEIGHT, _HALF_WIDTH] = "┼"
     for eye, ear in errors / reach:
+        # A positive error is plotted upward for the eye, and to the right for the ear.
         row = round((1 - eye) * _HALF_HEIGHT)
         column = round((1 + ear) * _HALF_WIDTH)
         grid[row, column] = "●"

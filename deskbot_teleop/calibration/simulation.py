@@ -18,6 +18,7 @@ from ..robot.robot import Robot
 Array = NDArray[np.float64]
 
 _DESKBOT_LINK = 37.7  # millimetres
+_GAUGE_NOISE = 0.2  # degrees, as one standard deviation
 _UP = np.array([0.0, 0.0, 1.0])
 # Each leg moves in the upright plane through one of these directions.
 _OUTWARD = Rotation.from_rotvec(np.outer([0, 120, 240], _UP), degrees=True).apply([1, 0, 0])
@@ -55,6 +56,7 @@ class CrookedRobot:
         draw = self._random.normal
         size = drawn.geometry
         millimetre = size.link / _DESKBOT_LINK  # Errors in length grow with the build.
+        # Each draw takes a mean, a standard deviation and a count. Angles are in degrees.
         self.zeros = draw(0, 3, 4)
         self.gains = draw(1, 0.04, 4)
         self._base_radii = draw(size.base_radius, millimetre, 3)
@@ -84,7 +86,7 @@ class CrookedRobot:
         """
         eye, ear, normal = self._heights()
         angles = np.arctan2([eye, ear], normal) if in_plane else np.arcsin([eye, ear])
-        eye, ear = np.degrees(angles) + self._random.normal(0, 0.2, 2)
+        eye, ear = np.degrees(angles) + self._random.normal(0, _GAUGE_NOISE, size=2)
         return round(float(eye), 1), round(float(ear), 1)
 
     def elevations(self) -> Array:
@@ -95,6 +97,7 @@ class CrookedRobot:
     def visit(self, pulses: Sequence[float], approach: str) -> None:
         """Come to these pulses, each rising (r) or falling (f) if the approach is known."""
         if approach:
+            # A pulse that is to come rising starts from below.
             run_up = [-50 if letter == "r" else 50 for letter in approach]  # microseconds
             self.follow(np.add(pulses, run_up).tolist())
         self.follow(pulses)
@@ -133,6 +136,7 @@ class CrookedRobot:
         Each link can swing about its knee. This solves for the three links' angles at which their
         upper ends are as far apart as the platform's corners.
         """
+        # A horn at 0 is level and points inward, hence the minus.
         knee_out = self._base_radii - self._horns * np.cos(horns)
         knee_up = self._horns * np.sin(horns)
 

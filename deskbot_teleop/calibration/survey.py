@@ -22,6 +22,8 @@ from .model import BUILD_PARAMETERS, GAUGE_ERROR, Array, Model, travel_of
 STATIONS = 20
 
 _CANDIDATES = 120
+_TRIES_PER_CANDIDATE = 15  # random poses, since many are out of reach
+_WIDEST_TURN = 120  # degrees to either side
 # A pose must still be allowed with any one horn this many degrees out. The first of these margins
 # that leaves enough candidates is used.
 _MARGINS = (12, 6, 3)
@@ -112,17 +114,18 @@ def _roomy_stations(robot: Robot, margin: float) -> Iterator[Station]:
     rng = random.Random(0)
     most_lean = 0.8 * min(robot.limits.lean, 40)  # degrees
     most_rise = robot.geometry.horn  # millimetres
+    # Each row puts one of the four servos out by the margin, one way or the other.
     horn_errors = margin * np.concatenate([np.eye(4), -np.eye(4)])
     if robot.has_head:
         head = robot.servos[-1]
-        rotate_range = max(head.low, -120), min(head.high, 120)
+        rotate_range = max(head.low, -_WIDEST_TURN), min(head.high, _WIDEST_TURN)
     else:
         rotate_range = 0, 0
         most_rise *= 0.3  # Far from home, a wide plate's links lie nearly flat.
         # A wide plate is nearer its singularities, which three errors together can reach.
         together = [(*errors, 0) for errors in product((-margin, margin), repeat=3)]
         horn_errors = np.concatenate([horn_errors, together])
-    for _ in range(15 * _CANDIDATES):
+    for _ in range(_TRIES_PER_CANDIDATE * _CANDIDATES):
         rotate = rng.uniform(*rotate_range)
         tilt = rng.uniform(-most_lean, most_lean)
         cant = rng.uniform(-most_lean, most_lean)

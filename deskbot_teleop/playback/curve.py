@@ -91,6 +91,7 @@ class Curve:
         reach = min(early, late) / 2  # of the rounding, on each side of the node
         # Of that time, `turned` is how much has in effect been spent at the later velocity.
         is_rounding = abs(time) < reach
+        # The velocity blends evenly across the rounding, so its integral is this parabola.
         turned = (time + reach) ** 2 / (4 * reach) if is_rounding else max(0, time)
         before, node, after = (self._nodes[_at(n)] for n in range(index, index + 3))
         return [

@@ -15,7 +15,11 @@ _CONE = radians(16.7)  # the circle's half-angle
 
 
 class Row(NamedTuple):
-    """One keyframe of a built-in gesture, as offsets from the gaze."""
+    """One keyframe of a built-in gesture, as offsets from the gaze.
+
+    Positive rotate turns to the robot's left, positive tilt looks up, and positive cant lifts the
+    left ear.
+    """
 
     time: float  # seconds
     rotate: float = 0  # degrees
@@ -47,6 +51,7 @@ GESTURES: dict[str, list[Row]] = {
         Row(1.85, rotate=-20),
         Row(2.2),
     ],
+    # The circle has three turns of a second each, with 50 keyframes to a turn.
     "circle": [_circle(frame / 50) for frame in range(3 * 50 + 1)],
     "tour": [
         Row(0),

@@ -161,6 +161,7 @@ class MotionFile:
 
     def _notice_jump(self, last: Keyframe, row: Keyframe) -> None:
         """Note any angle that flips between two rows. Only the file's first gets a remark."""
+        # Only the first three coordinates are angles. The fourth, the height, cannot flip.
         for motion, before, after in zip(MOTIONS[:3], last.values, row.values, strict=False):
             turn = abs(remainder(after - before, 360))
             may_be_meant = motion == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)

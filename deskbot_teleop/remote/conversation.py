@@ -15,7 +15,7 @@ from ..errors import BadValue, Cancelled
 from .client import Reply
 from .session import Reading, Session, words_of
 
-_URGENT = ("stop", "hold", "release")
+_URGENT = ("stop", "hold", "release")  # Each is urgent only when it is alone on its line.
 _MOST_WAITING = 10_000  # lines; any more are left in the socket
 
 

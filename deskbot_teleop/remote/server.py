@@ -264,7 +264,9 @@ def _guest_may_send(line: bytes) -> bool:
 def _name_of(connection: socket.socket) -> str:
     """What to call the program, on the screen and in replies to others."""
     with suppress(OSError, AttributeError):  # Only Linux says in this way who is connected.
-        credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
-        pid, _, _ = struct.unpack("3i", credentials)
+        layout = "3i"  # the ids of the process, its user and its group
+        size = struct.calcsize(layout)
+        credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, size)
+        pid, _, _ = struct.unpack(layout, credentials)
         return f"program {pid}"
     return "a program"

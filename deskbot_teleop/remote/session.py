@@ -38,8 +38,8 @@ from .client import Reply
 LONGEST_LINE = 1024  # bytes
 NO_THREAD = "the computer has no room for another thread. Close a program, and try again."
 
-_MANNERS = ("clamp=", "seconds=")
-_TARGETS = ("pose", "look", "home")
+_MANNERS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
+_TARGETS = ("pose", "look", "home")  # These words are merged until the next flush.
 
 
 class Reading(NamedTuple):
@@ -364,10 +364,13 @@ def words_of(line: bytes) -> list[str]:
         raise BadValue(f"the line is over {LONGEST_LINE} bytes. Send one command to a line.")
     try:
         text = line.decode("utf-8-sig")
+        # A word may become a file's name, and a NUL in one makes `open` raise ValueError.
         if "\0" in text:
             raise ValueError
+        # shlex is far slower than `split`, and a program may send many lines a second. Only
+        # quotes need it, as round a name with a space. Without them, a backslash stays as it is.
         has_quotes = "'" in text or '"' in text
-        return shlex.split(text) if has_quotes else text.split()  # shlex is far slower.
+        return shlex.split(text) if has_quotes else text.split()
     except ValueError as error:
         raise BadValue("the line is not UTF-8 text, or has a quotation mark left open.") from error
 

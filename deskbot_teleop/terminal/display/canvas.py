@@ -229,6 +229,7 @@ def _cell(pixels: tuple[int, ...]) -> _Cell:
         """How many of the `covered` pixels this colour gets right."""
         correct = (masks[colour] & covered).bit_count()
         if colour == EMPTY:  # Paint wins a tie with emptiness, so that a thin part does not vanish.
+            # A character has 8 pixels, so this costs at most half of one, and only breaks ties.
             return correct - covered.bit_count() / 16
         return correct
 

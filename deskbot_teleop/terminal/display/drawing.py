@@ -3,6 +3,7 @@
 Each part is a few prisms, rods and balls, given to a `Camera`. What is drawn later hides what was
 there, so much of this file is about order: it asks the camera which part is nearer, and draws that
 one last. Positions are in millimetres, with the origin amid the servos' shafts.
+X points to the robot's front, and Y to its left.
 """
 
 from collections.abc import Iterator, Sequence
@@ -42,6 +43,35 @@ _HEAD_RADIUS = 5.4  # of a sphere that takes in the head
 _EYE_RADIUS = 1.35
 _EYE_SPACING = 1.9  # from the middle of the face
 _PLATE_RADIUS = 1.12  # times the platform's radius
+_PLATE_THICKNESS = 0.4
+_PLATE_SPOT = 0.55  # times the plate's radius, for the lighter disc in its middle
+_PIN_HEIGHT = 2.6  # from the plate's centre to the middle of the knob
+_PIN_WIDTH = 0.4
+_KNOB_RADIUS = 0.7
+_EYE_BULGE = 0.2  # from the face to the middle of an eye
+_EYE_RING = 0.4  # the width of the ring round an eye in a silhouette
+_PUPIL_AHEAD = 0.65  # of the middle of its eye
+_PUPIL_RADIUS = 0.68
+_EAR_THICKNESS = 0.7
+_NECK_WIDTH = 1.8
+_NECK_GAP = 0.4  # left undrawn at the neck's foot, which is inside the platform
+_PLATFORM_MARGIN = 0.5  # beyond the ball joints
+_PLATFORM_THICKNESS = 0.5
+_LINK_WIDTH = 0.5
+_HORN_WIDTH = 0.8
+_KNEE_RADIUS = 0.55
+_KNEE_HIDDEN = 2  # A knee that is this far behind its shaft is drawn behind the servo.
+_SERVO_ABOVE_SHAFT = 0.8
+_SERVO_BELOW_SHAFT = 0.55  # times the horn's length
+_BASE_MARGIN = 1.6  # beyond the shafts
+_HEAD_FRAMED_LOWER = 1.5  # The picture's frame allows for a head this far below its highest.
+_PLATE_HEADROOM = 2.5  # the room that the frame leaves for the plate's edge to rise
+
+# These are compared with a direction's nearness, which is 1 when it points at the viewer, 0 when
+# side-on, and -1 when it points away. So each part still shows when turned a little past side-on.
+_TOP_SHOWS = -0.05
+_FACE_SHOWS = -0.15
+_PUPILS_SHOW = -0.5
 
 # The visor's corners are so far left and up from the middle of the face.
 _VISOR_OUTLINE = (-3.8, -2), (3.8, -2), (3.8, 2), (-3.8, 2)
@@ -82,8 +112,8 @@ class Drawing:
         self._stopped = stopped
         geometry = robot.geometry
         self.unit = (geometry.horn + geometry.link) / 10  # millimetres
-        self._floor = -0.55 * geometry.horn  # the height on which the servos stand
-        self._base_radius = geometry.base_radius + 1.6 * self.unit
+        self._floor = -_SERVO_BELOW_SHAFT * geometry.horn  # the height on which the servos stand
+        self._base_radius = geometry.base_radius + _BASE_MARGIN * self.unit
         self.shades = dict(SERVO_SHADES)
         if stopped:
             self.shades[stopped] = AT_A_LIMIT
@@ -101,7 +131,7 @@ class Drawing:
         """Draw the whole robot in this pose, with its horns at these angles in degrees."""
         corners, _ = self._robot.mechanism.place(pose)
         joints = list(map(in_space, RAILS, corners))
-        seen_from_above = self.camera.nearness(pose.normal) > -0.05
+        seen_from_above = self.camera.nearness(pose.normal) > _TOP_SHOWS
         self.draw_base()
         if seen_from_above:
             self.draw_legs(horns, joints)
@@ -132,13 +162,13 @@ class Drawing:
         shaft = scaled(rail, leg.shaft)
         knee = in_space(rail, leg.knee(angle))
         shades = self.shades[leg.name]
-        horn_in_front = camera.nearness(knee) > camera.nearness(shaft) - 2 * unit
+        horn_in_front = camera.nearness(knee) > camera.nearness(shaft) - _KNEE_HIDDEN * unit
         if horn_in_front:
             self._draw_servo(shaft, rail, shades)
         if joint:
-            camera.draw_rod(knee, joint, 0.5 * unit, shades.plain)
-        camera.draw_rod(shaft, knee, 0.8 * unit, shades.light)
-        camera.draw_ball(knee, 0.55 * unit, shades.light)
+            camera.draw_rod(knee, joint, _LINK_WIDTH * unit, shades.plain)
+        camera.draw_rod(shaft, knee, _HORN_WIDTH * unit, shades.light)
+        camera.draw_ball(knee, _KNEE_RADIUS * unit, shades.light)
         if not horn_in_front:
             self._draw_servo(shaft, rail, shades)
 
@@ -158,8 +188,9 @@ class Drawing:
         normal = scaled(cross(moved(second, first, -1), moved(third, first, -1)), 1 / twice_area)
         centre = combined((1 / 3, 1 / 3, 1 / 3), first, second, third)
         outward = scaled(moved(first, centre, -1), 1 / radius)
-        rim = circle(centre, outward, cross(normal, outward), radius + 0.5 * self.unit, sides=12)
-        self.camera.draw_prism(rim, normal, 0.5 * self.unit, METAL)
+        rim_radius = radius + _PLATFORM_MARGIN * self.unit
+        rim = circle(centre, outward, cross(normal, outward), rim_radius, sides=12)
+        self.camera.draw_prism(rim, normal, _PLATFORM_THICKNESS * self.unit, METAL)
 
     def draw_top(self, pose: Pose) -> None:
         """Draw the head or the plate."""
@@ -180,7 +211,7 @@ class Drawing:
         """The radius of the head or plate, and how far its top is above its centre."""
         if self._robot.has_head:
             return _HEAD_RADIUS * self.unit, _HALF_HEIGHT * self.unit
-        return _PLATE_RADIUS * self._robot.geometry.platform_radius, 0.4 * self.unit
+        return _PLATE_RADIUS * self._robot.geometry.platform_radius, _PLATE_THICKNESS * self.unit
 
     def _bounds(self) -> Iterator[tuple[Vector, float]]:
         """Spheres that take in any pose: a ring round the base, and the top at its highest."""
@@ -194,13 +225,17 @@ class Drawing:
 
         leg_length = 10 * unit
         inset = geometry.base_radius - geometry.platform_radius
+        # The platform is highest with each leg straight, as the long side of a right triangle.
         highest = max(0, leg_length**2 - inset**2) ** 0.5
         radius, thickness = self.top_size()
         if self._robot.has_head:
-            yield (0, 0, highest + max(geometry.neck, thickness) - 1.5 * unit), radius
+            yield (
+                (0, 0, highest + max(geometry.neck, thickness) - _HEAD_FRAMED_LOWER * unit),
+                radius,
+            )
         else:
             for point in circle((0, 0, highest), X, Y, radius - unit):
-                yield point, 2.5 * unit
+                yield point, _PLATE_HEADROOM * unit
 
     def _draw_servo(self, shaft: Vector, rail: Vector, shades: Shades) -> None:
         """Draw a box from the floor to a little above the shaft."""
@@ -211,7 +246,7 @@ class Drawing:
             combined((1, unit * along, unit * across), foot, rail, sideways)
             for along, across in _SERVO_OUTLINE
         ]
-        self.camera.draw_prism(rim, UP, 0.8 * unit - self._floor, shades)
+        self.camera.draw_prism(rim, UP, _SERVO_ABOVE_SHAFT * unit - self._floor, shades)
 
     def _draw_plate(self, pose: Pose) -> None:
         """Draw a disc, with a pin that stands on it to show which way it leans."""
@@ -219,7 +254,7 @@ class Drawing:
         centre = self.top_centre(pose)
         radius, thickness = self.top_size()
         surface = moved(centre, pose.normal, thickness)
-        tip = moved(centre, pose.normal, 2.6 * self.unit)
+        tip = moved(centre, pose.normal, _PIN_HEIGHT * self.unit)
         shades = self.shades["head"]
         seen_from_above = camera.nearness(pose.normal) > 0
         if not seen_from_above:
@@ -229,13 +264,13 @@ class Drawing:
         if seen_from_above:
             if camera.canvas.colour:
                 camera.draw_polygon(
-                    circle(surface, pose.eye, pose.ear, 0.55 * radius), shades.plain
+                    circle(surface, pose.eye, pose.ear, _PLATE_SPOT * radius), shades.plain
                 )
             self._draw_pin(surface, tip)
 
     def _draw_pin(self, foot: Vector, tip: Vector) -> None:
-        self.camera.draw_rod(foot, tip, 0.4 * self.unit, METAL.dark)
-        self.camera.draw_ball(tip, 0.7 * self.unit, METAL.dark)
+        self.camera.draw_rod(foot, tip, _PIN_WIDTH * self.unit, METAL.dark)
+        self.camera.draw_ball(tip, _KNOB_RADIUS * self.unit, METAL.dark)
 
     def _draw_head(self, pose: Pose) -> None:
         head = _Head(self.camera, pose, self.top_centre(pose), self.unit)
@@ -266,9 +301,10 @@ class _Head:
         camera = self._camera
         normal = self._pose.normal
         unit = self._unit
-        face_shows = camera.nearness(self._pose.eye) > -0.15
+        face_shows = camera.nearness(self._pose.eye) > _FACE_SHOWS
         neck_foot = moved(self._centre, normal, -neck_length)
-        camera.draw_rod(moved(neck_foot, normal, 0.4 * unit), self._centre, 1.8 * unit, METAL.dark)
+        neck_start = moved(neck_foot, normal, _NECK_GAP * unit)
+        camera.draw_rod(neck_start, self._centre, _NECK_WIDTH * unit, METAL.dark)
         self._draw_ear(-self._near_side)
         if not face_shows:
             self._draw_eyes()
@@ -283,23 +319,24 @@ class _Head:
     def _draw_ear(self, side: int) -> None:
         pose = self._pose
         middle = self.point(0, side * _HALF_WIDTH, 0)
+        # The sign keeps the rim anticlockwise about the ear's outward axis, as a prism needs.
         rim = circle(middle, pose.eye, scaled(pose.normal, -side), self._unit, sides=8)
         shades = METAL._replace(light=METAL.plain)
-        self._camera.draw_prism(rim, scaled(pose.ear, side), 0.7 * self._unit, shades)
+        self._camera.draw_prism(rim, scaled(pose.ear, side), _EAR_THICKNESS * self._unit, shades)
 
     def _draw_eyes(self) -> None:
         """Draw eyes that bulge, so that even side-on they show which way the head looks."""
         camera = self._camera
         unit = self._unit
         in_colour = camera.canvas.colour
-        pupils_show = camera.nearness(self._pose.eye) > -0.5
+        pupils_show = camera.nearness(self._pose.eye) > _PUPILS_SHOW
         for side in (-self._near_side, self._near_side):
-            middle = self.point(_HALF_DEPTH + 0.2, side * _EYE_SPACING, 0)
+            middle = self.point(_HALF_DEPTH + _EYE_BULGE, side * _EYE_SPACING, 0)
             if in_colour:
                 camera.draw_ball(middle, _EYE_RADIUS * unit, _EYEBALL)
             else:  # In a silhouette, an eye is a hole with a ring round it.
-                camera.draw_ball(middle, (_EYE_RADIUS + 0.4) * unit, INK)
+                camera.draw_ball(middle, (_EYE_RADIUS + _EYE_RING) * unit, INK)
                 camera.draw_ball(middle, _EYE_RADIUS * unit, EMPTY)
             if pupils_show:
-                pupil = moved(middle, self._pose.eye, 0.65 * unit)
-                camera.draw_ball(pupil, 0.68 * unit, _PUPIL if in_colour else INK)
+                pupil = moved(middle, self._pose.eye, _PUPIL_AHEAD * unit)
+                camera.draw_ball(pupil, _PUPIL_RADIUS * unit, _PUPIL if in_colour else INK)

@@ -15,6 +15,8 @@ SOME_WAYS = 244  # a lean that can be reached in some directions only
 _MARKER = 214  # the present aim
 
 _ROOM_FOR_NAMES = 24  # pixels that half an axis needs to have its name on it
+_LEAST_MARKER_RADIUS = 2.2  # pixels
+_OUTLINE_WIDTH = 1.2  # pixels
 
 # The style of the axes and their words depends on the colour that they lie on.
 _IN_COLOUR = {EMPTY: FAINT, REACH: "color(152)"}
@@ -33,7 +35,7 @@ def draw_aim_map(
 
     The edges are `span` degrees from the middle. Mirrored, the robot's left is the screen's left.
     """
-    marker_radius = max(2.2, canvas.height / 16)
+    marker_radius = max(_LEAST_MARKER_RADIUS, canvas.height / 16)
     half_width, half_height = _half_size(canvas, span, marker_radius)
     most_turn, most_tilt = span
 
@@ -42,6 +44,7 @@ def draw_aim_map(
         turn, tilt = place
         left = clamp(turn / most_turn, -1, 1)
         up = clamp(tilt / most_tilt, -1, 1)
+        # A positive turn is to the robot's left, which is the right of someone who faces it.
         across = -left if mirrored else left
         return canvas.width / 2 + across * half_width, canvas.height / 2 - up * half_height
 
@@ -137,4 +140,4 @@ def _draw_area(canvas: Canvas, outline: list[Dot], colour: int) -> None:
         canvas.fill(outline, colour)
         return
     for start, end in pairwise([*outline, *outline[:1]]):
-        canvas.draw_bar(start, end, 1.2, colour)
+        canvas.draw_bar(start, end, _OUTLINE_WIDTH, colour)

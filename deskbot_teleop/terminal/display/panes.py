@@ -80,6 +80,7 @@ def lay_over(lines: list[Line], sheet: list[Line], column: int, bottom: int) -> 
     A sheet that is too tall loses its top.
     """
     covered = list(lines)
+    # Rows are paired from the bottom up, until the screen or the sheet runs out.
     for row, patch in zip(reversed(range(bottom)), reversed(sheet), strict=False):
         end = column + Segment.get_line_length(patch)
         # The line is padded past the patch, so that there is always a part to the right of it.

@@ -10,10 +10,12 @@ from ...robot.robot import Robot
 from ..display.camera import Viewpoint
 from ..display.canvas import Canvas
 from ..display.colours import FAINT, SERVO_COLOURS
-from ..display.drawing import METAL, UP, Drawing
+from ..display.drawing import METAL, UP, Drawing, X
 
 _GAUGE_COLOUR = 30  # in the 256-colour palette
 _MARGIN = 4  # pixels between a drawing and its labels
+_GAUGE_MARGIN = 6  # pixels between the gauge's ends and their names
+_HAIRLINE = 0  # A rod of no width is drawn as thin as the camera can.
 _PLACES = {"leg0": "in front", "leg1": "on its left", "leg2": "on its right"}
 
 
@@ -45,10 +47,10 @@ class Horn(NamedTuple):
         centre = drawing.top_centre(pose)
         radius, _ = drawing.top_size()
         reach = 1.1 * radius
-        drawing.set_camera(canvas, Viewpoint(180, 90), [(centre, reach)])
-        back = moved(centre, (1, 0, 0), -reach)
-        front = moved(centre, (1, 0, 0), reach)
-        drawing.camera.draw_rod(back, front, 0, METAL.plain)
+        drawing.set_camera(canvas, Viewpoint(around=180, above=90), [(centre, reach)])
+        back = moved(centre, X, -reach)
+        front = moved(centre, X, reach)
+        drawing.camera.draw_rod(back, front, width=_HAIRLINE, colour=METAL.plain)
         drawing.draw_top(pose)
         labels = _Labels("robot's left", "robot's right", "from above, ↑ front")
         self._label(canvas, drawing, centre, reach, labels)
@@ -62,10 +64,11 @@ class Horn(NamedTuple):
         shaft = scaled(rail, leg.shaft)
         reach = 1.5 * leg.horn
         in_view = [(moved(shaft, UP, 0.1 * leg.horn), leg.horn)]
-        drawing.set_camera(canvas, Viewpoint(120 * index + 90, 0), in_view)
+        # The legs are 120° apart, and a further 90° looks at this one side-on.
+        drawing.set_camera(canvas, Viewpoint(around=120 * index + 90, above=0), in_view)
         outer = moved(shaft, rail, reach)
         inner = moved(shaft, rail, -reach)
-        drawing.camera.draw_rod(outer, inner, 0, METAL.plain)
+        drawing.camera.draw_rod(outer, inner, width=_HAIRLINE, colour=METAL.plain)
         drawing.draw_leg(index, self.angle)
         labels = _Labels("outward", "level, inward", "from the side")
         self._label(canvas, drawing, shaft, reach, labels)
@@ -95,7 +98,7 @@ class FromAbove(NamedTuple):
         drawing.shades = {
             name: shades if name == self.shown else METAL for name, shades in drawing.shades.items()
         }
-        drawing.set_camera(canvas, Viewpoint(0, 90))
+        drawing.set_camera(canvas, Viewpoint(around=0, above=90))
         drawing.draw_base()
         drawing.draw_legs(nearest_home(robot))
         if self.shown == "head":
@@ -137,7 +140,7 @@ class GaugeOn(NamedTuple):
         drawing = Drawing(self.robot)
         centre = drawing.top_centre(pose)
         radius, above = drawing.top_size()
-        drawing.set_camera(canvas, Viewpoint(heading, 5), [(centre, 1.05 * radius)])
+        drawing.set_camera(canvas, Viewpoint(around=heading, above=5), [(centre, 1.05 * radius)])
         drawing.draw_top(pose)
 
         middle = moved(centre, pose.normal, above + 0.1 * radius)
@@ -147,9 +150,9 @@ class GaugeOn(NamedTuple):
 
         left_name, right_name = self.robot.top.gauge_ends[self.reading]
         x, y = drawing.camera.project(left_end)
-        canvas.add_label((x - 6, y), left_name, "bold", align=1)
+        canvas.add_label((x - _GAUGE_MARGIN, y), left_name, "bold", align=1)
         x, y = drawing.camera.project(right_end)
-        canvas.add_label((x + 6, y), right_name, "bold", align=0)
+        canvas.add_label((x + _GAUGE_MARGIN, y), right_name, "bold", align=0)
 
 
 Picture = Horn | FromAbove | GaugeOn

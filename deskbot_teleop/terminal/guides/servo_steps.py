@@ -49,6 +49,7 @@ def fitting_horns(bench: Bench) -> Step:
 def checking_plug(bench: Bench, index: int, warning: str) -> Step:
     """Ask whether the servo that wiggles is the one that should."""
     names = [servo.name for servo in bench.robot.servos]
+    # A plate has three servos, which leaves the fourth key over.
     keys_and_names = zip(SERVO_KEYS, names, strict=False)
     others = [(key, name) for key, name in keys_and_names if name != names[index]]
     answers = [("Enter", "yes"), *others, ("n", "nothing moves")]

@@ -18,5 +18,6 @@ To add a key:
 
 1. Name its action, and give it a default key, in `DEFAULT_KEYS` in `robot/bindings.py`.
 2. Say what the action does in `Teleop._bind_actions`. Anything slow goes through `in_background`.
-3. Describe it in `_GROUPS` in `help.py`, and in the manual's table of keys.
+   A movement key goes in `STEPS` in `movement.py` instead, which binds it and lets it be held.
+3. Describe it in `_GROUPS` in `help.py`, and in the table of keys in docs/driving.md.
 """

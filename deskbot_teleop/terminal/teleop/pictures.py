@@ -16,11 +16,15 @@ from ..display.maps import draw_aim_map
 # the screen's left, which takes a mirror unless left and right are the driver's.
 _OVERHEAD = 90  # degrees above the table
 _DEFAULT_VIEWPOINTS = (
-    Viewpoint(0, 12, mirrored=True),
-    Viewpoint(-25, 18, mirrored=True),
-    Viewpoint(180, _OVERHEAD),
+    Viewpoint(around=0, above=12, mirrored=True),
+    Viewpoint(around=-25, above=18, mirrored=True),
+    Viewpoint(around=180, above=_OVERHEAD),
 )
-_FACING_VIEWPOINTS = (Viewpoint(0, 12), Viewpoint(25, 18), Viewpoint(0, _OVERHEAD))
+_FACING_VIEWPOINTS = (
+    Viewpoint(around=0, above=12),
+    Viewpoint(around=25, above=18),
+    Viewpoint(around=0, above=_OVERHEAD),
+)
 
 
 def _viewpoint(view: int, facing: bool) -> Viewpoint:

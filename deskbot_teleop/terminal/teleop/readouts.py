@@ -15,6 +15,11 @@ from ..text import fixed
 # Where a motion has less room than this, its gauge's dot stays near the middle.
 _LEAST_RANGE = 1.0  # degrees
 
+# Text takes these columns of a line, and a rule or a slider fills the rest.
+_HEADING_COLUMNS = 34
+_SERVO_COLUMNS = 28
+_GAUGE_COLUMNS = 25
+
 
 def servo_lines(
     robot: Robot, setpoint: Setpoint, limit: UnreachablePose | None, facing: bool, width: int
@@ -24,7 +29,9 @@ def servo_lines(
     The servo that met the `limit` is marked. The head servo's dot goes the way that the picture
     turns, like the rotate gauge's.
     """
-    lines = [line(("servo", "bold"), (" pin   angle    pulse  range " + "─" * (width - 34), FAINT))]
+    rule = "─" * (width - _HEADING_COLUMNS)
+    lines = [line(("servo", "bold"), (" pin   angle    pulse  range " + rule, FAINT))]
+    # A setpoint always has four angles, and a plate has only three servos.
     for servo, angle in zip(robot.servos, setpoint.angles, strict=False):
         stopped = limit is not None and limit.servo == servo.name
         colour = SERVO_COLOURS[servo.name]
@@ -40,7 +47,7 @@ def servo_lines(
                 (f"{fixed(angle):>7}°", ALARM if stopped else "bold"),
                 f"{servo.width_for(angle):>6}",
                 (" µs  ", FAINT),
-                *slider(share, width - 28, ALARM if stopped else colour),
+                *slider(share, width - _SERVO_COLUMNS, ALARM if stopped else colour),
             )
         )
     return lines
@@ -90,7 +97,7 @@ def gauge_lines(
             line(
                 f"{motion:<6}",
                 (f"{fixed(value):>7}{unit:<3} ", "bold"),
-                *slider(end, width - 25, VIOLET, start),
+                *slider(end, width - _GAUGE_COLUMNS, VIOLET, start),
                 (f"{round(step, 3):.3g}{unit}".rjust(8), FAINT),
             )
         )
@@ -114,6 +121,7 @@ def _widest_range(robot: Robot, motion: str) -> tuple[float, float]:
 def bare_lines(robot: Robot, setpoint: Setpoint) -> list[Line]:
     """The angles and the pose alone, for a very small window."""
     coordinates = robot.figures(setpoint.pose)
+    # A plate has no servo for the setpoint's fourth angle.
     rows = zip(robot.servos, setpoint.angles, coordinates.items(), strict=False)
     return [
         line(

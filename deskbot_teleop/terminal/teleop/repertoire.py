@@ -178,6 +178,7 @@ class Repertoire:
 
 def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
     """Each digit's gesture: the built-in ones, as many of the owner's as fit, and the recording."""
+    # There may be more digits than gestures, or more gestures than digits.
     menu = dict(zip(SLOTS, [*GESTURES, *own], strict=False))
     if recording:
         menu[_RECORDING_DIGIT] = "last recording"
