@@ -27,8 +27,9 @@ class Outcome(StrEnum):
 
 @dataclass(eq=False)
 class Move:
-    """One order, from the moment that it is given. Its `outcome` is None until it has ended.
+    """One movement, from the moment that it is asked for. Its `outcome` is None until it has ended.
 
+    While it is still being prepared, as while its file is read, it is called an *order*.
     Only the controller ends it. The `cause` of a stop is set if the caller should hear of it.
     """
 

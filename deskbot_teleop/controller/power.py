@@ -32,10 +32,10 @@ class Mover(Protocol):
         """Move on by one frame."""
 
     def go_home(self) -> None:
-        """Give up every order, and make for the place to park."""
+        """Give up every movement, and make for the place to park."""
 
     def cancel(self, cause: DeskbotError | None) -> None:
-        """Give up every order, because of a release or a failure."""
+        """Give up every movement, because of a release or a failure."""
 
     def halt(self) -> None:
         """Stand still at once, since the pulses have stopped."""

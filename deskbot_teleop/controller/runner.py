@@ -162,7 +162,7 @@ class Runner:
     @contextmanager
     def command(self) -> Iterator[None]:
         """Hold the lock. Raises OutputError rather than wait for ever on a stuck loop."""
-        while not self._lock.acquire(timeout=0.2):
+        while not self._lock.acquire(timeout=0.2):  # seconds between looks for a stuck loop
             if not self._loop.is_this_thread:
                 self._raise_if_stuck()
         outer_holder = self._holder

@@ -112,6 +112,13 @@ class _Stick(NamedTuple):
 
 @dataclass
 class _Gesture:
+    """A gesture that is playing.
+
+    It ends once the head is at rest on the gaze again. A moving gaze may never let the head rest,
+    so `gaze_has_moved` notes a glide that was under way at the start, or any later event that
+    moved the gaze. The gesture then also ends when its `frames_to_return` have run out.
+    """
+
     move: Move
     offsets: Iterator[Coordinates]  # one for each frame
     frames_to_return: int  # what the head needs after the last offset, to get back to the gaze
@@ -199,6 +206,7 @@ class Movers:
             self._frozen = fate is FREEZE
 
     def _settle_orders(self, fate: Fate, outcome: Outcome, carried_out: Move | None) -> None:
+        # The oldest order is first, so stopping at the one being carried out spares the later ones.
         for order in self._orders:
             if order is carried_out:
                 self._orders.remove(order)
@@ -242,8 +250,9 @@ class Movers:
         self._braking = move
 
     def set_stick(self, offset: Coordinates, grip: Grip) -> None:
+        """Hold the head this far from the gaze. An empty offset lets go of the stick."""
         self._stick = _Stick(offset, grip) if offset else None
-        self.jog.forget_steps()
+        self.jog.forget_steps()  # Following a stick is no backlog of steps.
 
     def put_down_stick(self, grip: Grip) -> None:
         if self._stick and self._stick.grip is grip:
@@ -252,9 +261,13 @@ class Movers:
     def add_gesture(
         self, move: Move, offsets: Iterator[Coordinates], frames_to_return: int
     ) -> None:
+        """Begin adding one of these offsets to the gaze in each frame. The Move follows that."""
         self._end_braking(Outcome.SUPERSEDED)
+        # The head will be busy coming back from the gesture. The jog would take that for a backlog
+        # of earlier steps, and drop the next press of a key.
         self.jog.forget_steps()
-        self._gesture = _Gesture(move, offsets, frames_to_return, bool(self._glide))
+        is_gliding = self._glide is not None
+        self._gesture = _Gesture(move, offsets, frames_to_return, gaze_has_moved=is_gliding)
 
     # Looking
 

@@ -7,6 +7,10 @@ from .mechanism import Mechanism
 from .pose import Pose
 from .vectors import Vector, moved, scaled
 
+_MOST_AIMS = 100
+_SETTLED = 1e-9  # The aim has settled once the eyes shift by this share of the point's distance.
+_SWINGING = 1e-3  # The aim swings if the eyes return to within this share of their last shift.
+
 
 def aim_parallel(point: Vector, eyes: Vector, height: float) -> Pose:
     """The pose, ears level, whose gaze is parallel to the line from `eyes` to `point`."""
@@ -14,7 +18,7 @@ def aim_parallel(point: Vector, eyes: Vector, height: float) -> Pose:
     x, y, z = scaled(line_of_sight, 0.5)  # Halving it keeps hypot from overflowing.
     rotate = degrees(atan2(y, x)) if x or y else 0
     tilt = degrees(atan2(z, hypot(x, y)))
-    return Pose.from_angles(rotate, tilt, 0, height)
+    return Pose.from_angles(rotate, tilt, cant=0, height=height)
 
 
 def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
@@ -26,13 +30,13 @@ def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
     on_axis = (0.0, 0.0, height)
     eyes = on_axis
     previous_eyes = on_axis
-    for _ in range(100):
+    for _ in range(_MOST_AIMS):
         pose = aim_parallel(point, eyes, height)
         _, next_eyes = mechanism.place(pose)
         shift = dist(eyes, next_eyes)
-        if shift < 1e-9 * dist(point, next_eyes):
+        if shift < _SETTLED * dist(point, next_eyes):
             return pose
-        swings_between_two_aims = dist(previous_eyes, next_eyes) <= 1e-3 * shift
+        swings_between_two_aims = dist(previous_eyes, next_eyes) <= _SWINGING * shift
         if swings_between_two_aims:
             break
         previous_eyes = eyes

@@ -17,6 +17,8 @@ from .geometry import RAILS, Corners, RailPoint, in_space
 from .vectors import Vector, cross, moved, scaled
 
 _LONGEST_STEP = 0.3  # radians; a longer step of Newton's method could land on another assembly
+_MOST_STEPS = 20
+_TOLERANCE = 1e-12  # the sides' total error, as a share of one side squared
 
 
 class Assembly(NamedTuple):
@@ -69,13 +71,13 @@ def settle(
 
     `lengths` are the links' and `radius` is the platform's, in millimetres.
     """
-    side_squared = 3 * radius**2
+    side_squared = 3 * radius**2  # An equilateral triangle's side is √3 times its radius.
     (knee_p0, knee_z0), (knee_p1, knee_z1), (knee_p2, knee_z2) = knees
     length0, length1, length2 = lengths
     angle0, angle1, angle2 = (
         atan2(z - knee_z, p - knee_p) for (p, z), (knee_p, knee_z) in zip(near, knees, strict=True)
     )
-    for _ in range(20):
+    for _ in range(_MOST_STEPS):
         links = (
             (length0 * cos(angle0), length0 * sin(angle0)),
             (length1 * cos(angle1), length1 * sin(angle1)),
@@ -95,7 +97,7 @@ def settle(
         det = determinant(slopes)
         if det == 0:
             return None
-        if abs(error01) + abs(error12) + abs(error20) < 1e-12 * side_squared:
+        if abs(error01) + abs(error12) + abs(error20) < _TOLERANCE * side_squared:
             return Assembly(corners, det)
 
         # Cramer's rule solves slopes × steps = errors.

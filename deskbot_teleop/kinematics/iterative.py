@@ -17,6 +17,9 @@ Array = NDArray[np.float64]
 _ALONG_RAILS = np.array(RAILS)
 _ACROSS_RAILS = np.cross([0.0, 0.0, 1.0], _ALONG_RAILS)
 
+_NUDGE = 0.3  # radians, by which the second start is turned from the first
+_TOLERANCE = 1e-9  # the largest residual allowed, as a share of the platform's radius
+
 
 def solve_platform(
     eye: Vector, normal: Vector, height: float, radius: float, neck: float
@@ -43,10 +46,10 @@ def solve_platform(
 
     heading = np.arctan2(eye[1], eye[0])
     # The second start serves where fsolve stalls: a heading of 1e-17 gives it no usable slope.
-    for start in ([heading, 0, 0, height - neck], [heading + 0.3, radius, radius, height]):
+    for start in ([heading, 0, 0, height - neck], [heading + _NUDGE, radius, radius, height]):
         # fsolve returns a vector even when it fails, so the residual decides.
         solution, *_ = fsolve(residuals, start, xtol=1e-12, full_output=True)
-        converged = np.abs(residuals(solution)).max() < 1e-9 * radius
+        converged = np.abs(residuals(solution)).max() < _TOLERANCE * radius
         points = corners(solution)
         out = np.sum(points * _ALONG_RAILS, axis=1)
         up = points[:, 2]

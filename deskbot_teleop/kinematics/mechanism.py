@@ -25,6 +25,11 @@ SOLVERS = ("closed-form", "fsolve")
 # Below this share of home's determinant, the servos have too little hold on the platform.
 _LEAST_CONTROL = 0.1
 _LONGEST_TURN = 8  # degrees that a horn may turn in one step of forward kinematics
+_FLAT_SLOPE = 1e-3  # A link that rises by less than this share of its run is lying flat.
+
+# Forward kinematics is stuck once its step has shrunk to less than the longest divided by this.
+_MOST_SHRINKING = 1000
+_MOST_HASTY_SHRINKING = 3
 
 # A solver takes the eye, the normal, the height, the platform's radius and the neck's length.
 PlatformSolver = Callable[[Vector, Vector, float, float, float], tuple[Corners, float]]
@@ -41,6 +46,7 @@ class Leg:
         self.shaft = geometry.base_radius
         self.horn = geometry.horn
         self.link = geometry.link
+        # A horn is at 0° pointing inward and 90° upright, so an inward knee has the smaller angle.
         self._side = -1.0 if geometry.knees == "inward" else 1.0
         self._knee_margin = knee_margin
         self._difference_of_squares = self.horn**2 - self.link**2
@@ -127,7 +133,7 @@ class Mechanism:
 
         # `_mount` has the head's axes in terms of the servo's. Its transpose, `_unmount`, has the
         # servo's axes in terms of the head's, and is None if the head sits straight.
-        crooked = Pose.from_angles(0, *mount)
+        crooked = Pose.from_angles(0, *mount)  # A mount has a tilt and a cant, and no rotate.
         self._mount = crooked
         head_axes = (crooked.eye, crooked.ear, crooked.normal)
         self._unmount = tuple(zip(*head_axes, strict=True)) if any(mount) else None
@@ -138,7 +144,7 @@ class Mechanism:
         self._home_corners = (corner, corner, corner)
         self._home_angles, links = zip(*(leg.solve(corner) for leg in legs), strict=True)
         self._home_determinant = determinant(side_slopes(self._home_corners, links))
-        if any(abs(up) < 1e-3 * abs(out) for out, up in links):
+        if any(abs(up) < _FLAT_SLOPE * abs(out) for out, up in links):
             raise UnreachablePose("the links would lie flat, a singularity", Limit.SINGULARITY)
 
     def inverse(self, pose: Pose, solver: str = "closed-form") -> tuple[float, float, float, float]:
@@ -289,7 +295,7 @@ class Mechanism:
         """
         turns = [abs(last - first) for first, last in zip(start, end, strict=True)]
         longest = _LONGEST_TURN / max(_LONGEST_TURN, *turns)
-        shortest = longest / (3 if hasty else 1000)
+        shortest = longest / (_MOST_HASTY_SHRINKING if hasty else _MOST_SHRINKING)
         step = longest
         done = 0.0
         while done < 1:

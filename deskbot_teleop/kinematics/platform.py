@@ -25,6 +25,7 @@ def solve_platform(
     Corner i is C + r·(u·cos φᵢ + v·sin φᵢ), with the centroid at
     C = (r·(u_x − v_y)/2, −r·u_y, height − neck·n_z). Below, that is projected onto rail i.
     `eye` and `normal` are unit vectors. The rest are millimetres, and `radius` is the platform's r.
+    The head servo's angle is 0 along u, and grows toward v, which is to the robot's left.
     """
     (ux, uy, uz), (vx, vy, vz) = platform_axes(normal)
     ex, ey, ez = eye

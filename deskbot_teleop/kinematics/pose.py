@@ -17,6 +17,12 @@ Coordinates = Mapping[str, float]
 # Vectors typed to two decimals are squared up; anything over a degree out is a mistake.
 _SQUARE_ENOUGH = sin(radians(1))
 
+# A vector no longer than this counts as zero. The bound is far below any real direction's length,
+# and far above the lengths at which 1 / length overflows.
+_ZERO_LENGTH = 1e-150
+
+_UPSIDE_DOWN = -0.99  # the z of a unit normal that is about 8° from straight down
+
 
 @dataclass(frozen=True, slots=True, init=False)
 class Pose:
@@ -101,7 +107,7 @@ class Pose:
         """
         unit = _unit("normal", normal)
         pose = object.__new__(cls)
-        if unit[2] > -0.99:
+        if unit[2] > _UPSIDE_DOWN:
             pose._set(*platform_axes(unit), height)
         else:
             # The platform is upside down, where rounding spoils the formula of `platform_axes`.
@@ -217,6 +223,6 @@ def _unit(name: str, vector: Iterable[float]) -> Vector:
     """`vector` scaled to a length of 1. Raises BadValue, calling it `name`, if it cannot be."""
     parts = tuple(map(float, vector))
     length = hypot(*parts)
-    if len(parts) != 3 or not 1e-150 < length < inf:
+    if len(parts) != 3 or not _ZERO_LENGTH < length < inf:
         raise BadValue(f"{name} is {parts}. Give three finite numbers, not all zero.")
     return scaled(parts, 1 / length)

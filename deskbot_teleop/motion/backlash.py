@@ -2,6 +2,8 @@
 
 That extra angle is the *lead*, and it points the way that the servo is travelling. When the servo
 turns back, the lead glides to the other side at the pace that `pace.py` sets aside for it.
+
+The robot file, and so `Calibration`, calls a servo's backlash its `play`.
 """
 
 from collections import deque
@@ -19,6 +21,9 @@ _LEAST_REVERSAL = 0.3  # degrees that a servo must turn back before the lead cha
 _JITTER_TURNS = 2
 _JITTER_FRAMES = 12
 _LEAST_JITTERY_REVERSAL = 3.0  # degrees
+
+_BRAKING_SHARE = 0.99  # of the acceleration, which leaves a margin in braking for the range's end
+_NEGLIGIBLE_STEP = 1e-9  # degrees
 
 
 class BacklashCompensator:
@@ -99,10 +104,10 @@ class BacklashCompensator:
         """
         distance = clamp(wanted, self._low, self._high) - self.sent
         room = self._high - self.sent if distance > 0 else self.sent - self._low
-        longest = min(self._speed, longest_safe_step(room, self._acceleration * 0.99))
+        longest = min(self._speed, longest_safe_step(room, self._acceleration * _BRAKING_SHARE))
         step = clamp(distance, -longest, longest)
         step = clamp(step, self._step - self._acceleration, self._step + self._acceleration)
-        if abs(step) < 1e-9:  # A rounding error must not keep the servo from coming to rest.
+        if abs(step) < _NEGLIGIBLE_STEP:  # A rounding error must not keep the servo from resting.
             step = 0.0
         self._step = step
         self.sent = clamp(self.sent + step, self._low, self._high)

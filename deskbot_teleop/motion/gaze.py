@@ -91,23 +91,34 @@ class Gaze:
         goal that is moving. If the goal is still, or beyond a limit, the head gets an ordinary
         target at the nearest allowed pose.
         """
+        # In the first frame of an offset, the gaze parts from the head.
         if self.generator is self.head:
             self.generator = self.head.fork()
             self._restart_clock()
-        goal_before = add_offsets(self._position(), subtract_offsets(offset, drift))
+
+        # The goals of the last frame and of this one give the velocity for the head to match. Only
+        # the drift is taken off the offset, so that a stick's jump does not count as velocity.
+        offset_before = subtract_offsets(offset, drift)
+        goal_before = add_offsets(self._position(), offset_before)
         self._advance_clock()
         goal = add_offsets(self._position(), offset)
-        is_moving = any(drift.values()) or self._stride_start != self._stride_end
-        is_on_its_way = offset == self._offset and self._still_goal is self.head.target
+
+        gaze_is_moving = self._stride_start != self._stride_end
+        goal_is_moving = gaze_is_moving or any(drift.values())
+        already_has_goal = offset == self._offset and self._still_goal is self.head.target
         self._offset = offset
-        self._pace = 1.0
-        is_pursuing = self._pursue(goal_before, goal) if is_moving else False
+        self._pace = 1.0  # The clock runs slow only during a pursuit.
+
+        is_pursuing = self._pursue(goal_before, goal) if goal_is_moving else False
         if is_pursuing:
             self._still_goal = None
             self._pace = self._pace_for(goal_before)
-        elif is_moving or not is_on_its_way:
-            self.head.go_to(self._displace(self.generator.setpoint.pose, offset))
-            self._still_goal = None if is_moving else self.head.target
+        elif goal_is_moving or not already_has_goal:
+            # Either the pursuit has met a limit, or the goal is still and new. A still goal is
+            # remembered, so that the way to it is planned once and not in every frame.
+            nearest_allowed = self._displace(self.generator.setpoint.pose, offset)
+            self.head.go_to(nearest_allowed)
+            self._still_goal = None if goal_is_moving else self.head.target
         self.head.advance()
 
     def _restart_clock(self) -> None:
@@ -140,6 +151,7 @@ class Gaze:
             return 1.0
         gap = subtract_offsets(goal, self.robot.figures(self.head.setpoint.pose))
         frames_behind = hypot(*gap.values()) / (self.robot.limits.speed * PERIOD)
+        # The pace is full up to one frame behind, and falls to its slowest by two frames behind.
         return clamp(2 - frames_behind, _SLOWEST_PACE, 1.0)
 
     def _pursue(self, goal_before: Coordinates, goal: Coordinates) -> bool:

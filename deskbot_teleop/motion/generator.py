@@ -97,6 +97,7 @@ class TrajectoryGenerator:
     @property
     def playing(self) -> bool:
         """Whether a motion is playing, or the head is on its way to the start of one."""
+        # Only a playback has no known end, and so infinitely many frames left.
         return bool(self._cued) or self._trajectory.frames_left == inf
 
     @property
@@ -189,8 +190,13 @@ class TrajectoryGenerator:
             compensator.halt(self.setpoint.angles[index])
 
     def resume(self, widths: Widths) -> None:
-        """Start from these pulses, or from the allowed pose nearest to them on the way home."""
+        """Start from these pulses, or from the allowed pose nearest to them on the way home.
+
+        The pulses are those that the pins were found to carry when the output opened, or the last
+        that were sent before it failed. They are the only clue to where the servos are.
+        """
         own_widths = self.widths
+        # A gap is a servo whose width is OFF. It gives no clue, so it keeps the width that we had.
         widths = fill_gaps(widths, own_widths)
         if widths != own_widths:
             self._place_near(widths)
@@ -248,10 +254,11 @@ class TrajectoryGenerator:
     def _make_compensators(self) -> dict[int, BacklashCompensator]:
         """Make a compensator for each servo that has backlash, by the servo's index."""
         robot = self.robot
+        backlash = robot.calibration.play  # The robot file calls backlash "play".
         return {
             index: BacklashCompensator(robot, index, self.setpoint.angles[index])
             for index in range(len(robot.servos))
-            if robot.calibration.play[index]
+            if backlash[index]
         }
 
     def _set_out(self, route: list[Setpoint], plan_now: bool = True) -> None:

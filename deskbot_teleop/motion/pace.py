@@ -31,7 +31,8 @@ class Pace(NamedTuple):
 
 def backlash_pace(robot: Robot) -> Pace:
     """What is set aside for taking up the servos' backlash, if they have any."""
-    if not any(robot.calibration.play):
+    backlash = robot.calibration.play  # The robot file calls backlash "play".
+    if not any(backlash):
         return Pace(0.0, 0.0)
     limits = robot.limits
     return Pace(_BACKLASH_SPEED * limits.speed, _BACKLASH_ACCELERATION * limits.acceleration)

@@ -114,6 +114,7 @@ class Planner:
         cruise = 0.0
         for velocity, distance in zip(velocities, distances, strict=True):
             servo_ramp = _shortest_ramp(velocity, distance, self._speed, self._acceleration)
+            # The present velocity covers this many degrees as it fades out over the ramp.
             coasted = velocity * (servo_ramp - 1) / 2
             ramp = max(ramp, servo_ramp)
             cruise = max(cruise, abs(distance - coasted) / self._speed)
@@ -159,6 +160,7 @@ class Planner:
                 if strain.speed > 1:
                     cruise = (count + 1 - ramp) * strain.speed * _STRETCH_MARGIN
                 if strain.acceleration > 1:
+                    # Over a given distance, acceleration falls with the square of the time.
                     ramp *= sqrt(strain.acceleration) * _STRETCH_MARGIN
         return None
 
@@ -215,10 +217,10 @@ class Planner:
         ramp = max(1, ceil(speed / self._acceleration))
         with suppress(UnreachablePose):
             for _ in range(_ATTEMPTS):
-                trapezoid = _Trapezoid(self._robot, before, now, ramp - 1, ramp)
+                trapezoid = _Trapezoid(self._robot, before, now, count=ramp - 1, ramp=ramp)
                 if self._measure_strain(trapezoid).fits:
                     return trapezoid.trajectory()
-                ramp += 1 + ramp // 8
+                ramp += 1 + ramp // 8  # A long ramp grows by an eighth, to save attempts.
         return None
 
     def detour(self, start: Setpoint, goal: Setpoint, detour: Detour) -> list[Setpoint]:

@@ -56,7 +56,10 @@ class PoseJog:
         self._last_step: _Step | None = None
 
     def forget_steps(self) -> None:
-        """Let the next step through, since the head is busy with something other than steps."""
+        """Let the next step through, since the head is busy with something other than steps.
+
+        A step is dropped as backlog only if it follows another, so forgetting the last is enough.
+        """
         self._last_step = None
 
     def step(self, motion: str, amount: float, frames: int = 0) -> None:
@@ -69,13 +72,13 @@ class PoseJog:
         pose, self.limit = self._walk(self._gaze.target, {motion: amount})
         if pose is not self._gaze.target:
             self._gaze.generator.go_to(pose, frames=frames)
-            self._last_step = _Step(motion, amount > 0)
+            self._last_step = _Step(motion, is_positive=amount > 0)
             seconds = min(self._gaze.generator.seconds_to_target, 1)  # It is infinite if unplanned.
             self._step_frames = seconds / PERIOD
 
     def repeat_step(self, motion: str, amount: float) -> None:
         """Step for a held key. The step is spread out, so that the next comes before it ends."""
-        self.step(motion, amount, _REPEAT_FRAMES)
+        self.step(motion, amount, frames=_REPEAT_FRAMES)
 
     def aim(self, coordinates: Coordinates) -> None:
         """Make for these values of the motions, sliding along any limit in the way."""
@@ -90,6 +93,7 @@ class PoseJog:
 
     def jog(self, rates: Coordinates) -> None:
         """Move so far each second from now on, and brake the motions that were moving otherwise."""
+        # The product is 0 for a motion that has stopped, and negative for one that has turned back.
         ended = [motion for motion, rate in self._rates.items() if rate * rates.get(motion, 0) <= 0]
         self._rates = rates
         self._frames_since_jog = 0
@@ -113,20 +117,20 @@ class PoseJog:
         """Whether to drop this step, as the head is far behind. One that turns back is kept."""
         if self._last_step is None:
             return False
-        turns_back = self._last_step == _Step(motion, amount < 0)
+        turns_back = self._last_step == _Step(motion, is_positive=amount < 0)
         # A jog always keeps the target a braking distance ahead of the head.
         allowed = BACKLOG + self._braking_seconds if self._rates else BACKLOG
         return self._gaze.generator.seconds_to_target > allowed and not turns_back
 
     def _move_on(self, rates: Coordinates) -> None:
         """Move the target by a frame's worth of these rates, or of as many as the limits allow."""
-        pose, self.limit = self._walk(self._gaze.target, rates, PERIOD)
+        pose, self.limit = self._walk(self._gaze.target, rates, scale=PERIOD)
         if self._steer(pose):
             return
         # Along a limit that curves inward, the way may be straight for only one of the motions.
         if len(rates) > 1:
             for motion, rate in rates.items():
-                pose, _ = self._walk(self._gaze.target, {motion: rate}, PERIOD)
+                pose, _ = self._walk(self._gaze.target, {motion: rate}, scale=PERIOD)
                 if self._steer(pose):
                     return
         # No straight way is open. A step, unlike steering, may take a detour.

@@ -15,9 +15,12 @@ from ..robot.edges import retry_inside_limit
 from ..robot.robot import Robot
 
 # A point is a pose as four numbers: the x and y of the platform's normal, the height in mm, and
-# the head's turn on the platform in degrees. The lean limit is a disc in the first two, so no
-# straight line or blend between allowed points can cross it. It is a plain sequence, for speed.
+# the head's turn on the platform in degrees. x is ahead, and y and the turn are to the robot's
+# left. The lean limit is a disc in the first two, so no straight line or blend between allowed
+# points can cross it. It is a plain sequence, for speed.
 Point = Sequence[float]
+
+_GRAZING_SHARE = 5e-3  # of the way to a level point, by which `setpoint_near` may move a point
 
 
 class Setpoint(NamedTuple):
@@ -63,7 +66,12 @@ def setpoint_near(robot: Robot, point: Point) -> Setpoint:
     This is for a point between two checked ones, where a path along a limit may graze it.
     """
     solve = partial(setpoint_at, robot)
-    return retry_inside_limit(robot, solve, point, lambda height: (0, 0, height, 0), most=5e-3)
+    return retry_inside_limit(robot, solve, point, level=_level_point, most=_GRAZING_SHARE)
+
+
+def _level_point(height: float) -> Point:
+    """The point that is level and straight ahead, at this height in millimetres."""
+    return (0, 0, height, 0)
 
 
 def difference(start: Sequence[float], end: Sequence[float]) -> list[float]:

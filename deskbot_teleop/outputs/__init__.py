@@ -18,12 +18,14 @@ To add an output:
 
 1. Subclass `PinOutput`, as mock.py does. Give it a `label`, and write `_open`, `_send`, `_beat`,
    `close` and `switch_off`. If it takes whole frames, subclass `Output`, and write `_write` in
-   place of `_send` and `_beat`. Raise every failure as an OutputError with its cause and cure.
+   place of `_send` and `_beat`. That `_write` must also set `carrying`, once the frame has reached
+   the pins. Raise every failure as an OutputError with its cause and cure.
 2. Add its name to `KINDS` in base.py, which `--output` and the robot file both go by.
 3. Make it in `choose_output`, importing it there so that no other output pays for its libraries.
-   Put it above the test for Linux if it runs anywhere. If "auto" should ever pick it, say when in
-   `choose_kind`.
+   Put it above the test for POSIX (`os.name`) if it runs on Windows too. If "auto" should ever pick
+   it, say when in `choose_kind`.
 4. If its pulses outlive the program, send them through a `Watchdog`, and give watchdog_process.py
    a `_watch_...` function that writes them, and a branch in `main`.
 5. Write `check`, so that `deskbot doctor` can say why it would not work.
+6. Add it to docs/outputs.md, which says how an output is chosen and what happens however it ends.
 """

@@ -109,7 +109,7 @@ def switched_off(more: str = "") -> SwitchedOff:
 
 
 def fill_gaps(widths: Widths, others: Widths) -> Widths:
-    """`widths`, with the other's width wherever one is OFF."""
+    """`widths`, with each gap filled from `others`. A gap is a servo whose width is OFF."""
     return tuple(width or other for width, other in zip(widths, others, strict=True))
 
 

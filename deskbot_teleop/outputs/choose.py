@@ -7,6 +7,8 @@ from ..errors import BadValue, DeskbotError
 from .base import KINDS, Finding, Output, OutputSettings, Wire
 from .board import is_pi5, pi_model
 
+_PIGPIOD_PORT = 8888  # the daemon's own default
+
 
 def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> Output:
     """The output, not yet opened, from what the caller `asked` for and the robot file `saved`."""
@@ -74,7 +76,7 @@ def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, i
     """pigpiod's host and port: as asked, or from the environment, robot file or defaults."""
     host = asked.host or os.getenv("PIGPIO_ADDR") or saved.host or "localhost"
     if asked.port is None:
-        port = os.getenv("PIGPIO_PORT") or saved.port or 8888
+        port = os.getenv("PIGPIO_PORT") or saved.port or _PIGPIOD_PORT
         source = "PIGPIO_PORT"
     else:
         port = asked.port

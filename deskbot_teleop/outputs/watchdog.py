@@ -51,7 +51,7 @@ class Watchdog:
         ):
             self.close()
             raise OutputError("the watchdog process did not start. Reinstall deskbot-teleop.")
-        self._orders = process.stdin
+        self._requests = process.stdin
         self._answers = process.stdout
         self._answered = select.poll()
         self._answered.register(self._answers, select.POLLIN)
@@ -61,16 +61,16 @@ class Watchdog:
 
         Raises SwitchedOff if it has fired, and the OSError of a write that failed.
         """
-        order = " ".join(f"{channel} {value}" for channel, value in values.items())
+        request = " ".join(f"{channel} {value}" for channel, value in values.items())
         try:
-            self._orders.write(f"{order}\n".encode())
+            self._requests.write(f"{request}\n".encode())
         except BrokenPipeError as error:
             raise self._explain_ending() from error
         self._await_answer()
 
     def _await_answer(self) -> None:
-        """Wait for the answer to an order, and raise unless the order was carried out."""
-        if not self._answered.poll(WATCHDOG_TIMEOUT * 1000):
+        """Wait for the answer to a request, and raise unless the request was carried out."""
+        if not self._answered.poll(WATCHDOG_TIMEOUT * 1000):  # milliseconds
             self._process.kill()
             raise _no_answer()
         number, _, file = os.fsdecode(self._answers.read(4096)).partition(" ")
@@ -90,9 +90,9 @@ class Watchdog:
                 self._process.communicate(timeout=WATCHDOG_TIMEOUT)
 
     def _explain_ending(self) -> OutputError:
-        """The error for a process that takes no more orders: a signal killed it, or it fired."""
+        """The error for a process that takes no more requests: a signal killed it, or it fired."""
         with suppress(subprocess.TimeoutExpired):
-            if self._process.wait(WATCHDOG_TIMEOUT) < 0:
+            if self._process.wait(WATCHDOG_TIMEOUT) < 0:  # A negative status is a signal's number.
                 return OutputError(_KILLED)
         return switched_off()
 

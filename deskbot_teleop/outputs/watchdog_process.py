@@ -1,4 +1,4 @@
-"""The watchdog process: it sends the pulses, and stops them when its orders end or fall silent.
+"""The watchdog process: it sends the pulses, and stops them when its requests end or fall silent.
 
 The kernel's PWM and a PCA9685 go on pulsing after the program has crashed or frozen, so a second
 process has to stop them. That process is also the only one to start a pulse. A program that checked
@@ -9,10 +9,10 @@ Its life has four steps:
 
 1. The program takes the *driving lock*, which keeps other copies of deskbot away. It starts this
    process, which shares that lock and answers "ready".
-2. The program sends *orders* to standard input. An order is a line of channels and values in
+2. The program sends *requests* to standard input. A request is a line of channels and values in
    pairs, such as "0 1500000 2 1664000", and an empty line is a heartbeat. Each is answered before
    the next is sent: with "0", or with an errno and the file at fault.
-3. The process *fires* when the pipe closes, when no order has come for 0.55 s, or when
+3. The process *fires* when the pipe closes, when no request has come for 0.55 s, or when
    `deskbot release` asks it to. It closes its pipes, which tells the program, and switches its
    channels off.
 4. It lets go of the driving lock and ends. Another copy may now take the servos.
@@ -53,7 +53,7 @@ READY = b"ready"
 _STDIN = 0
 _STDOUT = 1
 _SWITCH_OFF_TRIES = 4
-_SILENCE = 0.55  # seconds without an order, after which the watchdog fires
+_SILENCE = 0.55  # seconds without a request, after which the watchdog fires
 _POLL_INTERVAL = 0.05  # seconds between looks for a request to fire
 _LAST_PULSE = 0.06  # seconds in which a pulse that has begun is surely over
 _RETRY_PAUSE = 0.001  # seconds for a burst of noise on the I2C bus to pass
@@ -169,9 +169,9 @@ def _byte_lock(file: int, command: int, kind: int, byte: int) -> int:
     return int(answered_kind)
 
 
-def _obey(order: bytes, send: Callable[[int, int], None]) -> bytes:
-    """Call `send(channel, value)` for each pair in an order. Returns the answer to the program."""
-    numbers = list(map(int, order.split()))
+def _obey(request: bytes, send: Callable[[int, int], None]) -> bytes:
+    """Call `send(channel, value)` for each pair in a request. Returns the answer to the program."""
+    numbers = list(map(int, request.split()))
     try:
         for channel, value in zip(numbers[::2], numbers[1::2], strict=True):
             send(channel, value)
@@ -183,46 +183,46 @@ def _obey(order: bytes, send: Callable[[int, int], None]) -> bytes:
 def orders(
     read: Callable[[], bytes | None], asked: Callable[[], bool], clock: Callable[[], float]
 ) -> Iterator[bytes]:
-    """The orders to obey, which end when it is time to fire.
+    """The requests to obey, which end when it is time to fire.
 
-    `read()` gives an order, None if none came soon, or b"" once the pipe has closed. `asked()` says
-    whether someone holds the firing lock, and `clock()` gives seconds.
+    `read()` gives a request, None if none came soon, or b"" once the pipe has closed. `asked()`
+    says whether someone holds the firing lock, and `clock()` gives seconds.
     """
-    last_order = clock()
-    last_look = last_order
+    last_request = clock()
+    last_look = last_request
     while True:
-        order = read()
-        if order == b"":
+        request = read()
+        if request == b"":
             return
         now = clock()
-        if now - last_order > _SILENCE:
-            # Even an order in hand is dropped: we may have been frozen through a release.
+        if now - last_request > _SILENCE:
+            # Even a request in hand is dropped: we may have been frozen through a release.
             return
-        if order:
-            last_order = now
-            yield order
+        if request:
+            last_request = now
+            yield request
         if now - last_look >= _POLL_INTERVAL:
             last_look = now
             if asked():
                 return
 
 
-def _read_order() -> bytes | None:
-    """None if no order comes soon, and empty once the program has closed the pipe."""
+def _read_request() -> bytes | None:
+    """None if no request comes soon, and empty once the program has closed the pipe."""
     readable, _, _ = select.select([_STDIN], [], [], _POLL_INTERVAL)
     return os.read(_STDIN, 4096) if readable else None
 
 
 def _serve(send: Callable[[int, int], None], asked: Callable[[], bool]) -> None:
-    """Obey orders until it is time to fire. The caller then switches the channels off."""
+    """Obey requests until it is time to fire. The caller then switches the channels off."""
     # These signals make the program park the head, and it needs its watchdog for that.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     with suppress(OSError):
         os.write(_STDOUT, READY)
-        for order in orders(_read_order, asked, time.monotonic):
-            os.write(_STDOUT, _obey(order, send))
-    os.closerange(_STDIN, _STDOUT + 1)  # From now on orders fail, which tells the program.
+        for request in orders(_read_request, asked, time.monotonic):
+            os.write(_STDOUT, _obey(request, send))
+    os.closerange(_STDIN, _STDOUT + 1)  # From now on requests fail, which tells the program.
 
 
 def _watch_sysfs(*folders_and_locks: str) -> None:

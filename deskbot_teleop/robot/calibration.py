@@ -36,12 +36,12 @@ def read_calibration(top: Section, geometry: Geometry, servos: int) -> tuple[Cal
     horn_bound = geometry.horn / 3
     link_bound = geometry.link / 3
     calibration = Calibration(
-        zero=read_per_servo("zero", -45, 45),
-        gain=read_per_servo("gain", 0.5, 1.5),
+        zero=read_per_servo("zero", low=-45, high=45),
+        gain=read_per_servo("gain", low=0.5, high=1.5),
         horn=section.numbers("horn", 3, -horn_bound, horn_bound),
         link=section.numbers("link", 3, -link_bound, link_bound),
         base_radius=section.numbers("base_radius", 3, -link_bound, link_bound),
         mount=section.numbers("mount", 2, -20, 20),
-        play=read_per_servo("play", 0, 10),
+        play=read_per_servo("play", low=0, high=10),
     )
     return calibration, section.flag("simulated")

@@ -16,6 +16,8 @@ if TYPE_CHECKING:  # robot.py imports this module, so a real import would be cir
     from .robot import Robot
 
 _HEIGHTS = 40  # tried in looking for a home
+_BISECTIONS = 6  # These find the best lean to within a 64th of its limit.
+# A lean is tried ahead, back and to the left. Each direction is a unit x and y.
 _DIRECTIONS = [(cos(radians(turn)), sin(radians(turn))) for turn in (0, 180, 90)]
 
 
@@ -33,7 +35,7 @@ def with_roomy_home(robot: Robot) -> Robot | None:
         return None
     allowed = 0.0
     refused = robot.limits.lean
-    for _ in range(6):
+    for _ in range(_BISECTIONS):
         lean = (allowed + refused) / 2
         roomier = [candidate for candidate in candidates if _can_lean(candidate, lean)]
         if roomier:

@@ -43,6 +43,9 @@ T = TypeVar("T")
 
 _PRECISION = 1e-4  # degrees or millimetres
 _ROUNDING_SHARE = 2e-5  # of the way to a level pose, by which a stored pose may be moved
+_HALVINGS = 16  # The first move back inside a limit is the largest allowed, halved so many times.
+_STEEPEST = 89  # degrees of tilt or cant; past 90, a tilt comes back as other coordinates
+_SPARE_TURN = 45  # degrees of rotate that are left uncut beyond the head servo's range
 
 
 def walk_to_edge(
@@ -144,7 +147,8 @@ def widest_turn(robot: Robot) -> float:
 
 def cut_wrapping_angles(robot: Robot, coordinates: Coordinates) -> dict[str, float]:
     """The coordinates, with any angle cut short that is so large that it would wrap round."""
-    most = {"rotate": min(180, widest_turn(robot) + 45), "tilt": 89, "cant": 89, "height": inf}
+    most_rotate = min(180, widest_turn(robot) + _SPARE_TURN)
+    most = {"rotate": most_rotate, "tilt": _STEEPEST, "cant": _STEEPEST, "height": inf}
     return {
         motion: clamp(value, -most[motion], most[motion]) for motion, value in coordinates.items()
     }
@@ -194,7 +198,7 @@ def _last_allowed(
 def slide_along_limit(robot: Robot, start: Pose, coordinates: Coordinates) -> Pose:
     """The allowed pose that comes of changing these coordinates of `start`, each as far as it may.
 
-    They go in their order, and the later ones give way, down to level. So a path of them slides
+    They go one after another, and the later ones give way, down to level. So a path of them slides
     along a limit. Only the head servo's range holds rotate back.
     """
     pose = pull_into_reach(robot, start)
@@ -245,10 +249,11 @@ def solve_stored_pose(robot: Robot, values: Sequence[float]) -> tuple[Pose, Serv
         return _solve(robot, values)
     except UnreachablePose:
         solve = partial(_solve, robot)
-        return retry_inside_limit(robot, solve, values, _level_values, _ROUNDING_SHARE)
+        return retry_inside_limit(robot, solve, values, level=_level_values, most=_ROUNDING_SHARE)
 
 
 def _level_values(height: float) -> Sequence[float]:
+    """The rotate, tilt, cant and height of the level pose at this height."""
     return (0, 0, 0, height)
 
 
@@ -276,7 +281,7 @@ def retry_inside_limit(
         # Moving toward home eases most limits. A leg's limit may need a move that is mostly up or
         # down, so level poses far below and far above home are tried too.
         far = 3 * (robot.geometry.horn + robot.geometry.link)
-        for halvings, rise in product(range(16, -1, -1), (0, -far, far)):
+        for halvings, rise in product(range(_HALVINGS, -1, -1), (0, -far, far)):
             share = most / 2**halvings
             with suppress(UnreachablePose):
                 toward = level(robot.home_height + rise)

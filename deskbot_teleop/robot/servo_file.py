@@ -186,6 +186,7 @@ def _refuse_sharing(section: Section, wire: Wire, other: str, theirs: Wire) -> N
 
 
 def _is_pair(value: Any) -> bool:
+    """Whether it is two numbers. The bounds are loose, so that later checks can name the fault."""
     return are_numbers(value, 2, -1e12, 1e12)
 
 

@@ -65,13 +65,21 @@ class Plate(Top):
 
     name = "plate"
     motions = MOTIONS[1:]
-    sideways = "cant", -1
+    sideways = "cant", -1  # A positive cant raises the left side, and so leans to the right.
     vectors = ("normal",)
     drag_gain = 0.5
     mount_sides = "front", "left"
     gauge_ends = ("back", "front, at leg0"), ("robot's right", "robot's left")
 
     def figures(self, pose: Pose) -> dict[str, float]:
+        """The tilt and cant that give the pose's normal, in degrees, and its height in mm.
+
+        x is ahead, y is to the robot's left and z is up. From level, the plate first tilts about y,
+        which raises its front. It then cants about its own tilted x axis, which raises its left.
+        Each leans the normal away from the side that rises, so the formulas below invert
+
+            normal = (−sin tilt · cos cant, −sin cant, cos tilt · cos cant)
+        """
         x, y, z = pose.normal
         tilt = degrees(atan2(-x, z))
         cant = degrees(atan2(-y, hypot(x, z)))
@@ -85,7 +93,7 @@ class Plate(Top):
 
     def gesture_angles(self, rotate: float, tilt: float, cant: float) -> tuple[float, float, float]:
         sway = clamp(rotate, -_MOST_SWAY, _MOST_SWAY)
-        return 0, tilt, cant - sway
+        return 0, tilt, cant - sway  # A turn to the left becomes a lean that way: a negative cant.
 
 
 HEAD = Top()

@@ -16,6 +16,7 @@ from .robot import Robot
 _DIRECTIONS = range(0, 360, 15)  # degrees, in which a lean is tried
 _TURNS = 20  # at which a head's tilt is tried, for an outline
 _HEIGHTS = 40  # tried in looking for the best home
+_EQUAL_LEAN = 0.05  # degrees, within which two heights count as allowing the same lean
 
 
 Aim = tuple[float, float]  # degrees toward the robot's left, and degrees of tilt
@@ -53,7 +54,7 @@ def ranges_at(robot: Robot, height: float) -> dict[str, tuple[Edge, Edge]]:
     level = Pose.from_angles(height=height)
     paths = {"rotate": level.rotated, "tilt": level.tilted, "cant": level.canted}
     return {
-        motion: (edge_along(robot, path, -180), edge_along(robot, path, 180))
+        motion: (edge_along(robot, path, most=-180), edge_along(robot, path, most=180))
         for motion, path in paths.items()
         if motion in robot.figures(level)
     }
@@ -111,7 +112,7 @@ def _end_of_ray(robot: Robot, height: float, ray: _Ray) -> Aim:
         left, tilt = aim(degrees)
         return Pose.from_angles(**{motion: sign * left}, tilt=tilt, height=height)
 
-    reached, _ = walk_to_edge(robot, pose, 90, stride=8, precision=0.3)
+    reached, _ = walk_to_edge(robot, pose, amount=90, stride=8, precision=0.3)
     return aim(reached)
 
 
@@ -124,7 +125,7 @@ def leans_at(robot: Robot, height: float) -> tuple[Edge, Edge]:
         turn = radians(direction)
         return Pose.from_normal((away * cos(turn), away * sin(turn), cos(radians(lean))), height)
 
-    edges = [edge_along(robot, partial(leaning, direction), 90) for direction in _DIRECTIONS]
+    edges = [edge_along(robot, partial(leaning, direction), most=90) for direction in _DIRECTIONS]
     return min(edges, key=lambda edge: edge.degrees), max(edges, key=lambda edge: edge.degrees)
 
 
@@ -145,6 +146,6 @@ def best_home(robot: Robot) -> tuple[float, float]:
         worst, _ = leans_at(robot, height)
         leans[height] = worst.degrees
     most = max(leans.values())
-    best = [height for height, lean in leans.items() if lean > most - 0.05]
+    best = [height for height, lean in leans.items() if lean > most - _EQUAL_LEAN]
     middle = best[len(best) // 2]
     return middle, leans[middle]

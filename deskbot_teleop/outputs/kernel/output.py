@@ -58,6 +58,7 @@ class KernelOutput(PinOutput):
             raise switched_off()
 
     def _send(self, changes: dict[int, int]) -> None:
+        # Our widths are in microseconds, and the kernel's are in nanoseconds.
         with self._explaining_errors():
             self._watchdog.send({index: width * 1000 for index, width in changes.items()})
 
