@@ -29,6 +29,7 @@ def test_load_finds_the_robot_file_as_the_commands_do(robot_file, monkeypatch):
     assert Robot.load().home_height == 60
 
 
+@pytest.mark.slow
 def test_the_example_drives_the_owners_pins(robot_file, daemon):
     robot_file(f"servos.head.pin = 5\noutput = {{host = '127.0.0.1', port = {daemon.port}}}")
     example = Path(__file__).parent.parent / "scripts/examples/follow_point.py"
@@ -54,6 +55,7 @@ def test_a_simulated_calibration_is_marked_until_a_real_one_replaces_it(calibrat
     assert not Robot.load().simulated
 
 
+@pytest.mark.slow
 def test_every_live_run_and_doctor_say_so(robot_file, deskbot, in_process, terminal, daemon):
     robot_file(SIMULATED)
     assert "simulated readings" in warnings_of(Robot.load(), output="pigpio")

@@ -155,6 +155,7 @@ def test_a_pasted_table_shows_even_with_no_home_given(lengths):
         build(text + legs(pasted))
 
 
+@pytest.mark.slow
 def test_the_example_settles_its_ball():
     example = Path(__file__).parent.parent / "scripts/examples/balance_ball.py"
     lines = subprocess.check_output([sys.executable, example], text=True).splitlines()

@@ -27,6 +27,7 @@ def test_only_the_run_ignores(name):
 
 
 @pytest.mark.linux("signals")
+@pytest.mark.slow
 def test_under_nohup_a_test_that_hangs_fails_and_the_rest_pass(monkeypatch):
     Path("test_inner.py").write_text(TESTS)
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")

@@ -31,7 +31,8 @@ import os
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
@@ -148,7 +149,28 @@ def _load(module: str) -> ModuleType:
     """
     gc.disable()
     try:
-        return import_module(f"{__name__}.{module}")
+        # prompt_toolkit imports its prompts and dialogs, which we never use, at 3% of our launch.
+        with _put_off_importing("prompt_toolkit.shortcuts"):
+            return import_module(f"{__name__}.{module}")
     finally:
         gc.freeze()
         gc.enable()
+
+
+@contextmanager
+def _put_off_importing(name: str) -> Iterator[None]:
+    """Within this, what is imported from the module is a stand-in, which loads it when called."""
+
+    def stand_in_for(attribute: str) -> Callable[..., object]:
+        if attribute.startswith("__"):  # Python itself asks for these, and can do without.
+            raise AttributeError(attribute)
+        return lambda *args, **kwargs: getattr(import_module(name), attribute)(*args, **kwargs)
+
+    placeholder = ModuleType(name)
+    vars(placeholder)["__getattr__"] = stand_in_for
+    sys.modules.setdefault(name, placeholder)
+    try:
+        yield
+    finally:
+        if sys.modules.get(name) is placeholder:
+            del sys.modules[name]

@@ -34,6 +34,7 @@ def crooked(robot):
 
 
 @pytest.mark.parametrize("name", mostly_slow(BUILDS))
+@pytest.mark.slow
 def test_a_crooked_robot_comes_to_look_where_it_is_told(name):
     robot = build(BUILDS[name])
     crooked = CrookedRobot(robot, seed=7)

@@ -1,6 +1,8 @@
 import json
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -122,3 +124,12 @@ def test_a_file_cannot_write_to_the_terminal(deskbot, robot_file):
 def test_messages_are_ascii_in_the_c_locale(deskbot, monkeypatch):
     monkeypatch.setenv("LC_ALL", "C")
     assert "-19.6743 deg  1664 us" in deskbot("ik").stdout
+
+
+def test_prompt_toolkits_shortcuts_are_not_loaded_but_still_work():
+    program = (
+        "import sys, deskbot_teleop.cli as cli; cli._load('drive');"
+        "print('prompt_toolkit.widgets' in sys.modules, flush=True);"
+        "from prompt_toolkit import print_formatted_text as say; say('hello')"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"False", b"hello"]

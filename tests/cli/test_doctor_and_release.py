@@ -33,6 +33,7 @@ def test_doctor_leaves_a_running_peripheral_alone(deskbot, daemon, robot_file):
     assert daemon.width(18) == 1500
 
 
+@pytest.mark.slow
 def test_doctor_tells_a_missing_daemon_from_a_stopped_one(
     deskbot, sysroot, daemon, tmp_path, monkeypatch
 ):

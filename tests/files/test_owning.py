@@ -73,6 +73,7 @@ def test_a_read_only_file_is_not_replaced(robot_file):
 
 
 @pytest.mark.linux("$HOME")
+@pytest.mark.slow
 def test_a_tilde_works_in_every_path(deskbot, calibrate, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
     deskbot("init", "--config=~/r.toml")

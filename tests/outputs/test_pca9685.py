@@ -95,6 +95,7 @@ def test_a_lost_bus_and_a_reset_are_reported_at_rest(teleop, board, deskbot):
     teleop.see("has been reset")
 
 
+@pytest.mark.slow
 def test_other_channels_keep_their_rate(board, deskbot):
     board.run_channel(5, 5, 2000)
     before = board.path.read_bytes()
@@ -106,6 +107,7 @@ def test_other_channels_keep_their_rate(board, deskbot):
     assert board.widths((5,)) == (1476,)
 
 
+@pytest.mark.slow
 def test_the_bus_and_address_can_be_set(board, deskbot, robot_file):
     robot_file(on_chip("pca9685", CHANNELS) + "output = {bus = 3, address = 0x41}")
     assert "setup-pi --i2c" in deskbot("doctor", status=1).stdout

@@ -115,6 +115,7 @@ def test_frames_that_arrive_after_a_long_stall_start_nothing(robot, daemon, seco
 
 
 @pytest.mark.real_time
+@pytest.mark.slow
 def test_a_slow_link_drives_and_parks(robot, daemon):
     with Relay(daemon.port, 0.3) as link, Head(robot, host="127.0.0.1", port=link.port) as head:
         head.move_to(Pose.from_angles(rotate=20))

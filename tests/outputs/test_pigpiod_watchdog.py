@@ -119,6 +119,7 @@ def test_a_copy_that_wakes_leaves_its_successor_alone(teleop, daemon, head):
         head.move_to(head.robot.home)
 
 
+@pytest.mark.slow
 def test_the_40th_start_after_39_kills_works(head, robot, daemon):
     daemon.scripts[0] = theirs = Script("tag 1")
     for _ in range(39):

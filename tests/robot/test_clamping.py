@@ -94,6 +94,7 @@ def test_a_slide_always_ends_at_an_allowed_pose():
             assert not robot.refusal(pose), (robot, wanted)
 
 
+@pytest.mark.slow
 def test_a_clamped_aim_is_always_allowed():
     rng = random.Random(4)
     for robot in (robot for robot in random_builds() if robot.has_head):

@@ -15,7 +15,7 @@ from deskbot_teleop.terminal.teleop.panel import TeleopView
 lay_out = TeleopView.__rich_console__
 
 def freeze(view, *arguments):
-    if view.helping:
+    if view.help_is_open:
         open("frozen", "w").close()
         time.sleep(60)
     return lay_out(view, *arguments)

@@ -139,6 +139,7 @@ def test_it_saves_as_it_goes_resumes_an_old_file_and_parks(terminal, daemon, rob
     assert (daemon.last_pulses(), daemon.widths()) == (DMA_HOME, OFF)
 
 
+@pytest.mark.slow
 def test_rows_typed_in_a_dry_run_never_pass_for_real(terminal, calibrate, daemon):
     screen = terminal("calibrate", "measure", PATH)
     screen.see("zero the gauge")
