@@ -28,7 +28,7 @@ process id and works between users. The first argument says what is being driven
 
 This file is run by path and imports nothing of ours, so that it starts quickly and stays small.
 That is why the helpers that it shares with the outputs are here. Start reading at `main`, at the
-end, and then `_serve` and `orders`.
+end, and then `_serve` and `requests`.
 """
 
 import fcntl
@@ -180,7 +180,7 @@ def _obey(request: bytes, send: Callable[[int, int], None]) -> bytes:
     return b"0"
 
 
-def orders(
+def requests(
     read: Callable[[], bytes | None], asked: Callable[[], bool], clock: Callable[[], float]
 ) -> Iterator[bytes]:
     """The requests to obey, which end when it is time to fire.
@@ -220,7 +220,7 @@ def _serve(send: Callable[[int, int], None], asked: Callable[[], bool]) -> None:
         signal.signal(number, signal.SIG_IGN)
     with suppress(OSError):
         os.write(_STDOUT, READY)
-        for request in orders(_read_request, asked, time.monotonic):
+        for request in requests(_read_request, asked, time.monotonic):
             os.write(_STDOUT, _obey(request, send))
     os.closerange(_STDIN, _STDOUT + 1)  # From now on requests fail, which tells the program.
 

@@ -77,7 +77,7 @@ def test_a_head_at_rest_feeds_the_script_ten_times_a_second(daemon, monkeypatch)
 
 
 def serve(arrivals, asked_at=99):
-    """Give the process orders, by the hundredth of a second. Returns those obeyed, and the end."""
+    """Give the process requests, by the hundredth of a second. Returns those obeyed, and the end."""
     now = 0
 
     def read():
@@ -86,7 +86,7 @@ def serve(arrivals, asked_at=99):
         assert now < 1000, "it never fired"
         return arrivals.get(now)
 
-    obeyed = list(watchdog_process.orders(read, lambda: now / 100 >= asked_at, lambda: now / 100))
+    obeyed = list(watchdog_process.requests(read, lambda: now / 100 >= asked_at, lambda: now / 100))
     return obeyed, now / 100
 
 
@@ -106,7 +106,7 @@ def test_the_process_fires_when_asked_however_fast_the_orders_come():
 
 def test_the_process_does_not_obey_an_order_that_waited_while_it_was_frozen():
     clock = iter([0, 0.7]).__next__
-    assert not list(watchdog_process.orders(lambda: b"0 1500\n", lambda: False, clock))
+    assert not list(watchdog_process.requests(lambda: b"0 1500\n", lambda: False, clock))
 
 
 def test_a_pca9685_that_misses_the_first_off_is_told_again(tmp_path, monkeypatch):
