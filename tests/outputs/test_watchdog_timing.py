@@ -77,7 +77,7 @@ def test_a_head_at_rest_feeds_the_script_ten_times_a_second(daemon, monkeypatch)
 
 
 def serve(arrivals, asked_at=99):
-    """Give the process requests, by the hundredth of a second. Returns those obeyed, and the end."""
+    """Feed the process, by the hundredth of a second. Returns what it obeyed, and the end."""
     now = 0
 
     def read():
