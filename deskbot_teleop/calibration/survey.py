@@ -72,10 +72,12 @@ def _find_candidates(robot: Robot) -> list[Station]:
 def _information(robot: Robot, candidates: list[Station]) -> Array:
     """For each candidate, the Fisher information about the parameters in its two readings."""
     model = Model(robot, [station.widths for station in candidates])
-    as_drawn = model.predict(robot.calibration)
+    as_designed = model.predict(robot.calibration)
     nudges = _NUDGE * np.eye(BUILD_PARAMETERS)
-    changes = [model.predict(model.calibration(nudge)) - as_drawn for nudge in nudges]
-    slopes = np.nan_to_num(np.stack(changes, axis=2)) / _NUDGE / GAUGE_ERROR
+    changes = [model.predict(model.calibration(nudge)) - as_designed for nudge in nudges]
+    change_table = np.stack(changes, axis=2)  # by candidate, reading and parameter
+    # The model gives NaN where the linkage would jam, and such a reading tells us nothing.
+    slopes = np.nan_to_num(change_table) / _NUDGE / GAUGE_ERROR
     information: Array = slopes.transpose(0, 2, 1) @ slopes
     return information
 

@@ -47,7 +47,7 @@ class FrameClock:
         self._rest_ends = self._due
 
     def tick(self) -> None:
-        """Begin a frame, and settle when the next is due.
+        """Begin a frame, and settle when the next is due. It also notes any stall.
 
         Where every sleep runs long, every frame is equally late, and the schedule holds. A frame
         that is later than usual moves the schedule, since catching up would speed the head.
@@ -60,7 +60,9 @@ class FrameClock:
         self._lateness.append(now - self._due)
         third_worst = sorted(self._lateness)[-3]  # One or two late frames are not yet usual.
         usual = min(_MOST_OVERSLEEP, third_worst)
-        self._due = max(self._due, now - usual - _CATCH_UP) + PERIOD
+        # This frame counts as having been due no earlier than this, so the next is hardly hurried.
+        earliest_due = now - usual - _CATCH_UP
+        self._due = max(self._due, earliest_due) + PERIOD
 
     def rest(self) -> None:
         """Sleep until the next frame, and always a little: hasty writes can jam a pin."""

@@ -1,7 +1,7 @@
 """TOML files, read value by value so that every fault is reported with its file and key.
 
-top = Section.parse(text, "robot.toml", newest_format=1)
-limits = top.section("limits", known=["lean"], defaults={"lean": 30})
+root = Section.parse(text, "robot.toml", newest_format=1)
+limits = root.section("limits", known=["lean"], defaults={"lean": 30})
 lean = limits.number("lean", 0.1, 90, "degrees")
 """
 
@@ -91,18 +91,18 @@ class Section:
         _require_bounded(text, source)
         text = plain_toml(text)
         try:
-            top = cls(tomllib.loads(text), source)
+            root = cls(tomllib.loads(text), source)
         except ValueError as error:
             raise DeskbotError(_syntax_fault(text, source, error)) from error
-        top.values.setdefault("format", 1)
-        version = top.whole("format", 1, 1_000_000)
+        root.values.setdefault("format", 1)
+        version = root.whole("format", 1, 1_000_000)
         if version > newest_format:
-            raise top.fault(
+            raise root.fault(
                 "format",
                 f"is {version}, and this release reads up to {newest_format}. "
                 "Upgrade deskbot-teleop.",
             )
-        return top
+        return root
 
     def __contains__(self, key: str) -> bool:
         return key in self.values

@@ -178,17 +178,17 @@ class PadCommands:
             self._tell(gesture.announcement)
 
     def _wanted_offset(self) -> dict[str, float]:
-        """How far from the centre pose the sticks ask for the head to be.
-
-        A held stick keeps its left and right, or `f` would swing the head across.
-        """
+        """How far from the centre pose the sticks ask for the head to be, by motion."""
         deflections = self._mapping.deflections
-        self._facing = {stick: self._facing.get(stick, self._sides.facing) for stick in deflections}
+        # The key `f` swaps left and right. A held stick keeps the sides that it set out with, or
+        # that key would swing the head across.
+        self._facing = {asked: self._facing.get(asked, self._sides.facing) for asked in deflections}
         offset: dict[str, float] = {}
-        for stick, share in deflections.items():
-            travel = self._travel[stick]
+        for asked, share in deflections.items():
+            travel = self._travel[asked]
             amount = abs(share) * (travel.left_or_up if share < 0 else travel.right_or_down)
-            motion, amount = self._robot.top.own_motion(stick, amount, self._facing[stick])
+            # A robot with no head cannot rotate, and cants instead. Two sticks then add up.
+            motion, amount = self._robot.top.own_motion(asked, amount, self._facing[asked])
             offset[motion] = offset.get(motion, 0) + amount
         return offset
 

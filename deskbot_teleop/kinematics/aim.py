@@ -13,7 +13,7 @@ _SWINGING = 1e-3  # The aim swings if the eyes return to within this share of th
 
 
 def aim_parallel(point: Vector, eyes: Vector, height: float) -> Pose:
-    """The pose, ears level, whose gaze is parallel to the line from `eyes` to `point`."""
+    """The pose, ears level, whose eye vector is parallel to the line from `eyes` to `point`."""
     line_of_sight = moved(point, eyes, -1)
     x, y, z = scaled(line_of_sight, 0.5)  # Halving it keeps hypot from overflowing.
     rotate = degrees(atan2(y, x)) if x or y else 0
@@ -22,7 +22,7 @@ def aim_parallel(point: Vector, eyes: Vector, height: float) -> Pose:
 
 
 def looking_at(mechanism: Mechanism, point: Vector, height: float) -> Pose:
-    """The pose, ears level, whose gaze passes through `point`; it may not be an allowed one.
+    """The pose, ears level, whose eye vector passes through `point`; it may not be an allowed one.
 
     Leaning carries the eyes off the axis, so aim, see where they went, and aim again.
     Raises UnreachablePose if the aim never settles.

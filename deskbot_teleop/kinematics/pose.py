@@ -28,7 +28,7 @@ _UPSIDE_DOWN = -0.99  # the z of a unit normal that is about 8° from straight d
 class Pose:
     """Where the head looks, and how high it is. A pose never changes: its methods return new ones.
 
-    `eye` is the unit vector along the gaze, and `ear` the unit vector out of the left ear, with x
+    `eye` is the unit vector out of the eyes, and `ear` the unit vector out of the left ear, with x
     ahead, y to the robot's left and z up. `height` is in millimetres, from the legs' servo shafts
     to the top of the neck. A pose knows no limits: `Robot.inverse` says whether it can be reached.
 
@@ -141,7 +141,7 @@ class Pose:
 
     @property
     def cant(self) -> float:
-        """Degrees that the left ear is turned up about the gaze, from -180 to 180."""
+        """Degrees that the left ear is turned up about the eye vector, from -180 to 180."""
         return degrees(atan2(self.ear[2], self.normal[2]))
 
     @property

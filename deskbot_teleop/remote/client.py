@@ -125,7 +125,7 @@ class Connection:
 
     def _exchange(self, line: str) -> Reply:
         """Send the line, wait for our turn to read, and read one reply."""
-        link = self._link
+        link = self._link  # If connecting afresh fails, this is the link that is hung up.
         answered = threading.Event()
         try:
             with self._sending:
@@ -135,7 +135,7 @@ class Connection:
                 with suppress(BrokenPipeError):  # A refusal may be waiting to be read.
                     link.socket.sendall(os.fsencode(line) + b"\n")
             earlier.wait()
-            # A long file takes a while to read.
+            # The listener answers `play` only once it has read the file, which can take long.
             link.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
             reply: Reply = json.loads(link.replies.readline())
             if reply.get("closed"):

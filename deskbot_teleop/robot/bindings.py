@@ -44,9 +44,9 @@ GESTURE = "gestures."
 _ESSENTIAL = ("stop", "release", "power")
 
 
-def read_keymap(top: Section) -> Keymap:
+def read_keymap(root: Section) -> Keymap:
     """Read each action's keys. A key that the file names is taken away from its default action."""
-    section = top.section("keys", [*DEFAULT_KEYS, "gestures"])
+    section = root.section("keys", [*DEFAULT_KEYS, "gestures"])
     gestures = section.values.get("gestures", {})
     if not isinstance(gestures, dict):
         raise section.wrong("gestures", 'a [keys.gestures] table, with lines such as nod = "n"')
@@ -123,9 +123,9 @@ class PadSettings(NamedTuple):
     dead_zone: float = _DEAD_ZONE  # the share of a stick's travel that does nothing
 
 
-def read_pad_settings(top: Section) -> PadSettings:
+def read_pad_settings(root: Section) -> PadSettings:
     """Read `[gamepad]`, refusing a control with two uses, and a pad with no stop button."""
-    section = top.section("gamepad", [*MOTIONS, *BUTTONS, "dead_zone"])
+    section = root.section("gamepad", [*MOTIONS, *BUTTONS, "dead_zone"])
     controls = dict(section.values)
     dead_zone = controls.pop("dead_zone", _DEAD_ZONE)
     if not is_number(dead_zone, 0, WIDEST_DEAD_ZONE):

@@ -20,11 +20,11 @@ class Calibration(NamedTuple):
     play: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # backlash: degrees lost on turning back
 
 
-def read_calibration(top: Section, geometry: Geometry, servos: int) -> tuple[Calibration, bool]:
+def read_calibration(root: Section, geometry: Geometry, servos: int) -> tuple[Calibration, bool]:
     """Read the corrections for so many `servos`, and whether they came from simulated readings."""
     uncorrected = Calibration()._asdict()
     defaults = {"simulated": False, **{key: list(value) for key, value in uncorrected.items()}}
-    section = top.section("calibration", defaults, defaults)
+    section = root.section("calibration", defaults, defaults)
 
     def read_per_servo(key: str, low: float, high: float) -> tuple[float, ...]:
         """Read four numbers. A plate may give three, and the fourth is then the default."""

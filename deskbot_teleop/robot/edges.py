@@ -161,7 +161,7 @@ def change_within_reach(robot: Robot, pose: Pose, coordinates: Coordinates) -> P
 
 
 def aim_at_point(robot: Robot, point: Vector, height: float, clamp: bool) -> Pose:
-    """The allowed pose at `height`, ears level, whose gaze passes through `point`, in millimetres.
+    """The allowed pose at `height`, ears level, that looks at `point`, in millimetres.
 
     If there is none it raises UnreachablePose, or with `clamp` goes as far that way as it may.
     Raises DeskbotError if the robot has no head, or the point is not finite.

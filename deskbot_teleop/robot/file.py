@@ -3,7 +3,7 @@
 `robot_text` finds the file, and `read_fields` turns its text into a Robot's fields. Whatever the
 file leaves out comes from defaults.toml. `salvage_wiring` is for a file that is refused, since the
 servos must be released even then. Throughout, `given` is the path that the user gave, if any, and
-`top` is the file's top-level table.
+`root` is the file's top-level table.
 """
 
 import os
@@ -98,38 +98,38 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
 
     `source` names the text in messages. Raises DeskbotError at the first key that is wrong.
     """
-    top = Section.parse(text, source, FORMAT)
-    top.homes = _HOMES
-    top.allow(_TABLES)
+    root = Section.parse(text, source, FORMAT)
+    root.homes = _HOMES
+    root.allow(_TABLES)
 
     def section(name: str) -> Section:
-        return top.section(name, _DEFAULTS[name], _DEFAULTS[name])
+        return root.section(name, _DEFAULTS[name], _DEFAULTS[name])
 
-    limits = top.section("limits", _LIMITS, _DEFAULTS["limits"])
+    limits = root.section("limits", _LIMITS, _DEFAULTS["limits"])
     steps = section("steps")
     lengths = dict(_DEFAULTS["geometry"])
-    if not has_head(top):
+    if not has_head(root):
         lengths["neck"] = 0
-    geometry = read_geometry(top.section("geometry", lengths, lengths))
-    servos = read_servos(top, _DEFAULTS["servos"], geometry.knees)
-    calibration, simulated = read_calibration(top, geometry, len(servos))
+    geometry = read_geometry(root.section("geometry", lengths, lengths))
+    servos = read_servos(root, _DEFAULTS["servos"], geometry.knees)
+    calibration, simulated = read_calibration(root, geometry, len(servos))
     fields = {
         "geometry": geometry,
         "limits": _read_limits(limits),
         "home_height": section("home").number("height", 0.001, 100_000, "millimetres"),
         "steps": _read_steps(steps),
         "servos": servos,
-        "confirmed": read_confirmed(top, _DEFAULTS["servos"], servos),
-        "output": _read_output(top),
-        "keys": read_keymap(top),
+        "confirmed": read_confirmed(root, _DEFAULTS["servos"], servos),
+        "output": _read_output(root),
+        "keys": read_keymap(root),
         "calibration": calibration,
         "simulated": simulated,
-        "gamepad": read_pad_settings(top),
-        "facing": top.section("screen", ["facing"], {"facing": False}).flag("facing"),
+        "gamepad": read_pad_settings(root),
+        "facing": root.section("screen", ["facing"], {"facing": False}).flag("facing"),
         "idle": limits.number("idle", 0.1, 1_000_000, "seconds") if "idle" in limits else None,
     }
     # The default height is for Deskbot with its head, so a plate that gives none needs its own.
-    find_home = not has_head(top) and "height" not in top.values.get("home", ())
+    find_home = not has_head(root) and "height" not in root.values.get("home", ())
     return fields, find_home
 
 
@@ -184,14 +184,14 @@ def salvage_wiring(given: Path | None) -> Wiring:
     output = OutputSettings()
     guessed = True
     with suppress(DeskbotError):
-        top = _parse_file(given)
+        root = _parse_file(given)
         with suppress(DeskbotError):
-            output = _read_output(top)
-        chip = named_chip(top)
+            output = _read_output(root)
+        chip = named_chip(root)
         if chip:  # The chip tells which output is in use, even if a channel proves to be wrong.
             wires = [Wire(0, chip=chip)]
-        wires = read_wires(top, _DEFAULTS["servos"])
-        top.allow(_TABLES)  # A misspelt [servos] would hide the real pins.
+        wires = read_wires(root, _DEFAULTS["servos"])
+        root.allow(_TABLES)  # A misspelt [servos] would hide the real pins.
         guessed = False
     return Wiring(wires, output, guessed)
 
@@ -202,8 +202,8 @@ def _read_address(section: Section) -> int:
     return int(section.values["address"])
 
 
-def _read_output(top: Section) -> OutputSettings:
-    section = top.section("output", OutputSettings._fields, _DEFAULTS["output"])
+def _read_output(root: Section) -> OutputSettings:
+    section = root.section("output", OutputSettings._fields, _DEFAULTS["output"])
     return OutputSettings(
         kind=section.choice("kind", KINDS),
         host=section.word("host") if "host" in section else None,

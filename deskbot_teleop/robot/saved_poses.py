@@ -72,6 +72,6 @@ def _read_file() -> _PosesFile:
     """Read the poses file. One that does not exist yet counts as empty."""
     path = settings_file("poses.toml")
     text = read_text(path, megabytes=1) if os.path.lexists(path) else _EMPTY
-    top = Section.parse(text, str(path), _FORMAT)
-    top.allow(("format", "poses"))
-    return _PosesFile(path, text, top.section("poses", SLOTS))
+    root = Section.parse(text, str(path), _FORMAT)
+    root.allow(("format", "poses"))
+    return _PosesFile(path, text, root.section("poses", SLOTS))

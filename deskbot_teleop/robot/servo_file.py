@@ -1,6 +1,6 @@
 """Reading the robot file's `[servos]` tables: each servo's wire, pulses and safe range.
 
-Throughout, `top` is the file's top-level table, and `defaults` has each servo's default settings
+Throughout, `root` is the file's top-level table, and `defaults` has each servo's default settings
 by its name. Whatever is wrong raises a DeskbotError that names the key.
 """
 
@@ -16,9 +16,9 @@ from .servo import PulseTable, Servo, table_ends
 SERVO_KEYS = ("pin", "pulses", "range", "pwm", "chip", "channel", "confirmed")
 
 
-def has_head(top: Section) -> bool:
+def has_head(root: Section) -> bool:
     """Whether the file describes a fourth servo. It does unless `[servos]` says `head = false`."""
-    servos = top.values.get("servos")
+    servos = root.values.get("servos")
     return not (isinstance(servos, dict) and servos.get("head") is False)
 
 
@@ -34,13 +34,13 @@ def centred(servo: Servo, middle: float) -> Servo:
     return servo._replace(table=table, low=servo.low + shift, high=servo.high + shift)
 
 
-def read_servos(top: Section, defaults: dict[str, Any], knees: str) -> tuple[Servo, ...]:
+def read_servos(root: Section, defaults: dict[str, Any], knees: str) -> tuple[Servo, ...]:
     """Read the three legs' servos, and then the head's if there is one."""
-    if not has_head(top):
+    if not has_head(root):
         # A plate defaults to Deskbot's legs, with a level horn at 1500 µs on the knees' side.
         defaults = _shift_defaults(defaults, level_angle(knees))
-    sections = _sections(top, defaults)
-    wires = read_wires(top, defaults)
+    sections = _sections(root, defaults)
+    wires = read_wires(root, defaults)
     servos = []
     for (name, section), wire in zip(sections.items(), wires, strict=True):
         table = _read_table(section)
@@ -88,13 +88,13 @@ def _check_default_range(
 
 
 def read_confirmed(
-    top: Section, defaults: dict[str, Any], servos: tuple[Servo, ...]
+    root: Section, defaults: dict[str, Any], servos: tuple[Servo, ...]
 ) -> frozenset[str]:
     """The names of the servos whose present table has been confirmed.
 
     The `confirmed` key holds a copy of the table, so an edit of `pulses` ends the confirmation.
     """
-    sections = _sections(top, defaults)
+    sections = _sections(root, defaults)
     names = set()
     for servo in servos:
         section = sections[servo.name]
@@ -107,10 +107,10 @@ def read_confirmed(
     return frozenset(names)
 
 
-def read_wires(top: Section, defaults: dict[str, Any]) -> list[Wire]:
+def read_wires(root: Section, defaults: dict[str, Any]) -> list[Wire]:
     """Read where each servo's pulses go, and refuse two servos that would get the same pulses."""
     wires: dict[str, Wire] = {}
-    for name, section in _sections(top, defaults).items():
+    for name, section in _sections(root, defaults).items():
         wire = _read_wire(section)
         for other, theirs in wires.items():
             _refuse_sharing(section, wire, other, theirs)
@@ -118,20 +118,20 @@ def read_wires(top: Section, defaults: dict[str, Any]) -> list[Wire]:
     return list(wires.values())
 
 
-def named_chip(top: Section) -> str | None:
+def named_chip(root: Section) -> str | None:
     """The first PWM chip that any servo names, however wrong the rest of the file is."""
-    servos = top.values.get("servos")
+    servos = root.values.get("servos")
     tables = servos.values() if isinstance(servos, dict) else ()
     chips = (table.get("chip") for table in tables if isinstance(table, dict))
     return next((chip for chip in chips if isinstance(chip, str)), None)
 
 
-def _sections(top: Section, defaults: dict[str, Any]) -> dict[str, Section]:
+def _sections(root: Section, defaults: dict[str, Any]) -> dict[str, Section]:
     """The table of each servo that the robot has, by name, with its defaults filled in."""
-    servos = top.section("servos", defaults)
+    servos = root.section("servos", defaults)
     if isinstance(servos.values.get("head"), bool):
         servos.values.pop("head")  # `head = true` or `false` is a switch, and not a servo's table.
-    names = [name for name in defaults if name != "head" or has_head(top)]
+    names = [name for name in defaults if name != "head" or has_head(root)]
     return {
         name: servos.section(name, SERVO_KEYS, {"pwm": "dma", **defaults[name]}) for name in names
     }

@@ -28,6 +28,7 @@ EMPTY = 0  # the terminal's own background
 INK = 1  # the terminal's own text colour
 
 # A mask has a bit for each of a character's pixels, row by row from the top left.
+_TIE_BREAK = 1 / 16  # Even over a character's 8 pixels, this is worth less than one of them.
 _ALL_PIXELS = 0b11_11_11_11
 # Each glyph covers the pixels of its mask. Swapping its colours gives the opposite shape.
 _GLYPHS = {
@@ -229,8 +230,7 @@ def _cell(pixels: tuple[int, ...]) -> _Cell:
         """How many of the `covered` pixels this colour gets right."""
         correct = (masks[colour] & covered).bit_count()
         if colour == EMPTY:  # Paint wins a tie with emptiness, so that a thin part does not vanish.
-            # A character has 8 pixels, so this costs at most half of one, and only breaks ties.
-            return correct - covered.bit_count() / 16
+            return correct - _TIE_BREAK * covered.bit_count()
         return correct
 
     best_score = score(commonest[0], _ALL_PIXELS)

@@ -65,9 +65,11 @@ class Decoder:
         """The events in text that arrived together at `now` seconds."""
         if not text:
             return []
-        if self._splitter.pending in ("", ESC):
+        # A lone ESC may be the Esc key itself, so it is no proof that a sequence has begun.
+        is_between_sequences = self._splitter.pending in ("", ESC)
+        if is_between_sequences:
             self._forget_stale_escape(text, now)
-            self._restart_wait(now)
+            self._restart_wait(now)  # Any sequence that this text begins is timed from now.
             events = self._decode(text)
         elif self._splitter.in_paste and _REPORTS.fullmatch(text):
             events = self._decode_reports_amid_paste(text, now)
