@@ -39,6 +39,7 @@ from types import ModuleType
 from ..errors import DeskbotError, SecondCopy
 from ..files.text import remembering_pipes
 from ..hints import command, keep_flags, quote
+from ..outputs.custom import names_function
 from ..terminal.text import adapt_streams, printable
 from .arguments import WrongUsage, parse
 from .streams import reopen_closed_streams, unfailing
@@ -94,7 +95,7 @@ def _run_to_print(args: Namespace) -> int:
 def _run(args: Namespace) -> int:
     """Run the command, report any failure that we expect, and return the exit status."""
     try:
-        _load(args.module).run(args)
+        _load(args).run(args)
     except DeskbotError as error:
         if isinstance(error, SecondCopy):
             _note_the_other_copy(error, args)
@@ -142,16 +143,20 @@ def _complain(error: BaseException, *lines: str) -> None:
         print(f"deskbot: {printable(line)}", file=sys.stderr)
 
 
-def _load(module: str) -> ModuleType:
+def _load(args: Namespace) -> ModuleType:
     """Import a command's module, with the garbage collector kept away from what it loads.
 
     Imports leave no garbage, and searching their objects for some would delay frames later.
     """
+    module = f"{__name__}.{args.module}"
     gc.disable()
     try:
-        # prompt_toolkit imports its prompts and dialogs, which we never use, at 3% of our launch.
+        # The user's own output may want all of prompt_toolkit. We never use its prompts and
+        # dialogs, and importing them takes 3% of our launch.
+        if names_function(vars(args).get("output") or ""):
+            return import_module(module)
         with _put_off_importing("prompt_toolkit.shortcuts"):
-            return import_module(f"{__name__}.{module}")
+            return import_module(module)
     finally:
         gc.freeze()
         gc.enable()

@@ -126,10 +126,11 @@ def test_messages_are_ascii_in_the_c_locale(deskbot, monkeypatch):
     assert "-19.6743 deg  1664 us" in deskbot("ik").stdout
 
 
-def test_prompt_toolkits_shortcuts_are_not_loaded_but_still_work():
+@pytest.mark.parametrize(("output", "is_whole"), [("mock", b"False"), ("mine:send", b"True")])
+def test_prompt_toolkits_shortcuts_are_loaded_only_for_the_users_own_output(output, is_whole):
     program = (
-        "import sys, deskbot_teleop.cli as cli; cli._load('drive');"
-        "print('prompt_toolkit.widgets' in sys.modules, flush=True);"
-        "from prompt_toolkit import print_formatted_text as say; say('hello')"
+        f"import deskbot_teleop.cli as cli; cli._load(cli.parse(['--output', '{output}']));"
+        "from prompt_toolkit import PromptSession, print_formatted_text;"
+        "print_formatted_text(isinstance(PromptSession, type))"
     )
-    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"False", b"hello"]
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == is_whole

@@ -6,7 +6,8 @@ and then along the ear. The stages go round, once for each station:
     CLEARING → MOVING → READING → SAVING → CLEARING, for the next station
 
 A gauge that is left on the robot would be thrown off. So every move, and that includes powering and
-parking, waits in CLEARING until the owner says that the gauge is off.
+parking, waits in CLEARING until the owner says that the gauge is off. There are two exceptions:
+Ctrl-C parks at once, and after a failed output Enter at once resumes the last pulses.
 """
 
 from dataclasses import replace
