@@ -78,6 +78,8 @@ def test_a_package_that_cannot_be_imported_gets_its_cure(deskbot, monkeypatch, p
     Path(f"{package}.py").write_text("raise ImportError('libopenblas.so.0: no such file')")
     monkeypatch.setenv("PYTHONPATH", str(Path.cwd()), prepend=os.pathsep)
     assert f"FAIL  packages     {package} cannot be" in deskbot("doctor", status=1).stdout
+    in_the_scripts_venv = Path(sys.prefix) == Path(__file__).parents[1] / ".venv"
+    cure = "scripts/run" if in_the_scripts_venv else "pip install --force-reinstall"
     for command in ("calibrate fit r.csv", "ik --solver fsolve"):
         said = deskbot(*command.split(), status=1).stderr
-        assert all(words in said for words in (package, "libopenblas", "scripts/run"))
+        assert all(words in said for words in (package, "libopenblas", cure))
