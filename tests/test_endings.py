@@ -14,6 +14,7 @@ import pytest
 
 from tests.support.pigpiod import reserve_port
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump
+from tests.support.slow import mostly_slow
 from tests.support.terminal import DESKBOT, LEFT, RIGHT, eventually, kitty
 
 SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
@@ -48,7 +49,7 @@ def assert_restored(screen):
     assert termios.tcgetattr(screen.child.fileno())[3] & termios.ICANON
 
 
-@pytest.mark.parametrize("ending", ["q", "\x03", *SIGNALS])
+@pytest.mark.parametrize("ending", mostly_slow(["q", "\x03", *SIGNALS], quick=2))
 def test_keys_and_signals(terminal, daemon, ending):
     teleop = terminal(*daemon.flags, kitty=True)
     turn_away(teleop, daemon)
@@ -68,7 +69,7 @@ def test_a_second_ctrl_c_releases_at_once(terminal, daemon, robot_file):
     assert daemon.last_pulses()[3] > 1550
 
 
-@pytest.mark.parametrize("prefix", [[], ["sh", "-c", "trap '' HUP; exec \"$@\"", "-"]])
+@pytest.mark.parametrize("prefix", mostly_slow([[], ["sh", "-c", "trap '' HUP; exec \"$@\"", "-"]]))
 def test_the_terminal_closing(terminal, daemon, prefix):
     screen = terminal(*daemon.flags, command=[*prefix, *DESKBOT])
     turn_away(screen, daemon)
@@ -90,7 +91,7 @@ def test_an_exception(terminal, daemon):
     assert_restored(screen)
 
 
-@pytest.mark.parametrize("number", SIGNALS)
+@pytest.mark.parametrize("number", mostly_slow(SIGNALS))
 def test_a_program_that_uses_head(terminal, daemon, number):
     program = terminal(daemon.port, command=[sys.executable, "-c", PROGRAM])
     eventually(lambda: daemon.width(25) > 1600)

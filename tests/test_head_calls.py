@@ -8,6 +8,7 @@ import pytest
 
 from deskbot_teleop import Head, Pose
 from tests.support.robots import HOME_WIDTHS, OFF, build
+from tests.support.slow import mostly_slow
 from tests.support.terminal import eventually
 
 FAR = Pose.from_angles(rotate=80)
@@ -30,7 +31,11 @@ def test_a_call_says_whether_it_arrived(robot):
 
 
 @pytest.mark.parametrize(
-    "call", [lambda h: h.move_to(FAR), lambda h: h.look_at(50, 200, 50), lambda h: h.play("shake")]
+    "call",
+    mostly_slow(
+        [lambda h: h.move_to(FAR), lambda h: h.look_at(50, 200, 50), lambda h: h.play("shake")],
+        quick=2,
+    ),
 )
 @pytest.mark.parametrize("cut", [Head.stop, lambda h: h.move_to(h.robot.home, wait=False)])
 @pytest.mark.filterwarnings("ignore:shake. Slowed")

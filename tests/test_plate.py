@@ -122,7 +122,7 @@ def test_init_with_a_head_and_with_lengths_that_cannot_work(in_process):
     assert not Path("b").exists()
 
 
-@pytest.mark.parametrize("home", ["", "home.height = 120\n"])
+@pytest.mark.parametrize("home", mostly_slow(["", "home.height = 120\n"]))
 def test_outward_knees_on_the_inward_tables_are_explained(in_process, robot_file, home):
     robot_file(home + OUTWARD)
     message = in_process("ik", status=1).err

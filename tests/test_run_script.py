@@ -10,6 +10,7 @@ from pathlib import Path
 import pexpect
 import pytest
 
+from tests.support.slow import mostly_slow
 from tests.support.sysroot import PI4, PI5, PIO, on_chip
 
 ROOT = Path(__file__).parent.parent
@@ -141,22 +142,32 @@ DESKBOTS_OVERLAYS = [f"sys/bus/platform/devices/{device}/uevent" for device in P
 
 @pytest.mark.parametrize(
     ("model", "robot", "files", "words", "named"),
-    [
-        (PI4, "", [], "play nod", "setup-pi\n"),
-        (PI4, "", [], "play nod --dry-run", None),
-        (PI4, "", [], "--help", None),
-        (PI4, "", [], "workspace", None),
-        (PI4, "", [], "--host=localhost", None),
-        (PI4, "", [], "--output mine:send", None),
-        (PI4, on_chip("pca9685", range(4)), ["dev/i2c-1"], "", None),
-        (PI4, on_chip("pca9685", range(4)), [], "", "setup-pi --i2c\n"),
-        (PI4, on_chip("pca9685", range(4)), ["proc/7/comm"], "doctor", "setup-pi --i2c\n"),
-        (PI4, "", ["proc/7/comm"], "doctor", None),
-        (PI5, PINS, DESKBOTS_OVERLAYS, "doctor", "setup-pi 5 6 12 13\n"),
-        (PI5, "", [f"sys/bus/platform/devices/{PIO[0]}/uevent"], "", "setup-pi 18 23 24 25\n"),
-        (PI5, PINS, [], "", "setup-pi 5 6 12 13\n"),
-        (PI5, PINS, [f"sys/bus/platform/devices/pwm_pio@{pin}/uevent" for pin in "56cd"], "", None),
-    ],
+    mostly_slow(
+        [
+            (PI4, "", [], "play nod", "setup-pi\n"),
+            (PI4, "", [], "play nod --dry-run", None),
+            (PI4, "", [], "--help", None),
+            (PI4, "", [], "workspace", None),
+            (PI4, "", [], "--host=localhost", None),
+            (PI4, "", [], "--output mine:send", None),
+            (PI4, on_chip("pca9685", range(4)), ["dev/i2c-1"], "", None),
+            (PI4, on_chip("pca9685", range(4)), [], "", "setup-pi --i2c\n"),
+            (PI4, on_chip("pca9685", range(4)), ["proc/7/comm"], "doctor", "setup-pi --i2c\n"),
+            (PI4, "", ["proc/7/comm"], "doctor", None),
+            (PI5, PINS, DESKBOTS_OVERLAYS, "doctor", "setup-pi 5 6 12 13\n"),
+            (PI5, "", [f"sys/bus/platform/devices/{PIO[0]}/uevent"], "", "setup-pi 18 23 24 25\n"),
+            (PI5, PINS, [], "", "setup-pi 5 6 12 13\n"),
+            (
+                PI5,
+                PINS,
+                [f"sys/bus/platform/devices/pwm_pio@{pin}/uevent" for pin in "56cd"],
+                "",
+                None,
+            ),
+        ],
+        quick=3,
+        spread=True,
+    ),
 )
 def test_setup_pi_is_named_only_for_what_the_command_needs(
     sysroot, robot_file, model, robot, files, words, named

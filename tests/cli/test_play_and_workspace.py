@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump
+from tests.support.slow import mostly_slow
 
 
 def test_play_needs_no_terminal_glides_to_the_start_and_parks(deskbot, daemon):
@@ -24,7 +25,7 @@ def test_nothing_is_sent_for_a_motion_that_is_wrong_at_its_end(deskbot, daemon):
     assert not daemon.log
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
+@pytest.mark.parametrize("ending", mostly_slow([signal.SIGINT, signal.SIGHUP]))
 def test_a_loop_shows_progress_and_parks_when_ended(terminal, daemon, ending):
     screen = terminal("play", "circle", "--loop", *daemon.flags)
     screen.see(r"━●─+ 0\.[5-9] of 3\.0 s  circle")

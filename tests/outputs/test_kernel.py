@@ -6,6 +6,7 @@ import pytest
 
 from deskbot_teleop import DeskbotError, Head
 from tests.support.robots import HOME_WIDTHS, OFF, build
+from tests.support.slow import mostly_slow
 from tests.support.sysroot import FAN, PCA9685, PI4, PI5, PIO, RP1, UNPRIVILEGED, on_chip
 from tests.support.terminal import DESKBOT, LEFT, eventually
 
@@ -48,11 +49,14 @@ def test_missing_permission_is_explained(terminal, pi5):
 
 @pytest.mark.parametrize(
     ("model", "device", "chip", "channels"),
-    [
-        (PI5, RP1, "rp1", (3, 2, 1, 0)),
-        (PI5, RP1, RP1, range(4)),
-        (PI4, PCA9685, "pca9685", (0, 5, 9, 15)),
-    ],
+    mostly_slow(
+        [
+            (PI5, RP1, "rp1", (3, 2, 1, 0)),
+            (PI5, RP1, RP1, range(4)),
+            (PI4, PCA9685, "pca9685", (0, 5, 9, 15)),
+        ],
+        spread=True,
+    ),
 )
 def test_named_chips(sysroot, model, device, chip, channels):
     sysroot.become(model, FAN, device)

@@ -14,6 +14,7 @@ from deskbot_teleop.outputs.pigpiod.slots import stored
 from tests.support.pigpiod import Pigpiod, Script
 from tests.support.relay import Relay
 from tests.support.robots import DMA_HOME, OFF
+from tests.support.slow import mostly_slow
 from tests.support.terminal import eventually
 
 WIRES = [Wire(18, peripheral=True), Wire(23)]
@@ -100,7 +101,7 @@ def test_a_short_stall_is_survived_with_a_small_jump(robot, daemon):
     assert max(steps) <= 4 * 3.6 * 950 / 90
 
 
-@pytest.mark.parametrize("seconds", [0.7, 1.3])
+@pytest.mark.parametrize("seconds", mostly_slow([0.7, 1.3]))
 @pytest.mark.real_time
 def test_frames_that_arrive_after_a_long_stall_start_nothing(robot, daemon, seconds):
     with Relay(daemon.port) as link:

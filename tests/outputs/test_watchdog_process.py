@@ -21,6 +21,7 @@ from deskbot_teleop.outputs.pca9685.output import Pca9685Output
 from deskbot_teleop.outputs.pca9685.place import Place
 from tests.support.board import Board
 from tests.support.i2c import smbus2
+from tests.support.slow import mostly_slow
 from tests.support.sysroot import PI4, PI5, PIO
 
 SYSTEM_CALLS = {"open", "read", "write", "pread", "pwrite", "poll"}
@@ -107,7 +108,7 @@ def test_a_copy_frozen_anywhere_in_a_frame_cannot_move_its_successors_servo(serv
     assert call > 1
 
 
-@pytest.mark.parametrize("width", [1500, 1800], ids=["at rest", "moving"])
+@pytest.mark.parametrize("width", mostly_slow([1500, 1800]), ids=["at rest", "moving"])
 @pytest.mark.real_time
 def test_a_frozen_watchdog_is_named_and_cannot_wake_to_send_a_pulse(servo, copy, width):
     copy.signal(signal.SIGSTOP)

@@ -14,6 +14,7 @@ from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import BUILDS, allowed_poses, assert_gentle, build, figures, run_to_rest
+from tests.support.slow import mostly_slow
 
 HEADER = "time,rotate,tilt,cant,height\n"
 
@@ -78,7 +79,7 @@ def test_only_the_part_that_is_too_fast_is_slowed(robot):
     assert figures(played(robot, timed)[-1].pose) == approx((60, 0, 0, 50), abs=1e-6)
 
 
-@pytest.mark.parametrize("name", BUILDS)
+@pytest.mark.parametrize("name", mostly_slow(BUILDS))
 def test_any_keyframes_at_any_times_play_gently_or_are_refused(name):
     rng, robot, count = random.Random(1), build(BUILDS[name]), 0
     for _ in range(20):

@@ -19,6 +19,7 @@ from deskbot_teleop.remote.client import socket_path
 from deskbot_teleop.remote.server import listening
 from tests.support.conversation import Client
 from tests.support.robots import DMA_HOME, OFF, figures
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Stepped
 from tests.support.terminal import DESKBOT, LEFT, eventually
 
@@ -117,7 +118,7 @@ def test_an_endless_line_and_too_many_connections_are_refused(serve, connect):
         assert [json.loads(replies.readline())["ok"] for _ in range(2)] == [False, True]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", mostly_slow([signal.SIGINT, signal.SIGTERM, signal.SIGHUP]))
 def test_serve_parks_on_a_signal(serve, send, daemon, number):
     send("pose rotate=20")
     serve.send_signal(number)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.support.slow import mostly_slow
 from tests.support.terminal import DESKBOT
 
 
@@ -19,11 +20,14 @@ def colours(screen):
 
 @pytest.mark.parametrize(
     ("command", "keys", "shown"),
-    [
-        ([], "+x", "released"),
-        (["calibrate", "servos"], "\r", "The horns"),
-        (["workspace"], "", "best"),
-    ],
+    mostly_slow(
+        [
+            ([], "+x", "released"),
+            (["calibrate", "servos"], "\r", "The horns"),
+            (["workspace"], "", "best"),
+        ],
+        spread=True,
+    ),
 )
 def test_everything_is_legible_on_white_and_on_black(terminal, command, keys, shown):
     screen = terminal(command=[*DESKBOT, *command], size=(40, 100))

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from tests.support.slow import mostly_slow
 from tests.support.terminal import DESKBOT, LEFT, UP, kitty, mouse
 
 
@@ -30,7 +31,9 @@ def test_a_key_stays_held_while_another_comes_and_goes(held):
     held.see("This terminal reports held keys")
 
 
-@pytest.mark.parametrize("cause", ["\x1b[O", kitty(" "), "\x1b[27u", "stall", kitty("x") + "\r"])
+@pytest.mark.parametrize(
+    "cause", mostly_slow(["\x1b[O", kitty(" "), "\x1b[27u", "stall", kitty("x") + "\r"], quick=2)
+)
 @pytest.mark.real_time
 def test_the_head_brakes_and_waits_for_a_fresh_press(held, cause):
     if cause == "stall":

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.support.robots import OFF
+from tests.support.slow import mostly_slow
 from tests.support.terminal import LEFT, eventually
 
 FROZEN_PAINTING = """
@@ -25,7 +26,7 @@ main()
 """
 
 
-@pytest.mark.parametrize("before", [b"\x1b[200~no end", b"\x1b]0;\xf0\x9f"])
+@pytest.mark.parametrize("before", mostly_slow([b"\x1b[200~no end", b"\x1b]0;\xf0\x9f"]))
 def test_ctrl_c_ends_whatever_came_before(teleop, daemon, before):
     teleop.child.send(before + b"\x03")
     assert teleop.finish() == 0

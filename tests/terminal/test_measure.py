@@ -8,6 +8,7 @@ from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.terminal.guides.measure import Measure, gentle
 from tests.support.calibration import as_csv, stations
 from tests.support.robots import DMA_HOME, OFF
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Stepped
 
 PATH = Path("r.csv")
@@ -113,7 +114,7 @@ def test_a_simulation_needs_no_keys(terminal, robot):
     assert "Next, run `deskbot calibrate fit r.csv`" in screen.text
 
 
-@pytest.mark.parametrize("count", [7, 8])
+@pytest.mark.parametrize("count", mostly_slow([7, 8]))
 def test_fit_is_suggested_only_with_enough_readings(calibrate, daemon, monkeypatch, robot, count):
     monkeypatch.setattr("deskbot_teleop.cli.measure.require_terminal", lambda: None)
     monkeypatch.setattr("deskbot_teleop.cli.measure.show", lambda *_: None)  # quit at once

@@ -9,6 +9,7 @@ from pytest import approx
 from deskbot_teleop import Pose
 from deskbot_teleop.controller.move import KEYBOARD
 from tests.support.robots import BUILDS, build
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Hands
 from tests.support.terminal import LEFT, RIGHT, UP, kitty
 
@@ -109,7 +110,7 @@ def test_a_drag_slides_along_a_limit_and_comes_back(hands):
         assert bool(hands.controller.snapshot.limit) == (wanted != reached)
 
 
-@pytest.mark.parametrize("name", [name for name in BUILDS if name != "plate"])
+@pytest.mark.parametrize("name", mostly_slow([name for name in BUILDS if name != "plate"]))
 def test_a_drag_along_any_limit_never_swings_back_toward_home(name):
     rng, robot = random.Random(3), build(BUILDS[name])
     for _ in range(4):

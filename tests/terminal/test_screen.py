@@ -8,6 +8,7 @@ import pytest
 from deskbot_teleop.terminal.display.parts import Header
 from tests.support.pictures import rendered
 from tests.support.robots import BUILDS, build
+from tests.support.slow import mostly_slow
 from tests.support.stepped import Hands
 from tests.support.terminal import LEFT, RIGHT
 
@@ -102,13 +103,16 @@ def test_the_outputs_address_gives_way_to_who_may_drive(robot, output, recorded,
 @pytest.mark.linux("a pseudo-terminal")
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [
-        ("--dry-run", "leg2"),
-        ("calibrate servos --dry-run", "quit"),
-        ("calibrate measure readings.csv --dry-run", "quit"),
-        ("play nod --dry-run", r"of \d"),
-        ("workspace", "best home"),
-    ],
+    mostly_slow(
+        [
+            ("--dry-run", "leg2"),
+            ("calibrate servos --dry-run", "quit"),
+            ("calibrate measure readings.csv --dry-run", "quit"),
+            ("play nod --dry-run", r"of \d"),
+            ("workspace", "best home"),
+        ],
+        spread=True,
+    ),
 )
 def test_the_linux_console_gets_only_what_all_its_fonts_have(terminal, arguments, words):
     screen = terminal(*arguments.split(), env={"TERM": "linux"})

@@ -8,6 +8,7 @@ import pytest
 from deskbot_teleop import Pose
 from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump, on_dma
+from tests.support.slow import mostly_slow
 from tests.support.terminal import DOWN, LEFT, RIGHT, UP
 
 
@@ -158,7 +159,9 @@ def test_no_colour_and_no_unicode(terminal, env):
     }
 
 
-@pytest.mark.parametrize(("solver", "loaded"), [("closed-form", b"[]"), ("fsolve", b"'scipy'")])
+@pytest.mark.parametrize(
+    ("solver", "loaded"), mostly_slow([("closed-form", b"[]"), ("fsolve", b"'scipy'")], spread=True)
+)
 def test_either_solver_drives_and_the_default_loads_no_numpy(terminal, solver, loaded):
     program = (
         "import sys; from deskbot_teleop.cli import main; main();"
