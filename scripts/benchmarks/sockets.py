@@ -48,13 +48,14 @@ import itertools, math, sys, time
 from deskbot_teleop.remote.client import Connection
 connection, start = Connection(), time.monotonic()
 connection.socket.settimeout(None)
+replies = connection.socket.makefile("rb")
 for count in itertools.count():
     time.sleep(max(0, start + count / 1000 - time.monotonic()))
     line = sys.argv[1].format(30 * math.sin(count / 400), 55 + 8 * math.cos(count / 400))
     connection.socket.sendall(line.encode() + b"\\n")
     if count % 20 == 19:
         for _ in range(20):
-            connection.replies.readline()
+            replies.readline()
 """
 
 
@@ -110,11 +111,12 @@ def send_status():
 def million_lines():
     rng, peaks = random.Random(7), []
     with serving("--dry-run") as (process, connection):
+        replies = connection.socket.makefile("rb")
         for batches in (100, 2000):  # the first are to warm up
             for _ in range(batches):
                 lines = (f"pose rotate={rng.uniform(-60, 60):.3f}\n" for _ in range(500))
                 connection.socket.sendall("".join(lines).encode())
-                if not all(b'"ok": true' in connection.replies.readline() for _ in range(500)):
+                if not all(b'"ok": true' in replies.readline() for _ in range(500)):
                     sys.exit("A line was refused, so there is no figure.")
             peaks.append(peak_megabytes(process.pid))
     yield Figure("memory growth over a million lines", peaks[1] - peaks[0], "MB", 2)
