@@ -110,6 +110,8 @@ class Device:
             if not data:
                 raise OSError("it has gone")
             yield from _EVENT.iter_unpack(data)
+            if len(data) < _MOST_READ:  # That was all, so asking again would only cost time.
+                return
 
     def _take_key(self, code: int, value: int) -> Iterator[State]:
         """Note a button's event. If its last release was dropped, give that state first."""

@@ -36,6 +36,10 @@ _BYTES_PER_SECOND = 24_000
 
 _INTERVAL = _FRAMES * PERIOD  # seconds
 
+# Looking for a change costs a little too, so a screen that has long been still looks less often.
+_STILL_AFTER = 2.0  # seconds
+_FRAMES_WHEN_STILL = 6
+
 
 class JobControl:
     """Notes the signals that suspend and continue us. The screen acts on them between paintings."""
@@ -120,6 +124,7 @@ class _Screen:
         self._modes = Modes(writer.write, page.input_options.mouse, plain_input)
         self._keyboard = Keyboard(self._handle, page.input_options, self._modes)
         self._view = page.view()
+        self._changed_at = time.monotonic()
         self._undo = ExitStack()
         self._app = Painter(lambda: self._view, self._keyboard, stream)
         self._bytes_owed = Debt(_BYTES_PER_SECOND, writer.queued)
@@ -194,7 +199,8 @@ class _Screen:
             self._modes.leave()
         bytes_are_paid = self._bytes_owed.pay(_INTERVAL, self._writer.queued)
         time_is_paid = self._time_owed.pay(_INTERVAL, time.thread_time())
-        delay = self._controller.runner.until_lull(_FRAMES)
+        is_still = time.monotonic() - self._changed_at > _STILL_AFTER
+        delay = self._controller.runner.until_lull(_FRAMES_WHEN_STILL if is_still else _FRAMES)
         asyncio.get_running_loop().call_later(delay, self._refresh)
         if bytes_are_paid and time_is_paid and not self._writer.busy:
             self._repaint_if_changed()
@@ -209,5 +215,6 @@ class _Screen:
             view = self._page.view()
         if view != self._view or self._app.was_resized:
             self._view = view
+            self._changed_at = time.monotonic()
             with between_frames(self._controller.runner.wait_for_lull):
                 self._app.repaint()
