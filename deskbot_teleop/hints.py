@@ -28,15 +28,18 @@ def command(words: str) -> str:
     """One of our commands in backticks. For "doctor", that may be "`scripts/run doctor`"."""
     parts = [program(), words]
     for flag, value in _robot_flags.items():
-        if flag == "--config":
-            if not words.startswith(("send", "help")):
-                parts += [flag, quote(value)]
-        elif (flag, value) == ("--output", "mock"):
-            if words.startswith(_MOVE_SERVOS):
-                parts.append("--dry-run")
-        elif words.startswith(_REACH_THE_OUTPUT):
-            parts += [flag, quote(value)]
+        parts += _repeat_flag(flag, value, words)
     return f"`{' '.join(parts)}`"
+
+
+def _repeat_flag(flag: str, value: str, words: str) -> list[str]:
+    """The flag as a hint for this command should give it, or nothing if it does not apply."""
+    if flag == "--config":
+        takes_no_robot_file = words.startswith(("send", "help"))
+        return [] if takes_no_robot_file else [flag, quote(value)]
+    if flag == "--output" and value == "mock":
+        return ["--dry-run"] if words.startswith(_MOVE_SERVOS) else []
+    return [flag, quote(value)] if words.startswith(_REACH_THE_OUTPUT) else []
 
 
 def setup_pi(arguments: str = "") -> str:
@@ -49,7 +52,7 @@ def setup_pi(arguments: str = "") -> str:
 
 
 def how_to_mend_numerics() -> str:
-    if Path(sys.prefix) == _CHECKOUT / ".venv":
+    if _is_in_the_scripts_venv():
         return f"Run `{_as_typed(_CHECKOUT / 'scripts/run')}`, which mends it."
     return f"Run `{quote(sys.executable)} -m pip install --force-reinstall numpy scipy`."
 
@@ -61,7 +64,7 @@ def program() -> str:
     launcher = _launcher()
     if _is_on_path(launcher):
         return "deskbot"
-    if Path(sys.prefix) == _CHECKOUT / ".venv":
+    if _is_in_the_scripts_venv():
         return _as_typed(_CHECKOUT / "scripts/run")
     if launcher.is_file():
         return _as_typed(launcher)
@@ -75,6 +78,11 @@ def quote(word: str) -> str:
     import shlex  # Few runs need this.
 
     return shlex.quote(word)
+
+
+def _is_in_the_scripts_venv() -> bool:
+    """Whether this Python is the one that scripts/run sets up."""
+    return Path(sys.prefix) == _CHECKOUT / ".venv"
 
 
 def _launcher() -> Path:

@@ -104,8 +104,9 @@ class Gamepads:
         now = time.monotonic()
         for pad in pads:
             try:
-                for state in pad.device.read() if pad in readable else ():
-                    pad.commands.feed(state, now)
+                if pad in readable:
+                    for state in pad.device.read():
+                        pad.commands.feed(state, now)
             except OSError:
                 self._unplug(pad)
                 continue
