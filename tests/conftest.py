@@ -17,6 +17,7 @@ from deskbot_teleop.playback.motion_file import MotionFile
 from deskbot_teleop.terminal.page import Page
 from tests.support.patient import sitecustomize as patient
 from tests.support.pigpiod import Pigpiod
+from tests.support.stepped import Hands, Program
 from tests.support.sysroot import FAN, PI5, PIO, RP1, Sysroot
 from tests.support.terminal import DESKBOT, Terminal
 
@@ -86,6 +87,18 @@ def finished_jobs(isolated, monkeypatch):
 @pytest.fixture
 def robot():
     return Robot.default()
+
+
+@pytest.fixture
+def hands(robot):
+    """The teleop on a stepped clock, in a terminal that reports no key release."""
+    return Hands(robot, kitty=False)
+
+
+@pytest.fixture
+def send(hands):
+    """Sends that teleop a line, as a program would."""
+    return Program(hands)
 
 
 @pytest.fixture

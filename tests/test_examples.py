@@ -15,7 +15,7 @@ from pytest import approx
 from deskbot_teleop import Head, Robot
 from scripts.examples.follow_face import Face, Follower
 from tests.support.smoothness import SteppedHead, ripple, show_faces, still_face_changes
-from tests.support.stepped import Hands, Program
+from tests.support.stepped import Program
 from tests.support.terminal import DESKBOT, eventually
 
 EXAMPLES = Path(__file__).parent.parent / "scripts/examples"
@@ -61,11 +61,6 @@ def screen(robot_file, terminal):
 @pytest.fixture
 def cv2():
     return pytest.importorskip("cv2", reason="OpenCV is not installed; .ci/run installs it")
-
-
-@pytest.fixture
-def hands(robot):
-    return Hands(robot, kitty=False)
 
 
 def complaint(process):

@@ -15,16 +15,6 @@ from tests.support.terminal import LEFT, kitty, mouse
 RATES = [12, 17, 25, 40]
 
 
-@pytest.fixture
-def hands(robot):
-    return Hands(robot, kitty=False)
-
-
-@pytest.fixture
-def send(hands):
-    return Program(hands)
-
-
 def typed(hands, text, times):
     """The coordinates in each frame, as the text comes at each of these times."""
     return run_events(hands, [(time, lambda: hands.send(text)) for time in times], max(times) + 1)

@@ -18,16 +18,6 @@ from tests.support.stepped import Hands, Program
 from tests.support.terminal import LEFT, UP, kitty
 
 
-@pytest.fixture
-def hands(robot):
-    return Hands(robot, kitty=False)
-
-
-@pytest.fixture
-def send(hands):
-    return Program(hands)
-
-
 def test_figures_that_are_left_out_stay_and_status_gives_the_pose(hands, send, robot):
     send("pose rotate=20 tilt=10")
     reply = send("pose height=55")
