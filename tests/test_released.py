@@ -1,6 +1,6 @@
 """What the releases wrote. Never regenerate it.
 
-`first` is 8c19136, `second` is 2ee608a, and `third` is 4ab84ab.
+`first` is 8c19136, `second` is 2ee608a, `third` is 4ab84ab, and `fourth` is eb1f9ad.
 """
 
 import json
@@ -15,14 +15,16 @@ from pytest import approx
 from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit
 from deskbot_teleop.calibration.readings import Readings
+from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.saved_poses import load_coordinates
 from tests.support import interface
 from tests.support.calibration import stations
 from tests.support.conversation import Client
+from tests.support.robots import figures
 from tests.support.terminal import DESKBOT
 
 RELEASED = Path(__file__).with_name("released")
-FIRST, SECOND, THIRD = RELEASED / "first", RELEASED / "second", RELEASED / "third"
+FIRST, SECOND, THIRD, FOURTH = (RELEASED / name for name in ("first", "second", "third", "fourth"))
 # These are words for a person, or differ from one run to the next.
 FREE_TO_DIFFER = ("error", "driver", "robot_file", "pid")
 
@@ -61,7 +63,7 @@ def test_its_commands_and_flags_work(deskbot, words):
     assert deskbot("--config", FIRST / "robot.toml", *words.split()).stdout
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH], ids=lambda folder: folder.name)
 def test_every_released_name_parameter_and_flag_is_still_there(release):
     released = set((release / "interface.txt").read_text().splitlines())
     assert not released - {*interface.python_names(), *interface.flags()}
@@ -81,29 +83,36 @@ def test_readings_with_an_approach_open_whole_and_give_the_same_calibration(name
     assert sum(fit(robot, rows).calibration, ()) == approx(sum(robot.calibration, ()), abs=0.1)
 
 
-@pytest.fixture
-def third_serve(monkeypatch):
-    """`serve`, with the third release's robot file and gesture."""
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(THIRD))
+def test_the_fourth_releases_pose_and_recording_open(monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(FOURTH))
+    assert load_coordinates("4") == (5, 2, 0, 50)
+    *_, last = prepare(Robot.load(), FOURTH / "recording.csv").frames()
+    assert figures(last.pose) == approx((5, 2, 0, 50), abs=0.01)
+
+
+@pytest.fixture(params=[THIRD, FOURTH], ids=lambda folder: folder.name)
+def served(request, monkeypatch):
+    """A release's folder, while `serve` runs with its robot file and gestures."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(request.param))
     command = [*DESKBOT, "serve", "--dry-run", "--gamepad", "off"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as serve:
         try:
             assert any(b"Listening" in line for line in serve.stderr)
-            yield
+            yield request.param
         finally:
             serve.kill()
 
 
 @pytest.mark.linux("a Unix socket")
-def test_a_connected_program_for_the_third_release_does_what_it_did(third_serve):
-    output = subprocess.check_output([sys.executable, THIRD / "program.py"], text=True)
-    assert output == (THIRD / "output.txt").read_text()
+def test_a_connected_program_does_what_it_did(served):
+    output = subprocess.check_output([sys.executable, served / "program.py"], text=True)
+    assert output == (served / "output.txt").read_text()
 
 
 @pytest.mark.linux("a Unix socket")
-def test_each_line_on_the_socket_gets_the_reply_that_it_got(third_serve):
+def test_each_line_on_the_socket_gets_the_reply_that_it_got(served):
     with Client() as client:
-        for text in (THIRD / "socket.jsonl").read_text().splitlines():
+        for text in (served / "socket.jsonl").read_text().splitlines():
             line, released = json.loads(text).values()
             reply = client.settled(line) if line.startswith("status") else client.ask(line)
             assert released.keys() <= reply.keys(), line
