@@ -6,6 +6,7 @@ from contextlib import ExitStack
 
 from ..controller.pose import PoseController
 from ..robot.robot import find_robot
+from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.teleop.page import Teleop
 from .common import announced_output, require_terminal
@@ -32,7 +33,7 @@ def run(args: Namespace) -> None:
 
         teleop = Teleop(controller, args.plain_input, later=[let_programs_in, find_gamepad])
         try:
-            show(teleop, controller, args.plain_input)
+            show(teleop, LocalHost(controller), args.plain_input)
         finally:
             for recording in teleop.recordings:
                 recording.close()

@@ -16,6 +16,7 @@ from ..hints import command, quote
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot, find_robot
 from ..terminal.guides.measure import Measure, gentle
+from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
 from .common import announced_output, require_terminal
@@ -48,7 +49,7 @@ def run(args: Namespace) -> None:
     elif _unmeasured(stations, readings):
         with controller.runner:
             guide = Measure(controller, stations, readings, source)
-            show(guide, controller, args.plain_input)
+            show(guide, LocalHost(controller), args.plain_input)
 
     noun = "reading" if source == REAL else f"{source.upper()} reading"
     print(f"{printable(quote(str(args.file)))} holds {_counted(len(readings.rows), noun)}.")

@@ -11,6 +11,7 @@ from ..robot.home import explain_unreachable_home
 from ..robot.robot import Robot, find_design
 from ..robot.save import save_robot
 from ..terminal.guides.servos import ServoGuide
+from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
 from .common import announced_output, require_terminal
@@ -38,7 +39,7 @@ def run(args: Namespace) -> None:
     controller = ServoController(robot, announced_output(robot, args))
     with controller.runner:
         guide = ServoGuide(Bench(robot, stored), controller, partial(save_robot, args.config))
-        show(guide, controller, args.plain_input)
+        show(guide, LocalHost(controller), args.plain_input)
         _print_outcome(guide)
 
 

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class Page(ABC):
-    """One screen's keys and view. It ends by ending its controller.
+    """One screen's keys and view. It ends by ending its controller, or by `Host.quit`.
 
     Keys, painting and slow work each have a thread, and hold the lock `turn` to touch the page.
     """
@@ -62,6 +62,12 @@ class Page(ABC):
             # Another job may join the queue during the wait.
             while not self._last_jobs[queue].done():
                 self._last_jobs[queue].result()
+
+    def close(self) -> None:
+        """Finish the jobs, and end their threads. The caller must not hold `turn`."""
+        self.finish_jobs()
+        for executor in self._executors.values():
+            executor.shutdown()
 
     def complain(self, error: DeskbotError) -> None:
         """Show the error as the page's notice."""

@@ -5,11 +5,11 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TextIO
 
 from .display.parts import slider
-from .display.writer import open_writer
+from .display.writer import TerminalWriter
 from .text import printable
 
 _QUIET_START = 1.0  # seconds of work before any progress is shown
@@ -57,7 +57,8 @@ def progress_line(name: str, total: float) -> Iterator[Callable[[float], None]]:
     if not _can_redraw(sys.stdout):
         yield lambda seconds: None
         return
-    with open_writer() as (writer, stream):
+    with closing(TerminalWriter(sys.stdout.fileno(), sys.stdout.encoding)) as writer:
+        stream = writer.stream
         shown = ""
 
         def show(seconds: float) -> None:

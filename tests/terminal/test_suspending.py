@@ -4,7 +4,6 @@ import os
 import select
 import shlex
 import signal
-import sys
 import termios
 from contextlib import closing
 
@@ -64,9 +63,8 @@ def test_text_that_the_shell_took_during_a_stop_is_not_waited_for(monkeypatch):
     real_select = select.select
     keyboard, terminal = os.openpty()
     with open(keyboard, "wb", 0) as keys, open(terminal) as stdin, monkeypatch.context() as patch:
-        patch.setattr(sys, "stdin", stdin)
         patch.setattr(select, "select", stopped_after_select)
         keys.write(b"x\n")
-        with closing(Source()) as source:
+        with closing(Source(terminal, "utf-8")) as source:
             assert source.read(None) == ""
         assert os.get_blocking(terminal)

@@ -1,72 +1,73 @@
-"""A prompt_toolkit application that shows what rich has laid out.
+"""Painting what rich has laid out, with prompt_toolkit.
 
 rich turns a view into lines of styled text. `_RichWindow` copies those into prompt_toolkit's grid
-of characters, and prompt_toolkit sends the terminal only what differs from the last grid.
+of characters, and prompt_toolkit's renderer sends the terminal only what has changed.
 """
 
 import io
 import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import cache, lru_cache
 from typing import TextIO
 
 from prompt_toolkit import styles
 from prompt_toolkit.application import Application
-from prompt_toolkit.input import Input
-from prompt_toolkit.key_binding import KeyBindings
+from prompt_toolkit.input import DummyInput
 from prompt_toolkit.layout import Layout, Window
 from prompt_toolkit.layout.mouse_handlers import MouseHandlers
 from prompt_toolkit.layout.screen import Char, Screen, WritePosition
-from prompt_toolkit.output import create_output
+from prompt_toolkit.output import ColorDepth, Output, create_output
+from prompt_toolkit.output.vt100 import Vt100_Output
 from rich.console import Console, RenderableType
 from rich.segment import Segment
 from rich.style import Style
 
-from ..text import ASCII_CELLS, speaks_unicode
+from ..text import ASCII_CELLS
+from ..tty import Traits
 
 
-class Painter(Application[None]):
-    """A full-screen application that shows `view()`. Its owner chooses when it repaints."""
+class Painter:
+    """Shows views on a terminal's alternate screen, from the first `paint` until `close`."""
 
-    def __init__(self, view: Callable[[], RenderableType], source: Input, stream: TextIO) -> None:
-        self.was_resized = False
-        with _without_default_keys():
-            super().__init__(
-                Layout(_RichWindow(view)),
-                input=source,
-                output=create_output(stream),
-                full_screen=True,
-                include_default_pygments_style=False,
-            )
+    def __init__(self, stream: TextIO, traits: Traits) -> None:
+        self._window = _RichWindow(traits)
+        self._output = _output_for(stream, traits)
+        self._size = self._output.get_size()  # at the last painting
+        # The application is never run, since we read the keys and choose when to paint. It holds
+        # the settings that its renderer asks for.
+        self._app: Application[None] = Application(
+            Layout(self._window), input=DummyInput(), output=self._output, full_screen=True
+        )
         # rich has chosen every colour, so prompt_toolkit's default styles would only cost time.
-        self.renderer.style = styles.Style([])
+        self._app.renderer.style = styles.Style([])
 
-    def repaint(self) -> None:
+    def is_behind(self, view: RenderableType) -> bool:
+        """Whether the terminal shows another view than this, or has been resized."""
+        return view != self._window.view or self._output.get_size() != self._size
+
+    def paint(self, view: RenderableType) -> None:
         """Send what has changed, or the whole screen if the window was resized."""
-        if self.was_resized:
-            self.was_resized = False
-            super()._on_resize()
-        else:
-            self._redraw()
+        size = self._output.get_size()
+        if size != self._size:
+            self._size = size
+            self._forget_screen()
+        self._window.view = view
+        self._app.renderer.render(self._app, self._app.layout)
 
-    def _on_resize(self) -> None:
-        """Only take note, since dragging a window's corner resizes it many times a second."""
-        self.was_resized = True
+    def close(self) -> None:
+        """Give the terminal its main screen and its cursor back."""
+        self._app.renderer.erase()
+
+    def _forget_screen(self) -> None:
+        """Have the next painting start afresh from the top left, wherever the cursor has got to."""
+        self._app.renderer.reset(leave_alternate_screen=False)
+        self._output.cursor_goto(0, 0)
 
 
-@contextmanager
-def _without_default_keys() -> Iterator[None]:
-    """Keep prompt_toolkit from building its vi and emacs keys, which take a tenth of our launch."""
-    # Application has no option for this, so the function that it calls is swapped for a while.
-    module_globals = vars(sys.modules[Application.__module__])
-    original = module_globals.get("load_key_bindings")
-    module_globals["load_key_bindings"] = KeyBindings
-    try:
-        yield
-    finally:
-        module_globals["load_key_bindings"] = original
+def _output_for(stream: TextIO, traits: Traits) -> Output:
+    if os.name == "nt":
+        return create_output(stream)
+    depth = next((each for each in ColorDepth if each.value == traits.colour_depth), None)
+    return Vt100_Output.from_pty(stream, term=traits.term, default_color_depth=depth)
 
 
 class _RichWindow(Window):
@@ -76,11 +77,11 @@ class _RichWindow(Window):
     each repaint, and leaves garbage that only a full collection frees.
     """
 
-    def __init__(self, view: Callable[[], RenderableType]) -> None:
+    def __init__(self, traits: Traits) -> None:
         super().__init__()
-        self._view = view
-        self._unicode = speaks_unicode()
-        self._coloured = not os.environ.get("NO_COLOR")
+        self.view: RenderableType = ""
+        self._unicode = traits.is_unicode
+        self._coloured = traits.is_coloured
         self._console = Console(
             file=io.StringIO(),
             markup=False,
@@ -103,7 +104,7 @@ class _RichWindow(Window):
         height = write_position.height
         options = self._console.options.update(width=width, height=height)
         options.encoding = "utf-8" if self._unicode else "ascii"
-        for row, line in enumerate(self._console.render_lines(self._view(), options)):
+        for row, line in enumerate(self._console.render_lines(self.view, options)):
             screen.data_buffer[row].update(enumerate(self._cells(line)))
         screen.height = height
         screen.show_cursor = False

@@ -1,42 +1,46 @@
 """Writing to a terminal that may have stopped reading, as on a stalled SSH link."""
 
-import io
 import os
+import select
 import sys
 import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from queue import SimpleQueue
 from typing import TextIO, cast
 
 _LAST_CALL = 0.5  # seconds for the last of the output to leave
+_POLL_INTERVAL = 0.05  # seconds between looks at whether to give up on a terminal that is full
 
 
-class TerminalWriter(io.TextIOBase):
-    """Standard output, written by a thread of its own so that keys and signals still work."""
+class TerminalWriter:
+    """Writes to a terminal from a thread of its own, so that keys and signals still work."""
 
-    def __init__(self) -> None:
+    def __init__(self, terminal: int, encoding: str) -> None:
+        self.encoding = encoding
         self.queued = 0  # bytes, in all
         self._written = 0  # likewise
+        self._terminal = terminal
+        self._has_given_up = False
         self._lock = threading.Lock()
-        self._queue: SimpleQueue[bytes] = SimpleQueue()
-        threading.Thread(target=self._run, name="writer", daemon=True).start()
+        self._queue: SimpleQueue[bytes | None] = SimpleQueue()  # None ends the thread.
+        self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
+        self._thread.start()
+
+    @property
+    def stream(self) -> TextIO:
+        """What to write text to: this writer, except on a Windows console."""
+        return sys.stdout if os.name == "nt" else cast(TextIO, self)
 
     @property
     def busy(self) -> bool:
         """Whether the terminal has yet to take some of what was written."""
         return self._written < self.queued
 
-    @property
-    def encoding(self) -> str:  # type: ignore[override]
-        return sys.stdout.encoding
-
     def fileno(self) -> int:
-        return sys.stdout.fileno()
+        return self._terminal
 
     def isatty(self) -> bool:
-        return sys.stdout.isatty()
+        return True
 
     def write(self, text: str) -> int:
         """Queue the text and return at once. Any thread may call this."""
@@ -46,28 +50,27 @@ class TerminalWriter(io.TextIOBase):
             self._queue.put(data)
         return len(text)
 
+    def flush(self) -> None:
+        """Do nothing, since whatever was written is already on its way."""
+
+    def close(self) -> None:
+        """Wait a moment for the rest of the output, but never for a stalled terminal."""
+        self._queue.put(None)
+        self._thread.join(_LAST_CALL)
+        self._has_given_up = True
+        self._thread.join(4 * _POLL_INTERVAL)
+
     def _run(self) -> None:
-        while True:
-            data = self._queue.get()
-            rest = data
+        for data in iter(self._queue.get, None):
             # An error means that the terminal has closed, which the keys' thread will see.
             with suppress(OSError):
-                while rest:
-                    count = os.write(self.fileno(), rest)
-                    rest = rest[count:]
+                self._send(data)
             self._written += len(data)
 
-
-@contextmanager
-def open_writer() -> Iterator[tuple[TerminalWriter, TextIO]]:
-    """Gives a TerminalWriter, and the stream to write to: itself, except on a Windows console.
-
-    On leaving, it waits a moment for the rest of the output, but never for a stalled terminal.
-    """
-    writer = TerminalWriter()
-    try:
-        yield writer, sys.stdout if os.name == "nt" else cast(TextIO, writer)
-    finally:
-        deadline = time.monotonic() + _LAST_CALL
-        while writer.busy and time.monotonic() < deadline:
-            time.sleep(0.005)
+    def _send(self, data: bytes) -> None:
+        while data and not self._has_given_up:
+            try:
+                count = os.write(self._terminal, data)
+                data = data[count:]
+            except BlockingIOError:  # An attached terminal does not make its writers wait.
+                select.select([], [self._terminal], [], _POLL_INTERVAL)

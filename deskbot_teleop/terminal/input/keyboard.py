@@ -3,11 +3,10 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import closing, contextmanager
 from math import inf
 
-from prompt_toolkit.input import DummyInput, create_input
-
+from ..tty import Tty
 from .decoder import Decoder
 from .events import Event, InputOptions
 from .key_state import KeyState
@@ -16,8 +15,8 @@ from .repeats import RepeatFilter
 from .source import Source
 
 
-class Keyboard(DummyInput):
-    """An input that gives prompt_toolkit raw mode and no keys: events go to `handle`.
+class Keyboard:
+    """Turns what a terminal sends into events, and gives them to `handle`.
 
     prompt_toolkit's own parser would hold a lone Esc, and all that follows the start of a paste.
     """
@@ -31,27 +30,22 @@ class Keyboard(DummyInput):
         self._keys = KeyState()
         self._repeats = RepeatFilter(input_options)
         self.failure: BaseException | None = None  # what `handle` raised
-        self._closed = False
+        self.is_closed = False  # whether reading has stopped
 
     @property
     def ended(self) -> bool:
         """Whether no more events will be handled: reading has stopped, or `handle` has failed."""
-        return self._closed or self.failure is not None
-
-    def raw_mode(self) -> AbstractContextManager[None]:
-        return create_input().raw_mode()
+        return self.is_closed or self.failure is not None
 
     @contextmanager
-    def attach(self, input_ready_callback: Callable[[], None]) -> Iterator[None]:
-        """Read keys within this, which prompt_toolkit enters once the terminal is in raw mode."""
-        with closing(Source()) as source:
+    def reading(self, tty: Tty) -> Iterator[None]:
+        """Read keys within this, from a terminal that is in raw mode."""
+        with closing(Source(tty.input, tty.input_encoding)) as source:
             thread = threading.Thread(target=self._run, args=[source], name="keys", daemon=True)
             thread.start()
             try:
                 yield
             finally:
-                if not self._closed:
-                    self._modes.drain()
                 source.stop()
                 thread.join()
 
@@ -69,7 +63,7 @@ class Keyboard(DummyInput):
                     if self.failure is None:
                         self.failure = failure
         finally:
-            self._closed = True
+            self.is_closed = True
 
     def _prepare_to_wait(self) -> float | None:
         """Ping the terminal if a key is held, and return the seconds until anything is due.

@@ -8,7 +8,6 @@ of modes is followed by a *fence*: a request for the terminal's attributes, whic
 terminal answers. Input keeps its order, so that answer comes after the last report.
 """
 
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -32,7 +31,7 @@ _WHEEL_ARROWS = "\x1b[?1007h"
 
 _PING_INTERVAL = 0.1  # seconds between requests for a sign of life, while a key is down
 _DRAIN_TIMEOUT = 2.0  # seconds to wait for the last reports
-_SILENT_DRAIN_TIMEOUT = 0.4  # the same, from a terminal that has never answered a fence
+_SHORT_DRAIN_TIMEOUT = 0.4  # the same, in a hurry or from a terminal that has never answered
 
 
 class Modes:
@@ -40,12 +39,15 @@ class Modes:
 
     Call `enter` and `leave` on the alternate screen, which has keyboard flags of its own.
     `mouse` asks for drags as well as clicks. With `plain`, the terminal is asked no questions.
+    `term` is its $TERM.
     """
 
-    def __init__(self, write: Callable[[str], object], mouse: bool, plain: bool = False) -> None:
+    def __init__(
+        self, write: Callable[[str], object], mouse: bool, plain: bool = False, term: str = ""
+    ) -> None:
         self._write = write
         self._plain = plain
-        private_modes = _private_modes(mouse, plain)
+        private_modes = _private_modes(mouse, plain, term)
         self._reports_on = "".join(f"\x1b[?{mode}h" for mode in private_modes)
         self._reports_off = "".join(f"\x1b[?{mode}l" for mode in private_modes)
         self._changed = threading.Condition()  # The main thread and the keys' share all below.
@@ -79,11 +81,12 @@ class Modes:
                 self._left_at = time.monotonic()
             self._entered = False
 
-    def drain(self) -> None:
+    def drain(self, is_hurried: bool) -> None:
         """Wait for the answer that follows the last report, so that none is left for the shell."""
         with self._changed:
             while self._unanswered_fences:
-                timeout = _DRAIN_TIMEOUT if self._has_answered else _SILENT_DRAIN_TIMEOUT
+                is_worth_a_wait = self._has_answered and not is_hurried
+                timeout = _DRAIN_TIMEOUT if is_worth_a_wait else _SHORT_DRAIN_TIMEOUT
                 remaining = self._left_at + timeout - time.monotonic()
                 if remaining <= 0:
                     return
@@ -120,11 +123,11 @@ class Modes:
         self._write(text + _ASK_ATTRIBUTES)
 
 
-def _private_modes(mouse: bool, plain: bool) -> tuple[int, ...]:
+def _private_modes(mouse: bool, plain: bool, term: str) -> tuple[int, ...]:
     """The numbers of the modes to turn on."""
     if not plain:
         return _FOCUS + (_DRAGS if mouse else _CLICKS)
     # kitty has no switch for the wheel's arrows, and stops them only while it reports the mouse.
-    if "kitty" in os.environ.get("TERM", ""):
+    if "kitty" in term:
         return _CLICKS
     return ()

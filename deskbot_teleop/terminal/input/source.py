@@ -16,7 +16,7 @@ if sys.platform == "win32":
     class Source:
         """A Windows console gives events, which prompt_toolkit spells as a terminal would."""
 
-        def __init__(self) -> None:
+        def __init__(self, terminal: int, encoding: str) -> None:
             self._console = ConsoleInputReader()
             self._stopped = False
 
@@ -36,24 +36,23 @@ if sys.platform == "win32":
 
 else:
 
-    def _open_terminal() -> int:
-        """Open stdin's terminal afresh, for reads that never wait.
+    def _reopen(terminal: int) -> int:
+        """Open the terminal afresh, for reads that never wait.
 
         If we are stopped between `select` and `read`, the shell takes the text, and an ordinary
         read would then wait for Enter. Stdin itself must go on blocking, since the shell shares it.
         """
-        stdin = sys.stdin.fileno()
         try:
-            return os.open(os.ttyname(stdin), os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
+            return os.open(os.ttyname(terminal), os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
         except OSError:  # After `su`, the terminal belongs to another user.
-            return os.dup(stdin)
+            return os.dup(terminal)
 
     class Source:
-        """Reads stdin's terminal. A pipe lets another thread wake a read that is waiting."""
+        """Reads a terminal. A pipe lets another thread wake a read that is waiting."""
 
-        def __init__(self) -> None:
-            self._terminal = _open_terminal()
-            self._characters = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
+        def __init__(self, terminal: int, encoding: str) -> None:
+            self._terminal = _reopen(terminal)
+            self._characters = codecs.getincrementaldecoder(encoding)("replace")
             self._stopped, self._stopper = os.pipe()
 
         def read(self, timeout: float | None) -> str | None:

@@ -1,0 +1,41 @@
+"""Noticing that the shell wants the terminal back, or has had it."""
+
+import signal
+import sys
+from contextlib import AbstractContextManager
+
+from ..signals import borrow_signals, signals_named
+
+
+class JobControl:
+    """Notes the signals that suspend and continue us, so that we act on them when we are ready."""
+
+    def __init__(self) -> None:
+        self.asked_to_stop = False
+        self._continued = False
+
+    def listening(self) -> AbstractContextManager[None]:
+        """Within this, the signals are noted instead of taking effect."""
+        return borrow_signals(signals_named("SIGTSTP", "SIGCONT"), self._note)
+
+    def must_restart(self) -> bool:
+        """Whether to leave the screen: to stop, or because SIGSTOP let a shell end raw mode."""
+        if self.asked_to_stop:
+            return True
+        if not self._continued:
+            return False
+        self._continued = False
+        return not _is_in_raw_mode()
+
+    def _note(self, number: int) -> None:
+        if number == signal.SIGTSTP:
+            self.asked_to_stop = True
+        elif number == signal.SIGCONT:
+            self._continued = True
+
+
+def _is_in_raw_mode() -> bool:
+    import termios  # Windows lacks this module, and never gets here.
+
+    _, _, _, local_flags, *_ = termios.tcgetattr(sys.stdin)
+    return not local_flags & termios.ICANON
