@@ -5,13 +5,15 @@ So no message spells out a command itself: it asks `command` or `setup_pi` for t
 """
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 _CHECKOUT = Path(__file__).parent.parent
 
-_MOVE_SERVOS = ("serve", "play", "calibrate servos", "calibrate measure")
+_MOVE_SERVOS = ("drive", "serve", "play", "calibrate servos", "calibrate measure")
 _REACH_THE_OUTPUT = ("doctor", "release", *_MOVE_SERVOS)
 
 # The flags of this run which choose a robot. Without them, a hint would act on another one.
@@ -24,12 +26,44 @@ def keep_flags(given: Mapping[str, object]) -> None:
     _robot_flags.update({flag: str(value) for flag, value in given.items() if value})
 
 
+class Invocation(NamedTuple):
+    """How a user started us: what they typed for the program, and the flags that choose a robot."""
+
+    program: str
+    flags: Mapping[str, str]
+
+    def command(self, words: str) -> str:
+        """One of our commands in backticks, as this user would type it."""
+        return f"`{self.program} {words}{self.flags_for(words)}`"
+
+    def flags_for(self, words: str) -> str:
+        """The flags that apply to this command, each after a space."""
+        parts = []
+        for flag, value in self.flags.items():
+            parts += _repeat_flag(flag, value, words)
+        return "".join(f" {part}" for part in parts)
+
+
+def this_invocation() -> Invocation:
+    return Invocation(program(), dict(_robot_flags))
+
+
 def command(words: str) -> str:
     """One of our commands in backticks. For "doctor", that may be "`scripts/run doctor`"."""
-    parts = [program(), words]
-    for flag, value in _robot_flags.items():
-        parts += _repeat_flag(flag, value, words)
-    return f"`{' '.join(parts)}`"
+    return this_invocation().command(words)
+
+
+def reword(message: str, theirs: Invocation) -> str:
+    """A message of ours, with each command in it written as another user would type it."""
+    if "`" not in message:
+        return message
+    ours = this_invocation()
+
+    def in_their_words(found: re.Match[str]) -> str:
+        words = found[1].removesuffix(ours.flags_for(found[1]))
+        return theirs.command(words)
+
+    return re.sub(f"`{re.escape(ours.program)} ([^`]*)`", in_their_words, message)
 
 
 def _repeat_flag(flag: str, value: str, words: str) -> list[str]:

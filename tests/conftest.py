@@ -17,9 +17,10 @@ from deskbot_teleop.playback.motion_file import MotionFile
 from deskbot_teleop.terminal.page import Page
 from tests.support.patient import sitecustomize as patient
 from tests.support.pigpiod import Pigpiod
+from tests.support.robots import DMA_HOME
 from tests.support.stepped import Hands, Program
 from tests.support.sysroot import FAN, PI5, PIO, RP1, Sysroot
-from tests.support.terminal import DESKBOT, Terminal
+from tests.support.terminal import DESKBOT, Terminal, eventually
 
 ROOT = Path(__file__).parent.parent
 OUTPUTS = [
@@ -35,6 +36,7 @@ def pytest_configure(config):
     config.pluginmanager.import_plugin("tests.support.inherited_signals")
     config.pluginmanager.import_plugin("tests.support.time_limit")
     config.pluginmanager.import_plugin("tests.support.garbage")
+    config.pluginmanager.import_plugin("tests.support.ssh")
 
 
 def pytest_collection_modifyitems(items):
@@ -212,3 +214,26 @@ def teleop(terminal, daemon):
     screen.see("powered")
     screen.until(lambda: all(daemon.widths()))
     return screen
+
+
+@pytest.fixture
+def start_serve():
+    """Starts `serve` with these flags, and returns once it is listening."""
+    with ExitStack() as stack:
+
+        def start(*flags, command=DESKBOT, **options):
+            words = [*command, "serve", *flags]
+            process = stack.enter_context(subprocess.Popen(words, stderr=-1, **options))
+            stack.callback(process.kill)
+            assert any(b"Listening" in line for line in process.stderr)
+            return process
+
+        yield start
+
+
+@pytest.fixture
+def serve(daemon, start_serve):
+    """`serve`, at home with all four servos powered through the stand-in daemon."""
+    process = start_serve(*daemon.flags)
+    eventually(lambda: daemon.widths() == DMA_HOME)
+    return process

@@ -1,21 +1,16 @@
 """The endings that must park the head, release it, and give the terminal back."""
 
-import getpass
 import os
-import shlex
-import shutil
 import signal
-import subprocess
 import sys
 import termios
-from pathlib import Path
 
 import pytest
 
-from tests.support.pigpiod import reserve_port
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump
 from tests.support.slow import mostly_slow
-from tests.support.terminal import DESKBOT, LEFT, RIGHT, eventually, kitty
+from tests.support.ssh import remotely
+from tests.support.terminal import DESKBOT, LEFT, RIGHT, assert_restored, eventually, kitty
 
 SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
 
@@ -39,14 +34,6 @@ def assert_parked(daemon):
     assert daemon.last_pulses() == DMA_HOME
     assert not daemon.silenced
     assert_no_jump(daemon)
-
-
-def assert_restored(screen):
-    assert screen.raw.rfind(b"\x1b[?1049l") > screen.raw.rfind(b"\x1b[?1049h") >= 0
-    assert screen.raw.rfind(b"\x1b[?25h") > screen.raw.rfind(b"\x1b[?25l")
-    assert not screen.modes & {1002, 1004, 1006}
-    assert screen.flags == {False: [0], True: [0]}
-    assert termios.tcgetattr(screen.child.fileno())[3] & termios.ICANON
 
 
 @pytest.mark.parametrize("ending", mostly_slow(["q", "\x03", *SIGNALS], quick=2))
@@ -114,38 +101,8 @@ def test_a_stalled_link_finishes_the_move_holds_and_can_still_end(teleop, daemon
         eventually(lambda: not teleop.child.isalive())
 
 
-@pytest.fixture
-def ssh(tmp_path):
-    """The command that logs in, with throwaway keys, to an sshd of our own on loopback."""
-    sshd = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")
-    if not (sshd and shutil.which("ssh")):
-        pytest.skip("needs sshd and ssh: install openssh-server")
-    if os.geteuid() == 0 and not Path("/run/sshd").is_dir():
-        pytest.skip("sshd run by root needs the folder /run/sshd")
-    for key in ("host", "user"):
-        subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
-    port = reserve_port()
-    Path("known").write_text(f"[127.0.0.1]:{port} {Path('host.pub').read_text()}")
-    Path("sshd_config").write_text(
-        f"ListenAddress 127.0.0.1:{port}\nHostKey {tmp_path}/host\nPidFile none\n"
-        f"AuthorizedKeysFile {tmp_path}/user.pub\nStrictModes no\nAuthenticationMethods publickey\n"
-        "UsePAM yes\n"  # without it, an account that has no password counts as locked
-    )
-    command = [sshd, "-De", "-f", tmp_path / "sshd_config"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            assert any("listening" in line for line in server.stderr)
-            options = ["-oUserKnownHostsFile=known", "-oIdentitiesOnly=yes", "-oBatchMode=yes"]
-            login = f"{getpass.getuser()}@127.0.0.1"
-            yield ["ssh", "-tt", "-F", "none", "-i", "user", "-p", str(port), *options, login]
-        finally:
-            server.terminate()
-
-
 def test_a_real_ssh_hang_up(ssh, terminal, daemon):
-    names = ("PYTHONPATH", "XDG_CONFIG_HOME", "DESKBOT_SYSROOT", "LC_ALL")
-    remote = ["env", *(f"{name}={os.environ[name]}" for name in names), *DESKBOT, *daemon.flags]
-    screen = terminal(shlex.join(remote), command=ssh)
+    screen = terminal(remotely(*DESKBOT, *daemon.flags), command=ssh)
     turn_away(screen, daemon)
     screen.child.kill(signal.SIGKILL)
     assert_parked(daemon)

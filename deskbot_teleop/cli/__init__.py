@@ -8,6 +8,11 @@ needs, calls its `run(args)`, and turns whatever that raises into a message and 
     guesses    what a refused command line may have meant
     streams    printing that cannot fail or stall a command that holds servos
     common     choosing the output, for the commands that touch servos
+    loading    imports that cannot delay a frame later
+    running    whether a head that is already running is the one that a command means
+    teleop     opens the teleop on a head of its own
+    attach     opens it on `serve`'s head
+    hosting    is `serve`'s side of that
     gamepad    what --gamepad does in each command
     report     how `ik` and `fk` print
     packages   what to say when numpy or scipy is broken
@@ -26,22 +31,20 @@ To add a command:
 """
 
 import errno
-import gc
 import os
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
 from ..files.text import remembering_pipes
-from ..hints import command, keep_flags, quote
-from ..outputs.custom import names_function
+from ..hints import keep_flags
 from ..terminal.text import adapt_streams, printable
 from .arguments import WrongUsage, parse
+from .loading import importing
 from .streams import reopen_closed_streams, unfailing
 
 # A command that we suggest has to repeat these flags, or it would act on another robot.
@@ -98,7 +101,7 @@ def _run(args: Namespace) -> int:
         _load(args).run(args)
     except DeskbotError as error:
         if isinstance(error, SecondCopy):
-            _note_the_other_copy(error, args)
+            _note_the_other_copy(error)
         _complain(error, str(error))
         return 1
     except WrongUsage as error:
@@ -122,18 +125,12 @@ def _run(args: Namespace) -> int:
     return 0
 
 
-def _note_the_other_copy(error: SecondCopy, args: Namespace) -> None:
-    """If the other copy is listening, say how to reach it or to stop it."""
+def _note_the_other_copy(error: SecondCopy) -> None:
+    """If the other copy is `serve`, say how to stop it."""
     from ..remote.client import how_to_stop, listener_status
 
     status = listener_status()
-    if not status:
-        return
-    if args.module == "play":
-        speed = "" if args.speed == 1 else f" speed={args.speed:g}"
-        send = command(f"send play {quote(args.motion)}{speed}")
-        error.add_note(f"To play it once through the copy that is running, use {send}.")
-    if status.get("command") == "serve":
+    if status and status.get("command") == "serve":
         error.add_note(how_to_stop(status))
 
 
@@ -144,38 +141,5 @@ def _complain(error: BaseException, *lines: str) -> None:
 
 
 def _load(args: Namespace) -> ModuleType:
-    """Import a command's module, with the garbage collector kept away from what it loads.
-
-    Imports leave no garbage, and searching their objects for some would delay frames later.
-    """
-    module = f"{__name__}.{args.module}"
-    gc.disable()
-    try:
-        # The user's own output may want all of prompt_toolkit. We never use its prompts and
-        # dialogs, and importing them takes 3% of our launch.
-        if names_function(vars(args).get("output") or ""):
-            return import_module(module)
-        with _put_off_importing("prompt_toolkit.shortcuts"):
-            return import_module(module)
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-@contextmanager
-def _put_off_importing(name: str) -> Iterator[None]:
-    """Within this, what is imported from the module is a stand-in, which loads it when called."""
-
-    def stand_in_for(attribute: str) -> Callable[..., object]:
-        if attribute.startswith("__"):  # Python itself asks for these, and can do without.
-            raise AttributeError(attribute)
-        return lambda *args, **kwargs: getattr(import_module(name), attribute)(*args, **kwargs)
-
-    placeholder = ModuleType(name)
-    vars(placeholder)["__getattr__"] = stand_in_for
-    sys.modules.setdefault(name, placeholder)
-    try:
-        yield
-    finally:
-        if sys.modules.get(name) is placeholder:
-            del sys.modules[name]
+    with importing():
+        return import_module(f"{__name__}.{args.module}")

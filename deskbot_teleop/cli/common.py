@@ -4,8 +4,8 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
-from ..controller.runner import OutputMaker
 from ..errors import DeskbotError
 from ..outputs.base import Output, OutputSettings, Wire
 from ..outputs.choose import choose_output
@@ -14,6 +14,9 @@ from ..robot.doubts import doubts_before_a_run
 from ..robot.file import existing_file
 from ..robot.robot import Robot
 from ..terminal.text import robot_file_in_words
+
+if TYPE_CHECKING:
+    from ..controller.runner import OutputMaker
 
 
 def asked_output(args: Namespace) -> OutputSettings:
@@ -35,7 +38,7 @@ def output_for(
     return choose_output(wires, asked, saved)
 
 
-def announced_output(robot: Robot, args: Namespace) -> OutputMaker:
+def announced_output(robot: Robot, args: Namespace) -> "OutputMaker":
     """A function with which a controller makes its output.
 
     It also prints any doubts about the robot, and names the robot file if real servos will move.

@@ -5,9 +5,9 @@ import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
@@ -15,6 +15,9 @@ from ..gamepad.commands import News, Sides
 from ..gamepad.layout import HAT_X, HAT_Y, Description, State, missing_buttons
 from ..robot.bindings import AXES, PadSettings
 from ..terminal.text import printable
+
+if TYPE_CHECKING:
+    from ..terminal.teleop.page import Teleop
 
 _ERASE_REST_OF_LINE = "\x1b[K"
 _LEAST_SHOWN = 0.005  # An axis that is nearer than this to its centre would print as 0.00.
@@ -26,6 +29,38 @@ class PadNote(NamedTuple):
 
     words: str
     is_warning: bool = False
+
+
+class SharedPads:
+    """`serve`'s pads. An attached teleop shows their news, and its `f` swaps their sides."""
+
+    def __init__(self, facing: bool, say: Callable[[str], None]) -> None:
+        self._facing_when_alone = facing
+        self._say = say
+        self._last_news: News | None = None
+        self._teleop: Teleop | None = None
+
+    @property
+    def facing(self) -> bool:
+        teleop = self._teleop
+        return teleop.movement.facing if teleop else self._facing_when_alone
+
+    def tell(self, news: News) -> None:
+        self._last_news = news
+        self._say(news.words)
+        teleop = self._teleop
+        if teleop:
+            teleop.tell_of_gamepad(news)
+
+    @contextmanager
+    def shown_on(self, teleop: "Teleop") -> Iterator[None]:
+        self._teleop = teleop
+        if self._last_news and self._last_news.pad:
+            teleop.tell_of_gamepad(News(self._last_news.pad, ""))
+        try:
+            yield
+        finally:
+            self._teleop = None
 
 
 def _refuse_a_pad_without_linux(args: Namespace) -> None:

@@ -1,23 +1,31 @@
 """`deskbot serve`: hold the head with no screen, for programs and gamepads to move.
 
 It listens before it opens the output, so that `release` can reach it while it waits at boot.
+Once the head is up, its main thread shows the teleop to whoever attaches.
 """
 
 import sys
+import threading
 import time
+import traceback
 from argparse import Namespace
+from collections.abc import Callable
+from functools import cache
 
 from ..controller.clock import short_turns
 from ..controller.pose import PoseController
 from ..controller.runner import Runner
 from ..errors import OutputAbsent
 from ..hints import command
-from ..remote.server import listening
+from ..remote.attachment import Attachment, Farewell, Lobby
+from ..remote.server import Service, listening
 from ..robot.robot import find_robot
 from ..signals import ending_signals
 from ..terminal.text import printable
 from .common import announced_output
-from .gamepad import use_gamepad
+from .gamepad import SharedPads, use_gamepad
+from .loading import importing
+from .running import identify
 
 _POLL_INTERVAL = 0.1  # seconds
 _PATIENCE = 15.0  # seconds for an absent output to appear
@@ -28,13 +36,41 @@ def run(args: Namespace) -> None:
     controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
     runner = controller.runner
     runner.stand_by()
-    with ending_signals(runner.end), listening(controller, "serve") as path, short_turns():
-        use_gamepad(args, controller, robot, lambda news: _say(news.words))
+    lobby = Lobby()
+    service = Service(controller, "serve", identify(robot, args), lobby)
+    pads = SharedPads(robot.facing, _say)
+    with ending_signals(runner.end), listening(service) as path, short_turns():
+        use_gamepad(args, controller, pads, pads.tell)
         _wait_for_output(runner)
         with runner:
+            lobby.is_open = True
             dry = "DRY RUN: no real servo moves. " if runner.output.dry else ""
             _say(f"{dry}Listening on {path}. Try {command('send play nod')}. Ctrl-C ends this.")
-            _report_failures(runner)
+            threading.Thread(target=_report_failures, args=[runner], daemon=True).start()
+            while not runner.is_over():
+                attachment = lobby.await_teleop(_POLL_INTERVAL)
+                if attachment:
+                    _host(controller, attachment, pads)
+
+
+def _host(controller: PoseController, attachment: Attachment, pads: SharedPads) -> None:
+    """Show the teleop to one person. The head and its programs outlive any bug in the screen."""
+    try:
+        _load_screen()(controller, attachment, pads)
+    except Exception as bug:
+        traceback.print_exc()
+        words = f"the screen has a bug: {bug!r}. `serve` carries on, and has printed the details."
+        attachment.tell(Farewell([], words))
+    finally:
+        attachment.end()
+
+
+@cache
+def _load_screen() -> Callable[[PoseController, Attachment, SharedPads], None]:
+    """The screen doubles our memory, so it is loaded only when somebody first attaches."""
+    with importing():
+        from .hosting import host_teleop
+    return host_teleop
 
 
 def _wait_for_output(runner: Runner) -> None:

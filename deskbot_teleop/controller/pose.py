@@ -187,10 +187,13 @@ class PoseController:
 
     def play(self, order: Move, motion: Playable) -> Move:
         """Carry out an order to glide to a motion's start and play it, in place of the gaze."""
-        with self._carrying_out(order), self._movement(Event.PLAYBACK, order.by, order):
-            self._movers.gaze.follow_head()
-            self._movers.gaze.head.play(motion)
-            self._movers.add_glide(order)
+        event = Event.PERSONS_PLAYBACK if order.by.is_person else Event.PROGRAMS_PLAYBACK
+        with self._carrying_out(order):
+            self._require_gesture(order.by)
+            with self._movement(event, order.by, order):
+                self._movers.gaze.follow_head()
+                self._movers.gaze.head.play(motion)
+                self._movers.add_glide(order)
         return order
 
     def gesture(self, order: Move, offsets: Offsets) -> Move:

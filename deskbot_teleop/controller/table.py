@@ -17,6 +17,8 @@ A stop in mid-gesture leaves the head away from the gaze, and we call that diffe
 offset. A person goes by what they see, so their next movement folds it into the gaze. A program
 goes by what it last asked for, so its next target or gesture drops it.
 
+No offset can be added to a motion that is playing, so a stick or a gesture ends it.
+
 A program moves the head from under a stick only once its pad has been put down.
 
 `hold` is a stop. `power` has no row, since it starts nothing and ends nothing. Nor has a program's
@@ -47,7 +49,8 @@ class Event(Enum):
     CENTRE = auto()  # A person presses the pad's centre button.
     GLIDE = auto()  # A person, or a `Head`, sends the gaze to a pose.
     TARGET = auto()  # A program does the same.
-    PLAYBACK = auto()  # `deskbot play` or `Head.play` begins a motion.
+    PERSONS_PLAYBACK = auto()  # A person, or a `Head`, begins to play a motion as it is written.
+    PROGRAMS_PLAYBACK = auto()  # A program does the same.
     PERSONS_ORDER = auto()  # A person asks for something that has to be prepared.
     PERSONS_GESTURE = auto()  # A person's gesture begins.
     PROGRAMS_GESTURE = auto()  # A program's gesture begins.
@@ -61,7 +64,7 @@ class Fate(Enum):
 
     KEEP = auto()  # It carries on.
     END = auto()  # It ends. A glide brakes, and an offset is dropped.
-    END_PROGRAMS = auto()  # It ends in that way if it is a program's.
+    YIELD = auto()  # It ends in that way if it is a program's.
     REPLACE = auto()  # A glide ends without braking, since the gaze is about to get a new target.
     FOLD = auto()  # An offset becomes part of the gaze.
     FREEZE = auto()  # A gesture ends, and leaves its offset frozen.
@@ -71,6 +74,7 @@ class Fate(Enum):
 
 class Row(NamedTuple):
     gaze: Fate
+    playback: Fate  # This applies to the gaze instead, while a motion is playing.
     stick: Fate
     gesture: Fate
     frozen: Fate
@@ -78,25 +82,26 @@ class Row(NamedTuple):
     grips: Fate
 
 
-KEEP, END, END_PROGRAMS, REPLACE, FOLD, FREEZE, BRAKE, HALT = Fate
+KEEP, END, YIELD, REPLACE, FOLD, FREEZE, BRAKE, HALT = Fate
 
 # fmt: off
 TABLE = {
-    #                           gaze          stick  gesture       frozen  orders        grips
-    Event.STEP:             Row(END,          KEEP,  END,          FOLD,   END,          KEEP),
-    Event.GRAB:             Row(END,          KEEP,  END_PROGRAMS, FOLD,   END,          KEEP),
-    Event.HELD:             Row(END,          KEEP,  END_PROGRAMS, FOLD,   END_PROGRAMS, KEEP),
-    Event.STICK:            Row(END_PROGRAMS, KEEP,  END_PROGRAMS, FOLD,   END_PROGRAMS, KEEP),
-    Event.CENTRE:           Row(KEEP,         FOLD,  KEEP,         FOLD,   KEEP,         KEEP),
-    Event.GLIDE:            Row(REPLACE,      KEEP,  END_PROGRAMS, END,    END,          KEEP),
-    Event.TARGET:           Row(REPLACE,      END,   KEEP,         END,    KEEP,         KEEP),
-    Event.PLAYBACK:         Row(REPLACE,      END,   END,          END,    END,          KEEP),
-    Event.PERSONS_ORDER:    Row(KEEP,         KEEP,  KEEP,         KEEP,   END,          KEEP),
-    Event.PERSONS_GESTURE:  Row(KEEP,         KEEP,  END,          FOLD,   END_PROGRAMS, KEEP),
-    Event.PROGRAMS_GESTURE: Row(KEEP,         END,   END_PROGRAMS, END,    END_PROGRAMS, KEEP),
-    Event.STOP:             Row(BRAKE,        FOLD,  FREEZE,       KEEP,   END,          END),
-    Event.RELEASE:          Row(HALT,         FOLD,  FREEZE,       KEEP,   END,          END),
-    Event.PARK:             Row(REPLACE,      END,   END,          END,    END,          END),
+    #                            gaze     playback stick gesture  frozen orders   grips
+    Event.STEP:              Row(END,     END,     KEEP, END,     FOLD,  END,     KEEP),
+    Event.GRAB:              Row(END,     END,     KEEP, YIELD,   FOLD,  END,     KEEP),
+    Event.HELD:              Row(END,     END,     KEEP, YIELD,   FOLD,  YIELD,   KEEP),
+    Event.STICK:             Row(YIELD,   END,     KEEP, YIELD,   FOLD,  YIELD,   KEEP),
+    Event.CENTRE:            Row(KEEP,    KEEP,    FOLD, KEEP,    FOLD,  KEEP,    KEEP),
+    Event.GLIDE:             Row(REPLACE, REPLACE, KEEP, YIELD,   END,   END,     KEEP),
+    Event.TARGET:            Row(REPLACE, REPLACE, END,  KEEP,    END,   KEEP,    KEEP),
+    Event.PERSONS_PLAYBACK:  Row(REPLACE, REPLACE, END,  END,     END,   END,     KEEP),
+    Event.PROGRAMS_PLAYBACK: Row(REPLACE, REPLACE, END,  YIELD,   END,   YIELD,   KEEP),
+    Event.PERSONS_ORDER:     Row(KEEP,    KEEP,    KEEP, KEEP,    KEEP,  END,     KEEP),
+    Event.PERSONS_GESTURE:   Row(KEEP,    END,     KEEP, END,     FOLD,  YIELD,   KEEP),
+    Event.PROGRAMS_GESTURE:  Row(KEEP,    END,     END,  YIELD,   END,   YIELD,   KEEP),
+    Event.STOP:              Row(BRAKE,   BRAKE,   FOLD, FREEZE,  KEEP,  END,     END),
+    Event.RELEASE:           Row(HALT,    HALT,    FOLD, FREEZE,  KEEP,  END,     END),
+    Event.PARK:              Row(REPLACE, REPLACE, END,  END,     END,   END,     END),
 }
 # fmt: on
 
@@ -162,7 +167,7 @@ class Movers:
         is_stop = row.gaze in (BRAKE, HALT)
         outcome = Outcome.STOPPED if is_stop else Outcome.SUPERSEDED
         self._settle_frozen(row.frozen)
-        self._settle_gaze(row.gaze, outcome, cause)
+        self._settle_gaze(row.playback if self._head.playing else row.gaze, outcome, cause)
         self._settle_stick(row.stick)
         self._settle_gesture(row.gesture, outcome)
         self._settle_orders(row.orders, outcome, order)
@@ -367,6 +372,6 @@ class Movers:
 
 def _ends(fate: Fate, owner: Source) -> bool:
     """Whether this fate ends something that is this source's."""
-    if fate is END_PROGRAMS:
+    if fate is YIELD:
         return not owner.is_person
     return fate is not KEEP

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from ..errors import BadValue, DeskbotError
 from .base import KINDS, Finding, Output, OutputSettings, Wire
 from .board import is_pi5, pi_model
+from .pigpiod.address import Address
 
 _PIGPIOD_PORT = 8888  # the daemon's own default
 
@@ -30,10 +31,18 @@ def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSet
         return KernelOutput(wires)
     if any(wire.chip for wire in wires):
         raise BadValue("pigpiod cannot drive a servo on a chip. Use --output auto on the Pi.")
-    from .pigpiod.connection import Address
     from .pigpiod.output import PigpioOutput
 
-    return PigpioOutput(wires, Address(*daemon_address(asked, saved)))
+    return PigpioOutput(wires, daemon_address(asked, saved))
+
+
+def describe_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> str:
+    """The output that `choose_output` would give, in words that are the same for the same one."""
+    kind = choose_kind(wires, asked, saved)
+    if kind != "pigpio":
+        return kind
+    address = daemon_address(asked, saved)
+    return f"pigpiod on {address._replace(host='localhost') if address.local else address}"
 
 
 def choose_kind(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> str:
@@ -72,7 +81,7 @@ def _choose_by_hardware(wires: Sequence[Wire], saved: OutputSettings) -> str:
     return "kernel-pwm" if is_pi5(model) else "pigpio"
 
 
-def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, int]:
+def daemon_address(asked: OutputSettings, saved: OutputSettings) -> Address:
     """pigpiod's host and port: as asked, or from the environment, robot file or defaults."""
     host = asked.host or os.getenv("PIGPIO_ADDR") or saved.host or "localhost"
     if asked.port is None:
@@ -83,7 +92,7 @@ def daemon_address(asked: OutputSettings, saved: OutputSettings) -> tuple[str, i
         source = "the port"
     if not _is_port(str(port)):
         raise BadValue(f"{source} is {port!r}. Give pigpiod's port, a number from 1 to 65535.")
-    return host, int(port)
+    return Address(host, int(port))
 
 
 def _is_port(text: str) -> bool:

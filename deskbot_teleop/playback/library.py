@@ -90,12 +90,19 @@ def _is_motion_file(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES and not path.name.startswith(".")
 
 
-def last_recording() -> Path | None:
-    """The newest recording in the current folder."""
+def last_recording(folder: Path) -> Path | None:
+    """The newest recording in the folder."""
     with suppress(OSError):
-        recordings = Path().glob("motion-[0-9]*.csv")
+        recordings = folder.glob("motion-[0-9]*.csv")
         return max(recordings, key=lambda path: path.stat().st_mtime, default=None)
     return None
+
+
+def anchor(motion: str, folder: Path) -> str:
+    """A name for a motion that means anywhere what `motion` means in this folder."""
+    path = folder / user_path(motion)
+    is_file = motion not in GESTURES and os.path.isfile(path)
+    return os.path.abspath(path) if is_file else motion
 
 
 def find_motion(motion: str | os.PathLike[str]) -> Found:

@@ -87,9 +87,19 @@ class PacedGesture:
         self.frames_to_return = ceil((seconds + _SETTLING) / PERIOD)
 
     @property
+    def seconds(self) -> float:
+        """How long it takes."""
+        return self._paced.seconds
+
+    @property
+    def played(self) -> float:
+        """The seconds that have been played so far."""
+        return self._paced.played
+
+    @property
     def announcement(self) -> str:
         """What to tell the person who asked for it."""
-        return " ".join([f"Gesture: {self._name}.", *self.remarks])
+        return " ".join([f"Gesture: {os.path.basename(self._name)}.", *self.remarks])
 
     def frames(self) -> Iterator[Coordinates]:
         """The offsets for each frame, in the motions that this robot has."""

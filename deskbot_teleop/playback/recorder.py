@@ -21,13 +21,14 @@ _STILL = 1e-6  # A vector or a height that changes by less than this has only be
 
 
 class Recorder:
-    """Records into the current folder. Its own thread does all that touches the disk.
+    """Records into a `folder`. Its own thread does all that touches the disk.
 
     The first pose is saved at once. The clock then waits for the first pose that differs from it.
     If the disk fails, `failure` says why, and no more is recorded.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path = Path()) -> None:
+        self._folder = folder
         self.path: Path | None = None  # once the file has been made
         self.failure: DeskbotError | None = None
         self._waiting: deque[tuple[int, Pose]] = deque()  # frame numbers and their poses
@@ -36,6 +37,11 @@ class Recorder:
         self._ended = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
+
+    @property
+    def name(self) -> str:
+        """The file's name within its folder, once it has been made."""
+        return self.path.name if self.path else ""
 
     @property
     def seconds(self) -> float:
@@ -66,7 +72,7 @@ class Recorder:
         """The thread's work: make the file, and write what is waiting until `close` is called."""
         path = Path("a recording")  # A failure is reported by this name until there is a file.
         try:
-            path, self._file = _create()
+            path, self._file = _create(self._folder)
             self.path = path
             with self._file:
                 self._write(",".join(COLUMNS) + "\n")
@@ -105,15 +111,15 @@ def _is_same(pose: Pose, other: Pose) -> bool:
     return turn < _STILL and rise < _STILL
 
 
-def _create() -> tuple[Path, BinaryIO]:
+def _create(folder: Path) -> tuple[Path, BinaryIO]:
     """Create a file that is named after the time, with a number added if that name is taken."""
     stem = time.strftime("motion-%Y%m%d-%H%M%S")
     numbers = count(2)
-    path = Path(f"{stem}.csv")
+    path = folder / f"{stem}.csv"
     while True:
         try:
             file = path.open("xb", buffering=0)
             hand_over(path)
             return path, file
         except FileExistsError:
-            path = Path(f"{stem}-{next(numbers)}.csv")
+            path = folder / f"{stem}-{next(numbers)}.csv"

@@ -14,6 +14,8 @@ In the other program:
     client        finds the socket, and asks
     head          `RemoteHead`, which `Head.connect()` returns
 
+`attachment` has both ends of the connection over which a teleop attaches to `serve`.
+
 To add a word to the protocol:
 
 1. Give it an example in `USAGE` below, from which refusals and guesses take their words.

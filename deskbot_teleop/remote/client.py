@@ -5,7 +5,9 @@ import os
 import socket
 import threading
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import DeskbotError
@@ -14,6 +16,8 @@ from ..timing import PERIOD
 
 # A reply is one line of JSON. It has "ok", and a refusal also has "error".
 Reply = dict[str, Any]
+
+IDENTIFY = "identify yourself"  # Our own commands ask this before they use a running head.
 
 _SOCKET = ".local/state/deskbot/socket"
 _REPLY_TIMEOUT = 5.0  # seconds
@@ -48,12 +52,9 @@ def play_line(motion: str, speed: float = 1) -> str:
     """The line that plays a motion. A file gets its whole path, for a listener in any folder."""
     from shlex import quote
 
-    from ..playback.library import GESTURES
+    from ..playback.library import anchor
 
-    path = os.path.expanduser(motion)
-    is_file = motion not in GESTURES and os.path.isfile(path)
-    name = os.path.abspath(path) if is_file else motion
-    return f"play {quote(name)} speed={speed}"
+    return f"play {quote(anchor(motion, Path()))} speed={speed}"
 
 
 def _connect(paths: list[str]) -> socket.socket:
@@ -149,11 +150,15 @@ class Connection:
             answered.set()
         return reply
 
-    def follow(self, reply: Reply) -> Reply:
-        """Wait for what a reply has begun, if anything, and return the reply with its outcome."""
+    def follow(self, reply: Reply, watch: Callable[[Reply], None] = lambda status: None) -> Reply:
+        """Wait for what a reply has begun, if anything, and return the reply with its outcome.
+
+        `watch` is given each status meanwhile.
+        """
         while reply.get("move") == "moving":
             time.sleep(PERIOD)
             status = self.ask(f"status {reply['id']}")
+            watch(status)
             reply = reply | {key: status[key] for key in ("move", "error") if key in status}
         return reply | {"ok": False} if "error" in reply else reply
 
@@ -184,6 +189,6 @@ def how_to_stop(status: Reply) -> str:
     if status.get("command") != "serve":
         return "Another deskbot has the socket, so programs reach that one. Quit it first."
     return (
-        f"{command('serve')} is running. Stop it with `kill {status['pid']}`, "
+        f"`serve` is running. Stop it with `kill {status['pid']}`, "
         "or if it was started at boot, with `sudo systemctl stop deskbot`."
     )

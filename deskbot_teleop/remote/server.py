@@ -17,13 +17,15 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from ..controller.move import Source
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.owner import hand_over
 from ..timing import PERIOD
-from .client import Reply, how_to_stop, listener_status, socket_path, unix_socket
+from .attachment import ATTACH, Lobby
+from .client import IDENTIFY, Reply, how_to_stop, listener_status, socket_path, unix_socket
 from .conversation import Conversation, asks_for_outcome, is_urgent
 from .session import LONGEST_LINE, NO_THREAD
 
@@ -38,12 +40,20 @@ _FIRST_LINE = 0.5  # seconds for a guest to send its first line
 _NEXT_LINE = 10.0  # seconds for it to send each of the others
 
 
+class Service(NamedTuple):
+    """What is offered on the socket."""
+
+    controller: PoseController
+    command: str  # the one that listens, such as "serve"
+    identity: Reply | None = None  # the answer to `IDENTIFY`
+    lobby: Lobby | None = None  # where a teleop can attach, if anywhere
+
+
 @contextmanager
-def listening(controller: PoseController, command: str) -> Iterator[str]:
+def listening(service: Service) -> Iterator[str]:
     """Within this, programs can connect. It gives the socket's path.
 
-    `command` is the one that listens, such as "serve". Raises DeskbotError if the socket cannot
-    be had.
+    Raises DeskbotError if the socket cannot be had.
     """
     path = socket_path()
     with unix_socket() as listener:
@@ -55,7 +65,7 @@ def listening(controller: PoseController, command: str) -> Iterator[str]:
                 f"programs cannot connect at {path}: {error.strerror or error}. "
                 "Set DESKBOT_SOCKET to a short path in a folder of yours."
             ) from error
-        door = _Door(listener, controller, command)
+        door = _Door(listener, service)
         threading.Thread(target=door.run, name="listener", daemon=True).start()
         try:
             yield path
@@ -100,10 +110,13 @@ def _remove_stale_socket(path: str) -> None:
 class _Program:
     """One connection: its bytes as lines, and its replies as bytes. Only `converse` waits."""
 
-    def __init__(self, connection: socket.socket, controller: PoseController, command: str) -> None:
+    def __init__(self, connection: socket.socket, service: Service) -> None:
         connection.setblocking(False)
         self._connection = connection
-        self.conversation = Conversation(controller, Source(_name_of(connection)), command)
+        self._service = service
+        self._peer = _peer_of(connection)
+        name = f"program {self._peer.pid}" if self._peer else "a program"
+        self.conversation = Conversation(service.controller, Source(name), service.command)
         self.has_finished = False  # It will send no more.
         self._unfinished = b""  # This is the start of a line whose end has not come.
         self._unread = bytearray()  # These are replies that the socket has not taken yet.
@@ -121,7 +134,7 @@ class _Program:
                 timeout = PERIOD if self.conversation.owes_replies else None
                 readable, _, _ = select.select(readers, writers, [], timeout)
                 lines = self.read_lines() if readable else []
-                self.send(self.conversation.feed(lines))
+                self._answer(lines)
             self.conversation.close()  # Other programs need not wait while it reads.
             self._connection.settimeout(_LAST_REPLIES)
             self._connection.sendall(self._unread)
@@ -152,6 +165,30 @@ class _Program:
         with self._connection, suppress(DeskbotError):
             self.conversation.close()
 
+    def _answer(self, lines: list[bytes]) -> None:
+        """Two lines are for our own commands, which send them alone and wait for the reply."""
+        service = self._service
+        if lines == [IDENTIFY.encode()]:
+            self.send([{"ok": True, "identity": service.identity}])
+        elif lines == [ATTACH.encode()] and service.lobby:
+            self._attach(service.lobby)
+        else:
+            self.send(self.conversation.feed(lines))
+
+    def _attach(self, lobby: Lobby) -> None:
+        """Give the rest of this connection to a teleop, or say why not."""
+        if not _is_owner(self._peer):
+            words = "only the user who started `serve` can attach. Run this as them, without sudo."
+            self.send([{"ok": False, "error": words}])
+        elif not lobby.is_open:
+            label = self._service.controller.runner.output.label
+            words = f"`serve` is still waiting for its output, {label}. Try again when that is up."
+            self.send([{"ok": False, "error": words}])
+        else:
+            self.send([{"ok": True}])
+            lobby.receive(self._connection)
+            self.has_finished = True
+
     def _send_some(self) -> None:
         """Send as much as the socket will take now."""
         if not self._unread:
@@ -177,10 +214,9 @@ class _Guest:
 class _Door:
     """The listener's thread, which lets programs in and serves the guests."""
 
-    def __init__(self, listener: socket.socket, controller: PoseController, command: str) -> None:
+    def __init__(self, listener: socket.socket, service: Service) -> None:
         self._listener = listener
-        self._controller = controller
-        self._command = command
+        self._service = service
         self._threads: list[threading.Thread] = []
         self._guests: list[_Guest] = []
         self._is_shut = False
@@ -209,7 +245,7 @@ class _Door:
                 self._turn_away(guest)
         if self._listener in readable:
             connection, _ = self._listener.accept()
-            self._admit(_Program(connection, self._controller, self._command))
+            self._admit(_Program(connection, self._service))
 
     def _admit(self, program: _Program) -> None:
         """Give the program a thread, or make it a guest if it cannot have one."""
@@ -261,12 +297,23 @@ def _guest_may_send(line: bytes) -> bool:
     return is_urgent(line) or asks_for_outcome(line)
 
 
-def _name_of(connection: socket.socket) -> str:
-    """What to call the program, on the screen and in replies to others."""
+class _Peer(NamedTuple):
+    """The ids of a connected process, its user and its group."""
+
+    pid: int
+    uid: int
+    gid: int
+
+
+def _peer_of(connection: socket.socket) -> _Peer | None:
     with suppress(OSError, AttributeError):  # Only Linux says in this way who is connected.
-        layout = "3i"  # the ids of the process, its user and its group
+        layout = "iII"
         size = struct.calcsize(layout)
         credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, size)
-        pid, _, _ = struct.unpack(layout, credentials)
-        return f"program {pid}"
-    return "a program"
+        return _Peer(*struct.unpack(layout, credentials))
+    return None
+
+
+def _is_owner(peer: _Peer | None) -> bool:
+    """Whether the socket is this peer's. Of a peer that is unknown, the socket's mode decides."""
+    return peer is None or peer.uid in (os.geteuid(), os.lstat(socket_path()).st_uid)

@@ -30,6 +30,7 @@ from ..kinematics.pose import MOTIONS, Coordinates
 from ..kinematics.vectors import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
+from ..playback.timed_motion import TimedMotion, prepare
 from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles
 from ..timing import require_seconds
 from . import USAGE
@@ -41,17 +42,19 @@ NO_THREAD = "the computer has no room for another thread. Close a program, and t
 _MANNERS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
 _TARGETS = ("pose", "look", "home")  # These words are merged until the next flush.
 
+_Prepared = PacedGesture | TimedMotion  # a motion to add to the gaze, or to play as it is written
+
 
 class Reading(NamedTuple):
     """A `play` line whose file is being read on another thread. Its reply is still to come."""
 
     order: Move
-    gesture: Future[PacedGesture]
+    motion: Future[_Prepared]
 
     @property
     def is_over(self) -> bool:
         """Whether the file has been read or refused, or the order has been cancelled."""
-        return self.gesture.done() or bool(self.order.outcome)
+        return self.motion.done() or bool(self.order.outcome)
 
 
 class _Kind(Enum):
@@ -69,6 +72,7 @@ class _Begun(NamedTuple):
     id: int
     outcome: Callable[[], Outcome | None]  # This gives None while the command is under way.
     if_superseded: str  # This is the error to give then, or "" for the usual one.
+    motion: _Prepared | None  # This is what it plays, if anything.
 
 
 class _Manner(NamedTuple):
@@ -116,7 +120,7 @@ class Session:
     def finish(self, reading: Reading) -> Reply:
         """Play what has been read, unless its order was cancelled meanwhile."""
         try:
-            return {"ok": True, **self._begin_gesture(reading.order, reading.gesture.result)}
+            return {"ok": True, **self._begin_playing(reading.order, reading.motion.result)}
         except DeskbotError as error:
             return self.refusal(error)
 
@@ -169,8 +173,8 @@ class Session:
                 manner = _take_manner(_options(settings, ("seconds",)))
                 return self._aim(self._robot.figures(self._robot.home), manner)
             case ["play", name, *settings]:
-                options = _options(settings, ("speed",))
-                return self._play(name, options.get("speed", 1))
+                options = _options(settings, ("speed", "absolute"))
+                return self._play(name, options.get("speed", 1), bool(options.get("absolute")))
             case ["stop"]:
                 return self._stop()
             case ["hold"]:
@@ -233,24 +237,32 @@ class Session:
 
     # Gestures and stops
 
-    def _play(self, name: str, speed: float) -> Reply | Reading:
+    def _play(self, name: str, speed: float, is_absolute: bool) -> Reply | Reading:
         """Begin a built-in gesture at once, or begin to read a file on another thread."""
         order = self._controller.order(self._source)
-        read = partial(PacedGesture, self._robot, name, speed, order.check_wanted)
+        read: Callable[[], _Prepared]
+        if is_absolute:
+            read = partial(prepare, self._robot, name, speed, progress=order.check_wanted)
+        else:
+            read = partial(PacedGesture, self._robot, name, speed, order.check_wanted)
         if name in GESTURES:  # There is no file to wait for.
-            return self._begin_gesture(order, read)
+            return self._begin_playing(order, read)
         with self._controller.preparing(order):
             return Reading(order, _in_background(read))
 
-    def _begin_gesture(self, order: Move, read: Callable[[], PacedGesture]) -> Reply:
-        """Hand the controller the gesture that `read` gives, if its order is still wanted."""
+    def _begin_playing(self, order: Move, read: Callable[[], _Prepared]) -> Reply:
+        """Hand the controller the motion that `read` gives, if its order is still wanted."""
         with self._controller.preparing(order):
             order.check_wanted()
-            gesture = read()
-            self._controller.gesture(order, gesture)
-        reply = self._begin(_Kind.GESTURE, lambda: order.outcome)
-        if gesture.remarks:
-            reply["warnings"] = gesture.remarks
+            motion = read()
+            if isinstance(motion, TimedMotion):
+                self._controller.play(order, motion)
+            else:
+                self._controller.gesture(order, motion)
+        reply = self._begin(_Kind.GESTURE, lambda: order.outcome, motion=motion)
+        reply["seconds"] = round(motion.seconds, 2)
+        if motion.remarks:
+            reply["warnings"] = motion.remarks
         return reply
 
     def _stop(self) -> Reply:
@@ -275,11 +287,15 @@ class Session:
     # How commands end
 
     def _begin(
-        self, kind: _Kind, outcome: Callable[[], Outcome | None], if_superseded: str = ""
+        self,
+        kind: _Kind,
+        outcome: Callable[[], Outcome | None],
+        if_superseded: str = "",
+        motion: _Prepared | None = None,
     ) -> Reply:
         """Give a command its id, and keep the function that says how it has ended."""
         self._last_id += 1
-        self._begun[kind] = _Begun(self._last_id, outcome, if_superseded)
+        self._begun[kind] = _Begun(self._last_id, outcome, if_superseded, motion)
         return {"id": self._last_id, "move": "moving"}
 
     def _progress(self, number: float) -> Reply:
@@ -288,6 +304,8 @@ class Session:
             raise BadValue(f"no reply on this connection had the id {number:g}. Give one that did.")
         begun = next((each for each in self._begun.values() if each.id == number), None)
         outcome = begun.outcome() if begun else Outcome.SUPERSEDED
+        if outcome is None and begun and begun.motion:
+            return {"move": "moving", "played": round(begun.motion.played, 2)}
         if outcome is None:
             return {"move": "moving"}
         if outcome is Outcome.ARRIVED:
@@ -341,9 +359,9 @@ class Session:
         }
 
 
-def _in_background(read: Callable[[], PacedGesture]) -> Future[PacedGesture]:
+def _in_background(read: Callable[[], _Prepared]) -> Future[_Prepared]:
     """Read on a daemon thread. An executor would make our exit wait for a file that has stalled."""
-    future: Future[PacedGesture] = Future()
+    future: Future[_Prepared] = Future()
 
     def run() -> None:
         try:

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 from . import (
+    attaching,
     calibration,
     commands,
     endings,
@@ -27,6 +28,7 @@ MEASURES = [
     *(endings.endings, endings.slow_link, endings.stalls),
     *(programs.inverse, programs.busy_program, programs.control_loop),
     *(sockets.line_latency, sockets.flood, sockets.send_status, sockets.million_lines),
+    *(attaching.attach_gaps, attaching.attached_latency, attaching.leaks),
     gamepad.gamepad,
     calibration.calibration,
     *(commands.workspace, commands.long_motion, commands.bounds),

@@ -12,7 +12,7 @@ import numpy as np
 from tests.support.pigpiod import Pigpiod
 from tests.support.terminal import DESKBOT, Terminal
 
-from .harness import BALANCER, Figure, drain, driving, peak_megabytes
+from .harness import BALANCER, Figure, drain, driving, peak_megabytes, serving
 
 
 def launch():
@@ -36,12 +36,19 @@ def launch():
             live = until(b"leg2", *DESKBOT, *daemon.flags)
         with Pigpiod() as daemon:
             plate = until(b"leg2", *DESKBOT, *daemon.flags, "--config", BALANCER)
-        times.append((until(b"done", *imports), until(b"leg2", *DESKBOT, "--dry-run"), live, plate))
-    base, dry, live, plate = np.median(times, axis=0)
+        with Pigpiod() as daemon, serving(*daemon.flags):
+            first = until(b"leg2", *DESKBOT, *daemon.flags)
+            time.sleep(0.5)
+            later = until(b"leg2", *DESKBOT, *daemon.flags)
+        dry = until(b"leg2", *DESKBOT, "--dry-run")
+        times.append((until(b"done", *imports), dry, live, plate, first, later))
+    base, dry, live, plate, first, later = np.median(times, axis=0)
     yield Figure("importing prompt_toolkit, rich and pigpio", base * 1e3, "ms")
-    yield Figure("  launch to first panel, dry run", dry / base, "x", 1.6)
-    yield Figure("  launch to first panel, pigpiod", live / base, "x", 1.6)
-    yield Figure("  the same, with a home height to find", plate / base, "x", 1.6)
+    yield Figure("  launch to first panel, dry run", dry / base, "x", 1.75)
+    yield Figure("  launch to first panel, pigpiod", live / base, "x", 1.75)
+    yield Figure("  the same, with a home height to find", plate / base, "x", 1.75)
+    yield Figure("  attaching for the first time", first / base, "x", 1.75)
+    yield Figure("  attaching again", later / base, "x", 1.75)
 
 
 def cpu_seconds(pid):

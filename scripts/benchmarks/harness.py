@@ -1,17 +1,22 @@
 """What the measures share."""
 
 import os
+import platform
+import random
 import select
+import shutil
 import subprocess
+import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from deskbot_teleop.remote.client import Connection
 from tests.support.pigpiod import Pigpiod
-from tests.support.terminal import UP, Terminal, eventually
+from tests.support.terminal import DESKBOT, LEFT, RIGHT, UP, Terminal, eventually
 
 HEAD_PIN = 25
 
@@ -72,3 +77,36 @@ def driving(size=(24, 80), **options):
         eventually(lambda: "powered" in screen.text, 60, screen.read)
         screen.settle()
         yield daemon, screen
+
+
+@contextmanager
+def serving(*flags, command=DESKBOT):
+    """Yields the process and a connection to it, once the servos are powered."""
+    with subprocess.Popen([*command, "serve", *flags], stderr=subprocess.PIPE) as process:
+        try:
+            if not any(b"Listening" in line for line in process.stderr):
+                sys.exit("`deskbot serve` did not start. Run it yourself to see why.")
+            with closing(Connection()) as connection:
+                eventually(lambda: connection.ask("status")["power"] == "powered")
+                yield process, connection
+        finally:
+            process.terminate()
+
+
+def emulator():
+    """The program that runs Python about as slowly as a small Pi does."""
+    qemu = shutil.which(f"qemu-{platform.machine()}-static")
+    if not qemu:
+        sys.exit("This measure needs qemu-user-static. Install it, or name the others.")
+    return qemu
+
+
+def key_delays(daemon, screen):
+    """Seconds from each of 60 presses to its first changed pulse."""
+    rng, delays = random.Random(2), []
+    for key in [LEFT, RIGHT] * 30:
+        seen, pressed = len(daemon.log), time.monotonic()
+        screen.send(key)
+        drain(screen, rng.uniform(0.25, 0.3))
+        delays.append(daemon.log[seen].time - pressed)
+    return delays

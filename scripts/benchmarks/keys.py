@@ -1,29 +1,21 @@
 """How the head follows the keys."""
 
-import platform
 import random
 import re
-import shutil
-import sys
 import time
 
 import numpy as np
 
 from tests.support.terminal import DESKBOT, LEFT, RIGHT, UP, eventually, kitty
 
-from .harness import HEAD_PIN, Figure, drain, driving, head_gaps, tilt
+from .harness import HEAD_PIN, Figure, drain, driving, emulator, head_gaps, key_delays, tilt
 
 PICTURE_BYTES = 100  # more than the questions that are asked while a key is down
 
 
 def latency():
-    rng, delays = random.Random(2), []
     with driving() as (daemon, screen):
-        for key in [LEFT, RIGHT] * 30:
-            seen, pressed = len(daemon.log), time.monotonic()
-            screen.send(key)
-            drain(screen, rng.uniform(0.25, 0.3))
-            delays.append(daemon.log[seen].time - pressed)
+        delays = key_delays(daemon, screen)
     yield Figure("key to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 30)
 
 
@@ -67,10 +59,8 @@ def holding():
 
 
 def emulated():
-    if not (qemu := shutil.which(f"qemu-{platform.machine()}-static")):
-        sys.exit("This measure needs qemu-user-static. Install it, or name the others.")
     rng, delays, gaps = random.Random(4), [], []
-    with driving(command=[qemu, *DESKBOT], kitty=True) as (daemon, screen):
+    with driving(command=[emulator(), *DESKBOT], kitty=True) as (daemon, screen):
         for key in [LEFT, RIGHT] * 30:
             for _ in range(rng.randrange(6, 10)):  # changing the view keeps the screen busy
                 screen.send(kitty("v") + kitty("v", 3))

@@ -4,29 +4,14 @@ import random
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 import numpy as np
 
-from deskbot_teleop.remote.client import Connection
 from tests.support.pigpiod import Pigpiod
-from tests.support.terminal import DESKBOT, LEFT, RIGHT, eventually
+from tests.support.terminal import DESKBOT, LEFT, RIGHT
 
-from .harness import HEAD_PIN, Figure, drain, driving, peak_megabytes
-
-
-@contextmanager
-def serving(*flags):
-    """Yields the process and a connection to it, once the servos are powered."""
-    with subprocess.Popen([*DESKBOT, "serve", *flags], stderr=subprocess.PIPE) as process:
-        try:
-            if not any(b"Listening" in line for line in process.stderr):
-                sys.exit("`deskbot serve` did not start. Run it yourself to see why.")
-            with closing(Connection()) as connection:
-                eventually(lambda: connection.ask("status")["power"] == "powered")
-                yield process, connection
-        finally:
-            process.terminate()
+from .harness import HEAD_PIN, Figure, drain, driving, peak_megabytes, serving
 
 
 def line_latency():

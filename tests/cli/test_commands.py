@@ -126,11 +126,9 @@ def test_messages_are_ascii_in_the_c_locale(deskbot, monkeypatch):
     assert "-19.6743 deg  1664 us" in deskbot("ik").stdout
 
 
-@pytest.mark.parametrize(("output", "is_whole"), [("mock", b"False"), ("mine:send", b"True")])
-def test_prompt_toolkits_shortcuts_are_loaded_only_for_the_users_own_output(output, is_whole):
+def test_prompt_toolkit_is_left_whole_for_a_program_that_calls_main():
     program = (
-        f"import deskbot_teleop.cli as cli; cli._load(cli.parse(['--output', '{output}']));"
-        "from prompt_toolkit import PromptSession, print_formatted_text;"
-        "print_formatted_text(isinstance(PromptSession, type))"
+        "import deskbot_teleop.cli as cli; cli.main(['calibrate', 'servos']);"
+        "from prompt_toolkit import PromptSession; print(isinstance(PromptSession, type))"
     )
-    assert subprocess.check_output([sys.executable, "-c", program]).strip() == is_whole
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"True"

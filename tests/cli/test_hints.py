@@ -72,12 +72,7 @@ def test_play_with_no_name_lists_the_gestures(in_process, curious, typed):
     assert "nod, shake, circle, tour, curious" in in_process(*typed.split(), status=2).err
 
 
-def test_beside_a_running_copy_play_points_to_send_and_a_refusal_is_said_once(
-    teleop, daemon, in_process, terminal
-):
-    teleop.until(lambda: os.path.exists("socket"))
-    said = in_process("play", "nod", "--speed", 2, *daemon.flags, status=1).err
-    assert "`deskbot send play nod speed=2`" in said
+def test_a_refusal_is_said_once(teleop, in_process, terminal):
     assert '"ok": false' in in_process("send", "dance", status=1).out
     screen = terminal("send", "dance")
     assert (screen.finish(), screen.raw.count(b"is not a command")) == (1, 1)

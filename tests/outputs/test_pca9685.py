@@ -58,7 +58,8 @@ def test_auto_takes_it_unless_the_kernels_driver_has(sysroot):
 @pytest.mark.real_time
 def test_it_drives_at_50_hz_refuses_a_second_copy_and_ends_off(teleop, board, deskbot):
     assert board.path.read_bytes()[0xFE] == 121
-    assert "another deskbot" in deskbot("play", "nod", status=1).stderr
+    Path("other.toml").write_text(Path("config/deskbot/robot.toml").read_text())
+    assert "another deskbot" in deskbot("play", "nod", "--config", "other.toml", status=1).stderr
     assert "in use by another" in deskbot("doctor").stdout
     teleop.send(LEFT)
     teleop.until(lambda: board.widths()[3] == approx(1553, abs=2.5))

@@ -8,7 +8,8 @@ import pytest
 from deskbot_teleop import DeskbotError, Head, Pose
 from deskbot_teleop.outputs.base import Wire
 from deskbot_teleop.outputs.pigpiod import checks, connection, slots
-from deskbot_teleop.outputs.pigpiod.connection import Address, Daemon
+from deskbot_teleop.outputs.pigpiod.address import Address
+from deskbot_teleop.outputs.pigpiod.connection import Daemon
 from deskbot_teleop.outputs.pigpiod.output import PigpioOutput
 from deskbot_teleop.outputs.pigpiod.slots import stored
 from tests.support.pigpiod import Pigpiod, Script

@@ -7,7 +7,8 @@ import pytest
 from deskbot_teleop import DeskbotError
 from deskbot_teleop.outputs.base import Wire, second_copy
 from deskbot_teleop.outputs.pigpiod import slots
-from deskbot_teleop.outputs.pigpiod.connection import Address, Daemon
+from deskbot_teleop.outputs.pigpiod.address import Address
+from deskbot_teleop.outputs.pigpiod.connection import Daemon
 from deskbot_teleop.outputs.pigpiod.output import PigpioOutput
 from tests.outputs.test_pigpiod import feed
 

@@ -9,7 +9,7 @@ import pytest
 
 from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.motion.generator import TrajectoryGenerator
-from deskbot_teleop.outputs.pigpiod.connection import Address
+from deskbot_teleop.outputs.pigpiod.address import Address
 from deskbot_teleop.outputs.pigpiod.output import PigpioOutput
 from tests.support.pigpiod import Script
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump

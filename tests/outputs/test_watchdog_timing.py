@@ -10,7 +10,8 @@ import pytest
 from deskbot_teleop.outputs import watchdog_process
 from deskbot_teleop.outputs.base import LONGEST, Wire
 from deskbot_teleop.outputs.pigpiod import script, slots, stream
-from deskbot_teleop.outputs.pigpiod.connection import Address, Daemon
+from deskbot_teleop.outputs.pigpiod.address import Address
+from deskbot_teleop.outputs.pigpiod.connection import Daemon
 from tests.support.board import Board
 from tests.support.i2c import smbus2
 from tests.support.pigpiod import Script

@@ -11,7 +11,7 @@ from pytest import approx
 from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
 from deskbot_teleop.controller.pose import PoseController
 from deskbot_teleop.controller.table import Movers
-from deskbot_teleop.remote.server import listening
+from deskbot_teleop.remote.server import Service, listening
 from tests.support.robots import figures
 from tests.support.stepped import Pins
 from tests.support.terminal import eventually
@@ -27,7 +27,7 @@ def head(request, robot):
             return
         controller = PoseController(robot, lambda angles: Pins(robot.wires))
         stack.enter_context(controller.runner)
-        stack.enter_context(listening(controller, "serve"))
+        stack.enter_context(listening(Service(controller, "serve")))
         yield stack.enter_context(Head.connect())
 
 

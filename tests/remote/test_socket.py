@@ -16,23 +16,12 @@ from pytest import approx
 
 from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
 from deskbot_teleop.remote.client import socket_path
-from deskbot_teleop.remote.server import listening
+from deskbot_teleop.remote.server import Service, listening
 from tests.support.conversation import Client
 from tests.support.robots import DMA_HOME, OFF, figures
 from tests.support.slow import mostly_slow
 from tests.support.stepped import Stepped
 from tests.support.terminal import DESKBOT, LEFT, eventually
-
-
-@pytest.fixture
-def serve(daemon):
-    with subprocess.Popen([*DESKBOT, "serve", *daemon.flags], stderr=subprocess.PIPE) as process:
-        try:
-            assert any(b"Listening" in line for line in process.stderr)
-            eventually(lambda: daemon.widths() == DMA_HOME)
-            yield process
-        finally:
-            process.kill()
 
 
 @pytest.fixture
@@ -141,17 +130,6 @@ def test_serve_powers_nothing_by_itself_after_a_watchdog_trip(serve, send, daemo
     eventually(lambda: daemon.widths() == DMA_HOME)
 
 
-def test_a_teleop_beside_serve_says_how_to_stop_it_and_takes_no_socket(
-    serve, terminal, daemon, send
-):
-    live = terminal(*daemon.flags)
-    assert (live.finish(), f"kill {serve.pid}".encode() in live.raw) == (1, True)
-    dry = terminal("--dry-run")
-    dry.see("systemctl stop deskbot")
-    dry.send("q")
-    assert (dry.finish(), send("status")["pid"]) == (0, serve.pid)
-
-
 def test_the_teleop_replaces_a_dead_socket_and_names_the_driver(serve, terminal, send):
     serve.kill()
     serve.wait()
@@ -250,7 +228,7 @@ def test_a_thread_that_cannot_start_refuses_only_its_program(robot, monkeypatch)
 
     Path("m.csv").write_text("time,tilt\n0,0")
     rig = Stepped(robot)
-    with listening(rig.controller, "serve"), Client() as earlier:
+    with listening(Service(rig.controller, "serve")), Client() as earlier:
         assert earlier.ask("status")["ok"]
         with monkeypatch.context() as patch:
             patch.setattr(threading.Thread, "start", fail)

@@ -16,6 +16,8 @@ _FILES = {
     "test_endings.py": "signals, termios and /proc",
     "gamepad/test_*.py": "input devices",
     "test_socket.py": "Unix sockets and signals",
+    "test_attaching.py": "Unix sockets, job control and /proc",
+    "test_play_on_running_head.py": "Unix sockets and signals",
     "test_suspending.py": "job control",
     "test_run_script.py": "a Debian's shell commands",
     "test_setup_pi.py": "a Debian's shell commands",

@@ -12,6 +12,7 @@ from deskbot_teleop.gamepad.layout import Description, State
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.outputs.base import Output
 from deskbot_teleop.remote.conversation import Conversation
+from deskbot_teleop.terminal.host import LocalHost
 from deskbot_teleop.terminal.input.keyboard import Keyboard
 from deskbot_teleop.terminal.input.modes import Modes
 from deskbot_teleop.terminal.teleop.page import Teleop
@@ -85,7 +86,7 @@ class Hands(Stepped):
 
     def __init__(self, robot, kitty=True, **options):
         super().__init__(robot, **options)
-        self.page, self.now = Teleop(self.controller, plain_input=False), 100.0
+        self.page, self.now = Teleop(self.controller, LocalHost(self.controller), False), 100.0
         self.keyboard = Keyboard(self.page.handle, self.page.input_options, Modes(len, True))
         self.send("\x1b[?31u" * kitty)
         self.page.view()  # the first has no pictures

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import sys
+import termios
 import time
 from contextlib import suppress
 
@@ -148,3 +149,11 @@ class Terminal:
         self.read()
         assert b"Traceback" not in self.raw, self.raw.decode()
         return self.child.exitstatus
+
+
+def assert_restored(screen):
+    assert screen.raw.rfind(b"\x1b[?1049l") > screen.raw.rfind(b"\x1b[?1049h") >= 0
+    assert screen.raw.rfind(b"\x1b[?25h") > screen.raw.rfind(b"\x1b[?25l")
+    assert not screen.modes & {1002, 1004, 1006}
+    assert screen.flags == {False: [0], True: [0]}
+    assert termios.tcgetattr(screen.child.fileno())[3] & termios.ICANON

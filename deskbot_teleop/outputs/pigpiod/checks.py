@@ -8,7 +8,8 @@ from ...errors import OutputError
 from ...hints import setup_pi
 from ..base import Finding, Wire
 from ..board import is_pi5, pi_model
-from .connection import Address, Daemon, NotRunning, then_release
+from .address import Address
+from .connection import Daemon, NotRunning, then_release
 from .pins import find_obstacle
 from .slots import in_use, survey
 

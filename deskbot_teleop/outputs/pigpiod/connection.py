@@ -6,33 +6,16 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import pigpio
 
 from ...errors import OutputAbsent, OutputError
 from ...hints import command
+from .address import LOOPBACK, Address
 from .protocol import Command, Link, Reply, request
 
 REPLY_TIMEOUT = 0.8  # seconds to wait for any one reply
-
-_LOOPBACK = ("::1", "127.0.0.1")
-
-
-class Address(NamedTuple):
-    """Where pigpiod listens."""
-
-    host: str
-    port: int
-
-    def __str__(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
-
-    @property
-    def local(self) -> bool:
-        """Whether the host is one of this computer's own names."""
-        name = socket.gethostname().lower()
-        return self.host.lower() in (*_LOOPBACK, "localhost", name, f"{name}.local")
 
 
 class NotRunning(OutputAbsent):
@@ -159,7 +142,7 @@ def _connect_in_time(address: Address) -> Any:
 def _find_host(address: Address) -> str:
     """The host at which pigpiod answers."""
     # `pigpiod -l` listens on ::1 alone where IPv6 exists, whichever name for it is given.
-    others = _LOOPBACK if address.local else ()
+    others = LOOPBACK if address.local else ()
     for host in dict.fromkeys((address.host, *others)):
         if _answers(host, address):
             return host

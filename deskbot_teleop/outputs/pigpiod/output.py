@@ -8,7 +8,8 @@ from ...errors import OutputError
 from ...hints import command
 from ..base import PINS, Finding, Output, Widths, Wire
 from . import slots
-from .connection import Address, Daemon, NotRunning, Refused
+from .address import Address
+from .connection import Daemon, NotRunning, Refused
 from .pins import dma_step, find_obstacle, read_pins, stop_pulses
 from .stream import Stream
 

@@ -59,6 +59,11 @@ _GROUPS: dict[str, list[_Entry]] = {
         _Entry(("help",), "help", "open or close help"),
     ],
 }
+# An attached teleop has these in place of the last two entries of "stop and go".
+_LEAVING = [
+    _Entry(("quit",), "leave", "leave the head running"),
+    _Entry("Ctrl-C", "", "the same"),
+]
 _ESSENTIAL_GROUPS = ("move", "stop and go")  # These go first on the sheet, where room is surest.
 
 _XBOX_LABELS: dict[str | int, str] = {
@@ -109,18 +114,28 @@ class Help:
     So when the terminal or the gamepad changes, the page makes a new one.
     """
 
-    def __init__(self, robot: Robot, reports: KeyReports, pad: str) -> None:
+    def __init__(self, robot: Robot, reports: KeyReports, pad: str, is_attached: bool) -> None:
         self.reports = reports
         self.pad = pad
+        self._robot = robot
+        self._is_attached = is_attached
         self._keymap = robot.keys
         self._sideways, _ = robot.top.sideways
         self._groups = dict(_GROUPS)
         if reports is KeyReports.PLAIN_INPUT:
             del self._groups["mouse"]
+        if is_attached:
+            self._groups["stop and go"] = _GROUPS["stop and go"][: -len(_LEAVING)] + _LEAVING
         if pad:
             self._groups["gamepad"] = _pad_entries(robot)
         self._footer_by_width: dict[int, list[Line]] = {}
         self._groups_by_width: dict[int, dict[str, list[Line]]] = {}
+
+    def with_pad(self, pad: str) -> "Help":
+        return Help(self._robot, self.reports, pad, self._is_attached)
+
+    def with_reports(self, reports: KeyReports) -> "Help":
+        return Help(self._robot, reports, self.pad, self._is_attached)
 
     def key(self, action: str) -> str:
         """The label of an action's first key."""

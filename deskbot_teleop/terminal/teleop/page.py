@@ -1,18 +1,18 @@
 """The teleop's page: it sends each key and mouse event to its action, and gathers what is shown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
-from ...playback.recorder import Recorder
 from ...robot.bindings import GESTURE
 from ...robot.doubts import doubts_before_a_run
 from ...robot.saved_poses import SLOTS
 from ...robot.workspace import Reach, reach_at
 from ..display.parts import Header
+from ..host import Host
 from ..input.events import (
     Drag,
     Event,
@@ -46,26 +46,20 @@ _KEEP_HELP_OPEN = (*STEPS, "view", "facing")  # These actions can be tried while
 class Teleop(Page):
     """The page for driving by hand.
 
-    With `plain_input` it asks for no mouse. The `later` jobs run in the background once the first
-    panel is up, so that they do not slow the launch. The caller closes `recordings` at the end.
+    With `plain_input` it asks for no mouse.
     """
 
-    def __init__(
-        self,
-        controller: PoseController,
-        plain_input: bool,
-        later: Sequence[Callable[[], None]] = (),
-    ) -> None:
+    def __init__(self, controller: PoseController, host: Host, plain_input: bool) -> None:
         super().__init__()
         robot = controller.robot
         self._controller = controller
         self._robot = robot
-        self._later = list(later)
+        self._host = host
 
         doubts = doubts_before_a_run(robot, live=not controller.runner.output.dry)
         self._notices = NoticeLine(doubt=next(doubts, ""))
         self.movement = Movement(controller)
-        self._repertoire = Repertoire(self, controller, self._notices)
+        self._repertoire = Repertoire(self, controller, self._notices, host.folder)
 
         self._action_of_key = {key: action for action, keys in robot.keys.items() for key in keys}
         self._actions = self._bind_actions()
@@ -77,7 +71,7 @@ class Teleop(Page):
         )
 
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
-        self._help = Help(robot, reports, pad="")
+        self._help = Help(robot, reports, "", host.is_attached)
         self._help_is_open = False
         self._view = 0  # an index into VIEWS
         self._reach: Reach | None = None
@@ -99,7 +93,7 @@ class Teleop(Page):
             "record": self._repertoire.toggle_recording,
             "view": self._show_next_view,
             "facing": self._swap_sides,
-            "quit": controller.runner.end,
+            "quit": self._host.quit,
         }
         for action in STEPS:
             actions[action] = partial(self._step, action)
@@ -108,15 +102,20 @@ class Teleop(Page):
                 actions[action] = partial(self._repertoire.play, action.removeprefix(GESTURE))
         return actions
 
-    @property
-    def recordings(self) -> list[Recorder]:
-        """Every recording that was begun, of which the last may still be open."""
-        return self._repertoire.recordings
+    def close(self) -> None:
+        """Finish the jobs, and any recording that is still open."""
+        super().close()
+        self._repertoire.close()
+
+    def last_words(self) -> list[str]:
+        """What to print once the screen has gone."""
+        recordings = self._repertoire.recordings
+        return [str(each.failure or f"Recorded {each.path}") for each in recordings]
 
     def tell_of_gamepad(self, news: "News") -> None:
         """Show a gamepad's news, and list its buttons. This is called on the gamepad's thread."""
         with self.turn:
-            self._help = Help(self._robot, self._help.reports, news.pad)
+            self._help = self._help.with_pad(news.pad)
             self._notices.report_gamepad(news.words, news.is_warning)
 
     def complain(self, error: DeskbotError) -> None:
@@ -129,7 +128,7 @@ class Teleop(Page):
         """Act on each event, and then jog for the keys that are still held."""
         is_pasted = is_prose(events, self._action_of_key)
         for event, following in zip_longest(events, events[1:]):
-            if self._controller.runner.status.ending:
+            if self._host.is_quitting and event is not Signal.FOCUS_LOST:
                 continue
             if isinstance(event, Drag) and isinstance(following, Drag):
                 continue  # Only the pointer's latest place matters.
@@ -178,7 +177,7 @@ class Teleop(Page):
                 movement.keys.clear()
             case Flags(reports_releases):
                 reports = KeyReports.HOLDS if reports_releases else KeyReports.REPEATS
-                self._help = Help(self._robot, reports, self._help.pad)
+                self._help = self._help.with_reports(reports)
                 if not reports_releases:
                     movement.keys.clear()
 
@@ -245,14 +244,12 @@ class Teleop(Page):
     # What is shown
 
     def view(self) -> TeleopView:
-        """Gather what is shown. After the first view, this also starts the jobs that waited."""
+        """Gather what is shown."""
         header = Header.of(self._controller, self._robot)
         now = self._controller.snapshot
         is_first = self._last_height is None
         self._survey(now.setpoint.pose.height)
-        if not is_first:
-            while self._later:
-                self.in_background(self._later.pop(0), lambda _: None)
+        notice = self._notices.most_pressing(self._controller, header, self._help)
         recorded = None
         if now.recorder and not now.recorder.failure:
             recorded = int(now.recorder.seconds)
@@ -262,7 +259,7 @@ class Teleop(Page):
             header=header,
             scale=self.movement.scale,
             limit=now.limit,
-            notice=self._notices.most_pressing(self._controller, header, self._help),
+            notice=notice._replace(words=self._host.reword(notice.words)),
             help=self._help,
             help_is_open=self._help_is_open and not header.failure,
             view=self._view,
@@ -273,6 +270,7 @@ class Teleop(Page):
             has_pictures=not is_first,
             driver=self._driver_in_words(),
             recorded=recorded,
+            is_attached=self._host.is_attached,
         )
 
     def _driver_in_words(self) -> str:

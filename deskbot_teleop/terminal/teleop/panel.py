@@ -86,6 +86,7 @@ class TeleopView(NamedTuple):
     has_pictures: bool  # The first panel has none, so that it appears sooner.
     driver: str  # who is driving, in words
     recorded: int | None  # seconds, while recording
+    is_attached: bool  # whether the head is that of a running `serve`
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         height = options.height or 24
@@ -119,6 +120,8 @@ class TeleopView(NamedTuple):
     def _news(self) -> Text:
         """What the top line says after the output's state."""
         news = Text()
+        if self.is_attached:
+            news.append("  attached", "bold default")
         if self.recorded is not None:
             minutes, seconds = divmod(self.recorded, 60)
             news.append(f"  ● REC {minutes}:{seconds:02}", ALARM)

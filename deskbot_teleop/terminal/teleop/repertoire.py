@@ -13,7 +13,7 @@ from ...controller.move import Move
 from ...controller.pose import PoseController
 from ...errors import DeskbotError, UnreachablePose
 from ...kinematics.pose import Pose
-from ...playback.library import GESTURES, last_recording, own_gestures
+from ...playback.library import GESTURES, anchor, last_recording, own_gestures
 from ...playback.recorder import Recorder
 from ...robot.edges import solve_stored_pose
 from ...robot.saved_poses import SLOTS, load_coordinates, save_pose, saved_poses
@@ -31,10 +31,13 @@ class Repertoire:
     """Acts on the keys for poses, gestures and recordings, and answers on the notice line.
 
     `poses` and `gestures` are the lists to show, by digit, as the disk last had them. `recordings`
-    has every recording that was begun in this run.
+    has every recording that was begun in this run, in the user's `folder`.
     """
 
-    def __init__(self, page: Page, controller: PoseController, notices: NoticeLine) -> None:
+    def __init__(
+        self, page: Page, controller: PoseController, notices: NoticeLine, folder: Path
+    ) -> None:
+        self._folder = folder
         self._page = page
         self._controller = controller
         self._robot = controller.robot
@@ -46,7 +49,7 @@ class Repertoire:
     def refresh(self) -> None:
         """Read both lists from the disk again."""
         self._page.in_background(saved_poses, self._show_poses)
-        self._page.in_background(_read_gesture_menu, self._show_gestures)
+        self._page.in_background(self._read_gesture_menu, self._show_gestures)
 
     def _move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
         """Give an order now, `prepare` it in the background, and then `move` with the result.
@@ -115,11 +118,11 @@ class Repertoire:
     def offer_gestures(self) -> None:
         """Ask for a gesture's digit. The menu appears at once, and is then read afresh."""
         self._ask_for_gesture()
-        self._page.in_background(_read_gesture_menu, self._show_gestures)
+        self._page.in_background(self._read_gesture_menu, self._show_gestures)
 
     def play(self, name: str) -> None:
         """Play the gesture that has this name."""
-        self._play_later(lambda: name)
+        self._play_later(partial(anchor, name, self._folder))
 
     def _ask_for_gesture(self) -> None:
         menu = "   ".join(f"{digit} {name}" for digit, name in self.gestures.items())
@@ -132,7 +135,19 @@ class Repertoire:
             self._ask_for_gesture()
 
     def _play_digit(self, digit: str) -> None:
-        self._play_later(partial(_motion_on, digit))
+        self._play_later(partial(self._motion_on, digit))
+
+    def _read_gesture_menu(self) -> dict[str, str]:
+        return _gesture_menu(own_gestures(), last_recording(self._folder))
+
+    def _motion_on(self, digit: str) -> str:
+        """The name or path of the gesture that is on a digit, as the disk has it now."""
+        menu = self._read_gesture_menu()
+        if digit not in menu:
+            raise DeskbotError(f"There is no gesture {digit}. Choose from {', '.join(menu)}.")
+        if digit == _RECORDING_DIGIT:
+            return str(last_recording(self._folder))
+        return anchor(menu[digit], self._folder)
 
     def _play_later(self, find_motion: Callable[[], str]) -> None:
         """Load and play a gesture. `find_motion` gives its name or path, and may read the disk."""
@@ -156,8 +171,14 @@ class Repertoire:
         else:
             self._start_recording()
 
+    def close(self) -> None:
+        """End any recording, and wait until it has been written."""
+        if self.recordings:
+            self._controller.record(None)
+            self.recordings[-1].close()
+
     def _start_recording(self) -> None:
-        recorder = Recorder()
+        recorder = Recorder(self._folder)
         recorder.add(self._controller.pose)  # The very next frame may have moved already.
         self.recordings.append(recorder)
         self._controller.record(recorder)
@@ -173,7 +194,7 @@ class Repertoire:
         if recorder.failure:
             raise recorder.failure
         length = f"{recorder.seconds:.1f} s" if recorder.has_moved else "one pose"
-        self._notices.report_success(f"Recorded {length} in {recorder.path}")
+        self._notices.report_success(f"Recorded {length} in {recorder.name}")
 
 
 def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
@@ -183,17 +204,3 @@ def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
     if recording:
         menu[_RECORDING_DIGIT] = "last recording"
     return menu
-
-
-def _read_gesture_menu() -> dict[str, str]:
-    return _gesture_menu(own_gestures(), last_recording())
-
-
-def _motion_on(digit: str) -> str:
-    """The name or path of the gesture that is on a digit, as the disk has it now."""
-    menu = _read_gesture_menu()
-    if digit not in menu:
-        raise DeskbotError(f"There is no gesture {digit}. Choose from {', '.join(menu)}.")
-    if digit == _RECORDING_DIGIT:
-        return str(last_recording())
-    return menu[digit]

@@ -1,0 +1,40 @@
+"""Opening the teleop on the head that `serve` is running. `hosting.py` is the other side."""
+
+import os
+import sys
+from argparse import Namespace
+from contextlib import closing
+
+from ..errors import DeskbotError
+from ..hints import this_invocation
+from ..kinematics.mechanism import SOLVERS
+from ..remote.attachment import ServeLink, Settings
+from ..terminal.attach.relay import relay
+from ..terminal.text import printable
+from ..terminal.tty import own_traits
+
+
+def attach(args: Namespace) -> None:
+    """Drive until the teleop ends. Raises DeskbotError unless its user ended it."""
+    if args.gamepad or args.solver != SOLVERS[0]:
+        print("deskbot: warning: `serve` keeps its own gamepad and solver.", file=sys.stderr)
+    with closing(ServeLink(_settings(args))) as link:
+        farewell = relay(link)
+    for line in farewell.lines:
+        print(printable(line))
+    if farewell.failure:
+        raise DeskbotError(farewell.failure)
+
+
+def _settings(args: Namespace) -> Settings:
+    """All that the teleop takes from whoever opens it."""
+    try:
+        folder = os.getcwd()
+    except OSError as error:
+        raise DeskbotError("the current folder no longer exists. Change to another.") from error
+    return {
+        "folder": folder,
+        "traits": own_traits(),
+        "invocation": this_invocation(),
+        "plain_input": args.plain_input,
+    }

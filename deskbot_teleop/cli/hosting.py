@@ -1,0 +1,44 @@
+"""Showing the teleop in `serve`, for someone who has attached. `attach.py` is the other side."""
+
+from contextlib import closing
+
+from ..controller.pose import PoseController
+from ..hints import command
+from ..remote.attachment import Attachment, Farewell
+from ..terminal.attach.host import AttachedHost
+from ..terminal.screen import show
+from ..terminal.teleop.help import first_key
+from ..terminal.teleop.page import Teleop
+from .gamepad import SharedPads
+
+
+def host_teleop(controller: PoseController, attachment: Attachment, pads: SharedPads) -> None:
+    """Show the teleop until it ends, and tell its user why it did and how the head stands."""
+    failure = ""
+    with closing(AttachedHost(controller, attachment)) as host:
+        plain_input = attachment.settings["plain_input"]
+        teleop = Teleop(controller, host, plain_input)
+        with pads.shown_on(teleop):
+            show(teleop, host, plain_input)
+        lines = teleop.last_words()
+        if controller.runner.status.ending or controller.runner.is_over():
+            failure = "`serve` has ended, and released the servos. Start it again."
+        elif attachment.is_replaced:
+            lines.append("Another teleop has attached, and has taken over.")
+        else:
+            lines.append(_how_the_head_stands(controller))
+        attachment.tell(Farewell([host.reword(line) for line in lines], failure))
+
+
+def _how_the_head_stands(controller: PoseController) -> str:
+    """The last line, which names anything that keeps programs out, and how to undo it."""
+    status = controller.runner.status
+    now = controller.snapshot
+    undo = f"run {command('drive')} and press {first_key(controller.robot.keys, 'power')}"
+    if status.failure:
+        return f"`serve` carries on, but {status.failure} To power the servos again, {undo}."
+    if not (status.power.pulsing or now.dozing):
+        return f"`serve` carries on, but the servos stay released. To power them, {undo}."
+    if now.programs_kept_out:
+        return f"`serve` carries on, but the head stays on hold. To let programs back in, {undo}."
+    return "`serve` carries on, and programs can move the head."

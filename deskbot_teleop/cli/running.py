@@ -1,0 +1,139 @@
+"""Whether the head that is already running is the one that this command means.
+
+It is if both have the same robot file, and both are live or both dry. The copy that is running
+must also have the same text of that file, and of the program, or it would do something else.
+"""
+
+import os
+import zlib
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import DeskbotError, SecondCopy
+from ..outputs.choose import describe_output
+from ..outputs.custom import names_function
+from ..remote.client import IDENTIFY, Connection, Reply, listener_status
+from ..robot.file import read_robot_text
+from ..robot.robot import Robot
+from ..terminal.text import robot_file_in_words
+from .common import asked_output
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+class Running(NamedTuple):
+    """What is on the socket, compared with this command."""
+
+    is_usable: bool = False
+    difference: str = ""  # If a head is running and is not the one meant, this says why not.
+
+
+def identify(robot: Robot, args: Namespace) -> Reply:
+    """What a command that listens tells others of itself. Call this as it starts."""
+    path, text = read_robot_text(args.config)
+    return {
+        "robot_path": os.path.realpath(path),
+        "robot_text": zlib.crc32(text.encode(errors="replace")),
+        "program": _checksum_of_program(),
+        "output": _output_of(robot, args),
+    }
+
+
+def find_running(robot: Robot, args: Namespace, commands: tuple[str, ...]) -> Running:
+    """Compare this command with the one on the socket, if that is one of these `commands`.
+
+    Raises DeskbotError if it is the head that is meant, but has to be restarted first.
+    """
+    status = listener_status()
+    if not status:
+        return Running()
+    if not status["ok"]:
+        return Running(difference=f"The running head cannot be used: {status['error']}")
+    if status.get("command") not in commands:
+        return Running()
+    with closing(Connection()) as connection:
+        theirs = connection.ask(IDENTIFY).get("identity") or {}  # An older release refuses this.
+    ours = identify(robot, args)
+    difference = _difference(robot, args, status, ours, theirs)
+    if difference:
+        return Running(difference=f"{_name_of(status).capitalize()} {difference}.")
+    if theirs.get("program") != ours["program"]:
+        raise _needs_restarting(status, "the program")
+    if theirs["robot_text"] != ours["robot_text"]:
+        raise _needs_restarting(status, "the robot file")
+    return Running(is_usable=True)
+
+
+@contextmanager
+def explaining(running: Running) -> Iterator[None]:
+    """If the running copy turns out to have our servos, say why we did not use it."""
+    try:
+        yield
+    except SecondCopy as error:
+        if running.difference:
+            error.add_note(running.difference)
+        raise
+
+
+def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, theirs: Reply) -> str:
+    """What makes the running head another one, as the end of a sentence about it, or ""."""
+    is_dry = ours["output"] == "mock"
+    if is_dry and not status["dry_run"]:
+        return "is live, and this is a dry run"
+    if status["dry_run"] and not is_dry:
+        return "is a dry run, and this run is live"
+    their_file = status["robot_file"]
+    has_same_file = _real(their_file) == _real(robot.source)
+    # The file may have been made or deleted since, which counts as a change to it.
+    has_same_place = theirs.get("robot_path") == ours["robot_path"]
+    if not (has_same_file or has_same_place):
+        return (
+            f"has another robot file ({robot_file_in_words(their_file)}) "
+            f"than this run ({robot_file_in_words(robot.source)})"
+        )
+    names_an_output = args.output not in (None, "auto") or args.host or args.port
+    if names_an_output and theirs and theirs["output"] != ours["output"]:
+        return f"drives {theirs['output']}, and this run asks for {ours['output']}"
+    return ""
+
+
+def _real(path: str) -> str:
+    return os.path.realpath(path) if path else ""
+
+
+def _name_of(status: Reply) -> str:
+    return "`serve`" if status["command"] == "serve" else "the running teleop"
+
+
+def _needs_restarting(status: Reply, changed: str) -> DeskbotError:
+    cure = "Quit it, and start it again."
+    if status["command"] == "serve":
+        cure = (
+            "If it was started at boot, run `sudo systemctl restart deskbot`. "
+            f"Otherwise run `kill {status['pid']}`, and start it again."
+        )
+    name = _name_of(status)
+    return DeskbotError(f"{name} needs restarting: {changed} has changed since it started. {cure}")
+
+
+def _output_of(robot: Robot, args: Namespace) -> str:
+    """Where this command's pulses would go. The user's own function is named, and not loaded."""
+    asked = asked_output(args)
+    if names_function(asked.kind):
+        return asked.kind
+    return describe_output(robot.wires, asked, robot.output)
+
+
+def _checksum_of_program() -> int:
+    """A number that differs if any of our modules does, wherever the package is installed."""
+    checksum = 0
+    for folder, subfolders, names in os.walk(_PACKAGE):
+        subfolders[:] = sorted(set(subfolders) - {"__pycache__"})
+        for name in sorted(names):
+            if name.endswith(".py") and not name.startswith("."):
+                with open(os.path.join(folder, name), "rb", buffering=0) as file:
+                    checksum = zlib.crc32(file.read(), checksum)
+    return checksum

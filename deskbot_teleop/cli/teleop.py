@@ -1,0 +1,41 @@
+"""Opening the teleop on a head of its own, with the socket and the gamepad beside it."""
+
+import socket
+from argparse import Namespace
+from contextlib import ExitStack
+
+from ..controller.pose import PoseController
+from ..errors import DeskbotError
+from ..remote.server import Service, listening
+from ..robot.robot import Robot
+from ..terminal.host import LocalHost
+from ..terminal.screen import show
+from ..terminal.teleop.page import Teleop
+from ..terminal.text import printable
+from .common import announced_output
+from .gamepad import use_gamepad
+from .running import identify
+
+
+def run_teleop(robot: Robot, args: Namespace, difference: str) -> None:
+    """Drive until the user quits. `difference` says why a running head was not used, if one is."""
+    output = announced_output(robot, args)
+    controller = PoseController(robot, output, idle=robot.idle, solver=args.solver)
+    host = LocalHost(controller)
+    teleop = Teleop(controller, host, args.plain_input)
+    # The socket outlasts the runner, so that a program can still release a head that is parking.
+    with ExitStack() as sources, controller.runner:
+        # These start before the screen, so that they can stop the head if the terminal is stalled.
+        try:
+            use_gamepad(args, controller, teleop.movement, teleop.tell_of_gamepad)
+        except DeskbotError as error:
+            teleop.complain(error)
+        try:
+            if hasattr(socket, "AF_UNIX"):
+                service = Service(controller, "drive", identify(robot, args))
+                sources.enter_context(listening(service))
+        except DeskbotError as error:
+            teleop.complain(DeskbotError(f"{difference} {error}".lstrip()))
+        show(teleop, host, args.plain_input)
+        for line in teleop.last_words():
+            print(printable(line))

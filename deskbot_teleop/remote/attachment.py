@@ -1,0 +1,233 @@
+"""Both ends of the connection over which a teleop attaches to `serve`. It draws nothing.
+
+The attaching process sends the line `ATTACH`, and once that has been accepted the connection
+carries lines of JSON instead of commands:
+
+    to serve      a `terminal` with its descriptor, first with the user's settings and again after
+                  each pause; `pause`, when the shell wants the terminal back; and `ping`
+    from serve    `pong`; and a `Farewell` each time that it gives a terminal back
+
+The attaching process leaves by closing the connection, so a killed one leaves in the same way.
+"""
+
+import json
+import os
+import select
+import socket
+import threading
+import time
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+from ..errors import DeskbotError
+from .client import Connection
+
+ATTACH = "attach terminal"
+
+_CHUNK = 8192  # bytes
+_LONGEST_MESSAGE = 100_000  # bytes
+_PING_INTERVAL = 1.0  # seconds
+_MOST_UNANSWERED = 10  # pings
+
+Settings = dict[str, Any]
+
+
+class Farewell(NamedTuple):
+    """What `serve` says as it gives a terminal back."""
+
+    lines: list[str]  # to print
+    failure: str = ""  # why the teleop ended, if its user should take that as a failure
+    is_pause: bool = False  # If so, `serve` waits for the next terminal.
+
+
+class Attachment:
+    """One attached teleop, as `serve` knows it.
+
+    Attributes:
+        settings: What its user asked for, and what their environment says.
+        wants_pause: Whether its shell wants the terminal back.
+        has_left: Whether it has hung up.
+        is_replaced: Whether another teleop has attached since.
+    """
+
+    def __init__(self, connection: socket.socket) -> None:
+        self.settings: Settings = {}
+        self.wants_pause = False
+        self.has_left = False
+        self.is_replaced = False
+        self._connection = connection
+        self._unfinished = b""
+        self._terminals: SimpleQueue[int] = SimpleQueue()
+        self._is_over = threading.Event()
+
+    @property
+    def is_dismissed(self) -> bool:
+        return self.has_left or self.is_replaced
+
+    # For the main thread, which shows the screen
+
+    def await_terminal(self, seconds: float) -> int | None:
+        """The next terminal that it lends, if one comes in time. The caller has to close it."""
+        try:
+            terminal = self._terminals.get(timeout=seconds)
+        except Empty:
+            return None
+        self.wants_pause = False
+        return terminal
+
+    def tell(self, farewell: Farewell) -> None:
+        self._send({"farewell": farewell._asdict()})
+
+    def end(self) -> None:
+        """Hang up. This ends `follow` too."""
+        with suppress(OSError):
+            self._connection.shutdown(socket.SHUT_RDWR)
+        self._is_over.set()
+
+    # For the connection's own thread
+
+    def read_some(self) -> None:
+        """Wait for more from the attaching process, and act on it."""
+        try:
+            select.select([self._connection], [], [])
+            data, terminals, _, _ = socket.recv_fds(self._connection, _CHUNK, 1)
+            for terminal in terminals:
+                os.set_inheritable(terminal, False)  # A watchdog that starts later must not get it.
+                self._terminals.put(terminal)
+            *lines, self._unfinished = (self._unfinished + data).split(b"\n")
+            for line in lines:
+                self._obey(json.loads(line))
+        except (OSError, ValueError, TypeError):
+            data = b""
+        self.has_left = not data or len(self._unfinished) > _LONGEST_MESSAGE
+
+    def follow(self) -> None:
+        """Read until it has left and the main thread has called `end`."""
+        while not self.has_left:
+            self.read_some()
+        self._is_over.wait()
+        while not self._terminals.empty():
+            os.close(self._terminals.get())
+
+    def _obey(self, message: dict[str, Any]) -> None:
+        if "terminal" in message:
+            self.settings = message["terminal"]
+        elif "pause" in message:
+            self.wants_pause = True
+        elif "ping" in message:
+            self._send({"pong": True})
+
+    def _send(self, message: dict[str, Any]) -> None:
+        with suppress(OSError):  # It has gone.
+            self._connection.sendall(_encode(message))
+
+
+class Lobby:
+    """Hands each teleop that attaches to `serve`'s main thread, and dismisses the one before.
+
+    Until `is_open` is set, there is no head to attach to.
+    """
+
+    def __init__(self) -> None:
+        self.is_open = False
+        self._lock = threading.Lock()
+        self._newest: Attachment | None = None
+        self._waiting: SimpleQueue[Attachment] = SimpleQueue()
+
+    def receive(self, connection: socket.socket) -> None:
+        """Follow an accepted connection until its teleop has ended."""
+        attachment = Attachment(connection)
+        while not (attachment.settings or attachment.has_left):
+            attachment.read_some()
+        if attachment.has_left:
+            attachment.end()
+        else:
+            self._admit(attachment)
+        attachment.follow()
+
+    def await_teleop(self, seconds: float) -> Attachment | None:
+        """The next teleop, if one attaches in time. The caller has to `end` it."""
+        try:
+            return self._waiting.get(timeout=seconds)
+        except Empty:
+            return None
+
+    def _admit(self, attachment: Attachment) -> None:
+        with self._lock:
+            if self._newest:
+                self._newest.is_replaced = True
+            self._newest = attachment
+            self._waiting.put(attachment)
+
+
+class ServeLink:
+    """The attaching process's end. Making one raises DeskbotError if `serve` refuses it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._connection = Connection()
+        reply = self._connection.ask(ATTACH)
+        if not reply["ok"]:
+            self.close()
+            raise DeskbotError(reply["error"])
+        self._socket = self._connection.socket
+        self._socket.setblocking(False)
+        self._unfinished = b""
+        self._pinged_at = time.monotonic()
+        # Counting pings, and not seconds, keeps our own suspension from being blamed on `serve`.
+        self._unanswered = 0
+
+    def lend(self, terminal: int) -> None:
+        """Have the teleop shown on this terminal."""
+        with suppress(OSError):  # `poll` will find out why.
+            socket.send_fds(self._socket, [_encode({"terminal": self._settings})], [terminal])
+
+    def ask_for_pause(self) -> None:
+        self._send({"pause": True})
+
+    def leave(self) -> None:
+        """End the teleop. Its farewell can still be read."""
+        with suppress(OSError):
+            self._socket.shutdown(socket.SHUT_WR)
+
+    def poll(self, seconds: float) -> Farewell | None:
+        """Wait up to so long for a farewell. If `serve` has gone or frozen, this makes one up."""
+        if b"\n" not in self._unfinished and not self._read_some(seconds):
+            return Farewell([], "`serve` has ended, or was killed. Start it again.")
+        while b"\n" in self._unfinished:
+            line, _, self._unfinished = self._unfinished.partition(b"\n")
+            message = json.loads(line)
+            self._unanswered = 0
+            if "farewell" in message:
+                return Farewell(**message["farewell"])
+        if self._unanswered > _MOST_UNANSWERED:
+            return Farewell([], "`serve` has stopped answering. Restart it.")
+        if time.monotonic() > self._pinged_at + _PING_INTERVAL:
+            self._pinged_at = time.monotonic()
+            self._unanswered += 1
+            self._send({"ping": True})
+        return None
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def _read_some(self, seconds: float) -> bool:
+        """Read whatever comes within so many seconds. Returns False if `serve` has hung up."""
+        readable, _, _ = select.select([self._socket], [], [], seconds)
+        if not readable:
+            return True
+        try:
+            data = self._socket.recv(_CHUNK)
+        except OSError:
+            return False
+        self._unfinished += data
+        return bool(data)
+
+    def _send(self, message: dict[str, Any]) -> None:
+        with suppress(OSError):  # `poll` will find out why.
+            self._socket.sendall(_encode(message))
+
+
+def _encode(message: dict[str, Any]) -> bytes:
+    return json.dumps(message).encode() + b"\n"

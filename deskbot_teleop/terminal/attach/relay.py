@@ -1,0 +1,170 @@
+"""The attaching process: it copies bytes between its terminal and the one that it lends `serve`."""
+
+import fcntl
+import os
+import select
+import signal
+import sys
+import termios
+import threading
+import time
+import tty
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+
+from ...remote.attachment import Farewell, ServeLink
+from ...signals import ending_signals, postponed_signals
+from ..input.source import Source
+from ..job_control import JobControl
+
+_POLL_INTERVAL = 0.1  # seconds between looks at the window's size, the signals and `serve`
+_LAST_CALL = 1.0  # seconds for the last of the output to leave
+_LATE_REPORTS = 0.1  # seconds in which a terminal may still report, after being told not to
+_CHUNK = 4096  # bytes
+
+# Each mode that a screen may set, with what ends it, in the order in which to end them.
+_MODES = {
+    b"\x1b[>31u": b"\x1b[<u",  # reports of key releases
+    b"\x1b[?1000h": b"\x1b[?1000l",  # clicks
+    b"\x1b[?1002h": b"\x1b[?1002l",  # drags
+    b"\x1b[?1004h": b"\x1b[?1004l",  # focus
+    b"\x1b[?1006h": b"\x1b[?1006l",  # the long form of mouse reports
+    b"\x1b[?1007l": b"\x1b[?1007h",  # no arrows from the wheel
+    b"\x1b[?2004h": b"\x1b[?2004l",  # marked pastes
+    b"\x1b[?7l": b"\x1b[?7h",  # no wrapping
+    b"\x1b[?1049h": b"\x1b[?1049l",  # the alternate screen
+    b"\x1b[?25l": b"\x1b[?25h",  # no cursor
+}
+_LONGEST_MODE = max(map(len, _MODES.values()))
+
+
+def relay(link: ServeLink) -> Farewell:
+    """Show `serve`'s teleop on our terminal until it ends, and restore the terminal."""
+    with ending_signals(lambda: True), postponed_signals(link.leave):
+        while True:
+            job = JobControl()
+            with job.listening():
+                farewell = _relay_once(link, job)
+            if not farewell.is_pause:
+                return farewell
+            if job.asked_to_stop:
+                signal.raise_signal(signal.SIGTSTP)
+
+
+def _relay_once(link: ServeLink, job: JobControl) -> Farewell:
+    """Lend `serve` a new pseudo-terminal, and copy bytes until it gives that back."""
+    real = sys.stdin.fileno()
+    with ExitStack() as undo:
+        undo.enter_context(_raw_mode(real))
+        keys = undo.enter_context(closing(Source(real, sys.stdin.encoding)))
+        ours = _lend_new_terminal(link, real)
+        undo.callback(os.close, ours)
+        undo.enter_context(closing(_Display(ours, keys)))
+        while (text := keys.read(_POLL_INTERVAL)) is not None:
+            if job.must_restart():
+                link.ask_for_pause()
+            with suppress(OSError):  # `serve` has gone, or is frozen and has stopped reading.
+                os.write(ours, text.encode())
+                _copy_size(real, ours)
+            if farewell := link.poll(0):
+                return farewell
+        if not os.isatty(real):  # It has hung up.
+            link.leave()
+        while not (farewell := link.poll(_POLL_INTERVAL)):
+            pass
+        return farewell
+
+
+@contextmanager
+def _raw_mode(terminal: int) -> Iterator[None]:
+    before = termios.tcgetattr(terminal)
+    tty.setraw(terminal, termios.TCSANOW)
+    try:
+        yield
+    finally:
+        with suppress(termios.error):  # It has hung up.
+            termios.tcsetattr(terminal, termios.TCSANOW, before)
+
+
+def _lend_new_terminal(link: ServeLink, real: int) -> int:
+    """Lend `serve` a pseudo-terminal of the real one's size, and return our end of it."""
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    _copy_size(real, ours)
+    os.set_blocking(ours, False)
+    os.set_blocking(theirs, False)
+    link.lend(theirs)
+    os.close(theirs)
+    return ours
+
+
+def _copy_size(source: int, target: int) -> None:
+    size = fcntl.ioctl(source, termios.TIOCGWINSZ, bytes(8))
+    fcntl.ioctl(target, termios.TIOCSWINSZ, size)
+
+
+class _Display:
+    """Copies what `serve` paints to our terminal, on a thread, so that keys pass a stalled link.
+
+    Once `serve` has closed its end, it stops the `keys`. It also follows the modes that have been
+    set, and ends any that `serve` left on, as it would if it were killed.
+    """
+
+    def __init__(self, pseudo_terminal: int, keys: Source) -> None:
+        self._pseudo_terminal = pseudo_terminal
+        self._keys = keys
+        self._modes_on: set[bytes] = set()
+        self._tail = b""  # A sequence may be cut in two between reads.
+        self._is_closing = False
+        self._thread = threading.Thread(target=self._run, name="display", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._is_closing = True
+        self._thread.join(_LAST_CALL)
+
+    def _run(self) -> None:
+        while data := self._read():
+            self._note_modes(data)
+            _show(data)
+        if self._modes_on:
+            _show(b"".join(off for on, off in _MODES.items() if on in self._modes_on))
+            _discard_late_reports()
+        if not self._is_closing:
+            self._keys.stop()
+
+    def _read(self) -> bytes:
+        """The next output, or nothing once there will be no more."""
+        with suppress(OSError):  # This is how Linux says that the other end has closed.
+            while True:
+                readable, _, _ = select.select([self._pseudo_terminal], [], [], _POLL_INTERVAL)
+                if readable:
+                    return os.read(self._pseudo_terminal, _CHUNK)
+                if self._is_closing:
+                    break
+        return b""
+
+    def _note_modes(self, data: bytes) -> None:
+        text = self._tail + data
+        self._tail = text[-_LONGEST_MODE:]
+        for on, off in _MODES.items():
+            set_at = text.rfind(on)
+            ended_at = text.rfind(off)
+            if set_at > ended_at:
+                self._modes_on.add(on)
+            elif ended_at > set_at:
+                self._modes_on.discard(on)
+
+
+def _show(data: bytes) -> None:
+    with suppress(OSError):  # Our terminal has hung up, which the keys will show.
+        while data:
+            count = os.write(sys.stdout.fileno(), data)
+            data = data[count:]
+
+
+def _discard_late_reports() -> None:
+    """Keep reports that were already on their way from reaching the shell."""
+    time.sleep(_LATE_REPORTS)
+    with suppress(termios.error):
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)

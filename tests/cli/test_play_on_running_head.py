@@ -1,0 +1,75 @@
+"""`play` while `serve` or a teleop has the head."""
+
+import signal
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from tests.support.conversation import Client
+from tests.support.robots import DMA_HOME
+from tests.support.slow import mostly_slow
+from tests.support.terminal import LEFT, eventually
+
+
+@pytest.fixture(autouse=True)
+def motions():
+    Path("turn.csv").write_text("time,rotate\n0,10\n0.3,20")
+    Path("slow.csv").write_text("time,rotate\n0,0\n1,10\n60,60")
+
+
+def rotate():
+    with Client() as program:
+        return program.ask("status")["pose"]["rotate"]
+
+
+def test_a_file_plays_as_written_and_the_head_stays_where_it_ends(serve, in_process, daemon):
+    in_process("send", "pose", "rotate=-30")
+    in_process("play", "turn.csv", *daemon.flags)
+    assert rotate() == approx(20, abs=0.01)
+    in_process("play", "nod", "--speed", 2, *daemon.flags)
+    assert rotate() == approx(20, abs=0.01)
+    in_process("send", "play", "turn.csv")  # Without absolute=1, it is still added to the gaze.
+    assert max(pulse.width for pulse in daemon.log if pulse.pin == 25) > 1790
+
+
+def test_it_shows_its_progress_and_fails_when_a_person_takes_over(teleop, terminal, daemon):
+    playing = terminal("play", "slow.csv", *daemon.flags)
+    playing.see(r" [1-9]\.\d of 60\.0 s")
+    teleop.send(LEFT)
+    assert (playing.finish(), "cut short" in playing.text) == (1, True)
+
+
+@pytest.mark.parametrize("number", mostly_slow([signal.SIGINT, signal.SIGTERM]))
+def test_ctrl_c_stops_the_head(serve, terminal, daemon, number):
+    playing = terminal("play", "slow.csv", *daemon.flags)
+    playing.until(lambda: rotate() > 1)
+    playing.child.kill(number)
+    assert playing.finish() == 128 + number
+    with Client() as program:
+        eventually(lambda: program.ask("status")["driver"] is None)
+    assert rotate() < 30
+
+
+@pytest.mark.slow
+def test_a_loop_goes_round_again(serve, terminal, daemon):
+    playing = terminal("play", "turn.csv", "--loop", *daemon.flags)
+    for _ in range(2):
+        playing.until(lambda: rotate() > 19)
+        playing.until(lambda: rotate() < 12)
+    assert playing.child.isalive()
+
+
+def test_a_dry_run_and_a_bad_file_leave_the_running_head_alone(serve, in_process, daemon):
+    Path("bad.csv").write_text("time,tilt\n0,0\n1,80")
+    assert "DRY RUN" in in_process("play", "turn.csv", "--dry-run").out
+    assert "line 3" in in_process("play", "bad.csv", *daemon.flags, status=1).err
+    assert daemon.last_pulses() == DMA_HOME
+
+
+def test_a_playback_ranks_as_a_program(hands, send):
+    reply = send("play slow.csv absolute=1")
+    hands.wait(1)
+    hands.send(LEFT)
+    assert send.outcome(reply) == "superseded"
+    assert send("play slow.csv absolute=1")["busy"]
