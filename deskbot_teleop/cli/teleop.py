@@ -21,6 +21,7 @@ def run_teleop(robot: Robot, args: Namespace, difference: str) -> None:
     """Drive until the user quits. `difference` says why a running head was not used, if one is."""
     output = announced_output(robot, args)
     controller = PoseController(robot, output, idle=robot.idle, solver=args.solver)
+    service = Service(controller, "drive", identify(robot, args))
     host = LocalHost(controller)
     teleop = Teleop(controller, host, args.plain_input)
     # The socket outlasts the runner, so that a program can still release a head that is parking.
@@ -32,7 +33,6 @@ def run_teleop(robot: Robot, args: Namespace, difference: str) -> None:
             teleop.complain(error)
         try:
             if hasattr(socket, "AF_UNIX"):
-                service = Service(controller, "drive", identify(robot, args))
                 sources.enter_context(listening(service))
         except DeskbotError as error:
             teleop.complain(DeskbotError(f"{difference} {error}".lstrip()))
