@@ -92,7 +92,7 @@ def _add_drive(commands: Any) -> None:
     drive = _command(
         commands,
         "drive",
-        "drive the head with the keyboard and the mouse",
+        "drive the head with the keyboard and the mouse, even while serve has it",
         "drive --dry-run",
         "drive --plain-input",
     )

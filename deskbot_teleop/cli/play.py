@@ -104,7 +104,10 @@ def _follow(connection: Connection, reply: Reply, show: _Show) -> None:
 
     ending = connection.follow(reply, show_played)
     if not ending["ok"]:
-        raise DeskbotError(f"the motion was cut short: {ending['error']}")
+        driver = connection.ask("status")["driver"]
+        was_taken = driver and ending["move"] == "superseded"
+        culprit = f" The head went to {driver}." if was_taken else ""
+        raise DeskbotError(f"the motion was cut short: {ending['error']}{culprit}")
     show(reply["seconds"])
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import DeskbotError, SecondCopy
+from ..hints import quote
 from ..outputs.choose import describe_output
 from ..outputs.custom import names_function
 from ..remote.client import IDENTIFY, Connection, Reply, listener_status
@@ -90,9 +91,10 @@ def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, their
     # The file may have been made or deleted since, which counts as a change to it.
     has_same_place = theirs.get("robot_path") == ours["robot_path"]
     if not (has_same_file or has_same_place):
+        cure = f"add --config {quote(their_file)}" if their_file else "give no robot file"
         return (
-            f"has another robot file ({robot_file_in_words(their_file)}) "
-            f"than this run ({robot_file_in_words(robot.source)})"
+            f"has another robot file: {robot_file_in_words(their_file)}. "
+            f"To use the running head, {cure}"
         )
     names_an_output = args.output not in (None, "auto") or args.host or args.port
     if names_an_output and theirs and theirs["output"] != ours["output"]:

@@ -61,7 +61,7 @@ class _Kind(Enum):
     """A kind of command. Each command supersedes the last of its own kind."""
 
     TARGET = auto()
-    GESTURE = auto()
+    PLAY = auto()
     STOP = auto()
     POWER = auto()
 
@@ -259,7 +259,7 @@ class Session:
                 self._controller.play(order, motion)
             else:
                 self._controller.gesture(order, motion)
-        reply = self._begin(_Kind.GESTURE, lambda: order.outcome, motion=motion)
+        reply = self._begin(_Kind.PLAY, lambda: order.outcome, motion=motion)
         reply["seconds"] = round(motion.seconds, 2)
         if motion.remarks:
             reply["warnings"] = motion.remarks

@@ -37,7 +37,7 @@ def test_it_shows_its_progress_and_fails_when_a_person_takes_over(teleop, termin
     playing = terminal("play", "slow.csv", *daemon.flags)
     playing.see(r" [1-9]\.\d of 60\.0 s")
     teleop.send(LEFT)
-    assert (playing.finish(), "cut short" in playing.text) == (1, True)
+    assert (playing.finish(), b"went to keyboard" in playing.raw) == (1, True)
 
 
 @pytest.mark.parametrize("number", mostly_slow([signal.SIGINT, signal.SIGTERM]))

@@ -124,6 +124,7 @@ def test_what_is_typed_at_the_shell_never_reaches_the_head(program, terminal, da
     shell.until(lambda: shell.raw.count(b"\x1b[?1004h") > entries)
     shell.send(LEFT)
     shell.until(lambda: daemon.width(HEAD) == 1555)
+    assert b"^[[?62" not in shell.raw.partition(b"jail42")[2]  # No answer was echoed.
 
 
 def test_a_second_teleop_takes_over_and_the_first_says_so(serve, attach, daemon):

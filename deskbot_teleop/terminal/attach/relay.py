@@ -62,6 +62,8 @@ def _relay_once(link: ServeLink, job: JobControl) -> Farewell:
         undo.enter_context(closing(_Display(ours, keys)))
         while (text := keys.read(_POLL_INTERVAL)) is not None:
             if job.must_restart():
+                # The shell has had the terminal, and `serve`'s last questions need their answers.
+                tty.setraw(real, termios.TCSANOW)
                 link.ask_for_pause()
             with suppress(OSError):  # `serve` has gone, or is frozen and has stopped reading.
                 os.write(ours, text.encode())
