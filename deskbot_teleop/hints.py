@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 _CHECKOUT = Path(__file__).parent.parent
 
-_MOVE_SERVOS = ("drive", "serve", "play", "calibrate servos", "calibrate measure")
+_MOVE_SERVOS = ("drive", "edit", "serve", "play", "calibrate servos", "calibrate measure")
 _REACH_THE_OUTPUT = ("doctor", "release", *_MOVE_SERVOS)
 
 # The flags of this run which choose a robot. Without them, a hint would act on another one.

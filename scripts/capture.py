@@ -1,4 +1,4 @@
-"""Records a dry run on a pseudo-terminal, and draws it as the README's looping animation."""
+"""Records dry runs on a pseudo-terminal, and draws them as the manual's looping animations."""
 
 import os
 import sys
@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import chdir
 from html import escape
 from itertools import groupby
 from pathlib import Path
@@ -17,14 +18,15 @@ from tests.support.pictures import BLOCKS
 from tests.support.terminal import DOWN, LEFT, RIGHT, UP, Terminal
 
 Frame = list[list[Char]]
+Scenes = list[tuple[float, list[str]]]
 Mark = tuple[str, str, str]  # its layer, its colour, and its path data or text
 
-COLUMNS, ROWS = 90, 28
+DOCS = Path(__file__).resolve().parent.parent / "docs"
 RATE = 20  # frames a second
 MAX_BYTES = 500_000
 
 # Seconds, and the keys to press in them, one to a frame. It starts and ends at home.
-SCENES = [
+DRIVING = [
     (1.1, [RIGHT + UP] * 8),  # look one way
     (1.3, [LEFT + DOWN] * 12 + [LEFT] * 3),  # and the other
     (1.0, [RIGHT + UP + "a"] * 7),  # cant
@@ -35,7 +37,18 @@ SCENES = [
     (2.2, ["1"]),  # nod
     (0.3, ["h"]),
 ]
-OPENING = 5.6  # seconds into the scenes. The loop starts here, and a still viewer shows this.
+EDITING = [(0.8, ["."]), (0.8, ["."]), (0.8, ["<"] + [""] * 5 + ["<"]), (4.6, ["p"])]
+SHOW = """time,rotate,tilt,cant,height
+0,0,0,0,50
+1,35,10,0,50
+1.6,35,10,15,56
+2.1,35,10,15,56
+2.4,-30,-5,0,52
+3,-30,-20,0,50
+3.5,-30,8,0,50
+4.4,0,12,-12,58
+5.4,0,0,0,50
+"""
 
 WIDE, TALL, MARGIN = 9, 18, 10  # pixels
 PAPER, INK = "#0d1117", "#e6edf3"
@@ -58,11 +71,11 @@ LAYERS = {  # from back to front. Blocks need crisp edges, or seams show when th
 }
 
 
-def record(terminal: Terminal) -> Iterator[Frame]:
+def record(terminal: Terminal, scenes: Scenes) -> Iterator[Frame]:
     terminal.see("powered")
     terminal.settle()
     due = time.monotonic()
-    for seconds, keys in SCENES:
+    for seconds, keys in scenes:
         for key in keys + [""] * (round(seconds * RATE) - len(keys)):
             terminal.send(key)
             due += 1 / RATE
@@ -70,7 +83,8 @@ def record(terminal: Terminal) -> Iterator[Frame]:
             seen = 0
             while seen < (seen := len(terminal.raw)):  # the screen may be half drawn
                 terminal.read(0.004)
-            yield [[terminal.screen.buffer[y][x] for x in range(COLUMNS)] for y in range(ROWS)]
+            rows = [terminal.screen.buffer[y] for y in range(terminal.screen.lines)]
+            yield [[row[x] for x in range(terminal.screen.columns)] for row in rows]
 
 
 def colours(cell: Char) -> tuple[str, str]:
@@ -146,7 +160,8 @@ def animation(frames: list[Frame]) -> Iterator[str]:
     for (layer, colour, data), when in shown.items():
         layers[layer][tuple(when)][colour] += data
 
-    width, height = WIDE * COLUMNS + 2 * MARGIN, TALL * ROWS + 2 * MARGIN
+    width = WIDE * len(frames[0][0]) + 2 * MARGIN
+    height = TALL * len(frames[0]) + 2 * MARGIN
     size = f'width="{width}" height="{height}"'
     yield f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}">'
     yield f'<rect {size} rx="8" fill="{PAPER}"/><g transform="translate({MARGIN} {MARGIN})">'
@@ -159,20 +174,27 @@ def animation(frames: list[Frame]) -> Iterator[str]:
     yield "</g></svg>\n"
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_CONFIG="", NO_COLOR="")
-        os.environ["DESKBOT_SOCKET"] = f"{folder}/socket"  # where no program of the owner's sends
-        with Terminal("--dry-run", "--gamepad", "off", size=(ROWS, COLUMNS)) as terminal:
-            frames = list(record(terminal))
-    first = round(OPENING * RATE)
+def capture(name: str, words: str, size: tuple[int, int], scenes: Scenes, opening: float) -> None:
+    """The loop starts `opening` seconds into the scenes, and a still viewer shows that moment."""
+    with Terminal(*words.split(), "--dry-run", "--gamepad", "off", size=size) as terminal:
+        frames = list(record(terminal, scenes))
+    first = round(opening * RATE)
     svg = "\n".join(animation(frames[first:] + frames[:first])).encode()
     if len(svg) >= MAX_BYTES:
         sys.exit(
-            f"capture: the animation is {len(svg):,} bytes, and must be under {MAX_BYTES:,}. "
-            "Lower RATE or shorten SCENES in scripts/capture.py."
+            f"capture: {name} is {len(svg):,} bytes, and must be under {MAX_BYTES:,}. "
+            "Lower RATE or shorten its scenes in scripts/capture.py."
         )
-    write_atomically(Path(__file__).parent.parent / "docs/screen.svg", svg)
+    write_atomically(DOCS / name, svg)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_CONFIG="", NO_COLOR="")
+        os.environ["DESKBOT_SOCKET"] = f"{folder}/socket"  # where no program of the owner's sends
+        capture("screen.svg", "drive", (28, 90), DRIVING, opening=5.6)
+        Path("show.csv").write_text(SHOW)
+        capture("editor.svg", "edit show.csv", (34, 100), EDITING, opening=2.9)
 
 
 if __name__ == "__main__":

@@ -14,11 +14,11 @@ from ..terminal.text import printable
 from ..terminal.tty import own_traits
 
 
-def attach(args: Namespace) -> None:
+def attach(args: Namespace, file_to_edit: str = "") -> None:
     """Drive until the teleop ends. Raises DeskbotError unless its user ended it."""
     if args.gamepad or args.solver != SOLVERS[0]:
         print("deskbot: warning: `serve` keeps its own gamepad and solver.", file=sys.stderr)
-    with closing(ServeLink(_settings(args))) as link:
+    with closing(ServeLink(_settings(args, file_to_edit))) as link:
         farewell = relay(link)
     for line in farewell.lines:
         print(printable(line))
@@ -26,7 +26,7 @@ def attach(args: Namespace) -> None:
         raise DeskbotError(farewell.failure)
 
 
-def _settings(args: Namespace) -> Settings:
+def _settings(args: Namespace, file_to_edit: str) -> Settings:
     """All that the teleop takes from whoever opens it."""
     try:
         folder = os.getcwd()
@@ -37,4 +37,5 @@ def _settings(args: Namespace) -> Settings:
         "traits": own_traits(),
         "invocation": this_invocation(),
         "plain_input": args.plain_input,
+        "file_to_edit": file_to_edit,
     }

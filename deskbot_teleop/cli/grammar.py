@@ -52,6 +52,7 @@ def add_commands(parser: ArgumentParser) -> None:
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     _add_drive(commands)
     _add_play(commands)
+    _add_edit(commands)
     _add_serve(commands)
     _add_send(commands)
     _add_calibrate(commands)
@@ -105,16 +106,27 @@ def _add_play(commands: Any) -> None:
     play = _command(
         commands,
         "play",
-        "play a gesture or a motion file",
+        "play gestures or motion files, one after another",
         "play nod --dry-run",
         "play wave.csv --speed 0.5 --loop",
+        "play wave.csv nod bow.csv",
     )
     motions = f"a gesture ({', '.join(GESTURES)}) or a CSV file of keyframes"
-    play.add_argument("motion", metavar="NAME_OR_FILE", help=motions)
+    play.add_argument("motions", nargs="+", metavar="NAME_OR_FILE", help=motions)
     speed = "how many times as fast as written to play it (default 1)"
     play.add_argument("--speed", type=_speed, default=1.0, metavar="FACTOR", help=speed)
-    play.add_argument("--loop", action="store_true", help="repeat the motion until Ctrl-C")
+    play.add_argument("--loop", action="store_true", help="repeat until Ctrl-C")
     _add_output(play)
+
+
+def _add_edit(commands: Any) -> None:
+    job = "make or refine a motion, keyframe by keyframe"
+    edit = _command(commands, "edit", job, "edit show.csv", "edit show.csv --dry-run", "edit")
+    file = "a motion file, a new one, or one of your gestures (default: the last recording)"
+    edit.add_argument("motion", nargs="?", metavar="FILE", help=file)
+    _add_screen(edit)
+    _add_solver(edit)
+    _add_gamepad(edit)
 
 
 def _add_serve(commands: Any) -> None:

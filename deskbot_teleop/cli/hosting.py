@@ -1,10 +1,12 @@
 """Showing the teleop in `serve`, for someone who has attached. `attach.py` is the other side."""
 
 from contextlib import closing
+from pathlib import Path
 
 from ..controller.pose import PoseController
+from ..errors import DeskbotError
 from ..hints import command
-from ..remote.attachment import Attachment, Farewell
+from ..remote.attachment import Attachment, Farewell, Settings
 from ..terminal.attach.host import AttachedHost
 from ..terminal.screen import show
 from ..terminal.teleop.help import first_key
@@ -17,7 +19,11 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
     failure = ""
     with closing(AttachedHost(controller, attachment)) as host:
         plain_input = attachment.settings["plain_input"]
-        teleop = Teleop(controller, host, plain_input)
+        try:
+            teleop = _open_page(controller, host, attachment.settings)
+        except DeskbotError as error:
+            attachment.tell(Farewell([], host.reword(str(error))))
+            return
         with pads.shown_on(teleop):
             show(teleop, host, plain_input)
         lines = teleop.last_words()
@@ -28,6 +34,17 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
         else:
             lines.append(_how_the_head_stands(controller))
         attachment.tell(Farewell([host.reword(line) for line in lines], failure))
+
+
+def _open_page(controller: PoseController, host: AttachedHost, settings: Settings) -> Teleop:
+    if not settings["file_to_edit"]:
+        return Teleop(controller, host, settings["plain_input"])
+    # Only someone who edits has to wait for these imports.
+    from ..playback.edited_file import EditedFile
+    from ..terminal.editor.page import Editor
+
+    file = EditedFile(controller.robot, Path(settings["file_to_edit"]))
+    return Editor(controller, host, settings["plain_input"], file)
 
 
 def _how_the_head_stands(controller: PoseController) -> str:

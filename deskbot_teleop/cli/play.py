@@ -1,16 +1,20 @@
-"""`deskbot play`: check a whole gesture or motion file, and only then move the head for it.
+"""`deskbot play`: check every gesture or motion file, and only then move the head for them.
 
 If the head is already running, this is one more program on its socket.
 """
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
+from functools import partial
+from itertools import cycle
+from typing import NamedTuple
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.text import is_stream
 from ..playback.library import find_motion
+from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare
 from ..remote.client import Connection, Reply, play_line
 from ..robot.robot import Robot, find_robot
@@ -25,37 +29,73 @@ _DRY_RUN = "DRY RUN: no real servo moves."
 _Show = Callable[[float], None]  # It takes the seconds that have been played.
 
 
+class _Checked(NamedTuple):
+    name: str
+    motion: TimedMotion | PacedGesture
+
+
 def run(args: Namespace) -> None:
     robot = find_robot(args.config)
     # Scripts check a file with --dry-run, which must not depend on what else is running.
     is_a_check = args.output == "mock"
     running = Running() if is_a_check else find_running(robot, args, ("serve", "drive"))
     if running.is_usable:
-        _play_on_running_head(args)
+        _play_on_running_head(robot, args)
         return
     with explaining(running):
         _play_on_own_head(robot, args, running.difference)
 
 
+def _check_all(robot: Robot, args: Namespace, on_gaze: bool = False) -> list[_Checked]:
+    """Read and check each motion. A gesture starts from home, unless it is `on_gaze`.
+
+    After a file, it starts from wherever that has ended.
+    """
+    goes_round = args.loop and len(args.motions) == 1
+    checked = []
+    for name in args.motions:
+        is_gesture = find_motion(name).is_gesture
+        if is_gesture and on_gaze:
+            checked.append(_Checked(name, PacedGesture(robot, name, args.speed)))
+        else:
+            checked.append(_Checked(name, _prepare_aloud(robot, name, args.speed, goes_round)))
+        on_gaze = on_gaze or not is_gesture
+    return checked
+
+
+def _prepare_aloud(robot: Robot, name: str, speed: float, loop: bool) -> TimedMotion:
+    with slow_work(f"Checking {name}") as say:
+        return prepare(robot, name, speed, loop, lambda done: say(f"{done:.0%}"))
+
+
+def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
+    """Print a motion's warnings, after its name if there are several motions."""
+    opening = f"{name}: " if len(args.motions) > 1 else ""
+    for warning in warnings:
+        print(printable(opening + warning), flush=True)
+
+
 def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
     controller = PoseController(robot, announced_output(robot, args))
-    with slow_work(f"Checking {args.motion}") as say:
-        timed = prepare(robot, args.motion, args.speed, args.loop, lambda done: say(f"{done:.0%}"))
+    checked = _check_all(robot, args)
     if controller.runner.output.dry:
         print(f"{_DRY_RUN} {printable(difference)}".rstrip(), flush=True)
-    for remark in timed.remarks:
-        print(printable(remark), flush=True)
-    with controller.runner, progress_line(args.motion, timed.seconds) as show:
-        _play_once(controller, timed, show)
-        while args.loop:
-            _play_once(controller, timed, show)
+    for name, motion in checked:
+        _warn(name, motion.remarks, args)
+    with controller.runner, progress_line() as show:
+        for name, motion in cycle(checked) if args.loop else checked:
+            _play_once(controller, motion, partial(show, name, motion.seconds))
 
 
-def _play_once(controller: PoseController, timed: TimedMotion, show: _Show) -> None:
-    move = controller.play(controller.order(), timed)
+def _play_once(controller: PoseController, motion: TimedMotion | PacedGesture, show: _Show) -> None:
+    order = controller.order()
+    if isinstance(motion, TimedMotion):
+        move = controller.play(order, motion)
+    else:
+        move = controller.gesture(order, motion)
 
     def show_progress_until_over() -> bool:
-        show(timed.played)
+        show(motion.played)
         return move.outcome is not None
 
     controller.runner.wait(show_progress_until_over)
@@ -63,20 +103,20 @@ def _play_once(controller: PoseController, timed: TimedMotion, show: _Show) -> N
         raise move.cause
 
 
-def _play_on_running_head(args: Namespace) -> None:
+def _play_on_running_head(robot: Robot, args: Namespace) -> None:
     """Play through the socket, and stop the head if we are interrupted."""
-    line = _line_for(args.motion, args.speed)
+    lines = [(name, _line_for(name, args.speed)) for name in args.motions]
+    # The listener would refuse a bad file only when its turn came.
+    for name, motion in _check_all(robot, args, on_gaze=True):
+        _warn(name, motion.remarks, args)
     with ending_signals(lambda: True), closing(Connection()) as connection:
         if connection.ask("status")["dry_run"]:
             print(_DRY_RUN, flush=True)
         try:
-            reply = _require_ok(connection.ask(line))
-            for warning in reply.get("warnings", ()):
-                print(printable(warning), flush=True)
-            with progress_line(args.motion, reply["seconds"]) as show:
-                _follow(connection, reply, show)
-                while args.loop:
-                    _follow(connection, _require_ok(connection.ask(line)), show)
+            with progress_line() as show:
+                for name, line in cycle(lines) if args.loop else lines:
+                    reply = _require_ok(connection.ask(line))
+                    _follow(connection, reply, partial(show, name, reply["seconds"]))
         except (KeyboardInterrupt, SystemExit):
             with suppress(DeskbotError):
                 connection.ask("stop")

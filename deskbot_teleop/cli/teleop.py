@@ -2,13 +2,14 @@
 
 import socket
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..remote.server import Service, listening
 from ..robot.robot import Robot
-from ..terminal.host import LocalHost
+from ..terminal.host import Host, LocalHost
 from ..terminal.screen import show
 from ..terminal.teleop.page import Teleop
 from ..terminal.text import printable
@@ -16,16 +17,21 @@ from .common import announced_output
 from .gamepad import use_gamepad
 from .running import identify
 
+# This is given the controller, the host, and whether to ask for plain input.
+OpenPage = Callable[[PoseController, Host, bool], Teleop]
 
-def run_teleop(robot: Robot, args: Namespace, difference: str) -> None:
+
+def run_teleop(
+    robot: Robot, args: Namespace, difference: str, open_page: OpenPage = Teleop
+) -> None:
     """Drive until the user quits. `difference` says why a running head was not used, if one is."""
     output = announced_output(robot, args)
     controller = PoseController(robot, output, idle=robot.idle, solver=args.solver)
     service = Service(controller, "drive", identify(robot, args))
     host = LocalHost(controller)
-    teleop = Teleop(controller, host, args.plain_input)
     # The socket outlasts the runner, so that a program can still release a head that is parking.
     with ExitStack() as sources, controller.runner:
+        teleop = open_page(controller, host, args.plain_input)
         # These start before the screen, so that they can stop the head if the terminal is stalled.
         try:
             use_gamepad(args, controller, teleop.movement, teleop.tell_of_gamepad)

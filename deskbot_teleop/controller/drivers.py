@@ -18,6 +18,7 @@ class Drivers:
 
     def __init__(self) -> None:
         self.driver: Source | None = None  # whoever has the gaze, or is still moving it
+        self.is_reserved = False  # for a person who is editing a motion
         self._quiet_seconds = 0.0  # since a program's last target, or a person's last movement
         self._turn: Move | None = None  # see `turn_of_another`
         self._released_by_person = False
@@ -43,6 +44,8 @@ class Drivers:
         self.require_power(source)
         if source.is_person:
             return
+        if self.is_reserved:
+            raise Outranked("a person is editing a motion. Programs get the head back afterwards.")
         if self._held_by_program:
             raise Outranked("the head is on hold. `power`, Enter or Start lets programs back in.")
         if self.driver and self.driver.is_person:

@@ -21,7 +21,7 @@ from ..errors import Outranked, UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
 from ..motion.setpoint import Setpoint
 from ..motion.trajectory import Playable
-from ..playback.recorder import Recorder
+from ..playback.recorder import Take
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .drivers import Drivers
@@ -37,9 +37,10 @@ class Snapshot(NamedTuple):
     setpoint: Setpoint  # where the head is
     target: Pose  # the gaze, as a program left it; during a playback, where the head is
     start: Pose  # the gaze, as a person sees it
+    goal: Pose  # where the head is making for, with any stick or gesture added
     limit: UnreachablePose | None  # what cut the last movement short
     dozing: bool  # It is parked for want of input, so any movement wakes it.
-    recorder: Recorder | None
+    recorder: Take | None
     driver: str | None  # the name of the source that has the gaze
     programs_kept_out: bool
 
@@ -71,7 +72,7 @@ class PoseController:
         self._idle_seconds = idle
         self._movers = Movers(robot, solver)
         self._drivers = Drivers()
-        self._recorder: Recorder | None = None
+        self._recorder: Take | None = None
         self._dozing = False
         self._idle_frames = 0
         self.runner = Runner(self._movers, make_output, powered, self._after_frame)
@@ -257,11 +258,16 @@ class PoseController:
         with self.runner.command():
             self._drivers.leave(source)
 
+    def reserve(self, is_reserved: bool) -> None:
+        """Keep programs out while a person edits a motion, which `power` does not undo."""
+        with self.runner.command():
+            self._drivers.is_reserved = is_reserved
+
     def stay_awake(self) -> None:
         """Restart the idle timer, because somebody is there."""
         self._idle_frames = 0
 
-    def record(self, recorder: Recorder | None) -> None:
+    def record(self, recorder: Take | None) -> None:
         """Give the recorder every frame's pose. Closing it is slow, and left to the caller."""
         with self.runner.command():
             self._recorder = recorder
@@ -280,6 +286,7 @@ class PoseController:
                 setpoint=gaze.head.setpoint,
                 target=self.pose if gaze.head.playing else gaze.target,
                 start=self._movers.start,
+                goal=gaze.head.target,
                 limit=self._last_limit(),
                 dozing=self._dozing,
                 recorder=self._recorder,

@@ -24,11 +24,20 @@ def rewrite(path: Path, text: str, backup: bool = False, unicode: str = "utf-8")
         old = path.read_bytes() if path.exists() else None
     except OSError as error:
         raise cannot_write(path, error) from error
-    copy = None
-    if backup and old is not None:
-        copy = _free_backup_path(path)
-        write_atomically(copy, old)
+    copy = keep_copy(path) if backup and old is not None else None
     write_atomically(path, _encode_like(old or b"", text, unicode))
+    return copy
+
+
+def keep_copy(path: Path) -> Path:
+    """Copy a file that is about to be rewritten, and return the copy's path."""
+    require_writable(path)
+    try:
+        contents = path.read_bytes()
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    copy = _free_backup_path(path)
+    write_atomically(copy, contents)
     return copy
 
 

@@ -3,7 +3,7 @@
 A motion goes through four steps on its way to the head.
 
     motion_file   reads keyframes from a CSV file
-    path          checks them, and fills the gaps with nodes along a spline
+    path          checks them, and fills the gaps with nodes along the `spline`
     curve         rounds off the corners between the nodes
     pacing        follows the curve a frame at a time, and slows where the servos must
 
@@ -15,11 +15,20 @@ There are two ways of playing, and both use those steps.
 `library` finds a motion by its name, and has the built-in gestures. `gesture` turns a motion's
 keyframes into offsets from its first. `recorder` writes a motion file as the head is driven.
 
+The editor works on the same keyframes, and plays them through `timed_motion`.
+
+    timeline      the keyframes, each edit, and undoing; it has no I/O
+    reduction     finds the few keyframes that stand for a recording
+    rehearsal     finds what the servos will slow or cannot reach, and follows a playback
+    edited_file   opens and saves the file, so that nothing is lost
+
 Start with `prepare` in `timed_motion.py`.
 
 A motion can have millions of rows. So for speed a pose's coordinates are kept here as `values`,
 which is a plain tuple of rotate, tilt and cant in degrees, and height in millimetres.
 """
+
+from typing import NamedTuple
 
 from ..errors import BadValue
 from ..kinematics.pose import MOTIONS
@@ -30,6 +39,14 @@ LONGEST_MOTION = 24 * 3600  # seconds
 # A motion's speed can be multiplied by any factor between these.
 SLOWEST = 0.01
 FASTEST = 100
+
+
+class Keyframe(NamedTuple):
+    """One row of a motion."""
+
+    line: int  # in its file, or 0 in a built-in gesture
+    time: float  # seconds
+    values: tuple[float, ...]  # rotate, tilt, cant and height
 
 
 def require_speed(speed: float) -> None:

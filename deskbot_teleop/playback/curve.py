@@ -83,6 +83,10 @@ class Curve:
         seconds = (self._gaps[index] + self._gaps[index + 1]) / 2
         return Cell(seconds, speed, self._accelerations[index] + 1e-9)
 
+    def node_share(self, index: int) -> float:
+        """The share of a cell's time that comes before its node."""
+        return self._gaps[index] / (self._gaps[index] + self._gaps[index + 1])
+
     def position(self, index: int, seconds: float) -> list[float]:
         """The curve's position so many seconds into a cell."""
         early = self._gaps[index]

@@ -10,9 +10,10 @@ from ..kinematics.pose import Pose
 from ..motion.setpoint import difference, point_of
 from ..robot.edges import widest_turn
 from ..robot.robot import Robot
+from . import Keyframe
 from .curve import LARGEST_VALUE
 from .library import GESTURES, find_motion
-from .motion_file import Keyframe, MotionFile
+from .motion_file import MotionFile
 
 _DESKBOT_HORN = 23.7  # millimetres; a built-in gesture's rise grows with the build
 _ROW = 6  # numbers that are stored for a keyframe: its line, its time and its four values

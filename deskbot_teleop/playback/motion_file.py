@@ -22,7 +22,7 @@ from ..files.table import Table, listed, parse_number, plain
 from ..files.text import read_lines
 from ..kinematics.pose import MOTIONS
 from ..timing import PERIOD
-from . import COLUMNS
+from . import COLUMNS, Keyframe
 
 # The column of times may have any of these names, each with the seconds in its unit.
 _TIMES = {
@@ -49,14 +49,6 @@ _TRACKER_ANGLES = {
     "pitch": "tilt (positive upward)",
     "roll": "cant (positive with the left ear up)",
 }
-
-
-class Keyframe(NamedTuple):
-    """One row of a motion."""
-
-    line: int  # in its file, or 0 in a built-in gesture
-    time: float  # seconds
-    values: tuple[float, ...]  # rotate, tilt, cant and height
 
 
 class _Jump(NamedTuple):

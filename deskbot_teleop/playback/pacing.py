@@ -72,6 +72,17 @@ class PacedCurve:
         yield self._position(crossing, crossing.seconds)
         self.played = self.seconds
 
+    def arrivals(self) -> dict[int, float]:
+        """By line, the seconds at which each row is passed. Ask this before playing it."""
+        arrivals = {}
+        seconds = 0.0
+        for crossing in self._crossings(range(len(self._curve)), self._entries[0]):
+            # A row's own node is the last that has its line, so it overwrites the others.
+            line = self._curve.lines[crossing.number]
+            arrivals[line] = seconds + crossing.seconds * self._curve.node_share(crossing.number)
+            seconds += crossing.seconds
+        return arrivals
+
     def wind_down(self) -> None:
         """Come to rest along the path, as soon as the servos can."""
         self._winding_down = True

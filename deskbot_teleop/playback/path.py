@@ -5,8 +5,7 @@
 1. Each keyframe is checked and becomes a node, which is put off if the servos could not get there
    in time (`_checked`).
 2. Nodes that are closer together than the servos' frames are dropped (`_thinned`).
-3. Wide gaps are filled with more nodes, which are checked too. These lie on a cubic Hermite spline
-   whose slopes are limited, so that it never overshoots a keyframe.
+3. Wide gaps are filled with more nodes, which are checked too. These lie on the spline.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,12 +13,11 @@ from itertools import chain
 from math import ceil, sqrt
 from typing import NamedTuple, Protocol
 
-from ..bounds import clamp
 from ..errors import DeskbotError, UnreachablePose
 from ..motion.setpoint import largest_change
 from ..timing import PERIOD
-from . import LONGEST_MOTION
-from .motion_file import Keyframe
+from . import LONGEST_MOTION, Keyframe
+from .spline import Piece
 
 # These three are seconds between nodes.
 _CLOSEST = 0.75 * PERIOD
@@ -52,21 +50,17 @@ class Node(NamedTuple):
     position: Sequence[float]  # four numbers in the curve's Space
 
 
-class _Slopes(NamedTuple):
-    """How much each value changes in a second, at the two ends of a piece of the spline."""
+class OutOfReach(DeskbotError):
+    """The head cannot take the pose in the row at `line`, or one on the way there."""
 
-    start: Sequence[float]
-    end: Sequence[float]
-
-
-class RowOutOfReach(DeskbotError):
-    """The head cannot take the pose in the row at `line`."""
-
-    def __init__(self, source: str, line: int, refusal: UnreachablePose) -> None:
-        super().__init__(
-            f"{source}, line {line}: that pose is out of reach: {refusal}. Change the row."
-        )
+    def __init__(self, message: str, line: int, refusal: UnreachablePose) -> None:
+        super().__init__(message)
         self.line = line
+        self.refusal = refusal
+
+
+class RowOutOfReach(OutOfReach):
+    """It is the row's own pose that the head cannot take."""
 
 
 def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float) -> Iterator[Node]:
@@ -83,21 +77,36 @@ def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
     for after in chain(rows, [None]):
         if not end:
             return
-        turn = space.turn(start.position, end.position)
-        if end.time - start.time > _CLOSE_ENOUGH or turn > 2 * _STRIDE:
-            shares = _spacing(start, end, turn)
-            slopes = _Slopes(_slopes_at(before, start, end), _slopes_at(start, end, after))
-            try:
-                yield from _in_between(space, start, end, slopes, shares)
-            except UnreachablePose as refusal:
-                raise DeskbotError(
-                    f"{source}, line {end.line}: on the way here from line {start.line}, "
-                    f"{refusal}. Add a row between them to steer around that."
-                ) from refusal
+        try:
+            yield from _in_between(space, before, start, end, after)
+        except UnreachablePose as refusal:
+            message = (
+                f"{source}, line {end.line}: on the way here from line {start.line}, "
+                f"{refusal}. Add a row between them to steer around that."
+            )
+            raise OutOfReach(message, end.line, refusal) from refusal
         yield end
         before = start
         start = end
         end = after
+
+
+def is_way_blocked(
+    space: Space, before: Keyframe | None, start: Keyframe, end: Keyframe, after: Keyframe | None
+) -> bool:
+    """Whether `trace` would accept these rows, but refuse the way from `start` to `end`."""
+    rows = [row for row in (before, start, end, after) if row]
+    try:
+        nodes = {node.line: node for node in _checked(space, rows, "", speed=1)}
+    except DeskbotError:
+        return False
+    node_before = nodes[before.line] if before else None
+    node_after = nodes[after.line] if after else None
+    try:
+        list(_in_between(space, node_before, nodes[start.line], nodes[end.line], node_after))
+    except UnreachablePose:
+        return True
+    return False
 
 
 def _checked(
@@ -110,7 +119,10 @@ def _checked(
         try:
             position = space.position_of(values)
         except UnreachablePose as refusal:
-            raise RowOutOfReach(source, line, refusal) from refusal
+            message = (
+                f"{source}, line {line}: that pose is out of reach: {refusal}. Change the row."
+            )
+            raise RowOutOfReach(message, line, refusal) from refusal
         if last:
             asked = (written - origin) / speed
             least_gap = space.turn(last.position, position) / space.top_speed
@@ -165,46 +177,18 @@ def _spacing(start: Node, end: Node, turn: float) -> list[float]:
 
 
 def _in_between(
-    space: Space, start: Node, end: Node, slopes: _Slopes, shares: list[float]
+    space: Space, before: Node | None, start: Node, end: Node, after: Node | None
 ) -> Iterator[Node]:
-    """Nodes at these shares of the way along the spline. Raises UnreachablePose at a bad one."""
+    """Any nodes that are needed from `start` to `end`. Raises UnreachablePose at a bad one."""
+    turn = space.turn(start.position, end.position)
+    if end.time - start.time <= _CLOSE_ENOUGH and turn <= 2 * _STRIDE:
+        return
+    piece = Piece(before, start, end, after)
     node = start
-    for share in shares:
-        values = _values_at(start, end, slopes, share)
+    for share in _spacing(start, end, turn):
+        values = piece.values_at(share)
         position = node.position if values == node.values else space.position_of(values)
         asked = start.asked + share * (end.asked - start.asked)
         time = start.time + share * (end.time - start.time)
         node = Node(end.line, asked, time, values, position)
         yield node
-
-
-def _slopes_at(before: Node | None, row: Node, after: Node | None) -> list[float]:
-    """How much each value changes in a second, at a row. At the first and the last, none does."""
-    if before is None or after is None:
-        return [0.0] * 4
-    early = row.time - before.time
-    late = after.time - row.time
-    slopes = []
-    for previous, value, following in zip(before.values, row.values, after.values, strict=True):
-        coming = (value - previous) / early
-        going = (following - value) / late
-        of_parabola = (coming * late + going * early) / (early + late)
-        # Fritsch and Carlson's limit prevents overshoot. A value that turns back here is at rest.
-        steepest = 3 * min(abs(coming), abs(going)) if coming * going > 0 else 0
-        slopes.append(clamp(of_parabola, -steepest, steepest))
-    return slopes
-
-
-def _values_at(start: Node, end: Node, slopes: _Slopes, share: float) -> tuple[float, ...]:
-    """The spline's values, a share of the way from one row to the next."""
-    seconds = end.time - start.time
-    # These are the Hermite weights of the change in value, and of the slope at each end.
-    rise = share * share * (3 - 2 * share)
-    leave = share * (1 - share) ** 2
-    arrive = share * share * (share - 1)
-    return tuple(
-        first + (last - first) * rise + (first_slope * leave + last_slope * arrive) * seconds
-        for first, last, first_slope, last_slope in zip(
-            start.values, end.values, slopes.start, slopes.end, strict=True
-        )
-    )

@@ -1,47 +1,39 @@
-"""Recording every frame to a new motion file, without ever making the motion loop wait."""
+"""Recording every frame, in memory or to a new file, without making the motion loop wait."""
 
 import os
 import threading
 import time
 from collections import deque
+from io import FileIO
 from itertools import count
 from math import dist
 from pathlib import Path
-from typing import BinaryIO
 
 from ..errors import DeskbotError
 from ..files.owner import hand_over
 from ..files.write import cannot_write
-from ..kinematics.pose import Pose
+from ..kinematics.pose import MOTIONS, Pose
 from ..timing import PERIOD
-from . import COLUMNS
+from . import COLUMNS, Keyframe
 
 _INTERVAL = 0.25  # seconds between writes, and so about the most that a crash can lose
+_MOST_MINUTES = 15  # that are kept in memory
+_PLACES = 4  # after the decimal point
 _STILL = 1e-6  # A vector or a height that changes by less than this has only been rounded.
 
 
-class Recorder:
-    """Records into a `folder`. Its own thread does all that touches the disk.
+class Take:
+    """Keeps the poses that it is given, until `take_rows` collects them.
 
-    The first pose is saved at once. The clock then waits for the first pose that differs from it.
-    If the disk fails, `failure` says why, and no more is recorded.
+    The first pose is kept at once. The clock then waits for the first pose that differs from it.
+    Once `failure` is set, which says why, no more is recorded.
     """
 
-    def __init__(self, folder: Path = Path()) -> None:
-        self._folder = folder
-        self.path: Path | None = None  # once the file has been made
+    def __init__(self) -> None:
         self.failure: DeskbotError | None = None
         self._waiting: deque[tuple[int, Pose]] = deque()  # frame numbers and their poses
         self._frames = 0
         self._first: Pose | None = None
-        self._ended = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
-        self._thread.start()
-
-    @property
-    def name(self) -> str:
-        """The file's name within its folder, once it has been made."""
-        return self.path.name if self.path else ""
 
     @property
     def seconds(self) -> float:
@@ -62,6 +54,33 @@ class Recorder:
             return
         self._waiting.append((self._frames, pose))
         self._frames += 1
+        if len(self._waiting) * PERIOD >= _MOST_MINUTES * 60:
+            self.failure = DeskbotError(f"it has {_MOST_MINUTES} minutes that are not yet saved.")
+
+    def take_rows(self) -> list[Keyframe]:
+        """The frames since this was last called, each with its number in place of a line."""
+        rows = []
+        for _ in range(len(self._waiting)):
+            frame, pose = self._waiting.popleft()
+            rows.append(Keyframe(frame, frame * PERIOD, values_of(pose)))
+        return rows
+
+
+class Recorder(Take):
+    """Records to a new file in a `folder`. Its own thread does all that touches the disk."""
+
+    def __init__(self, folder: Path = Path()) -> None:
+        super().__init__()
+        self._folder = folder
+        self.path: Path | None = None  # once the file has been made
+        self._ended = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self._thread.start()
+
+    @property
+    def name(self) -> str:
+        """The file's name within its folder, once it has been made."""
+        return self.path.name if self.path else ""
 
     def close(self) -> None:
         """Wait until everything has been written."""
@@ -72,24 +91,23 @@ class Recorder:
         """The thread's work: make the file, and write what is waiting until `close` is called."""
         path = Path("a recording")  # A failure is reported by this name until there is a file.
         try:
-            path, self._file = _create(self._folder)
+            path, self._file = create_motion_file(self._folder)
             self.path = path
             with self._file:
                 self._write(",".join(COLUMNS) + "\n")
                 while not self._ended.wait(_INTERVAL):
-                    self._write(self._take_rows())
-                self._write(self._take_rows())
+                    self._write(self._take_lines())
+                self._write(self._take_lines())
         except OSError as error:
             self.failure = cannot_write(error.filename or path, error)
 
-    def _take_rows(self) -> str:
+    def _take_lines(self) -> str:
         """Take the frames that are waiting, as lines of the file."""
-        rows = []
-        for _ in range(len(self._waiting)):
-            frame, pose = self._waiting.popleft()
-            angles = f"{pose.rotate:z.4f},{pose.tilt:z.4f},{pose.cant:z.4f}"
-            rows.append(f"{frame * PERIOD:.2f},{angles},{pose.height:.4f}\n")
-        return "".join(rows)
+        lines = []
+        for _, seconds, values in self.take_rows():
+            cells = ",".join(f"{value:z.{_PLACES}f}" for value in values)
+            lines.append(f"{seconds:.2f},{cells}\n")
+        return "".join(lines)
 
     def _write(self, rows: str) -> None:
         """Write all of the rows or none, so that a full disk leaves a file that still plays."""
@@ -105,13 +123,18 @@ class Recorder:
         os.fsync(self._file.fileno())
 
 
+def values_of(pose: Pose) -> tuple[float, ...]:
+    """A pose's rotate, tilt, cant and height, rounded as a motion file has them."""
+    return tuple(round(getattr(pose, name), _PLACES) for name in MOTIONS)
+
+
 def _is_same(pose: Pose, other: Pose) -> bool:
     turn = dist(pose.eye, other.eye) + dist(pose.ear, other.ear)
     rise = abs(pose.height - other.height)
     return turn < _STILL and rise < _STILL
 
 
-def _create(folder: Path) -> tuple[Path, BinaryIO]:
+def create_motion_file(folder: Path) -> tuple[Path, FileIO]:
     """Create a file that is named after the time, with a number added if that name is taken."""
     stem = time.strftime("motion-%Y%m%d-%H%M%S")
     numbers = count(2)

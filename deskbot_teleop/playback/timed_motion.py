@@ -1,10 +1,12 @@
-"""Playing a motion exactly, with nothing else moving, for `deskbot play` and `Head.play`.
+"""Playing a motion exactly, with nothing else moving, for `play`, the editor and `Head.play`.
 
 The whole motion is checked beforehand, and one that the head could not follow is refused.
 """
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import dropwhile
 
 from ..errors import Cancelled, DeskbotError
 from ..hints import command
@@ -13,11 +15,11 @@ from ..motion.pace import PLAYING, path_pace
 from ..motion.setpoint import Setpoint, largest_change, point_of, setpoint_near
 from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
-from . import require_speed
+from . import Keyframe, require_speed
 from .curve import Curve
 from .gesture import Gesture
 from .library import find_motion
-from .motion_file import Keyframe, MotionFile
+from .motion_file import MotionFile
 from .pacing import PacedCurve
 from .path import RowOutOfReach, trace
 
@@ -25,7 +27,7 @@ _READING = 0.85  # the share of the work on a long file that is done as it is re
 _SIZES = (1, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1)  # A gesture is tried at each, until one fits.
 
 
-class _ServoSpace:
+class ServoSpace:
     """The `Space` for a curve through the servos' angles."""
 
     def __init__(self, robot: Robot) -> None:
@@ -60,6 +62,10 @@ class TimedMotion:
         """The seconds that have been played so far."""
         return self._paced.played
 
+    def arrivals(self) -> dict[int, float]:
+        """By line, the seconds into the playing at which the head passes each row."""
+        return self._paced.arrivals()
+
     def frames(self) -> Iterator[Setpoint]:
         """From rest at `start`, to rest. A closed curve goes round until it is wound down."""
         self._corners = self._first_corners
@@ -92,26 +98,45 @@ def prepare(
     unless the head can follow it all.
     """
     require_speed(speed)
-    space = _ServoSpace(robot)
 
-    def time_keyframes(keyframes: Iterable[Keyframe]) -> TimedMotion:
-        curve = Curve(space, trace(space, keyframes, str(motion), speed), loop)
-        return TimedMotion(robot, curve, lambda share: progress(_READING + (1 - _READING) * share))
+    def report_timing(share: float) -> None:
+        progress(_READING + (1 - _READING) * share)
 
+    timer = partial(
+        time_keyframes, robot, source=str(motion), speed=speed, loop=loop, progress=report_timing
+    )
     path, is_gesture = find_motion(motion)
     if path and not is_gesture:
         file = MotionFile(path, robot.home_height, lambda share: progress(_READING * share))
-        return _as_written(file, time_keyframes)
-    return _as_large_as_fits(robot, Gesture(robot, motion, lambda: progress(0)), time_keyframes)
+        return _as_written(file, timer)
+    return _as_large_as_fits(robot, Gesture(robot, motion, lambda: progress(0)), timer)
+
+
+def time_keyframes(
+    robot: Robot,
+    keyframes: Iterable[Keyframe],
+    source: str = "",
+    speed: float = 1,
+    loop: bool = False,
+    progress: Callable[[float], None] = lambda share: None,
+    skip: float = 0,
+) -> TimedMotion:
+    """Check keyframes and time them, as `prepare` does. `source` names them in messages.
+
+    The first `skip` seconds are left out, and the rest follows the path that it would have.
+    """
+    space = ServoSpace(robot)
+    nodes = dropwhile(lambda node: node.asked < skip, trace(space, keyframes, source, speed))
+    return TimedMotion(robot, Curve(space, nodes, loop), progress)
 
 
 _Timer = Callable[[Iterable[Keyframe]], TimedMotion]
 
 
-def _as_written(file: MotionFile, time_keyframes: _Timer) -> TimedMotion:
+def _as_written(file: MotionFile, timer: _Timer) -> TimedMotion:
     """A file's poses as they are, with the file's remarks."""
     try:
-        result = time_keyframes(file.keyframes())
+        result = timer(file.keyframes())
     except RowOutOfReach as refusal:
         # If an angle flipped at that row, the flip is the more useful thing to report.
         file.refuse_jump_at(refusal.line)
@@ -120,12 +145,12 @@ def _as_written(file: MotionFile, time_keyframes: _Timer) -> TimedMotion:
     return result
 
 
-def _as_large_as_fits(robot: Robot, gesture: Gesture, time_keyframes: _Timer) -> TimedMotion:
+def _as_large_as_fits(robot: Robot, gesture: Gesture, timer: _Timer) -> TimedMotion:
     """The gesture from home. If it is too large, it gives up height before angle."""
     for size in _SIZES:
         for lift in (size, size / 2, 0):
             try:
-                result = time_keyframes(gesture.from_home(size, lift))
+                result = timer(gesture.from_home(size, lift))
             except Cancelled:
                 raise
             except DeskbotError:

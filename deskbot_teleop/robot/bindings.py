@@ -32,6 +32,19 @@ DEFAULT_KEYS: Keymap = {
     "quit": ("q",),
 }
 
+# The editor has these actions too.
+EDITOR_KEYS: Keymap = {
+    "take_keyframe": ("t",),
+    "previous_keyframe": (",",),
+    "next_keyframe": (".",),
+    "overwrite_keyframe": ("o",),
+    "shorten": ("<",),
+    "lengthen": (">",),
+    "remove_keyframe": ("delete", "backspace"),
+    "play": ("p",),
+    "undo": ("u",),
+}
+
 NAMED_KEYS = (
     *("left", "right", "up", "down", "home", "end", "pageup", "pagedown", "insert", "delete"),
     *("space", "enter", "tab", "backspace"),
@@ -44,9 +57,12 @@ GESTURE = "gestures."
 _ESSENTIAL = ("stop", "release", "power")
 
 
-def read_keymap(root: Section) -> Keymap:
-    """Read each action's keys. A key that the file names is taken away from its default action."""
-    section = root.section("keys", [*DEFAULT_KEYS, "gestures"])
+def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
+    """Read each action's keys in the teleop, and then in the editor.
+
+    A key that the file names is taken away from its default action, wherever both actions exist.
+    """
+    section = root.section("keys", [*DEFAULT_KEYS, *EDITOR_KEYS, "gestures"])
     gestures = section.values.get("gestures", {})
     if not isinstance(gestures, dict):
         raise section.wrong("gestures", 'a [keys.gestures] table, with lines such as nod = "n"')
@@ -61,15 +77,22 @@ def read_keymap(root: Section) -> Keymap:
             if owner != action:
                 raise section.fault(action, f"and {owner} both use {key!r}. Change one.")
 
-    keymap = {
-        action: tuple(key for key in keys if key not in owners)
-        for action, keys in DEFAULT_KEYS.items()
-    }
-    keymap |= chosen
+    for_driving = {action: keys for action, keys in chosen.items() if action not in EDITOR_KEYS}
+    teleop = _with_defaults(for_driving, DEFAULT_KEYS)
+    editor = _with_defaults(chosen, DEFAULT_KEYS | EDITOR_KEYS)
     for action in _ESSENTIAL:
-        if not keymap[action]:
+        if not editor[action]:
             raise section.fault(action, "is left without a key. Give it one.")
-    return keymap
+    return teleop, editor
+
+
+def _with_defaults(chosen: Keymap, defaults: Keymap) -> Keymap:
+    """The chosen keys, and for every other action those of its default keys that are still free."""
+    taken = {key for keys in chosen.values() for key in keys}
+    free = {
+        action: tuple(key for key in keys if key not in taken) for action, keys in defaults.items()
+    }
+    return free | chosen
 
 
 def _read_keys(section: Section, action: str) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from ..files.settings import Section
 from ..files.text import read_text, user_path
 from ..kinematics.geometry import Geometry
 from ..outputs.base import KINDS, OutputSettings, Wire
-from .bindings import DEFAULT_KEYS, read_keymap, read_pad_settings
+from .bindings import DEFAULT_KEYS, EDITOR_KEYS, read_keymaps, read_pad_settings
 from .calibration import Calibration, read_calibration
 from .servo_file import SERVO_KEYS, has_head, named_chip, read_confirmed, read_servos, read_wires
 
@@ -31,7 +31,7 @@ _TABLES = [*_DEFAULTS, "calibration", "screen", "gamepad"]
 _LIMITS = [*_DEFAULTS["limits"], "idle"]
 # This says where each key belongs, for the message about a key that is in the wrong table.
 _HOMES = {
-    **dict.fromkeys(DEFAULT_KEYS, "[keys]"),
+    **dict.fromkeys(DEFAULT_KEYS | EDITOR_KEYS, "[keys]"),
     **dict.fromkeys(Calibration._fields, "[calibration]"),
     **dict.fromkeys(SERVO_KEYS, "a servo's table, such as [servos.leg0]"),
     **dict.fromkeys(_DEFAULTS["servos"], "[servos]"),
@@ -113,6 +113,7 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
     geometry = read_geometry(root.section("geometry", lengths, lengths))
     servos = read_servos(root, _DEFAULTS["servos"], geometry.knees)
     calibration, simulated = read_calibration(root, geometry, len(servos))
+    keys, editor_keys = read_keymaps(root)
     fields = {
         "geometry": geometry,
         "limits": _read_limits(limits),
@@ -121,7 +122,8 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
         "servos": servos,
         "confirmed": read_confirmed(root, _DEFAULTS["servos"], servos),
         "output": _read_output(root),
-        "keys": read_keymap(root),
+        "keys": keys,
+        "editor_keys": editor_keys,
         "calibration": calibration,
         "simulated": simulated,
         "gamepad": read_pad_settings(root),

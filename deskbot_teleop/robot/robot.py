@@ -11,7 +11,7 @@ from ..kinematics.geometry import SERVO_NAMES, Geometry, ServoAngles
 from ..kinematics.mechanism import Leg, Mechanism
 from ..kinematics.pose import Pose, finite
 from ..outputs.base import OutputSettings, Widths, Wire
-from .bindings import Keymap, PadSettings
+from .bindings import DEFAULT_KEYS, EDITOR_KEYS, Keymap, PadSettings
 from .calibration import LENGTHS, Calibration
 from .design import with_roomy_home
 from .file import Limits, Steps, existing_file, read_fields, read_robot_text
@@ -53,6 +53,8 @@ class Robot:
     gamepad: PadSettings = field(default_factory=PadSettings)
     # These servos' present tables were checked by `calibrate servos`. It changes no movement.
     confirmed: frozenset[str] = field(default=frozenset(), compare=False)
+    # These are all of the keys while a motion is being edited.
+    editor_keys: Keymap = field(default_factory=lambda: DEFAULT_KEYS | EDITOR_KEYS)
 
     @staticmethod
     def default() -> "Robot":

@@ -58,10 +58,9 @@ class Page(ABC):
 
         More jobs may be given afterwards.
         """
-        for queue in list(self._last_jobs):
-            # Another job may join the queue during the wait.
-            while not self._last_jobs[queue].done():
-                self._last_jobs[queue].result()
+        # A job may give another job, to any queue.
+        while jobs := [job for job in list(self._last_jobs.values()) if not job.done()]:
+            futures.wait(jobs)
 
     def close(self) -> None:
         """Finish the jobs, and end their threads. The caller must not hold `turn`."""

@@ -49,19 +49,19 @@ def slow_work(task: str) -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def progress_line(name: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the seconds played of `total`, which shows them as a bar.
+def progress_line() -> Iterator[Callable[[str, float, float], None]]:
+    """Gives a function that shows a bar for a motion's name, its length and the seconds played.
 
     It never waits for the terminal, and shows nothing where a line cannot be rewritten.
     """
     if not _can_redraw(sys.stdout):
-        yield lambda seconds: None
+        yield lambda name, total, seconds: None
         return
     with closing(TerminalWriter(sys.stdout.fileno(), sys.stdout.encoding)) as writer:
         stream = writer.stream
         shown = ""
 
-        def show(seconds: float) -> None:
+        def show(name: str, total: float, seconds: float) -> None:
             nonlocal shown
             line = _playing_line(name, seconds, total)
             if line != shown and not writer.busy:
@@ -72,7 +72,8 @@ def progress_line(name: str, total: float) -> Iterator[Callable[[float], None]]:
         try:
             yield show
         finally:
-            stream.write("\n")
+            if shown:
+                stream.write("\n")
 
 
 def _playing_line(name: str, seconds: float, total: float) -> str:

@@ -8,6 +8,7 @@ and `show` makes a new one for the same page once the program is continued.
 """
 
 import os
+import threading
 import time
 from contextlib import ExitStack, closing
 
@@ -76,6 +77,7 @@ class _Screen:
         self._painter = Painter(writer.stream, tty.traits)
         self._changed_at = time.monotonic()
         self._takes_keys = True
+        self._key_came = threading.Event()
 
     def run(self) -> bool:
         """Show the page. Returns True if it has only made way for the shell, and is to restart."""
@@ -107,7 +109,7 @@ class _Screen:
         time_owed = Debt(_SHARE_OF_CPU, time.thread_time())
         due = self._next_look()
         while True:
-            time.sleep(max(0, due - time.monotonic()))
+            self._wait_until(due)
             due = self._next_look()
             if self._is_over():
                 return False
@@ -120,6 +122,13 @@ class _Screen:
             time_is_paid = time_owed.pay(_INTERVAL, time.thread_time())
             if bytes_are_paid and time_is_paid and not self._writer.busy:
                 self._repaint_if_changed()
+
+    def _wait_until(self, due: float) -> None:
+        """Wait for this time. If nothing has been painted lately, a key ends the wait early."""
+        soonest = min(due, self._changed_at + _INTERVAL)
+        time.sleep(max(0, soonest - time.monotonic()))
+        self._key_came.wait(max(0, due - time.monotonic()))
+        self._key_came.clear()
 
     def _next_look(self) -> float:
         """When to look for a change next, on the monotonic clock."""
@@ -147,6 +156,7 @@ class _Screen:
         with self._page.turn:
             if for_page and self._takes_keys and not self._host.is_quitting:
                 self._page.handle(for_page)
+                self._key_came.set()
         for _ in quits:
             self._host.interrupt()
 

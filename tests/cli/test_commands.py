@@ -56,7 +56,7 @@ def test_wrong_usage(in_process, words):
 )
 def test_flags_may_stand_before_the_command(words):
     args = parse(words.split())
-    assert (args.module, args.motion, args.output) == ("play", "nod", "mock")
+    assert (args.module, args.motions, args.output) == ("play", ["nod"], "mock")
     assert (str(args.config), args.speed, args.loop) == ("play", 2, True)
     args = parse(["--simulate", "calibrate", "--config", "a", "--fresh", "measure", "b"])
     assert (args.simulate, args.fresh, str(args.config), str(args.file)) == (True, True, "a", "b")
@@ -86,7 +86,7 @@ def test_help_is_a_command_only_where_a_command_may_stand(in_process):
     assert in_process("calibrate", "help", "fit").out.startswith("usage: deskbot calibrate fit")
     assert in_process("--dry-run", "help", "--help").out == in_process("--help").out
     assert "'dance'" in in_process("help", "dance", status=2).err
-    assert parse(["play", "help"]).motion == "help"
+    assert parse(["play", "help"]).motions == ["help"]
 
 
 def test_init_writes_the_defaults_and_never_overwrites(deskbot, tmp_path):

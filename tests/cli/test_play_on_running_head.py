@@ -73,3 +73,20 @@ def test_a_playback_ranks_as_a_program(hands, send):
     hands.send(LEFT)
     assert send.outcome(reply) == "superseded"
     assert send("play slow.csv absolute=1")["busy"]
+
+
+@pytest.mark.parametrize("is_running", [False, True])
+def test_several_play_in_turn_with_no_parking_and_all_are_checked_first(
+    start_serve, in_process, daemon, is_running
+):
+    if is_running:
+        start_serve(*daemon.flags)
+    Path("on.csv").write_text("time,rotate\n0,20\n0.3,30")
+    Path("bad.csv").write_text("time,tilt\n0,80")
+    assert "bad.csv" in in_process("play", "turn.csv", "bad.csv", *daemon.flags, status=1).err
+    assert {pulse.width for pulse in daemon.log if pulse.pin == 25} <= {1500}
+    in_process("play", "turn.csv", "nod", "on.csv", "--speed", 2, *daemon.flags)
+    turns = [pulse.width for pulse in daemon.log if pulse.pin == 25]
+    from_first_to_last = turns[turns.index(1710) : turns.index(1815)]
+    assert min(from_first_to_last) > 1680
+    assert len({pulse.width for pulse in daemon.log if pulse.pin == 18}) > 10  # the nod

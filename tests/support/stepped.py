@@ -84,9 +84,9 @@ class Stepped:
 class Hands(Stepped):
     """The teleop, powered and at home, fed with a terminal's bytes."""
 
-    def __init__(self, robot, kitty=True, **options):
+    def __init__(self, robot, kitty=True, page=Teleop, **options):
         super().__init__(robot, **options)
-        self.page, self.now = Teleop(self.controller, LocalHost(self.controller), False), 100.0
+        self.page, self.now = page(self.controller, LocalHost(self.controller), False), 100.0
         self.keyboard = Keyboard(self.page.handle, self.page.input_options, Modes(len, True))
         self.send("\x1b[?31u" * kitty)
         self.page.view()  # the first has no pictures

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions
 from rich.panel import Panel
 
-from ...robot.bindings import BUTTONS, GESTURE, Keymap
+from ...robot.bindings import BUTTONS, EDITOR_KEYS, GESTURE, Keymap
 from ...robot.robot import Robot
 from ..display.colours import FAINT
 from ..display.panes import Line, from_text, lay_over, line, title
@@ -64,6 +64,17 @@ _LEAVING = [
     _Entry(("quit",), "leave", "leave the head running"),
     _Entry("Ctrl-C", "", "the same"),
 ]
+# The editor has this group too. To make room for it, its footer leaves out some of the others.
+_KEYFRAMES = [
+    _Entry(("take_keyframe",), "take", "add this pose"),
+    _Entry(("previous_keyframe", "next_keyframe"), "select", "select previous, next"),
+    _Entry(("overwrite_keyframe",), "overwrite", "overwrite with this pose"),
+    _Entry(("shorten", "lengthen"), "length", "shorter, longer move"),
+    _Entry(("remove_keyframe",), "remove", "remove"),
+    _Entry(("play",), "play", "play from here"),
+    _Entry(("undo",), "undo", "undo"),
+]
+_NOT_IN_EDITORS_FOOTER = ("step", "home", "pose", "save", "aim")
 _ESSENTIAL_GROUPS = ("move", "stop and go")  # These go first on the sheet, where room is surest.
 
 _XBOX_LABELS: dict[str | int, str] = {
@@ -114,14 +125,17 @@ class Help:
     So when the terminal or the gamepad changes, the page makes a new one.
     """
 
-    def __init__(self, robot: Robot, reports: KeyReports, pad: str, is_attached: bool) -> None:
+    def __init__(
+        self, robot: Robot, keymap: Keymap, reports: KeyReports, pad: str, is_attached: bool
+    ) -> None:
         self.reports = reports
         self.pad = pad
         self._robot = robot
         self._is_attached = is_attached
-        self._keymap = robot.keys
+        self._keymap = keymap
         self._sideways, _ = robot.top.sideways
-        self._groups = dict(_GROUPS)
+        self._is_editing = EDITOR_KEYS.keys() <= keymap.keys()
+        self._groups = {"keyframes": _KEYFRAMES} | _GROUPS if self._is_editing else dict(_GROUPS)
         if reports is KeyReports.PLAIN_INPUT:
             del self._groups["mouse"]
         if is_attached:
@@ -132,10 +146,10 @@ class Help:
         self._groups_by_width: dict[int, dict[str, list[Line]]] = {}
 
     def with_pad(self, pad: str) -> "Help":
-        return Help(self._robot, self.reports, pad, self._is_attached)
+        return Help(self._robot, self._keymap, self.reports, pad, self._is_attached)
 
     def with_reports(self, reports: KeyReports) -> "Help":
-        return Help(self._robot, reports, self.pad, self._is_attached)
+        return Help(self._robot, self._keymap, reports, self.pad, self._is_attached)
 
     def key(self, action: str) -> str:
         """The label of an action's first key."""
@@ -170,7 +184,7 @@ class Help:
         keys_by_word: dict[str, str] = {}
         for group in self._groups.values():
             for entry in group:
-                if not entry.brief:
+                if not entry.brief or (self._is_editing and entry.brief in _NOT_IN_EDITORS_FOOTER):
                     continue
                 word = entry.brief.format(sideways=self._sideways)
                 if isinstance(entry.keys, str):

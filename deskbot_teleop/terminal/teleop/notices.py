@@ -43,6 +43,11 @@ class NoticeLine:
         self.on_digit = None
         self.say(words)
 
+    def add_warning(self, words: str) -> None:
+        """Add to the warnings with which the screen opens."""
+        self._latest = Notice(f"{self._latest.words} {words}".lstrip(), WARNING)
+        self._kind = _Kind.DOUBT
+
     def complain(self, error: DeskbotError) -> None:
         self._latest = Notice(str(error), ALARM)
         self._kind = _Kind.COMPLAINT

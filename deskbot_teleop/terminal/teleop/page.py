@@ -5,9 +5,11 @@ from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from rich.console import RenderableType
+
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
-from ...robot.bindings import GESTURE
+from ...robot.bindings import GESTURE, Keymap
 from ...robot.doubts import doubts_before_a_run
 from ...robot.saved_poses import SLOTS
 from ...robot.workspace import Reach, reach_at
@@ -46,32 +48,38 @@ _KEEP_HELP_OPEN = (*STEPS, "view", "facing")  # These actions can be tried while
 class Teleop(Page):
     """The page for driving by hand.
 
-    With `plain_input` it asks for no mouse.
+    With `plain_input` it asks for no mouse. `keys` take the place of the robot's keys for driving.
     """
 
-    def __init__(self, controller: PoseController, host: Host, plain_input: bool) -> None:
+    repeating_actions: tuple[str, ...] = tuple(STEPS)  # These act again while their key is held.
+
+    def __init__(
+        self, controller: PoseController, host: Host, plain_input: bool, keys: Keymap | None = None
+    ) -> None:
         super().__init__()
         robot = controller.robot
         self._controller = controller
         self._robot = robot
         self._host = host
+        keymap = keys or robot.keys
 
         doubts = doubts_before_a_run(robot, live=not controller.runner.output.dry)
         self._notices = NoticeLine(doubt=next(doubts, ""))
         self.movement = Movement(controller)
         self._repertoire = Repertoire(self, controller, self._notices, host.folder)
 
-        self._action_of_key = {key: action for action, keys in robot.keys.items() for key in keys}
+        self._action_of_key = {key: action for action in keymap for key in keymap[action]}
+        self._driving_keys = {key for each in robot.keys.values() for key in each}
         self._actions = self._bind_actions()
         self.input_options = InputOptions(
-            urgent=(*robot.keys["stop"], *robot.keys["release"]),
+            urgent=(*keymap["stop"], *keymap["release"]),
             bound=self._action_of_key,
-            repeating=[key for action in STEPS for key in robot.keys[action]],
+            repeating=[key for action in self.repeating_actions for key in keymap[action]],
             mouse=not plain_input,
         )
 
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
-        self._help = Help(robot, reports, "", host.is_attached)
+        self._help = Help(robot, keymap, reports, "", host.is_attached)
         self._help_is_open = False
         self._view = 0  # an index into VIEWS
         self._reach: Reach | None = None
@@ -126,7 +134,7 @@ class Teleop(Page):
 
     def handle(self, events: list[Event]) -> None:
         """Act on each event, and then jog for the keys that are still held."""
-        is_pasted = is_prose(events, self._action_of_key)
+        is_pasted = is_prose(events, self._driving_keys)
         for event, following in zip_longest(events, events[1:]):
             if self._host.is_quitting and event is not Signal.FOCUS_LOST:
                 continue
@@ -243,8 +251,10 @@ class Teleop(Page):
 
     # What is shown
 
-    def view(self) -> TeleopView:
-        """Gather what is shown."""
+    def view(self) -> RenderableType:
+        return self._gather()
+
+    def _gather(self) -> TeleopView:
         header = Header.of(self._controller, self._robot)
         now = self._controller.snapshot
         is_first = self._last_height is None

@@ -8,10 +8,10 @@ As the window shrinks, the keys' column goes first, and then the pictures. The s
 only the angles and the pose, with no frame.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from rich.console import Console, ConsoleOptions, RenderResult
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.text import Text
 
 from ...bounds import clamp
@@ -55,8 +55,8 @@ _LEAST_FRAMED_WIDTH = 44
 _LEAST_READOUTS_WIDTH = 40
 _MOST_READOUTS_WIDTH = 60
 _LEAST_PICTURE_WIDTH = 22
-_KEYS_WIDTH = 40
-_WIDE = 136  # From this width, the keys have a column of their own.
+KEYS_WIDTH = 40
+WIDE = 136  # From this width, the keys have a column of their own.
 
 # These sizes are in rows.
 _LEAST_FRAMED_HEIGHT = 16
@@ -65,6 +65,23 @@ _LEAST_MAP_HEIGHT = 5  # with its title
 _FAIR_MAP_HEIGHT = 9  # The lists under the map leave it this much.
 _TALL = 28  # From this height, empty lines part the readouts.
 _CLEAR_OF_NOTICE = 6  # However long a notice is, it stays out of this much of the panes.
+
+
+class Room(NamedTuple):
+    """What the panes have to fill, and with what."""
+
+    width: int
+    rows: int
+    can_draw: bool
+    is_coloured: bool
+
+    def fits_picture_beside(self, columns: int) -> bool:
+        is_wide_enough = self.width >= columns + GUTTER + _LEAST_PICTURE_WIDTH
+        return self.can_draw and is_wide_enough and self.rows >= _LEAST_PICTURE_HEIGHT
+
+
+# This gives the lines of all the panes, and the names of the groups of keys that they list.
+LayOut = Callable[[Room], tuple[list[Line], list[str]]]
 
 
 class TeleopView(NamedTuple):
@@ -89,15 +106,20 @@ class TeleopView(NamedTuple):
     is_attached: bool  # whether the head is that of a running `serve`
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        yield self.frame(self._panes, bare_lines(self.robot, self.setpoint), console, options)
+
+    def frame(
+        self, lay_out: LayOut, bare: list[Line], console: Console, options: ConsoleOptions
+    ) -> RenderableType:
+        """The whole screen, round the panes that `lay_out` gives. A tiny one has only `bare`."""
         height = options.height or 24
         if options.max_width < _LEAST_FRAMED_WIDTH or height < _LEAST_FRAMED_HEIGHT:
-            yield self._bare_screen(console, options.max_width)
-            return
+            return self._bare_screen(console, options.max_width, bare)
         border_columns, border_rows = BORDER
         width = options.max_width - border_columns
         footer = self.help.footer(console, width)
         rows = height - border_rows - len(footer) - 1  # One row is kept for the notice.
-        panes, listed = self._panes(console, width, rows, can_draw=not options.ascii_only)
+        panes, listed = lay_out(Room(width, rows, not options.ascii_only, not console.no_color))
         lines = [*panes, line(), *footer]
 
         # A long notice grows upward over the panes, so that they do not jump.
@@ -108,14 +130,14 @@ class TeleopView(NamedTuple):
 
         if self.help_is_open:
             lines = self.help.lay_sheet_over(lines, listed, console, options)
-        yield build_frame(
+        return build_frame(
             Column(lines), "deskbot", self.header, options, self.help.pad, self._news()
         )
 
-    def _bare_screen(self, console: Console, width: int) -> Column:
+    def _bare_screen(self, console: Console, width: int, bare: list[Line]) -> Column:
         notice = self.notice.__rich__().wrap(console, max(1, width))
         badge = self.header.badge(width, self._news())
-        return Column([badge, *bare_lines(self.robot, self.setpoint), *notice])
+        return Column([badge, *bare, *notice])
 
     def _news(self) -> Text:
         """What the top line says after the output's state."""
@@ -129,51 +151,47 @@ class TeleopView(NamedTuple):
             news.append(f"  {self.driver}", "bold default")
         return news
 
-    def _panes(
-        self, console: Console, width: int, rows: int, can_draw: bool
-    ) -> tuple[list[Line], list[str]]:
-        """The lines of all the columns, and the names of the groups of keys that they list."""
-        is_wide_enough = width >= _LEAST_READOUTS_WIDTH + GUTTER + _LEAST_PICTURE_WIDTH
-        if not (can_draw and is_wide_enough and rows >= _LEAST_PICTURE_HEIGHT):
+    def _panes(self, room: Room) -> tuple[list[Line], list[str]]:
+        width, rows, _, colour = room
+        if not room.fits_picture_beside(_LEAST_READOUTS_WIDTH):
             readouts = self._readouts(min(width, _MOST_READOUTS_WIDTH), rows)
             return fit_lines(readouts, width, rows), []
 
-        colour = not console.no_color
         left_width = clamp(width * 3 // 10, _LEAST_READOUTS_WIDTH, _MOST_READOUTS_WIDTH)
         picture_width = width - left_width - GUTTER
         readouts = self._readouts(left_width, rows)
-        room = rows - len(readouts)
+        spare_rows = rows - len(readouts)
         lists = self._lists(left_width)
 
         right_panes = []
         listed: list[str] = []
-        if width >= _WIDE:
-            picture_width -= _KEYS_WIDTH + GUTTER
+        if width >= WIDE:
+            picture_width -= KEYS_WIDTH + GUTTER
             above_keys = []
-            lists_crowd_the_map = room < left_width // 3 + len(lists)
+            lists_crowd_the_map = spare_rows < left_width // 3 + len(lists)
             if lists_crowd_the_map:
                 lists = []
-                above_keys = self._lists(_KEYS_WIDTH)
-            keys, listed = self._keys_column(above_keys, rows)
+                above_keys = self._lists(KEYS_WIDTH)
+            keys, listed = self.keys_column(above_keys, rows)
             right_panes.append(keys)
 
-        lists = whole_groups(lists, room - _FAIR_MAP_HEIGHT)
+        lists = whole_groups(lists, spare_rows - _FAIR_MAP_HEIGHT)
         aim_map = []
-        if room >= _LEAST_MAP_HEIGHT:
-            map_rows = min(room - len(lists), left_width * 2 // 5)
+        if spare_rows >= _LEAST_MAP_HEIGHT:
+            map_rows = min(spare_rows - len(lists), left_width * 2 // 5)
             aim_map = self._aim_map(left_width, map_rows, colour)
         left = fit_lines(readouts + aim_map + lists, left_width, rows)
-        picture = self._picture(picture_width, rows, colour)
+        picture = self.picture(picture_width, rows, colour)
         return side_by_side([left, picture, *right_panes]), listed
 
-    def _keys_column(self, lists: list[Line], rows: int) -> tuple[list[Line], list[str]]:
+    def keys_column(self, lists: list[Line], rows: int) -> tuple[list[Line], list[str]]:
         """The right column, with any `lists` on top, and the names of the groups of keys in it."""
         room = rows + 1  # The empty line that starts the first group is dropped.
         lines = whole_groups(lists, room)
-        groups = self.help.groups_that_fit(_KEYS_WIDTH, room - len(lines))
+        groups = self.help.groups_that_fit(KEYS_WIDTH, room - len(lines))
         for group in groups.values():
             lines += group
-        return fit_lines(lines[1:], _KEYS_WIDTH, rows), list(groups)
+        return fit_lines(lines[1:], KEYS_WIDTH, rows), list(groups)
 
     def _readouts(self, width: int, rows: int) -> list[Line]:
         """The servos, the vectors and the pose's gauges. If rows are short, the vectors go."""
@@ -209,7 +227,7 @@ class TeleopView(NamedTuple):
         draw_aim(canvas, self.robot, pose, self.reach, self.poses, self.facing)
         return [heading, *canvas.lines()]
 
-    def _picture(self, width: int, rows: int, colour: bool) -> list[Line]:
+    def picture(self, width: int, rows: int, colour: bool) -> list[Line]:
         """The drawing of the robot, under a title that names the view."""
         names = VIEWS[self.view]
         name = names.facing if self.facing else names.default

@@ -12,6 +12,7 @@ from typing import TypeVar
 from ...controller.move import Move
 from ...controller.pose import PoseController
 from ...errors import DeskbotError, UnreachablePose
+from ...hints import command
 from ...kinematics.pose import Pose
 from ...playback.library import GESTURES, anchor, last_recording, own_gestures
 from ...playback.recorder import Recorder
@@ -51,7 +52,7 @@ class Repertoire:
         self._page.in_background(saved_poses, self._show_poses)
         self._page.in_background(self._read_gesture_menu, self._show_gestures)
 
-    def _move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
+    def move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
         """Give an order now, `prepare` it in the background, and then `move` with the result.
 
         The order exists from the key press, so a stop during the preparation cancels it.
@@ -82,7 +83,7 @@ class Repertoire:
             self._controller.glide(order, pose)
             self._notices.reset(f"Pose {slot}")
 
-        self._move_later(lambda order: self._load(slot), glide)
+        self.move_later(lambda order: self._load(slot), glide)
 
     def _save(self, slot: str) -> None:
         if slot not in SLOTS:
@@ -161,7 +162,7 @@ class Repertoire:
             self._controller.gesture(order, gesture)
             self._notices.reset(gesture.announcement)
 
-        self._move_later(load, play)
+        self.move_later(load, play)
 
     # Recordings
 
@@ -194,7 +195,8 @@ class Repertoire:
         if recorder.failure:
             raise recorder.failure
         length = f"{recorder.seconds:.1f} s" if recorder.has_moved else "one pose"
-        self._notices.report_success(f"Recorded {length} in {recorder.name}")
+        edit = command("edit")
+        self._notices.report_success(f"Recorded {length} in {recorder.name}. {edit} refines it.")
 
 
 def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:

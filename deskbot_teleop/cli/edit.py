@@ -1,0 +1,31 @@
+"""`deskbot edit`: the teleop with a list of a motion's keyframes, on any head that `drive` uses."""
+
+import os
+from argparse import Namespace
+from functools import partial
+
+from ..playback.edited_file import EditedFile, find_file_to_edit, read_rows
+from ..robot.robot import find_robot
+from .common import require_terminal
+from .loading import importing
+from .running import explaining, find_running
+
+
+def run(args: Namespace) -> None:
+    robot = find_robot(args.config)
+    path = find_file_to_edit(args.motion)
+    running = find_running(robot, args, ("serve",))
+    if running.is_usable:
+        from .attach import attach
+
+        read_rows(robot, path)  # A bad file must not dismiss a teleop that is attached.
+        require_terminal()
+        attach(args, file_to_edit=os.path.abspath(path))
+        return
+    file = EditedFile(robot, path)
+    require_terminal()
+    with importing():
+        from ..terminal.editor.page import Editor
+        from .teleop import run_teleop
+    with explaining(running):
+        run_teleop(robot, args, running.difference, partial(Editor, file=file))

@@ -1,0 +1,122 @@
+"""What the servos will make of a timeline. It asks `time_keyframes`, just as `play` does."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..errors import DeskbotError, UnreachablePose
+from ..robot.edges import solve_stored_pose
+from ..robot.robot import Robot
+from . import Keyframe
+from .path import OutOfReach, RowOutOfReach
+from .timed_motion import TimedMotion, time_keyframes
+from .timeline import Timeline
+
+_NOTICEABLE = 0.04  # seconds of slowing that are worth a mark
+_ROUNDING = 1e-7  # seconds
+
+_Check = Callable[[], None]  # It is called often, and may raise Cancelled to give up.
+
+
+class Trouble(StrEnum):
+    """What is wrong with a keyframe, in a word or two for its row."""
+
+    SLOWED = "slowed"
+    TOO_FAR = "too far"
+    BLOCKED = "blocked"
+
+
+class Mark(NamedTuple):
+    trouble: Trouble
+    words: str  # a sentence with the cause and the cure
+
+
+def find_marks(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, Mark]:
+    """By index, each keyframe that the servos cannot reach, or will reach late."""
+    marks = {}
+    for index, _, values in _keyframes(timeline, 0, len(timeline), check):
+        try:
+            solve_stored_pose(robot, values)
+        except UnreachablePose as refusal:
+            marks[index] = too_far(index, refusal)
+
+    # Playing would stop at the first fault, so each stretch between faults is timed by itself.
+    bounds = [-1, *marks, len(timeline)]
+    stretches = [(fault + 1, next_fault) for fault, next_fault in pairwise(bounds)]
+    while stretches:
+        start, end = stretches.pop()
+        if end - start < 2:
+            continue
+        try:
+            motion = time_keyframes(robot, _keyframes(timeline, start, end, check))
+        except OutOfReach as fault:
+            marks[fault.line] = _mark_for(fault)
+            stretches += [(start, fault.line), (fault.line, end)]
+        else:
+            marks |= _slowed(timeline, motion)
+    return marks
+
+
+def too_far(index: int, refusal: UnreachablePose) -> Mark:
+    cure = "Pose the head, and overwrite it."
+    return Mark(Trouble.TOO_FAR, f"Keyframe {index + 1} is out of reach: {refusal}. {cure}")
+
+
+class Preview:
+    """A timeline's `motion` from the keyframe at `start`, and how far it has got.
+
+    Raises DeskbotError if the head could not follow it.
+    """
+
+    def __init__(self, robot: Robot, timeline: Timeline, start: int, check: _Check) -> None:
+        # The keyframe before the start bends the path, so it is traced, but not played.
+        before = max(0, start - 1)
+        skip = timeline.times[start] - timeline.times[before] - _ROUNDING
+        keyframes = _keyframes(timeline, before, len(timeline), check)
+        try:
+            self.motion = time_keyframes(robot, keyframes, "the motion", skip=skip)
+        except OutOfReach as fault:
+            raise DeskbotError(_mark_for(fault).words) from fault
+        arrivals = self.motion.arrivals()
+        self._played = list(arrivals.values())
+        self._written = [timeline.times[index] for index in arrivals]
+
+    @property
+    def playhead(self) -> float:
+        """The time on the timeline, which runs slow wherever the servos do."""
+        played = self.motion.played
+        later = bisect_right(self._played, played)
+        if later == 0:
+            return self._written[0]
+        if later == len(self._played):
+            return self._written[-1]
+        earlier = later - 1
+        share = (played - self._played[earlier]) / (self._played[later] - self._played[earlier])
+        return self._written[earlier] + share * (self._written[later] - self._written[earlier])
+
+
+def _keyframes(timeline: Timeline, start: int, end: int, check: _Check) -> Iterator[Keyframe]:
+    for keyframe in timeline.keyframes(start, end):
+        check()
+        yield keyframe
+
+
+def _mark_for(fault: OutOfReach) -> Mark:
+    if isinstance(fault, RowOutOfReach):
+        return too_far(fault.line, fault.refusal)
+    cure = "Take one before it that steers around that."
+    words = f"On the way to keyframe {fault.line + 1}, {fault.refusal}. {cure}"
+    return Mark(Trouble.BLOCKED, words)
+
+
+def _slowed(timeline: Timeline, motion: TimedMotion) -> dict[int, Mark]:
+    marks = {}
+    for (earlier, left_at), (index, arrives_at) in pairwise(motion.arrivals().items()):
+        written = timeline.times[index] - timeline.times[earlier]
+        taken = arrives_at - left_at
+        if taken - written > _NOTICEABLE:
+            words = f"The servos will take {taken:.2f} s over this move. Lengthen it."
+            marks[index] = Mark(Trouble.SLOWED, words)
+    return marks

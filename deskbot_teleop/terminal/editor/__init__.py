@@ -1,0 +1,9 @@
+"""The screen for making and refining a motion, keyframe by keyframe.
+
+It is the teleop with more keys, so the head is posed, stopped and released as ever. Start with
+`page.py`, which turns those keys into the edits in `playback/timeline.py`.
+
+    page.py    acts on the keys, saves each change, and plays
+    panel.py   lays out the list of keyframes beside the robot
+    curves.py  draws each coordinate against time
+"""

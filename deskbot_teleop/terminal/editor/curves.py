@@ -1,0 +1,94 @@
+"""Each coordinate of a motion, drawn against time along the spline that playing follows."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+from ...bounds import clamp
+from ...kinematics.pose import Pose
+from ...playback.spline import Piece
+from ...playback.timeline import Timeline
+from ...robot.robot import Robot
+from ...robot.top import Top
+from ..display.canvas import Canvas
+from ..display.colours import FAINT, WARNING
+from ..display.panes import Line, lay_over, line, title
+from ..teleop.panel import Room
+
+LEAST_ROWS = 9  # a title, and two for each coordinate
+
+_LABEL_WIDTH = 12  # columns
+_PAGE = 40.0  # seconds; a longer motion is shown a page at a time
+_LEAST_SPAN = 4.0  # degrees or millimetres from the bottom of a curve's strip to its top
+_COLOURS = {"rotate": 130, "tilt": 32, "cant": 164, "height": 28}  # of the 256-colour palette
+
+
+def shown_coordinates(robot: Robot, values: Sequence[float]) -> Sequence[float]:
+    """A keyframe's coordinates as the screen gives them. A plate's file has a head's four."""
+    if robot.has_head:
+        return values
+    return list(robot.figures(Pose.from_angles(*values)).values())
+
+
+def curve_lines(robot: Robot, timeline: Timeline, playhead: float, room: Room) -> list[Line]:
+    """A title, and a strip for each coordinate, with an upright line at the `playhead`."""
+    start = 0.0
+    span = max(timeline.seconds, 1.0)
+    if span > _PAGE:
+        span = _PAGE
+        start = min(playhead // _PAGE * _PAGE, timeline.seconds - _PAGE)
+    columns = room.width - _LABEL_WIDTH
+    times = [start + span * pixel / (2 * columns - 1) for pixel in range(2 * columns)]
+    points = tuple(tuple(shown_coordinates(robot, _values_at(timeline, time))) for time in times)
+    strips = _strips(robot.top, points, room.rows - 1, room.is_coloured)
+
+    column = clamp(round((playhead - start) / span * (columns - 1)), 0, columns - 1)
+    upright = [line(("│", WARNING))] * len(strips)
+    heading = title(room.width, "curves", (f"{start:.1f} to {start + span:.1f} s", FAINT))
+    return [heading, *lay_over(strips, upright, _LABEL_WIDTH + column, len(strips))]
+
+
+def _values_at(timeline: Timeline, time: float) -> tuple[float, ...]:
+    index = bisect_right(timeline.times, time)  # of the keyframe that the head is making for
+    if index == len(timeline):
+        return timeline.keyframe(index - 1).values
+    start = timeline.keyframe(index - 1)
+    end = timeline.keyframe(index)
+    before = timeline.keyframe(index - 2) if index >= 2 else None
+    after = timeline.keyframe(index + 1) if index + 1 < len(timeline) else None
+    share = (time - start.time) / (end.time - start.time)
+    return Piece(before, start, end, after).values_at(share)
+
+
+@lru_cache(maxsize=1)  # While a motion plays, only the playhead moves.
+def _strips(top: Top, points: tuple[tuple[float, ...], ...], rows: int, colour: bool) -> list[Line]:
+    """Each coordinate's strip, from its values at each column of pixels."""
+    lines = []
+    rows_each = rows // len(top.motions)
+    for name, values in zip(top.motions, zip(*points, strict=True), strict=True):
+        lines += _strip(name, values, rows_each, colour)
+    return lines
+
+
+def _strip(name: str, values: Sequence[float], rows: int, colour: bool) -> list[Line]:
+    """One curve, after its name and the highest and lowest values that its strip can show."""
+    middle = (max(values) + min(values)) / 2
+    span = max(max(values) - min(values), _LEAST_SPAN)
+    high = middle + span / 2
+    canvas = Canvas(len(values) // 2, rows, colour)
+    # The lowest row of pixels stays empty, to part this strip from the next.
+    depths = [round((high - value) / span * (canvas.height - 2)) for value in values]
+    for x, (last, depth) in enumerate(pairwise([depths[0], *depths])):
+        upper = min(last, depth)
+        lower = max(last, depth) + 1
+        canvas.fill([(x, upper), (x + 1, upper), (x + 1, lower), (x, lower)], _COLOURS[name])
+
+    labels = [line(" " * _LABEL_WIDTH) for _ in range(rows)]
+    labels[0] = line((f"{name:<6}", f"bold color({_COLOURS[name]})"), (_scale(high), FAINT))
+    labels[-1] = line(" " * 6, (_scale(high - span), FAINT))
+    return [label + curve for label, curve in zip(labels, canvas.lines(), strict=True)]
+
+
+def _scale(value: float) -> str:
+    return f"{clamp(value, -9999, 9999):z5.0f} "

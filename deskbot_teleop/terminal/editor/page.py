@@ -1,0 +1,303 @@
+"""The editor's page. Each edit shows at once, and is saved and rehearsed in the background."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ...bounds import clamp
+from ...controller.move import Move
+from ...controller.pose import PoseController
+from ...errors import Cancelled, DeskbotError, UnreachablePose
+from ...hints import command, quote
+from ...playback.edited_file import EditedFile, rescue
+from ...playback.recorder import Take, values_of
+from ...playback.reduction import reduce_recording
+from ...playback.rehearsal import Mark, Preview, Trouble, find_marks, too_far
+from ...playback.timeline import Editing, Timeline
+from ...robot.bindings import EDITOR_KEYS
+from ...robot.edges import solve_stored_pose
+from ..display.colours import ALARM, WARNING
+from ..display.parts import Notice
+from ..host import Host
+from ..input.events import Event
+from ..teleop.page import Teleop
+from .panel import EditorView
+
+
+class Editor(Teleop):
+    """Edits a `file`, and keeps programs out until it is closed. Enter the runner first."""
+
+    repeating_actions = (
+        *Teleop.repeating_actions,
+        *("previous_keyframe", "next_keyframe", "shorten", "lengthen"),
+    )
+
+    def __init__(
+        self, controller: PoseController, host: Host, plain_input: bool, file: EditedFile
+    ) -> None:
+        self._file = file
+        self._editing = Editing(file.timeline)
+        super().__init__(controller, host, plain_input, controller.robot.editor_keys)
+        self._marks: dict[int, Mark] = {}  # Each edit empties this until the rehearsal is done.
+        self._playing: tuple[Move, Preview] | None = None
+        self._take: Take | None = None
+        self._why_unsaved = ""
+        self._has_named_backup = False
+        self._last_words: list[str] = []
+
+        controller.reserve(True)
+        controller.stop()  # A program may be moving the head.
+        self._greet()
+        self._rehearse()
+        if file.timeline:
+            with self._complaining():
+                self._glide_to_selected()
+
+    def _bind_actions(self) -> dict[str, Callable[[], object]]:
+        editing = self._editing
+        return super()._bind_actions() | {
+            "take_keyframe": partial(self._edit, lambda: editing.take(self._present_values())),
+            "previous_keyframe": partial(self._select, -1),
+            "next_keyframe": partial(self._select, +1),
+            "overwrite_keyframe": partial(self._edit, self._overwrite),
+            "shorten": partial(self._edit, partial(self._stretch, -1)),
+            "lengthen": partial(self._edit, partial(self._stretch, +1)),
+            "remove_keyframe": partial(self._edit, self._remove),
+            "undo": partial(self._edit, self._undo),
+            "play": self._play_or_stop,
+            "record": self._toggle_recording,
+        }
+
+    def _greet(self) -> None:
+        """Say how the file was read, and name any action whose key the owner uses for another."""
+        notes = list(self._file.notes)
+        keyless = [action for action in EDITOR_KEYS if not self._robot.editor_keys[action]]
+        if keyless:
+            notes.append(f"No key is left for {', '.join(keyless)}. Set one under [keys].")
+        if notes:
+            self._notices.add_warning(" ".join(notes))
+
+    def handle(self, events: list[Event]) -> None:
+        self._follow_playback()
+        super().handle(events)
+        self._follow_playback()
+
+    def close(self) -> None:
+        """Insert any recording that is open, finish saving, and let programs back in."""
+        try:
+            with self.turn:
+                self._stop_playing()
+                if self._take:
+                    self._end_recording(self._take)
+            super().close()
+        finally:
+            self._controller.reserve(False)
+        self._last_words = self._settle_file()
+
+    def last_words(self) -> list[str]:
+        return self._last_words
+
+    # Editing
+
+    def _edit(self, change: Callable[[], None]) -> None:
+        """Make a change, and if it has changed anything, save and rehearse the result."""
+        self._stop_playing()
+        before = self._editing.timeline
+        change()
+        if self._editing.timeline is not before:
+            self.in_background(self._save, self._report_saving, "save")
+            self._rehearse()
+
+    def _present_values(self) -> tuple[float, ...]:
+        """The pose that the head is making for, so that a key need not wait for it to arrive."""
+        return values_of(self._controller.snapshot.goal)
+
+    def _require_keyframe(self) -> None:
+        if not self._editing.timeline:
+            raise DeskbotError(self._how_to_begin())
+
+    def _how_to_begin(self) -> str:
+        key = self._help.key("take_keyframe")
+        return f"There is no keyframe yet. Pose the head, and press {key}."
+
+    def _overwrite(self) -> None:
+        self._require_keyframe()
+        self._editing.overwrite(self._present_values())
+
+    def _stretch(self, tenths: int) -> None:
+        self._require_keyframe()
+        if self._editing.selected == 0:
+            raise DeskbotError("No move leads into the first keyframe. Select a later one.")
+        self._editing.stretch(tenths)
+
+    def _remove(self) -> None:
+        self._require_keyframe()
+        self._editing.remove()
+
+    def _undo(self) -> None:
+        if not self._editing.undo():
+            self._notices.say("There is nothing more to undo.")
+
+    def _select(self, step: int) -> None:
+        self._require_keyframe()
+        self._stop_playing()
+        editing = self._editing
+        editing.selected = clamp(editing.selected + step, 0, len(editing.timeline) - 1)
+        self._glide_to_selected()
+
+    def _glide_to_selected(self) -> None:
+        index, _, values = self._editing.timeline.keyframe(self._editing.selected)
+        try:
+            pose, _ = solve_stored_pose(self._robot, values)
+        except UnreachablePose as refusal:
+            raise DeskbotError(too_far(index, refusal).words) from refusal
+        self.movement.let_go()
+        self._controller.move(pose)
+
+    # Saving and rehearsing
+
+    def _save(self) -> str:
+        """Save the newest timeline, and return why that failed, if it did."""
+        try:
+            self._file.save(self._editing.timeline)
+        except DeskbotError as error:
+            return str(error)
+        return ""
+
+    def _report_saving(self, why_unsaved: str) -> None:
+        self._why_unsaved = why_unsaved
+        if self._file.backup and not self._has_named_backup:
+            self._has_named_backup = True
+            self._notices.report_success(f"The original is kept as {self._file.backup.name}.")
+
+    def _settle_file(self) -> list[str]:
+        """Try a last time to save, or else keep the work elsewhere. Returns what to tell."""
+        file = self._file
+        why_unsaved = self._save()
+        lines = [f"The original is kept as {file.backup}"] if file.backup else []
+        if why_unsaved:
+            lines.append(f"Not saved: {why_unsaved}")
+            try:
+                path = rescue(self._editing.timeline, self._host.folder)
+                lines.append(f"Your version is in {path}")
+            except DeskbotError as error:
+                lines.append(str(error))
+        elif file.timeline:
+            lines.append(f"{command(f'play {quote(str(file.path))}')} plays it.")
+        return lines
+
+    def _rehearse(self) -> None:
+        """Mark the keyframes afresh. A later edit cancels this, since it may take a second."""
+        timeline = self._editing.timeline
+        self._marks = {}
+
+        def check() -> None:
+            if self._editing.timeline is not timeline or self._host.is_quitting:
+                raise Cancelled("the motion has been edited since.")
+
+        def show(marks: dict[int, Mark]) -> None:
+            check()
+            self._marks = marks
+
+        self.in_background(partial(find_marks, self._robot, timeline, check), show, "rehearsal")
+
+    # Playing
+
+    def _play_or_stop(self) -> None:
+        if self._playing:
+            self._stop_playing()
+            return
+        self._require_keyframe()
+        timeline = self._editing.timeline
+        selected = self._editing.selected
+        start = 0 if selected == len(timeline) - 1 else selected
+
+        def prepare(order: Move) -> Preview:
+            return Preview(self._robot, timeline, start, order.check_wanted)
+
+        def play(order: Move, preview: Preview) -> None:
+            if self._editing.timeline is timeline:
+                self._playing = self._controller.play(order, preview.motion), preview
+            else:
+                self._controller.withdraw(order)
+
+        self.movement.let_go()
+        self._repertoire.move_later(prepare, play)
+
+    def _stop_playing(self) -> None:
+        if self._playing:
+            self._controller.stop()
+            self._follow_playback()
+            self._playing = None
+
+    def _follow_playback(self) -> None:
+        """Select the keyframe that is nearest to the playhead, until the playback has ended."""
+        if self._playing:
+            move, preview = self._playing
+            if move.outcome:
+                self._playing = None
+            self._editing.selected = self._editing.timeline.nearest(preview.playhead)
+
+    # Recording
+
+    def _toggle_recording(self) -> None:
+        self._stop_playing()
+        if self._take:
+            self._end_recording(self._take)
+            return
+        self._take = Take()
+        self._take.add(self._controller.pose)  # The very next frame may have moved already.
+        self._controller.record(self._take)
+        key = self._help.key("record")
+        self._notices.say(f"Recording from the first movement. {key} inserts it as keyframes.")
+
+    def _end_recording(self, take: Take) -> None:
+        self._controller.record(None)
+        self._take = None
+        if not take.has_moved:
+            self._notices.say("The head did not move, so nothing was inserted.")
+            return
+
+        def reduce() -> Timeline:
+            return Timeline.of(reduce_recording(self._robot, take.take_rows()))
+
+        def insert(recording: Timeline) -> None:
+            self._notices.report_success(f"Inserted {recording.seconds:.1f} s of recording.")
+            self._edit(partial(self._editing.insert, recording))
+
+        self.in_background(reduce, insert)
+
+    # What is shown
+
+    def view(self) -> EditorView:
+        self._follow_playback()
+        teleop = self._gather()
+        editing = self._editing
+        playhead = None
+        if self._playing:
+            _, preview = self._playing
+            playhead = preview.playhead
+        return EditorView(
+            teleop=teleop._replace(notice=self._most_pressing(teleop.notice)),
+            name=self._file.path.name,
+            timeline=editing.timeline,
+            selected=editing.selected,
+            marks=self._marks,
+            playhead=playhead,
+        )
+
+    def _most_pressing(self, notice: Notice) -> Notice:
+        """The teleop's notice, after any failure to save. With neither, help for the selection."""
+        if self._why_unsaved:
+            words = f"Not saved: {self._why_unsaved} Your version goes to a new file when you quit."
+            return Notice(f"{words} {notice.words}", ALARM)
+        if notice.words:
+            return notice
+        if not self._editing.timeline:
+            return Notice(self._how_to_begin())
+        mark = self._marks.get(self._editing.selected)
+        if mark and not self._playing:
+            return Notice(mark.words, WARNING if mark.trouble is Trouble.SLOWED else ALARM)
+        return notice
+
+    def _driver_in_words(self) -> str:
+        return "editing, so programs wait"

@@ -1,0 +1,226 @@
+"""`deskbot edit`."""
+
+import os
+import re
+import signal
+from functools import partial
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from deskbot_teleop.playback.edited_file import EditedFile
+from deskbot_teleop.terminal.editor.page import Editor
+from tests.support.conversation import Client
+from tests.support.robots import DMA_HOME, OFF, build
+from tests.support.stepped import Hands, Program
+from tests.support.terminal import LEFT, UP, eventually
+
+SHOW = Path("show.csv")
+HEADER = "time,rotate,tilt,cant,height\n"
+THREE = HEADER + "0,0,0,0,50\n1,20,0,0,50\n3,-20,0,0,50\n"
+
+
+class Editing(Hands):
+    def __init__(self, text=None, robot=""):
+        if text is not None:
+            SHOW.write_text(text)
+        robot = build(robot)
+        super().__init__(robot, kitty=False, page=partial(Editor, file=EditedFile(robot, SHOW)))
+        self.page.finish_jobs()
+
+    def type(self, *keys, pause=1.2):
+        for key in keys:
+            self.send(key)
+            self.wait(pause)
+
+
+def rows():
+    return [[float(cell) for cell in line.split(",")] for line in SHOW.read_text().split()[1:]]
+
+
+def test_each_key_edits_and_is_saved_at_once():
+    editor = Editing()
+    assert ("no keyframe yet" in editor.text(), SHOW.exists()) == (True, False)
+    editor.type("t", LEFT, "t", UP, "t")
+    assert rows() == [[0, 0, 0, 0, 50], [1, 5, 0, 0, 50], [2, 5, 2, 0, 50]]
+    editor.type(",", ">", ">", "<")
+    assert editor.pose.tilt == approx(0)
+    editor.type("w", "o")
+    assert rows() == [[0, 0, 0, 0, 50], [1.1, 5, 0, 0, 52], [2.1, 5, 2, 0, 50]]
+    editor.type("\x7f", "\x1b[3~")
+    assert rows() == [[0, 5, 2, 0, 50]]
+    editor.type(*"u" * 9)
+    assert rows() == []
+    editor.type("u")
+    assert "nothing more to undo" in editor.text()
+    assert len(Editing().page.view().timeline) == 0
+
+
+def test_a_key_takes_the_pose_that_the_head_is_still_on_its_way_to():
+    editor = Editing()
+    editor.type(LEFT, LEFT, "t", pause=0)
+    assert rows() == [[0, 10, 0, 0, 50]]
+
+
+def test_a_recorded_nod_is_inserted_after_the_selected_keyframe():
+    editor = Editing(THREE)
+    editor.type(".", "r", "g", "1", "", "r")
+    first, second, *nod, last = rows()
+    assert (first[0], second[:2], last[1]) == (0, [1, 20], -20)
+    assert min(row[2] for row in nod) == approx(-15, abs=1)
+    assert (len(nod) < 10, nod[-1][1:]) == (True, [20, 0, 0, 50])
+    assert last[0] - nod[-1][0] == approx(2)
+    editor.type("u")
+    assert SHOW.read_text() == THREE
+
+
+@pytest.mark.parametrize("ending", [" ", LEFT, "p", "x"])
+def test_playing_is_followed_and_any_stop_or_movement_selects_the_nearest_keyframe(ending):
+    editor = Editing(THREE)
+    editor.type("p")
+    assert re.search(r"▸ 1\.[12] of 3\.0 s", editor.text())
+    editor.type(ending, "", "")
+    assert ("2 of 3" in editor.text(), editor.pose.rotate > 10) == (True, True)
+
+
+def test_p_plays_from_the_selected_keyframe_or_from_the_start_if_that_is_the_last():
+    editor = Editing(THREE)
+    editor.type(".")
+    editor.send("p")
+    assert editor.wait(2.3)[[0, -1], 0] == approx([20, -20], abs=0.1)
+    assert "3 of 3" in editor.text()
+    editor.send("p")
+    assert editor.wait(2)[:, 0].max() == approx(20, abs=0.1)
+
+
+def test_programs_are_kept_out_until_it_closes_whatever_is_pressed_but_may_stop():
+    editor = Editing(THREE)
+    program = Program(editor)
+    editor.type("\r", "", "")
+    assert "editing" in program("pose rotate=5")["error"]
+    assert (program("play nod")["busy"], program("stop")["ok"]) == (True, True)
+    editor.page.close()
+    assert program("pose rotate=5")["ok"]
+
+
+def test_looking_changes_nothing_and_the_first_change_keeps_the_original():
+    sheet = "time;tilt;note\r\n0;0;start\r\n1,5;-10;look down\r\n"
+    SHOW.write_bytes(sheet.encode())
+    editor = Editing()
+    editor.type(".", ",", "p", "", "u")
+    assert (SHOW.read_bytes(), list(Path().glob("*.bak"))) == (sheet.encode(), [])
+    editor.type(">")
+    assert "original is kept as show.csv.bak" in editor.text()
+    editor.type(">")
+    assert [path.read_bytes() for path in Path().glob("*.bak")] == [sheet.encode()]
+    Editing().type("t")
+    assert len(list(Path().glob("*.bak"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda: SHOW.write_text("time,tilt\n0,1\n"), "changed on disk"),
+        (lambda: SHOW.chmod(0o444), "read-only"),
+    ],
+)
+def test_a_file_that_cannot_be_saved_is_left_alone_and_the_work_is_kept(spoil, words):
+    editor = Editing(THREE)
+    spoil()
+    theirs = SHOW.read_text()
+    editor.type("t", LEFT)
+    assert words in editor.text(200)
+    editor.page.close()
+    (rescued,) = Path().glob("motion-*.csv")
+    assert str(rescued) in editor.page.last_words()[-1]
+    assert (SHOW.read_text(), len(rescued.read_text().split())) == (theirs, 5)
+
+
+@pytest.mark.parametrize("text", ["\x1b[200~t\x1b[201~", "to top, out", "0,0\r1.5,30\r"])
+def test_pasted_text_edits_nothing(text):
+    editor = Editing(THREE)
+    editor.type(text)
+    assert (SHOW.read_text(), "1 of 3" in editor.text()) == (THREE, True)
+
+
+def test_a_row_that_is_out_of_reach_opens_marked_and_can_be_mended():
+    editor = Editing("time,tilt\n0,0\n1,80\n2,0")
+    assert "too far" in editor.text()
+    editor.type("p")
+    assert "Keyframe 2 is out of reach" in editor.text()
+    editor.type(".")
+    assert editor.pose.tilt == 0
+    editor.type(UP, "o")
+    assert ("too far" in editor.text(), rows()[1][2]) == (False, 2)
+
+
+def test_an_owners_binding_wins_and_the_editors_keys_change_nothing_outside_it():
+    settings = 'keys.view = "t"\nkeys.undo = "h"'
+    editor = Editing(THREE, settings)
+    assert "No key is left for take_keyframe" in editor.text()
+    editor.type("t", "\x7f", "h")
+    assert (SHOW.read_text(), editor.page.view().teleop.view) == (THREE, 1)
+    assert build(settings).keys["home"] == ("h", "home")
+
+
+@pytest.mark.parametrize("robot", ["", "servos.head = false"])
+def test_it_fits_any_window_and_draws_curves_where_there_is_room(robot):
+    editor = Editing(HEADER + "0,0,0,0,50\n90,0,10,5,52\n", robot)
+    for width, height in [(20, 5), (44, 16), (80, 24), (80, 30), (140, 30), (200, 60)]:
+        text = editor.text(width, height)
+        assert max(map(len, text.splitlines())) <= width
+        assert ("curves" in text, "mirror" in text) == (height >= 30, width >= 80)
+        assert "show.csv" in text
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("time,tilt\n0,0\n1,x", "line 3"), ("time,tilt\n" + "0,0\n" * 500_001, "over 2 MB")],
+    ids=["unreadable", "too long"],
+)
+def test_a_bad_file_is_refused_before_any_pulse(in_process, daemon, text, words):
+    SHOW.write_text(text)
+    assert words in in_process("edit", SHOW, *daemon.flags, status=1).err
+    assert daemon.log == []
+
+
+def test_with_no_file_it_needs_a_recording_and_a_built_in_gesture_is_refused(in_process):
+    assert "no recording" in in_process("edit", status=1).err
+    assert "built in" in in_process("edit", "nod", status=1).err
+
+
+def test_the_notice_that_ends_a_recording_gives_the_command_that_opens_it(terminal):
+    screen = terminal("--dry-run")
+    screen.see("powered")
+    screen.send("r" + LEFT)
+    screen.until(lambda: screen.figure("rotate") == 5)
+    screen.send("r")
+    screen.see("`deskbot edit --dry-run`")
+    screen.kill()
+    terminal("edit", "--dry-run").see(r"recorded rows became \d keyframes")
+
+
+def test_a_dropped_link_costs_nothing_not_even_an_open_recording(terminal, daemon):
+    gestures = Path("config/deskbot/gestures")
+    gestures.mkdir(parents=True)
+    (gestures / "mine.csv").write_text(THREE)
+    screen = terminal("edit", "mine", *daemon.flags)
+    screen.see(r"(?s)powered.*mine\.csv")
+    screen.send("r" + LEFT)
+    screen.until(lambda: daemon.width(25) == 1555)
+    screen.hang_up()
+    eventually(lambda: daemon.widths() == OFF and not screen.child.isalive())
+    assert len((gestures / "mine.csv").read_text().split()) > 4
+
+
+def test_it_attaches_to_serve_and_lets_programs_back_in_when_it_is_killed(serve, terminal, daemon):
+    with Client() as program:
+        screen = terminal("edit", SHOW, *daemon.flags)
+        screen.see("attached +editing")
+        assert program.ask("pose rotate=9")["busy"]
+        screen.send("t")
+        eventually(SHOW.exists)
+        assert daemon.widths() == DMA_HOME
+        os.kill(screen.child.pid, signal.SIGKILL)
+        eventually(lambda: program.ask("pose rotate=9")["ok"])
