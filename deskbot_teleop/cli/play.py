@@ -53,13 +53,16 @@ def _check_all(robot: Robot, args: Namespace, on_gaze: bool = False) -> list[_Ch
     """
     goes_round = args.loop and len(args.motions) == 1
     checked = []
+    gaze = None  # where the last file ends
     for name in args.motions:
         is_gesture = find_motion(name).is_gesture
-        if is_gesture and on_gaze:
-            checked.append(_Checked(name, PacedGesture(robot, name, args.speed)))
-        else:
-            checked.append(_Checked(name, _prepare_aloud(robot, name, args.speed, goes_round)))
-        on_gaze = on_gaze or not is_gesture
+        if is_gesture and (on_gaze or gaze):
+            checked.append(_Checked(name, PacedGesture(robot, name, args.speed, gaze=gaze)))
+            continue
+        motion = _prepare_aloud(robot, name, args.speed, goes_round)
+        checked.append(_Checked(name, motion))
+        if not is_gesture:
+            gaze = motion.end
     return checked
 
 

@@ -36,7 +36,10 @@ def find_file_to_edit(name: str | None) -> Path:
             f"as with {command(f'edit my-{name}.csv')}."
         )
     path = user_path(name)
-    return path if os.path.isfile(path) else own_gestures().get(name, path)
+    if os.path.isfile(path):
+        return path
+    with_suffix = Path(f"{path}.csv")
+    return own_gestures().get(name, with_suffix if os.path.isfile(with_suffix) else path)
 
 
 def read_rows(robot: Robot, path: Path) -> tuple[str | None, list[Keyframe], list[str]]:
@@ -79,12 +82,16 @@ class EditedFile:
         self.timeline = Timeline.of(rows)
         self._needs_backup = bool(self._text) and self._text != self.timeline.as_csv()
 
+    @property
+    def is_new(self) -> bool:
+        return self._text is None
+
     def save(self, timeline: Timeline) -> None:
         """Write the file, unless something else has. Raises DeskbotError if it is not written."""
         if timeline == self.timeline:
             return
         if _text_on_disk(self.path) != self._text:
-            raise DeskbotError(f"{self.path} has changed on disk. Quit, and open it again.")
+            raise DeskbotError(f"{self.path} has changed on disk, and is left alone.")
         text = timeline.as_csv()
         if self._needs_backup:
             self.backup = keep_copy(self.path)

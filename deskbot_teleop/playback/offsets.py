@@ -11,7 +11,7 @@ from math import ceil
 from operator import mul
 
 from ..errors import UnreachablePose
-from ..kinematics.pose import MOTIONS, Coordinates
+from ..kinematics.pose import MOTIONS, Coordinates, Pose
 from ..motion.pace import GESTURING, path_pace
 from ..motion.setpoint import difference
 from ..robot.edges import solve_stored_pose
@@ -57,6 +57,7 @@ class PacedGesture:
     """A gesture that the controller can play. `remarks` say what its owner should know of it.
 
     Raises DeskbotError if its file is wrong. `check` is called often, and may raise to give up.
+    Its reach is judged from the `gaze` if that is known, and otherwise from home.
     """
 
     def __init__(
@@ -65,6 +66,7 @@ class PacedGesture:
         motion: str | os.PathLike[str],
         speed: float = 1,
         check: Callable[[], None] = lambda: None,
+        gaze: Pose | None = None,
     ) -> None:
         require_speed(speed)
         gesture = Gesture(robot, motion, check)
@@ -76,7 +78,7 @@ class PacedGesture:
         self._paced = PacedCurve(robot, GESTURING, curve, lambda share: check())
         self.remarks = [
             *gesture.remarks,
-            *_doubts_about_reach(robot, gesture),
+            *_doubts_about_reach(robot, gesture, gaze),
             *self._paced.remarks,
         ]
 
@@ -108,12 +110,16 @@ class PacedGesture:
             yield {motion: by_motion[motion] for motion in self._motions}
 
 
-def _doubts_about_reach(robot: Robot, gesture: Gesture) -> list[str]:
-    """A remark about the first keyframe that is out of reach from home, if there is one."""
-    for line, _, values in gesture.from_home():
+def _doubts_about_reach(robot: Robot, gesture: Gesture, gaze: Pose | None) -> list[str]:
+    """A remark about the first keyframe that is out of reach, if there is one."""
+    where = "from where it starts" if gaze else "even from home"
+    start = robot.figures(gaze or robot.home)
+    for line, _, offsets in gesture.keyframes():
+        pairs = zip(MOTIONS, offsets, strict=True)
+        values = [start.get(name, 0) + offset for name, offset in pairs]
         try:
             solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
             part = f"Line {line}" if line else f"Part of {gesture.name}"
-            return [f"{part} is out of reach even from home: {refusal}. It goes as far as it may."]
+            return [f"{part} is out of reach {where}: {refusal}. It goes as far as it may."]
     return []

@@ -56,6 +56,7 @@ class TimedMotion:
         self._first_corners, _ = robot.mechanism.place(first_pose)
         self._corners = self._first_corners  # of the last frame, from which the next is found
         self.start = self._setpoint(curve.position(0, 0)).pose
+        self.end, _ = solve_stored_pose(robot, curve.last.values)
 
     @property
     def played(self) -> float:

@@ -112,11 +112,10 @@ class Editing:
         self._replace_selected(self._selected._replace(values=values))
 
     def stretch(self, tenths: int) -> None:
-        """Add tenths of a second to the move into the selected keyframe, but leave it a tenth."""
-        length = self._selected.microseconds
-        shortest = min(length, _TENTH)
-        stretched = max(shortest, length + tenths * _TENTH)
-        self._replace_selected(self._selected._replace(microseconds=stretched))
+        """Add tenths of a second to the move into the selected keyframe, unless that ends it."""
+        stretched = self._selected.microseconds + tenths * _TENTH
+        if stretched > 0:
+            self._replace_selected(self._selected._replace(microseconds=stretched))
 
     def remove(self) -> None:
         """Remove the selected keyframe and the move into it, and select the one before."""

@@ -37,6 +37,8 @@ EDITOR_KEYS: Keymap = {
     "take_keyframe": ("t",),
     "previous_keyframe": (",",),
     "next_keyframe": (".",),
+    "page_back": ("pageup",),
+    "page_forward": ("pagedown",),
     "overwrite_keyframe": ("o",),
     "shorten": ("<",),
     "lengthen": (">",),

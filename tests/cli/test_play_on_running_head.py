@@ -90,3 +90,8 @@ def test_several_play_in_turn_with_no_parking_and_all_are_checked_first(
     from_first_to_last = turns[turns.index(1710) : turns.index(1815)]
     assert min(from_first_to_last) > 1680
     assert len({pulse.width for pulse in daemon.log if pulse.pin == 18}) > 10  # the nod
+
+
+def test_a_gesture_is_checked_from_where_the_file_before_it_ends(terminal):
+    Path("down.csv").write_text("time,tilt\n0,-38")
+    terminal("play", "down.csv", "nod").see("nod is out of reach from where it starts")

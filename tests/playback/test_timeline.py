@@ -61,10 +61,10 @@ def test_later_moves_keep_their_lengths():
     editing.selected = 2
     for _ in range(3):
         editing.stretch(-1)
-    assert editing.timeline.times == [0, 1, 1.1, 3.1]
+    assert editing.timeline.times == [0, 1, 1.05, 3.05]
     editing.selected = 0
     editing.remove()
-    assert editing.timeline.times == [0, 0.1, 2.1]
+    assert editing.timeline.times == [0, 0.05, 2.05]
 
 
 def played(robot, path):

@@ -41,7 +41,7 @@ def rows():
 
 def test_each_key_edits_and_is_saved_at_once():
     editor = Editing()
-    assert ("no keyframe yet" in editor.text(), SHOW.exists()) == (True, False)
+    assert ("new file" in editor.text(), SHOW.exists()) == (True, False)
     editor.type("t", LEFT, "t", UP, "t")
     assert rows() == [[0, 0, 0, 0, 50], [1, 5, 0, 0, 50], [2, 5, 2, 0, 50]]
     editor.type(",", ">", ">", "<")
@@ -55,6 +55,14 @@ def test_each_key_edits_and_is_saved_at_once():
     editor.type("u")
     assert "nothing more to undo" in editor.text()
     assert len(Editing().page.view().timeline) == 0
+
+
+def test_the_head_follows_an_undo_and_a_recording_keeps_its_place():
+    editor = Editing(THREE)
+    editor.type(UP, "o", "u")
+    assert editor.pose.tilt == approx(0)
+    editor.type("r", UP, ".", "r")
+    assert rows()[1][1:3] == [0, 2]
 
 
 def test_a_key_takes_the_pose_that_the_head_is_still_on_its_way_to():
@@ -196,7 +204,7 @@ def test_the_notice_that_ends_a_recording_gives_the_command_that_opens_it(termin
     screen.send("r" + LEFT)
     screen.until(lambda: screen.figure("rotate") == 5)
     screen.send("r")
-    screen.see("`deskbot edit --dry-run`")
+    screen.see(r"`deskbot edit motion-[\d-]+\.csv --dry-run`")
     screen.kill()
     terminal("edit", "--dry-run").see(r"recorded rows became \d keyframes")
 

@@ -1,5 +1,6 @@
 """The editor's page. Each edit shows at once, and is saved and rehearsed in the background."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -13,7 +14,6 @@ from ...playback.recorder import Take, values_of
 from ...playback.reduction import reduce_recording
 from ...playback.rehearsal import Mark, Preview, Trouble, find_marks, too_far
 from ...playback.timeline import Editing, Timeline
-from ...robot.bindings import EDITOR_KEYS
 from ...robot.edges import solve_stored_pose
 from ..display.colours import ALARM, WARNING
 from ..display.parts import Notice
@@ -22,13 +22,17 @@ from ..input.events import Event
 from ..teleop.page import Teleop
 from .panel import EditorView
 
+_PAGE = 10  # keyframes
+_QUICKLY_REHEARSED = 30  # keyframes
+_PAINTING = 0.1  # seconds
+
 
 class Editor(Teleop):
     """Edits a `file`, and keeps programs out until it is closed. Enter the runner first."""
 
     repeating_actions = (
         *Teleop.repeating_actions,
-        *("previous_keyframe", "next_keyframe", "shorten", "lengthen"),
+        *("previous_keyframe", "next_keyframe", "page_back", "page_forward", "shorten", "lengthen"),
     )
 
     def __init__(
@@ -48,9 +52,7 @@ class Editor(Teleop):
         controller.stop()  # A program may be moving the head.
         self._greet()
         self._rehearse()
-        if file.timeline:
-            with self._complaining():
-                self._glide_to_selected()
+        self._show_selected()
 
     def _bind_actions(self) -> dict[str, Callable[[], object]]:
         editing = self._editing
@@ -58,6 +60,8 @@ class Editor(Teleop):
             "take_keyframe": partial(self._edit, lambda: editing.take(self._present_values())),
             "previous_keyframe": partial(self._select, -1),
             "next_keyframe": partial(self._select, +1),
+            "page_back": partial(self._select, -_PAGE),
+            "page_forward": partial(self._select, +_PAGE),
             "overwrite_keyframe": partial(self._edit, self._overwrite),
             "shorten": partial(self._edit, partial(self._stretch, -1)),
             "lengthen": partial(self._edit, partial(self._stretch, +1)),
@@ -70,7 +74,9 @@ class Editor(Teleop):
     def _greet(self) -> None:
         """Say how the file was read, and name any action whose key the owner uses for another."""
         notes = list(self._file.notes)
-        keyless = [action for action in EDITOR_KEYS if not self._robot.editor_keys[action]]
+        unbound_anyway = [action for action, keys in self._robot.keys.items() if not keys]
+        keymap = self._robot.editor_keys
+        keyless = [action for action in keymap if not (keymap[action] or action in unbound_anyway)]
         if keyless:
             notes.append(f"No key is left for {', '.join(keyless)}. Set one under [keys].")
         if notes:
@@ -99,6 +105,10 @@ class Editor(Teleop):
     # Editing
 
     def _edit(self, change: Callable[[], None]) -> None:
+        self._require_no_recording()
+        self._apply(change)
+
+    def _apply(self, change: Callable[[], None]) -> None:
         """Make a change, and if it has changed anything, save and rehearse the result."""
         self._stop_playing()
         before = self._editing.timeline
@@ -115,9 +125,15 @@ class Editor(Teleop):
         if not self._editing.timeline:
             raise DeskbotError(self._how_to_begin())
 
+    def _require_no_recording(self) -> None:
+        """A recording goes after the keyframe that was selected as it began."""
+        if self._take:
+            raise DeskbotError(f"A recording is open. {self._help.key('record')} ends it.")
+
     def _how_to_begin(self) -> str:
         key = self._help.key("take_keyframe")
-        return f"There is no keyframe yet. Pose the head, and press {key}."
+        state = "This is a new file." if self._file.is_new else "There is no keyframe yet."
+        return f"{state} Pose the head, and press {key}."
 
     def _overwrite(self) -> None:
         self._require_keyframe()
@@ -132,17 +148,27 @@ class Editor(Teleop):
     def _remove(self) -> None:
         self._require_keyframe()
         self._editing.remove()
+        self._show_selected()
 
     def _undo(self) -> None:
-        if not self._editing.undo():
+        if self._editing.undo():
+            self._show_selected()
+        else:
             self._notices.say("There is nothing more to undo.")
 
     def _select(self, step: int) -> None:
         self._require_keyframe()
+        self._require_no_recording()
         self._stop_playing()
         editing = self._editing
         editing.selected = clamp(editing.selected + step, 0, len(editing.timeline) - 1)
-        self._glide_to_selected()
+        self._show_selected()
+
+    def _show_selected(self) -> None:
+        """Have the head take the selected keyframe's pose, if there is one and it can."""
+        if self._editing.timeline:
+            with self._complaining():
+                self._glide_to_selected()
 
     def _glide_to_selected(self) -> None:
         index, _, values = self._editing.timeline.keyframe(self._editing.selected)
@@ -194,11 +220,17 @@ class Editor(Teleop):
             if self._editing.timeline is not timeline or self._host.is_quitting:
                 raise Cancelled("the motion has been edited since.")
 
+        def rehearse() -> dict[int, Mark]:
+            check()
+            if len(timeline) > _QUICKLY_REHEARSED:
+                time.sleep(_PAINTING)  # Sharing the interpreter would delay the edit's picture.
+            return find_marks(self._robot, timeline, check)
+
         def show(marks: dict[int, Mark]) -> None:
             check()
             self._marks = marks
 
-        self.in_background(partial(find_marks, self._robot, timeline, check), show, "rehearsal")
+        self.in_background(rehearse, show, "rehearsal")
 
     # Playing
 
@@ -207,6 +239,7 @@ class Editor(Teleop):
             self._stop_playing()
             return
         self._require_keyframe()
+        self._require_no_recording()
         timeline = self._editing.timeline
         selected = self._editing.selected
         start = 0 if selected == len(timeline) - 1 else selected
@@ -262,7 +295,7 @@ class Editor(Teleop):
 
         def insert(recording: Timeline) -> None:
             self._notices.report_success(f"Inserted {recording.seconds:.1f} s of recording.")
-            self._edit(partial(self._editing.insert, recording))
+            self._apply(partial(self._editing.insert, recording))
 
         self.in_background(reduce, insert)
 

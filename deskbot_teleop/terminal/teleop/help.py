@@ -67,13 +67,18 @@ _LEAVING = [
 # The editor has this group too. To make room for it, its footer leaves out some of the others.
 _KEYFRAMES = [
     _Entry(("take_keyframe",), "take", "add this pose"),
-    _Entry(("previous_keyframe", "next_keyframe"), "select", "select previous, next"),
-    _Entry(("overwrite_keyframe",), "overwrite", "overwrite with this pose"),
+    _Entry(("previous_keyframe", "next_keyframe"), "select", "previous, next"),
+    _Entry(("page_back", "page_forward"), "", "by tens"),
+    _Entry(("overwrite_keyframe",), "overwrite", "overwrite it"),
     _Entry(("shorten", "lengthen"), "length", "shorter, longer move"),
-    _Entry(("remove_keyframe",), "remove", "remove"),
+    _Entry(("remove_keyframe",), "remove", "remove it"),
     _Entry(("play",), "play", "play from here"),
     _Entry(("undo",), "undo", "undo"),
 ]
+_WORDS_IN_EDITOR: dict[tuple[str, ...], str] = {
+    ("record",): "record, then insert",
+    ("power",): "power the servos",
+}
 _NOT_IN_EDITORS_FOOTER = ("step", "home", "pose", "save", "aim")
 _ESSENTIAL_GROUPS = ("move", "stop and go")  # These go first on the sheet, where room is surest.
 
@@ -251,8 +256,11 @@ class Help:
             if isinstance(entry.keys, str):
                 keys = entry.keys
             else:
-                keys = ", ".join(map(self._all_keys, entry.keys))
+                labels = list(map(self._all_keys, entry.keys))
+                keys = ("  " if "," in labels else ", ").join(labels)
             words = entry.words.format(sideways=self._sideways)
+            if self._is_editing and isinstance(entry.keys, tuple):
+                words = _WORDS_IN_EDITOR.get(entry.keys, words)
             lines.append(line((f"{keys:<{keys_width}} ", "bold"), words))
         if name == "poses and gestures":
             lines += self._gesture_keys()

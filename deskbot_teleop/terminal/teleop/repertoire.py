@@ -195,8 +195,8 @@ class Repertoire:
         if recorder.failure:
             raise recorder.failure
         length = f"{recorder.seconds:.1f} s" if recorder.has_moved else "one pose"
-        edit = command("edit")
-        self._notices.report_success(f"Recorded {length} in {recorder.name}. {edit} refines it.")
+        edit = command(f"edit {recorder.name}")
+        self._notices.report_success(f"Recorded {length}. {edit} refines it.")
 
 
 def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
