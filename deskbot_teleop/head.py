@@ -8,7 +8,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from .controller.clock import short_turns
-from .controller.move import Move
+from .controller.move import Move, Rank, Source
 from .controller.pose import PoseController
 from .controller.power import Power
 from .errors import Cancelled, DeskbotError, SwitchedOff, Unpowered, UnreachablePose
@@ -23,6 +23,9 @@ from .timing import require_seconds
 
 if TYPE_CHECKING:
     from .remote.head import RemoteHead
+
+# Nothing else shares this head, and each call replaces the last, as a person's keys do.
+_CALLER = Source("Python program", Rank.PERSON)
 
 
 class Head:
@@ -76,8 +79,12 @@ class Head:
         self._process: int | None = None  # the id of the process that is inside the `with` block
 
     @staticmethod
-    def connect() -> "RemoteHead":
+    def connect(background: bool = False) -> "RemoteHead":
         """Share the head with `deskbot serve` or the teleop, whichever is running.
+
+        Args:
+            background: Give way to other programs, as idle behaviour should. They take over at
+                once, and this one gets the head back 2 s after their movement ends.
 
         Returns:
             A head with the same calls, which it sends over that program's socket.
@@ -87,7 +94,7 @@ class Head:
         """
         from .remote.head import RemoteHead  # Importing it here keeps launch quick.
 
-        return RemoteHead()
+        return RemoteHead(background)
 
     def __enter__(self) -> Self:
         self._refuse_forked_child()
@@ -136,7 +143,7 @@ class Head:
         if clamp:
             pose = pull_into_reach(self.robot, pose)
         with self._running():
-            move = self._controller.move(pose, seconds=seconds)
+            move = self._controller.move(pose, by=_CALLER, seconds=seconds)
             return self._follow(move, wait, forgive=UnreachablePose if clamp else ())
 
     def look_at(
@@ -191,7 +198,7 @@ class Head:
         from .playback.timed_motion import prepare  # Importing it here keeps launch quick.
 
         with self._running():
-            order = self._controller.order()
+            order = self._controller.order(_CALLER)
             try:
                 with self._controller.preparing(order):
                     timed = prepare(self.robot, motion, speed, progress=order.check_wanted)
@@ -212,7 +219,7 @@ class Head:
             DeskbotError: The call is outside the `with` block, or the output has failed.
         """
         with self._running():
-            self._follow(self._controller.stop(), wait=True, forgive=DeskbotError)
+            self._follow(self._controller.stop(_CALLER), wait=True, forgive=DeskbotError)
 
     def release(self) -> None:
         """Switch the pulses off where the head is, and return once they are off.
@@ -225,7 +232,7 @@ class Head:
         """
         runner = self._runner
         with self._running():
-            self._controller.release()
+            self._controller.release(_CALLER)
             # Another thread may power the servos again before the pulses are known to be off.
             runner.wait(lambda: runner.status.power.pulsing or runner.status.silent)
 
@@ -240,7 +247,7 @@ class Head:
         runner = self._runner
         self._refuse_forked_child()
         runner.wait_out_stall()
-        self._controller.power()
+        self._controller.power(_CALLER)
         with self._running():
             runner.wait(lambda: runner.status.power is not Power.STARTING)
 

@@ -69,7 +69,7 @@ def reword(message: str, theirs: Invocation) -> str:
 def _repeat_flag(flag: str, value: str, words: str) -> list[str]:
     """The flag as a hint for this command should give it, or nothing if it does not apply."""
     if flag == "--config":
-        takes_no_robot_file = words.startswith(("send", "help"))
+        takes_no_robot_file = words.startswith(("send", "help", "log"))
         return [] if takes_no_robot_file else [flag, quote(value)]
     if flag == "--output" and value == "mock":
         return ["--dry-run"] if words.startswith(_MOVE_SERVOS) else []

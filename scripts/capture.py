@@ -190,7 +190,8 @@ def capture(name: str, words: str, size: tuple[int, int], scenes: Scenes, openin
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_CONFIG="", NO_COLOR="")
+        os.environ.update(XDG_CONFIG_HOME=folder, XDG_STATE_HOME=folder)
+        os.environ.update(DESKBOT_CONFIG="", NO_COLOR="")
         os.environ["DESKBOT_SOCKET"] = f"{folder}/socket"  # where no program of the owner's sends
         capture("screen.svg", "drive", (28, 90), DRIVING, opening=5.6)
         Path("show.csv").write_text(SHOW)

@@ -51,6 +51,7 @@ def isolated(tmp_path, monkeypatch):
         if name.startswith(("DESKBOT_", "PIGPIO_", "GPIOZERO_", "NO_COLOR", "SUDO_")):
             monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     monkeypatch.setenv("DESKBOT_SYSROOT", str(tmp_path / "sysroot"))
     monkeypatch.setenv("DESKBOT_SOCKET", "socket")  # in the test's folder, by a path that is short
     monkeypatch.setenv("DESKBOT_COMMAND", "deskbot")

@@ -68,7 +68,7 @@ def test_the_terminal_closing(terminal, daemon, prefix):
 def test_an_exception(terminal, daemon):
     faulty = (
         "from deskbot_teleop.cli import main; from deskbot_teleop.controller import pose;"
-        "pose.PoseController.stop = lambda *_: 1 / 0; main()"
+        "pose.PoseController.hold = lambda *_: 1 / 0; main()"
     )
     screen = terminal(*daemon.flags, command=[sys.executable, "-c", faulty], kitty=True)
     turn_away(screen, daemon)

@@ -16,7 +16,7 @@ from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit
 from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.playback.timed_motion import prepare
-from deskbot_teleop.robot.saved_poses import load_coordinates
+from deskbot_teleop.robot.saved_poses import load_pose
 from tests.support import interface
 from tests.support.calibration import stations
 from tests.support.conversation import Client
@@ -37,7 +37,7 @@ def test_a_program_with_its_robot_file_and_recording_does_what_it_did():
 
 def test_its_poses_open(robot_file):
     shutil.copy(FIRST / "poses.toml", robot_file("").parent)
-    assert load_coordinates("1") == (10, 2, 0, 50)
+    assert load_pose("1").coordinates == (10, 2, 0, 50)
 
 
 def test_its_readings_open_whole_resume_and_give_the_same_calibration():
@@ -85,7 +85,7 @@ def test_readings_with_an_approach_open_whole_and_give_the_same_calibration(name
 
 def test_the_fourth_releases_pose_and_recording_open(monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(FOURTH))
-    assert load_coordinates("4") == (5, 2, 0, 50)
+    assert load_pose("4").coordinates == (5, 2, 0, 50)
     *_, last = prepare(Robot.load(), FOURTH / "recording.csv").frames()
     assert figures(last.pose) == approx((5, 2, 0, 50), abs=0.01)
 

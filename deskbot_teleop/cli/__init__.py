@@ -8,6 +8,7 @@ needs, calls its `run(args)`, and turns whatever that raises into a message and 
     guesses    what a refused command line may have meant
     streams    printing that cannot fail or stall a command that holds servos
     common     choosing the output, for the commands that touch servos
+    logbook    sends the log's lines to its file
     loading    imports that cannot delay a frame later
     running    whether a head that is already running is the one that a command means
     teleop     opens the teleop on a head of its own
@@ -26,8 +27,8 @@ To add a command:
    flags to the parser that comes back.
 2. Write a module of that name here, with a `run(args)`. To fail, raise DeskbotError with the cause
    and the cure. For wrong usage, call `args.refuse(problem)`.
-3. If it moves servos, give it `grammar._add_output`, and use `common.announced_output`. If all it
-   does is print, add it to `_ONLY_PRINT` below.
+3. If it moves servos, give it `grammar._add_output`, use `common.announced_output`, and add it to
+   `_LOGGED` below. If all it does is print, add it to `_ONLY_PRINT`.
 """
 
 import errno
@@ -36,6 +37,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from types import ModuleType
 
@@ -50,7 +52,17 @@ from .streams import reopen_closed_streams, unfailing
 # A command that we suggest has to repeat these flags, or it would act on another robot.
 _CHOOSE_A_ROBOT = ("config", "output", "host", "port")
 # These commands fail if they cannot print. The others carry on, since they may hold servos.
-_ONLY_PRINT = ("ik", "fk", "workspace", "doctor")
+_ONLY_PRINT = ("ik", "fk", "workspace", "doctor", "log")
+# These commands switch servos on or off, and so keep a log. Each has its name there.
+_LOGGED = {
+    "drive": "drive",
+    "edit": "edit",
+    "serve": "serve",
+    "play": "play",
+    "servos": "calibrate servos",
+    "measure": "calibrate measure",
+    "release": "release",
+}
 _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
 
@@ -98,7 +110,8 @@ def _run_to_print(args: Namespace) -> int:
 def _run(args: Namespace) -> int:
     """Run the command, report any failure that we expect, and return the exit status."""
     try:
-        _load(args).run(args)
+        with _log_of(args):
+            _load(args).run(args)
     except DeskbotError as error:
         if isinstance(error, SecondCopy):
             _note_the_other_copy(error)
@@ -123,6 +136,14 @@ def _run(args: Namespace) -> int:
         _complain(error, cure)
         return 1
     return 0
+
+
+def _log_of(args: Namespace) -> AbstractContextManager[None]:
+    if args.module not in _LOGGED:
+        return nullcontext()
+    from .logbook import keeping_log  # `send` does not wait for `logging` to load.
+
+    return keeping_log(_LOGGED[args.module])
 
 
 def _note_the_other_copy(error: SecondCopy) -> None:

@@ -1,11 +1,15 @@
-"""`deskbot doctor`: check the packages, the robot file, the pads and the output. Nothing moves."""
+"""`deskbot doctor`: check the packages, robot file, pads, supply and output. Nothing moves."""
 
+import time
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ..errors import DeskbotError
 from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
+from ..log.file import TIME_FORMAT, read_log
+from ..log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
 from ..outputs.base import HEADER_PINS, Finding, Wire
 from ..outputs.choose import check_output
 from ..outputs.custom import custom_output
@@ -18,6 +22,8 @@ from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
 from .gamepad import show_pad, survey_pads
 from .packages import diagnose_numerics
+
+_DAY = 24 * 3600  # seconds
 
 
 class _Remark(Finding):
@@ -59,7 +65,31 @@ def _findings(args: Namespace) -> Iterator[Finding]:
             yield _Remark("gamepad", note.words)
         else:
             yield Finding("gamepad", note.words)
+    yield from _supply_findings()
     yield from _output_findings(args)
+
+
+def _supply_findings() -> Iterator[Finding]:
+    """The supply sags when servos move, and none moves now. So the log is asked too."""
+    supply = Supply()
+    if not supply.is_measured:
+        return
+    when = "just now" if supply.poll() else _last_logged_sag()
+    if when:
+        yield _Remark("supply", f"{UNDER_VOLTAGE} {when}. {SUPPLY_CURE}")
+    else:
+        yield Finding("supply", "no under-voltage now, or in the last day's log")
+
+
+def _last_logged_sag() -> str:
+    """When the log last had under-voltage, in words, or "" if that is over a day ago."""
+    yesterday = time.strftime(TIME_FORMAT, time.localtime(time.time() - _DAY))
+    with suppress(DeskbotError):
+        for line in reversed(read_log()):
+            logged_at = line[: len(yesterday)]
+            if line.endswith(SUPPLY_CURE) and logged_at > yesterday:
+                return f"at {logged_at}"
+    return ""
 
 
 def _output_findings(args: Namespace) -> Iterator[Finding]:

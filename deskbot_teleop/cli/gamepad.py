@@ -34,9 +34,8 @@ class PadNote(NamedTuple):
 class SharedPads:
     """`serve`'s pads. An attached teleop shows their news, and its `f` swaps their sides."""
 
-    def __init__(self, facing: bool, say: Callable[[str], None]) -> None:
+    def __init__(self, facing: bool) -> None:
         self._facing_when_alone = facing
-        self._say = say
         self._last_news: News | None = None
         self._teleop: Teleop | None = None
 
@@ -47,7 +46,6 @@ class SharedPads:
 
     def tell(self, news: News) -> None:
         self._last_news = news
-        self._say(news.words)
         teleop = self._teleop
         if teleop:
             teleop.tell_of_gamepad(news)

@@ -61,6 +61,7 @@ def add_commands(parser: ArgumentParser) -> None:
     _add_fk(commands)
     _add_init(commands)
     _add_doctor(commands)
+    _add_log(commands)
     _add_release(commands)
 
 
@@ -142,11 +143,15 @@ def _add_send(commands: Any) -> None:
         "send",
         "move the head through the teleop or `serve`, whichever is running",
         "send pose rotate=20 tilt=10",
+        "send pose 4 seconds=2",
         "send look 300 100 80",
         "send play nod",
         "send -",
     )
-    words = "pose, look, play, home, stop, hold, release, power or status; or - for a pipe"
+    words = (
+        "pose, look, play, home, stop, hold, release, power or status, "
+        "after `background` to give way to other programs; or - for a pipe"
+    )
     send.add_argument("words", nargs="+", metavar="WORD", help=words)
 
 
@@ -259,6 +264,13 @@ def _add_doctor(commands: Any) -> None:
     _add_gamepad(doctor, "show this pad's axes and buttons live, in place of the checks")
 
 
+def _add_log(commands: Any) -> None:
+    job = "print what has happened lately, and where the log is"
+    log = _command(commands, "log", job, "log", "log --lines 500")
+    lines = "how many lines to print (default 40)"
+    log.add_argument("--lines", "-n", type=_count, default=40, metavar="COUNT", help=lines)
+
+
 def _add_release(commands: Any) -> None:
     release = _command(commands, "release", "switch the servos' pulses off", "release")
     _add_output(release)
@@ -334,6 +346,12 @@ def _vector(text: str) -> tuple[float, ...]:
     if text.count(",") != 2:
         raise ArgumentTypeError(f"{text!r} is not three numbers such as 1,0,0")
     return tuple(map(_number, text.split(",")))
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
 
 
 def _port(text: str) -> int:

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import cycle
 from typing import NamedTuple
 
+from ..controller.move import Source
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.text import is_stream
@@ -24,6 +25,7 @@ from ..terminal.text import printable
 from .common import announced_output
 from .running import Running, explaining, find_running
 
+_PLAY = Source("deskbot play")
 _DRY_RUN = "DRY RUN: no real servo moves."
 
 _Show = Callable[[float], None]  # It takes the seconds that have been played.
@@ -91,7 +93,7 @@ def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
 
 
 def _play_once(controller: PoseController, motion: TimedMotion | PacedGesture, show: _Show) -> None:
-    order = controller.order()
+    order = controller.order(_PLAY)
     if isinstance(motion, TimedMotion):
         move = controller.play(order, motion)
     else:
@@ -147,7 +149,7 @@ def _follow(connection: Connection, reply: Reply, show: _Show) -> None:
 
     ending = connection.follow(reply, show_played)
     if not ending["ok"]:
-        driver = connection.ask("status")["driver"]
+        driver = connection.ask("status")["driver_name"]
         was_taken = driver and ending["move"] == "superseded"
         culprit = f" The head went to {driver}." if was_taken else ""
         raise DeskbotError(f"the motion was cut short: {ending['error']}{culprit}")

@@ -11,6 +11,7 @@ from functools import partial
 
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
+from ..log import LOGGER
 from ..remote.client import Connection
 from ..robot.design import with_roomy_home
 from ..robot.file import salvage_wiring
@@ -68,6 +69,7 @@ def run(args: Namespace) -> None:
         _release_starting_serve()
     if doubt and wiring.guessed:
         raise DeskbotError(doubt)
+    LOGGER.info("The pulses were switched off (%s).", output.label)
     if doubt:
         print(f"This robot's own pins are released, but {doubt}")
     else:

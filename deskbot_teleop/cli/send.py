@@ -10,45 +10,56 @@ from contextlib import closing
 
 from ..errors import DeskbotError
 from ..hints import command
-from ..remote.client import Connection, play_line
+from ..remote.client import BACKGROUND, Connection, play_line
 
 # We read this many bytes at a time, and let about as many wait in the socket.
 _CHUNK = 8192
 
 
 def run(args: Namespace) -> None:
-    if args.words == ["-"]:
-        with closing(Connection()) as connection:
+    # Each run is a connection of its own, so `background` has to come with the line that it is for.
+    background = args.words[0] == BACKGROUND and len(args.words) > 1
+    words = args.words[1:] if background else args.words
+    if words == ["-"]:
+        with closing(Connection(background)) as connection:
             _relay(connection.socket)
         return
     try:
-        _send(args.words)
+        _send(words, background)
     except DeskbotError as error:
         from .guesses import as_protocol, as_typed  # Only a mistake needs these.
 
-        words = args.words
         if len(words) == 1:  # The whole line may have been given in quotation marks.
             words = words[0].split()
         guess = as_protocol(words)
         if guess != words:
-            error.add_note(f"Did you mean {command(f'send {as_typed(guess)}')}?")
+            opening = f"send {BACKGROUND}" if background else "send"
+            error.add_note(f"Did you mean {command(f'{opening} {as_typed(guess)}')}?")
         raise
 
 
-def _send(words: list[str]) -> None:
+def _send(words: list[str], background: bool) -> None:
     """Send one line, wait for its outcome, and print the reply. A refusal raises DeskbotError."""
     match words:
         case ["play", motion, *options]:
             line = " ".join([play_line(motion), *options])
+        case ["pose", name, *options] if "=" not in name:
+            line = " ".join(["pose", _quoted(name), *options])
         case _:
             line = " ".join(words)
-    with closing(Connection()) as connection:
+    with closing(Connection(background)) as connection:
         reply = connection.follow(connection.ask(line))
     # A person would see the error twice. A program reads it from the JSON.
     if reply["ok"] or not sys.stdout.isatty():
         print(json.dumps(reply), flush=True)
     if not reply["ok"]:
         raise DeskbotError(reply["error"])
+
+
+def _quoted(name: str) -> str:
+    from shlex import quote  # Most lines do not wait for this import.
+
+    return quote(name)
 
 
 def _print_some(screen: int, replies: bytes) -> bytes:

@@ -5,7 +5,6 @@ Once the head is up, its main thread shows the teleop to whoever attaches.
 """
 
 import sys
-import threading
 import time
 import traceback
 from argparse import Namespace
@@ -35,34 +34,50 @@ def run(args: Namespace) -> None:
     robot = find_robot(args.config)
     controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
     runner = controller.runner
-    runner.stand_by()
+    runner.cure_for_failure = f"{command('send power')} powers the servos again."
     lobby = Lobby()
     service = Service(controller, "serve", identify(robot, args), lobby)
-    pads = SharedPads(robot.facing, _say)
-    with ending_signals(runner.end), listening(service) as path, short_turns():
-        use_gamepad(args, controller, pads, pads.tell)
-        _wait_for_output(runner)
-        with runner:
-            lobby.is_open = True
-            dry = "DRY RUN: no real servo moves. " if runner.output.dry else ""
-            _say(f"{dry}Listening on {path}. Try {command('send play nod')}. Ctrl-C ends this.")
-            threading.Thread(target=_report_failures, args=[runner], daemon=True).start()
-            while not runner.is_over():
-                attachment = lobby.await_teleop(_POLL_INTERVAL)
-                if attachment:
-                    _host(controller, attachment, pads)
+    pads = SharedPads(robot.facing)
+    with runner.journal, ending_signals(runner.end), short_turns():
+        runner.stand_by()
+        with listening(service) as path:
+            use_gamepad(args, controller, pads, pads.tell)
+            _wait_for_output(runner)
+            with runner:
+                lobby.is_open = True
+                _greet(runner, path)
+                _serve(controller, lobby, pads)
+
+
+def _greet(runner: Runner, path: str) -> None:
+    dry = "DRY RUN: no real servo moves. " if runner.output.dry else ""
+    _say(f"{dry}Listening on {path}. Try {command('send play nod')}. Ctrl-C ends this.")
+
+
+def _serve(controller: PoseController, lobby: Lobby, pads: SharedPads) -> None:
+    """Until the run is over, host each teleop that attaches."""
+    while not controller.runner.is_over():
+        attachment = lobby.await_teleop(_POLL_INTERVAL)
+        if attachment:
+            _host(controller, attachment, pads)
 
 
 def _host(controller: PoseController, attachment: Attachment, pads: SharedPads) -> None:
     """Show the teleop to one person. The head and its programs outlive any bug in the screen."""
+    journal = controller.runner.journal
+    journal.note(
+        "An editor attached." if attachment.settings["file_to_edit"] else "A teleop attached."
+    )
     try:
         _load_screen()(controller, attachment, pads)
     except Exception as bug:
         traceback.print_exc()
+        journal.warn(f"The attached screen failed: {bug!r}")
         words = f"the screen has a bug: {bug!r}. `serve` carries on, and has printed the details."
         attachment.tell(Farewell([], words))
     finally:
         attachment.end()
+        journal.note("The attached screen has closed.")
 
 
 @cache
@@ -87,22 +102,12 @@ def _wait_for_output(runner: Runner) -> None:
             if time.monotonic() > deadline and runner.status.power.pulsing:
                 raise
         if not has_said:
-            _say(f"Waiting up to {_PATIENCE:g} s for the output to appear: {runner.output.label}.")
+            label = runner.output.label
+            runner.journal.note(f"Waiting up to {_PATIENCE:g} s for the output to appear: {label}.")
             has_said = True
         time.sleep(_POLL_INTERVAL)
 
 
-def _report_failures(runner: Runner) -> None:
-    """Wait until the run is over, and meanwhile print each new failure of the output once."""
-    reported = None
-    while not runner.is_over():
-        time.sleep(_POLL_INTERVAL)
-        failure = runner.status.failure
-        if failure not in (None, reported):
-            _say(f"deskbot: {failure} {command('send power')} powers the servos again.")
-            reported = failure
-
-
 def _say(words: str) -> None:
-    # One write keeps the line whole, although the pad's thread speaks too.
+    # One write keeps the line whole, although the log's thread prints too.
     sys.stderr.write(f"{printable(words)}\n")

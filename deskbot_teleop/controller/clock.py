@@ -46,15 +46,16 @@ class FrameClock:
         self._resting = threading.Condition()  # notified at the end of each frame
         self._rest_ends = self._due
 
-    def tick(self) -> None:
-        """Begin a frame, and settle when the next is due. It also notes any stall.
+    def tick(self) -> float:
+        """Begin a frame, settle when the next is due, and return the seconds by which it is late.
 
         Where every sleep runs long, every frame is equally late, and the schedule holds. A frame
         that is later than usual moves the schedule, since catching up would speed the head.
         """
         now = self._now()
-        if now - self._last_tick > _STALL:
-            self._stall_seconds = now - self._last_tick
+        gap = now - self._last_tick
+        if gap > _STALL:
+            self._stall_seconds = gap
             self._stall_ended = now
         self._last_tick = now
         self._lateness.append(now - self._due)
@@ -63,6 +64,7 @@ class FrameClock:
         # This frame counts as having been due no earlier than this, so the next is hardly hurried.
         earliest_due = now - usual - _CATCH_UP
         self._due = max(self._due, earliest_due) + PERIOD
+        return gap - PERIOD
 
     def rest(self) -> None:
         """Sleep until the next frame, and always a little: hasty writes can jam a pin."""

@@ -1,16 +1,26 @@
-"""Who may move the head. A person outranks every program, and programs take turns.
+"""Who may move the head, and who may power it. Every such question is answered here.
 
-Whoever last moved the gaze is the *driver*. A person keeps programs out until a little after their
-movement ends. A program keeps other programs from the gaze while it goes on sending targets. A
-hold, or a person's release, keeps programs out until `let_programs_in`.
+Whoever last moved the gaze is the *driver*. There are three ranks: people, programs, and programs
+in the background. One rule holds between any two of them:
+
+    The higher takes over at once, and keeps the lower out until 2 s after its movement ends.
+    The lower may not interrupt its gesture, or undo its hold or release.
+
+Programs of one rank take turns. The driver keeps the others from the gaze while it goes on sending
+targets. A hold keeps every program out until `let_programs_in`.
 """
 
 from ..errors import Outranked
 from ..timing import PERIOD
-from .move import Move, Outcome, Source
+from .move import Move, Outcome, Rank, Source
 
-_PERSON_KEEPS = 2.0  # seconds after their movement has ended
+_RANK_KEEPS = 2.0  # seconds after its movement has ended
 _PROGRAM_KEEPS = 0.5  # seconds after its last target
+_FORGOTTEN_AFTER = 5.0  # seconds of stillness, after which the same driver is news again
+
+# A source of each rank, as a refusal names it, and then all those whom it keeps out.
+_ONE = {Rank.PERSON: "a person", Rank.PROGRAM: "another program"}
+_KEPT_OUT = {Rank.PERSON: "Programs", Rank.PROGRAM: "Background programs"}
 
 
 class Drivers:
@@ -19,49 +29,54 @@ class Drivers:
     def __init__(self) -> None:
         self.driver: Source | None = None  # whoever has the gaze, or is still moving it
         self.is_reserved = False  # for a person who is editing a motion
-        self._quiet_seconds = 0.0  # since a program's last target, or a person's last movement
+        self._last_driver: Source | None = None  # Its rank holds even after it has disconnected.
+        self._still_seconds = 0.0  # since the last driver's movement ended
+        self._silent_seconds = 0.0  # since its last command
         self._turn: Move | None = None  # see `turn_of_another`
-        self._released_by_person = False
-        self._held_by_person = False
-        self._held_by_program = False
+        # Each of these is the highest rank that has done so since the last `let_programs_in`.
+        self._released_by: Rank | None = None
+        self._held_by: Rank | None = None
 
     @property
     def programs_kept_out(self) -> bool:
         """Whether the head is on hold."""
-        return self._held_by_person or self._held_by_program
+        return self._held_by is not None
 
     def require_power(self, source: Source) -> None:
-        """A program may undo a program's hold or release, but never a person's."""
-        if source.is_person:
-            return
-        if self._released_by_person:
-            raise Outranked("a person has released the servos. Enter or Start powers them again.")
-        if self._held_by_person:
-            raise Outranked("a person has stopped the head. Enter or Start lets programs back in.")
+        """Nobody may undo the hold or release of a higher rank."""
+        self._refuse_if_person_stopped(source)
+        if source.rank is Rank.BACKGROUND and self._held_by is Rank.PROGRAM:
+            raise Outranked("another program has put the head on hold. Wait for its `power`.")
+        if source.rank is Rank.BACKGROUND and self._released_by is Rank.PROGRAM:
+            raise Outranked("another program has released the servos. Wait for its `power`.")
 
-    def require_gesture(self, source: Source) -> None:
-        """A program may add a gesture to another program's gaze, but not to a person's."""
-        self.require_power(source)
-        if source.is_person:
-            return
-        if self.is_reserved:
-            raise Outranked("a person is editing a motion. Programs get the head back afterwards.")
-        if self._held_by_program:
-            raise Outranked("the head is on hold. `power`, Enter or Start lets programs back in.")
-        if self.driver and self.driver.is_person:
-            raise Outranked(
-                f"a person is driving. Programs get the head back {_PERSON_KEEPS:g} s afterwards."
-            )
+    def require_gesture(self, source: Source, gesturer: Source | None) -> None:
+        """A gesture may be added to the gaze of an equal, and may end an equal's gesture."""
+        self._require_movement(source)
+        if gesturer and gesturer.rank > source.rank:
+            whose = _ONE[gesturer.rank]
+            raise Outranked(f"{whose}'s gesture is playing. Send yours when it has ended.")
 
     def require_gaze(self, source: Source) -> None:
-        """To move the gaze, a program must also wait for any other program's turn to end."""
-        self.require_gesture(source)
+        """To move the gaze, a program must also wait for the turn of any equal to end."""
+        self._require_movement(source)
         keeper = self._keeper()
-        if keeper and keeper is not source and not source.is_person:
+        if keeper and keeper is not source and keeper.rank is source.rank:
             raise Outranked(
-                f"{keeper.name} is driving. It keeps the gaze until it disconnects, or sends no "
-                f"target for {_PROGRAM_KEEPS:g} s."
+                f"{keeper.name_in_replies} is driving. It keeps the gaze until it disconnects, "
+                f"or sends no target for {_PROGRAM_KEEPS:g} s."
             )
+
+    def is_driving(self, source: Source) -> bool:
+        return self.driver is source
+
+    def is_new_driver(self, source: Source) -> bool:
+        """Whether this source, by taking the gaze, would begin a new spell of driving.
+
+        It goes by the name, since a program may connect afresh for each target.
+        """
+        last = self._last_driver
+        return last is None or last.name != source.name or self._still_seconds > _FORGOTTEN_AFTER
 
     def turn_of_another(self, source: Source) -> Move:
         """The turn of any other program that keeps the gaze, which a stop has to wait out.
@@ -80,48 +95,75 @@ class Drivers:
         """Make this source the driver, since it has just moved the gaze."""
         self._end_turn(Outcome.SUPERSEDED if source is self.driver else Outcome.ARRIVED)
         self.driver = source
-        self._quiet_seconds = 0.0
+        self._last_driver = source
+        self._still_seconds = 0.0
+        self._silent_seconds = 0.0
 
     def leave(self, source: Source) -> None:
-        """Free the gaze at once, if this source has it."""
+        """Free the gaze at once for this source's equals, if it has the gaze."""
         if self.driver is source:
             self.driver = None
             self._end_turn(Outcome.ARRIVED)
 
+    def give_up(self, source: Source) -> None:
+        """Free the gaze at once for lower ranks too."""
+        self.leave(source)
+        if self._last_driver is source:
+            self._last_driver = None
+
     def hold(self, source: Source) -> None:
-        """Keep programs out. Only a person can undo a person's hold."""
-        if source.is_person:
-            self._held_by_person = True
-        else:
-            self._held_by_program = True
+        self._held_by = max(source.rank, self._held_by or source.rank)
 
     def release(self, source: Source) -> None:
-        """Note who released the servos, since a program may not undo a person's release."""
-        if source.is_person:
-            self._released_by_person = True
+        self._released_by = max(source.rank, self._released_by or source.rank)
 
     def let_programs_in(self) -> None:
-        self._released_by_person = False
-        self._held_by_person = False
-        self._held_by_program = False
+        self._released_by = None
+        self._held_by = None
 
     def advance(self, moving: bool) -> None:
         """Count one frame, in which the gaze or a stick was `moving` the head or not."""
-        if self.driver is None:
-            return
-        if moving and self.driver.is_person:
-            self._quiet_seconds = 0.0
+        self._silent_seconds += PERIOD
+        if moving and self._rank_holds():
+            self._still_seconds = 0.0
         else:
-            self._quiet_seconds += PERIOD
-        keeps_for = _PERSON_KEEPS if self.driver.is_person else _PROGRAM_KEEPS
-        if self._quiet_seconds > keeps_for:
-            self._end_turn(Outcome.ARRIVED)
-            if not moving:
-                self.driver = None
+            self._still_seconds += PERIOD
+        if self.driver is None or self._keeper():
+            return
+        self._end_turn(Outcome.ARRIVED)
+        stays = self._rank_holds() if self.driver.is_person else moving
+        if not stays:
+            self.driver = None
+
+    def _require_movement(self, source: Source) -> None:
+        """These rules hold for any movement, whether of the gaze or added to it."""
+        self._refuse_if_person_stopped(source)
+        if source.is_person:
+            return
+        if self.is_reserved:
+            raise Outranked("a person is editing a motion. Programs get the head back afterwards.")
+        if self.programs_kept_out:
+            raise Outranked("the head is on hold. `power`, Enter or Start lets programs back in.")
+        last = self._last_driver
+        if last and last.rank > source.rank and self._rank_holds():
+            raise Outranked(
+                f"{_ONE[last.rank]} is driving. "
+                f"{_KEPT_OUT[last.rank]} get the head back {_RANK_KEEPS:g} s afterwards."
+            )
+
+    def _refuse_if_person_stopped(self, source: Source) -> None:
+        if self._released_by is Rank.PERSON and not source.is_person:
+            raise Outranked("a person has released the servos. Enter or Start powers them again.")
+        if self._held_by is Rank.PERSON and not source.is_person:
+            raise Outranked("a person has stopped the head. Enter or Start lets programs back in.")
+
+    def _rank_holds(self) -> bool:
+        """Whether the last driver still keeps lower ranks out."""
+        return self._still_seconds <= _RANK_KEEPS
 
     def _keeper(self) -> Source | None:
-        """The program that keeps the gaze from the others, if there is one."""
-        if self.driver and not self.driver.is_person and self._quiet_seconds <= _PROGRAM_KEEPS:
+        """The program that keeps the gaze from its equals, if there is one."""
+        if self.driver and not self.driver.is_person and self._silent_seconds <= _PROGRAM_KEEPS:
             return self.driver
         return None
 

@@ -12,6 +12,7 @@ from ..errors import OutputError, SwitchedOff
 from ..outputs.base import OFF, Output, Widths, fill_gaps
 from .clock import FrameClock
 
+_VISIBLY_LATE = 0.1  # seconds
 _RETRY_FRAMES = 25  # between tries at switching off an output that has gone away
 
 
@@ -35,6 +36,9 @@ class Owner(Protocol):
 
     def on_switched_off(self) -> None:
         """A failed output has come back, and the pulses that were left on it are now off."""
+
+    def on_late_frame(self, seconds: float) -> None:
+        """A frame has begun so late that someone watching would see the head stumble."""
 
     def on_ended(self, bug: Exception | None) -> None:
         """The thread is ending. `bug` is the unexpected exception that ended it, if one did."""
@@ -108,7 +112,9 @@ class Loop:
         bug = None
         try:
             while not (self.silent and self._owner.wants_to_end()):
-                self.clock.tick()
+                lateness = self.clock.tick()
+                if lateness > _VISIBLY_LATE:
+                    self._owner.on_late_frame(lateness)
                 self.frame()
                 self.clock.rest()
         except Exception as error:

@@ -1,20 +1,45 @@
 """Who gives a command, and what they get back to follow it by."""
 
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 
 from ..errors import Cancelled, DeskbotError
 
 
+class Rank(IntEnum):
+    """Whose commands come first. `drivers.py` has the rule."""
+
+    BACKGROUND = 0  # a program that gives way to other programs
+    PROGRAM = 1
+    PERSON = 2
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Where commands come from. The screen shows its name while it drives."""
+    """Where commands come from."""
 
-    name: str
-    is_person: bool = False
+    name: str  # as the owner would give it, such as "glance.py"
+    rank: Rank = Rank.PROGRAM
+    pid: int | None = None  # of a program on the socket
+
+    @property
+    def is_person(self) -> bool:
+        return self.rank is Rank.PERSON
+
+    @property
+    def subject(self) -> str:
+        """Its name at the start of a sentence."""
+        if self.is_person:
+            return f"The {self.name}"
+        return self.name.capitalize() if self.name.startswith("a ") else self.name
+
+    @property
+    def name_in_replies(self) -> str:
+        """The socket names a program by its process id, by which a script can find it."""
+        return f"program {self.pid}" if self.pid else self.name
 
 
-KEYBOARD = Source("keyboard", is_person=True)
+KEYBOARD = Source("keyboard", Rank.PERSON)
 
 
 class Outcome(StrEnum):

@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from math import ceil
 from typing import NamedTuple, Protocol
 
-from ..errors import Outranked, UnreachablePose
+from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
 from ..motion.setpoint import Setpoint
 from ..motion.trajectory import Playable
@@ -25,7 +25,8 @@ from ..playback.recorder import Take
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .drivers import Drivers
-from .move import KEYBOARD, Grip, Move, Outcome, Source
+from .move import Grip, Move, Outcome, Source
+from .narrator import Narrator
 from .power import Power
 from .runner import OutputMaker, Runner
 from .table import Event, Movers
@@ -41,13 +42,14 @@ class Snapshot(NamedTuple):
     limit: UnreachablePose | None  # what cut the last movement short
     dozing: bool  # It is parked for want of input, so any movement wakes it.
     recorder: Take | None
-    driver: str | None  # the name of the source that has the gaze
+    driver: Source | None  # whoever has the gaze
     programs_kept_out: bool
 
 
 class Offsets(Protocol):
     """A gesture that is ready to play."""
 
+    name: str
     frames_to_return: int  # what the head needs after the last offset, to get back to the gaze
 
     def frames(self) -> Iterator[Coordinates]: ...
@@ -75,11 +77,12 @@ class PoseController:
         self._recorder: Take | None = None
         self._dozing = False
         self._idle_frames = 0
-        self.runner = Runner(self._movers, make_output, powered, self._after_frame)
+        self.runner = Runner(self._movers, make_output, robot.source, powered, self._after_frame)
+        self._narrator = Narrator(self.runner.journal)
 
     # Moving by hand
 
-    def step(self, motion: str, amount: float, by: Source = KEYBOARD) -> None:
+    def step(self, motion: str, amount: float, by: Source) -> None:
         """Add so many degrees or millimetres to one motion of the gaze."""
         with self._movement(Event.STEP, by):
             self._movers.jog.step(motion, amount)
@@ -123,16 +126,16 @@ class PoseController:
         """Nobody is holding this stick. Its offset stays, but it no longer counts as a person."""
         with self.runner.command():
             self._movers.put_down_stick(grip)
-            self._drivers.leave(grip.by)
+            self._drivers.give_up(grip.by)
 
-    def recentre(self) -> None:
+    def recentre(self, by: Source) -> None:
         """Make the gaze wherever the stick is holding the head."""
         with self.runner.command():
-            self._movers.apply(Event.CENTRE)
+            self._movers.apply(Event.CENTRE, by)
 
     # Orders
 
-    def move(self, *poses: Pose, by: Source = KEYBOARD, seconds: float = 0) -> Move:
+    def move(self, *poses: Pose, by: Source, seconds: float = 0) -> Move:
         """Visit each pose in turn, in so many seconds or as soon after as the limits allow.
 
         Raises UnreachablePose, changing nothing, if a pose is refused.
@@ -144,18 +147,18 @@ class PoseController:
         with self.runner.command():
             self._take_gaze(by)
 
-    def order(self, by: Source = KEYBOARD) -> Move:
+    def order(self, by: Source) -> Move:
         """Announce a movement that takes time to prepare, so that a stop can cancel it meanwhile.
 
         Do the work inside `preparing`, on any thread, and then pass the Move to `glide`, `play` or
         `gesture`. Those raise Cancelled if it has ended by then.
         """
         with self.runner.command():
-            self._require_gesture(by)
+            self._drivers.require_gesture(by, self._movers.gesturer)
             if not self._can_wake():
                 self.runner.require_power()
             if by.is_person:
-                self._movers.apply(Event.PERSONS_ORDER)
+                self._movers.apply(Event.PERSONS_ORDER, by)
             order = Move(by)
             self._movers.add_order(order)
             return order
@@ -188,58 +191,58 @@ class PoseController:
 
     def play(self, order: Move, motion: Playable) -> Move:
         """Carry out an order to glide to a motion's start and play it, in place of the gaze."""
-        event = Event.PERSONS_PLAYBACK if order.by.is_person else Event.PROGRAMS_PLAYBACK
         with self._carrying_out(order):
-            self._require_gesture(order.by)
-            with self._movement(event, order.by, order):
+            self._drivers.require_gesture(order.by, self._movers.gesturer)
+            with self._movement(Event.PLAYBACK, order.by, order):
                 self._movers.gaze.follow_head()
                 self._movers.gaze.head.play(motion)
                 self._movers.add_glide(order)
+                self._narrator.began_playing(order, motion.name)
         return order
 
     def gesture(self, order: Move, offsets: Offsets) -> Move:
         """Carry out an order to add offsets to the gaze, whoever has it and wherever it goes."""
         event = Event.PERSONS_GESTURE if order.by.is_person else Event.PROGRAMS_GESTURE
         with self._carrying_out(order):
-            self._require_gesture(order.by)
+            self._drivers.require_gesture(order.by, self._movers.gesturer)
             self._wake()
-            self._movers.apply(event, order)
+            self._movers.apply(event, order.by, order)
             self._movers.add_gesture(order, offsets.frames(), offsets.frames_to_return)
+            self._narrator.began_playing(order, offsets.name)
         return order
 
     # Stopping, and power
 
-    def stop(self, by: Source = KEYBOARD) -> Move:
+    def stop(self, by: Source) -> Move:
         """Brake and hold still. This powers nothing, and lets the last parking go on."""
         with self.runner.command():
-            status = self.runner.status
-            self._movers.apply(Event.PARK if status.ending else Event.STOP)
-            if status.ending or not status.power.pulsing:
-                return Move(by, Outcome.STOPPED)
-            if status.power is Power.STARTING:  # The head is still, and may get no frame for long.
-                return Move(by, Outcome.ARRIVED)
-            self._power()  # This calls off the idle timer's parking.
-            braking = Move(by)
-            self._movers.add_braking(braking)
-            return braking
+            self._narrator.did(by, "stopped the head")
+            return self._brake(by)
 
-    def hold(self, by: Source = KEYBOARD) -> Move:
+    def hold(self, by: Source) -> Move:
         """Stop, and keep programs out until `power`."""
         with self.runner.command():
+            self._narrator.did(by, "put the head on hold")
             self._drivers.hold(by)
-            return self.stop(by)
+            return self._brake(by)
 
-    def release(self, by: Source = KEYBOARD) -> None:
+    def release(self, by: Source) -> None:
         """Switch the pulses off where the head is. Only `power` starts them again."""
         with self.runner.command():
+            if self._dozing and not self.runner.status.power.pulsing:
+                self._narrator.did(by, "released the servos")  # The runner sees no change.
             self._dozing = False
             self._drivers.release(by)
-            self.runner.release()
+            self.runner.release(by)
 
-    def power(self, by: Source = KEYBOARD) -> None:
-        """Power the servos, and let programs back in. A program cannot undo what a person did."""
+    def power(self, by: Source) -> None:
+        """Power the servos, and let programs back in. Nobody can undo what a higher rank did."""
         with self.runner.command():
             self._drivers.require_power(by)
+            if not self.runner.status.power.pulsing:
+                self._narrator.did(by, "asked for power")
+            if self._drivers.programs_kept_out:
+                self._narrator.did(by, "ended the hold")
             self._drivers.let_programs_in()
             self._power()
 
@@ -253,10 +256,19 @@ class PoseController:
         with self.runner.command():
             return self._drivers.turn_of_another(source)
 
+    def is_driving(self, source: Source) -> bool:
+        with self.runner.command():
+            return self._drivers.is_driving(source)
+
     def leave(self, source: Source) -> None:
         """Free the gaze from a source that has gone. Its last move goes on."""
         with self.runner.command():
             self._drivers.leave(source)
+
+    def give_up(self, source: Source) -> None:
+        """Free the gaze at once from a source, for lower ranks too."""
+        with self.runner.command():
+            self._drivers.give_up(source)
 
     def reserve(self, is_reserved: bool) -> None:
         """Keep programs out while a person edits a motion, which `power` does not undo."""
@@ -281,7 +293,6 @@ class PoseController:
     def snapshot(self) -> Snapshot:
         with self.runner.command():
             gaze = self._movers.gaze
-            driver = self._drivers.driver
             return Snapshot(
                 setpoint=gaze.head.setpoint,
                 target=self.pose if gaze.head.playing else gaze.target,
@@ -290,7 +301,7 @@ class PoseController:
                 limit=self._last_limit(),
                 dozing=self._dozing,
                 recorder=self._recorder,
-                driver=driver.name if driver else None,
+                driver=self._drivers.driver,
                 programs_kept_out=self._drivers.programs_kept_out,
             )
 
@@ -307,7 +318,7 @@ class PoseController:
         """Within this, the source has the gaze, and what was under way has made room."""
         with self.runner.command():
             self._take_gaze(by)
-            self._movers.apply(event, order)
+            self._movers.apply(event, by, order)
             yield
 
     @contextmanager
@@ -325,17 +336,24 @@ class PoseController:
             order.check_wanted()
             yield
 
+    def _brake(self, by: Source) -> Move:
+        status = self.runner.status
+        self._movers.apply(Event.PARK if status.ending else Event.STOP, by)
+        if status.ending or not status.power.pulsing:
+            return Move(by, Outcome.STOPPED)
+        if status.power is Power.STARTING:  # The head is still, and may get no frame for long.
+            return Move(by, Outcome.ARRIVED)
+        self._power()  # This calls off the idle timer's parking.
+        braking = Move(by)
+        self._movers.add_braking(braking)
+        return braking
+
     def _take_gaze(self, by: Source) -> None:
         self._drivers.require_gaze(by)
         self._wake()
+        if self._drivers.is_new_driver(by):
+            self._narrator.did(by, "is driving")
         self._drivers.take(by)
-
-    def _require_gesture(self, by: Source) -> None:
-        """Raise Outranked unless this source may start a gesture now."""
-        self._drivers.require_gesture(by)
-        gesturer = self._movers.gesturer
-        if gesturer and gesturer.is_person and not by.is_person:
-            raise Outranked("a person's gesture is playing. Send yours when it has ended.")
 
     def _can_wake(self) -> bool:
         """Whether the head is only dozing, so that a movement may power it again."""
@@ -357,6 +375,7 @@ class PoseController:
     def _after_frame(self) -> None:
         """Count the frame for the drivers, record it, and run the idle timer."""
         status = self.runner.status
+        self._narrator.notice_ending()
         self._drivers.advance(moving=self._movers.is_driven)
         if status.ending or status.power not in (Power.ON, Power.PARKING):
             return
@@ -372,5 +391,6 @@ class PoseController:
             return
         is_idle = self._idle_frames * PERIOD > self._idle_seconds
         if is_idle and power is Power.ON and self._movers.at_rest:
+            self.runner.journal.note(f"The head has been idle for {self._idle_seconds:g} s.")
             self._dozing = True
             self.runner.park()

@@ -16,11 +16,13 @@ from types import TracebackType
 from typing import NamedTuple, Protocol, Self
 
 from ..errors import OutputError, SwitchedOff, Unpowered
+from ..log.journal import Journal
 from ..outputs.base import Output, Widths
 from ..signals import ending_signals
 from ..timing import PERIOD
 from .clock import FrameClock
 from .loop import Loop
+from .move import KEYBOARD, Source
 from .power import Mover, Power, PowerSequence
 
 # An OutputMaker is given a function that returns the angles of the frame that is being sent,
@@ -50,8 +52,8 @@ class Controller(Protocol):
 
     runner: "Runner"
 
-    def power(self) -> None: ...
-    def release(self) -> None: ...
+    def power(self, by: Source) -> None: ...
+    def release(self, by: Source) -> None: ...
 
 
 class Runner:
@@ -63,6 +65,7 @@ class Runner:
     Args:
         mover: Decides each frame's pulses. Touch it only inside `command`.
         make_output: Gives the output, which is opened on entering.
+        robot_file: The path that the `journal` names, or "" if there is none.
         powered: If False, it starts with the servos released.
         each_frame: Called under the lock after each frame, whether or not the servos are powered.
     """
@@ -71,10 +74,13 @@ class Runner:
         self,
         mover: Mover,
         make_output: OutputMaker,
+        robot_file: str,
         powered: bool,
         each_frame: Callable[[], None] = lambda: None,
     ) -> None:
         self.output = make_output(lambda: mover.angles)
+        self.journal = Journal(self.output, robot_file)
+        self.cure_for_failure = ""  # The log adds this, for a run that outlasts a failure.
         self._mover = mover
         self._starts_powered = powered
         self._each_frame = each_frame
@@ -96,6 +102,7 @@ class Runner:
             self._ending = False
             stack.enter_context(ending_signals(self.end))
             if not self._is_standing_by:
+                stack.enter_context(self.journal)
                 self.begin()
             self._is_standing_by = False
             self._loop.start()
@@ -125,7 +132,7 @@ class Runner:
             try:
                 time.sleep(PERIOD / 2)
             except KeyboardInterrupt:  # A second Ctrl-C does not wait for the parking.
-                self.release()
+                self.release(KEYBOARD)
 
     def _report_failure(self, leaving: BaseException | None) -> None:
         """Raise a failure that nobody has heard of, or note it on the exception that is leaving."""
@@ -138,7 +145,8 @@ class Runner:
                 raise
             leaving.add_note(str(failure))  # It may say that the servos are still powered.
 
-    # For a run that nobody watches: call `stand_by`, then `open_output`, and then enter.
+    # A run that nobody watches enters the `journal` itself. Inside that, it calls `stand_by`, then
+    # `open_output`, and then enters the runner.
 
     def stand_by(self) -> None:
         """Take commands from now on, so that a release which comes before the first pulse holds.
@@ -193,9 +201,11 @@ class Runner:
             if self._is_running():
                 self._start()
 
-    def release(self) -> None:
+    def release(self, by: Source) -> None:
         """Switch the pulses off where the head is."""
         with self.command():
+            if self._sequence.power.pulsing:
+                self.journal.note(f"{by.subject} released the servos.")
             self._mover.cancel(Unpowered(_RELEASED))
             self._sequence.release()
 
@@ -274,7 +284,9 @@ class Runner:
         with self.command():
             if self._ending:
                 self._sequence.park()
+            before = self._sequence.power
             widths = self._sequence.next_widths()
+            self._log_power(before)
             self._each_frame()
             return widths
 
@@ -284,25 +296,38 @@ class Runner:
 
     def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
         with self.command():
+            self.journal.warn(f"The output failed: {failure} {self.cure_for_failure}".rstrip())
             self._failure = failure
             self._mover.cancel(None)
             self._sequence.lose(last_pulses)
 
     def on_switched_off(self) -> None:
         with self.command():
+            words = f"{self.output.label} is back, and the pulses that this program left are off."
+            self.journal.note(words)
             if self._failure:  # It may say that the servos could still be powered.
-                self._failure = SwitchedOff(
-                    f"{self.output.label} is back, and the pulses that this program left are off."
-                )
+                self._failure = SwitchedOff(words)
+
+    def on_late_frame(self, seconds: float) -> None:
+        self.journal.warn(f"A frame was {seconds * 1000:.0f} ms late.", kind="late frame")
 
     def on_ended(self, bug: Exception | None) -> None:
         with self.command():
             if bug is not None:
+                self.journal.warn(f"The motion loop failed: {bug!r}")
                 self._failure = bug
             try:
                 self._mover.cancel(None)
             finally:  # The same bug may strike again, and nobody must be left waiting.
                 self._sequence.power = Power.ENDED
+
+    def _log_power(self, before: Power) -> None:
+        """Log a change that the power sequence has just made by itself."""
+        after = self._sequence.power
+        if (before, after) == (Power.STARTING, Power.ON):
+            self.journal.note("The servos are powered.")
+        elif (before, after) == (Power.PARKING, Power.RELEASED):
+            self.journal.note("The head has parked, and the servos are released.")
 
     def _is_running(self) -> bool:
         return not self._ending and self._sequence.power is not Power.ENDED

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..motion.servo_jog import ServoJog
 from ..outputs.base import Widths
 from ..robot.robot import Robot
+from .move import Source
 from .runner import OutputMaker, Runner
 
 
@@ -17,7 +18,7 @@ class ServoController:
 
     def __init__(self, robot: Robot, make_output: OutputMaker) -> None:
         self._jog = ServoJog(robot)
-        self.runner = Runner(self._jog, make_output, powered=False)
+        self.runner = Runner(self._jog, make_output, robot.source, powered=False)
 
     @property
     def widths(self) -> Widths:
@@ -29,11 +30,11 @@ class ServoController:
         with self.runner.command():
             return tuple(self._jog.targets)
 
-    def power(self) -> None:
+    def power(self, by: Source) -> None:
         self.runner.power()
 
-    def release(self) -> None:
-        self.runner.release()
+    def release(self, by: Source) -> None:
+        self.runner.release(by)
 
     def power_at_targets(self) -> None:
         """Power the servos at their targets, since the first pulse is a jump wherever it is."""

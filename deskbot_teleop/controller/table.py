@@ -7,11 +7,13 @@ Three things add up to the goal that the head makes for:
     + gesture   an offset, while a gesture plays
     = goal      which is clamped to the workspace, and handed to the trajectory generator
 
-Two more things could move it soon. An *order* is a Move that is still being prepared, as while its
-file is read. A *grip* is a key, a button or a stick that is held.
+After a stop, the head is *braking*. Two more things could move it soon. An *order* is a Move that
+is still being prepared, as while its file is read. A *grip* is a key, a button or a stick that is
+held.
 
 Every command begins with an event, whose row in TABLE says what becomes of all that was under way.
-The command then adds its own movement. By then the controller has checked that its source may.
+Nothing ends in any other way, except by arriving. The command then adds its own movement. By then
+`drivers.py` has said that its source may.
 
 A stop in mid-gesture leaves the head away from the gaze, and we call that difference the *frozen*
 offset. A person goes by what they see, so their next movement folds it into the gaze. A program
@@ -28,7 +30,7 @@ order, which disturbs nothing until its file has been read and found good.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Final, Literal, NamedTuple
 from weakref import WeakSet
 
 from ..errors import DeskbotError
@@ -38,7 +40,7 @@ from ..motion.gaze import Gaze, add_offsets, subtract_offsets
 from ..motion.pose_jog import PoseJog
 from ..outputs.base import Widths
 from ..robot.robot import Robot
-from .move import Grip, Move, Outcome, Source
+from .move import Grip, Move, Outcome, Rank, Source
 
 
 class Event(Enum):
@@ -49,8 +51,7 @@ class Event(Enum):
     CENTRE = auto()  # A person presses the pad's centre button.
     GLIDE = auto()  # A person, or a `Head`, sends the gaze to a pose.
     TARGET = auto()  # A program does the same.
-    PERSONS_PLAYBACK = auto()  # A person, or a `Head`, begins to play a motion as it is written.
-    PROGRAMS_PLAYBACK = auto()  # A program does the same.
+    PLAYBACK = auto()  # Anyone begins to play a motion as it is written.
     PERSONS_ORDER = auto()  # A person asks for something that has to be prepared.
     PERSONS_GESTURE = auto()  # A person's gesture begins.
     PROGRAMS_GESTURE = auto()  # A program's gesture begins.
@@ -64,7 +65,9 @@ class Fate(Enum):
 
     KEEP = auto()  # It carries on.
     END = auto()  # It ends. A glide brakes, and an offset is dropped.
-    YIELD = auto()  # It ends in that way if it is a program's.
+    LOWER = auto()  # It ends in that way if its source ranks below the event's.
+    PEERS = auto()  # It ends in that way unless its source ranks above the event's.
+    STICK = auto()  # Of the grips, only that of the stick is broken.
     REPLACE = auto()  # A glide ends without braking, since the gaze is about to get a new target.
     FOLD = auto()  # An offset becomes part of the gaze.
     FREEZE = auto()  # A gesture ends, and leaves its offset frozen.
@@ -72,41 +75,59 @@ class Fate(Enum):
     HALT = auto()  # The head stands still at once, since its pulses have stopped.
 
 
+KEEP: Final = Fate.KEEP
+END: Final = Fate.END
+LOWER: Final = Fate.LOWER
+PEERS: Final = Fate.PEERS
+STICK: Final = Fate.STICK
+REPLACE: Final = Fate.REPLACE
+FOLD: Final = Fate.FOLD
+FREEZE: Final = Fate.FREEZE
+BRAKE: Final = Fate.BRAKE
+HALT: Final = Fate.HALT
+
+# Each column takes only the fates that mean something there.
+GazeFate = Literal[Fate.KEEP, Fate.END, Fate.LOWER, Fate.REPLACE, Fate.BRAKE, Fate.HALT]
+BrakingFate = Literal[Fate.KEEP, Fate.END]
+OffsetFate = Literal[Fate.KEEP, Fate.END, Fate.FOLD]
+GestureFate = Literal[Fate.KEEP, Fate.END, Fate.LOWER, Fate.FREEZE]
+OrderFate = Literal[Fate.KEEP, Fate.END, Fate.LOWER, Fate.PEERS]
+GripFate = Literal[Fate.KEEP, Fate.END, Fate.STICK]
+
+
 class Row(NamedTuple):
-    gaze: Fate
-    playback: Fate  # This applies to the gaze instead, while a motion is playing.
-    stick: Fate
-    gesture: Fate
-    frozen: Fate
-    orders: Fate
-    grips: Fate
+    gaze: GazeFate
+    playback: GazeFate  # This applies to the gaze instead, while a motion is playing.
+    braking: BrakingFate
+    stick: OffsetFate
+    gesture: GestureFate
+    frozen: OffsetFate
+    orders: OrderFate
+    grips: GripFate
 
-
-KEEP, END, YIELD, REPLACE, FOLD, FREEZE, BRAKE, HALT = Fate
 
 # fmt: off
 TABLE = {
-    #                            gaze     playback stick gesture  frozen orders   grips
-    Event.STEP:              Row(END,     END,     KEEP, END,     FOLD,  END,     KEEP),
-    Event.GRAB:              Row(END,     END,     KEEP, YIELD,   FOLD,  END,     KEEP),
-    Event.HELD:              Row(END,     END,     KEEP, YIELD,   FOLD,  YIELD,   KEEP),
-    Event.STICK:             Row(YIELD,   END,     KEEP, YIELD,   FOLD,  YIELD,   KEEP),
-    Event.CENTRE:            Row(KEEP,    KEEP,    FOLD, KEEP,    FOLD,  KEEP,    KEEP),
-    Event.GLIDE:             Row(REPLACE, REPLACE, KEEP, YIELD,   END,   END,     KEEP),
-    Event.TARGET:            Row(REPLACE, REPLACE, END,  KEEP,    END,   KEEP,    KEEP),
-    Event.PERSONS_PLAYBACK:  Row(REPLACE, REPLACE, END,  END,     END,   END,     KEEP),
-    Event.PROGRAMS_PLAYBACK: Row(REPLACE, REPLACE, END,  YIELD,   END,   YIELD,   KEEP),
-    Event.PERSONS_ORDER:     Row(KEEP,    KEEP,    KEEP, KEEP,    KEEP,  END,     KEEP),
-    Event.PERSONS_GESTURE:   Row(KEEP,    END,     KEEP, END,     FOLD,  YIELD,   KEEP),
-    Event.PROGRAMS_GESTURE:  Row(KEEP,    END,     END,  YIELD,   END,   YIELD,   KEEP),
-    Event.STOP:              Row(BRAKE,   BRAKE,   FOLD, FREEZE,  KEEP,  END,     END),
-    Event.RELEASE:           Row(HALT,    HALT,    FOLD, FREEZE,  KEEP,  END,     END),
-    Event.PARK:              Row(REPLACE, REPLACE, END,  END,     END,   END,     END),
+    #                            gaze     playback braking stick gesture frozen orders grips
+    Event.STEP:              Row(END,     END,     END,    KEEP, END,    FOLD,  END,   KEEP),
+    Event.GRAB:              Row(END,     END,     END,    KEEP, LOWER,  FOLD,  END,   KEEP),
+    Event.HELD:              Row(END,     END,     END,    KEEP, LOWER,  FOLD,  LOWER, KEEP),
+    Event.STICK:             Row(LOWER,   END,     END,    KEEP, LOWER,  FOLD,  LOWER, KEEP),
+    Event.CENTRE:            Row(KEEP,    KEEP,    KEEP,   FOLD, KEEP,   FOLD,  KEEP,  STICK),
+    Event.GLIDE:             Row(REPLACE, REPLACE, END,    KEEP, LOWER,  END,   END,   KEEP),
+    Event.TARGET:            Row(REPLACE, REPLACE, END,    END,  LOWER,  END,   LOWER, STICK),
+    Event.PLAYBACK:          Row(REPLACE, REPLACE, END,    END,  END,    END,   PEERS, STICK),
+    Event.PERSONS_ORDER:     Row(KEEP,    KEEP,    KEEP,   KEEP, KEEP,   KEEP,  END,   KEEP),
+    Event.PERSONS_GESTURE:   Row(KEEP,    END,     END,    KEEP, END,    FOLD,  LOWER, KEEP),
+    Event.PROGRAMS_GESTURE:  Row(KEEP,    END,     END,    END,  END,    END,   PEERS, STICK),
+    Event.STOP:              Row(BRAKE,   BRAKE,   END,    FOLD, FREEZE, KEEP,  END,   END),
+    Event.RELEASE:           Row(HALT,    HALT,    END,    FOLD, FREEZE, KEEP,  END,   END),
+    Event.PARK:              Row(REPLACE, REPLACE, END,    END,  END,    END,   END,   END),
 }
 # fmt: on
 
 
-_PARKING = Source("parking")  # A person takes over from it as from a program.
+_RUNNER = Source("runner", Rank.BACKGROUND)  # It parks and releases, and anyone may take over.
 
 
 class _Stick(NamedTuple):
@@ -157,7 +178,7 @@ class Movers:
     # Applying the table
 
     def apply(
-        self, event: Event, order: Move | None = None, cause: DeskbotError | None = None
+        self, event: Event, by: Source, order: Move | None = None, cause: DeskbotError | None = None
     ) -> None:
         """Do what the event's row says. A glide that it ends is told the `cause`.
 
@@ -167,29 +188,31 @@ class Movers:
         is_stop = row.gaze in (BRAKE, HALT)
         outcome = Outcome.STOPPED if is_stop else Outcome.SUPERSEDED
         self._settle_frozen(row.frozen)
-        self._settle_gaze(row.playback if self._head.playing else row.gaze, outcome, cause)
-        self._settle_stick(row.stick)
-        self._settle_gesture(row.gesture, outcome)
-        self._settle_orders(row.orders, outcome, order)
+        self._settle_braking(row.braking, outcome, cause)
+        self._settle_gaze(row.playback if self._head.playing else row.gaze, by, outcome, cause)
         self._settle_grips(row.grips)
+        self._settle_stick(row.stick)
+        self._settle_gesture(row.gesture, by, outcome)
+        self._settle_orders(row.orders, by, outcome, order)
         if row.gaze is BRAKE:
             self._head.stop()  # This comes last, since the steps above may give the head a goal.
         if is_stop and not self._frozen:
             self.gaze.follow_head()
 
-    def _settle_frozen(self, fate: Fate) -> None:
+    def _settle_frozen(self, fate: OffsetFate) -> None:
         if self._frozen and fate is not KEEP:
             self._frozen = False
             if fate is FOLD:
                 self.gaze.follow_head()
 
-    def _settle_gaze(self, fate: Fate, outcome: Outcome, cause: DeskbotError | None) -> None:
+    def _settle_gaze(
+        self, fate: GazeFate, by: Source, outcome: Outcome, cause: DeskbotError | None
+    ) -> None:
         if fate is KEEP:
             return
-        self._end_braking(outcome, cause)
         if self._gesture:
             self._gesture.gaze_has_moved = True
-        if self._glide and _ends(fate, self._glide.by):
+        if self._glide and _ends(fate, self._glide.by, by):
             self._glide.end(outcome, cause)
             self._glide = None
             if fate is not REPLACE:
@@ -197,37 +220,42 @@ class Movers:
         if fate in (REPLACE, BRAKE, HALT):
             self.jog.reset()
 
-    def _settle_stick(self, fate: Fate) -> None:
+    def _settle_stick(self, fate: OffsetFate) -> None:
         if self._stick and fate is not KEEP:
             if fate is FOLD:
                 self.gaze.absorb(self._stick.offset)
-            self._stick.grip.is_broken = True
             self._stick = None
 
-    def _settle_gesture(self, fate: Fate, outcome: Outcome) -> None:
-        if self._gesture and _ends(fate, self._gesture.move.by):
+    def _settle_gesture(self, fate: GestureFate, by: Source, outcome: Outcome) -> None:
+        if self._gesture and _ends(fate, self._gesture.move.by, by):
             self._gesture.move.end(outcome)
             self._gesture = None
             self._frozen = fate is FREEZE
 
-    def _settle_orders(self, fate: Fate, outcome: Outcome, carried_out: Move | None) -> None:
+    def _settle_orders(
+        self, fate: OrderFate, by: Source, outcome: Outcome, carried_out: Move | None
+    ) -> None:
         # The oldest order is first, so stopping at the one being carried out spares the later ones.
         for order in self._orders:
             if order is carried_out:
                 self._orders.remove(order)
                 break
-            if _ends(fate, order.by):
+            if _ends(fate, order.by, by):
                 order.end(outcome)
         self._orders = [order for order in self._orders if not order.outcome]
 
-    def _settle_grips(self, fate: Fate) -> None:
-        if fate is END:
+    def _settle_grips(self, fate: GripFate) -> None:
+        if fate is STICK and self._stick:
+            self._stick.grip.is_broken = True
+        elif fate is END:
             for grip in self._grips:
                 grip.is_broken = True
             self._grips.clear()
 
-    def _end_braking(self, outcome: Outcome, cause: DeskbotError | None = None) -> None:
-        if self._braking:
+    def _settle_braking(
+        self, fate: BrakingFate, outcome: Outcome, cause: DeskbotError | None
+    ) -> None:
+        if self._braking and fate is END:
             self._braking.end(outcome, cause)
             self._braking = None
 
@@ -267,7 +295,6 @@ class Movers:
         self, move: Move, offsets: Iterator[Coordinates], frames_to_return: int
     ) -> None:
         """Begin adding one of these offsets to the gaze in each frame. The Move follows that."""
-        self._end_braking(Outcome.SUPERSEDED)
         # The head will be busy coming back from the gesture. The jog would take that for a backlog
         # of earlier steps, and drop the next press of a key.
         self.jog.forget_steps()
@@ -289,7 +316,8 @@ class Movers:
     @property
     def is_driven(self) -> bool:
         """Whether the gaze or a stick is moving the head. A gesture is nobody's driving."""
-        return self._holds_stick or not (self.gaze.at_rest or self._gesture)
+        is_still = self.gaze.generator.at_rest if self._gesture else self.gaze.at_rest
+        return self._holds_stick or not is_still
 
     @property
     def is_in_use(self) -> bool:
@@ -343,8 +371,9 @@ class Movers:
 
     def _notice_arrival(self) -> None:
         """A glide arrives once all is still. A timed one does not wait for a gesture to end."""
-        if self.at_rest:
-            self._end_braking(Outcome.ARRIVED)
+        if self._braking and self.at_rest:
+            self._braking.end(Outcome.ARRIVED)
+            self._braking = None
         if not self._glide:
             return
         generator = self.gaze.generator
@@ -356,12 +385,12 @@ class Movers:
             self._glide = None
 
     def go_home(self) -> None:
-        self.apply(Event.PARK)
+        self.apply(Event.PARK, _RUNNER)
         self.gaze.generator.go_to(self._robot.home)
-        self.add_glide(Move(_PARKING))
+        self.add_glide(Move(_RUNNER))
 
     def cancel(self, cause: DeskbotError | None) -> None:
-        self.apply(Event.RELEASE, cause=cause)
+        self.apply(Event.RELEASE, _RUNNER, cause=cause)
 
     def halt(self) -> None:
         self._head.halt()
@@ -370,8 +399,10 @@ class Movers:
         self._head.resume(widths)
 
 
-def _ends(fate: Fate, owner: Source) -> bool:
-    """Whether this fate ends something that is this source's."""
-    if fate is YIELD:
-        return not owner.is_person
+def _ends(fate: Fate, owner: Source, by: Source) -> bool:
+    """Whether this fate ends something of this owner's, in an event that is `by` a source."""
+    if fate is LOWER:
+        return owner.rank < by.rank
+    if fate is PEERS:
+        return owner.rank <= by.rank
     return fate is not KEEP

@@ -37,6 +37,15 @@ def settings_file(name: str) -> Path:
     return theirs
 
 
+def state_file(name: str) -> Path:
+    """Where a file that we keep for the user, such as the log, is. Under sudo it is theirs."""
+    chosen_folder = os.environ.get("XDG_STATE_HOME")
+    if chosen_folder:
+        return user_path(chosen_folder) / "deskbot" / name
+    home = home_behind_sudo() or user_path("~")
+    return home / ".local/state/deskbot" / name
+
+
 def home_behind_sudo() -> Path | None:
     """The home folder of the user who ran sudo, or None if nobody did."""
     user = _behind_sudo()

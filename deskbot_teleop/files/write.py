@@ -78,7 +78,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        _make_folders_for(target)
+        make_folders_for(target)
         try:
             with draft.open("wb") as file:
                 hand_over(draft, replacing=target)
@@ -94,7 +94,8 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise cannot_write(path, error) from error
 
 
-def _make_folders_for(path: Path) -> None:
+def make_folders_for(path: Path) -> None:
+    """Make any folders that the path lacks. Under sudo they are the user's."""
     missing = [folder for folder in path.parents if not folder.exists()]
     for folder in reversed(missing):
         folder.mkdir(exist_ok=True)

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
-from ..controller.move import Move, Outcome, Source
+from ..controller.move import Move, Outcome, Rank, Source
 from ..controller.pose import PoseController
 from ..errors import Cancelled, Unpowered
 from ..playback.library import GESTURES
@@ -23,7 +23,7 @@ from ..robot.workspace import aim_span
 from .layout import State
 from .mapping import PadMapping
 
-GAMEPAD = Source("gamepad", is_person=True)
+GAMEPAD = Source("gamepad", Rank.PERSON)
 
 _STEPS = {"left": ("rotate", 1), "right": ("rotate", -1), "up": ("tilt", 1), "down": ("tilt", -1)}
 _GESTURES = {f"gesture{number}": name for number, name in enumerate(GESTURES, start=1)}
@@ -124,14 +124,14 @@ class PadCommands:
         """Let go of the sticks, and leave the head where they have it."""
         self._notice_stops()
         if self._offset:
-            self._controller.recentre()
+            self._controller.recentre(GAMEPAD)
         self._touched_at = None
         self._let_go()
 
     def unplug(self) -> None:
         """Brake and hold, if this pad was moving the head."""
         self._notice_stops()
-        is_driving = self._controller.snapshot.driver == GAMEPAD.name or bool(self._offset)
+        is_driving = self._controller.is_driving(GAMEPAD) or bool(self._offset)
         if (self.is_held and is_driving) or not self._gesture.outcome:
             self._controller.stop(GAMEPAD)
         self.give_way()
@@ -161,7 +161,7 @@ class PadCommands:
         elif action in _GESTURES:
             self._play(_GESTURES[action])
         elif action == "centre":
-            controller.recentre()
+            controller.recentre(GAMEPAD)
         elif action == "stop":
             controller.hold(GAMEPAD)
         elif action == "power":

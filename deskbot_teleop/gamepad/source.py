@@ -148,9 +148,11 @@ class Gamepads:
         return ""
 
     def _say(self, words: str) -> None:
+        self._controller.runner.journal.note(words)
         self._tell(News(self._name_in_use(), words))
 
     def _warn(self, words: str) -> None:
+        self._controller.runner.journal.warn(words)
         self._tell(News(self._name_in_use(), words, is_warning=True))
 
 

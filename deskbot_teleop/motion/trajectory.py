@@ -15,6 +15,7 @@ from .setpoint import Setpoint
 class Playable(Protocol):
     """A checked movement from rest at `start` to rest, which can be told to stop early."""
 
+    name: str
     start: Pose
 
     def frames(self) -> Iterator[Setpoint]:

@@ -70,7 +70,7 @@ class PacedGesture:
     ) -> None:
         require_speed(speed)
         gesture = Gesture(robot, motion, check)
-        self._name = gesture.name
+        self.name = gesture.name
         self._motions = robot.top.motions
         space = _OffsetSpace(robot)
         nodes = trace(space, gesture.keyframes(), gesture.name, speed)
@@ -101,7 +101,7 @@ class PacedGesture:
     @property
     def announcement(self) -> str:
         """What to tell the person who asked for it."""
-        return " ".join([f"Gesture: {os.path.basename(self._name)}.", *self.remarks])
+        return " ".join([f"Gesture: {os.path.basename(self.name)}.", *self.remarks])
 
     def frames(self) -> Iterator[Coordinates]:
         """The offsets for each frame, in the motions that this robot has."""

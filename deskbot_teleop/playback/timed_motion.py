@@ -47,7 +47,10 @@ class TimedMotion:
     `remarks` say how it had to be changed.
     """
 
-    def __init__(self, robot: Robot, curve: Curve, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, robot: Robot, name: str, curve: Curve, progress: Callable[[float], None]
+    ) -> None:
+        self.name = name
         self._robot = robot
         self._paced = PacedCurve(robot, PLAYING, curve, progress)
         self.seconds = self._paced.seconds  # that it takes, or that one lap takes
@@ -128,7 +131,7 @@ def time_keyframes(
     """
     space = ServoSpace(robot)
     nodes = dropwhile(lambda node: node.asked < skip, trace(space, keyframes, source, speed))
-    return TimedMotion(robot, Curve(space, nodes, loop), progress)
+    return TimedMotion(robot, source or "the keyframes", Curve(space, nodes, loop), progress)
 
 
 _Timer = Callable[[Iterable[Keyframe]], TimedMotion]

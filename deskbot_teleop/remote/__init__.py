@@ -6,6 +6,7 @@ at once, with an id, and the program asks `status ID` to learn how the move has 
 In the teleop or `serve`, which listens:
 
     server        the socket and its threads; it turns bytes into lines
+    peer          which process has connected, and its name
     conversation  the order in which one program's lines act
     session       what each line means, and its reply; start reading here
 
@@ -40,4 +41,5 @@ USAGE = {
     "release": "release",
     "power": "power",
     "status": "status",
+    "background": "background",
 }

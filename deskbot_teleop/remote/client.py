@@ -18,6 +18,7 @@ from ..timing import PERIOD
 Reply = dict[str, Any]
 
 IDENTIFY = "identify yourself"  # Our own commands ask this before they use a running head.
+BACKGROUND = "background"
 
 _SOCKET = ".local/state/deskbot/socket"
 _REPLY_TIMEOUT = 5.0  # seconds
@@ -82,11 +83,26 @@ def _connect(paths: list[str]) -> socket.socket:
 class _Link:
     """One socket to the listener. Its replies come in the order of its questions."""
 
-    def __init__(self) -> None:
+    def __init__(self, background: bool) -> None:
         self.socket = _connect(_paths_to_try())
         self.replies: BinaryIO = self.socket.makefile("rb")
         self.last_answered = threading.Event()  # This is set once every question has its reply.
         self.last_answered.set()
+        if background:
+            try:
+                self._ask_for_background()
+            except BaseException:
+                self.hang_up()
+                raise
+
+    def _ask_for_background(self) -> None:
+        try:
+            self.socket.sendall(f"{BACKGROUND}\n".encode())
+            reply = json.loads(self.replies.readline())
+        except (OSError, ValueError) as error:
+            raise DeskbotError(_NO_ANSWER) from error
+        if not reply["ok"]:
+            raise DeskbotError("the running deskbot is too old for `background`. Restart it.")
 
     def hang_up(self) -> None:
         with suppress(OSError):
@@ -102,13 +118,15 @@ class Connection:
     so one thread's `stop` can overtake another's `play`. Replies come in order, so each thread
     waits until the question before its own has been answered, and then reads one line.
 
-    After a question is cut short, as by Ctrl-C, the next connects afresh.
+    After a question is cut short, as by Ctrl-C, the next connects afresh. With `background`, each
+    of those connections gives way to other programs.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, background: bool = False) -> None:
+        self._background = background
         self._sending = threading.Lock()
         self._closed = False
-        self._link = _Link()
+        self._link = _Link(background)
 
     @property
     def socket(self) -> socket.socket:
@@ -171,7 +189,7 @@ class Connection:
         if self._closed:
             raise DeskbotError("this connection is closed. Call Head.connect() for another.")
         if self._link.replies.closed:
-            self._link = _Link()
+            self._link = _Link(self._background)
         return self._link
 
 

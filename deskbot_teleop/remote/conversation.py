@@ -31,7 +31,6 @@ class Conversation:
 
     def __init__(self, controller: PoseController, source: Source, command: str) -> None:
         self._controller = controller
-        self._source = source
         self._session = Session(controller, source, command)
         self._reading: Reading | None = None
         self._waiting: deque[_Waiting] = deque()
@@ -57,14 +56,14 @@ class Conversation:
                 yield from self._catch_up()
                 yield from replies
             else:
-                self._waiting.append(_Waiting(line, self._controller.grip(self._source)))
+                self._waiting.append(_Waiting(line, self._controller.grip(self._session.source)))
         self._session.flush()
 
     def close(self) -> None:
         """The program has gone. Its last move goes on, but a file that is being read does not."""
         if self._reading:
             self._controller.withdraw(self._reading.order)
-        self._controller.leave(self._source)
+        self._controller.leave(self._session.source)
 
     def _answer(self, line: bytes) -> Iterator[Reply]:
         """Act on a line and yield its reply, or yield nothing if it has begun to read a file."""
@@ -86,7 +85,7 @@ class Conversation:
                 if _words(line)[:1] != ["status"]:  # A question moves nothing, so it is answered.
                     grip.check()
             except Cancelled as error:
-                yield self._session.refusal(error)
+                yield self._session.refusal(error, line)
             else:
                 yield from self._answer(line)
 

@@ -31,8 +31,8 @@ class RemoteHead:
     has ended or the connection is closed. Any thread may call any method.
     """
 
-    def __init__(self) -> None:
-        self._connection = Connection()
+    def __init__(self, background: bool = False) -> None:
+        self._connection = Connection(background)
 
     def __enter__(self) -> Self:
         return self

@@ -9,7 +9,6 @@ import os
 import select
 import socket
 import stat
-import struct
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -19,14 +18,22 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from ..controller.move import Source
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.owner import hand_over
 from ..timing import PERIOD
 from .attachment import ATTACH, Lobby
-from .client import IDENTIFY, Reply, how_to_stop, listener_status, socket_path, unix_socket
+from .client import (
+    BACKGROUND,
+    IDENTIFY,
+    Reply,
+    how_to_stop,
+    listener_status,
+    socket_path,
+    unix_socket,
+)
 from .conversation import Conversation, asks_for_outcome, is_urgent
+from .peer import Peer, peer_of, source_for
 from .session import LONGEST_LINE, NO_THREAD
 
 _MOST_THREADS = 16
@@ -114,9 +121,9 @@ class _Program:
         connection.setblocking(False)
         self._connection = connection
         self._service = service
-        self._peer = _peer_of(connection)
-        name = f"program {self._peer.pid}" if self._peer else "a program"
-        self.conversation = Conversation(service.controller, Source(name), service.command)
+        self._peer = peer_of(connection)
+        source = source_for(self._peer)
+        self.conversation = Conversation(service.controller, source, service.command)
         self.has_finished = False  # It will send no more.
         self._unfinished = b""  # This is the start of a line whose end has not come.
         self._unread = bytearray()  # These are replies that the socket has not taken yet.
@@ -294,26 +301,9 @@ class _Door:
 
 
 def _guest_may_send(line: bytes) -> bool:
-    return is_urgent(line) or asks_for_outcome(line)
+    return is_urgent(line) or asks_for_outcome(line) or line.strip() == BACKGROUND.encode()
 
 
-class _Peer(NamedTuple):
-    """The ids of a connected process, its user and its group."""
-
-    pid: int
-    uid: int
-    gid: int
-
-
-def _peer_of(connection: socket.socket) -> _Peer | None:
-    with suppress(OSError, AttributeError):  # Only Linux says in this way who is connected.
-        layout = "iII"
-        size = struct.calcsize(layout)
-        credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, size)
-        return _Peer(*struct.unpack(layout, credentials))
-    return None
-
-
-def _is_owner(peer: _Peer | None) -> bool:
+def _is_owner(peer: Peer | None) -> bool:
     """Whether the socket is this peer's. Of a peer that is unknown, the socket's mode decides."""
     return peer is None or peer.uid in (os.geteuid(), os.lstat(socket_path()).st_uid)

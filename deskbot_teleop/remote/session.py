@@ -16,12 +16,13 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
 from math import isfinite
 from typing import NamedTuple
 
-from ..controller.move import Move, Outcome, Source
+from ..controller.move import Move, Outcome, Rank, Source
 from ..controller.pose import PoseController
 from ..controller.power import Power
 from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePose
@@ -31,7 +32,8 @@ from ..kinematics.vectors import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare
-from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles
+from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles, solve_stored_pose
+from ..robot.saved_poses import find_saved_pose
 from ..timing import require_seconds
 from . import USAGE
 from .client import Reply
@@ -48,6 +50,7 @@ _Prepared = PacedGesture | TimedMotion  # a motion to add to the gaze, or to pla
 class Reading(NamedTuple):
     """A `play` line whose file is being read on another thread. Its reply is still to come."""
 
+    line: bytes
     order: Move
     motion: Future[_Prepared]
 
@@ -99,7 +102,7 @@ class Session:
     def __init__(self, controller: PoseController, source: Source, command: str) -> None:
         self._controller = controller
         self._robot = controller.robot
-        self._source = source
+        self.source = source
         self._command = command
         # These three describe the target that has not been sent on yet.
         self._coordinates: Coordinates = {}
@@ -112,9 +115,9 @@ class Session:
     def answer(self, line: bytes) -> Reply | Reading:
         """Act on a line. Give a Reading to `finish` once it is over."""
         try:
-            result = self._obey(words_of(line))
+            result = self._obey(line)
         except DeskbotError as error:
-            return self.refusal(error)
+            return self.refusal(error, line)
         return result if isinstance(result, Reading) else {"ok": True, **result}
 
     def finish(self, reading: Reading) -> Reply:
@@ -122,9 +125,9 @@ class Session:
         try:
             return {"ok": True, **self._begin_playing(reading.order, reading.motion.result)}
         except DeskbotError as error:
-            return self.refusal(error)
+            return self.refusal(error, reading.line)
 
-    def refusal(self, error: DeskbotError) -> Reply:
+    def refusal(self, error: DeskbotError, line: bytes) -> Reply:
         """The reply for an error, with the fields by which a program can tell its kind."""
         reply: Reply = {"ok": False, "error": str(error)}
         if isinstance(error, UnreachablePose):
@@ -133,7 +136,16 @@ class Session:
             reply["busy"] = True
         elif isinstance(error, Unpowered):
             reply["error"] = self._why_unpowered()
+        self._log_refusal(line, reply["error"])
         return reply
+
+    def _log_refusal(self, line: bytes, error: str) -> None:
+        """A program in the background expects to be refused, so that is no news."""
+        if self.source.rank is Rank.BACKGROUND:
+            return
+        said = excerpt(line.decode(errors="replace").strip())
+        sentence = f"{self.source.subject} sent {said}, which was refused: {error}"
+        self._controller.runner.journal.note(sentence, kind=f"{self.source.name} was refused")
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""
@@ -144,9 +156,9 @@ class Session:
             return
         pose = change_within_reach(self._robot, self._controller.snapshot.target, coordinates)
         try:
-            self._target = self._controller.move(pose, by=self._source, seconds=self._seconds)
+            self._target = self._controller.move(pose, by=self.source, seconds=self._seconds)
         except (Outranked, Unpowered):  # Someone else has come in since the line was answered.
-            self._target = Move(self._source, Outcome.SUPERSEDED)
+            self._target = Move(self.source, Outcome.SUPERSEDED)
 
     def _pending(self) -> Coordinates:
         """The coordinates that have been asked for since the last flush, which may be none."""
@@ -155,13 +167,17 @@ class Session:
             return self._robot.figures(aim_at_point(self._robot, point, height, clamp=True))
         return self._coordinates
 
-    def _obey(self, words: list[str]) -> Reply | Reading:
+    def _obey(self, line: bytes) -> Reply | Reading:
         """Carry out a line, and return its reply's fields. Raises DeskbotError to refuse it."""
         controller = self._controller
+        words = words_of(line)
         if not words or words[0] not in _TARGETS:
             self.flush()
         match words:
-            case ["pose", *settings] if not all(word.startswith(_MANNERS) for word in settings):
+            case ["pose", name, *settings] if "=" not in name and _are_manners(settings):
+                manner = _take_manner(_options(settings, ("clamp", "seconds")))
+                return self._aim(self._saved_coordinates(name), manner)
+            case ["pose", *settings] if not _are_manners(settings):
                 options = _options(settings, (*self._robot.top.motions, "clamp", "seconds"))
                 manner = _take_manner(options)
                 return self._aim(options, manner)
@@ -174,17 +190,22 @@ class Session:
                 return self._aim(self._robot.figures(self._robot.home), manner)
             case ["play", name, *settings]:
                 options = _options(settings, ("speed", "absolute"))
-                return self._play(name, options.get("speed", 1), bool(options.get("absolute")))
+                speed = options.get("speed", 1)
+                return self._play(line, name, speed, bool(options.get("absolute")))
             case ["stop"]:
                 return self._stop()
             case ["hold"]:
                 return self._hold()
             case ["release"]:
-                controller.release(self._source)
+                controller.release(self.source)
                 return self._begin(_Kind.POWER, self._outcome_of_release)
             case ["power"]:
-                controller.power(self._source)
+                controller.power(self.source)
                 return self._begin(_Kind.POWER, self._outcome_of_power)
+            case ["background"]:
+                controller.give_up(self.source)
+                self.source = replace(self.source, rank=Rank.BACKGROUND)
+                return {}
             case ["status"]:
                 return self._status()
             case ["status", number]:
@@ -212,6 +233,15 @@ class Session:
         self._beyond = None
         return reply
 
+    def _saved_coordinates(self, name: str) -> Coordinates:
+        """Those of the pose that is saved under this digit or name."""
+        values = find_saved_pose(name).coordinates
+        with suppress(UnreachablePose):  # `_aim` clamps or refuses it.
+            pose, _ = solve_stored_pose(self._robot, values)
+            return self._robot.figures(pose)
+        saved = dict(zip(MOTIONS, values, strict=True))
+        return {motion: saved[motion] for motion in self._robot.top.motions}
+
     def _look(self, point: Vector, manner: _Manner) -> Reply:
         """Replace the pending target with a look at a point, in millimetres, at the same height."""
         height = self._coordinates.get("height", self._controller.snapshot.target.height)
@@ -231,15 +261,15 @@ class Session:
 
     def _claim(self, manner: _Manner, clamped: bool) -> Reply:
         """Take the head for this program, and answer a target. Raises if it may not move now."""
-        self._controller.claim(self._source)
+        self._controller.claim(self.source)
         self._seconds = manner.seconds
         return {"clamped": clamped, **self._begin(_Kind.TARGET, lambda: self._target.outcome)}
 
     # Gestures and stops
 
-    def _play(self, name: str, speed: float, is_absolute: bool) -> Reply | Reading:
+    def _play(self, line: bytes, name: str, speed: float, is_absolute: bool) -> Reply | Reading:
         """Begin a built-in gesture at once, or begin to read a file on another thread."""
-        order = self._controller.order(self._source)
+        order = self._controller.order(self.source)
         read: Callable[[], _Prepared]
         if is_absolute:
             read = partial(prepare, self._robot, name, speed, progress=order.check_wanted)
@@ -248,7 +278,7 @@ class Session:
         if name in GESTURES:  # There is no file to wait for.
             return self._begin_playing(order, read)
         with self._controller.preparing(order):
-            return Reading(order, _in_background(read))
+            return Reading(line, order, _in_background(read))
 
     def _begin_playing(self, order: Move, read: Callable[[], _Prepared]) -> Reply:
         """Hand the controller the motion that `read` gives, if its order is still wanted."""
@@ -267,8 +297,8 @@ class Session:
 
     def _stop(self) -> Reply:
         """Brake. If another program is driving, the outcome waits to see whether it moves again."""
-        braking = self._controller.stop(self._source)
-        turn = self._controller.turn_of_another(self._source)
+        braking = self._controller.stop(self.source)
+        turn = self._controller.turn_of_another(self.source)
 
         def outcome() -> Outcome | None:
             if turn.outcome is Outcome.SUPERSEDED:
@@ -276,12 +306,13 @@ class Session:
             is_waiting = not turn.outcome and self._controller.runner.status.power.pulsing
             return Outcome.ARRIVED if braking.outcome and not is_waiting else None
 
-        words = f"{turn.by.name} has moved the head again. `hold` keeps programs out until `power`."
+        other = turn.by.name_in_replies
+        words = f"{other} has moved the head again. `hold` keeps programs out until `power`."
         return self._begin(_Kind.STOP, outcome, words)
 
     def _hold(self) -> Reply:
         """Brake, and keep programs out. However the braking ends, the hold has succeeded."""
-        braking = self._controller.hold(self._source)
+        braking = self._controller.hold(self.source)
         return self._begin(_Kind.STOP, lambda: Outcome.ARRIVED if braking.outcome else None)
 
     # How commands end
@@ -350,7 +381,8 @@ class Session:
             "pose": {motion: round(value, 6) + 0.0 for motion, value in coordinates.items()},
             "pulses": output.carrying if status.power.pulsing else [0] * len(robot.wires),
             "power": status.power,
-            "driver": now.driver,
+            "driver": now.driver.name_in_replies if now.driver else None,
+            "driver_name": now.driver.name if now.driver else None,
             "failure": str(status.failure) if status.failure else None,
             "dry_run": output.dry,
             "robot_file": os.path.abspath(robot.source) if robot.source else robot.source,
@@ -403,6 +435,10 @@ def _options(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
             raise BadValue(f"{excerpt(word)} is not understood. Give a number after {choices}.")
         options[name] = _number(name, value)
     return options
+
+
+def _are_manners(words: list[str]) -> bool:
+    return all(word.startswith(_MANNERS) for word in words)
 
 
 def _take_manner(options: dict[str, float]) -> _Manner:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..files.owner import settings_file
-from ..files.settings import Section
+from ..files.settings import Section, excerpt
 from ..files.text import read_text
 from ..files.write import rewrite
 from ..kinematics.pose import MOTIONS, Pose
@@ -15,6 +15,7 @@ from ..kinematics.pose import MOTIONS, Pose
 SLOTS = tuple("123456789")
 
 _FORMAT = 1
+_LONGEST_NAME = 40  # characters
 _EMPTY = f"# Poses on the teleop's digit keys, in degrees and millimetres.\nformat = {_FORMAT}\n"
 
 
@@ -24,8 +25,23 @@ class _PosesFile(NamedTuple):
     poses: Section  # the [poses] table, by slot
 
 
-def load_coordinates(slot: str) -> tuple[float, ...] | None:
-    """The rotate, tilt, cant and height saved in a slot, or None if it is empty.
+class SavedPose(NamedTuple):
+    slot: str
+    name: str  # "" if it has none
+    coordinates: tuple[float, ...]  # its rotate, tilt, cant and height
+
+    @property
+    def label(self) -> str:
+        """Such as "4 (shy)"."""
+        return f"{self.slot} ({self.name})" if self.name else self.slot
+
+    @property
+    def pose(self) -> Pose:
+        return Pose.from_angles(*self.coordinates)
+
+
+def load_pose(slot: str) -> SavedPose | None:
+    """The pose in a slot, or None if that is empty.
 
     Raises DeskbotError if the file, or that slot, cannot be read.
     """
@@ -33,19 +49,34 @@ def load_coordinates(slot: str) -> tuple[float, ...] | None:
     return _read_slot(poses, slot) if slot in poses else None
 
 
-def saved_poses() -> dict[str, Pose]:
-    """The poses that can be read, by slot. A faulty one is reported only when it is used."""
-    found = {}
+def find_saved_pose(wanted: str) -> SavedPose:
+    """The pose with this digit, or this name in any case. Raises DeskbotError unless it is one."""
+    path, _, poses = _read_file()
+    if wanted in poses:
+        return _read_slot(poses, wanted)
+    slots = [slot for slot in sorted(poses.values) if _has_name(poses.values[slot], wanted)]
+    if len(slots) == 1:
+        return _read_slot(poses, slots[0])
+    if slots:
+        raise DeskbotError(f"{path}: poses {' and '.join(slots)} have the same name. Change one.")
+    known = ", ".join(saved.label for saved in saved_poses())
+    cure = f"Give one of {known}." if known else "None is saved yet. Save one in the teleop."
+    raise DeskbotError(f"there is no saved pose {excerpt(wanted)}. {cure}")
+
+
+def saved_poses() -> list[SavedPose]:
+    """The poses that can be read. A faulty one is reported only when it is used."""
+    found = []
     with suppress(DeskbotError):
         poses = _read_file().poses
         for slot in sorted(poses.values):
             with suppress(DeskbotError):
-                found[slot] = Pose.from_angles(*_read_slot(poses, slot))
+                found.append(_read_slot(poses, slot))
     return found
 
 
 def save_pose(slot: str, pose: Pose) -> bool:
-    """Save a pose in a slot, and return whether it replaced one.
+    """Save a pose in a slot, and return whether it replaced one, whose name it then keeps.
 
     Raises DeskbotError if the file cannot be read.
     """
@@ -58,14 +89,32 @@ def save_pose(slot: str, pose: Pose) -> bool:
     return slot in poses
 
 
-def _read_slot(poses: Section, slot: str) -> tuple[float, ...]:
-    saved = poses.section(slot, MOTIONS, {"rotate": 0, "tilt": 0, "cant": 0})
-    return (
+def _has_name(table: object, wanted: str) -> bool:
+    if not (isinstance(table, dict) and table.get("name")):
+        return False
+    return str(table["name"]).casefold() == wanted.casefold()
+
+
+def _read_slot(poses: Section, slot: str) -> SavedPose:
+    defaults = {"name": "", "rotate": 0, "tilt": 0, "cant": 0}
+    saved = poses.section(slot, ("name", *MOTIONS), defaults)
+    coordinates = (
         saved.number("rotate", -360, 360, "degrees"),
         saved.number("tilt", -360, 360, "degrees"),
         saved.number("cant", -360, 360, "degrees"),
         saved.number("height", 0, 100_000, "millimetres"),
     )
+    return SavedPose(slot, _read_name(saved), coordinates)
+
+
+def _read_name(saved: Section) -> str:
+    """A name must not be mistaken for a slot, or for a setting such as `tilt=10`."""
+    name = saved.values["name"]
+    is_text = isinstance(name, str) and name.isprintable() and len(name) <= _LONGEST_NAME
+    if not is_text or name in SLOTS or "=" in name:
+        wanted = f'a name of up to {_LONGEST_NAME} characters and no =, such as "shy"'
+        raise saved.wrong("name", wanted)
+    return str(name)
 
 
 def _read_file() -> _PosesFile:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from prompt_toolkit.input import create_input
 
+from ..controller.move import KEYBOARD
 from ..controller.runner import Controller
 from ..errors import DeskbotError
 from .job_control import JobControl
@@ -51,7 +52,7 @@ class Host(ABC):
     def interrupt(self) -> None:
         """Quit, as Ctrl-C does. If the head is already parking for good, release the servos."""
         if self.controller.runner.status.ending:
-            self.controller.release()
+            self.controller.release(KEYBOARD)
         self.quit()
 
     @property
@@ -90,7 +91,7 @@ class LocalHost(Host):
         if not self._job.asked_to_stop:
             return
         runner = self.controller.runner
-        self.controller.release()
+        self.controller.release(KEYBOARD)
         with suppress(DeskbotError):  # The next screen will show the failure.
             runner.wait(lambda: runner.status.silent)
         signal.raise_signal(signal.SIGTSTP)

@@ -50,7 +50,8 @@ def main(names):
         # Away from the user's robot file, and from the real pins if this is a Pi.
         for name in ("DESKBOT_CONFIG", "PIGPIO_ADDR", "PIGPIO_PORT", "GPIOZERO_PIN_FACTORY"):
             os.environ.pop(name, None)
-        os.environ.update(XDG_CONFIG_HOME=folder, DESKBOT_SYSROOT=f"{folder}/pi", LC_ALL="C.UTF-8")
+        os.environ.update(XDG_CONFIG_HOME=folder, XDG_STATE_HOME=folder)
+        os.environ.update(DESKBOT_SYSROOT=f"{folder}/pi", LC_ALL="C.UTF-8")
         os.environ["DESKBOT_SOCKET"] = f"{folder}/socket"
         os.chdir(folder)
         for name in names or known:

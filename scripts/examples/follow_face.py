@@ -109,7 +109,7 @@ def connect():
     """Wait for a head. Once connected, it finds a restarted `serve` by itself."""
     while True:
         try:
-            return Head.connect()
+            return Head.connect(background=True)
         except DeskbotError as error:
             say(f"Waiting: {error}")
             time.sleep(0.5)

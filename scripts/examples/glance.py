@@ -26,7 +26,7 @@ def glance(head):
 with suppress(KeyboardInterrupt):
     while True:
         try:
-            with Head.connect() as head:
+            with Head.connect(background=True) as head:
                 glance(head)
         except DeskbotError as error:
             # Someone may have switched the servos off on purpose, so we never power them.

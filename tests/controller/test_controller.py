@@ -43,19 +43,19 @@ def random_command(rng, controller, gestures):
     aim = {motion: rng.uniform(-60, 60) for motion in rng.sample(motions[:-1], 2)}
     return rng.choice(
         [
-            lambda: controller.step(*step),
+            lambda: controller.step(*step, KEYBOARD),
             lambda: controller.jog(rates, controller.grip(KEYBOARD)),
             lambda: controller.aim(aim, controller.grip(KEYBOARD)),
             lambda: controller.displace(aim, controller.grip(KEYBOARD)),
-            lambda: controller.move(far),
-            lambda: controller.move(pull_into_reach(robot, far)),
-            lambda: controller.play(controller.order(), rng.choice(gestures)),
+            lambda: controller.move(far, by=KEYBOARD),
+            lambda: controller.move(pull_into_reach(robot, far), by=KEYBOARD),
+            lambda: controller.play(controller.order(KEYBOARD), rng.choice(gestures)),
             lambda: controller.move(pull_into_reach(robot, far), by=rng.choice(PROGRAMS)),
             lambda: controller.gesture(
                 controller.order(PROGRAMS[0]), PacedGesture(robot, "circle")
             ),
-            lambda: controller.gesture(controller.order(), PacedGesture(robot, "nod", 3)),
-            controller.stop,
+            lambda: controller.gesture(controller.order(KEYBOARD), PacedGesture(robot, "nod", 3)),
+            lambda: controller.stop(KEYBOARD),
         ]
     )
 
@@ -99,16 +99,16 @@ def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(
     ("command", "outcome"),
     [
         (lambda c: None, Outcome.ARRIVED),
-        (lambda c: c.move(c.robot.home), Outcome.SUPERSEDED),
-        (lambda c: c.step("tilt", 2), Outcome.SUPERSEDED),
+        (lambda c: c.move(c.robot.home, by=KEYBOARD), Outcome.SUPERSEDED),
+        (lambda c: c.step("tilt", 2, KEYBOARD), Outcome.SUPERSEDED),
         (lambda c: c.jog({"tilt": 20}, c.grip(KEYBOARD)), Outcome.SUPERSEDED),
         (lambda c: c.runner.end(), Outcome.SUPERSEDED),
-        (lambda c: c.stop(), Outcome.STOPPED),
-        (lambda c: c.release(), Outcome.STOPPED),
+        (lambda c: c.stop(KEYBOARD), Outcome.STOPPED),
+        (lambda c: c.release(KEYBOARD), Outcome.STOPPED),
     ],
 )
 def test_how_a_move_ends(rig, command, outcome):
-    move = rig.controller.move(FAR)
+    move = rig.controller.move(FAR, by=KEYBOARD)
     rig.run(5)
     assert move.outcome is None
     command(rig.controller)
@@ -118,25 +118,25 @@ def test_how_a_move_ends(rig, command, outcome):
 
 
 def test_a_key_brakes_a_glide_and_steps_from_there(rig):
-    rig.controller.move(FAR)
+    rig.controller.move(FAR, by=KEYBOARD)
     rig.run(10)
     here = rig.controller.pose.rotate
-    rig.controller.step("tilt", 2)
+    rig.controller.step("tilt", 2, KEYBOARD)
     rig.run()
     assert here < rig.controller.pose.rotate < here + 180**2 / (2 * 1200)
     assert rig.controller.pose.tilt == pytest.approx(2)
 
 
 def test_a_refused_pose_leaves_the_move_that_is_under_way(rig):
-    move = rig.controller.move(FAR)
+    move = rig.controller.move(FAR, by=KEYBOARD)
     with pytest.raises(UnreachablePose):
-        rig.controller.move(FAR, FAR.raised(100))
+        rig.controller.move(FAR, FAR.raised(100), by=KEYBOARD)
     rig.run()
     assert move.arrived
 
 
 def test_the_servos_get_time_to_settle_at_home_before_they_are_released(rig):
-    rig.controller.move(FAR)
+    rig.controller.move(FAR, by=KEYBOARD)
     rig.run()
     rig.controller.runner.end()
     rig.run(60)
@@ -147,14 +147,14 @@ def test_the_servos_get_time_to_settle_at_home_before_they_are_released(rig):
 def test_nothing_moves_or_is_powered_once_it_is_ending(rig):
     rig.controller.runner.end()
     for command in (
-        lambda c: c.move(FAR),
-        lambda c: c.step("tilt", 2),
+        lambda c: c.move(FAR, by=KEYBOARD),
+        lambda c: c.step("tilt", 2, KEYBOARD),
         lambda c: c.aim({}, c.grip(KEYBOARD)),
     ):
         with pytest.raises(Unpowered):
             command(rig.controller)
     rig.run(20)
-    rig.controller.power()
+    rig.controller.power(KEYBOARD)
     rig.run(20)
     assert rig.widths == OFF
 
@@ -171,19 +171,19 @@ def test_the_idle_timer_parks_and_only_a_movement_wakes_it(robot):
     assert power_after(60) is Power.ON
     controller.stay_awake()
     assert (power_after(45), power_after(20)) == (Power.ON, Power.RELEASED)
-    controller.stop()
+    controller.stop(KEYBOARD)
     assert power_after(20) is Power.RELEASED
-    controller.step("tilt", 2)
+    controller.step("tilt", 2, KEYBOARD)
     assert (power_after(30), power_after(80)) == (Power.ON, Power.RELEASED)
-    controller.release()
+    controller.release(KEYBOARD)
     with pytest.raises(Unpowered):
-        controller.step("tilt", 2)
+        controller.step("tilt", 2, KEYBOARD)
 
 
 def idling(robot):
     """A rig whose idle timer has just begun to park it, from far away."""
     rig = Stepped(robot, idle=0.1)
-    move = rig.controller.move(FAR)
+    move = rig.controller.move(FAR, by=KEYBOARD)
     for _ in range(400):
         rig.frame()
         if rig.controller.runner.status.power is Power.PARKING:
@@ -198,7 +198,7 @@ def test_the_idle_timer_lets_a_move_finish(robot):
 
 def test_a_stop_calls_off_the_idle_timers_parking(robot):
     rig, _ = idling(robot)
-    rig.controller.stop()
+    rig.controller.stop(KEYBOARD)
     assert rig.controller.runner.status.power is Power.ON
 
 
@@ -206,13 +206,13 @@ def test_a_movement_does_not_reconnect_an_output_that_failed_while_idle(robot):
     rig, _ = idling(robot)
     rig.fail(OutputError("unplugged"))
     with pytest.raises(Unpowered):
-        rig.controller.step("tilt", 2)
+        rig.controller.step("tilt", 2, KEYBOARD)
     assert rig.controller.runner.status.power is Power.LOST
 
 
 def test_a_recording_leaves_out_the_last_parking(rig):
     rig.controller.record(recorder := Recorder())
-    rig.controller.move(FAR)
+    rig.controller.move(FAR, by=KEYBOARD)
     rig.run(10)
     rig.controller.runner.end()
     rig.run(10)
@@ -222,7 +222,7 @@ def test_a_recording_leaves_out_the_last_parking(rig):
 
 def test_no_servo_command_diverts_the_last_parking(robot):
     rig = Stepped(robot, ServoController)
-    rig.controller.power()
+    rig.controller.power(KEYBOARD)
     rig.run()
     rig.controller.runner.end()
     rig.run(1)

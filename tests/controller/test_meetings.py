@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Pose, Robot, UnreachablePose
+from deskbot_teleop.controller.move import KEYBOARD
 from deskbot_teleop.errors import OutputError
 from deskbot_teleop.motion.planner import Planner
 from tests.support.pads import HAT_X, X, Y
@@ -93,7 +94,7 @@ def test_a_programs_turn_brakes_where_a_person_takes_over(person, send, touch, c
     if "nodding" in case:
         send("play nod")
     if "gone" in case:
-        person.controller.leave(send.source)
+        send.disconnect()
     touched_at = person.wait(0.4)[-1, 0]
     TOUCHES[touch](person)
     track = person.wait(2)
@@ -186,7 +187,7 @@ def test_hold_keeps_programs_out_until_power_but_not_a_person(person, send, let_
     hold = other("hold")
     held = person.wait(0.3)[-1]
     assert (other.outcome(hold), held[0] < 50) == ("arrived", True)
-    person.controller.leave(other.source)
+    other.disconnect()
     person.send(UP)
     assert person.wait(3)[-1] == approx(held + np.array([0, 2, 0, 0]))
     assert [send(line).get("busy") for line in ("home", "play nod")] == [True, True]
@@ -259,14 +260,14 @@ def test_a_stop_in_mid_gesture_folds_in_the_stick_and_not_the_gesture(person, se
 
 def test_a_move_whose_way_is_blocked_is_stopped_with_the_reason(person, send, monkeypatch):
     monkeypatch.setattr(Planner, "move", lambda *_: None)
-    move = person.controller.move(Pose.from_angles(30))
+    move = person.controller.move(Pose.from_angles(30), by=KEYBOARD)
     assert person.wait(1)[-1] == HOME
     assert (move.outcome, "leaves the workspace" in str(move.cause)) == ("stopped", True)
 
 
 def test_a_refused_sliver_in_a_long_move_halts_the_head_at_an_allowed_pose(monkeypatch):
     person = Player("limits.speed = 10")
-    move = person.controller.move(Pose.from_angles(60))
+    move = person.controller.move(Pose.from_angles(60), by=KEYBOARD)
     before = person.wait(1)[-1]
 
     def refuse(*_):

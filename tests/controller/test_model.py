@@ -2,7 +2,8 @@
 
 A tracker has just begun to turn the head from -60° to 80°. The commands follow 0.12 s apart, so
 that no source's claim runs out meanwhile. Each moves a coordinate of its own: programs rotate, keys
-and drags tilt, the stick cants, and gestures rise.
+and drags tilt, the stick cants, and gestures rise. The tracker is an ordinary program, or is in the
+background.
 """
 
 from itertools import product
@@ -18,16 +19,19 @@ from tests.support.stepped import Player, Program
 from tests.support.terminal import UP, mouse
 
 ROTATE, TILT, CANT, HEIGHT = range(4)
+BACKGROUND, PROGRAM, PERSON = range(3)
 HOME = (0, 0, 0, 50)
 STICK_CANT = 13.8  # at 0.6 of its travel
 SLACK = 0.7  # A canted head tilts about its own ear, which changes the other angles a little.
 
 
 class World:
-    def __init__(self):
+    def __init__(self, trackers_rank):
         self.person = Player("[keys.gestures]\n'rise.csv' = 'n'")
         self.tracker = Program(self.person, "tracker")
         self.other = Program(self.person, "other")
+        if trackers_rank == BACKGROUND:
+            self.tracker("background")
         self.tracker("pose rotate=-60")
         self.person.run()
         self.tracker("pose rotate=80")
@@ -40,12 +44,15 @@ class World:
 class Model:
     """Each coordinate is an interval, since the manual does not say just where braking ends."""
 
-    def __init__(self):
+    def __init__(self, trackers_rank):
+        self.rank = {"tracker": trackers_rank, "other": PROGRAM, None: BACKGROUND}
+        self.rank |= {"keyboard": PERSON, "gamepad": PERSON}
+        self.last_driver = "tracker"
         self.gaze = exactly((80, 0, 0, 50))
         self.driver, self.glider, self.gesturer = "tracker", "tracker", None
         self.stick, self.stick_is_over = 0, False
         self.frozen = None  # where a stop in mid-gesture left the head
-        self.powered, self.barred_by_person, self.held = True, False, False
+        self.powered, self.barred_below, self.held = True, BACKGROUND, False
         self.braking = None  # where the head would stop now
 
     @property
@@ -54,9 +61,8 @@ class Model:
             return self.frozen
         return self.gaze + exactly((0, 0, self.stick, 0))
 
-    def admits_programs(self):
-        person_drives = self.driver in ("keyboard", "gamepad")
-        return self.powered and not (self.barred_by_person or self.held or person_drives)
+    def admits(self, name):
+        return self.powered and not self.held and self.rank[name] >= self.rank[self.last_driver]
 
     def go_by_what_is_seen(self):
         if self.frozen is not None:
@@ -74,7 +80,7 @@ class Model:
 
     def take_over(self, name):
         self.go_by_what_is_seen()
-        self.driver = name
+        self.driver = self.last_driver = name
         if self.gesturer != "keyboard":
             self.gesturer = None
 
@@ -113,13 +119,17 @@ class Model:
             self.gesturer = "keyboard"
 
     def target(self, name, rotate):
-        if self.admits_programs() and self.driver in (None, name):
+        outranks_driver = self.rank[name] > self.rank[self.driver]
+        if self.admits(name) and (self.driver in (None, name) or outranks_driver):
             self.gaze[ROTATE] = rotate
             self.driver, self.glider, self.frozen = name, name, None
+            self.last_driver = name
+            if self.rank[name] > self.rank[self.gesturer]:
+                self.gesturer = None
 
-    def programs_gesture(self):
-        if self.admits_programs() and self.gesturer != "keyboard":
-            self.gesturer, self.frozen = "program", None
+    def programs_gesture(self, name):
+        if self.admits(name) and self.rank[name] >= self.rank[self.gesturer]:
+            self.gesturer, self.frozen = name, None
 
     def leave(self):
         if self.driver == "tracker":
@@ -134,19 +144,19 @@ class Model:
             self.gaze = self.braking.copy()
         self.glider, self.gesturer, self.stick = None, None, 0
 
-    def hold(self, by_person):
+    def hold(self, name):
         self.stop()
-        self.barred_by_person |= by_person
+        self.barred_below = max(self.barred_below, self.rank[name])
         self.held = True
 
-    def release(self, by_person):
+    def release(self, name):
         self.stop()
-        self.barred_by_person |= by_person
+        self.barred_below = max(self.barred_below, self.rank[name])
         self.powered = False
 
-    def power(self, by_person):
-        if by_person or not self.barred_by_person:
-            self.powered, self.barred_by_person, self.held = True, False, False
+    def power(self, name):
+        if self.rank[name] >= self.barred_below:
+            self.powered, self.barred_below, self.held = True, BACKGROUND, False
 
 
 def exactly(pose):
@@ -164,32 +174,42 @@ COMMANDS = {
     "centre": (lambda w: w.person.tap(304), Model.centre),
     "h": (lambda w: w.key("h"), Model.home),
     "gesture key": (lambda w: w.key("n"), Model.persons_gesture),
-    "Space": (lambda w: w.key("space"), lambda m: m.hold(by_person=True)),
-    "Select": (lambda w: w.person.tap(314), lambda m: m.release(by_person=True)),
-    "Enter": (lambda w: w.key("enter"), lambda m: m.power(by_person=True)),
+    "Space": (lambda w: w.key("space"), lambda m: m.hold("keyboard")),
+    "Select": (lambda w: w.person.tap(314), lambda m: m.release("keyboard")),
+    "Enter": (lambda w: w.key("enter"), lambda m: m.power("keyboard")),
     "target": (lambda w: w.tracker("pose rotate=70"), lambda m: m.target("tracker", 70)),
-    "leave": (lambda w: w.person.controller.leave(w.tracker.source), Model.leave),
+    "leave": (lambda w: w.tracker.disconnect(), Model.leave),
     "rival": (lambda w: w.other("pose rotate=60"), lambda m: m.target("other", 60)),
-    "play": (lambda w: w.other("play rise.csv"), Model.programs_gesture),
+    "play": (lambda w: w.other("play rise.csv"), lambda m: m.programs_gesture("other")),
     "stop": (lambda w: w.other("stop"), Model.stop),
-    "hold": (lambda w: w.other("hold"), lambda m: m.hold(by_person=False)),
-    "release": (lambda w: w.other("release"), lambda m: m.release(by_person=False)),
-    "power": (lambda w: w.other("power"), lambda m: m.power(by_person=False)),
+    "hold": (lambda w: w.other("hold"), lambda m: m.hold("other")),
+    "release": (lambda w: w.other("release"), lambda m: m.release("other")),
+    "power": (lambda w: w.other("power"), lambda m: m.power("other")),
 }
+TRACKERS_COMMANDS = {
+    "its play": (lambda w: w.tracker("play rise.csv"), lambda m: m.programs_gesture("tracker")),
+    "its hold": (lambda w: w.tracker("hold"), lambda m: m.hold("tracker")),
+    "its release": (lambda w: w.tracker("release"), lambda m: m.release("tracker")),
+    "its power": (lambda w: w.tracker("power"), lambda m: m.power("tracker")),
+}
+# In these, a tracker in the background meets the other program, and a person.
+BETWEEN_RANKS = ["rival", "play", "hold", "release", "power", "target", "leave", "step"]
+BETWEEN_RANKS += TRACKERS_COMMANDS
 
 
-def compare(names):
-    world, model = World(), Model()
+def compare(names, trackers_rank=PROGRAM):
+    world, model = World(trackers_rank), Model(trackers_rank)
     for name in names:
         *_, before, now = world.person.wait(0.12)
         farthest = now + 5 * (now - before)  # Braking takes up to nine frames, at half the speed.
         model.braking = np.sort([now, farthest], axis=0).T
         if abs(now[CANT]) > 1:  # A head that brakes from a turn trades some of its cant for tilt.
             model.braking[TILT] += (-1.5, 1.5)
-        in_world, in_model = COMMANDS[name]
+        in_world, in_model = (COMMANDS | TRACKERS_COMMANDS)[name]
         in_world(world)
         in_model(model)
-        assert world.person.controller.snapshot.driver == model.driver, names
+        driver = world.person.controller.snapshot.driver
+        assert (driver and driver.name) == model.driver, names
     world.person.run(400 if model.powered else 2)
     low, high = model.rest.T
     rest = figures(world.person.pose)
@@ -214,3 +234,16 @@ def test_every_pair_of_commands_does_what_the_manual_says(first):
 def test_every_triple_of_commands_does_what_the_manual_says(first):
     for others in product(COMMANDS, repeat=2):
         compare([first, *others])
+
+
+@pytest.mark.parametrize("first", mostly_slow(BETWEEN_RANKS, quick=2))
+def test_every_pair_does_so_while_the_tracker_is_in_the_background(first):
+    for second in COMMANDS | TRACKERS_COMMANDS:
+        compare([first, second], BACKGROUND)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", BETWEEN_RANKS)
+def test_every_triple_between_the_ranks_does_so_too(first):
+    for others in product(BETWEEN_RANKS, repeat=2):
+        compare([first, *others], BACKGROUND)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Pose
-from deskbot_teleop.controller.move import Source
+from deskbot_teleop.controller.move import KEYBOARD, Source
 from deskbot_teleop.errors import Outranked
 from deskbot_teleop.gamepad.layout import Description, State
 from deskbot_teleop.gamepad.mapping import PadMapping
@@ -378,4 +378,4 @@ def test_a_push_too_small_to_wake_the_head_does_not_take_it_from_the_program_tha
 def test_a_stop_before_the_first_pulse_arrives_with_no_frame():
     player = Player()
     player.tap(SELECT), player.tap(START)
-    assert player.controller.hold().arrived
+    assert player.controller.hold(KEYBOARD).arrived

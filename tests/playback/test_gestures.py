@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Pose
+from deskbot_teleop.controller.move import KEYBOARD
 from tests.support.robots import BUILDS, build
 from tests.support.stepped import Hands, Program
 
@@ -73,7 +74,7 @@ def test_a_plates_recording_comes_back_in_its_own_shape():
     hands = Hands(plate, kitty=False)
     hands.send("r")
     hands.wait(0.1)
-    hands.controller.move(Pose.from_angles(0, 15, 15, plate.home_height))
+    hands.controller.move(Pose.from_angles(0, 15, 15, plate.home_height), by=KEYBOARD)
     hands.wait(1)
     hands.page.handle(["r"])
     hands.page.finish_jobs()

@@ -166,7 +166,7 @@ def test_a_program_keeps_the_gaze_until_it_is_silent_or_leaves(hands, send):
     assert other("play nod")["ok"] and other("stop")["ok"]
     hands.wait(0.2)
     assert other("home")["ok"] and not send("home")["ok"]
-    hands.controller.leave(other.source)
+    other.disconnect()
     assert send("home")["ok"] and other("release")["ok"]
 
 

@@ -123,7 +123,7 @@ def test_serve_powers_nothing_by_itself_after_a_watchdog_trip(serve, send, daemo
     serve.send_signal(signal.SIGSTOP)
     eventually(lambda: daemon.run_out() or daemon.widths() == OFF)
     serve.send_signal(signal.SIGCONT)
-    assert b"deskbot send power" in serve.stderr.readline()
+    assert b"deskbot send power" in next(line for line in serve.stderr if b"failed" in line)
     assert "watchdog" in send("home", status=1)["error"]
     assert daemon.widths() == OFF
     send("power")
@@ -136,9 +136,7 @@ def test_the_teleop_replaces_a_dead_socket_and_names_the_driver(serve, terminal,
     screen = terminal("--dry-run")
     screen.see("powered")
     with Head.connect() as head:
-        screen.until(
-            lambda: head.move_to(Pose.from_angles(9), False) or "driver: prog" in screen.text
-        )
+        screen.until(lambda: head.move_to(Pose.from_angles(9), False) or "driver: " in screen.text)
         screen.send(" " + LEFT)
         screen.see("programs wait")
         assert head.move_to(head.robot.home) is False

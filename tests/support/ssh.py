@@ -11,7 +11,14 @@ import pytest
 
 from tests.support.pigpiod import reserve_port
 
-_SETTINGS = ("PYTHONPATH", "XDG_CONFIG_HOME", "DESKBOT_SYSROOT", "DESKBOT_SOCKET", "LC_ALL")
+_SETTINGS = (
+    "PYTHONPATH",
+    "XDG_CONFIG_HOME",
+    "XDG_STATE_HOME",
+    "DESKBOT_SYSROOT",
+    "DESKBOT_SOCKET",
+    "LC_ALL",
+)
 
 
 def remotely(*words):

@@ -152,8 +152,10 @@ class Program:
     """A program on the socket, but with no socket."""
 
     def __init__(self, hands, name="tracker"):
-        self.source = Source(name)
-        self._conversation = Conversation(hands.controller, self.source, "drive")
+        self._conversation = Conversation(hands.controller, Source(name), "drive")
+
+    def disconnect(self):
+        self._conversation.close()
 
     def __call__(self, line):
         (reply,) = self.send(line) + self.late_replies()

@@ -65,6 +65,15 @@ class Sysroot:
         self._ended.set()
         self._thread.join()
 
+    def report_voltage(self, is_low):
+        """Have a Pi's two sensors, of which the second says whether its 5 V has sagged."""
+        for number, name in enumerate(("cpu_thermal", "rpi_volt")):
+            sensor = self.root / f"sys/class/hwmon/hwmon{number}"
+            sensor.mkdir(parents=True, exist_ok=True)
+            (sensor / "name").write_text(f"{name}\n")
+        (sensor / "draft").write_text(f"{is_low:d}\n")
+        (sensor / "draft").replace(sensor / "in0_lcrit_alarm")
+
     def become(self, model, *devices):
         """Be this board, with chips numbered in the order of `devices`."""
         (self.root / "proc/device-tree").mkdir(parents=True, exist_ok=True)

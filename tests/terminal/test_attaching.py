@@ -228,7 +228,7 @@ def test_an_older_serve_needs_a_restart(start_serve, terminal):
 
 def test_only_the_sockets_owner_can_attach(robot, monkeypatch):
     stranger = os.geteuid() + 1
-    monkeypatch.setattr(server, "_peer_of", lambda _: server._Peer(1, stranger, stranger))
+    monkeypatch.setattr(server, "peer_of", lambda _: server.Peer(1, stranger, stranger))
     service = server.Service(Stepped(robot).controller, "serve", {}, Lobby())
     with server.listening(service), Client() as client:
         assert "only the user who started" in client.ask(ATTACH)["error"]

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Pose
+from deskbot_teleop.controller.move import KEYBOARD
 from deskbot_teleop.motion.setpoint import setpoint_of
 from deskbot_teleop.robot.workspace import reach_at
 from deskbot_teleop.terminal.display.canvas import Canvas
@@ -137,7 +138,7 @@ def test_the_pad_shows_the_aim_the_saved_poses_and_the_reach_at_this_height(robo
     hands.run()
     rows = [line[:42] for line in hands.text().partition("reach")[2].splitlines()]
     assert [n for n, row in enumerate(rows[1:7]) if "7" in row] == [1]
-    hands.controller.move(Pose.from_angles(tilt=8, height=75))
+    hands.controller.move(Pose.from_angles(tilt=8, height=75), by=KEYBOARD)
     hands.run()
     high = screen_of(hands)[0]
     assert (high == MAP).sum() < 0.6 * (home == MAP).sum()

@@ -118,7 +118,7 @@ def test_a_drag_along_any_limit_never_swings_back_toward_home(name):
         height = robot.home_height + rng.uniform(-0.5, 0.9) * robot.geometry.horn
         if robot.refusal(level := Pose.from_angles(height=height)):
             continue
-        hands.controller.move(level)
+        hands.controller.move(level, by=KEYBOARD)
         hands.run()
         for rotate in np.arange(0, 80, 1.5):
             drag_to(hands, {"rotate": rotate, "tilt": 80})
@@ -138,7 +138,7 @@ def test_a_drag_past_the_heads_range_keeps_its_tilt(hands, cant):
 
 def test_a_notch_counts_during_a_fast_drag(hands):
     drag_to(hands, {"rotate": 80, "tilt": 0})
-    hands.controller.step("height", 2)
+    hands.controller.step("height", 2, KEYBOARD)
     assert hands.wait(1)[-1] == approx((80, 0, 0, 52))
 
 

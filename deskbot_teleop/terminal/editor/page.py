@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ...bounds import clamp
-from ...controller.move import Move
+from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
@@ -49,7 +49,7 @@ class Editor(Teleop):
         self._last_words: list[str] = []
 
         controller.reserve(True)
-        controller.stop()  # A program may be moving the head.
+        controller.stop(KEYBOARD)  # A program may be moving the head.
         self._greet()
         self._rehearse()
         self._show_selected()
@@ -177,7 +177,7 @@ class Editor(Teleop):
         except UnreachablePose as refusal:
             raise DeskbotError(too_far(index, refusal).words) from refusal
         self.movement.let_go()
-        self._controller.move(pose)
+        self._controller.move(pose, by=KEYBOARD)
 
     # Saving and rehearsing
 
@@ -258,7 +258,7 @@ class Editor(Teleop):
 
     def _stop_playing(self) -> None:
         if self._playing:
-            self._controller.stop()
+            self._controller.stop(KEYBOARD)
             self._follow_playback()
             self._playing = None
 

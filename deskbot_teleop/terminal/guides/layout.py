@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
+from ...controller.move import KEYBOARD
 from ...controller.power import Power
 from ...controller.runner import Controller
 from ..display.canvas import Canvas
@@ -94,9 +95,9 @@ def handle_power(key: str, controller: Controller) -> bool:
     """
     status = controller.runner.status
     if key == "x":
-        controller.release()
+        controller.release(KEYBOARD)
     elif key == "enter" and status.power in (Power.RELEASED, Power.LOST):
-        controller.power()
+        controller.power(KEYBOARD)
     elif key == "q" and not status.power.pulsing:
         controller.runner.end()
     else:

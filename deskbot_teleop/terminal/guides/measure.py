@@ -254,7 +254,7 @@ class Measure(Page):
         """Stand still until told to go to this station, or with None to park."""
         self._index = index
         self._stage = Stage.CLEARING
-        self._controller.stop()
+        self._controller.stop(KEYBOARD)
         self._forget_readings()
 
     def _set_out(self) -> None:
@@ -264,10 +264,10 @@ class Measure(Page):
             return
         station = self._station
         self._has_set_out = True
-        self._controller.power()
+        self._controller.power(KEYBOARD)
         # A run-up makes the servos arrive from a known side, which shows their backlash.
         route = [station.run_up, station.pose] if station.run_up else [station.pose]
-        self._move = self._controller.move(*route)
+        self._move = self._controller.move(*route, by=KEYBOARD)
         self._stage = Stage.MOVING
 
     def _check_arrival(self) -> None:

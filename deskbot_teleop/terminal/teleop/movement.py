@@ -152,7 +152,8 @@ class Movement:
         self._forget_stopped_keys()
         way = self._way_of(action)
         if not self.keys.is_holding(way.motion):
-            self._controller.step(way.motion, way.direction * self._step_size(way.motion))
+            amount = way.direction * self._step_size(way.motion)
+            self._controller.step(way.motion, amount, KEYBOARD)
         if place is not None:
             self.keys.press(place, way)
         self._step_grip = self._grip

@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from ...controller.pose import PoseController
 from ...errors import DeskbotError
+from ...log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
 from ..display.colours import ALARM, GOOD, WARNING
 from ..display.parts import Header, Notice, key_label
 from .help import Help
@@ -32,6 +33,7 @@ class NoticeLine:
         self.on_digit: OnDigit | None = None
         self._latest = Notice(doubt, WARNING)
         self._kind = _Kind.DOUBT if doubt else _Kind.REMARK
+        self._sags_said = 0
 
     def say(self, words: str, style: str = "") -> None:
         """Replace the notice. A question that is waiting can still be answered."""
@@ -100,6 +102,10 @@ class NoticeLine:
         """What to show now: the latest notice, unless the robot's state matters more."""
         about_power = header.notice(help.key("power"))
         now = controller.snapshot
+        supply = controller.runner.journal.supply
+        if supply.sags > self._sags_said and not self.on_digit:
+            self._sags_said = supply.sags
+            self.say(_under_voltage(supply), ALARM)
         if about_power and (header.failure or controller.runner.status.ending):
             return about_power
         if now.recorder and now.recorder.failure:
@@ -114,4 +120,10 @@ class NoticeLine:
             return about_power
         if now.limit:
             return Notice(f"At the limit: {now.limit}.", ALARM)
+        if supply.was_low_lately:  # The keys that strain the supply have cleared the first notice.
+            return Notice(_under_voltage(supply), ALARM)
         return Notice()
+
+
+def _under_voltage(supply: Supply) -> str:
+    return f"{UNDER_VOLTAGE} at {supply.last_sag}. {SUPPLY_CURE}"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
 
+from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
 from ...robot.bindings import GESTURE, Keymap
@@ -31,6 +32,7 @@ from ..input.events import (
 from ..input.key_state import LETTING_GO
 from ..input.keys import is_prose
 from ..page import Page
+from ..text import printable
 from .help import Help, KeyReports
 from .movement import STEPS, Movement
 from .notices import NoticeLine
@@ -89,10 +91,11 @@ class Teleop(Page):
     def _bind_actions(self) -> dict[str, Callable[[], object]]:
         """What each action of the robot file's `[keys]` does. `_press` sees to "help" itself."""
         controller = self._controller
+        go_home = partial(controller.move, self._robot.home, by=KEYBOARD)
         actions: dict[str, Callable[[], object]] = {
-            "home": partial(self._take_over, partial(controller.move, self._robot.home)),
+            "home": partial(self._take_over, go_home),
             "stop": self._stop,
-            "release": partial(self._take_over, controller.release),
+            "release": partial(self._take_over, partial(controller.release, KEYBOARD)),
             "power": self._power,
             "larger_steps": partial(self.movement.resize_steps, +1),
             "smaller_steps": partial(self.movement.resize_steps, -1),
@@ -176,11 +179,11 @@ class Teleop(Page):
                 self._step("raise" if direction > 0 else "lower")
             case Signal.ESCAPE if self._help_is_open:
                 self._help_is_open = False
-                self._take_over(self._controller.stop)
+                self._take_over(partial(self._controller.stop, KEYBOARD))
             case Signal.ESCAPE:
                 self._stop()
             case Signal.FOCUS_LOST if movement.drag:
-                self._take_over(self._controller.stop)
+                self._take_over(partial(self._controller.stop, KEYBOARD))
             case Signal() if event in LETTING_GO:
                 movement.keys.clear()
             case Flags(reports_releases):
@@ -233,13 +236,13 @@ class Teleop(Page):
         self._notices.reset()
 
     def _stop(self) -> None:
-        self._take_over(self._controller.hold)
+        self._take_over(partial(self._controller.hold, KEYBOARD))
 
     def _power(self) -> None:
         # A key that was held while the servos were off must not move them as they wake.
         if not self._controller.runner.status.power.pulsing:
             self.movement.let_go()
-        self._controller.power()
+        self._controller.power(KEYBOARD)
 
     def _show_next_view(self) -> None:
         self._view = (self._view + 1) % len(VIEWS)
@@ -287,7 +290,7 @@ class Teleop(Page):
         now = self._controller.snapshot
         if now.programs_kept_out:
             return f"programs wait for {self._help.key('power')}"
-        return f"driver: {now.driver}" if now.driver else ""
+        return f"driver: {printable(now.driver.name)}" if now.driver else ""
 
     def _survey(self, height: float) -> None:
         """Once the robot settles at a new height, work out its reach there and reread the lists."""

@@ -8,17 +8,18 @@ As the window shrinks, the keys' column goes first, and then the pictures. The s
 only the angles and the pose, with no frame.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.text import Text
 
 from ...bounds import clamp
 from ...errors import Limit, UnreachablePose
-from ...kinematics.pose import Pose
 from ...motion.setpoint import Setpoint
 from ...robot.robot import Robot
+from ...robot.saved_poses import SavedPose
 from ...robot.workspace import Reach
 from ..display.colours import ALARM, FAINT, WARNING
 from ..display.panes import (
@@ -98,7 +99,7 @@ class TeleopView(NamedTuple):
     view: int  # an index into VIEWS
     facing: bool  # whether the robot faces its driver
     reach: Reach | None  # None until it has been worked out
-    poses: Mapping[str, Pose]  # by digit
+    poses: Sequence[SavedPose]
     gestures: Mapping[str, str]  # by digit
     has_pictures: bool  # The first panel has none, so that it appears sooner.
     driver: str  # who is driving, in words
@@ -224,7 +225,8 @@ class TeleopView(NamedTuple):
         from .pictures import draw_aim
 
         canvas = Canvas(width, rows - 1, colour)
-        draw_aim(canvas, self.robot, pose, self.reach, self.poses, self.facing)
+        marked = {saved.slot: saved.pose for saved in self.poses}
+        draw_aim(canvas, self.robot, pose, self.reach, marked, self.facing)
         return [heading, *canvas.lines()]
 
     def picture(self, width: int, rows: int, colour: bool) -> list[Line]:
@@ -250,13 +252,21 @@ class TeleopView(NamedTuple):
         """The saved poses, and then the gestures. Each list starts with an empty line."""
         motions = " ".join(f"{motion:>6}" for motion in self.robot.top.motions)
         lines = [line(), title(width, "poses", (motions, FAINT))]
-        for slot, pose in self.poses.items():
-            coordinates = self.robot.figures(pose)
-            row = "".join(f"{value:z7.0f}" for value in coordinates.values())
-            lines.append(line((slot, "bold"), row.rjust(width - 1)))
+        for saved in self.poses:
+            lines += self._pose_lines(saved, width)
         if not self.poses:
             lines.append(line((f"{self.help.key('save_pose')} and a digit saves one.", FAINT)))
         lines += [line(), title(width, "gestures")]
         for digit, name in self.gestures.items():
             lines.append(line((f"{self.help.key('gesture')} {digit}  ", "bold"), printable(name)))
         return lines
+
+    def _pose_lines(self, saved: SavedPose, width: int) -> list[Line]:
+        """A saved pose's digit, name and coordinates. A long name has a line to itself."""
+        coordinates = self.robot.figures(saved.pose).values()
+        row = "".join(f"{value:z7.0f}" for value in coordinates).lstrip()
+        opening = line((saved.slot, "bold"), f" {saved.name}")
+        room = width - cell_len(f"{saved.slot} {saved.name}")
+        if room > len(row):
+            return [opening + line(row.rjust(room))]
+        return [opening, line(row.rjust(width))]

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from ...controller.move import Move
+from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController
 from ...errors import DeskbotError, UnreachablePose
 from ...hints import command
@@ -17,7 +17,7 @@ from ...kinematics.pose import Pose
 from ...playback.library import GESTURES, anchor, last_recording, own_gestures
 from ...playback.recorder import Recorder
 from ...robot.edges import solve_stored_pose
-from ...robot.saved_poses import SLOTS, load_coordinates, save_pose, saved_poses
+from ...robot.saved_poses import SLOTS, SavedPose, load_pose, save_pose, saved_poses
 from ..page import Page
 from .help import first_key
 from .notices import NoticeLine
@@ -31,7 +31,7 @@ DIGITS = (*SLOTS, _RECORDING_DIGIT)
 class Repertoire:
     """Acts on the keys for poses, gestures and recordings, and answers on the notice line.
 
-    `poses` and `gestures` are the lists to show, by digit, as the disk last had them. `recordings`
+    `poses` and `gestures` are the lists to show, as the disk last had them. `recordings`
     has every recording that was begun in this run, in the user's `folder`.
     """
 
@@ -43,7 +43,7 @@ class Repertoire:
         self._controller = controller
         self._robot = controller.robot
         self._notices = notices
-        self.poses: dict[str, Pose] = {}
+        self.poses: list[SavedPose] = []
         self.gestures = _gesture_menu(own=(), recording=None)
         self.recordings: list[Recorder] = []
 
@@ -57,7 +57,7 @@ class Repertoire:
 
         The order exists from the key press, so a stop during the preparation cancels it.
         """
-        order = self._controller.order()
+        order = self._controller.order(KEYBOARD)
 
         def job() -> T:
             with self._controller.preparing(order):
@@ -79,9 +79,10 @@ class Repertoire:
     def recall(self, slot: str) -> None:
         """Glide to the pose that is saved on this digit."""
 
-        def glide(order: Move, pose: Pose) -> None:
+        def glide(order: Move, found: tuple[str, Pose]) -> None:
+            label, pose = found
             self._controller.glide(order, pose)
-            self._notices.reset(f"Pose {slot}")
+            self._notices.reset(f"Pose {label}")
 
         self.move_later(lambda order: self._load(slot), glide)
 
@@ -99,19 +100,19 @@ class Repertoire:
         self._page.in_background(partial(save_pose, slot, pose), report)
         self._page.in_background(saved_poses, self._show_poses)
 
-    def _load(self, slot: str) -> Pose:
-        """Read a saved pose. Raises DeskbotError if there is none, or if it is out of reach."""
-        coordinates = load_coordinates(slot)
-        if coordinates is None:
+    def _load(self, slot: str) -> tuple[str, Pose]:
+        """A saved pose after its label. Raises DeskbotError if it is missing or out of reach."""
+        saved = load_pose(slot)
+        if saved is None:
             save_key = first_key(self._robot.keys, "save_pose")
             raise DeskbotError(f"There is no pose {slot}. {save_key} {slot} saves one.")
         try:
-            pose, _ = solve_stored_pose(self._robot, coordinates)
+            pose, _ = solve_stored_pose(self._robot, saved.coordinates)
         except UnreachablePose as refusal:
             raise DeskbotError(f"Pose {slot} is kept, but is out of reach: {refusal}.") from refusal
-        return pose
+        return saved.label, pose
 
-    def _show_poses(self, poses: dict[str, Pose]) -> None:
+    def _show_poses(self, poses: list[SavedPose]) -> None:
         self.poses = poses
 
     # Gestures

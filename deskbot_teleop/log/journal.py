@@ -1,0 +1,116 @@
+"""One run's lines, on their way from any thread to the logger."""
+
+import logging
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from math import inf
+from queue import Empty, SimpleQueue
+from types import TracebackType
+from typing import Self
+
+from .. import __version__
+from ..outputs.base import Output
+from ..outputs.board import pi_model
+from . import LOGGER
+from .repeats import Entry, RepeatCounter
+from .supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
+
+_POLL_INTERVAL = 1.0  # seconds between looks at the supply and the counts
+_MOST_QUEUED = 10_000  # entries that are kept while a handler is stalled
+_LAST_CALL = 1.0  # seconds for the last lines to be written
+
+
+class Journal:
+    """A context manager that logs a run's start and end, and whatever it is told in between.
+
+    A handler may wait on a disk, so only the journal's own thread calls the logger.
+    """
+
+    def __init__(self, output: Output, robot_file: str) -> None:
+        self.supply = Supply()
+        self._output = output
+        self._robot_file = robot_file
+        self._queue: SimpleQueue[Entry | None] = SimpleQueue()  # None ends the thread.
+        self._thread: threading.Thread | None = None
+
+    def note(self, sentence: str, kind: str = "") -> None:
+        """Log an ordinary event. Sentences that differ count as repeats if they share a `kind`."""
+        self._add(logging.INFO, sentence, kind)
+
+    def warn(self, sentence: str, kind: str = "") -> None:
+        """Log something that has gone wrong."""
+        self._add(logging.WARNING, sentence, kind)
+
+    def __enter__(self) -> Self:
+        self.note(f"Started {self._describe_run()}.")
+        thread = threading.Thread(target=self._run, name="log", daemon=True)
+        with suppress(RuntimeError):  # With no room for a thread, the head runs without a log.
+            thread.start()
+            self._thread = thread
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.note(f"{_describe_ending(error)} {self._describe_run()}.")
+        if self._thread:
+            self._queue.put(None)
+            self._thread.join(_LAST_CALL)
+            self._thread = None
+
+    def _describe_run(self) -> str:
+        board = pi_model() or f"{sys.platform} (no Pi)"
+        output = f"{self._output.label} (a dry run)" if self._output.dry else self._output.label
+        robot_file = f"the robot file {self._robot_file}" if self._robot_file else "no robot file"
+        return f"deskbot {__version__} on {board}, with the output {output} and {robot_file}"
+
+    def _add(self, level: int, sentence: str, kind: str) -> None:
+        if self._queue.qsize() < _MOST_QUEUED:
+            self._queue.put(Entry(time.time(), level, sentence, kind or sentence))
+
+    def _run(self) -> None:
+        repeats = RepeatCounter()
+        next_poll = 0.0
+        while True:
+            now = time.monotonic()
+            if now >= next_poll:
+                next_poll = now + _POLL_INTERVAL
+                self._poll_supply()
+                _write(*repeats.due_counts(now))
+            try:
+                entry = self._queue.get(timeout=next_poll - now)
+            except Empty:
+                continue
+            if entry is None:
+                _write(*repeats.due_counts(inf))
+                return
+            if repeats.admits(entry, now):
+                _write(entry)
+
+    def _poll_supply(self) -> None:
+        if self.supply.poll():
+            self.warn(f"{UNDER_VOLTAGE}. {SUPPLY_CURE}")
+
+
+def _write(*entries: Entry) -> None:
+    """Hand each entry to the logger, with the time at which it happened."""
+    for created, level, sentence, _ in entries:
+        if LOGGER.isEnabledFor(level):
+            record = LOGGER.makeRecord(LOGGER.name, level, __file__, 0, sentence, (), None)
+            record.created = created
+            record.msecs = created % 1 * 1000
+            LOGGER.handle(record)
+
+
+def _describe_ending(error: BaseException | None) -> str:
+    """The words before the run's description, in its last line."""
+    if isinstance(error, KeyboardInterrupt):
+        return "Ctrl-C ended"
+    if isinstance(error, SystemExit):
+        for ending in signal.Signals:
+            if error.code == 128 + ending:
+                return f"{ending.name} ended"
+    return "An error ended" if isinstance(error, Exception) else "Ended"

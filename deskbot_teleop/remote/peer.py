@@ -1,0 +1,93 @@
+"""Who is at the other end of a connection, and what its owner would call it.
+
+Only Linux tells us. Elsewhere every program is "a program".
+"""
+
+import os
+import re
+import socket
+import struct
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from ..controller.move import Source
+
+_UNKNOWN = "a program"
+_LONGEST_NAME = 40  # characters
+_INTERPRETER = re.compile(r"(python|pypy|node|ruby|perl|php|lua)[\d.]*|(ba|da|z|k|fi)?sh", re.I)
+_FLAGS_WITH_VALUE = ("-W", "-X")  # of Python's
+_OURS = ("deskbot", "deskbot_teleop")
+_RELAYS = ("nc", "ncat", "socat")
+
+
+class Peer(NamedTuple):
+    """The ids of a connected process, its user and its group."""
+
+    pid: int
+    uid: int
+    gid: int
+
+
+def peer_of(connection: socket.socket) -> Peer | None:
+    with suppress(OSError, AttributeError):
+        layout = "iII"
+        size = struct.calcsize(layout)
+        credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, size)
+        return Peer(*struct.unpack(layout, credentials))
+    return None
+
+
+def source_for(peer: Peer | None) -> Source:
+    """The program as the controller is to know it."""
+    if peer is None:
+        return Source(_UNKNOWN)
+    return Source(_name_of(peer.pid)[:_LONGEST_NAME], pid=peer.pid)
+
+
+def _name_of(pid: int) -> str:
+    """A process that only passes lines on, as `send` does, goes by the script that ran it."""
+    words = _command_line(pid)
+    if not words:
+        return _UNKNOWN
+    name = script_in(words) or os.path.basename(words[0])
+    if name not in (*_OURS, *_RELAYS):
+        return name
+    caller = script_in(_command_line(_parent_of(pid)))
+    if caller:
+        return caller
+    if name in _RELAYS:
+        return name
+    return "deskbot send" if "send" in words else "deskbot play"
+
+
+def script_in(words: list[str]) -> str:
+    """The script or module that a command line gives an interpreter, or "" if it gives none."""
+    if not words or not _INTERPRETER.fullmatch(os.path.basename(words[0])):
+        return ""
+    arguments = iter(words[1:])
+    for word in arguments:
+        if word == "-" or re.fullmatch("-[a-zA-Z]*c", word):  # The code itself is given.
+            return ""
+        if word in _FLAGS_WITH_VALUE:
+            next(arguments, None)
+        elif not word.startswith("-"):
+            return os.path.basename(word)
+    return ""
+
+
+def _command_line(pid: int) -> list[str]:
+    """A process's words. There are none once it has ended."""
+    with suppress(OSError):
+        words = Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0")
+        return [word.decode(errors="replace") for word in words if word]
+    return []
+
+
+def _parent_of(pid: int) -> int:
+    """The parent's id, or 0 if that is unknown."""
+    with suppress(OSError):
+        found = re.search(rb"^PPid:\s*(\d+)", Path(f"/proc/{pid}/status").read_bytes(), re.M)
+        if found:
+            return int(found[1])
+    return 0

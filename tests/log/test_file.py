@@ -1,0 +1,70 @@
+import logging
+import multiprocessing
+import os
+import sys
+
+import pytest
+
+from deskbot_teleop.cli.logbook import keeping_log
+from deskbot_teleop.log import LOGGER
+from deskbot_teleop.log.file import log_path, read_log
+
+
+def write_lines(name, count):
+    with keeping_log(name):
+        for number in range(count):
+            LOGGER.info("%d %s", number, "x" * 900)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_two_writers_lose_no_line_when_the_file_is_rotated():
+    writers = [
+        multiprocessing.get_context("fork").Process(target=write_lines, args=(name, 900))
+        for name in "ab"
+    ]
+    for writer in writers:
+        writer.start()
+    for writer in writers:
+        writer.join()
+    assert log_path().with_name("log.1").exists()
+    for name in "ab":
+        numbers = [int(line.split()[3]) for line in read_log() if f"[{name}]" in line]
+        assert sorted(numbers) == list(range(900))
+
+
+def test_the_files_stay_under_2_mb_and_keep_the_latest():
+    write_lines("a", 4000)
+    assert 900_000 < sum(path.stat().st_size for path in log_path().parent.iterdir()) < 2e6
+    assert " 3999 " in read_log()[-1]
+
+
+def test_a_users_text_stays_on_its_line_and_is_no_escape(in_process):
+    with keeping_log("play"):
+        LOGGER.info("a\n2020-01-01 00:00:00 [serve] \x1b[2J \udcff 100%s")
+    with log_path().open("ab") as file:
+        file.write(b"\0\0\x1b[2J\xff\n")
+    first, second, where = in_process("log").out.splitlines()
+    assert first.endswith(r"[play] a\n2020-01-01 00:00:00 [serve] \x1b[2J \udcff 100%s")
+    assert second.startswith(r"\x1b[2J")
+    assert str(log_path()) in where
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("fault", ["full", "pipe", "no folder"])
+def test_a_log_that_cannot_be_written_stops_nothing(in_process, tmp_path, fault):
+    path = log_path()
+    if fault == "no folder":
+        (tmp_path / "state").write_text("")
+    else:
+        path.parent.mkdir(parents=True)
+        path.symlink_to("/dev/full") if fault == "full" else os.mkfifo(path)
+    (tmp_path / "a.csv").write_text("time,tilt\n0,0\n0.1,1")
+    assert in_process("play", "a.csv", "--dry-run").err == ""
+
+
+def test_a_command_leaves_logging_as_it_found_it(in_process):
+    in_process("play", "absent.csv", "--dry-run", status=1)
+    assert "[play] It exited with an error: absent.csv is not a file" in read_log()[-1]
+    assert [type(handler) for handler in LOGGER.handlers] == [logging.NullHandler]
+    assert LOGGER.level == logging.NOTSET

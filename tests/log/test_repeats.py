@@ -1,0 +1,38 @@
+import random
+import re
+
+from deskbot_teleop.log.repeats import Entry, RepeatCounter
+
+DAY = 24 * 3600
+
+
+def written(events):
+    """The sentences that reach the log, for pairs of a time and a sentence."""
+    counter, lines = RepeatCounter(), []
+    for now, sentence in events:
+        lines += counter.due_counts(now)
+        entry = Entry(now, 20, sentence, sentence)
+        if counter.admits(entry, now):
+            lines.append(entry)
+    return [entry.sentence for entry in [*lines, *counter.due_counts(float("inf"))]]
+
+
+def times_told(lines):
+    counts = [re.match(r"Repeated (\d+) more", line) for line in lines]
+    return sum(int(count[1]) if count else 1 for count in counts)
+
+
+def test_a_month_of_two_programs_taking_turns_is_small_and_loses_no_count():
+    pauses = random.Random(1)
+    now, events = 0, []
+    while now < 30 * DAY:
+        now += pauses.uniform(5, 120)
+        events += [(now, "doorbell.sh is driving."), (now + 3, "glance.py is driving.")]
+    lines = written(events)
+    assert sum(len(line) + 30 for line in lines) < 200_000
+    assert times_told(lines) == len(events)
+
+
+def test_a_rare_line_is_written_among_common_ones_and_each_time():
+    events = [(now, "rare" if now % 1000 == 0 else "common") for now in range(20_000)]
+    assert written(events).count("rare") == 20
