@@ -8,7 +8,7 @@ from contextlib import suppress
 from ..errors import DeskbotError
 from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
-from ..log.file import TIME_FORMAT, read_log
+from ..log.file import TIME_FORMAT, read_log, why_unwritable
 from ..log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
 from ..outputs.base import HEADER_PINS, Finding, Wire
 from ..outputs.choose import check_output
@@ -65,6 +65,9 @@ def _findings(args: Namespace) -> Iterator[Finding]:
             yield _Remark("gamepad", note.words)
         else:
             yield Finding("gamepad", note.words)
+    fault = why_unwritable()
+    if fault:
+        yield _Remark("log", fault)
     yield from _supply_findings()
     yield from _output_findings(args)
 

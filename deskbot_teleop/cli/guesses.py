@@ -53,8 +53,17 @@ def as_protocol(words: list[str]) -> list[str]:
     openings |= {word: [word] for word in USAGE}
     first, *rest = _opening_for(words[0], openings) + words[1:]
     if first == "pose":
-        rest = _name_numbers(rest)
+        rest = _pose_arguments(rest)
     return [first, *rest]
+
+
+def _pose_arguments(words: list[str]) -> list[str]:
+    """A single digit is a saved pose, unless coordinates follow it."""
+    if words and re.fullmatch("[1-9]", words[0]):
+        rest = _name_numbers(words[1:])
+        if not any(_name_in(word) in MOTIONS for word in rest):
+            return [words[0], *rest]
+    return _name_numbers(words)
 
 
 def _name_in(word: str) -> str:

@@ -23,7 +23,7 @@ class _OneLine(logging.Formatter):
 @contextmanager
 def keeping_log(command: str) -> Iterator[None]:
     """Within this, each line goes to the file under the command's name, as does any error."""
-    formatter = _OneLine(f"%(asctime)s [{command}] %(message)s", TIME_FORMAT)
+    formatter = _OneLine(f"%(asctime)s [{command} %(process)d] %(message)s", TIME_FORMAT)
     file = LogFile()
     handlers: list[logging.Handler] = [file]
     if command == "serve":
@@ -41,7 +41,7 @@ def keeping_log(command: str) -> Iterator[None]:
     except Exception as error:
         # The command prints its own error, so this is for the file alone.
         words = str(error) if isinstance(error, DeskbotError) else repr(error)
-        facts = {"levelno": logging.ERROR, "msg": f"It exited with an error: {words}"}
+        facts = {"levelno": logging.ERROR, "msg": f"The command failed: {words}"}
         file.handle(logging.makeLogRecord(facts))
         raise
     finally:

@@ -25,7 +25,7 @@ from ..terminal.text import printable
 from .common import announced_output
 from .running import Running, explaining, find_running
 
-_PLAY = Source("deskbot play")
+_PLAY = Source("the play command")
 _DRY_RUN = "DRY RUN: no real servo moves."
 
 _Show = Callable[[float], None]  # It takes the seconds that have been played.

@@ -18,8 +18,12 @@ _CHUNK = 8192
 
 def run(args: Namespace) -> None:
     # Each run is a connection of its own, so `background` has to come with the line that it is for.
-    background = args.words[0] == BACKGROUND and len(args.words) > 1
-    words = args.words[1:] if background else args.words
+    words = args.words
+    if len(words) == 1 and words[0].startswith(BACKGROUND):  # It may be in quotation marks.
+        words = words[0].split(" ", 1)
+    background = words[0] == BACKGROUND and len(words) > 1
+    if background:
+        words = words[1:]
     if words == ["-"]:
         with closing(Connection(background)) as connection:
             _relay(connection.socket)

@@ -31,7 +31,7 @@ class Source:
         """Its name at the start of a sentence."""
         if self.is_person:
             return f"The {self.name}"
-        return self.name.capitalize() if self.name.startswith("a ") else self.name
+        return self.name.capitalize() if self.name.startswith(("a ", "the ")) else self.name
 
     @property
     def name_in_replies(self) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shutil
 import stat
 import sys
 from contextlib import suppress
@@ -82,6 +83,18 @@ class LogFile(logging.Handler):
 
     def _is_full(self) -> bool:
         return self._path.exists() and self._path.stat().st_size >= _LARGEST_PART
+
+
+def why_unwritable() -> str:
+    """Why lines are being lost, and the cure, or "" if they can be written."""
+    path = log_path()
+    existing = next(place for place in (path, *path.parents) if os.path.exists(place))
+    is_right_kind = existing.is_file() if existing == path else existing.is_dir()
+    if not (is_right_kind and os.access(existing, os.W_OK)):
+        return f"Nothing can be logged, since {existing} cannot be written. Check its permissions."
+    if not shutil.disk_usage(existing).free:
+        return f"Nothing can be logged, since the disk of {existing} is full. Free some space."
+    return ""
 
 
 def read_log() -> list[str]:

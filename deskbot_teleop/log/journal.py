@@ -6,7 +6,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from math import inf
 from queue import Empty, SimpleQueue
 from types import TracebackType
 from typing import Self
@@ -85,10 +84,11 @@ class Journal:
             except Empty:
                 continue
             if entry is None:
-                _write(*repeats.due_counts(inf))
+                _write(*repeats.due_counts(now, early=True))
                 return
             if repeats.admits(entry, now):
-                _write(entry)
+                # What led up to a warning belongs before it.
+                _write(*repeats.due_counts(now, early=entry.level >= logging.WARNING), entry)
 
     def _poll_supply(self) -> None:
         if self.supply.poll():

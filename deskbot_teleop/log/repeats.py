@@ -1,6 +1,6 @@
 """Counting the lines that keep repeating, so that they cannot push rarer ones out of the log.
 
-A *streak* is a series of lines of one kind, each within ten minutes of the last. Its first few are
+A *streak* is a series of lines of one kind, each within four minutes of the last. Its first few are
 written. The rest are counted, and the count is written at intervals that double up to an hour.
 """
 
@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-_WRITTEN_IN_FULL = 5  # lines at the start of a streak
-_STREAK_GAP = 600.0  # seconds
+_WRITTEN_IN_FULL = 10  # lines at the start of a streak
+_STREAK_GAP = 240.0  # seconds
 _FIRST_INTERVAL = 60.0
 _LONGEST_INTERVAL = 3600.0
 
@@ -62,11 +62,11 @@ class RepeatCounter:
         streak.unwritten += 1
         return False
 
-    def due_counts(self, now: float) -> Iterator[Entry]:
-        """The counts that are due, in the order of their last repeats. Call this often."""
+    def due_counts(self, now: float, early: bool = False) -> Iterator[Entry]:
+        """The counts that are due, or all if `early`, in the order of their last repeats."""
         for streak in sorted(self._streaks.values(), key=lambda streak: streak.last_seen):
             is_over = now - streak.last_seen > _STREAK_GAP
-            if streak.unwritten and (is_over or now >= streak.count_due):
+            if streak.unwritten and (early or is_over or now >= streak.count_due):
                 yield streak.take_count()
             if is_over:
                 del self._streaks[streak.last.kind]

@@ -46,19 +46,21 @@ def source_for(peer: Peer | None) -> Source:
 
 
 def _name_of(pid: int) -> str:
-    """A process that only passes lines on, as `send` does, goes by the script that ran it."""
+    """A process that only passes lines on, as `send` does, goes by the script behind it."""
     words = _command_line(pid)
     if not words:
         return _UNKNOWN
     name = script_in(words) or os.path.basename(words[0])
     if name not in (*_OURS, *_RELAYS):
         return name
-    caller = script_in(_command_line(_parent_of(pid)))
-    if caller:
-        return caller
+    parent = _parent_of(pid)
+    for source in (*_piping_into(pid, parent), parent):
+        script = script_in(_command_line(source))
+        if script:
+            return script
     if name in _RELAYS:
         return name
-    return "deskbot send" if "send" in words else "deskbot play"
+    return "deskbot send" if "send" in words else "the play command"
 
 
 def script_in(words: list[str]) -> str:
@@ -72,7 +74,7 @@ def script_in(words: list[str]) -> str:
         if word in _FLAGS_WITH_VALUE:
             next(arguments, None)
         elif not word.startswith("-"):
-            return os.path.basename(word)
+            return "" if word.startswith("/dev/") else os.path.basename(word)
     return ""
 
 
@@ -91,3 +93,20 @@ def _parent_of(pid: int) -> int:
         if found:
             return int(found[1])
     return 0
+
+
+def _piping_into(pid: int, parent: int) -> list[int]:
+    """Those of the parent's children whose output is this process's input."""
+    pipe = _target_of(f"/proc/{pid}/fd/0")
+    if not pipe.startswith("pipe:"):
+        return []
+    with suppress(OSError):
+        children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
+        return [int(child) for child in children if _target_of(f"/proc/{child}/fd/1") == pipe]
+    return []
+
+
+def _target_of(link: str) -> str:
+    with suppress(OSError):
+        return os.readlink(link)
+    return ""

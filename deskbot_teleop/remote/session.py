@@ -11,6 +11,7 @@ how the command has ended, and `status ID` calls it.
 """
 
 import os
+import re
 import shlex
 import threading
 from collections.abc import Callable
@@ -145,7 +146,10 @@ class Session:
             return
         said = excerpt(line.decode(errors="replace").strip())
         sentence = f"{self.source.subject} sent {said}, which was refused: {error}"
-        self._controller.runner.journal.note(sentence, kind=f"{self.source.name} was refused")
+        without_figures = re.sub(
+            r"[-\d.]+", "", sentence
+        )  # A tracker's lines differ only in those.
+        self._controller.runner.journal.note(sentence, kind=without_figures)
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""

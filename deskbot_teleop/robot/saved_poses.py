@@ -92,7 +92,7 @@ def save_pose(slot: str, pose: Pose) -> bool:
 def _has_name(table: object, wanted: str) -> bool:
     if not (isinstance(table, dict) and table.get("name")):
         return False
-    return str(table["name"]).casefold() == wanted.casefold()
+    return str(table["name"]).strip().casefold() == wanted.strip().casefold()
 
 
 def _read_slot(poses: Section, slot: str) -> SavedPose:

@@ -38,6 +38,7 @@ PACKAGE = Path(deskbot_teleop.__file__).parent
         ("send play nod --speed=2", "send play nod speed=2", 2),
         ("send pose tilt 10", "send pose tilt=10", 1),
         ("send pose rotate=5 20", "send pose rotate=5 tilt=20", 1),
+        ("send pose 4 seconds 2", "send pose 4 seconds=2", 1),
         ("send rotate=20", "send pose rotate=20", 1),
         ("play --speed 2 --dry-run", "play nod --speed 2 --dry-run", 2),
         ("play --list --config b.toml", "play nod --config b.toml", 2),

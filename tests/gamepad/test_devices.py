@@ -9,6 +9,7 @@ from itertools import pairwise
 import pytest
 
 from deskbot_teleop.gamepad.device import Device
+from deskbot_teleop.log.file import read_log
 from tests.support import pads
 from tests.support.pads import WITH_PADS, Node, X, Y
 from tests.support.sysroot import UNPRIVILEGED
@@ -34,6 +35,7 @@ def test_the_teleop_finds_a_pad_that_is_plugged_in_later_and_again(terminal):
         screen.see(rf"driver: gamepad[\s\S]*rotate +{turn}")
         pad.unplug()
         screen.see("was unplugged")
+        screen.until(lambda: any("was unplugged" in line for line in read_log()))
     Node("DualSense", 1)
     screen.send("?")
     screen.see("D-pad +step the centre")

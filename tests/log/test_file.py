@@ -29,7 +29,7 @@ def test_two_writers_lose_no_line_when_the_file_is_rotated():
         writer.join()
     assert log_path().with_name("log.1").exists()
     for name in "ab":
-        numbers = [int(line.split()[3]) for line in read_log() if f"[{name}]" in line]
+        numbers = [int(line.split()[4]) for line in read_log() if f"[{name} " in line]
         assert sorted(numbers) == list(range(900))
 
 
@@ -45,7 +45,7 @@ def test_a_users_text_stays_on_its_line_and_is_no_escape(in_process):
     with log_path().open("ab") as file:
         file.write(b"\0\0\x1b[2J\xff\n")
     first, second, where = in_process("log").out.splitlines()
-    assert first.endswith(r"[play] a\n2020-01-01 00:00:00 [serve] \x1b[2J \udcff 100%s")
+    assert first.endswith(r"] a\n2020-01-01 00:00:00 [serve] \x1b[2J \udcff 100%s")
     assert second.startswith(r"\x1b[2J")
     assert str(log_path()) in where
 
@@ -61,10 +61,17 @@ def test_a_log_that_cannot_be_written_stops_nothing(in_process, tmp_path, fault)
         path.symlink_to("/dev/full") if fault == "full" else os.mkfifo(path)
     (tmp_path / "a.csv").write_text("time,tilt\n0,0\n0.1,1")
     assert in_process("play", "a.csv", "--dry-run").err == ""
+    assert "warn  log          Nothing can be logged" in in_process("doctor").out
+
+
+def test_log_prints_as_many_lines_as_are_asked_for(in_process):
+    write_lines("a", 5)
+    *lines, _ = in_process("log", "--lines", "2").out.splitlines()
+    assert [line.split()[4] for line in lines] == ["3", "4"]
 
 
 def test_a_command_leaves_logging_as_it_found_it(in_process):
     in_process("play", "absent.csv", "--dry-run", status=1)
-    assert "[play] It exited with an error: absent.csv is not a file" in read_log()[-1]
+    assert "] The command failed: absent.csv is not a file" in read_log()[-1]
     assert [type(handler) for handler in LOGGER.handlers] == [logging.NullHandler]
     assert LOGGER.level == logging.NOTSET

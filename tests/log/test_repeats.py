@@ -14,7 +14,7 @@ def written(events):
         entry = Entry(now, 20, sentence, sentence)
         if counter.admits(entry, now):
             lines.append(entry)
-    return [entry.sentence for entry in [*lines, *counter.due_counts(float("inf"))]]
+    return [entry.sentence for entry in [*lines, *counter.due_counts(now, early=True)]]
 
 
 def times_told(lines):

@@ -1,6 +1,7 @@
 """What the log says of a run."""
 
 import logging
+import re
 import shlex
 import signal
 import subprocess
@@ -16,7 +17,7 @@ from deskbot_teleop.log.file import log_path, read_log
 from deskbot_teleop.remote.peer import script_in
 from tests.support.stepped import Player, Program
 from tests.support.sysroot import PI4
-from tests.support.terminal import DESKBOT, eventually
+from tests.support.terminal import DESKBOT, LEFT, eventually
 
 
 @pytest.fixture
@@ -27,7 +28,9 @@ def story(caplog):
     def told(hands):
         with hands.controller.runner.journal:
             pass
-        return caplog.messages[1:-2]  # The first is that the servos are powered.
+        messages = caplog.messages
+        started = [message.startswith("Started") for message in messages].index(True)
+        return messages[1:started]  # The first is that the servos are powered.
 
     return told
 
@@ -70,6 +73,18 @@ def test_an_idler_that_connects_for_each_glance_is_one_line(story, hands):
     assert story(hands) == ["glance.py is driving."]
 
 
+def test_repeats_are_counted_and_an_idlers_refusals_are_left_out(story, hands, send, caplog):
+    idler = Program(hands, "glance.py")
+    idler("background")
+    for rotate in range(100):
+        send(f"pose rotate={rotate} tilt=80 clamp=0")
+        idler("play nothing")
+    send("dance")
+    *refusals, dance = story(hands)
+    assert len(refusals) == 10 and "'dance'" in dance
+    assert caplog.messages[-1].startswith("Repeated 90 more times")
+
+
 def logged(words):
     return [line for line in read_log() if words in line]
 
@@ -88,12 +103,27 @@ def test_serve_prints_what_it_logs_from_its_start_to_its_end(sysroot, robot_file
     serve.send_signal(signal.SIGCONT)
     eventually(lambda: logged("The output failed: the") and logged(" ms late."))
     serve.terminate()
-    printed = serve.stderr.read().decode().splitlines()
+    printed = [line for line in serve.stderr.read().decode().splitlines() if "[serve " in line]
     run = f"deskbot {__version__} on {PI4}, with the output pigpiod on 127.0.0.1:{daemon.port}"
-    assert read_log()[0].endswith(f"[serve] Started {run} and the robot file {path}.")
+    assert read_log()[0].endswith(f"[serve {serve.pid}] Started {run} and the robot file {path}.")
     assert f"SIGTERM ended {run}" in read_log()[-1]
     since_bell = read_log()[read_log().index(*logged("bell.sh is driving.")) :]
     assert printed[-len(since_bell) :] == since_bell
+
+
+@pytest.mark.linux("names come from /proc")
+def test_a_pipe_goes_by_its_writer_and_an_attach_is_logged(start_serve, terminal, in_process):
+    start_serve("--dry-run")
+    Path("tracker.py").write_text("print('pose tilt=5 seconds=60'); input()")
+    line = f"{shlex.quote(sys.executable)} -u tracker.py | {shlex.join(DESKBOT)} send -"
+    with subprocess.Popen(line, shell=True, stdin=subprocess.PIPE) as pipe:
+        eventually(lambda: logged("tracker.py is driving."))
+        assert '"driver_name": "tracker.py"' in in_process("send", "status").out
+        screen = terminal("--dry-run")
+        screen.see("driver: tracker.py")
+        pipe.communicate(b"\n")
+    screen.send("q")
+    eventually(lambda: logged("A teleop attached.") and logged("The attached screen has closed."))
 
 
 def test_a_head_logs_to_its_logger_alone_and_never_waits_for_it(robot, caplog, capfd):
@@ -125,8 +155,12 @@ def test_under_voltage_is_logged_shown_and_remembered_by_doctor(sysroot, termina
     screen.see("under-voltage")
     assert "under-voltage just now. Give the servos" in in_process("doctor").out
     sysroot.report_voltage(is_low=False)
-    eventually(lambda: logged("[drive] The Pi reported under-voltage."))
+    screen.send(LEFT)
+    screen.see(r"(?s)rotate +5\.0.*under-voltage")
+    eventually(lambda: logged("] The Pi reported under-voltage."))
     assert "warn  supply       The Pi reported under-voltage at 2" in in_process("doctor").out
+    log_path().write_text(re.sub(r"(?m)^\d{4}", "2001", log_path().read_text()))
+    assert "ok    supply" in in_process("doctor").out
 
 
 @pytest.mark.parametrize(
