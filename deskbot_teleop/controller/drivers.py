@@ -30,6 +30,7 @@ class Drivers:
         self.driver: Source | None = None  # whoever has the gaze, or is still moving it
         self.is_reserved = False  # for a person who is editing a motion
         self._last_driver: Source | None = None  # Its rank holds even after it has disconnected.
+        self._name_in_spell = ""  # see `is_new_driver`
         self._still_seconds = 0.0  # since the last driver's movement ended
         self._silent_seconds = 0.0  # since its last command
         self._turn: Move | None = None  # see `turn_of_another`
@@ -75,8 +76,7 @@ class Drivers:
 
         It goes by the name, since a program may connect afresh for each target.
         """
-        last = self._last_driver
-        return last is None or last.name != source.name or self._still_seconds > _FORGOTTEN_AFTER
+        return source.name != self._name_in_spell or self._still_seconds > _FORGOTTEN_AFTER
 
     def turn_of_another(self, source: Source) -> Move:
         """The turn of any other program that keeps the gaze, which a stop has to wait out.
@@ -96,6 +96,7 @@ class Drivers:
         self._end_turn(Outcome.SUPERSEDED if source is self.driver else Outcome.ARRIVED)
         self.driver = source
         self._last_driver = source
+        self._name_in_spell = source.name
         self._still_seconds = 0.0
         self._silent_seconds = 0.0
 
@@ -120,6 +121,7 @@ class Drivers:
     def let_programs_in(self) -> None:
         self._released_by = None
         self._held_by = None
+        self._name_in_spell = ""
 
     def advance(self, moving: bool) -> None:
         """Count one frame, in which the gaze or a stick was `moving` the head or not."""

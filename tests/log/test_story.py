@@ -73,6 +73,12 @@ def test_an_idler_that_connects_for_each_glance_is_one_line(story, hands):
     assert story(hands) == ["glance.py is driving."]
 
 
+def test_a_driver_is_named_again_once_it_is_let_back_in(story, hands, send):
+    for line in ("pose tilt=5", "hold", "power", "pose tilt=0"):
+        send(line)
+    assert story(hands)[-1] == "tracker is driving."
+
+
 def test_repeats_are_counted_and_an_idlers_refusals_are_left_out(story, hands, send, caplog):
     idler = Program(hands, "glance.py")
     idler("background")
