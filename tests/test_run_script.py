@@ -23,6 +23,7 @@ case $* in
     echo "$*" >>{here}/pip.log
     [ ! -f {here}/pip.error ] || {{ cat {here}/pip.error; exit 1; }}
     case $* in *numpy*) cp -R {here}/wheels/. {here}/{packages} ;; esac ;;
+"-m compileall"*) exec {here}/bare/bin/python "$@" ;;
 -m*) ;;
 *maxsize*) [ ! -f {here}/32-bit ] ;;
 "-P -m deskbot_teleop" | "-P -m deskbot_teleop "*) shift 3; echo "ran $*"; [ -t 0 ] || cat ;;
@@ -90,6 +91,29 @@ def test_only_wheels_are_installed_and_a_normal_launch_imports_nothing():
     before = log("pip"), log("imports")
     assert run() == ""
     assert (log("pip"), log("imports")) == before
+
+
+@pytest.mark.parametrize("name", ["._head.py", "head.py"])
+def test_a_file_that_cannot_be_compiled_does_not_abort_set_up(name):
+    put(f"clone/deskbot_teleop/{name}", "\0\5\26\7Mac OS X")
+    assert ("head.py" in run()) == (name == "head.py")
+    assert run() == ""
+
+
+@pytest.mark.parametrize("loss", ["its folder of packages", "a package"])
+def test_a_stale_venv_is_made_again(monkeypatch, loss):
+    run()
+    python = Path("clone/.venv/bin/python")
+    shutil.copy(python, "sound")
+    # The system's Python makes a sound one. The stale one fails any look for what it has lost.
+    remake = f"cp sound {python}.new; mv {python}.new {python}"
+    put("system", f'#!/bin/sh\ncase $* in "-m venv --clear"*) {remake} ;; esac')
+    monkeypatch.setenv("PYTHON", os.path.abspath("system"))
+    looks = "*deskbot_teleop*|*purelib*" if loss == "its folder of packages" else "*deskbot_teleop*"
+    put("stale", python.read_text().replace("-m*) ;;", f"-m*) ;;\n{looks}) exit 1 ;;"))
+    Path("stale").replace(python)
+    assert "Making a Python environment" in run()
+    assert run() == ""
 
 
 def test_a_numpy_that_breaks_later_is_installed_again():

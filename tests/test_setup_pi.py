@@ -10,6 +10,11 @@ from deskbot_teleop.outputs.kernel.checks import require_working_pio
 from tests.support.sysroot import PI4, PI5, PIO
 
 SCRIPT = Path(__file__).parent.parent / "scripts/setup-pi"
+STOP = (
+    "ExecStop=\n"
+    'ExecStop=-/bin/sh -c "kill $MAINPID; '
+    'while kill -0 $MAINPID; do sleep 0.05; done 2>/dev/null"\n'
+)
 
 
 @pytest.fixture
@@ -91,9 +96,10 @@ def test_either_unit_restarts_pigpiod(setup_pi, sysroot, packaged):
 @pytest.mark.parametrize(
     ("unit", "added"),
     [
-        ("ExecStart=pigpiod -g -l", "ExecStop=/bin/systemctl kill pigpiod\nTimeoutStopSec=3\n"),
-        ("ExecStop=/bin/systemctl kill pigpiod", "TimeoutStopSec=3\n"),
-        ("TimeoutStopSec = 10", "ExecStop=/bin/systemctl kill pigpiod\n"),
+        ("ExecStart=pigpiod -g -l", f"{STOP}TimeoutStopSec=3\n"),
+        ("ExecStop=/bin/systemctl kill pigpiod", f"{STOP}TimeoutStopSec=3\n"),
+        ("ExecStop=/home/pi/my-stop", "TimeoutStopSec=3\n"),
+        ("TimeoutStopSec = 10", STOP),
     ],
 )
 def test_a_pi_that_was_set_up_before_gets_a_quick_stop_and_keeps_its_edits(
@@ -111,6 +117,18 @@ def test_a_pi_that_was_set_up_before_gets_a_quick_stop_and_keeps_its_edits(
     assert (sysroot.root / folder / "deskbot-stop.conf").read_text() == f"[Service]\n{added}"
     assert (sysroot.root / folder / "deskbot.conf").read_text() == edited
     assert Path("log").read_text() == "daemon-reload\n"
+
+
+def test_the_stop_that_an_earlier_release_set_is_overridden_once(setup_pi, sysroot):
+    old = "[Service]\nExecStop=/bin/systemctl kill pigpiod\nTimeoutStopSec=3\n"
+    name = "etc/systemd/system/pigpiod.service.d/deskbot-stop.conf"
+    sysroot.become(PI4).write(name, old)
+    drop_in = sysroot.root / name
+    Path("pigpiod").touch(0o755)
+    Path("systemctl").write_text(f"#!/bin/sh\ncase $1 in cat) cat {drop_in} ;; esac\n")
+    setup_pi("--yes")
+    setup_pi("--yes")
+    assert drop_in.read_text() == f"{old}\n[Service]\n{STOP}"
 
 
 def test_i2c_is_enabled_once_and_needs_no_daemon(setup_pi, sysroot):
