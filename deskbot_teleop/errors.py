@@ -27,6 +27,15 @@ class OutputError(DeskbotError):
     """The pulses cannot be sent, or have been switched off from outside."""
 
 
+class NoThread(OutputError):
+    """A thread cannot be started. An output that needs one has then failed, like any other."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the computer has no room for another thread. Close a program, and try again."
+        )
+
+
 class OutputAbsent(OutputError):
     """The output is not there, as at boot: pigpiod is not listening, or a device has no node."""
 

@@ -72,9 +72,8 @@ class Head:
         self.robot = robot
         self._controller = PoseController(robot, make_output)
         self._runner = self._controller.runner
-        if not self._runner.output.dry:
-            for doubt in doubts_about_a_program(robot):
-                warnings.warn(doubt, stacklevel=2)
+        for doubt in doubts_about_a_program(robot, self._runner.output):
+            warnings.warn(doubt, stacklevel=2)
         self._block = ExitStack()
         self._process: int | None = None  # the id of the process that is inside the `with` block
 
@@ -98,10 +97,14 @@ class Head:
 
     def __enter__(self) -> Self:
         self._refuse_forked_child()
+        clashes = self._runner.output.clashes
+        already_said = len(clashes)
         with ExitStack() as block:
             block.enter_context(short_turns())
             block.enter_context(self._suggesting_power())
             block.enter_context(self._runner)
+            for clash in clashes[already_said:]:  # Opening the output may have found more.
+                warnings.warn(clash, stacklevel=2)
             self._block = block.pop_all()
             self._process = os.getpid()
         return self

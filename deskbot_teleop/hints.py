@@ -137,9 +137,15 @@ def _is_on_path(launcher: Path) -> bool:
 
 
 def _as_typed(path: Path) -> str:
-    """From the current folder if it lies below that, and otherwise in full."""
+    """From the current folder if it lies below that, and otherwise in full.
+
+    A service's messages are read in some other folder, so they too have it in full.
+    """
     try:
-        relative = path.relative_to(Path.cwd())
+        folder = Path.cwd()
+        relative = path.relative_to(folder)
     except (ValueError, OSError):
+        return quote(str(path))
+    if "INVOCATION_ID" in os.environ or folder == folder.parent:
         return quote(str(path))
     return quote(str(relative) if len(relative.parts) > 1 else f".{os.sep}{relative}")

@@ -48,7 +48,9 @@ def pytest_collection_modifyitems(items):
 def isolated(tmp_path, monkeypatch):
     """No test sees the user's settings, or the real pins if it is run on a Pi."""
     for name in list(os.environ):
-        if name.startswith(("DESKBOT_", "PIGPIO_", "GPIOZERO_", "NO_COLOR", "SUDO_")):
+        if name.startswith(
+            ("DESKBOT_", "PIGPIO_", "GPIOZERO_", "NO_COLOR", "SUDO_", "INVOCATION_")
+        ):
             monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))

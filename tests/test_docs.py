@@ -4,10 +4,14 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from deskbot_teleop.cli.arguments import parse
+from deskbot_teleop.playback.timed_motion import prepare
+from tests.support.robots import BUILDS, build
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/[!.]*.md"))]
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?:^|(?<=\| ))scripts/run(?= |$).*", re.MULTILINE)
 INLINE_COMMAND = re.compile(r"`(scripts/run [^`]*)`")
@@ -73,5 +77,25 @@ def test_no_command_needs_more_than_the_readme_sets_up():
 
 def test_every_example_has_its_whole_command():
     commands = "".join(shell_blocks(page) for page in PAGES)
-    for example in ROOT.glob("scripts/examples/*.py"):
+    for example in ROOT.glob("scripts/examples/[!.]*.py"):
         assert f".venv/bin/python scripts/examples/{example.name}" in commands
+
+
+def test_only_serves_unit_outranks_other_work():
+    blocks = CODE_BLOCK.findall((ROOT / "docs/running.md").read_text("utf-8"))
+    serve, example = (code for language, code in blocks if language == "ini")
+    assert "\nNice=-10\n" in serve
+    assert "[Service]" in example and "Nice" not in example
+
+
+def test_the_folder_is_packed_without_a_macs_litter():
+    packing = [line for page in PAGES for line in re.findall(".*tar -c.*", shell_blocks(page))]
+    assert packing and all(line.startswith("COPYFILE_DISABLE=1 ") for line in packing)
+
+
+@pytest.mark.parametrize("name", BUILDS)
+def test_the_example_motion_plays_on_any_build(name):
+    blocks = CODE_BLOCK.findall((ROOT / "docs/motions.md").read_text("utf-8"))
+    (example,) = (code for language, code in blocks if language == "csv")
+    Path("wave.csv").write_text(example)
+    assert prepare(build(BUILDS[name]), "wave.csv").seconds > 0.5

@@ -94,15 +94,16 @@ def parse(argv: Sequence[str]) -> Namespace:
 
 def _complaint(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
     """What was wrong with the command line, and what may have been meant."""
-    from .guesses import as_typed, gesture_names, respell, split_flags  # Few runs need these.
+    from .guesses import as_typed, list_gestures, respell, split_flags  # Few runs need these.
 
     others = [word for word in argv if word != "--list"]
     words, flags = split_flags(others, parser.flags())
     asks_for_list = "--list" in argv
-    if asks_for_list or words == ["play"]:
-        example = command(as_typed(["play", "nod", *chain.from_iterable(flags)]))
-        names = ", ".join(gesture_names())
-        return f"give a file or a gesture, as in {example}. The gestures are {names}."
+    example = ["play", "nod", *chain.from_iterable(flags)]
+    if asks_for_list and not _is_valid(parser, example):
+        example = ["play", "nod"]
+    if (asks_for_list or words == ["play"]) and _is_valid(parser, example):
+        return f"give a file or a gesture, as in {command(as_typed(example))}. {list_gestures()}"
     guess = respell(argv, parser.commands(), parser.flags())
     if guess != argv and _is_valid(parser, guess):
         return f"{error.problem}. Did you mean {command(as_typed(guess))}?"
@@ -112,11 +113,13 @@ def _complaint(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
 def _is_valid(parser: _Parser, argv: list[str]) -> bool:
     if {"-h", "--help", "help", "--version"} & set(argv):  # Parsing these would print and exit.
         return True
+    from .guesses import is_protocol
+
     try:
-        _parse(parser, argv)
+        args = _parse(parser, argv)
     except WrongUsage:
         return False
-    return True
+    return args.module != "send" or is_protocol(args.words)
 
 
 def _parse(parser: _Parser, argv: Sequence[str]) -> Namespace:

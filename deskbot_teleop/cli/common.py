@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import DeskbotError
@@ -13,7 +13,7 @@ from ..outputs.custom import custom_output
 from ..robot.doubts import doubts_before_a_run
 from ..robot.file import existing_file
 from ..robot.robot import Robot
-from ..terminal.text import robot_file_in_words
+from ..terminal.text import printable, robot_file_in_words
 
 if TYPE_CHECKING:
     from ..controller.runner import OutputMaker
@@ -48,11 +48,15 @@ def announced_output(robot: Robot, args: Namespace) -> "OutputMaker":
         output = output_for(robot.wires, robot.output, args, angles)
         if not output.dry:
             name_robot_file(args)
-        for doubt in doubts_before_a_run(robot, live=not output.dry):
-            print(f"deskbot: warning: {doubt}", file=sys.stderr)
+        print_warnings(doubts_before_a_run(robot, output))
         return output
 
     return make
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"deskbot: warning: {printable(warning)}", file=sys.stderr)
 
 
 def name_robot_file(args: Namespace) -> None:

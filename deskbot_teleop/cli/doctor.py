@@ -10,12 +10,13 @@ from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
 from ..log.file import TIME_FORMAT, read_log, why_unwritable
 from ..log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
-from ..outputs.base import HEADER_PINS, Finding, Wire
+from ..outputs.base import HEADER_PINS, Caution, Finding, Wire
 from ..outputs.choose import check_output
 from ..outputs.custom import custom_output
+from ..playback.library import explain_hidden, hidden_gestures
 from ..robot.bindings import PadSettings
-from ..robot.doubts import SIMULATED, guessed_tables
-from ..robot.file import is_empty, salvage_wiring
+from ..robot.doubts import SIMULATED, explain_empty_file, guessed_tables
+from ..robot.file import salvage_wiring
 from ..robot.home import doubts_about_home
 from ..robot.robot import Robot, find_robot
 from ..terminal.text import printable, robot_file_in_words
@@ -24,10 +25,6 @@ from .gamepad import show_pad, survey_pads
 from .packages import diagnose_numerics
 
 _DAY = 24 * 3600  # seconds
-
-
-class _Remark(Finding):
-    """A finding that is worth a look, though nothing would fail."""
 
 
 def run(args: Namespace) -> None:
@@ -44,7 +41,7 @@ def run(args: Namespace) -> None:
 
 
 def _mark(finding: Finding) -> str:
-    if isinstance(finding, _Remark):
+    if isinstance(finding, Caution):
         return "warn"
     return "ok" if finding.fine else "FAIL"
 
@@ -57,17 +54,19 @@ def _findings(args: Namespace) -> Iterator[Finding]:
     try:
         robot = find_robot(args.config)
         pad_settings = robot.gamepad
-        yield from _robot_findings(args, robot)
+        yield from _robot_findings(robot)
     except DeskbotError as error:
         yield Finding("robot file", str(error), fine=False)
+    for path in hidden_gestures():
+        yield Caution("gestures", explain_hidden(path))
     for note in survey_pads(args, pad_settings):
         if note.is_warning:
-            yield _Remark("gamepad", note.words)
+            yield Caution("gamepad", note.words)
         else:
             yield Finding("gamepad", note.words)
     fault = why_unwritable()
     if fault:
-        yield _Remark("log", fault)
+        yield Caution("log", fault)
     yield from _supply_findings()
     yield from _output_findings(args)
 
@@ -79,7 +78,7 @@ def _supply_findings() -> Iterator[Finding]:
         return
     when = "just now" if supply.poll() else _last_logged_sag()
     if when:
-        yield _Remark("supply", f"{UNDER_VOLTAGE} {when}. {SUPPLY_CURE}")
+        yield Caution("supply", f"{UNDER_VOLTAGE} {when}. {SUPPLY_CURE}")
     else:
         yield Finding("supply", "no under-voltage now, or in the last day's log")
 
@@ -109,20 +108,19 @@ def _output_findings(args: Namespace) -> Iterator[Finding]:
     yield from check_output(wiring.wires, asked_output(args), wiring.output)
 
 
-def _robot_findings(args: Namespace, robot: Robot) -> Iterator[Finding]:
-    if is_empty(args.config):
-        cure = f"Delete it, and {command('init')} writes one with every setting explained."
-        yield _Remark("robot file", f"{robot.source} is empty, so the defaults apply. {cure}")
+def _robot_findings(robot: Robot) -> Iterator[Finding]:
+    if robot.source and robot.has_no_settings:
+        yield Caution("robot file", explain_empty_file(robot))
     else:
         yield Finding("robot file", robot_file_in_words(robot.source))
     for doubt in doubts_about_home(robot):
-        yield _Remark("home", doubt)
+        yield Caution("home", doubt)
     names = ", ".join(guessed_tables(robot))
     if names:
         cure = f"{command('calibrate servos')} finds the true ones."
-        yield _Remark("servos", f"the pulse tables of {names} are still a guess. {cure}")
+        yield Caution("servos", f"the pulse tables of {names} are still a guess. {cure}")
     if robot.simulated:
-        yield _Remark("calibration", SIMULATED)
+        yield Caution("calibration", SIMULATED)
 
 
 def _place(wire: Wire) -> str:

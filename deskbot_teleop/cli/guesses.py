@@ -10,16 +10,31 @@ from difflib import get_close_matches
 
 from ..hints import quote
 from ..kinematics.pose import MOTIONS
-from ..playback.library import GESTURES, own_gestures
+from ..playback.library import GESTURES, explain_hidden, hidden_gestures, own_gestures
 from ..remote import USAGE
 
 _SETTINGS = (*MOTIONS, "speed", "seconds", "clamp")  # The protocol takes these as NAME=VALUE.
 _NUMBER = re.compile(r"[-+]?[\d.]+")
+_SETTING = rf" (?:{'|'.join(_SETTINGS)})={_NUMBER.pattern}"
+_MOVEMENT = rf"pose(?: [^=\s]+|{_SETTING})|look(?: {_NUMBER.pattern}){{3}}|play \S+|home"
+_ONE_WORD = "stop|hold|release|power|status|-"
+_LINE = re.compile(rf"(?:background )?(?:(?:{_MOVEMENT})(?:{_SETTING})*|{_ONE_WORD})")
 
 
-def gesture_names() -> list[str]:
+def _gesture_names() -> list[str]:
     """The built-in gestures, and then the user's own."""
     return [*GESTURES, *own_gestures()]
+
+
+def list_gestures() -> str:
+    """Sentences that name the gestures, and any of the user's own that cannot be played."""
+    names = ", ".join(_gesture_names())
+    return " ".join([f"The gestures are {names}.", *map(explain_hidden, hidden_gestures())])
+
+
+def is_protocol(words: list[str]) -> bool:
+    """Whether the words have the form of a line for `send`, so that they are worth suggesting."""
+    return _LINE.fullmatch(" ".join(words)) is not None
 
 
 def respell(argv: list[str], commands: list[str], takes_value: Mapping[str, bool]) -> list[str]:
@@ -49,7 +64,7 @@ def as_protocol(words: list[str]) -> list[str]:
         return words
     if _name_in(words[0]) in MOTIONS:
         words = ["pose", *words]
-    openings = {name: ["play", name] for name in gesture_names()}
+    openings = {name: ["play", name] for name in _gesture_names()}
     openings |= {word: [word] for word in USAGE}
     first, *rest = _opening_for(words[0], openings) + words[1:]
     if first == "pose":
@@ -124,7 +139,7 @@ def split_flags(
 
 def _with_command(words: list[str], commands: list[str]) -> list[str]:
     """Begin with the command that the first word belongs to, such as `play` for `nod`."""
-    openings = {name: ["play", name] for name in gesture_names()}
+    openings = {name: ["play", name] for name in _gesture_names()}
     openings |= {word: ["send", word] for word in USAGE}
     openings |= {"help": ["--help"], "version": ["--version"], "dry-run": ["--dry-run"]}
     openings |= {command.split()[-1]: command.split() for command in commands}

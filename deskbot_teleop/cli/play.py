@@ -14,7 +14,7 @@ from ..controller.move import Source
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.text import is_stream
-from ..playback.library import find_motion
+from ..playback.library import explain_hidden, find_motion, hidden_gestures
 from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare
 from ..remote.client import Connection, Reply, play_line
@@ -22,7 +22,7 @@ from ..robot.robot import Robot, find_robot
 from ..signals import ending_signals
 from ..terminal.progress import progress_line, slow_work
 from ..terminal.text import printable
-from .common import announced_output
+from .common import announced_output, print_warnings
 from .running import Running, explaining, find_running
 
 _PLAY = Source("the play command")
@@ -38,6 +38,7 @@ class _Checked(NamedTuple):
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.config)
+    print_warnings(explain_hidden(path) for path in hidden_gestures() if path.stem in args.motions)
     # Scripts check a file with --dry-run, which must not depend on what else is running.
     is_a_check = args.output == "mock"
     running = Running() if is_a_check else find_running(robot, args, ("serve", "drive"))
@@ -87,7 +88,10 @@ def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
         print(f"{_DRY_RUN} {printable(difference)}".rstrip(), flush=True)
     for name, motion in checked:
         _warn(name, motion.remarks, args)
+    clashes = controller.runner.output.clashes
+    already_said = len(clashes)
     with controller.runner, progress_line() as show:
+        print_warnings(clashes[already_said:])  # Opening the output may have found more.
         for name, motion in cycle(checked) if args.loop else checked:
             _play_once(controller, motion, partial(show, name, motion.seconds))
 

@@ -4,12 +4,11 @@ People run this when something has gone wrong, so it works from as much of the r
 read, and does not depend on a running copy's answering.
 """
 
-import threading
 from argparse import Namespace
 from contextlib import closing, suppress
 from functools import partial
 
-from ..errors import DeskbotError
+from ..errors import DeskbotError, NoThread
 from ..kinematics.geometry import ServoAngles
 from ..log import LOGGER
 from ..remote.client import Connection
@@ -17,6 +16,7 @@ from ..robot.design import with_roomy_home
 from ..robot.file import salvage_wiring
 from ..robot.robot import find_design
 from ..terminal.text import printable
+from ..threads import start_thread
 from .common import name_robot_file, output_for
 
 _SERVE_TIMEOUT = 1.0  # seconds
@@ -48,10 +48,8 @@ def _release_starting_serve() -> None:
                 connection.ask("release")
 
     # The thread is there so that a frozen copy cannot keep us waiting.
-    thread = threading.Thread(target=ask, daemon=True)
-    with suppress(RuntimeError):
-        thread.start()
-        thread.join(_SERVE_TIMEOUT)
+    with suppress(NoThread):
+        start_thread("release serve", ask).join(_SERVE_TIMEOUT)
 
 
 def run(args: Namespace) -> None:

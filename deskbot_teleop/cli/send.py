@@ -31,12 +31,12 @@ def run(args: Namespace) -> None:
     try:
         _send(words, background)
     except DeskbotError as error:
-        from .guesses import as_protocol, as_typed  # Only a mistake needs these.
+        from .guesses import as_protocol, as_typed, is_protocol  # Only a mistake needs these.
 
         if len(words) == 1:  # The whole line may have been given in quotation marks.
             words = words[0].split()
         guess = as_protocol(words)
-        if guess != words:
+        if guess != words and is_protocol(guess):
             opening = f"send {BACKGROUND}" if background else "send"
             error.add_note(f"Did you mean {command(f'{opening} {as_typed(guess)}')}?")
         raise

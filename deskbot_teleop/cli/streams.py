@@ -15,6 +15,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..errors import NoThread
+from ..threads import start_thread
+
 _PATIENCE = 0.1  # seconds for a line to leave, before the command goes on without it
 _LAST_CALL = 0.5  # seconds for the last lines to leave
 _MOST_UNWRITTEN = 10_000  # lines that are kept for a reader who has stalled
@@ -94,10 +97,8 @@ class _Outlet(io.RawIOBase):
     def _start_thread(self) -> None:
         if self._thread:
             return
-        thread = threading.Thread(target=self._run, name="printer", daemon=True)
-        with suppress(RuntimeError):  # There is no room for a thread. The next line tries again.
-            thread.start()
-            self._thread = thread
+        with suppress(NoThread):  # The next line tries again.
+            self._thread = start_thread("printer", self._run)
 
     def _run(self) -> None:
         while True:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from rich.console import Console
 
 from ..errors import DeskbotError, Limit
+from ..hints import command
 from ..kinematics.pose import Pose
 from ..robot.design import redesign, with_level_tables, with_roomy_home
 from ..robot.edges import level_heights
@@ -34,6 +35,7 @@ _LIMITS = {
     Limit.SINGULARITY: "a singularity",
     None: "no limit",
 }
+_SUITABLE = 0.9  # A home suits a build if it allows this share of the lean that the best does.
 _ROWS = 11  # Each picture has this many rows, and so has the table.
 _SCALE_WIDTH = 9  # columns for a height such as " 55.0 mm "
 _NARROWEST = 70  # A terminal with fewer columns gets the table instead of the pictures.
@@ -133,13 +135,21 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
     drawn = redesign(saved, args.geometry, args.no_head)
     refusal = drawn.refusal(drawn.home)
     same_top = drawn.top is saved.top
-    if same_top and not refusal:
+    has_other_parts = bool(args.geometry) and args.height is None
+    if same_top and not refusal and not has_other_parts:
         return drawn, ""
-    remark = f"The home height of {drawn.home_height:g} mm is out of reach: {refusal}."
+    old_home = f"The home height of {drawn.home_height:g} mm"
+    remark = f"{old_home} is out of reach: {refusal}."
     robot = with_roomy_home(drawn)
+    if not same_top and robot:
+        return robot, ""  # A head's home height means nothing to a plate.
+    if not refusal:
+        if not robot or _lean_at_home(drawn) >= _SUITABLE * _lean_at_home(robot):
+            return drawn, ""
+        remark = f"{old_home} does not suit these parts."
     if robot:
-        # A head's home height means nothing to a plate, so moving it needs no remark.
-        return robot, remark if same_top else ""
+        height = f"{robot.home_height:g} mm"
+        return robot, f"{remark} Home is taken as {height}, which {command('init')} would choose."
     robot = with_roomy_home(with_level_tables(drawn))
     if robot:
         return robot, f"{remark} This is with each leg's range centred on a level horn."
@@ -147,3 +157,9 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
         f"this build cannot stand level at any height: at {drawn.home_height:g} mm, {refusal}. "
         "Try other lengths, or wider servo ranges."
     )
+
+
+def _lean_at_home(robot: Robot) -> float:
+    """The degrees by which the robot can lean in every direction, at its home height."""
+    worst, _ = leans_at(robot, robot.home_height)
+    return worst.degrees

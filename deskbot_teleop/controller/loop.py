@@ -8,8 +8,9 @@ the owner wants to, and the pulses are known to be off.
 import threading
 from typing import Protocol
 
-from ..errors import OutputError, SwitchedOff
+from ..errors import NoThread, OutputError, SwitchedOff
 from ..outputs.base import OFF, Output, Widths, fill_gaps
+from ..threads import start_thread
 from .clock import FrameClock
 
 _VISIBLY_LATE = 0.1  # seconds
@@ -78,8 +79,13 @@ class Loop:
         return found
 
     def start(self) -> None:
-        self._thread = threading.Thread(target=self._run, name="motion", daemon=True)
-        self._thread.start()
+        """Start the thread. If that raises NoThread, the run has ended and the output is closed."""
+        try:
+            start_thread("motion", self._run)
+        except NoThread:
+            self._disconnect()
+            self._owner.on_ended(None)
+            raise
 
     def frame(self) -> None:
         """Do one frame's work. While the output is not ready for more, the head waits."""
@@ -109,6 +115,7 @@ class Loop:
             self._owner.on_switched_off()
 
     def _run(self) -> None:
+        self._thread = threading.current_thread()
         bug = None
         try:
             while not (self.silent and self._owner.wants_to_end()):

@@ -77,7 +77,7 @@ class PoseController:
         self._recorder: Take | None = None
         self._dozing = False
         self._idle_frames = 0
-        self.runner = Runner(self._movers, make_output, robot.source, powered, self._after_frame)
+        self.runner = Runner(self._movers, make_output, robot, powered, self._after_frame)
         self._narrator = Narrator(self.runner.journal)
 
     # Moving by hand
@@ -337,6 +337,7 @@ class PoseController:
             yield
 
     def _brake(self, by: Source) -> Move:
+        self.runner.stops += 1
         status = self.runner.status
         self._movers.apply(Event.PARK if status.ending else Event.STOP, by)
         if status.ending or not status.power.pulsing:

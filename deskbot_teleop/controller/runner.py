@@ -18,6 +18,8 @@ from typing import NamedTuple, Protocol, Self
 from ..errors import OutputError, SwitchedOff, Unpowered
 from ..log.journal import Journal
 from ..outputs.base import Output, Widths
+from ..robot.doubts import live_doubts
+from ..robot.robot import Robot
 from ..signals import ending_signals
 from ..timing import PERIOD
 from .clock import FrameClock
@@ -65,7 +67,7 @@ class Runner:
     Args:
         mover: Decides each frame's pulses. Touch it only inside `command`.
         make_output: Gives the output, which is opened on entering.
-        robot_file: The path that the `journal` names, or "" if there is none.
+        robot: What the `journal` describes.
         powered: If False, it starts with the servos released.
         each_frame: Called under the lock after each frame, whether or not the servos are powered.
     """
@@ -74,13 +76,15 @@ class Runner:
         self,
         mover: Mover,
         make_output: OutputMaker,
-        robot_file: str,
+        robot: Robot,
         powered: bool,
         each_frame: Callable[[], None] = lambda: None,
     ) -> None:
         self.output = make_output(lambda: mover.angles)
-        self.journal = Journal(self.output, robot_file)
+        self.journal = Journal(self.output, robot.source)
         self.cure_for_failure = ""  # The log adds this, for a run that outlasts a failure.
+        self.stops = 0  # how often the head has been stopped or released, or the output has failed
+        self._robot = robot
         self._mover = mover
         self._starts_powered = powered
         self._each_frame = each_frame
@@ -191,7 +195,7 @@ class Runner:
             self._mover.halt()
             self._start()
             if found:
-                self._sequence.take_over(found)
+                self.on_connected(found)
             if not self._starts_powered:
                 self._sequence.release()
 
@@ -206,6 +210,7 @@ class Runner:
         with self.command():
             if self._sequence.power.pulsing:
                 self.journal.note(f"{by.subject} released the servos.")
+            self.stops += 1
             self._mover.cancel(Unpowered(_RELEASED))
             self._sequence.release()
 
@@ -291,12 +296,15 @@ class Runner:
             return widths
 
     def on_connected(self, found: Widths) -> None:
+        for doubt in live_doubts(self._robot, self.output):
+            self.journal.warn(f"Warning: {doubt}")
         with self.command():
             self._sequence.take_over(found)
 
     def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
         with self.command():
             self.journal.warn(f"The output failed: {failure} {self.cure_for_failure}".rstrip())
+            self.stops += 1
             self._failure = failure
             self._mover.cancel(None)
             self._sequence.lose(last_pulses)

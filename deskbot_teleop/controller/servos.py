@@ -18,7 +18,7 @@ class ServoController:
 
     def __init__(self, robot: Robot, make_output: OutputMaker) -> None:
         self._jog = ServoJog(robot)
-        self.runner = Runner(self._jog, make_output, robot.source, powered=False)
+        self.runner = Runner(self._jog, make_output, robot, powered=False)
 
     @property
     def widths(self) -> Widths:

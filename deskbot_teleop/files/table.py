@@ -25,6 +25,7 @@ from .text import LONGEST_LINE
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 200  # The header has to be among this many first lines.
 _MOST_LISTED = 12  # names in a message
+_LONGEST_NAME = 30  # characters, in a message
 _LONGEST_HEADER = 10_000  # characters
 _LONGEST_NUMBER = 100  # characters
 
@@ -90,6 +91,21 @@ class Table:
         self._row_line = self.header_line  # The row that is being read begins on this line.
         self._row_length = 0  # This counts that row's characters so far, and is 0 between rows.
 
+    @property
+    def written_names(self) -> list[str]:
+        """The header's cells as they were written, for a message about a column that it lacks.
+
+        Such a header may have been split at its spaces, only because one word in it is ours.
+        """
+        marks = [mark for mark in _DELIMITERS.strip() if mark in self.header]
+        if self.delimiter == " " and marks:
+            return _cells(self.header, max(marks, key=self.header.count))
+        return _cells(self.header, self.delimiter)
+
+    def as_written(self, name: str) -> str:
+        """One of the `names`, as the header has it."""
+        return _cells(self.header, self.delimiter)[self._places[name]]
+
     def fault(self, line: int, problem: str) -> DeskbotError:
         return DeskbotError(f"{self.source}, line {line}: {problem}")
 
@@ -100,7 +116,7 @@ class Table:
                 problem = "there twice" if column in self.names else "missing"
                 raise self.fault(
                     self.header_line,
-                    f"the column {column} is {problem}. Found: {listed(self.names)}. "
+                    f"the column {column} is {problem}. Found: {listed(self.written_names)}. "
                     f"Give the header {','.join(columns)}.",
                 )
 
@@ -210,8 +226,7 @@ class Table:
             if not any(word in plain_text for word in first_words):
                 continue
             for delimiter in _DELIMITERS:
-                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-                header = _Header(line, delimiter, [_name(cell) for cell in cells])
+                header = _Header(line, delimiter, [_name(cell) for cell in _cells(text, delimiter)])
                 score = self._score(header, is_comment=text.lstrip().startswith("#"))
                 if score > best_score:
                     best = header
@@ -226,6 +241,11 @@ class Table:
         if is_comment:  # A comment yields to any real header that has two of our columns.
             score = min(score, 1 + score / 100)
         return score
+
+
+def _cells(header: str, delimiter: str) -> list[str]:
+    reader = csv.reader([header[:_LONGEST_HEADER]], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader)]
 
 
 def _is_json(opening: list[str], header: _Header | None) -> bool:
@@ -258,7 +278,7 @@ def _foreign_header(lines: list[str]) -> _Header | None:
 
 def listed(names: Iterable[str]) -> str:
     """Columns' names, cut to a length that suits a message."""
-    short = [name[:20] for name in names if name]
+    short = [name[:_LONGEST_NAME] for name in names if name]
     more = len(short) - _MOST_LISTED
     return ", ".join(short[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 

@@ -5,7 +5,6 @@ that was touched last.
 """
 
 import select
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +14,7 @@ from pathlib import Path
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
+from ..threads import start_thread
 from .commands import News, PadCommands, Sides
 from .device import Device, nodes, open_pad
 from .layout import missing_buttons
@@ -53,7 +53,7 @@ class Gamepads:
         self._pads: dict[Path, _Pad] = {}
         self._touched_last: Path | None = None
         self._tried: dict[Path, int | None] = {}  # the nodes that were no use, as they were then
-        threading.Thread(target=self._run, name="gamepad", daemon=True).start()
+        start_thread("gamepad", self._run)
 
     def _run(self) -> None:
         next_search = 0.0

@@ -11,8 +11,10 @@ from types import TracebackType
 from typing import Self
 
 from .. import __version__
+from ..errors import NoThread
 from ..outputs.base import Output
 from ..outputs.board import pi_model
+from ..threads import start_thread
 from . import LOGGER
 from .repeats import Entry, RepeatCounter
 from .supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
@@ -45,10 +47,8 @@ class Journal:
 
     def __enter__(self) -> Self:
         self.note(f"Started {self._describe_run()}.")
-        thread = threading.Thread(target=self._run, name="log", daemon=True)
-        with suppress(RuntimeError):  # With no room for a thread, the head runs without a log.
-            thread.start()
-            self._thread = thread
+        with suppress(NoThread):  # The head can run without a log.
+            self._thread = start_thread("log", self._run)
         return self
 
     def __exit__(

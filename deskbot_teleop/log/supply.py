@@ -22,12 +22,10 @@ def _find_alarm() -> Path | None:
 class Supply:
     """The kernel remembers a sag for only 2 s, so call `poll` more often than that.
 
-    `sags` counts the spells of under-voltage so far, and `last_sag` is the time of day at which
-    the last one began.
+    `last_sag` is the time of day at which the last spell of under-voltage began.
     """
 
     def __init__(self) -> None:
-        self.sags = 0
         self.last_sag = ""
         self._alarm = _find_alarm()
         self._is_low = False
@@ -51,5 +49,4 @@ class Supply:
         has_begun = self._is_low and not was_low
         if has_begun:
             self.last_sag = time.strftime("%H:%M")
-            self.sags += 1
         return has_begun

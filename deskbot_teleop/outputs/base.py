@@ -87,6 +87,10 @@ class Finding(NamedTuple):
     fine: bool = True
 
 
+class Caution(Finding):
+    """A finding that is worth a look, though nothing would fail."""
+
+
 def servo_width(microseconds: float) -> int:
     """What a pin was found to carry, or OFF if that is no servo pulse."""
     return round(microseconds) if SHORTEST <= microseconds <= LONGEST else OFF
@@ -120,7 +124,8 @@ class Output(ABC):
     it can then be opened again.
 
     `label` names it for the user, and `dry` says that it moves nothing. `carrying` is the last
-    frame that is known to have reached the pins.
+    frame that is known to have reached the pins. `clashes` warn of a pin or a timer that another
+    device owns, and opening may add to them.
     """
 
     label: str
@@ -128,6 +133,7 @@ class Output(ABC):
 
     def __init__(self, wires: Sequence[Wire]) -> None:
         self.wires = wires
+        self.clashes: list[str] = []
         self.carrying: Widths = (OFF,) * len(wires)
 
     def open(self) -> Widths:

@@ -1,6 +1,7 @@
 """Finding a motion by its name: a built-in gesture, a path, or one of the owner's gestures."""
 
 import os
+import time
 from contextlib import suppress
 from math import asin, atan2, cos, degrees, pi, radians, sin
 from pathlib import Path
@@ -11,6 +12,7 @@ from ..files.owner import settings_file
 from ..files.text import user_path
 
 _SUFFIXES = (".csv", ".tsv", ".txt")
+_CLOCK_SLACK = 5  # seconds by which a file system's clock may run ahead
 _CONE = radians(16.7)  # the circle's half-angle
 
 
@@ -78,12 +80,24 @@ class Found(NamedTuple):
 
 def own_gestures() -> dict[str, Path]:
     """The motion files in the owner's folder, by name. None of them is opened."""
+    # The paths go in backward, so that wave.csv wins over wave.txt.
+    files = {path.stem: path for path in reversed(_gesture_files())}
+    return {name: files[name] for name in sorted(files.keys() - GESTURES.keys())}
+
+
+def hidden_gestures() -> list[Path]:
+    """The owner's files that have a built-in gesture's name, and so are never played by it."""
+    return [path for path in _gesture_files() if path.stem in GESTURES]
+
+
+def explain_hidden(path: Path) -> str:
+    return f"The built-in {path.stem} hides {path}. Rename that file to use it."
+
+
+def _gesture_files() -> list[Path]:
     with suppress(OSError):
-        # The paths go in backward, so that wave.csv wins over wave.txt.
-        paths = sorted(settings_file("gestures").iterdir(), reverse=True)
-        files = {path.stem: path for path in paths if _is_motion_file(path)}
-        return {name: files[name] for name in sorted(files.keys() - GESTURES.keys())}
-    return {}
+        return sorted(filter(_is_motion_file, settings_file("gestures").iterdir()))
+    return []
 
 
 def _is_motion_file(path: Path) -> bool:
@@ -93,9 +107,14 @@ def _is_motion_file(path: Path) -> bool:
 def last_recording(folder: Path) -> Path | None:
     """The newest recording in the folder."""
     with suppress(OSError):
-        recordings = folder.glob("motion-[0-9]*.csv")
-        return max(recordings, key=lambda path: path.stat().st_mtime, default=None)
+        return max(folder.glob("motion-[0-9]*.csv"), key=_newness, default=None)
     return None
+
+
+def _newness(path: Path) -> tuple[bool, float]:
+    """A file from the future was made before the clock was set back, as by a Pi's restart."""
+    modified = path.stat().st_mtime
+    return modified <= time.time() + _CLOCK_SLACK, modified
 
 
 def anchor(motion: str, folder: Path) -> str:

@@ -40,6 +40,10 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}){1,3}")
 _SUSPECT_GAP = 10  # seconds; rows mostly this far apart were probably meant in milliseconds
 _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few degrees
 
+# A tracker's angles may wind round, but none by more than these many degrees.
+_MOST_ROTATE = 100 * 360
+_MOST_LEAN = 10 * 360
+
 _HALF_A_TURN = 150  # degrees between two rows, from which a tracker's angle has probably flipped
 _FASTEST_TURN = 360  # degrees per second; a slower half turn to the side may well be meant
 
@@ -182,22 +186,22 @@ class MotionFile:
             if meant:
                 cure = f"Name it {meant}, in {'mm' if meant == 'height' else 'degrees'}."
                 raise table.fault(
-                    table.header_line, f"the column {excerpt(name)} is unknown. {cure}"
+                    table.header_line,
+                    f"the column {excerpt(table.as_written(name))} is unknown. {cure}",
                 )
         if not self._motions:
             raise self._lacking("there is no column that moves anything")
         if absent and others:
-            self.remarks.append(
-                f"Left at home: {', '.join(absent)}. Not used: {listed(others)}."
-                + _tracker_advice(others)
-            )
+            unused = listed(map(table.as_written, others))
+            advice = _tracker_advice(others)
+            self.remarks.append(f"Left at home: {', '.join(absent)}. Not used: {unused}.{advice}")
 
     def _lacking(self, problem: str) -> DeskbotError:
         """The error for a header that lacks a column, with what was found and what is needed."""
         table = self._table
         return table.fault(
             table.header_line,
-            f"{problem}. Found: {listed(table.names)}. Needed: time, and one or more of "
+            f"{problem}. Found: {listed(table.written_names)}. Needed: time, and one or more of "
             f"{', '.join(MOTIONS)}, in seconds, degrees and mm.{_tracker_advice(table.names)}",
         )
 
@@ -212,7 +216,9 @@ class MotionFile:
         else:
             self._coordinates.update(self._given_in(line, cells))
             seconds = self._seconds(line, cells)
-        written, *others = self._coordinates.values()
+        written, tilt, cant, height = self._coordinates.values()
+        if abs(written) > _MOST_ROTATE or abs(tilt) > _MOST_LEAN or abs(cant) > _MOST_LEAN:
+            raise self._no_angle(line)
         rotate = remainder(written, 360)
         if rotate != written and not self._has_wrapped:
             self._has_wrapped = True
@@ -220,7 +226,14 @@ class MotionFile:
                 f"Line {line}: rotate {written:g} is played as {rotate:zg}, since a rotate is a "
                 "heading and the head cannot spin."
             )
-        return Keyframe(line, seconds, (rotate, *others))
+        return Keyframe(line, seconds, (rotate, tilt, cant, height))
+
+    def _no_angle(self, line: int) -> DeskbotError:
+        """The error for a row with a number that is far too large, as a timestamp is."""
+        limits = {"rotate": _MOST_ROTATE, "tilt": _MOST_LEAN, "cant": _MOST_LEAN}
+        motion = next(name for name in limits if abs(self._coordinates[name]) > limits[name])
+        problem = f"{motion} is {self._coordinates[motion]:.12g}, which is no angle"
+        return self._table.fault(line, f"{problem}. Give degrees, and check the columns' order.")
 
     def _given_in(self, line: int, cells: list[str]) -> dict[str, float]:
         """The motions that a row gives. A blank cell keeps the value of the row above."""

@@ -47,6 +47,9 @@ class _OffsetSpace:
     def position_of(self, values: Sequence[float]) -> Sequence[float]:
         return values
 
+    def cure_for(self, values: Sequence[float]) -> str:
+        return ""  # Every offset has a position.
+
     def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
         """About how many degrees the busiest servo turns, between two sets of offsets."""
         change = difference(start, end)

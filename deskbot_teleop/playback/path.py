@@ -36,6 +36,9 @@ class Space(Protocol):
     def position_of(self, values: Sequence[float]) -> Sequence[float]:
         """The position for a keyframe's values. Raises UnreachablePose if there is none."""
 
+    def cure_for(self, values: Sequence[float]) -> str:
+        """What to do about a row whose values have no position."""
+
     def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
         """The degrees that the busiest servo turns, between two positions."""
 
@@ -119,9 +122,8 @@ def _checked(
         try:
             position = space.position_of(values)
         except UnreachablePose as refusal:
-            message = (
-                f"{source}, line {line}: that pose is out of reach: {refusal}. Change the row."
-            )
+            fault = f"that pose is out of reach: {refusal}."
+            message = f"{source}, line {line}: {fault} {space.cure_for(values)}"
             raise RowOutOfReach(message, line, refusal) from refusal
         if last:
             asked = (written - origin) / speed

@@ -13,6 +13,7 @@ from ..errors import DeskbotError
 from ..files.owner import hand_over
 from ..files.write import cannot_write
 from ..kinematics.pose import MOTIONS, Pose
+from ..threads import start_thread
 from ..timing import PERIOD
 from . import COLUMNS, Keyframe
 
@@ -74,8 +75,7 @@ class Recorder(Take):
         self._folder = folder
         self.path: Path | None = None  # once the file has been made
         self._ended = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
-        self._thread.start()
+        self._thread = start_thread("recorder", self._run)
 
     @property
     def name(self) -> str:

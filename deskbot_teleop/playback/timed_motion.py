@@ -13,7 +13,7 @@ from ..hints import command
 from ..kinematics.pose import Pose
 from ..motion.pace import PLAYING, path_pace
 from ..motion.setpoint import Setpoint, largest_change, point_of, setpoint_near
-from ..robot.edges import solve_stored_pose
+from ..robot.edges import blame_height, solve_stored_pose
 from ..robot.robot import Robot
 from . import Keyframe, require_speed
 from .curve import Curve
@@ -37,6 +37,12 @@ class ServoSpace:
     def position_of(self, values: Sequence[float]) -> Sequence[float]:
         _, angles = solve_stored_pose(self._robot, values)
         return angles
+
+    def cure_for(self, values: Sequence[float]) -> str:
+        blame = blame_height(self._robot, values)
+        if blame:
+            return f"{blame} Change the heights, or leave their column out to stay at home."
+        return "Change the row."
 
     turn = staticmethod(largest_change)
 

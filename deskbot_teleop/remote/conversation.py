@@ -3,8 +3,12 @@
 Lines act in turn, and their replies keep that order. While a `play` line's file is being read,
 the lines after it wait. Only `stop`, `hold` and `release` overtake them. Anyone's stop cancels the
 `play`, and the lines that were waiting by then are refused, so that they move nothing afterwards.
+
+A built-in gesture or a saved pose takes a few milliseconds, and hundreds would hold up a stop. So
+each `feed` does only one such *slow* line. The next waits, with all that follows it.
 """
 
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -16,6 +20,7 @@ from .client import Reply
 from .session import Reading, Session, words_of
 
 _URGENT = ("stop", "hold", "release")  # Each is urgent only when it is alone on its line.
+_SLOW = re.compile(rb"\s*(play\s|pose\s+[^=\s]+(\s|$))")  # a gesture, or a saved pose
 _MOST_WAITING = 10_000  # lines; any more are left in the socket
 
 
@@ -34,10 +39,16 @@ class Conversation:
         self._session = Session(controller, source, command)
         self._reading: Reading | None = None
         self._waiting: deque[_Waiting] = deque()
+        self._has_done_slow_line = False  # in this `feed`
 
     @property
     def owes_replies(self) -> bool:
-        """Whether a file is being read. If so, call `feed` again soon, even with no lines."""
+        """Whether any line has no reply yet. If so, call `feed` again soon, even with no lines."""
+        return self.is_reading or bool(self._waiting)
+
+    @property
+    def is_reading(self) -> bool:
+        """Whether the replies that are owed have to wait for a file."""
         return self._reading is not None
 
     @property
@@ -47,12 +58,13 @@ class Conversation:
 
     def feed(self, lines: Iterable[bytes]) -> Iterator[Reply]:
         """Act on the lines that have come, and give each reply that is due."""
+        self._has_done_slow_line = False
         yield from self._catch_up()
         for line in lines:
-            if not self._reading:
+            if not self.owes_replies and self._has_time_for(line):
                 yield from self._answer(line)
             elif is_urgent(line):
-                replies = list(self._answer(line))  # This cancels the reading.
+                replies = list(self._answer(line))  # This cancels all that is waiting.
                 yield from self._catch_up()
                 yield from replies
             else:
@@ -65,8 +77,12 @@ class Conversation:
             self._controller.withdraw(self._reading.order)
         self._controller.leave(self._session.source)
 
+    def _has_time_for(self, line: bytes) -> bool:
+        return not (self._has_done_slow_line and _is_slow(line))
+
     def _answer(self, line: bytes) -> Iterator[Reply]:
         """Act on a line and yield its reply, or yield nothing if it has begun to read a file."""
+        self._has_done_slow_line |= _is_slow(line)
         result = self._session.answer(line)
         if isinstance(result, Reading):
             self._reading = result
@@ -80,7 +96,10 @@ class Conversation:
             self._reading = None
             yield self._session.finish(reading)
         while self._waiting and not self._reading:
-            line, grip = self._waiting.popleft()
+            line, grip = self._waiting[0]
+            if not (grip.is_broken or self._has_time_for(line)):
+                return
+            self._waiting.popleft()
             try:
                 if _words(line)[:1] != ["status"]:  # A question moves nothing, so it is answered.
                     grip.check()
@@ -100,6 +119,10 @@ def asks_for_outcome(line: bytes) -> bool:
     """Whether the line is `status ID`."""
     words = _words(line)
     return len(words) == 2 and words[0] == "status"
+
+
+def _is_slow(line: bytes) -> bool:
+    return _SLOW.match(line) is not None
 
 
 def _words(line: bytes) -> list[str]:

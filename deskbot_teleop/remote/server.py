@@ -19,8 +19,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..controller.pose import PoseController
-from ..errors import DeskbotError
+from ..errors import DeskbotError, NoThread
 from ..files.owner import hand_over
+from ..threads import start_thread
 from ..timing import PERIOD
 from .attachment import ATTACH, Lobby
 from .client import (
@@ -34,7 +35,7 @@ from .client import (
 )
 from .conversation import Conversation, asks_for_outcome, is_urgent
 from .peer import Peer, peer_of, source_for
-from .session import LONGEST_LINE, NO_THREAD
+from .session import LONGEST_LINE
 
 _MOST_THREADS = 16
 _MOST_GUESTS = 64
@@ -73,7 +74,7 @@ def listening(service: Service) -> Iterator[str]:
                 "Set DESKBOT_SOCKET to a short path in a folder of yours."
             ) from error
         door = _Door(listener, service)
-        threading.Thread(target=door.run, name="listener", daemon=True).start()
+        start_thread("listener", door.run)
         try:
             yield path
         finally:
@@ -138,13 +139,18 @@ class _Program:
             while not self.has_finished or self.conversation.owes_replies:
                 readers = [self] if self.conversation.has_room and not self.has_finished else []
                 writers = [self] if self._unread else []
-                timeout = PERIOD if self.conversation.owes_replies else None
-                readable, _, _ = select.select(readers, writers, [], timeout)
+                readable, _, _ = select.select(readers, writers, [], self._longest_wait())
                 lines = self.read_lines() if readable else []
                 self._answer(lines)
             self.conversation.close()  # Other programs need not wait while it reads.
             self._connection.settimeout(_LAST_REPLIES)
             self._connection.sendall(self._unread)
+
+    def _longest_wait(self) -> float | None:
+        """The seconds until the conversation has to be fed, or None to wait for a line."""
+        if self.conversation.is_reading:
+            return PERIOD
+        return 0 if self.conversation.owes_replies else None
 
     def read_lines(self) -> list[bytes]:
         """The whole lines that have come. Call this only when there is something to read."""
@@ -260,13 +266,10 @@ class _Door:
         if len(self._threads) >= _MOST_THREADS:
             self._add_guest(program, _TOO_MANY)
             return
-        thread = threading.Thread(target=program.converse, daemon=True)
         try:
-            thread.start()
-        except RuntimeError:
-            self._add_guest(program, NO_THREAD)
-        else:
-            self._threads.append(thread)
+            self._threads.append(start_thread("program", program.converse))
+        except NoThread as error:
+            self._add_guest(program, str(error))
 
     def _add_guest(self, program: _Program, why: str) -> None:
         if len(self._guests) >= _MOST_GUESTS:

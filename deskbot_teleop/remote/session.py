@@ -13,7 +13,6 @@ how the command has ended, and `status ID` calls it.
 import os
 import re
 import shlex
-import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -35,12 +34,12 @@ from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare
 from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles, solve_stored_pose
 from ..robot.saved_poses import find_saved_pose
+from ..threads import start_thread
 from ..timing import require_seconds
 from . import USAGE
 from .client import Reply
 
 LONGEST_LINE = 1024  # bytes
-NO_THREAD = "the computer has no room for another thread. Close a program, and try again."
 
 _MANNERS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
 _TARGETS = ("pose", "look", "home")  # These words are merged until the next flush.
@@ -405,10 +404,7 @@ def _in_background(read: Callable[[], _Prepared]) -> Future[_Prepared]:
         except Exception as error:
             future.set_exception(error)
 
-    try:
-        threading.Thread(target=run, name="reading", daemon=True).start()
-    except RuntimeError as error:
-        raise DeskbotError(NO_THREAD) from error
+    start_thread("reading", run)
     return future
 
 

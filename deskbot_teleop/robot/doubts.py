@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from ..errors import DeskbotError
+from ..hints import command
+from ..outputs.base import Output
 from .file import existing_file
 from .home import doubts_about_home
 from .robot import Robot
@@ -14,18 +16,34 @@ SIMULATED = (
 )
 
 
-def doubts_before_a_run(robot: Robot, live: bool) -> Iterator[str]:
-    """The warnings to show before a command moves the robot. It is `live` if servos are real."""
-    if live and robot.simulated:
+def explain_empty_file(robot: Robot) -> str:
+    return (
+        f"{robot.source} is empty, so the defaults apply. Restore it from a .bak copy, or delete "
+        f"it, and {command('init')} writes one with every setting explained."
+    )
+
+
+def live_doubts(robot: Robot, output: Output) -> Iterator[str]:
+    """The warnings that matter only if real servos move."""
+    if output.dry:
+        return
+    if robot.source and robot.has_no_settings:
+        yield explain_empty_file(robot)
+    if robot.simulated:
         yield SIMULATED
+    yield from output.clashes
+
+
+def doubts_before_a_run(robot: Robot, output: Output) -> Iterator[str]:
+    """The warnings to show before a command moves the robot."""
+    yield from live_doubts(robot, output)
     yield from doubts_about_home(robot)
 
 
-def doubts_about_a_program(robot: Robot) -> Iterator[str]:
-    """The warnings for a live Head, whose program may not have loaded the owner's robot file."""
-    if robot.simulated:
-        yield SIMULATED
-    if robot.source:
+def doubts_about_a_program(robot: Robot, output: Output) -> Iterator[str]:
+    """The warnings for a Head, whose program may not have loaded the owner's robot file."""
+    yield from live_doubts(robot, output)
+    if robot.source or output.dry:
         return
     path = existing_file(None)
     if path and not _is_the_owners(robot):

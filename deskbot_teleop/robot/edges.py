@@ -252,6 +252,15 @@ def solve_stored_pose(robot: Robot, values: Sequence[float]) -> tuple[Pose, Serv
         return retry_inside_limit(robot, solve, values, level=_level_values, most=_ROUNDING_SHARE)
 
 
+def blame_height(robot: Robot, values: Sequence[float]) -> str:
+    """For a stored pose that is out of reach: a sentence if its height is why, or else ""."""
+    rotate, tilt, cant, height = values
+    fits_at_home = not robot.refusal(Pose.from_angles(rotate, tilt, cant, robot.home_height))
+    if not (fits_at_home or robot.refusal(Pose.from_angles(height=height))):
+        return ""
+    return f"Its height is {height:g} mm, and this robot's home height is {robot.home_height:g} mm."
+
+
 def _level_values(height: float) -> Sequence[float]:
     """The rotate, tilt, cant and height of the level pose at this height."""
     return (0, 0, 0, height)

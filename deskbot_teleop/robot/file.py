@@ -82,11 +82,6 @@ def existing_file(given: Path | None) -> str:
     return str(path) if named or os.path.lexists(path) else ""
 
 
-def is_empty(given: Path | None) -> bool:
-    """Whether a robot file that can be read holds no settings."""
-    return _parse_file(given).values.keys() == {"format"}
-
-
 def _parse_file(given: Path | None) -> Section:
     """Read the robot file's top-level table, without checking what is in it."""
     _, text = read_robot_text(given)
@@ -115,6 +110,7 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
     calibration, simulated = read_calibration(root, geometry, len(servos))
     keys, editor_keys = read_keymaps(root)
     fields = {
+        "has_no_settings": root.values.keys() == {"format"},
         "geometry": geometry,
         "limits": _read_limits(limits),
         "home_height": section("home").number("height", 0.001, 100_000, "millimetres"),

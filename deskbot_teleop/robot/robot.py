@@ -55,6 +55,8 @@ class Robot:
     confirmed: frozenset[str] = field(default=frozenset(), compare=False)
     # These are all of the keys while a motion is being edited.
     editor_keys: Keymap = field(default_factory=lambda: DEFAULT_KEYS | EDITOR_KEYS)
+    # Its file set nothing, as when a power cut has emptied it.
+    has_no_settings: bool = field(default=False, compare=False)
 
     @staticmethod
     def default() -> "Robot":

@@ -1,6 +1,7 @@
 """The poses saved on the digit keys. The file is read afresh each time, and edited in place."""
 
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,7 @@ SLOTS = tuple("123456789")
 
 _FORMAT = 1
 _LONGEST_NAME = 40  # characters
+_NOT_IN_A_NAME = re.compile(r"[=\x00-\x1f\x7f-\x9f]")  # an equals sign or a control character
 _EMPTY = f"# Poses on the teleop's digit keys, in degrees and millimetres.\nformat = {_FORMAT}\n"
 
 
@@ -59,7 +61,7 @@ def find_saved_pose(wanted: str) -> SavedPose:
         return _read_slot(poses, slots[0])
     if slots:
         raise DeskbotError(f"{path}: poses {' and '.join(slots)} have the same name. Change one.")
-    known = ", ".join(saved.label for saved in saved_poses())
+    known = ", ".join([saved.label for saved in saved_poses()] or sorted(poses.values))
     cure = f"Give one of {known}." if known else "None is saved yet. Save one in the teleop."
     raise DeskbotError(f"there is no saved pose {excerpt(wanted)}. {cure}")
 
@@ -110,8 +112,8 @@ def _read_slot(poses: Section, slot: str) -> SavedPose:
 def _read_name(saved: Section) -> str:
     """A name must not be mistaken for a slot, or for a setting such as `tilt=10`."""
     name = saved.values["name"]
-    is_text = isinstance(name, str) and name.isprintable() and len(name) <= _LONGEST_NAME
-    if not is_text or name in SLOTS or "=" in name:
+    is_text = isinstance(name, str) and len(name) <= _LONGEST_NAME
+    if not is_text or name in SLOTS or _NOT_IN_A_NAME.search(name):
         wanted = f'a name of up to {_LONGEST_NAME} characters and no =, such as "shy"'
         raise saved.wrong("name", wanted)
     return str(name)

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from rich.console import RenderableType
 
-from ..errors import DeskbotError
+from ..errors import DeskbotError, NoThread
 from .display.colours import ALARM
 from .display.parts import Notice
 from .input.events import Event, InputOptions
@@ -47,11 +47,16 @@ class Page(ABC):
 
         `then` gets the result while holding `turn`, so it may touch the page, which `job` may not.
         A DeskbotError from either is shown as a notice, and any other exception is kept in `bug`.
+        Raises NoThread if the job cannot be begun.
         """
         if queue not in self._executors:
             # A single worker keeps the jobs in order, so that a read sees the save before it.
             self._executors[queue] = futures.ThreadPoolExecutor(1, thread_name_prefix=queue)
-        self._last_jobs[queue] = self._executors[queue].submit(self._run_job, job, then)
+        try:
+            self._last_jobs[queue] = self._executors[queue].submit(self._run_job, job, then)
+        except RuntimeError as error:
+            del self._executors[queue]  # It has queued the job, and would run it with the next.
+            raise NoThread from error
 
     def finish_jobs(self) -> None:
         """Wait until each queue is empty, so that no save is lost. The caller must not hold `turn`.

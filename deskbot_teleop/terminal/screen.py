@@ -11,6 +11,7 @@ import os
 import threading
 import time
 from contextlib import ExitStack, closing
+from math import inf
 
 from ..controller.clock import short_turns
 from ..signals import postponed_signals
@@ -19,9 +20,9 @@ from .display.budget import Debt, between_frames
 from .display.paint import Painter
 from .display.writer import TerminalWriter
 from .host import Host
-from .input.events import Event, Signal, name_of
+from .input.events import Event, Signal, key_names, name_of
 from .input.keyboard import Keyboard
-from .input.keys import CTRL_C
+from .input.keys import CTRL_C, CTRL_L
 from .input.modes import Modes
 from .page import Page
 from .tty import Tty
@@ -36,6 +37,10 @@ _INTERVAL = _FRAMES * PERIOD  # seconds
 # Looking for a change costs a little too, so a screen that has long been still looks less often.
 _STILL_AFTER = 2.0  # seconds
 _FRAMES_WHEN_STILL = 6
+
+# We cannot tell when another program has written to the terminal. So the whole screen is sent
+# again this many seconds after a key, when somebody is sure to be looking.
+_HEALING_DELAY = 3.0
 
 
 def show(page: Page, host: Host, plain_input: bool) -> None:
@@ -76,6 +81,7 @@ class _Screen:
         self._keyboard = Keyboard(self._handle, page.input_options, self._modes)
         self._painter = Painter(writer.stream, tty.traits)
         self._changed_at = time.monotonic()
+        self._heal_at = inf  # on the monotonic clock
         self._takes_keys = True
         self._key_came = threading.Event()
 
@@ -122,6 +128,7 @@ class _Screen:
             time_is_paid = time_owed.pay(_INTERVAL, time.thread_time())
             if bytes_are_paid and time_is_paid and not self._writer.busy:
                 self._repaint_if_changed()
+                self._heal_if_due()
 
     def _wait_until(self, due: float) -> None:
         """Wait for this time. If nothing has been painted lately, a key ends the wait early."""
@@ -149,8 +156,19 @@ class _Screen:
             with between_frames(self._runner.wait_for_lull):
                 self._painter.paint(view)
 
+    def _heal_if_due(self) -> None:
+        if time.monotonic() >= self._heal_at:
+            self._heal_at = inf
+            with between_frames(self._runner.wait_for_lull):
+                self._painter.paint_over()
+
     def _handle(self, events: list[Event]) -> None:
         """Give the page the events before any Ctrl-C. This is called on the keys' thread."""
+        keys = key_names(events)
+        if keys:
+            delay = 0 if CTRL_L in keys else _HEALING_DELAY
+            self._heal_at = min(self._heal_at, time.monotonic() + delay)
+        events = [event for event in events if name_of(event) != CTRL_L]
         quits = [index for index, event in enumerate(events) if name_of(event) == CTRL_C]
         for_page = events[: quits[0]] if quits else events
         with self._page.turn:

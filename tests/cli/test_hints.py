@@ -6,6 +6,8 @@ import re
 import shlex
 import subprocess
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -59,6 +61,15 @@ def test_a_wrong_guess_is_given_the_right_command(in_process, curious, typed, me
 )
 def test_nothing_is_offered_that_would_fail_too(in_process, typed):
     assert "Did you mean" not in in_process(*typed.split(), status=2).err
+
+
+@pytest.mark.parametrize(
+    ("typed", "status"),
+    [("play --check show.csv", 2), ("look", 2), ("send lok 1", 1), ("send rotate=up", 1)],
+)
+def test_no_guess_is_one_that_would_be_refused(in_process, typed, status):
+    said = in_process(*typed.split(), status=status).err
+    assert "Did you mean" not in said and "--neck" not in said
 
 
 @pytest.fixture
@@ -126,9 +137,35 @@ def test_a_wheel_is_told_that_setup_pi_needs_a_checkout(monkeypatch, tmp_path):
 
 def test_no_message_spells_out_a_command_itself():
     spelt = []
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "hints.py"}:
+    for path in set(PACKAGE.rglob("[!.]*.py")) - {PACKAGE / "hints.py"}:
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
         spelt += [text for text in texts if re.search("`deskbot|scripts/", str(text))]
     assert spelt == []
+
+
+@pytest.mark.linux("systemd")
+@pytest.mark.parametrize("folder", ["/", PACKAGE.parent])
+def test_a_services_hint_works_from_any_folder(monkeypatch, folder):
+    monkeypatch.chdir(folder)
+    if folder != "/":
+        monkeypatch.setenv("INVOCATION_ID", "1")
+    assert hints.setup_pi() == f"`{shlex.quote(str(PACKAGE.parent / 'scripts/setup-pi'))}`"
+
+
+def test_a_web_server_on_pigpiods_port_is_not_taken_for_it(in_process):
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as server:
+        answering = threading.Thread(target=server.handle_request)
+        answering.start()
+        flags = ("--host", "127.0.0.1", "--port", server.server_port)
+        assert "is not pigpiod" in in_process("release", *flags, status=1).err
+        answering.join()
+
+
+@pytest.mark.linux("a shell")
+def test_the_cure_for_a_stray_pulse_runs_as_printed(in_process, daemon):
+    daemon.orphans[12] = 1500
+    said = in_process("release", *daemon.flags).out
+    subprocess.run(said.split("`")[1], shell=True, check=True)
+    assert daemon.width(12) == 0

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from deskbot_teleop import Robot
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump
 from tests.support.slow import mostly_slow
 
@@ -79,3 +80,12 @@ def test_workspace_tries_lengths_that_home_does_not_suit(in_process, robot_file)
     robot_file(f"home.height = {best[1]}\n[geometry]\nlink = 80\nplatform_radius = 40")
     for flag in ("--tilt", "--cant"):
         in_process("ik", flag, 0.2 - float(best[2]))
+
+
+def test_workspace_draws_longer_parts_at_the_height_that_init_would_choose(in_process):
+    parts = ("--horn", "30", "--link", "58")
+    in_process("init", "--config", "long.toml", *parts)
+    height = Robot.load("long.toml").home_height
+    said = " ".join(in_process("workspace", *parts).out.split())
+    assert f"From level at {height:g} mm" in said and "`deskbot init` would choose" in said
+    assert "From level at 50 mm" in in_process("workspace", "--horn", "24").out

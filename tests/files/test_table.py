@@ -46,7 +46,7 @@ def test_any_spreadsheet_reads_the_same(tmp_path, text, encoding):
     [
         ("", "line 1: there is no header"),
         ("title\ntime,leg0_us\n", "line 2: the column eye_elevation is missing"),
-        ("Frame,Head X\n1,2", "line 1: the column time is missing. Found: frame, head_x. Give"),
+        ("Frame,Head X\n1,2", "line 1: the column time is missing. Found: Frame, Head X. Give"),
         ('{"time": [0, 1], "leg0_us": [0, 20]}', "line 1: this is JSON, which is not read"),
         ('\n[\n  {\n    "time": 0,\n    "leg0_us": 1', "JSON"),
         ('[["time", "leg0_us", "eye_elevation"], [0, 1, 2]]', "JSON"),

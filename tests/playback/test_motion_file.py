@@ -108,3 +108,39 @@ def test_a_long_slow_stretch_takes_few_nodes_and_keeps_its_time(robot):
     frames = list(prepare(robot, "m.csv").frames())
     assert len(frames) == approx(3025, abs=10)
     assert figures(frames[-1501].pose) == approx((52.5, 0, 0, 50), abs=0.1)  # by the cubic
+
+
+@pytest.mark.parametrize("column", ["rotate", "tilt", "cant"])
+def test_a_timestamp_among_the_angles_is_refused_by_its_line(column):
+    with pytest.raises(DeskbotError, match=f"line 3: {column} is 1766613600, which is no angle"):
+        read(f"time,{column}\n0,0\n5,1766613600")
+
+
+def test_angles_that_have_wound_round_are_read():
+    assert read("time,rotate,tilt\n0,1810,725")[0] == [(0, 10, 725, 0, 50)]
+
+
+@pytest.mark.parametrize(
+    ("header", "found"),
+    [
+        (
+            '"t (s)","Tilt front/back (deg)",Tilt sideways',
+            "t (s), Tilt front/back (deg), Tilt side",
+        ),
+        ('"Frame No.";"Head X"', "Frame No., Head X."),
+        ("Frame Tilt", "Frame, Tilt."),
+    ],
+)
+def test_a_header_with_no_time_is_quoted_as_it_was_written(header, found):
+    with pytest.raises(DeskbotError) as refusal:
+        read(f"{header}\n0")
+    assert f"Found: {found}" in str(refusal.value)
+
+
+def test_a_height_for_another_build_is_named_beside_the_home_height(robot):
+    Path("m.csv").write_text("time,tilt,height\n0,0,95")
+    with pytest.raises(DeskbotError, match=r"height is 95 mm, and this robot's home height is 50"):
+        prepare(robot, "m.csv")
+    Path("m.csv").write_text("time,tilt,height\n0,80,51")
+    with pytest.raises(DeskbotError, match=r"Change the row\.$"):
+        prepare(robot, "m.csv")

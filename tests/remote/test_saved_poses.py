@@ -51,6 +51,16 @@ def test_a_name_that_could_be_misread_is_refused(send, poses, name):
     assert "poses.1.name" in send("pose 1")["error"]
 
 
+def test_a_name_may_be_an_emoji_of_several_parts(send, poses):
+    poses.write_text('poses.1 = {height = 50, name = "\\U0001F636\\u200D\\U0001F32B"}')
+    assert send("pose 1")["ok"]
+
+
+def test_faulty_poses_are_not_called_unsaved(send, poses):
+    poses.write_text("poses.6 = {tilt = 'up', height = 50}")
+    assert "Give one of 6." in send("pose sly")["error"]
+
+
 def test_a_name_that_two_poses_share_is_refused(send, poses):
     poses.write_text(POSES + "poses.7 = {height = 50, name = 'shy look'}")
     assert "poses 4 and 7 have the same name" in send("pose 'shy look'")["error"]

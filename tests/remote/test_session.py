@@ -293,3 +293,20 @@ def test_a_gestures_name_reaches_the_screen_only_as_text(gestures, hands):
     hands.send("g")
     assert "[red]\\x1b[2J" in hands.text(140, 40)
     assert "\x1b" not in hands.text(140, 40)
+
+
+@pytest.mark.parametrize("arrives_later", [False, True])
+def test_a_release_overtakes_a_pile_of_gestures(hands, send, arrives_later):
+    pile = ["play tour"] * 300
+    if arrives_later:
+        replies = send.send(*pile) + send.send("release")
+    else:
+        replies = send.send(*pile, "release")
+    assert len(replies) == 301 and replies[-1]["ok"]
+    assert sum(reply["ok"] for reply in replies[:-1]) <= 2
+    assert not hands.controller.runner.status.power.pulsing
+
+
+def test_a_pile_of_gestures_is_answered_in_order(send):
+    replies = send.send("play nod", "play shake", "play nod", "home") + send.late_replies()
+    assert [reply["id"] for reply in replies] == [1, 2, 3, 4]

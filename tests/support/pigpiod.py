@@ -7,6 +7,7 @@ widths down to its sample rate, is slow to wake a script, and leaves its pulses 
 Without `real_time`, the clock that its scripts read stands still until a test moves it.
 """
 
+import atexit
 import socket
 import struct
 import sys
@@ -64,6 +65,12 @@ def close(connection):
     connection.close()
 
 
+@atexit.register
+def _free_ports():
+    for holder in _reserved:
+        holder.close()
+
+
 def reserve_port():
     """A free port. On Linux no other test is given it, even after its server has died.
 
@@ -89,6 +96,7 @@ class Pigpiod:
         self.servo, self.duty, self.hertz = {}, {}, {}  # what it believes, by pin
         self.orphans = {}  # widths that the peripheral still sends for an earlier daemon
         self.silenced = 0  # how often a script has timed out
+        self.modes = {}  # those that other drivers have set, by pin
         self.forbidden = set()  # -x
         self.clock_is_pwm = False  # -t 0
         self.sample_rate = 5  # -s
@@ -184,7 +192,7 @@ class Pigpiod:
         match command:
             case 1:
                 on_peripheral = p1 in self.duty or p1 in self.orphans
-                return _PERIPHERAL_MODES[p1] if on_peripheral else int(p1 in self.servo)
+                return _PERIPHERAL_MODES[p1] if on_peripheral else self._plain_mode(p1)
             case 4:
                 self.servo.pop(p1, None)
                 self.duty.pop(p1, None)
@@ -222,6 +230,9 @@ class Pigpiod:
             case _:
                 return -88
         return 0
+
+    def _plain_mode(self, pin):
+        return 1 if pin in self.servo else self.modes.get(pin, 0)
 
     def _set_servo(self, pin, width, by_script=False):
         if pin > 27 or pin in self.forbidden:

@@ -145,7 +145,7 @@ def test_a_file_that_cannot_be_saved_is_left_alone_and_the_work_is_kept(spoil, w
     assert (SHOW.read_text(), len(rescued.read_text().split())) == (theirs, 5)
 
 
-@pytest.mark.parametrize("text", ["\x1b[200~t\x1b[201~", "to top, out", "0,0\r1.5,30\r"])
+@pytest.mark.parametrize("text", ["\x1b[200~t\x1b[201~", "to top, out", "top\r", "0,0\r1.5,30\r"])
 def test_pasted_text_edits_nothing(text):
     editor = Editing(THREE)
     editor.type(text)

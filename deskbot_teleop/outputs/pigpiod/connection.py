@@ -10,8 +10,9 @@ from typing import Any
 
 import pigpio
 
-from ...errors import OutputAbsent, OutputError
+from ...errors import NoThread, OutputAbsent, OutputError
 from ...hints import command
+from ...threads import start_thread
 from .address import LOOPBACK, Address
 from .protocol import Command, Link, Reply, request
 
@@ -125,9 +126,10 @@ def _connect_in_time(address: Address) -> Any:
             outcome.append(_connect_client(host, address))
         except OutputError as error:
             outcome.append(error)
+        except RuntimeError:  # The client starts a thread of its own.
+            outcome.append(NoThread())
 
-    thread = threading.Thread(target=connect, name="connect to pigpiod", daemon=True)
-    thread.start()
+    thread = start_thread("connect to pigpiod", connect)
     thread.join(2 * REPLY_TIMEOUT)
     if answered.is_set():
         thread.join(4 * REPLY_TIMEOUT)  # The client takes four round trips to connect.
@@ -151,7 +153,8 @@ def _find_host(address: Address) -> str:
 
 def _answers(host: str, address: Address) -> bool:
     """Whether pigpiod answers at `host`. Raises OutputError if something else, or silence, does."""
-    question = request(Command.VERSION)
+    # pigpiod ignores this argument. A web server takes it for the end of a request, and so answers.
+    question = request(Command.VERSION, int.from_bytes(b"\r\n\r\n", "little"))
     try:
         with socket.create_connection((host, address.port), REPLY_TIMEOUT) as probe:
             probe.sendall(question)
@@ -194,6 +197,6 @@ def _not_running(address: Address) -> OutputError:
 
 def _silent(address: Address) -> OutputError:
     return OutputError(
-        f"pigpiod on {address} does not reply. Check the link, restart it with "
+        f"pigpiod on {address} does not reply. Check the link and the port, restart it with "
         f"`sudo systemctl restart pigpiod`, or use --dry-run. {then_release()}"
     )

@@ -1,16 +1,18 @@
 """Hardware-timed pulses from pigpiod, on a Pi 4 or older."""
 
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 
 from ...errors import OutputError
-from ...hints import command
+from ...hints import command, quote
 from ..base import PINS, Finding, Output, Widths, Wire
+from ..sharing import pin_clashes, timer_clashes
 from . import slots
 from .address import Address
 from .connection import Daemon, NotRunning, Refused
-from .pins import dma_step, find_obstacle, read_pins, stop_pulses
+from .pins import dma_step, find_obstacle, read_pins, stop_pulses, unexplained_modes
 from .stream import Stream
 
 
@@ -21,6 +23,8 @@ class PigpioOutput(Output):
         super().__init__(wires)
         self.label = f"pigpiod on {address}"
         self.address = address
+        if address.local:
+            self.clashes += [*pin_clashes(wires), *timer_clashes()]
         self._pins = [wire.pin for wire in wires]
         self._daemon: Daemon | None = None
         self._stream: Stream | None = None
@@ -32,7 +36,9 @@ class PigpioOutput(Output):
         daemon = Daemon(self.address)
         self._daemon = daemon
         # Read the pins first: a killed copy's script is about to erase where it left the servos.
-        found = tuple(signal.width for signal in read_pins(daemon, self._pins).values())
+        signals = read_pins(daemon, self._pins)
+        found = tuple(signal.width for signal in signals.values())
+        self.clashes += unexplained_modes(signals, self.clashes)
         step = dma_step(daemon)
         self._steps = [1 if wire.peripheral else step for wire in self.wires]  # microseconds
         slot = slots.install(daemon, self.wires, self._token)
@@ -116,11 +122,17 @@ class PigpioOutput(Output):
             if signal.unknown_pwm and pin not in stopped:
                 return (
                     f"GPIO {pin} still carries PWM that this pigpiod did not start. "
-                    f"If that is a servo's, cut its supply or run `pigs s {pin} 0`."
+                    f"If that is a servo's, cut its supply or run {self._line_to_stop(pin)}."
                 )
         return None
+
+    def _line_to_stop(self, pin: int) -> str:
+        """A command that switches one pin off. Our own build of pigpio has no `pigs` for that."""
+        host, port = self.address
+        code = f'import pigpio; pigpio.pi("{host}", {port}).set_servo_pulsewidth({pin}, 0)'
+        return f"`{quote(sys.executable)} -c {quote(code)}`"
 
     def check(self) -> Iterator[Finding]:
         from .checks import check_daemon
 
-        return check_daemon(self.address, self.wires)
+        return check_daemon(self.address, self.wires, self.clashes)

@@ -11,6 +11,7 @@ from .protocol import Command, request
 from .script import HERTZ
 
 _PERIPHERAL_MODES = {12: pigpio.ALT0, 13: pigpio.ALT0, 18: pigpio.ALT5, 19: pigpio.ALT5}
+_FUNCTIONS = {getattr(pigpio, f"ALT{number}"): f"ALT{number}" for number in range(6)}
 _USUAL_STEP = 5  # microseconds
 
 
@@ -19,12 +20,14 @@ class Signal(NamedTuple):
 
     `width` is its servo pulse in microseconds, or OFF. `other_pwm` says that it has PWM of another
     kind, such as a fan's. `unknown_pwm` says that it is connected to the PWM peripheral, but this
-    daemon did not start that, and so cannot read it.
+    daemon did not start that, and so cannot read it. `other_function` names any other alternate
+    function that it is set to, as by the driver of a speaker or a serial port.
     """
 
     width: int
     other_pwm: bool
     unknown_pwm: bool
+    other_function: str
 
 
 def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, Signal]:
@@ -48,8 +51,22 @@ def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, Signal]:
             width=max(OFF, width),
             other_pwm=duty >= 0 and width <= 0,
             unknown_pwm=duty < 0 and on_peripheral,
+            other_function="" if on_peripheral else _FUNCTIONS.get(mode, ""),
         )
     return signals
+
+
+def unexplained_modes(signals: dict[int, Signal], clashes: Sequence[str]) -> list[str]:
+    """A warning for each pin that another device seems to own, unless the `clashes` have one."""
+    warnings = []
+    for pin, signal in signals.items():
+        is_known = any(clash.startswith(f"GPIO {pin} ") for clash in clashes)
+        if signal.other_function and not is_known:
+            warnings.append(
+                f"GPIO {pin} is set to {signal.other_function}, so another device may own it. Move "
+                "that servo to another pin, or switch the device off in /boot/firmware/config.txt."
+            )
+    return warnings
 
 
 def stop_pulses(daemon: Daemon, pins: Iterable[int]) -> list[int]:

@@ -6,7 +6,6 @@ import select
 import signal
 import sys
 import termios
-import threading
 import time
 import tty
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 from ...remote.attachment import Farewell, ServeLink
 from ...signals import ending_signals, postponed_signals
+from ...threads import start_thread
 from ..input.source import Source
 from ..job_control import JobControl
 
@@ -118,8 +118,7 @@ class _Display:
         self._modes_on: set[bytes] = set()
         self._tail = b""  # A sequence may be cut in two between reads.
         self._is_closing = False
-        self._thread = threading.Thread(target=self._run, name="display", daemon=True)
-        self._thread.start()
+        self._thread = start_thread("display", self._run)
 
     def close(self) -> None:
         self._is_closing = True

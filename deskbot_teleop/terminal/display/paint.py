@@ -7,6 +7,7 @@ of characters, and prompt_toolkit's renderer sends the terminal only what has ch
 import io
 import os
 from functools import cache, lru_cache
+from itertools import groupby
 from typing import TextIO
 
 from prompt_toolkit import styles
@@ -53,6 +54,25 @@ class Painter:
         self._window.view = view
         self._app.renderer.render(self._app, self._app.layout)
 
+    def paint_over(self) -> None:
+        """Send every cell of the last painting again, in case something else wrote over it.
+
+        Nothing is erased first, so that a screen which was already right does not flicker.
+        """
+        output = self._output
+        output.hide_cursor()
+        output.disable_autowrap()
+        for row, cells in enumerate(self._window.rows, start=1):
+            output.cursor_goto(row, 1)
+            for look, run in groupby(cells, key=lambda cell: cell.style):
+                attributes = self._app.renderer.style.get_attrs_for_style_str(look)
+                output.set_attributes(attributes, self._app.color_depth)
+                output.write("".join(cell.char for cell in run))
+        # The renderer expects to find the terminal as it left it.
+        output.reset_attributes()
+        output.cursor_goto(1, 1)
+        output.flush()
+
     def close(self) -> None:
         """Give the terminal its main screen and its cursor back."""
         self._app.renderer.erase()
@@ -80,6 +100,7 @@ class _RichWindow(Window):
     def __init__(self, traits: Traits) -> None:
         super().__init__()
         self.view: RenderableType = ""
+        self.rows: list[list[Char]] = []  # the cells of the last painting
         self._unicode = traits.is_unicode
         self._coloured = traits.is_coloured
         self._console = Console(
@@ -104,8 +125,9 @@ class _RichWindow(Window):
         height = write_position.height
         options = self._console.options.update(width=width, height=height)
         options.encoding = "utf-8" if self._unicode else "ascii"
-        for row, line in enumerate(self._console.render_lines(self.view, options)):
-            screen.data_buffer[row].update(enumerate(self._cells(line)))
+        self.rows = [self._cells(line) for line in self._console.render_lines(self.view, options)]
+        for row, cells in enumerate(self.rows):
+            screen.data_buffer[row].update(enumerate(cells))
         screen.height = height
         screen.show_cursor = False
 

@@ -43,6 +43,9 @@ class Notice(NamedTuple):
         return Text(printable(self.words), self.style)
 
 
+STRAY_TEXT = Notice("That looked like pasted text, so it was ignored.", WARNING)
+
+
 class Header(NamedTuple):
     """What the frame of every screen says: the output, its state, and the robot file."""
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import TextIO, cast
 
+from ...threads import start_thread
+
 _LAST_CALL = 0.5  # seconds for the last of the output to leave
 _POLL_INTERVAL = 0.05  # seconds between looks at whether to give up on a terminal that is full
 
@@ -23,8 +25,7 @@ class TerminalWriter:
         self._has_given_up = False
         self._lock = threading.Lock()
         self._queue: SimpleQueue[bytes | None] = SimpleQueue()  # None ends the thread.
-        self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
-        self._thread.start()
+        self._thread = start_thread("writer", self._run)
 
     @property
     def stream(self) -> TextIO:

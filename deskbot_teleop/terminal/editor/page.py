@@ -90,7 +90,7 @@ class Editor(Teleop):
     def close(self) -> None:
         """Insert any recording that is open, finish saving, and let programs back in."""
         try:
-            with self.turn:
+            with self.turn, self._complaining():
                 self._stop_playing()
                 if self._take:
                     self._end_recording(self._take)

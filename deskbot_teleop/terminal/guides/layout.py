@@ -1,5 +1,6 @@
 """The layout that the guided screens share, and the keys that they share."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from rich.console import Console, ConsoleOptions, RenderResult
@@ -12,10 +13,10 @@ from ..display.canvas import Canvas
 from ..display.colours import FAINT, WARNING
 from ..display.panes import Line
 from ..display.parts import BORDER, Column, Header, Notice, build_frame, hints
-from ..input.events import InputOptions
+from ..input.events import InputOptions, Signal
 from .pictures import Picture
 
-INPUT_OPTIONS = InputOptions(urgent=("space", "x"), repeating=("up", "down", "left", "right"))
+ESCAPES = (Signal.ESCAPE, Signal.PLAIN_ESCAPE)
 POWER_KEYS = [("x", "release"), ("q", "quit")]
 UNUSED_KEY = Notice("That key does nothing here. The keys that work are listed below.", WARNING)
 
@@ -86,6 +87,18 @@ class GuideView(NamedTuple):
 def _wrap(console: Console, width: int, *texts: Text) -> list[Text]:
     """The lines of these texts at this width. An empty text takes none."""
     return [line for text in texts if text for line in text.wrap(console, width)]
+
+
+def guide_input(
+    controller: Controller, expected: Iterable[str], repeating: Iterable[str]
+) -> InputOptions:
+    """What a guide wants of the terminal. It uses the `expected` characters, besides x and q."""
+    return InputOptions(
+        urgent=("space", "x"),
+        repeating=tuple(repeating),
+        expected={*expected, "x", "q"},
+        count_stops=lambda: controller.runner.stops,
+    )
 
 
 def handle_power(key: str, controller: Controller) -> bool:

@@ -24,13 +24,14 @@ from ...controller.pose import PoseController
 from ...controller.power import Power
 from ...errors import DeskbotError
 from ...files.table import parse_number
+from ...robot.doubts import live_doubts
 from ...robot.robot import Robot
 from ..display.colours import ALARM, FAINT, WARNING
-from ..display.parts import Header, Notice
-from ..input.events import Event, key_names
+from ..display.parts import STRAY_TEXT, Header, Notice
+from ..input.events import Event, Signal, key_names
 from ..page import Page
 from ..text import fixed, printable
-from .layout import INPUT_OPTIONS, POWER_KEYS, UNUSED_KEY, GuideView, Step, handle_power
+from .layout import ESCAPES, POWER_KEYS, UNUSED_KEY, GuideView, Step, guide_input, handle_power
 from .pictures import GaugeOn
 
 _SPEED = 30  # degrees per second
@@ -70,9 +71,6 @@ class Measure(Page):
     released.
     """
 
-    # Digits and Backspace repeat while they are held, as they do in any text.
-    input_options = INPUT_OPTIONS._replace(repeating=(*"0123456789", "backspace"))
-
     def __init__(
         self,
         controller: PoseController,
@@ -85,9 +83,12 @@ class Measure(Page):
         self._stations = stations
         self._readings = readings
         self._source = source
-        self._notice = Notice(
-            readings.tables_warning([station.widths for station in stations]), WARNING
-        )
+        # Digits and Backspace repeat while they are held, as they do in any text.
+        repeating = (*"0123456789", "backspace")
+        self.input_options = guide_input(controller, (*_NUMBER_KEYS, *"sry°"), repeating)
+        doubts = [readings.tables_warning([station.widths for station in stations])]
+        doubts += live_doubts(controller.robot, controller.runner.output)
+        self._notice = Notice(" ".join(doubts).strip(), WARNING)
         # These are the stations that were read or skipped, in order, so that a redo can go back.
         self._visited = [
             index for index, station in enumerate(stations) if readings.at(station.widths)
@@ -102,6 +103,11 @@ class Measure(Page):
         self._choose(self._next_unvisited())
 
     def handle(self, events: list[Event]) -> None:
+        if Signal.STRAY_TEXT in events:
+            self._notice = STRAY_TEXT
+        if self._queried and any(event in ESCAPES for event in events):
+            self._set_entry("")
+            self._notice = Notice()
         for key in key_names(events):
             self._check_arrival()
             # Once the servos are released, it is `_set_out` that powers them again.
@@ -194,12 +200,13 @@ class Measure(Page):
         if abs(value - self._expected()) > _SURPRISE and not self._queried:
             self._queried = True
             raise DeskbotError(
-                "That is far from what is expected. Type it again, or press Enter to keep it."
+                "That is far from what is expected. Type it again, or press Enter to keep it. "
+                "Esc cancels."
             )
         if self._taken:
             elevations = (self._taken[0], value)
-            self._stage = Stage.SAVING
             self.in_background(partial(self._save, self._station, elevations), self._finish_saving)
+            self._stage = Stage.SAVING
         else:
             self._taken = [value]
             self._set_entry("")

@@ -23,13 +23,13 @@ from ...errors import DeskbotError
 from ...files.edit import Changes
 from ...outputs.base import HEADER_PINS, LONGEST, SHORTEST
 from ...outputs.custom import CustomOutput
+from ...robot.doubts import live_doubts
 from ..display.colours import WARNING
-from ..display.parts import Header, Notice
-from ..input.events import Event, key_names
-from ..input.keys import is_prose
+from ..display.parts import STRAY_TEXT, Header, Notice
+from ..input.events import Event, Signal, key_names
 from ..page import Page
 from . import servo_steps
-from .layout import INPUT_OPTIONS, UNUSED_KEY, GuideView, Step, handle_power
+from .layout import ESCAPES, UNUSED_KEY, GuideView, Step, guide_input, handle_power
 
 _COARSE = 50  # µs
 _FINE = 5  # µs
@@ -63,13 +63,13 @@ class _Question(NamedTuple):
 class ServoGuide(Page):
     """`save` writes changes to the robot file, and what it returns is kept in `saved`."""
 
-    input_options = INPUT_OPTIONS
-
     def __init__(
         self, bench: Bench, controller: ServoController, save: Callable[[Changes], str]
     ) -> None:
         super().__init__()
         self._controller = controller
+        self.input_options = guide_input(controller, _LETTER_KEYS, repeating=_LEG_KEYS)
+        self._notice = Notice(" ".join(live_doubts(bench.robot, controller.runner.output)), WARNING)
         self._save = save
         self.bench = bench
         self.saved = ""
@@ -80,9 +80,10 @@ class ServoGuide(Page):
         self._jogged = False  # Whether an arrow key has been pressed in this step.
 
     def handle(self, events: list[Event]) -> None:
-        if is_prose(events, _LETTER_KEYS):
-            self._notice = Notice("That looked like pasted text, so it was ignored.", WARNING)
-            return
+        if Signal.STRAY_TEXT in events:
+            self._notice = STRAY_TEXT
+        if any(event in ESCAPES for event in events):
+            self._question = None
         for key in key_names(events):
             if self._stage is Stage.PREPARING and key in ("enter", "l"):
                 self._power_up(links_off=key == "enter")
@@ -108,7 +109,7 @@ class ServoGuide(Page):
 
     def _step(self) -> Step:
         bench = self.bench
-        warning = self._question.warning if self._question else ""
+        warning = f"{self._question.warning} Esc cancels." if self._question else ""
         match self._stage:
             case Stage.PREPARING:
                 return servo_steps.preparing()

@@ -1,6 +1,6 @@
 """The events that a page can get from the terminal, and the options with which it asks."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -72,6 +72,8 @@ class Signal(Enum):
     """An event that carries no data."""
 
     ESCAPE = auto()  # the Esc key, which only the kitty keyboard protocol makes certain
+    PLAIN_ESCAPE = auto()  # probably the Esc key, on a terminal where an arrow begins the same way
+    STRAY_TEXT = auto()  # text that no hand typed, which has been dropped
     FOCUS_LOST = auto()
     MODIFIER = auto()  # Ctrl, Alt or Cmd is down
     STALLED = auto()  # a key is down, and the terminal has stopped answering
@@ -91,6 +93,8 @@ class InputOptions(NamedTuple):
     bound: Collection[str] = ()  # keys in use; an unused non-Latin letter acts as its Latin key
     repeating: Collection[str] = ()  # the keys that act again and again while they are held
     mouse: bool = False
+    expected: Collection[str] = ()  # Other characters in a burst mark it as stray text.
+    count_stops: Callable[[], int] = lambda: 0  # how often anyone has stopped the head so far
 
 
 def name_of(event: Event | None) -> str | None:

@@ -1,18 +1,23 @@
 """Reading the terminal on a thread of its own, so that no key waits for a painting."""
 
-import threading
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from math import inf
 
+from ...threads import start_thread
 from ..tty import Tty
 from .decoder import Decoder
-from .events import Event, InputOptions
+from .events import Event, InputOptions, Signal
 from .key_state import KeyState
 from .modes import Modes
 from .repeats import RepeatFilter
 from .source import Source
+from .stray_text import StrayTextFilter
+
+_PLAIN_ESCAPE = re.compile(r"\x1b(?![\[O])")  # An escape that no sequence follows, so far.
 
 
 class Keyboard:
@@ -27,6 +32,7 @@ class Keyboard:
         self._handle = handle
         self._modes = modes
         self._decoder = Decoder(input_options)
+        self._stray_text = StrayTextFilter(input_options)
         self._keys = KeyState()
         self._repeats = RepeatFilter(input_options)
         self.failure: BaseException | None = None  # what `handle` raised
@@ -41,8 +47,7 @@ class Keyboard:
     def reading(self, tty: Tty) -> Iterator[None]:
         """Read keys within this, from a terminal that is in raw mode."""
         with closing(Source(tty.input, tty.input_encoding)) as source:
-            thread = threading.Thread(target=self._run, args=[source], name="keys", daemon=True)
-            thread.start()
+            thread = start_thread("keys", partial(self._run, source))
             try:
                 yield
             finally:
@@ -82,7 +87,10 @@ class Keyboard:
         events = self._decoder.feed(text, now)
         for event in events:
             self._modes.note(event)
+        events = self._stray_text.feed(events, now)
         events = self._keys.feed(events, now)
         events = self._repeats.feed(events, now)
+        if _PLAIN_ESCAPE.search(text):
+            events.append(Signal.PLAIN_ESCAPE)
         if events and not self.failure:
             self._handle(events)

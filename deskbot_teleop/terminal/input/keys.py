@@ -1,16 +1,10 @@
 """Which key a character or a whole escape sequence stands for."""
 
-from collections.abc import Container, Iterable
-
-from .events import Event
 from .sequences import ESC, INTERRUPT
 
 CTRL_C = "ctrl-c"
+CTRL_L = "ctrl-l"
 GARBLED = "\ufffd"  # stands for bytes that make no character
-
-# Text is taken for a paste if it has this many keys, and this many different unused characters.
-_PROSE_KEYS = 5
-_PROSE_STRAYS = 2
 
 # The cursor keys are known by their sequence's last letter, and the editing keys by its number.
 _CURSOR = {"A": "up", "B": "down", "C": "right", "D": "left", "H": "home", "F": "end"}
@@ -20,6 +14,7 @@ _EDITING = ("home", "insert", "delete", "end", "pageup", "pagedown", "home", "en
 _KEYPAD = {"M": "enter", "k": "+", "m": "-"}
 _NAMES = {
     INTERRUPT: CTRL_C,
+    "\x0c": CTRL_L,
     " ": "space",
     "\r": "enter",
     "\n": "enter",
@@ -39,10 +34,3 @@ def key_name(sequence: str) -> str | None:
     if len(sequence) == 1 and sequence not in (ESC, GARBLED):
         return sequence.lower()
     return None
-
-
-def is_prose(events: Iterable[Event], bound: Container[str]) -> bool:
-    """Whether keys that arrived together are text from a terminal that does not mark its pastes."""
-    keys = [event for event in events if isinstance(event, str)]
-    strays = {key for key in keys if len(key) == 1 and key not in bound and not key.isdigit()}
-    return len(keys) >= _PROSE_KEYS and len(strays) >= _PROSE_STRAYS

@@ -4,7 +4,7 @@ A plain terminal sends a held key once, pauses, and then sends it 12 to 40 times
 
 A movement key is passed on every time, but from the fourth of a quick run it is marked as a Repeat.
 Any other key must act only once. Its first repeat looks like a second press, so a second press
-waits a moment, and counts if no third follows.
+waits a moment, and counts if no third follows and nobody stops the head meanwhile.
 """
 
 from math import inf
@@ -32,6 +32,8 @@ class RepeatFilter:
         self._key = "enter"
         self._time = -inf  # when the last key came
         self._waiting = ""  # a second press that may yet turn out to be a repeat
+        self._count_stops = options.count_stops
+        self._stops_before_waiting = 0
         self._repeating = False  # whether a key that acts once is known to be held
         self._run = 0  # how often a movement key has come in quick succession
         self._run_began = 0.0
@@ -89,6 +91,7 @@ class RepeatFilter:
         if gap < _TOGETHER:
             return [key]
         self._waiting = key
+        self._stops_before_waiting = self._count_stops()
         self._repeating = False
         return []
 
@@ -108,7 +111,8 @@ class RepeatFilter:
         return key
 
     def _take_waiting(self) -> list[Event]:
-        """Let the waiting second press through, if there is one."""
+        """Let the waiting second press through, if there is one and no stop has come since."""
         waiting = self._waiting
         self._waiting = ""
-        return [waiting] if waiting else []
+        is_overtaken = self._count_stops() != self._stops_before_waiting
+        return [waiting] if waiting and not is_overtaken else []

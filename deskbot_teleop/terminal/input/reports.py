@@ -21,7 +21,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from .events import Button, Drag, Event, Flags, Grab, Press, Release, Signal, Wheel
-from .keys import CTRL_C, key_name
+from .keys import CTRL_C, CTRL_L, key_name
 
 _FIXED = {"\x1b[O": Signal.FOCUS_LOST, "\x1b[0n": Signal.ALIVE}
 _ATTRIBUTES = re.compile(r"\x1b\[\?[\d;]*c")
@@ -100,8 +100,8 @@ def report(sequence: str) -> Event | None:
 def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> Event | None:
     """The event in a report about a key. `bound` and `urgent` are as in `InputOptions`.
 
-    As on a plain terminal, Ctrl or Alt keeps a key from acting, except for Ctrl-C, and Alt with
-    an urgent key.
+    As on a plain terminal, Ctrl or Alt keeps a key from acting, except for Ctrl-C, Ctrl-L, and
+    Alt with an urgent key.
     """
     fields = _KEY.fullmatch(sequence)
     if not fields:
@@ -112,9 +112,10 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
         return Release(key.place)
     if key.code == _ESCAPE and fields["final"] == "u":
         return Signal.ESCAPE
-    is_c = key.name == "c" or (key.code > _LAST_ASCII and key.latin == ord("c"))
-    if key.modifiers == _CTRL and is_c:
-        return Press(CTRL_C, key.place)
+    if key.modifiers == _CTRL:
+        for letter, name in (("c", CTRL_C), ("l", CTRL_L)):
+            if key.name == letter or (key.code > _LAST_ASCII and key.latin == ord(letter)):
+                return Press(name, key.place)
     may_act = not key.modifiers or (key.modifiers == _ALT and key.name in urgent)
     if key.name and may_act:
         if not key.place:  # Text that no key made, as from an input method, is never released.

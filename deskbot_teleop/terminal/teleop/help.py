@@ -56,6 +56,7 @@ _GROUPS: dict[str, list[_Entry]] = {
     "screen": [
         _Entry(("view",), "", "change the view"),
         _Entry(("facing",), "", "mirror, or facing you"),
+        _Entry("Ctrl-L", "", "repaint"),
         _Entry(("help",), "help", "open or close help"),
     ],
 }

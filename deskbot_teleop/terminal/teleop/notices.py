@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from ...controller.pose import PoseController
 from ...errors import DeskbotError
-from ...log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
+from ...log.supply import SUPPLY_CURE, UNDER_VOLTAGE
 from ..display.colours import ALARM, GOOD, WARNING
 from ..display.parts import Header, Notice, key_label
 from .help import Help
@@ -33,17 +33,17 @@ class NoticeLine:
         self.on_digit: OnDigit | None = None
         self._latest = Notice(doubt, WARNING)
         self._kind = _Kind.DOUBT if doubt else _Kind.REMARK
-        self._sags_said = 0
+        self._faults_said: set[str] = set()
 
     def say(self, words: str, style: str = "") -> None:
         """Replace the notice. A question that is waiting can still be answered."""
         self._latest = Notice(words, style)
         self._kind = _Kind.REMARK
 
-    def reset(self, words: str = "") -> None:
+    def reset(self, words: str = "", style: str = "") -> None:
         """Replace the notice and drop any question, since the driver has moved on."""
         self.on_digit = None
-        self.say(words)
+        self.say(words, style)
 
     def add_warning(self, words: str) -> None:
         """Add to the warnings with which the screen opens."""
@@ -77,7 +77,7 @@ class NoticeLine:
 
     def ask(self, question: str, on_digit: OnDigit) -> None:
         """Show a question, and have the next digit go to `on_digit`."""
-        self.say(question, "bold")
+        self.say(f"{question}   Esc cancels.", "bold")
         self.on_digit = on_digit
 
     def take_question(self) -> OnDigit | None:
@@ -102,14 +102,13 @@ class NoticeLine:
         """What to show now: the latest notice, unless the robot's state matters more."""
         about_power = header.notice(help.key("power"))
         now = controller.snapshot
-        supply = controller.runner.journal.supply
-        if supply.sags > self._sags_said and not self.on_digit:
-            self._sags_said = supply.sags
-            self.say(_under_voltage(supply), ALARM)
+        faults = _lasting_faults(controller)
+        for fault in faults:
+            if fault not in self._faults_said and not self.on_digit:
+                self._faults_said.add(fault)
+                self.complain(DeskbotError(fault))
         if about_power and (header.failure or controller.runner.status.ending):
             return about_power
-        if now.recorder and now.recorder.failure:
-            return Notice(f"The recording has stopped: {now.recorder.failure}", ALARM)
         if now.dozing and self._kind is not _Kind.COMPLAINT:
             idle = controller.robot.idle
             words = f"No input for {idle:g} s. A movement key powers the servos again."
@@ -120,10 +119,16 @@ class NoticeLine:
             return about_power
         if now.limit:
             return Notice(f"At the limit: {now.limit}.", ALARM)
-        if supply.was_low_lately:  # The keys that strain the supply have cleared the first notice.
-            return Notice(_under_voltage(supply), ALARM)
-        return Notice()
+        return Notice(" ".join(faults), ALARM) if faults else Notice()
 
 
-def _under_voltage(supply: Supply) -> str:
-    return f"{UNDER_VOLTAGE} at {supply.last_sag}. {SUPPLY_CURE}"
+def _lasting_faults(controller: PoseController) -> list[str]:
+    """What stays wrong for a while. Each is said once, and then whenever nothing else is."""
+    faults = []
+    recorder = controller.snapshot.recorder
+    if recorder and recorder.failure:
+        faults.append(f"The recording has stopped: {recorder.failure}")
+    supply = controller.runner.journal.supply
+    if supply.was_low_lately:
+        faults.append(f"{UNDER_VOLTAGE} at {supply.last_sag}. {SUPPLY_CURE}")
+    return faults

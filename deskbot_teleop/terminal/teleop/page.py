@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
@@ -14,7 +14,7 @@ from ...robot.bindings import GESTURE, Keymap
 from ...robot.doubts import doubts_before_a_run
 from ...robot.saved_poses import SLOTS
 from ...robot.workspace import Reach, reach_at
-from ..display.parts import Header
+from ..display.parts import STRAY_TEXT, Header
 from ..host import Host
 from ..input.events import (
     Drag,
@@ -30,7 +30,6 @@ from ..input.events import (
     Wheel,
 )
 from ..input.key_state import LETTING_GO
-from ..input.keys import is_prose
 from ..page import Page
 from ..text import printable
 from .help import Help, KeyReports
@@ -44,6 +43,7 @@ if TYPE_CHECKING:
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
+_MOST_DOUBTS = 2  # More would hide the panel, and all are printed.
 _KEEP_HELP_OPEN = (*STEPS, "view", "facing")  # These actions can be tried while reading the help.
 
 
@@ -65,19 +65,21 @@ class Teleop(Page):
         self._host = host
         keymap = keys or robot.keys
 
-        doubts = doubts_before_a_run(robot, live=not controller.runner.output.dry)
-        self._notices = NoticeLine(doubt=next(doubts, ""))
+        doubts = doubts_before_a_run(robot, controller.runner.output)
+        self._notices = NoticeLine(doubt=" ".join(islice(doubts, _MOST_DOUBTS)))
         self.movement = Movement(controller)
         self._repertoire = Repertoire(self, controller, self._notices, host.folder)
 
         self._action_of_key = {key: action for action in keymap for key in keymap[action]}
-        self._driving_keys = {key for each in robot.keys.values() for key in each}
         self._actions = self._bind_actions()
         self.input_options = InputOptions(
             urgent=(*keymap["stop"], *keymap["release"]),
             bound=self._action_of_key,
             repeating=[key for action in self.repeating_actions for key in keymap[action]],
             mouse=not plain_input,
+            # With the editor's letters too, too many words would pass for keys.
+            expected={key for keys in robot.keys.values() for key in keys},
+            count_stops=lambda: controller.runner.stops,
         )
 
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
@@ -137,14 +139,11 @@ class Teleop(Page):
 
     def handle(self, events: list[Event]) -> None:
         """Act on each event, and then jog for the keys that are still held."""
-        is_pasted = is_prose(events, self._driving_keys)
         for event, following in zip_longest(events, events[1:]):
             if self._host.is_quitting and event is not Signal.FOCUS_LOST:
                 continue
             if isinstance(event, Drag) and isinstance(following, Drag):
                 continue  # Only the pointer's latest place matters.
-            if is_pasted and isinstance(event, str):
-                continue
             if not isinstance(event, Signal | Flags):
                 self._controller.stay_awake()
             with self._complaining():
@@ -177,8 +176,12 @@ class Teleop(Page):
                 movement.drag = None
             case Wheel(direction) if self.input_options.mouse:
                 self._step("raise" if direction > 0 else "lower")
-            case Signal.ESCAPE if self._help_is_open:
-                self._help_is_open = False
+            case Signal.STRAY_TEXT:
+                self._notices.reset(STRAY_TEXT.words, STRAY_TEXT.style)
+            case Signal.PLAIN_ESCAPE:
+                self._dismiss()
+            case Signal.ESCAPE if self._help_is_open or self._notices.on_digit:
+                self._dismiss()
                 self._take_over(partial(self._controller.stop, KEYBOARD))
             case Signal.ESCAPE:
                 self._stop()
@@ -225,6 +228,12 @@ class Teleop(Page):
 
     # The actions
 
+    def _dismiss(self) -> None:
+        """Close the help, and cancel any question."""
+        self._help_is_open = False
+        if self._notices.on_digit:
+            self._notices.reset()
+
     def _step(self, action: str, place: int | None = None) -> None:
         self._notices.reset()
         self.movement.step(action, place)
@@ -261,7 +270,8 @@ class Teleop(Page):
         header = Header.of(self._controller, self._robot)
         now = self._controller.snapshot
         is_first = self._last_height is None
-        self._survey(now.setpoint.pose.height)
+        with self._complaining():
+            self._survey(now.setpoint.pose.height)
         notice = self._notices.most_pressing(self._controller, header, self._help)
         recorded = None
         if now.recorder and not now.recorder.failure:
@@ -279,7 +289,7 @@ class Teleop(Page):
             facing=self.movement.facing,
             reach=self._reach,
             poses=self._repertoire.poses,
-            gestures=self._repertoire.gestures,
+            gestures=self._repertoire.gestures.labels,
             has_pictures=not is_first,
             driver=self._driver_in_words(),
             recorded=recorded,

@@ -265,8 +265,9 @@ class TeleopView(NamedTuple):
         """A saved pose's digit, name and coordinates. A long name has a line to itself."""
         coordinates = self.robot.figures(saved.pose).values()
         row = "".join(f"{value:z7.0f}" for value in coordinates).lstrip()
-        opening = line((saved.slot, "bold"), f" {saved.name}")
-        room = width - cell_len(f"{saved.slot} {saved.name}")
+        name = printable(saved.name)
+        opening = line((saved.slot, "bold"), f" {name}")
+        room = width - cell_len(f"{saved.slot} {name}")
         if room > len(row):
             return [opening + line(row.rjust(room))]
         return [opening, line(row.rjust(width))]

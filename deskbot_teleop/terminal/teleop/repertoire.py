@@ -4,19 +4,20 @@ A file can be slow, and the stop key must never wait for one. So every read and 
 background job of the page, and its result is used later, on the page's turn.
 """
 
+import os
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController
 from ...errors import DeskbotError, UnreachablePose
 from ...hints import command
 from ...kinematics.pose import Pose
-from ...playback.library import GESTURES, anchor, last_recording, own_gestures
+from ...playback.library import GESTURES, anchor, hidden_gestures, last_recording, own_gestures
 from ...playback.recorder import Recorder
-from ...robot.edges import solve_stored_pose
+from ...robot.edges import blame_height, solve_stored_pose
 from ...robot.saved_poses import SLOTS, SavedPose, load_pose, save_pose, saved_poses
 from ..page import Page
 from .help import first_key
@@ -26,6 +27,25 @@ T = TypeVar("T")
 
 _RECORDING_DIGIT = "0"  # After the gesture key, this digit plays the last recording.
 DIGITS = (*SLOTS, _RECORDING_DIGIT)
+
+
+class GestureMenu(NamedTuple):
+    by_digit: dict[str, str]
+    hiding: list[str]  # the built-in names that one of the owner's files has too
+
+    @property
+    def question(self) -> str:
+        choices = [f"{digit} {name}" for digit, name in self.by_digit.items()]
+        warnings = [f"{name} hides yours." for name in self.hiding]
+        return "   ".join([*choices, *warnings])
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What to list beside each digit."""
+        return {
+            digit: f"{name} (hides yours)" if name in self.hiding else name
+            for digit, name in self.by_digit.items()
+        }
 
 
 class Repertoire:
@@ -44,7 +64,7 @@ class Repertoire:
         self._robot = controller.robot
         self._notices = notices
         self.poses: list[SavedPose] = []
-        self.gestures = _gesture_menu(own=(), recording=None)
+        self.gestures = GestureMenu(_assign_digits(own=(), recording=None), hiding=[])
         self.recordings: list[Recorder] = []
 
     def refresh(self) -> None:
@@ -68,7 +88,8 @@ class Repertoire:
             with self._notices.keeping_question():
                 move(order, result)
 
-        self._page.in_background(job, then)
+        with self._controller.preparing(order):
+            self._page.in_background(job, then)
 
     # Saved poses
 
@@ -109,7 +130,9 @@ class Repertoire:
         try:
             pose, _ = solve_stored_pose(self._robot, saved.coordinates)
         except UnreachablePose as refusal:
-            raise DeskbotError(f"Pose {slot} is kept, but is out of reach: {refusal}.") from refusal
+            words = f"Pose {slot} is kept, but is out of reach: {refusal}."
+            blame = blame_height(self._robot, saved.coordinates)
+            raise DeskbotError(f"{words} {blame}".rstrip()) from refusal
         return saved.label, pose
 
     def _show_poses(self, poses: list[SavedPose]) -> None:
@@ -127,10 +150,9 @@ class Repertoire:
         self._play_later(partial(anchor, name, self._folder))
 
     def _ask_for_gesture(self) -> None:
-        menu = "   ".join(f"{digit} {name}" for digit, name in self.gestures.items())
-        self._notices.ask(menu, self._play_digit)
+        self._notices.ask(self.gestures.question, self._play_digit)
 
-    def _show_gestures(self, menu: dict[str, str]) -> None:
+    def _show_gestures(self, menu: GestureMenu) -> None:
         self.gestures = menu
         menu_is_open = self._notices.on_digit == self._play_digit
         if menu_is_open:
@@ -139,16 +161,24 @@ class Repertoire:
     def _play_digit(self, digit: str) -> None:
         self._play_later(partial(self._motion_on, digit))
 
-    def _read_gesture_menu(self) -> dict[str, str]:
-        return _gesture_menu(own_gestures(), last_recording(self._folder))
+    def _read_gesture_menu(self) -> GestureMenu:
+        by_digit = _assign_digits(own_gestures(), self._last_recording())
+        return GestureMenu(by_digit, hiding=sorted({path.stem for path in hidden_gestures()}))
+
+    def _last_recording(self) -> Path | None:
+        """This run's newest, or else the folder's. A Pi has no clock, so dates can mislead."""
+        for recorder in reversed(self.recordings):
+            if recorder.path and os.path.exists(recorder.path):
+                return recorder.path
+        return last_recording(self._folder)
 
     def _motion_on(self, digit: str) -> str:
         """The name or path of the gesture that is on a digit, as the disk has it now."""
-        menu = self._read_gesture_menu()
+        menu = self._read_gesture_menu().by_digit
         if digit not in menu:
             raise DeskbotError(f"There is no gesture {digit}. Choose from {', '.join(menu)}.")
         if digit == _RECORDING_DIGIT:
-            return str(last_recording(self._folder))
+            return str(self._last_recording())
         return anchor(menu[digit], self._folder)
 
     def _play_later(self, find_motion: Callable[[], str]) -> None:
@@ -200,7 +230,7 @@ class Repertoire:
         self._notices.report_success(f"Recorded {length}. {edit} refines it.")
 
 
-def _gesture_menu(own: Iterable[str], recording: Path | None) -> dict[str, str]:
+def _assign_digits(own: Iterable[str], recording: Path | None) -> dict[str, str]:
     """Each digit's gesture: the built-in ones, as many of the owner's as fit, and the recording."""
     # There may be more digits than gestures, or more gestures than digits.
     menu = dict(zip(SLOTS, [*GESTURES, *own], strict=False))
