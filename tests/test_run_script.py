@@ -116,6 +116,12 @@ def test_a_stale_venv_is_made_again(monkeypatch, loss):
     assert run() == ""
 
 
+def test_a_venv_whose_packages_have_gone_is_not_trusted():
+    run()
+    shutil.rmtree(PACKAGES)
+    assert "Setting up" in run()
+
+
 def test_a_numpy_that_breaks_later_is_installed_again():
     run()
     break_numpy()
@@ -223,6 +229,7 @@ def test_a_job_in_the_background_is_not_asked(sysroot):
 
 
 def test_a_windows_venv_is_found():
+    Path("clone/.venv/Lib/site-packages").mkdir(parents=True)
     run()
     Path("clone/.venv/bin").rename("clone/.venv/Scripts")
     Path("clone/.venv/Scripts/python").rename("clone/.venv/Scripts/python.exe")

@@ -93,18 +93,23 @@ class Table:
 
     @property
     def written_names(self) -> list[str]:
-        """The header's cells as they were written, for a message about a column that it lacks.
+        """The header's cells as they were written, for a message about a column that it lacks."""
+        return _cells(self.header, self._written_delimiter())
 
-        Such a header may have been split at its spaces, only because one word in it is ours.
-        """
-        marks = [mark for mark in _DELIMITERS.strip() if mark in self.header]
-        if self.delimiter == " " and marks:
-            return _cells(self.header, max(marks, key=self.header.count))
-        return _cells(self.header, self.delimiter)
+    @property
+    def is_split_as_written(self) -> bool:
+        """A header is split at its spaces, and not its commas, if only a word in it is ours."""
+        return self._written_delimiter() == self.delimiter
 
     def as_written(self, name: str) -> str:
         """One of the `names`, as the header has it."""
         return _cells(self.header, self.delimiter)[self._places[name]]
+
+    def _written_delimiter(self) -> str:
+        present = [each for each in _DELIMITERS.strip() if each in self.header]
+        if self.delimiter == " " and present:
+            return max(present, key=self.header.count)
+        return self.delimiter
 
     def fault(self, line: int, problem: str) -> DeskbotError:
         return DeskbotError(f"{self.source}, line {line}: {problem}")

@@ -183,6 +183,8 @@ class MotionFile:
         table.require(self._columns)
         for name in others[:50]:
             meant = _motion_meant_by(name, absent)
+            if meant and not table.is_split_as_written:
+                raise self._lacking("the columns' names are not understood")
             if meant:
                 cure = f"Name it {meant}, in {'mm' if meant == 'height' else 'degrees'}."
                 raise table.fault(

@@ -255,10 +255,10 @@ def solve_stored_pose(robot: Robot, values: Sequence[float]) -> tuple[Pose, Serv
 def blame_height(robot: Robot, values: Sequence[float]) -> str:
     """For a stored pose that is out of reach: a sentence if its height is why, or else ""."""
     rotate, tilt, cant, height = values
-    fits_at_home = not robot.refusal(Pose.from_angles(rotate, tilt, cant, robot.home_height))
-    if not (fits_at_home or robot.refusal(Pose.from_angles(height=height))):
+    home = robot.home_height
+    if robot.refusal(Pose.from_angles(rotate, tilt, cant, home)):
         return ""
-    return f"Its height is {height:g} mm, and this robot's home height is {robot.home_height:g} mm."
+    return f"The pose's height is {height:g} mm, and this robot's home height is {home:g} mm."
 
 
 def _level_values(height: float) -> Sequence[float]:

@@ -144,3 +144,14 @@ def test_a_height_for_another_build_is_named_beside_the_home_height(robot):
     Path("m.csv").write_text("time,tilt,height\n0,80,51")
     with pytest.raises(DeskbotError, match=r"Change the row\.$"):
         prepare(robot, "m.csv")
+
+
+def test_an_unknown_column_is_never_named_across_a_comma():
+    with pytest.raises(DeskbotError, match="Found: Time Stamp, Tilt Angle, Yaw"):
+        read("Time Stamp,Tilt Angle,Yaw\n0,1,2")
+
+
+def test_a_height_is_blamed_only_if_another_would_cure_the_row(robot):
+    Path("m.csv").write_text("time,tilt,height\n0,80,200")
+    with pytest.raises(DeskbotError, match=r"lean would be 80.*Change the row\.$"):
+        prepare(robot, "m.csv")

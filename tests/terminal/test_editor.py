@@ -152,6 +152,12 @@ def test_pasted_text_edits_nothing(text):
     assert (SHOW.read_text(), "1 of 3" in editor.text()) == (THREE, True)
 
 
+def test_its_own_keys_that_a_slow_link_bunches_up_are_not_text():
+    editor = Editing(THREE)
+    editor.type("...,")
+    assert "2 of 3" in editor.text()
+
+
 def test_a_row_that_is_out_of_reach_opens_marked_and_can_be_mended():
     editor = Editing("time,tilt\n0,0\n1,80\n2,0")
     assert "too far" in editor.text()

@@ -82,27 +82,25 @@ def test_a_question_names_esc_and_esc_cancels_it(robot, escape):
 
 
 @pytest.mark.parametrize(
-    "pieces",
+    ("pieces", "gap"),
     [
-        ["conda activate base\r"],
-        ["conda activate base", "\r"],
-        [*"conda activate base\r"],
-        ["cd\r"],
+        (["conda activate base\r"], 0),
+        (["conda activate base", "\r"], 0.3),
+        ([*"conda activate base\r"], 0.005),
+        ([*"conda activate base\r"], 0.03),
+        (["cd\r"], 0),
     ],
 )
-def test_a_guide_ignores_text_that_an_editor_types(robot, pieces):
+def test_a_guide_ignores_text_that_an_editor_types(robot, pieces, gap):
     guide = Stepped(robot, powered=False)
     guide.page = Measure(guide.controller, stations(), Readings.resume(Path("r"), robot, ""), "")
     keyboard = Keyboard(guide.page.handle, guide.page.input_options, Modes(len, False))
     for count, piece in enumerate(pieces):
-        keyboard.take(piece, 0.005 * count)
+        keyboard.take(piece, gap * count)
     keyboard.take("", 9)
     guide.run(50)
-    assert (guide.widths, "Pose 1 of" in guide.text(), "ignored" in guide.text()) == (
-        OFF,
-        True,
-        True,
-    )
+    assert guide.widths == OFF
+    assert "Pose 1 of" in guide.text() and "ignored" in guide.text()
     keyboard.take("y", 10)
     guide.run()
     assert guide.widths == stations()[0].widths
@@ -110,6 +108,14 @@ def test_a_guide_ignores_text_that_an_editor_types(robot, pieces):
 
 def test_a_stop_after_a_fumble_still_acts(hands):
     hands.send("zcvx")
+    hands.run(5)
+    assert hands.widths == OFF
+
+
+def test_a_stop_that_comes_alone_acts_straight_after_stray_text(hands):
+    hands.send("cvbn")
+    hands.wait(0.02)
+    hands.send("x")
     hands.run(5)
     assert hands.widths == OFF
 
@@ -168,7 +174,7 @@ def test_the_gestures_list_says_what_a_built_in_one_hides(hands, robot_file, in_
     for name in ("nod.csv", "._wave.csv"):
         (folder / name).write_text("time,tilt\n0,0\n1,9")
     hands.press("g")
-    assert "nod hides yours" in hands.text() and "wave" not in hands.text()
+    assert "Your own nod is hidden" in hands.text() and "wave" not in hands.text()
     hands.press("left")
     assert "nod (hides yours)" in hands.text(160, 50)
     for said in (in_process("doctor").out, in_process("play", status=2).err):

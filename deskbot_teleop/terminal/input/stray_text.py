@@ -10,9 +10,9 @@ from math import inf
 from .events import Event, InputOptions, Signal
 from .keys import CTRL_C
 
-_TOGETHER = 0.015  # between the keys of one burst
+_TOGETHER = 0.04  # between the keys of one burst
 _SHORTEST_TEXT = 4  # keys, unless they end in Enter
-_AFTERMATH = 0.1  # between the pieces of a burst that is known to be text
+_AFTERMATH = 0.5  # of quiet, which ends a burst that is known to be text
 
 
 class StrayTextFilter:
@@ -29,7 +29,7 @@ class StrayTextFilter:
     def feed(self, events: list[Event], now: float) -> list[Event]:
         """The events to act on, of those that have arrived together."""
         keys = [event for event in events if isinstance(event, str)]
-        if not keys:
+        if all(key in self._urgent for key in keys):  # A stop that comes alone always acts.
             return events
         if now - self._last_time > (_AFTERMATH if self._is_text else _TOGETHER):
             self._unexpected.clear()
@@ -44,7 +44,7 @@ class StrayTextFilter:
             return events
 
         # A slow link can bunch up a person's fumbling and then their stop, which has to act.
-        ends_in_stop = keys[-1] in self._urgent and len(keys) > 1 and not self._is_text
+        ends_in_stop = keys[-1] in self._urgent and not self._is_text
         self._is_text = True
         others = [event for event in events if not isinstance(event, str) or event == CTRL_C]
         return [Signal.STRAY_TEXT, *others, *(keys[-1:] if ends_in_stop else [])]

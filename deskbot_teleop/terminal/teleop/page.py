@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
-_MOST_DOUBTS = 2  # More would hide the panel, and all are printed.
+_MOST_DOUBTS = 2  # More would hide the panel, and the log has them all.
 _KEEP_HELP_OPEN = (*STEPS, "view", "facing")  # These actions can be tried while reading the help.
 
 
@@ -77,8 +77,7 @@ class Teleop(Page):
             bound=self._action_of_key,
             repeating=[key for action in self.repeating_actions for key in keymap[action]],
             mouse=not plain_input,
-            # With the editor's letters too, too many words would pass for keys.
-            expected={key for keys in robot.keys.values() for key in keys},
+            expected=self._expected_keys(),
             count_stops=lambda: controller.runner.stops,
         )
 
@@ -89,6 +88,11 @@ class Teleop(Page):
         self._reach: Reach | None = None
         self._last_height: float | None = None  # mm, in the last view
         self._surveyed_height: float | None = None  # mm, when the reach was last asked for
+
+    def _expected_keys(self) -> set[str]:
+        """The keys that are no sign of stray text. The editor's letters would let words through."""
+        for_driving = {key for keys in self._robot.keys.values() for key in keys}
+        return for_driving | {key for key in self._action_of_key if not key.isalpha()}
 
     def _bind_actions(self) -> dict[str, Callable[[], object]]:
         """What each action of the robot file's `[keys]` does. `_press` sees to "help" itself."""

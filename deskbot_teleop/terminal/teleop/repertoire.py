@@ -36,7 +36,7 @@ class GestureMenu(NamedTuple):
     @property
     def question(self) -> str:
         choices = [f"{digit} {name}" for digit, name in self.by_digit.items()]
-        warnings = [f"{name} hides yours." for name in self.hiding]
+        warnings = [f"Your own {name} is hidden: rename it." for name in self.hiding]
         return "   ".join([*choices, *warnings])
 
     @property
