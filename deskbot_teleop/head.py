@@ -16,9 +16,9 @@ from .kinematics.pose import Pose, require_pose
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output
-from .robot.doubts import doubts_about_a_program
 from .robot.edges import aim_at_point, pull_into_reach
 from .robot.robot import Robot
+from .robot.warnings import doubts_about_a_program
 from .timing import require_seconds
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Head, Pose, Robot
-from deskbot_teleop.motion.generator import TrajectoryGenerator
+from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.home import doubts_about_home

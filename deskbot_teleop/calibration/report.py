@@ -7,9 +7,9 @@ import numpy as np
 from ..robot.calibration import LENGTHS, Calibration
 from ..robot.robot import Robot
 from .fit import Fit
-from .marks import upward_sign
 from .model import Array
 from .problem import rms
+from .references import upward_sign
 
 # A scatter plot has this many characters on each side of its axes.
 _HALF_WIDTH = 14

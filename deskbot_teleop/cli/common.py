@@ -10,9 +10,9 @@ from ..errors import DeskbotError
 from ..outputs.base import Output, OutputSettings, Wire
 from ..outputs.choose import choose_output
 from ..outputs.custom import custom_output
-from ..robot.doubts import doubts_before_a_run
 from ..robot.file import existing_file
 from ..robot.robot import Robot
+from ..robot.warnings import doubts_before_a_run
 from ..terminal.text import printable, robot_file_in_words
 
 if TYPE_CHECKING:

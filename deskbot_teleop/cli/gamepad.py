@@ -76,7 +76,7 @@ def use_gamepad(
 ) -> None:
     """Start the thread that lets pads drive, unless --gamepad is off. `tell` gets its news."""
     if _pads_are_wanted(args):
-        from ..gamepad.source import Gamepads
+        from ..gamepad.gamepads import Gamepads
 
         Gamepads(controller, sides, Path(args.gamepad) if args.gamepad else None, tell)
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from functools import partial
 
-from ..calibration.bench import Bench
+from ..calibration.servo_setup import Bench
 from ..controller.servos import ServoController
 from ..errors import DeskbotError, Limit
 from ..robot.design import with_level_tables

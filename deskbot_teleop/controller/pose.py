@@ -19,14 +19,14 @@ from typing import NamedTuple, Protocol
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
-from ..motion.setpoint import Setpoint
-from ..motion.trajectory import Playable
+from ..planning.setpoint import Setpoint
+from ..planning.trajectory import Playable
 from ..playback.recorder import Take
 from ..robot.robot import Robot
 from ..timing import PERIOD
+from .command_log import Narrator
 from .drivers import Drivers
 from .move import Grip, Move, Outcome, Source
-from .narrator import Narrator
 from .power import Power
 from .runner import OutputMaker, Runner
 from .table import Event, Movers

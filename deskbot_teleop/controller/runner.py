@@ -18,8 +18,8 @@ from typing import NamedTuple, Protocol, Self
 from ..errors import OutputError, SwitchedOff, Unpowered
 from ..log.journal import Journal
 from ..outputs.base import Output, Widths
-from ..robot.doubts import live_doubts
 from ..robot.robot import Robot
+from ..robot.warnings import live_doubts
 from ..signals import ending_signals
 from ..timing import PERIOD
 from .clock import FrameClock

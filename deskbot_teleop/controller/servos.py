@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..motion.servo_jog import ServoJog
 from ..outputs.base import Widths
+from ..planning.servo_jog import ServoJog
 from ..robot.robot import Robot
 from .move import Source
 from .runner import OutputMaker, Runner

@@ -36,9 +36,9 @@ from weakref import WeakSet
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
 from ..kinematics.pose import Coordinates, Pose
-from ..motion.gaze import Gaze, add_offsets, subtract_offsets
-from ..motion.pose_jog import PoseJog
 from ..outputs.base import Widths
+from ..planning.gaze import Gaze, add_offsets, subtract_offsets
+from ..planning.pose_jog import PoseJog
 from ..robot.robot import Robot
 from .move import Grip, Move, Outcome, Rank, Source
 

@@ -16,7 +16,7 @@ from ..bounds import clamp
 from ..errors import BadValue, Limit, UnreachablePose
 from .forward import determinant, platform_frame, settle, side_slopes
 from .geometry import Corners, Geometry, RailPoint
-from .platform import platform_axes, solve_platform
+from .platform_ik import platform_axes, solve_platform
 from .pose import Pose
 from .vectors import Vector, between, combined, cross, moved, scaled, turned
 
@@ -327,6 +327,6 @@ def _other_solver(name: str) -> PlatformSolver:
     """The solver of this name, other than the closed form. Raises BadValue if there is none."""
     if name != "fsolve":
         raise BadValue(f"there is no solver {name!r}. Choose {' or '.join(SOLVERS)}.")
-    from . import iterative  # scipy takes longer to load than all the rest.
+    from . import platform_fsolve  # scipy takes longer to load than all the rest.
 
-    return iterative.solve_platform
+    return platform_fsolve.solve_platform

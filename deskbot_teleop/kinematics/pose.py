@@ -6,7 +6,7 @@ from math import acos, atan2, cos, degrees, hypot, inf, isfinite, radians, sin
 
 from ..bounds import clamp
 from ..errors import BadValue
-from .platform import platform_axes
+from .platform_ik import platform_axes
 from .vectors import Vector, cross, dot, moved, scaled, turned
 
 MOTIONS = ("rotate", "tilt", "cant", "height")

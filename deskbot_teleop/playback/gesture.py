@@ -7,7 +7,7 @@ from math import remainder
 
 from ..bounds import clamp
 from ..kinematics.pose import Pose
-from ..motion.setpoint import difference, point_of
+from ..planning.setpoint import difference, point_of
 from ..robot.edges import widest_turn
 from ..robot.robot import Robot
 from . import Keyframe

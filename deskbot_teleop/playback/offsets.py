@@ -12,8 +12,8 @@ from operator import mul
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import MOTIONS, Coordinates, Pose
-from ..motion.pace import GESTURING, path_pace
-from ..motion.setpoint import difference
+from ..planning.rate_limits import GESTURING, path_pace
+from ..planning.setpoint import difference
 from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
 from ..robot.top import HEAD

@@ -15,7 +15,7 @@ from itertools import chain, repeat
 from math import sqrt
 from typing import NamedTuple
 
-from ..motion.pace import WINDING_DOWN, path_pace
+from ..planning.rate_limits import WINDING_DOWN, path_pace
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .curve import Cell, Curve

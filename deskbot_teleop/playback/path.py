@@ -14,7 +14,7 @@ from math import ceil, sqrt
 from typing import NamedTuple, Protocol
 
 from ..errors import DeskbotError, UnreachablePose
-from ..motion.setpoint import largest_change
+from ..planning.setpoint import largest_change
 from ..timing import PERIOD
 from . import LONGEST_MOTION, Keyframe
 from .spline import Piece

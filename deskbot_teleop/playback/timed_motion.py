@@ -11,8 +11,8 @@ from itertools import dropwhile
 from ..errors import Cancelled, DeskbotError
 from ..hints import command
 from ..kinematics.pose import Pose
-from ..motion.pace import PLAYING, path_pace
-from ..motion.setpoint import Setpoint, largest_change, point_of, setpoint_near
+from ..planning.rate_limits import PLAYING, path_pace
+from ..planning.setpoint import Setpoint, largest_change, point_of, setpoint_near
 from ..robot.edges import blame_height, solve_stored_pose
 from ..robot.robot import Robot
 from . import Keyframe, require_speed

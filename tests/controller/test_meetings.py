@@ -7,7 +7,7 @@ from pytest import approx
 from deskbot_teleop import Pose, Robot, UnreachablePose
 from deskbot_teleop.controller.move import KEYBOARD
 from deskbot_teleop.errors import OutputError
-from deskbot_teleop.motion.planner import Planner
+from deskbot_teleop.planning.planner import Planner
 from tests.support.pads import HAT_X, X, Y
 from tests.support.robots import figures
 from tests.support.stepped import Player, Program

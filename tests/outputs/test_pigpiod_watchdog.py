@@ -8,9 +8,9 @@ import time
 import pytest
 
 from deskbot_teleop import DeskbotError, Pose
-from deskbot_teleop.motion.generator import TrajectoryGenerator
 from deskbot_teleop.outputs.pigpiod.address import Address
 from deskbot_teleop.outputs.pigpiod.output import PigpioOutput
+from deskbot_teleop.planning.generator import TrajectoryGenerator
 from tests.support.pigpiod import Script
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump
 from tests.support.terminal import LEFT, eventually

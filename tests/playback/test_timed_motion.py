@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError
-from deskbot_teleop.motion.gaze import Gaze
-from deskbot_teleop.motion.generator import TrajectoryGenerator
-from deskbot_teleop.motion.pose_jog import PoseJog
+from deskbot_teleop.planning.gaze import Gaze
+from deskbot_teleop.planning.generator import TrajectoryGenerator
+from deskbot_teleop.planning.pose_jog import PoseJog
 from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.playback.timed_motion import prepare

@@ -10,7 +10,7 @@ from pytest import approx
 
 from deskbot_teleop.playback import Keyframe
 from deskbot_teleop.playback.edited_file import EditedFile
-from deskbot_teleop.playback.rehearsal import Preview, find_marks
+from deskbot_teleop.playback.preview import Preview, find_marks
 from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.playback.timeline import Editing, Timeline
 from tests.support.robots import figures

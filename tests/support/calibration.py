@@ -11,7 +11,7 @@ from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.problem import rms
 from deskbot_teleop.calibration.readings import COLUMNS, Reading
 from deskbot_teleop.calibration.survey import choose_stations
-from deskbot_teleop.motion.generator import TrajectoryGenerator
+from deskbot_teleop.planning.generator import TrajectoryGenerator
 from tests.support.robots import allowed_poses
 
 

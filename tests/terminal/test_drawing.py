@@ -9,7 +9,7 @@ from pytest import approx
 
 from deskbot_teleop import Pose
 from deskbot_teleop.controller.move import KEYBOARD
-from deskbot_teleop.motion.setpoint import setpoint_of
+from deskbot_teleop.planning.setpoint import setpoint_of
 from deskbot_teleop.robot.workspace import reach_at
 from deskbot_teleop.terminal.display.canvas import Canvas
 from deskbot_teleop.terminal.display.drawing import SERVO_SHADES

@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Robot
-from deskbot_teleop.calibration.bench import Bench
+from deskbot_teleop.calibration.servo_setup import Bench
 from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.files.edit import apply_changes
 from deskbot_teleop.robot.design import with_level_tables
-from deskbot_teleop.robot.doubts import guessed_tables
 from deskbot_teleop.robot.robot import parse_design
+from deskbot_teleop.robot.warnings import guessed_tables
 from deskbot_teleop.terminal.guides.servos import ServoGuide
 from tests.support.robots import BUILDS, DMA_HOME, HOME_WIDTHS, OFF, build
 from tests.support.stepped import Stepped

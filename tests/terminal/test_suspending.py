@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from deskbot_teleop.terminal.input.source import Source
+from deskbot_teleop.terminal.input.reader import Source
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.terminal import DESKBOT, LEFT, kitty
 

@@ -10,7 +10,7 @@ from ...hints import command
 from .. import watchdog_process
 from ..base import OFF, Finding, PinOutput, Widths, Wire, servo_width, switched_off
 from ..board import read_system
-from ..sharing import pin_clashes
+from ..conflicts import pin_clashes
 from ..watchdog import Watchdog, take_charge, wait_until
 from .checks import check_wires, pca9685_chips, require_ready, usable_channel
 from .pca9685 import channels_holding_period

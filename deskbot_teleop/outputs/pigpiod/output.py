@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from ...errors import OutputError
 from ...hints import command, quote
 from ..base import PINS, Finding, Output, Widths, Wire
-from ..sharing import pin_clashes, timer_clashes
+from ..conflicts import pin_clashes, timer_clashes
 from . import slots
 from .address import Address
 from .connection import Daemon, NotRunning, Refused

@@ -14,7 +14,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from ...remote.attachment import Farewell, ServeLink
 from ...signals import ending_signals, postponed_signals
 from ...threads import start_thread
-from ..input.source import Source
+from ..input.reader import Source
 from ..job_control import JobControl
 
 _POLL_INTERVAL = 0.1  # seconds between looks at the window's size, the signals and `serve`

@@ -10,9 +10,9 @@ from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
 from ...playback.edited_file import EditedFile, rescue
+from ...playback.preview import Mark, Preview, Trouble, find_marks, too_far
 from ...playback.recorder import Take, values_of
 from ...playback.reduction import reduce_recording
-from ...playback.rehearsal import Mark, Preview, Trouble, find_marks, too_far
 from ...playback.timeline import Editing, Timeline
 from ...robot.edges import solve_stored_pose
 from ..display.colours import ALARM, WARNING

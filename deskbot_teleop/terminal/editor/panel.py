@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions, RenderResult
 
 from ...bounds import clamp
-from ...playback.rehearsal import Mark, Trouble
+from ...playback.preview import Mark, Trouble
 from ...playback.timeline import Timeline
 from ..display.colours import ALARM, FAINT, GOOD, WARNING
 from ..display.panes import GUTTER, Line, fit_lines, line, side_by_side, title

@@ -24,8 +24,8 @@ from ...controller.pose import PoseController
 from ...controller.power import Power
 from ...errors import DeskbotError
 from ...files.table import parse_number
-from ...robot.doubts import live_doubts
 from ...robot.robot import Robot
+from ...robot.warnings import live_doubts
 from ..display.colours import ALARM, FAINT, WARNING
 from ..display.parts import STRAY_TEXT, Header, Notice
 from ..input.events import Event, Signal, key_names

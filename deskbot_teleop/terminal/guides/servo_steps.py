@@ -7,8 +7,8 @@ waiting for a y, or empty.
 
 from rich.text import Text
 
-from ...calibration.bench import MARKS, STEPS, Bench
-from ...calibration.marks import is_reversed, mark_angles
+from ...calibration.references import is_reversed, mark_angles
+from ...calibration.servo_setup import MARKS, STEPS, Bench
 from ...outputs.base import LONGEST, SHORTEST
 from ...robot.servo import Servo, interpolate
 from ..display.colours import FAINT, SERVO_COLOURS, WARNING

@@ -16,14 +16,14 @@ from functools import partial
 from typing import NamedTuple
 
 from ...bounds import clamp
-from ...calibration.bench import MARKS, STEPS, Bench
-from ...calibration.marks import is_reversed, upward_sign
+from ...calibration.references import is_reversed, upward_sign
+from ...calibration.servo_setup import MARKS, STEPS, Bench
 from ...controller.servos import ServoController
 from ...errors import DeskbotError
 from ...files.edit import Changes
 from ...outputs.base import HEADER_PINS, LONGEST, SHORTEST
 from ...outputs.custom import CustomOutput
-from ...robot.doubts import live_doubts
+from ...robot.warnings import live_doubts
 from ..display.colours import WARNING
 from ..display.parts import STRAY_TEXT, Header, Notice
 from ..input.events import Event, Signal, key_names

@@ -13,8 +13,8 @@ from .decoder import Decoder
 from .events import Event, InputOptions, Signal
 from .key_state import KeyState
 from .modes import Modes
+from .reader import Source
 from .repeats import RepeatFilter
-from .source import Source
 from .stray_text import StrayTextFilter
 
 _PLAIN_ESCAPE = re.compile(r"\x1b(?![\[O])")  # An escape that no sequence follows, so far.

@@ -11,8 +11,8 @@ from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
 from ...robot.bindings import GESTURE, Keymap
-from ...robot.doubts import doubts_before_a_run
 from ...robot.saved_poses import SLOTS
+from ...robot.warnings import doubts_before_a_run
 from ...robot.workspace import Reach, reach_at
 from ..display.parts import STRAY_TEXT, Header
 from ..host import Host
@@ -32,11 +32,11 @@ from ..input.events import (
 from ..input.key_state import LETTING_GO
 from ..page import Page
 from ..text import printable
+from .file_actions import DIGITS, Repertoire
 from .help import Help, KeyReports
 from .movement import STEPS, Movement
 from .notices import NoticeLine
 from .panel import VIEWS, TeleopView
-from .repertoire import DIGITS, Repertoire
 
 if TYPE_CHECKING:
     from ...gamepad.commands import News

@@ -17,7 +17,7 @@ from rich.text import Text
 
 from ...bounds import clamp
 from ...errors import Limit, UnreachablePose
-from ...motion.setpoint import Setpoint
+from ...planning.setpoint import Setpoint
 from ...robot.robot import Robot
 from ...robot.saved_poses import SavedPose
 from ...robot.workspace import Reach

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...kinematics.pose import Pose
-from ...motion.setpoint import Setpoint
+from ...planning.setpoint import Setpoint
 from ...robot.robot import Robot
 from ...robot.workspace import Reach, aim_of, aim_span
 from ..display.camera import Viewpoint

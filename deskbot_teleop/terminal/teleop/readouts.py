@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...errors import UnreachablePose
 from ...kinematics.pose import Pose
-from ...motion.setpoint import Setpoint
+from ...planning.setpoint import Setpoint
 from ...robot.robot import Robot
 from ...robot.workspace import aim_span
 from ..display.colours import ALARM, FAINT, SERVO_COLOURS, VIOLET

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Pose
-from deskbot_teleop.motion.generator import TrajectoryGenerator
+from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.edges import pull_into_reach
 from tests.support.robots import build

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..errors import Limit, UnreachablePose
 from ..kinematics.geometry import ServoAngles
-from ..kinematics.platform import platform_axes
+from ..kinematics.platform_ik import platform_axes
 from ..kinematics.pose import Pose
 from ..kinematics.vectors import dot, turned
 from ..robot.edges import retry_inside_limit

@@ -42,7 +42,7 @@ from ..errors import UnreachablePose
 from ..kinematics.vectors import between
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import PLANNING, longest_safe_step, path_pace
+from .rate_limits import PLANNING, longest_safe_step, path_pace
 from .setpoint import Point, Setpoint, difference, largest_change, setpoint_at, setpoint_near
 from .trajectory import Trajectory
 

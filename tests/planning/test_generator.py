@@ -6,10 +6,10 @@ from pytest import approx
 
 from deskbot_teleop import Pose, Robot, UnreachablePose
 from deskbot_teleop.kinematics.vectors import between
-from deskbot_teleop.motion.gaze import Gaze
-from deskbot_teleop.motion.generator import TrajectoryGenerator
-from deskbot_teleop.motion.pose_jog import PoseJog
-from deskbot_teleop.motion.setpoint import setpoint_at, setpoint_of
+from deskbot_teleop.planning.gaze import Gaze
+from deskbot_teleop.planning.generator import TrajectoryGenerator
+from deskbot_teleop.planning.pose_jog import PoseJog
+from deskbot_teleop.planning.setpoint import setpoint_at, setpoint_of
 from tests.support.robots import (
     BUILDS,
     HOME_WIDTHS,

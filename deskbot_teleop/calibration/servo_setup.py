@@ -16,12 +16,12 @@ from ..bounds import clamp
 from ..errors import UnreachablePose
 from ..files.edit import Changes
 from ..robot.calibration import Calibration
-from ..robot.doubts import guessed_tables
 from ..robot.home import nearest_home
 from ..robot.robot import Robot
 from ..robot.save import confirmation_of, settings_of, wiring_of
 from ..robot.servo import Servo, interpolate
-from .marks import (
+from ..robot.warnings import guessed_tables
+from .references import (
     mark_angles,
     middle_mark,
     mirrored,

@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 
-from deskbot_teleop.motion.servo_jog import ServoJog
+from deskbot_teleop.planning.servo_jog import ServoJog
 
 
 def test_any_jogging_is_gentle_in_range_and_arrives(robot):

@@ -12,7 +12,7 @@ from ..robot.home import nearest_home
 from ..robot.robot import Robot
 from ..robot.servo import Servo
 from ..timing import PERIOD
-from .pace import next_step
+from .rate_limits import next_step
 
 _GENTLE_SPEED = 40  # degrees per second
 _SAFE_SHARE = 0.8  # of the limits, since a servo may turn further than its table says

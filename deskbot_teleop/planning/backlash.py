@@ -12,7 +12,7 @@ from itertools import pairwise
 from ..bounds import clamp
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .pace import backlash_pace, longest_safe_step, next_step
+from .rate_limits import backlash_pace, longest_safe_step, next_step
 
 _SMOOTHING = 5  # frames, over which the direction of travel is judged
 _LEAST_REVERSAL = 0.3  # degrees that a servo must turn back before the lead changes sides
