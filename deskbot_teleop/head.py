@@ -267,7 +267,7 @@ class Head:
 
     @contextmanager
     def _running(self) -> Iterator[None]:
-        """Wrap a call that needs the motion thread, and raise if that is not working."""
+        """Wrap a call that needs the control thread, and raise if that is not working."""
         self._refuse_forked_child()
         with self._suggesting_power():
             self._runner.check()

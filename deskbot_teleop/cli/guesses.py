@@ -9,11 +9,16 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from ..hints import quote
-from ..kinematics.pose import MOTIONS
+from ..kinematics.pose import COORDINATE_NAMES
 from ..playback.library import GESTURES, explain_hidden, hidden_gestures, own_gestures
 from ..remote import USAGE
 
-_SETTINGS = (*MOTIONS, "speed", "seconds", "clamp")  # The protocol takes these as NAME=VALUE.
+_SETTINGS = (
+    *COORDINATE_NAMES,
+    "speed",
+    "seconds",
+    "clamp",
+)  # The protocol takes these as NAME=VALUE.
 _NUMBER = re.compile(r"[-+]?[\d.]+")
 _SETTING = rf" (?:{'|'.join(_SETTINGS)})={_NUMBER.pattern}"
 _MOVEMENT = rf"pose(?: [^=\s]+|{_SETTING})|look(?: {_NUMBER.pattern}){{3}}|play \S+|home"
@@ -62,7 +67,7 @@ def as_protocol(words: list[str]) -> list[str]:
     """The likeliest words for `send`, such as `pose tilt=10` for `tilt 10`."""
     if not words:
         return words
-    if _name_in(words[0]) in MOTIONS:
+    if _name_in(words[0]) in COORDINATE_NAMES:
         words = ["pose", *words]
     openings = {name: ["play", name] for name in _gesture_names()}
     openings |= {word: [word] for word in USAGE}
@@ -76,7 +81,7 @@ def _pose_arguments(words: list[str]) -> list[str]:
     """A single digit is a saved pose, unless coordinates follow it."""
     if words and re.fullmatch("[1-9]", words[0]):
         rest = _name_numbers(words[1:])
-        if not any(_name_in(word) in MOTIONS for word in rest):
+        if not any(_name_in(word) in COORDINATE_NAMES for word in rest):
             return [words[0], *rest]
     return _name_numbers(words)
 
@@ -93,9 +98,9 @@ def _opening_for(word: str, openings: Mapping[str, list[str]]) -> list[str]:
 
 
 def _name_numbers(words: list[str]) -> list[str]:
-    """Give each bare number the name before it, or else the first motion that has no number."""
+    """Give each bare number the name before it, or else the first coordinate that has no number."""
     mentioned = {_name_in(word) for word in words}
-    spare = [motion for motion in MOTIONS if motion not in mentioned]
+    spare = [coordinate for coordinate in COORDINATE_NAMES if coordinate not in mentioned]
     named: list[str] = []
     for word in words:
         is_number = _NUMBER.fullmatch(word)

@@ -39,8 +39,12 @@ def _explain(robot: Robot, pose: Pose, refusal: UnreachablePose) -> str:
         return Pose.from_angles(rotate, tilt, cant, pose.height)
 
     share_in_reach, _ = walk_to_edge(robot, part_way, 1, stride=0.01)
-    edge = robot.figures(part_way(share_in_reach))
-    angles = [f"{motion} {fixed(value)}°" for motion, value in edge.items() if motion != "height"]
+    edge = robot.top.coordinates(part_way(share_in_reach))
+    angles = [
+        f"{coordinate} {fixed(value)}°"
+        for coordinate, value in edge.items()
+        if coordinate != "height"
+    ]
     top = robot.top.name
     return f"that pose is out of reach: {refusal}. The {top} goes as far as {', '.join(angles)}."
 

@@ -3,14 +3,16 @@
 import json
 
 from ..kinematics.geometry import SERVO_NAMES, ServoAngles
-from ..kinematics.pose import MOTIONS, Pose
+from ..kinematics.pose import COORDINATE_NAMES, Pose
 from ..robot.robot import Robot
 from ..terminal.text import fixed
 
 
 def print_json(pose: Pose, angles: ServoAngles, **more: object) -> None:
     """Print one line of JSON: the servos' angles, any `more` fields, and all about the pose."""
-    about_pose = {name: getattr(pose, name) for name in (*MOTIONS, "lean", "eye", "ear", "normal")}
+    about_pose = {
+        name: getattr(pose, name) for name in (*COORDINATE_NAMES, "lean", "eye", "ear", "normal")
+    }
     print(json.dumps({"angles": angles._asdict(), **more, **about_pose}))
 
 
@@ -22,7 +24,7 @@ def print_servos(angles: ServoAngles, pulses: tuple[float, ...]) -> None:
 
 def print_pose(robot: Robot, pose: Pose) -> None:
     """Print the pose's coordinates, and then its unit vectors."""
-    for name, value in robot.figures(pose).items():
+    for name, value in robot.top.coordinates(pose).items():
         unit = " mm" if name == "height" else "°"
         print(f"{name:<6} {fixed(value, 3):>8}{unit}")
     for name in robot.top.vectors:

@@ -70,10 +70,10 @@ def run(args: Namespace) -> None:
 
 def _range_table(robot: Robot, height: float) -> Iterator[str]:
     """A line for each angle: how far it goes each way from level, and what stops it."""
-    for motion, edges in ranges_at(robot, height).items():
+    for coordinate, edges in ranges_at(robot, height).items():
         distinct_limits = dict.fromkeys(_LIMITS[edge.limit] for edge in edges)
         low, high = (f"{fixed(edge.degrees):>6}°" for edge in edges)
-        yield f"{motion:<6} {low} to {high}   {' and '.join(distinct_limits)}"
+        yield f"{coordinate:<6} {low} to {high}   {' and '.join(distinct_limits)}"
 
 
 def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
@@ -85,8 +85,8 @@ def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
 
     pad = Canvas(width, _ROWS, colour)
     draw_aim_map(pad, span, reach_at(robot, height).outline, None, {}, mirrored=True)
-    sideways_motion, _ = robot.top.sideways
-    legend = f"← → {sideways_motion}   ↑ ↓ tilt"
+    sideways, _ = robot.top.sideways
+    legend = f"← → {sideways}   ↑ ↓ tilt"
     left = [title(width, f"reach at {height:.4g} mm"), *pad.lines()]
     left.append(line((legend.center(width), FAINT)))
 

@@ -1,11 +1,11 @@
 """The one way to move the head. Sources give it commands, and read its snapshots.
 
 A command never waits for the head. On the caller's thread and under one lock, it changes what the
-head is making for, and returns. Fifty times a second, the motion thread takes the same lock, moves
+head is making for, and returns. Fifty times a second, the control thread takes the same lock, moves
 everything on by one frame, and then writes that frame's pulses to the output.
 
     any thread:     command → may this source move it? → a row of the table → a new target
-    motion thread:  tick → is it powered? → advance one frame → write the pulses → rest
+    control thread: tick → is it powered? → advance one frame → write the pulses → rest
 
 Start with `table.py`, which says what can be moving the head and what each event does to that.
 

@@ -1,4 +1,4 @@
-"""Keeping the motion thread on time: when each frame is due, and its turn in the interpreter.
+"""Keeping the control thread on time: when each frame is due, and its turn in the interpreter.
 
 A *lull* is the time between two frames, in which other work does least harm. A *stall* is a gap
 between frames that is long enough to fire a watchdog.
@@ -26,7 +26,7 @@ _NEARLY_DUE = 0.001  # seconds before a frame, at which other work makes way for
 
 
 class FrameClock:
-    """Paces the frames. The motion thread calls `tick` and `rest`, and any thread the others.
+    """Paces the frames. The control thread calls `tick` and `rest`, and any thread the others.
 
     The time is perf_counter's, because Windows' monotonic clock can tick as slowly as a frame.
     """
@@ -120,7 +120,7 @@ class FrameClock:
         return self._now() - self._last_tick > _STUCK
 
 
-# The motion thread needs the interpreter lock back after each system call, and by default a busy
+# The control thread needs the interpreter lock back after each system call, and by default a busy
 # thread keeps it for 5 ms each time.
 _TURN = 0.0002  # seconds
 

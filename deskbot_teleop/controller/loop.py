@@ -81,7 +81,7 @@ class Loop:
     def start(self) -> None:
         """Start the thread. If that raises NoThread, the run has ended and the output is closed."""
         try:
-            start_thread("motion", self._run)
+            start_thread("control", self._run)
         except NoThread:
             self._disconnect()
             self._owner.on_ended(None)

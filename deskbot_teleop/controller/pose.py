@@ -5,7 +5,7 @@ A command that moves the gaze takes the same steps, all under the runner's lock 
 1. Ask `Drivers` whether its source may move the head now.
 2. Power the servos if the idle timer parked them, which we call *dozing*.
 3. Apply its event's row of the table, which settles whatever was under way.
-4. Add its own movement, which the motion thread carries out in the frames that follow.
+4. Add its own movement, which the control thread carries out in the frames that follow.
 
 Two kinds of command begin earlier, so that a stop in the meantime can cancel them. Whatever is
 held, such as a key, first takes a `grip`. Whatever needs slow work, such as reading a file, first
@@ -82,20 +82,20 @@ class PoseController:
 
     # Moving by hand
 
-    def step(self, motion: str, amount: float, by: Source) -> None:
-        """Add so many degrees or millimetres to one motion of the gaze."""
+    def step(self, coordinate: str, amount: float, by: Source) -> None:
+        """Add so many degrees or millimetres to one coordinate of the gaze."""
         with self._movement(Event.STEP, by):
-            self._movers.jog.step(motion, amount)
+            self._movers.jog.step(coordinate, amount)
 
     def grip(self, by: Source) -> Grip:
         """Take hold, for the commands that follow something which is held. This moves nothing."""
         with self.runner.command():
             return self._movers.add_grip(by)
 
-    def repeat_step(self, motion: str, amount: float, grip: Grip) -> None:
+    def repeat_step(self, coordinate: str, amount: float, grip: Grip) -> None:
         """Take a step for one repeat of a held key, on a terminal that reports no releases."""
         with self._held_movement(Event.HELD, grip):
-            self._movers.jog.repeat_step(motion, amount)
+            self._movers.jog.repeat_step(coordinate, amount)
 
     def jog(self, rates: Coordinates, grip: Grip) -> None:
         """Move so far each second, for as long as this is repeated."""

@@ -1,10 +1,10 @@
 """The part that both controllers share: the loop and its lock, the servos' power, and failures.
 
-The runner stands between the threads that give commands and the motion thread. Each touches the
+The runner stands between the threads that give commands and the control thread. Each touches the
 mover only inside `command`, which holds the one lock. The output is written outside the lock, so
 a slow output never holds up a command.
 
-A failure on the motion thread cannot be raised there. The runner keeps it, and raises it in
+A failure on the control thread cannot be raised there. The runner keeps it, and raises it in
 whichever thread next calls `check` or `wait`, or leaves the `with` block.
 """
 
@@ -34,7 +34,7 @@ OutputMaker = Callable[[Callable[[], object]], Output]
 _NOT_RUNNING = "the servos are not running. Move the head inside a `with` block."
 _RELEASED = "the servos are released. Call power() before moving the head."
 _STUCK = (
-    "the motion loop is stuck. A watchdog cuts the pulses, but on an output of your own "
+    "the control loop is stuck. A watchdog cuts the pulses, but on an output of your own "
     "the servos may still be powered. Start again."
 )
 
@@ -322,7 +322,7 @@ class Runner:
     def on_ended(self, bug: Exception | None) -> None:
         with self.command():
             if bug is not None:
-                self.journal.warn(f"The motion loop failed: {bug!r}")
+                self.journal.warn(f"The control loop failed: {bug!r}")
                 self._failure = bug
             try:
                 self._mover.cancel(None)

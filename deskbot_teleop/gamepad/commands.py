@@ -57,7 +57,7 @@ class _Travel(NamedTuple):
 
 
 def _travel_of(robot: Robot) -> dict[str, _Travel]:
-    """Each motion's travel, which is sized to what this robot can reach."""
+    """Each coordinate's travel, which is sized to what this robot can reach."""
     sideways, lean = (_OF_ANGLES * most for most in aim_span(robot))
     down, up = (_OF_HEIGHTS * (height - robot.home_height) for height in level_heights(robot))
     return {
@@ -156,8 +156,8 @@ class PadCommands:
         controller = self._controller
         controller.stay_awake()
         if action in _STEPS:
-            motion, direction = self._robot.top.own_motion(*_STEPS[action], self._sides.facing)
-            controller.step(motion, direction * getattr(self._robot.steps, motion), GAMEPAD)
+            coordinate, direction = self._robot.top.map_input(*_STEPS[action], self._sides.facing)
+            controller.step(coordinate, direction * getattr(self._robot.steps, coordinate), GAMEPAD)
         elif action in _GESTURES:
             self._play(_GESTURES[action])
         elif action == "centre":
@@ -178,7 +178,7 @@ class PadCommands:
             self._tell(gesture.announcement)
 
     def _wanted_offset(self) -> dict[str, float]:
-        """How far from the centre pose the sticks ask for the head to be, by motion."""
+        """How far from the centre pose the sticks ask for the head to be, by coordinate."""
         deflections = self._mapping.deflections
         # The key `f` swaps left and right. A held stick keeps the sides that it set out with, or
         # that key would swing the head across.
@@ -188,8 +188,8 @@ class PadCommands:
             travel = self._travel[asked]
             amount = abs(share) * (travel.left_or_up if share < 0 else travel.right_or_down)
             # A robot with no head cannot rotate, and cants instead. Two sticks then add up.
-            motion, amount = self._robot.top.own_motion(asked, amount, self._facing[asked])
-            offset[motion] = offset.get(motion, 0) + amount
+            coordinate, amount = self._robot.top.map_input(asked, amount, self._facing[asked])
+            offset[coordinate] = offset.get(coordinate, 0) + amount
         return offset
 
     def _notice_stops(self) -> None:

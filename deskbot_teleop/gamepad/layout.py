@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..bounds import clamp
 from ..hints import command, quote
-from ..kinematics.pose import MOTIONS
+from ..kinematics.pose import COORDINATE_NAMES
 from ..robot.bindings import AXES, BUTTONS, PadSettings
 
 # The numbers in this file are the codes of Linux's input-event-codes.h.
@@ -131,12 +131,16 @@ class StickAxis(NamedTuple):
 
 
 def sticks_of(pad: Description, settings: PadSettings) -> dict[str, StickAxis]:
-    """Each motion's axis, if the pad has it. An axis that the file names loses its usual job."""
-    chosen = {motion: StickAxis(code, sign) for motion, code, sign in settings.axes}
+    """Each coordinate's axis, if the pad has it. One that the file names loses its usual job."""
+    chosen = {coordinate: StickAxis(code, sign) for coordinate, code, sign in settings.axes}
     taken = {axis.code for axis in chosen.values()}
-    usual_codes = zip(MOTIONS, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
-    usual = {motion: StickAxis(code, 1) for motion, code in usual_codes if code not in taken}
-    return {motion: axis for motion, axis in (usual | chosen).items() if axis.code in pad.axes}
+    usual_codes = zip(COORDINATE_NAMES, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
+    usual = {
+        coordinate: StickAxis(code, 1) for coordinate, code in usual_codes if code not in taken
+    }
+    return {
+        coordinate: axis for coordinate, axis in (usual | chosen).items() if axis.code in pad.axes
+    }
 
 
 def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:

@@ -88,10 +88,10 @@ class PadMapping:
         self._actions = actions_of(pad, settings)
         self._down = self._down_in(state)
         self._axes: dict[str, _Axis] = {}
-        for motion, (code, _) in self._sticks.items():
+        for coordinate, (code, _) in self._sticks.items():
             flat = min(pad.flat(code), WIDEST_DEAD_ZONE)
             dead_zone = max(flat, settings.dead_zone)
-            self._axes[motion] = _Axis(dead_zone, self._position(motion, state))
+            self._axes[coordinate] = _Axis(dead_zone, self._position(coordinate, state))
 
     @property
     def is_settling(self) -> bool:
@@ -100,9 +100,11 @@ class PadMapping:
 
     @property
     def deflections(self) -> dict[str, float]:
-        """For each motion whose stick is off centre: from -1, which is left or up, to 1."""
-        in_use = {motion: axis.deflection for motion, axis in self._axes.items() if axis.is_in_use}
-        return {motion: deflection for motion, deflection in in_use.items() if deflection}
+        """For each coordinate whose stick is off centre: from -1, which is left or up, to 1."""
+        in_use = {
+            coordinate: axis.deflection for coordinate, axis in self._axes.items() if axis.is_in_use
+        }
+        return {coordinate: deflection for coordinate, deflection in in_use.items() if deflection}
 
     def feed(self, state: State) -> list[str]:
         """The actions of the buttons that have gone down, and "left" and so on for the D-pad.
@@ -112,7 +114,9 @@ class PadMapping:
         down = self._down_in(state)
         pressed = down - self._down
         self._down = down
-        touches = [axis.move(self._position(motion, state)) for motion, axis in self._axes.items()]
+        touches = [
+            axis.move(self._position(coordinate, state)) for coordinate, axis in self._axes.items()
+        ]
         self.was_touched = bool(pressed) or any(touches)
         return sorted(pressed, key=lambda action: (action in ("stop", "release"), action))
 
@@ -130,8 +134,8 @@ class PadMapping:
         for axis in self._axes.values():
             axis.let_go()
 
-    def _position(self, motion: str, state: State) -> float:
-        code, sign = self._sticks[motion]
+    def _position(self, coordinate: str, state: State) -> float:
+        code, sign = self._sticks[coordinate]
         return sign * self._pad.position(code, state.axes[code])
 
     def _down_in(self, state: State) -> set[str]:

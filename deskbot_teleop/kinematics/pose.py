@@ -1,4 +1,4 @@
-"""Where the head looks, and the four motions that change it."""
+"""Step 1: the eye and ear vectors, and the coordinates rotate, tilt, cant and height."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from ..errors import BadValue
 from .platform_ik import platform_axes
 from .vectors import Vector, cross, dot, moved, scaled, turned
 
-MOTIONS = ("rotate", "tilt", "cant", "height")
+COORDINATE_NAMES = ("rotate", "tilt", "cant", "height")
 
-# A value for each motion, or for some of them: degrees, or millimetres for the height.
+# A value for each coordinate, or for some of them: degrees, or millimetres for the height.
 Coordinates = Mapping[str, float]
 
 # Vectors typed to two decimals are squared up; anything over a degree out is a mistake.
@@ -50,7 +50,7 @@ class Pose:
         """Make a pose from two directions, of any length, and a height in millimetres.
 
         It normalises the vectors and squares the ear to the eye, so that rounding errors cannot
-        build up over any number of motions.
+        build up over any number of steps.
 
         Raises DeskbotError if a vector is not three numbers or is zero, if a number is not finite,
         or if the vectors are more than a degree from a right angle.

@@ -123,7 +123,7 @@ class Gaze:
 
     def _restart_clock(self) -> None:
         """Put the gaze at its generator's setpoint, with its clock at full pace."""
-        here = self.robot.figures(self.generator.setpoint.pose)
+        here = self.robot.top.coordinates(self.generator.setpoint.pose)
         self._stride_start = here
         self._stride_end = here
         self._share = 1.0
@@ -137,19 +137,22 @@ class Gaze:
             self._share -= 1
             self.generator.advance()
             self._stride_start = self._stride_end
-            self._stride_end = self.robot.figures(self.generator.setpoint.pose)
+            self._stride_end = self.robot.top.coordinates(self.generator.setpoint.pose)
 
     def _position(self) -> Coordinates:
         """Where the gaze is now, part of the way along its stride."""
         start = self._stride_start
         end = self._stride_end
-        return {motion: at + self._share * (end[motion] - at) for motion, at in start.items()}
+        return {
+            coordinate: at + self._share * (end[coordinate] - at)
+            for coordinate, at in start.items()
+        }
 
     def _pace_for(self, goal: Coordinates) -> float:
         """The clock's pace: under 1 if the head trails this goal by over a frame at top speed."""
         if self.generator.frames_until_due:  # A timed move has to keep its time.
             return 1.0
-        gap = subtract_offsets(goal, self.robot.figures(self.head.setpoint.pose))
+        gap = subtract_offsets(goal, self.robot.top.coordinates(self.head.setpoint.pose))
         frames_behind = hypot(*gap.values()) / (self.robot.limits.speed * PERIOD)
         # The pace is full up to one frame behind, and falls to its slowest by two frames behind.
         return clamp(2 - frames_behind, _SLOWEST_PACE, 1.0)
@@ -166,14 +169,19 @@ class Gaze:
         """The allowed pose that is nearest to this one plus the offset."""
         if not any(offset.values()):
             return pose
-        return change_within_reach(self.robot, pose, add_offsets(self.robot.figures(pose), offset))
+        return change_within_reach(
+            self.robot, pose, add_offsets(self.robot.top.coordinates(pose), offset)
+        )
 
 
 def add_offsets(first: Coordinates, second: Coordinates) -> Coordinates:
-    """The sum, in which a motion that either leaves out counts as 0."""
-    return {motion: first.get(motion, 0) + second.get(motion, 0) for motion in {**first, **second}}
+    """The sum, in which a coordinate that either leaves out counts as 0."""
+    return {
+        coordinate: first.get(coordinate, 0) + second.get(coordinate, 0)
+        for coordinate in {**first, **second}
+    }
 
 
 def subtract_offsets(first: Coordinates, second: Coordinates) -> Coordinates:
-    """The first minus the second, for the motions that the first has."""
-    return {motion: value - second.get(motion, 0) for motion, value in first.items()}
+    """The first minus the second, for the coordinates that the first has."""
+    return {coordinate: value - second.get(coordinate, 0) for coordinate, value in first.items()}

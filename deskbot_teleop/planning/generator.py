@@ -118,7 +118,7 @@ class TrajectoryGenerator:
         return braking.end.pose if braking and braking.end else self.target
 
     def fork(self) -> Self:
-        """A generator that drives no servos, in the same motion and with the same target."""
+        """A generator that drives no servos, with the same velocity and target."""
         other = copy(self)
         other._compensators = {}
         other._trajectory = Trajectory()

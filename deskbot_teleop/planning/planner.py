@@ -1,6 +1,7 @@
-r"""Planning trajectories, which take the head from its present motion to rest.
+r"""Planning trajectories, which take the head from its present velocity to rest.
 
-The present motion is given as the last two setpoints, `before` and `now`. Time is in frames.
+The present place and velocity are given as the last two setpoints, `before` and `now`. Time is in
+frames.
 
 Every plan is a trapezoid. The velocity of the point (see `setpoint.py`) ramps from the present one
 to a cruise, holds, and ramps to zero. From rest, that is a straight line on which all the servos

@@ -29,14 +29,14 @@ _LEAP = 1 / 15  # seconds' worth of a jog, taken as one step to get past a slive
 class _Step(NamedTuple):
     """Which way a step went."""
 
-    motion: str
+    coordinate: str
     is_positive: bool
 
 
 class PoseJog:
     """Turns a person's steps, jogs and aims into targets for the gaze.
 
-    A motion is one of the robot's `top.motions`, in degrees or millimetres.
+    A coordinate is one of the robot's `top.coordinate_names`, in degrees or millimetres.
     `limit` is what cut the last movement short, if anything did.
     """
 
@@ -62,29 +62,29 @@ class PoseJog:
         """
         self._last_step = None
 
-    def step(self, motion: str, amount: float, frames: int = 0) -> None:
-        """Add to one motion of the target, unless the head is too far behind earlier steps.
+    def step(self, coordinate: str, amount: float, frames: int = 0) -> None:
+        """Add to one coordinate of the target, unless the head is too far behind earlier steps.
 
         The head takes at least so many `frames` to get there.
         """
-        if self._is_backlog(motion, amount):
+        if self._is_backlog(coordinate, amount):
             return
-        pose, self.limit = self._walk(self._gaze.target, {motion: amount})
+        pose, self.limit = self._walk(self._gaze.target, {coordinate: amount})
         if pose is not self._gaze.target:
             self._gaze.generator.go_to(pose, frames=frames)
-            self._last_step = _Step(motion, is_positive=amount > 0)
+            self._last_step = _Step(coordinate, is_positive=amount > 0)
             seconds = min(self._gaze.generator.seconds_to_target, 1)  # It is infinite if unplanned.
             self._step_frames = seconds / PERIOD
 
-    def repeat_step(self, motion: str, amount: float) -> None:
+    def repeat_step(self, coordinate: str, amount: float) -> None:
         """Step for a held key. The step is spread out, so that the next comes before it ends."""
-        self.step(motion, amount, frames=_REPEAT_FRAMES)
+        self.step(coordinate, amount, frames=_REPEAT_FRAMES)
 
     def aim(self, coordinates: Coordinates) -> None:
-        """Make for these values of the motions, sliding along any limit in the way."""
+        """Make for these values of the coordinates, sliding along any limit in the way."""
         robot = self._robot
         coordinates = cut_wrapping_angles(robot, coordinates)
-        pose = robot.top.with_figures(self._gaze.target, coordinates)
+        pose = robot.top.with_coordinates(self._gaze.target, coordinates)
         self.limit = robot.refusal(pose)
         if self.limit and robot.has_head:
             pose = slide_along_limit(robot, self._gaze.target, coordinates)
@@ -92,9 +92,14 @@ class PoseJog:
         self.forget_steps()
 
     def jog(self, rates: Coordinates) -> None:
-        """Move so far each second from now on, and brake the motions that were moving otherwise."""
-        # The product is 0 for a motion that has stopped, and negative for one that has turned back.
-        ended = [motion for motion, rate in self._rates.items() if rate * rates.get(motion, 0) <= 0]
+        """Move at these rates, per second. A coordinate that has stopped or reversed brakes."""
+        # The product is 0 for a coordinate that has stopped, and negative for one that has turned
+        # back.
+        ended = [
+            coordinate
+            for coordinate, rate in self._rates.items()
+            if rate * rates.get(coordinate, 0) <= 0
+        ]
         self._rates = rates
         self._frames_since_jog = 0
         if ended:
@@ -113,11 +118,11 @@ class PoseJog:
         if self._gaze.generator.seconds_to_target <= longest_lead:
             self._move_on(self._rates)
 
-    def _is_backlog(self, motion: str, amount: float) -> bool:
+    def _is_backlog(self, coordinate: str, amount: float) -> bool:
         """Whether to drop this step, as the head is far behind. One that turns back is kept."""
         if self._last_step is None:
             return False
-        turns_back = self._last_step == _Step(motion, is_positive=amount < 0)
+        turns_back = self._last_step == _Step(coordinate, is_positive=amount < 0)
         # A jog always keeps the target a braking distance ahead of the head.
         allowed = BACKLOG + self._braking_seconds if self._rates else BACKLOG
         return self._gaze.generator.seconds_to_target > allowed and not turns_back
@@ -127,16 +132,16 @@ class PoseJog:
         pose, self.limit = self._walk(self._gaze.target, rates, scale=PERIOD)
         if self._steer(pose):
             return
-        # Along a limit that curves inward, the way may be straight for only one of the motions.
+        # Along a limit that curves inward, the way may be straight for only one of the coordinates.
         if len(rates) > 1:
-            for motion, rate in rates.items():
-                pose, _ = self._walk(self._gaze.target, {motion: rate}, scale=PERIOD)
+            for coordinate, rate in rates.items():
+                pose, _ = self._walk(self._gaze.target, {coordinate: rate}, scale=PERIOD)
                 if self._steer(pose):
                     return
         # No straight way is open. A step, unlike steering, may take a detour.
         if self._gaze.generator.at_rest:
-            for motion, rate in rates.items():
-                self.step(motion, rate * _LEAP)
+            for coordinate, rate in rates.items():
+                self.step(coordinate, rate * _LEAP)
 
     def _steer(self, pose: Pose) -> bool:
         """Make straight for the pose. Returns False if it is the target already, or is blocked."""
@@ -144,25 +149,25 @@ class PoseJog:
             return False
         return self._gaze.generator.steer(pose)
 
-    def _brake(self, motions: list[str]) -> None:
-        """Stop these, and spare the other jogged motions and any step that is under way."""
-        stepping = self._last_step.motion if self._last_step and self._step_frames > 0 else None
+    def _brake(self, names: list[str]) -> None:
+        """Stop these, and spare the other jogged coordinates and any step that is under way."""
+        stepping = self._last_step.coordinate if self._last_step and self._step_frames > 0 else None
         if self._rates or stepping:
-            to_stop = [motion for motion in motions if motion != stepping]
+            to_stop = [coordinate for coordinate in names if coordinate != stepping]
             if self._brake_only(to_stop):
                 return
         self._gaze.generator.stop()
 
-    def _brake_only(self, motions: list[str]) -> bool:
-        """Aim these motions at where braking would leave them. Returns whether that was safe."""
-        if not motions:
+    def _brake_only(self, names: list[str]) -> bool:
+        """Aim these coordinates at where braking would end. Returns whether that was safe."""
+        if not names:
             return True
         top = self._robot.top
         generator = self._gaze.generator
-        stopping_place = top.figures(generator.stopping_place())
-        stops = {motion: stopping_place[motion] for motion in motions}
+        stopping_place = top.coordinates(generator.stopping_place())
+        stops = {coordinate: stopping_place[coordinate] for coordinate in names}
         with suppress(UnreachablePose):
-            return generator.steer(top.with_figures(self._gaze.target, stops))
+            return generator.steer(top.with_coordinates(self._gaze.target, stops))
         return False
 
     def _walk(
@@ -173,8 +178,8 @@ class PoseJog:
         Returns the new pose, which is the same object if nothing moved, and any limit that it met.
         """
         stopped_by = None
-        for motion, amount in amounts.items():
-            path = partial(self._robot.top.stepped, pose, motion)
+        for coordinate, amount in amounts.items():
+            path = partial(self._robot.top.stepped, pose, coordinate)
             reached, limit = walk_to_edge(self._robot, path, amount * scale)
             if reached:
                 pose = path(reached)

@@ -31,9 +31,9 @@ which is a plain tuple of rotate, tilt and cant in degrees, and height in millim
 from typing import NamedTuple
 
 from ..errors import BadValue
-from ..kinematics.pose import MOTIONS
+from ..kinematics.pose import COORDINATE_NAMES
 
-COLUMNS = ("time", *MOTIONS)  # of a motion file
+COLUMNS = ("time", *COORDINATE_NAMES)  # of a motion file
 LONGEST_MOTION = 24 * 3600  # seconds
 
 # A motion's speed can be multiplied by any factor between these.

@@ -85,7 +85,7 @@ class Gesture:
         for line, time, values in self._stored():
             if self._is_plates_own:
                 # A recording names the plate's pose as a head's, in which leaning adds a rotate.
-                values = 0, *self._robot.figures(Pose.from_angles(*values)).values()
+                values = 0, *self._robot.top.coordinates(Pose.from_angles(*values)).values()
             if last:
                 changes = _changes(last, values, widest)
                 offsets = tuple(sum(pair) for pair in zip(offsets, changes, strict=True))

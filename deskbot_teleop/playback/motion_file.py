@@ -20,7 +20,7 @@ from ..errors import DeskbotError
 from ..files.settings import excerpt
 from ..files.table import Table, listed, parse_number, plain
 from ..files.text import read_lines
-from ..kinematics.pose import MOTIONS
+from ..kinematics.pose import COORDINATE_NAMES
 from ..timing import PERIOD
 from . import COLUMNS, Keyframe
 
@@ -75,10 +75,12 @@ class MotionFile:
         self._table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
         names = self._table.names
         self._time = next((name for name in _TIMES if name in names), "time")  # the column's name
-        self._motions = [motion for motion in MOTIONS if motion in names]
-        self._columns = [self._time, *self._motions]
+        self._coordinate_names = [
+            coordinate for coordinate in COORDINATE_NAMES if coordinate in names
+        ]
+        self._columns = [self._time, *self._coordinate_names]
         # These begin at home, and each row changes those that it gives.
-        self._coordinates = dict(zip(MOTIONS, (0.0, 0.0, 0.0, home_height), strict=True))
+        self._coordinates = dict(zip(COORDINATE_NAMES, (0.0, 0.0, 0.0, home_height), strict=True))
         self._has_wrapped = False  # whether a rotate has been brought back within ±180°
         self._latest_jump: _Jump | None = None
         self._bare_seconds = self._time == "time"  # until a cell shows its own unit
@@ -157,13 +159,13 @@ class MotionFile:
 
     def _notice_jump(self, last: Keyframe, row: Keyframe) -> None:
         """Note any angle that flips between two rows. Only the file's first gets a remark."""
-        # Only the first three coordinates are angles. The fourth, the height, cannot flip.
-        for motion, before, after in zip(MOTIONS[:3], last.values, row.values, strict=False):
+        angle_names = COORDINATE_NAMES[:3]  # The fourth, the height, cannot flip.
+        for coordinate, before, after in zip(angle_names, last.values, row.values, strict=False):
             turn = abs(remainder(after - before, 360))
-            may_be_meant = motion == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)
+            may_be_meant = coordinate == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)
             if turn >= _HALF_A_TURN and not may_be_meant:
                 words = (
-                    f"{motion} jumps from {before:g}° to {after:g}°, as when a face tracker's "
+                    f"{coordinate} jumps from {before:g}° to {after:g}°, as when a face tracker's "
                     "angle flips. Correct the flipped rows, or delete them."
                 )
                 if self._latest_jump is None:
@@ -176,13 +178,17 @@ class MotionFile:
         A column that is left out stays at home, so a misspelt one must not pass for that.
         """
         table = self._table
-        absent = [motion for motion in MOTIONS if motion not in self._motions]
+        absent = [
+            coordinate
+            for coordinate in COORDINATE_NAMES
+            if coordinate not in self._coordinate_names
+        ]
         others = [name for name in table.names if name and name not in table.known]
         if self._time not in table.names:
             raise self._lacking("the column time is missing")
         table.require(self._columns)
         for name in others[:50]:
-            meant = _motion_meant_by(name, absent)
+            meant = _coordinate_meant_by(name, absent)
             if meant and not table.is_split_as_written:
                 raise self._lacking("the columns' names are not understood")
             if meant:
@@ -191,7 +197,7 @@ class MotionFile:
                     table.header_line,
                     f"the column {excerpt(table.as_written(name))} is unknown. {cure}",
                 )
-        if not self._motions:
+        if not self._coordinate_names:
             raise self._lacking("there is no column that moves anything")
         if absent and others:
             unused = listed(map(table.as_written, others))
@@ -204,7 +210,7 @@ class MotionFile:
         return table.fault(
             table.header_line,
             f"{problem}. Found: {listed(table.written_names)}. Needed: time, and one or more of "
-            f"{', '.join(MOTIONS)}, in seconds, degrees and mm.{_tracker_advice(table.names)}",
+            f"{', '.join(COORDINATE_NAMES)}, in seconds, degrees and mm.{_tracker_advice(table.names)}",
         )
 
     def _keyframe(self, line: int, cells: list[str]) -> Keyframe:
@@ -214,7 +220,7 @@ class MotionFile:
         plain_values = table.plain_numbers(cells, self._columns)
         if plain_values:
             seconds = plain_values[0] * _TIMES[self._time]
-            self._coordinates.update(zip(self._motions, plain_values[1:], strict=True))
+            self._coordinates.update(zip(self._coordinate_names, plain_values[1:], strict=True))
         else:
             self._coordinates.update(self._given_in(line, cells))
             seconds = self._seconds(line, cells)
@@ -233,16 +239,16 @@ class MotionFile:
     def _no_angle(self, line: int) -> DeskbotError:
         """The error for a row with a number that is far too large, as a timestamp is."""
         limits = {"rotate": _MOST_ROTATE, "tilt": _MOST_LEAN, "cant": _MOST_LEAN}
-        motion = next(name for name in limits if abs(self._coordinates[name]) > limits[name])
-        problem = f"{motion} is {self._coordinates[motion]:.12g}, which is no angle"
+        coordinate = next(name for name in limits if abs(self._coordinates[name]) > limits[name])
+        problem = f"{coordinate} is {self._coordinates[coordinate]:.12g}, which is no angle"
         return self._table.fault(line, f"{problem}. Give degrees, and check the columns' order.")
 
     def _given_in(self, line: int, cells: list[str]) -> dict[str, float]:
-        """The motions that a row gives. A blank cell keeps the value of the row above."""
+        """The coordinates that a row gives. A blank cell keeps the value of the row above."""
         table = self._table
-        given = self._motions
+        given = self._coordinate_names
         if table.delimiter != " ":  # Among spaces there is no telling which cell is the blank one.
-            given = [motion for motion in given if table.cell(cells, motion)]
+            given = [coordinate for coordinate in given if table.cell(cells, coordinate)]
         return dict(zip(given, table.numbers(line, cells, given), strict=True))
 
     def _seconds(self, line: int, cells: list[str]) -> float:
@@ -273,12 +279,12 @@ class MotionFile:
         return number * unit
 
 
-def _motion_meant_by(name: str, motions: list[str]) -> str | None:
-    """The motion that an unknown column's name contains as a word, or else looks like."""
-    for motion in motions:
-        if motion in name.split("_"):
-            return motion
-    alike = get_close_matches(name[:60], motions, n=1, cutoff=0.7)
+def _coordinate_meant_by(name: str, names: list[str]) -> str | None:
+    """The coordinate that an unknown column's name contains as a word, or else looks like."""
+    for coordinate in names:
+        if coordinate in name.split("_"):
+            return coordinate
+    alike = get_close_matches(name[:60], names, n=1, cutoff=0.7)
     return alike[0] if alike else None
 
 

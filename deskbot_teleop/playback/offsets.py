@@ -11,7 +11,7 @@ from math import ceil
 from operator import mul
 
 from ..errors import UnreachablePose
-from ..kinematics.pose import MOTIONS, Coordinates, Pose
+from ..kinematics.pose import COORDINATE_NAMES, Coordinates, Pose
 from ..planning.rate_limits import GESTURING, path_pace
 from ..planning.setpoint import difference
 from ..robot.edges import solve_stored_pose
@@ -25,7 +25,7 @@ from .pacing import PacedCurve
 from .path import trace
 
 _NO_OFFSET = (0.0, 0.0, 0.0, 0.0)
-_NUDGE = 1e-4  # degrees or millimetres, for finding how the servos follow each motion
+_NUDGE = 1e-4  # degrees or millimetres, for finding how the servos follow each coordinate
 _SETTLING = 0.3  # seconds, added to the time that the head needs to get back to the gaze
 
 
@@ -38,11 +38,11 @@ class _OffsetSpace:
     def __init__(self, robot: Robot) -> None:
         self.top_speed = path_pace(robot, GESTURING).speed
         home = robot.mechanism.inverse(robot.home)
-        by_motion = []
-        for motion in MOTIONS:
-            nudged = robot.mechanism.inverse(HEAD.stepped(robot.home, motion, _NUDGE))
-            by_motion.append([turn / _NUDGE for turn in difference(home, nudged)])
-        self._gains = list(zip(*by_motion, strict=True))  # each servo's degrees, for each motion
+        by_coordinate = []
+        for name in COORDINATE_NAMES:
+            nudged = robot.mechanism.inverse(HEAD.stepped(robot.home, name, _NUDGE))
+            by_coordinate.append([turn / _NUDGE for turn in difference(home, nudged)])
+        self._gains = list(zip(*by_coordinate, strict=True))  # each servo's degrees per coordinate
 
     def position_of(self, values: Sequence[float]) -> Sequence[float]:
         return values
@@ -74,7 +74,7 @@ class PacedGesture:
         require_speed(speed)
         gesture = Gesture(robot, motion, check)
         self.name = gesture.name
-        self._motions = robot.top.motions
+        self._coordinate_names = robot.top.coordinate_names
         space = _OffsetSpace(robot)
         nodes = trace(space, gesture.keyframes(), gesture.name, speed)
         curve = Curve(space, nodes, loop=False)
@@ -107,18 +107,18 @@ class PacedGesture:
         return " ".join([f"Gesture: {os.path.basename(self.name)}.", *self.remarks])
 
     def frames(self) -> Iterator[Coordinates]:
-        """The offsets for each frame, in the motions that this robot has."""
+        """The offsets for each frame, in the coordinates that this robot has."""
         for offsets in self._paced.frames():
-            by_motion = dict(zip(MOTIONS, offsets, strict=True))
-            yield {motion: by_motion[motion] for motion in self._motions}
+            by_coordinate = dict(zip(COORDINATE_NAMES, offsets, strict=True))
+            yield {name: by_coordinate[name] for name in self._coordinate_names}
 
 
 def _doubts_about_reach(robot: Robot, gesture: Gesture, gaze: Pose | None) -> list[str]:
     """A remark about the first keyframe that is out of reach, if there is one."""
     where = "from where it starts" if gaze else "even from home"
-    start = robot.figures(gaze or robot.home)
+    start = robot.top.coordinates(gaze or robot.home)
     for line, _, offsets in gesture.keyframes():
-        pairs = zip(MOTIONS, offsets, strict=True)
+        pairs = zip(COORDINATE_NAMES, offsets, strict=True)
         values = [start.get(name, 0) + offset for name, offset in pairs]
         try:
             solve_stored_pose(robot, values)

@@ -1,4 +1,4 @@
-"""Recording every frame, in memory or to a new file, without making the motion loop wait."""
+"""Recording every frame, in memory or to a new file, without making the control loop wait."""
 
 import os
 import threading
@@ -12,7 +12,7 @@ from pathlib import Path
 from ..errors import DeskbotError
 from ..files.owner import hand_over
 from ..files.write import cannot_write
-from ..kinematics.pose import MOTIONS, Pose
+from ..kinematics.pose import COORDINATE_NAMES, Pose
 from ..threads import start_thread
 from ..timing import PERIOD
 from . import COLUMNS, Keyframe
@@ -46,7 +46,7 @@ class Take:
         return self._frames > 1
 
     def add(self, pose: Pose) -> None:
-        """Take one frame's pose. The motion loop calls this, so it never blocks."""
+        """Take one frame's pose. The control loop calls this, so it never blocks."""
         if self.failure:
             return
         if self._first is None:
@@ -125,7 +125,7 @@ class Recorder(Take):
 
 def values_of(pose: Pose) -> tuple[float, ...]:
     """A pose's rotate, tilt, cant and height, rounded as a motion file has them."""
-    return tuple(round(getattr(pose, name), _PLACES) for name in MOTIONS)
+    return tuple(round(getattr(pose, name), _PLACES) for name in COORDINATE_NAMES)
 
 
 def _is_same(pose: Pose, other: Pose) -> bool:

@@ -81,8 +81,8 @@ class RemoteHead:
             # We check the pose here and let the listener clamp it, since it could refuse one at a
             # limit for the rounding in its coordinates.
             self.robot.inverse(pose)
-        coordinates = self.robot.figures(pose)
-        settings = " ".join(f"{motion}={value}" for motion, value in coordinates.items())
+        coordinates = self.robot.top.coordinates(pose)
+        settings = " ".join(f"{name}={value}" for name, value in coordinates.items())
         return self._move(f"pose {settings}{_timing(seconds)}", wait)
 
     def look_at(

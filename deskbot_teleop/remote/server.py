@@ -134,7 +134,7 @@ class _Program:
 
     def converse(self) -> None:
         """Answer its lines until it has sent the last."""
-        # An error means that the program has gone, or that the motion loop is stuck.
+        # An error means that the program has gone, or that the control loop is stuck.
         with suppress(OSError, DeskbotError), closing(self):
             while not self.has_finished or self.conversation.owes_replies:
                 readers = [self] if self.conversation.has_room and not self.has_finished else []

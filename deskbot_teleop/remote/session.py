@@ -27,7 +27,7 @@ from ..controller.pose import PoseController
 from ..controller.power import Power
 from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePose
 from ..files.settings import excerpt
-from ..kinematics.pose import MOTIONS, Coordinates
+from ..kinematics.pose import COORDINATE_NAMES, Coordinates
 from ..kinematics.vectors import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
@@ -145,10 +145,9 @@ class Session:
             return
         said = excerpt(line.decode(errors="replace").strip())
         sentence = f"{self.source.subject} sent {said}, which was refused: {error}"
-        without_figures = re.sub(
-            r"[-\d.]+", "", sentence
-        )  # A tracker's lines differ only in those.
-        self._controller.runner.journal.note(sentence, kind=without_figures)
+        # A tracker's lines differ only in their numbers, and should count as repeats.
+        without_numbers = re.sub(r"[-\d.]+", "", sentence)
+        self._controller.runner.journal.note(sentence, kind=without_numbers)
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""
@@ -167,7 +166,7 @@ class Session:
         """The coordinates that have been asked for since the last flush, which may be none."""
         if self._beyond:
             point, height = self._beyond
-            return self._robot.figures(aim_at_point(self._robot, point, height, clamp=True))
+            return self._robot.top.coordinates(aim_at_point(self._robot, point, height, clamp=True))
         return self._coordinates
 
     def _obey(self, line: bytes) -> Reply | Reading:
@@ -181,7 +180,9 @@ class Session:
                 manner = _take_manner(_options(settings, ("clamp", "seconds")))
                 return self._aim(self._saved_coordinates(name), manner)
             case ["pose", *settings] if not _are_manners(settings):
-                options = _options(settings, (*self._robot.top.motions, "clamp", "seconds"))
+                options = _options(
+                    settings, (*self._robot.top.coordinate_names, "clamp", "seconds")
+                )
                 manner = _take_manner(options)
                 return self._aim(options, manner)
             case ["look", x, y, z, *settings]:
@@ -190,7 +191,7 @@ class Session:
                 return self._look(point, manner)
             case ["home", *settings]:
                 manner = _take_manner(_options(settings, ("seconds",)))
-                return self._aim(self._robot.figures(self._robot.home), manner)
+                return self._aim(self._robot.top.coordinates(self._robot.home), manner)
             case ["play", name, *settings]:
                 options = _options(settings, ("speed", "absolute"))
                 speed = options.get("speed", 1)
@@ -227,7 +228,7 @@ class Session:
         robot = self._robot
         wanted = {**self._pending(), **coordinates}
         within = cut_wrapping_angles(robot, wanted)
-        pose = robot.top.with_figures(self._controller.snapshot.target, within)
+        pose = robot.top.with_coordinates(self._controller.snapshot.target, within)
         refusal = robot.refusal(pose)
         if refusal and not manner.clamp:
             raise refusal
@@ -241,9 +242,9 @@ class Session:
         values = find_saved_pose(name).coordinates
         with suppress(UnreachablePose):  # `_aim` clamps or refuses it.
             pose, _ = solve_stored_pose(self._robot, values)
-            return self._robot.figures(pose)
-        saved = dict(zip(MOTIONS, values, strict=True))
-        return {motion: saved[motion] for motion in self._robot.top.motions}
+            return self._robot.top.coordinates(pose)
+        saved = dict(zip(COORDINATE_NAMES, values, strict=True))
+        return {name: saved[name] for name in self._robot.top.coordinate_names}
 
     def _look(self, point: Vector, manner: _Manner) -> Reply:
         """Replace the pending target with a look at a point, in millimetres, at the same height."""
@@ -251,7 +252,7 @@ class Session:
         beyond = None
         try:
             pose = aim_at_point(self._robot, point, height, clamp=False)
-            coordinates = self._robot.figures(pose)
+            coordinates = self._robot.top.coordinates(pose)
         except UnreachablePose:
             if not manner.clamp:
                 raise
@@ -378,10 +379,13 @@ class Session:
         status = self._controller.runner.status
         now = self._controller.snapshot
         # A plate has no rotate, but the reply always has all four coordinates.
-        coordinates = {**dict.fromkeys(MOTIONS, 0.0), **robot.figures(now.setpoint.pose)}
+        coordinates = {
+            **dict.fromkeys(COORDINATE_NAMES, 0.0),
+            **robot.top.coordinates(now.setpoint.pose),
+        }
         return {
             # Adding zero turns -0.0 into 0.0.
-            "pose": {motion: round(value, 6) + 0.0 for motion, value in coordinates.items()},
+            "pose": {name: round(value, 6) + 0.0 for name, value in coordinates.items()},
             "pulses": output.carrying if status.power.pulsing else [0] * len(robot.wires),
             "power": status.power,
             "driver": now.driver.name_in_replies if now.driver else None,

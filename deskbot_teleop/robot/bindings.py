@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..files.settings import Section, is_number
 from ..hints import command
-from ..kinematics.pose import MOTIONS
+from ..kinematics.pose import COORDINATE_NAMES
 
 Keymap = dict[str, tuple[str, ...]]  # each action's keys
 
@@ -143,14 +143,14 @@ _LAST_BUTTON_CODE = 767  # Linux's KEY_MAX
 class PadSettings(NamedTuple):
     """The `[gamepad]` table. `axes` and `buttons` hold only those that the file changes."""
 
-    axes: tuple[tuple[str, int, int], ...] = ()  # a motion, its axis's code, and -1 if reversed
+    axes: tuple[tuple[str, int, int], ...] = ()  # a coordinate, its axis's code, and -1 if reversed
     buttons: tuple[tuple[str, str | int], ...] = ()  # an action, and its button's name or code
     dead_zone: float = _DEAD_ZONE  # the share of a stick's travel that does nothing
 
 
 def read_pad_settings(root: Section) -> PadSettings:
     """Read `[gamepad]`, refusing a control with two uses, and a pad with no stop button."""
-    section = root.section("gamepad", [*MOTIONS, *BUTTONS, "dead_zone"])
+    section = root.section("gamepad", [*COORDINATE_NAMES, *BUTTONS, "dead_zone"])
     controls = dict(section.values)
     dead_zone = controls.pop("dead_zone", _DEAD_ZONE)
     if not is_number(dead_zone, 0, WIDEST_DEAD_ZONE):
@@ -161,7 +161,7 @@ def read_pad_settings(root: Section) -> PadSettings:
     owners: dict[str | int, str] = {}
     control: str | int
     for key in controls:
-        if key in MOTIONS:
+        if key in COORDINATE_NAMES:
             control, sign = _read_axis(section, key)
             axes.append((key, AXES[control], sign))
         else:
@@ -175,12 +175,12 @@ def read_pad_settings(root: Section) -> PadSettings:
     return PadSettings(tuple(axes), tuple(buttons), float(dead_zone))
 
 
-def _read_axis(section: Section, motion: str) -> tuple[str, int]:
-    """Read the name of a motion's axis, and its sign: -1 if it is reversed, and otherwise 1."""
-    value = section.values[motion]
+def _read_axis(section: Section, coordinate: str) -> tuple[str, int]:
+    """Read the name of a coordinate's axis, and its sign: -1 if it is reversed, and otherwise 1."""
+    value = section.values[coordinate]
     name = value.removeprefix("-") if isinstance(value, str) else ""
     if name not in AXES:
-        raise section.wrong(motion, f'an axis in quotes: {", ".join(AXES)}. "-y" reverses y')
+        raise section.wrong(coordinate, f'an axis in quotes: {", ".join(AXES)}. "-y" reverses y')
     sign = -1 if value.startswith("-") else 1
     return name, sign
 

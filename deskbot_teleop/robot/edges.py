@@ -150,13 +150,14 @@ def cut_wrapping_angles(robot: Robot, coordinates: Coordinates) -> dict[str, flo
     most_rotate = min(180, widest_turn(robot) + _SPARE_TURN)
     most = {"rotate": most_rotate, "tilt": _STEEPEST, "cant": _STEEPEST, "height": inf}
     return {
-        motion: clamp(value, -most[motion], most[motion]) for motion, value in coordinates.items()
+        coordinate: clamp(value, -most[coordinate], most[coordinate])
+        for coordinate, value in coordinates.items()
     }
 
 
 def change_within_reach(robot: Robot, pose: Pose, coordinates: Coordinates) -> Pose:
     """The pose with these of its coordinates changed, and then pulled into reach."""
-    wanted = robot.top.with_figures(pose, cut_wrapping_angles(robot, coordinates))
+    wanted = robot.top.with_coordinates(pose, cut_wrapping_angles(robot, coordinates))
     return pull_into_reach(robot, wanted)
 
 
@@ -202,29 +203,29 @@ def slide_along_limit(robot: Robot, start: Pose, coordinates: Coordinates) -> Po
     along a limit. Only the head servo's range holds rotate back.
     """
     pose = pull_into_reach(robot, start)
-    reached = robot.figures(pose)
+    reached = robot.top.coordinates(pose)
 
     # The later coordinates start from 0 if that is allowed, which leaves the first the most room.
-    later_motions = list(coordinates)[1:]
-    eased = reached | dict.fromkeys(later_motions, 0.0)
+    later_names = list(coordinates)[1:]
+    eased = reached | dict.fromkeys(later_names, 0.0)
     eased_pose = Pose.from_angles(**eased)
     if not robot.refusal(eased_pose):
         reached = eased
         pose = eased_pose
 
-    def pose_with(motion: str, amount: float) -> Pose:
-        changed = Pose.from_angles(**{**reached, motion: reached[motion] + amount})
+    def pose_with(coordinate: str, amount: float) -> Pose:
+        changed = Pose.from_angles(**{**reached, coordinate: reached[coordinate] + amount})
         return turn_back_into_range(robot, changed) if "rotate" in coordinates else changed
 
-    for motion, wanted in coordinates.items():
-        if motion == "rotate":
+    for coordinate, wanted in coordinates.items():
+        if coordinate == "rotate":
             # Too great a turn is turned back and not refused, so the walk needs an end of its own.
             wanted = clamp(wanted, -180, 180)
-        path = partial(pose_with, motion)
-        amount, _ = walk_to_edge(robot, path, wanted - reached[motion], stride=4)
+        path = partial(pose_with, coordinate)
+        amount, _ = walk_to_edge(robot, path, wanted - reached[coordinate], stride=4)
         if amount:
             pose = path(amount)
-            reached[motion] += amount
+            reached[coordinate] += amount
     return pose
 
 

@@ -91,7 +91,7 @@ class Robot:
 
     @property
     def top(self) -> Top:
-        """What stands on the platform, which knows the motions that this robot has."""
+        """What stands on the platform, which knows the coordinates that this robot has."""
         return HEAD if self.has_head else PLATE
 
     @property
@@ -191,11 +191,11 @@ class Robot:
         return _with_head(list(map(Servo.angle_for, self.servos, pulses)))
 
     def figures(self, pose: Pose) -> dict[str, float]:
-        """The coordinates of `pose`, by each motion that this robot has.
+        """The coordinates of `pose` by name: rotate, tilt, cant and height. A plate has no rotate.
 
         They are in degrees, but for the height in millimetres. `Pose.from_angles` takes them back.
         """
-        return self.top.figures(pose)
+        return self.top.coordinates(pose)
 
     def refusal(self, pose: Pose) -> UnreachablePose | None:
         """The error that `inverse` would raise for `pose`, or None if the pose is allowed."""

@@ -11,7 +11,7 @@ from ..files.owner import settings_file
 from ..files.settings import Section, excerpt
 from ..files.text import read_text
 from ..files.write import rewrite
-from ..kinematics.pose import MOTIONS, Pose
+from ..kinematics.pose import COORDINATE_NAMES, Pose
 
 SLOTS = tuple("123456789")
 
@@ -86,7 +86,9 @@ def save_pose(slot: str, pose: Pose) -> bool:
 
     path, text, poses = _read_file()
     # Adding 0.0 turns -0.0 into 0.0.
-    changes = {f"poses.{slot}.{key}": round(getattr(pose, key), 4) + 0.0 for key in MOTIONS}
+    changes = {
+        f"poses.{slot}.{key}": round(getattr(pose, key), 4) + 0.0 for key in COORDINATE_NAMES
+    }
     rewrite(path, apply_changes(text, str(path), changes))
     return slot in poses
 
@@ -99,7 +101,7 @@ def _has_name(table: object, wanted: str) -> bool:
 
 def _read_slot(poses: Section, slot: str) -> SavedPose:
     defaults = {"name": "", "rotate": 0, "tilt": 0, "cant": 0}
-    saved = poses.section(slot, ("name", *MOTIONS), defaults)
+    saved = poses.section(slot, ("name", *COORDINATE_NAMES), defaults)
     coordinates = (
         saved.number("rotate", -360, 360, "degrees"),
         saved.number("tilt", -360, 360, "degrees"),

@@ -25,7 +25,7 @@ Aim = tuple[float, float]  # degrees toward the robot's left, and degrees of til
 class Reach(NamedTuple):
     """What can be reached at one height."""
 
-    ranges: dict[str, tuple[float, float]]  # of each motion alone, from level
+    ranges: dict[str, tuple[float, float]]  # of each coordinate alone, from level
     outline: list[Aim]
 
 
@@ -50,21 +50,21 @@ def edge_along(robot: Robot, path: Callable[[float], Pose], most: float) -> Edge
 
 
 def ranges_at(robot: Robot, height: float) -> dict[str, tuple[Edge, Edge]]:
-    """How far each motion goes, alone, from the level pose at this height."""
+    """How far each coordinate goes, alone, from the level pose at this height."""
     level = Pose.from_angles(height=height)
     paths = {"rotate": level.rotated, "tilt": level.tilted, "cant": level.canted}
     return {
-        motion: (edge_along(robot, path, most=-180), edge_along(robot, path, most=180))
-        for motion, path in paths.items()
-        if motion in robot.figures(level)
+        coordinate: (edge_along(robot, path, most=-180), edge_along(robot, path, most=180))
+        for coordinate, path in paths.items()
+        if coordinate in robot.top.coordinates(level)
     }
 
 
 def aim_of(robot: Robot, pose: Pose) -> Aim:
     """Where a pose lies on a map of the reach. Sideways is a head's rotate, or a plate's cant."""
-    coordinates = robot.figures(pose)
-    motion, sign = robot.top.sideways
-    return sign * coordinates[motion], coordinates["tilt"]
+    coordinates = robot.top.coordinates(pose)
+    coordinate, sign = robot.top.sideways
+    return sign * coordinates[coordinate], coordinates["tilt"]
 
 
 def aim_span(robot: Robot) -> Aim:
@@ -79,8 +79,8 @@ def reach_at(robot: Robot, height: float) -> Reach:
     ranges = {"height": level_heights(robot)}
     if robot.refusal(Pose.from_angles(height=height)):
         return Reach(ranges, [])
-    for motion, (low, high) in ranges_at(robot, height).items():
-        ranges[motion] = (low.degrees, high.degrees)
+    for coordinate, (low, high) in ranges_at(robot, height).items():
+        ranges[coordinate] = (low.degrees, high.degrees)
     rays = _rays_at_each_turn(*ranges["rotate"]) if "rotate" in ranges else _rays_from_level()
     return Reach(ranges, [_end_of_ray(robot, height, ray) for ray in rays])
 
@@ -101,7 +101,7 @@ def _rays_from_level() -> list[_Ray]:
 
 def _end_of_ray(robot: Robot, height: float, ray: _Ray) -> Aim:
     """The last aim on the ray that is allowed at this height."""
-    motion, sign = robot.top.sideways
+    coordinate, sign = robot.top.sideways
     start_left, start_tilt = ray.start
     leftward, upward = ray.direction
 
@@ -110,7 +110,7 @@ def _end_of_ray(robot: Robot, height: float, ray: _Ray) -> Aim:
 
     def pose(degrees: float) -> Pose:
         left, tilt = aim(degrees)
-        return Pose.from_angles(**{motion: sign * left}, tilt=tilt, height=height)
+        return Pose.from_angles(**{coordinate: sign * left}, tilt=tilt, height=height)
 
     reached, _ = walk_to_edge(robot, pose, amount=90, stride=8, precision=0.3)
     return aim(reached)

@@ -27,7 +27,7 @@ from .input.modes import Modes
 from .page import Page
 from .tty import Tty
 
-# Repainting has three limits: for the motion thread's sake, a slow Pi's, and a slow link's.
+# Repainting has three limits: for the control thread's sake, a slow Pi's, and a slow link's.
 _FRAMES = 3  # from one painting to the next, each starting in the lull after a frame
 _SHARE_OF_CPU = 0.5
 _BYTES_PER_SECOND = 24_000

@@ -36,7 +36,7 @@ def rig(robot):
 
 
 def random_command(rng, controller, gestures):
-    robot, motions = controller.robot, controller.robot.top.motions
+    robot, motions = controller.robot, controller.robot.top.coordinate_names
     far = Pose.from_angles(*(rng.uniform(-m, m) for m in (100, 45, 45)), rng.uniform(20, 120))
     rates = {motion: rng.uniform(-150, 150) for motion in rng.sample(motions, rng.randrange(4))}
     step = rng.choice(motions), rng.uniform(-20, 20)

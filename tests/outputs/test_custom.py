@@ -24,7 +24,7 @@ def test_a_function_is_given_every_frame_and_then_zeros(robot):
     angles, pulses, threads = zip(*calls, strict=True)
     assert robot.inverse(pose) in angles
     assert pulses[:6] == ((1664, 0, 0, 0),) * 5 + ((1664, 1664, 0, 0),)
-    assert (pulses[-1], set(threads)) == (OFF, {"motion"})
+    assert (pulses[-1], set(threads)) == (OFF, {"control"})
 
 
 @pytest.mark.parametrize("error", [OSError("unplugged"), SystemExit("unplugged")])

@@ -233,7 +233,7 @@ def test_gestures_at_any_limit_do_what_they_can_and_keep_every_limit(name):
     rng, robot, setpoints = random.Random(1), build(BUILDS[name]), []
     send = Program(hands := Hands(robot, kitty=False))
     for gesture in ("nod", "shake", "circle") * 2:
-        send("pose " + " ".join(f"{m}={rng.uniform(-99, 150)}" for m in robot.top.motions))
+        send("pose " + " ".join(f"{m}={rng.uniform(-99, 150)}" for m in robot.top.coordinate_names))
         gaze, reply = hands.controller.snapshot.target, send(f"play {gesture} speed=2")
         while send.outcome(reply) == "moving" or not hands.controller.runner.status.at_rest:
             hands.wait(0.02)

@@ -86,7 +86,7 @@ def test_a_slide_always_ends_at_an_allowed_pose():
     for robot in random_builds():
         pose = random_pose(robot, rng)
         for _ in range(5):
-            motions = rng.sample(robot.top.motions, rng.randint(1, 3))
+            motions = rng.sample(robot.top.coordinate_names, rng.randint(1, 3))
             wanted = {
                 motion: rng.choice([HUGE, *[rng.uniform(-180, 180)] * 3]) for motion in motions
             }

@@ -28,7 +28,7 @@ def shown_coordinates(robot: Robot, values: Sequence[float]) -> Sequence[float]:
     """A keyframe's coordinates as the screen gives them. A plate's file has a head's four."""
     if robot.has_head:
         return values
-    return list(robot.figures(Pose.from_angles(*values)).values())
+    return list(robot.top.coordinates(Pose.from_angles(*values)).values())
 
 
 def curve_lines(robot: Robot, timeline: Timeline, playhead: float, room: Room) -> list[Line]:
@@ -65,8 +65,8 @@ def _values_at(timeline: Timeline, time: float) -> tuple[float, ...]:
 def _strips(top: Top, points: tuple[tuple[float, ...], ...], rows: int, colour: bool) -> list[Line]:
     """Each coordinate's strip, from its values at each column of pixels."""
     lines = []
-    rows_each = rows // len(top.motions)
-    for name, values in zip(top.motions, zip(*points, strict=True), strict=True):
+    rows_each = rows // len(top.coordinate_names)
+    for name, values in zip(top.coordinate_names, zip(*points, strict=True), strict=True):
         lines += _strip(name, values, rows_each, colour)
     return lines
 

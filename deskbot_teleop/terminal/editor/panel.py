@@ -75,9 +75,9 @@ class EditorView(NamedTuple):
         count = len(self.timeline)
         first = clamp(self.selected - shown // 2, 0, max(0, count - shown))
         keyframes = [self._row(index) for index in range(first, min(count, first + shown))]
-        names = "".join(f"{name:>{_COLUMN_WIDTHS[name]}}" for name in robot.top.motions)
+        names = "".join(f"{name:>{_COLUMN_WIDTHS[name]}}" for name in robot.top.coordinate_names)
         headings = line((f"{'time':>11}{'length':>7}{names}", FAINT))
-        pose = self._cells(robot.figures(self.teleop.setpoint.pose).values())
+        pose = self._cells(robot.top.coordinates(self.teleop.setpoint.pose).values())
         now = line(("the head now".rjust(18), FAINT), (pose, "bold"))
         lines = [self._title(width), headings, *fit_lines(keyframes, width, shown), now]
         return fit_lines(lines, width, rows)
@@ -106,5 +106,5 @@ class EditorView(NamedTuple):
         return row
 
     def _cells(self, coordinates: Iterable[float]) -> str:
-        columns = zip(self.teleop.robot.top.motions, coordinates, strict=True)
+        columns = zip(self.teleop.robot.top.coordinate_names, coordinates, strict=True)
         return "".join(f" {value:z{_COLUMN_WIDTHS[name] - 1}.0f}" for name, value in columns)

@@ -19,9 +19,9 @@ from ..input.repeats import TAPS
 
 
 class Way(NamedTuple):
-    """A motion, and a direction along it of +1 or -1."""
+    """A coordinate, and a direction along it of +1 or -1."""
 
-    motion: str
+    coordinate: str
     direction: float
 
 
@@ -67,22 +67,22 @@ class HeldKeys:
         self._down.clear()
         self._held.clear()
 
-    def is_holding(self, motion: str) -> bool:
-        return any(self._down[place].motion == motion for place in self._held)
+    def is_holding(self, coordinate: str) -> bool:
+        return any(self._down[place].coordinate == coordinate for place in self._held)
 
     def directions(self) -> dict[str, float]:
-        """Which way each motion is held. A key for the opposite way cancels it at once."""
+        """Which way each coordinate is held. A key for the opposite way cancels it at once."""
         directions = {}
         for place, way in self._down.items():
-            opposite = Way(way.motion, -way.direction)
+            opposite = Way(way.coordinate, -way.direction)
             if place in self._held and opposite not in self._down.values():
-                directions[way.motion] = way.direction
+                directions[way.coordinate] = way.direction
         return directions
 
 
-# For each button: a head's motions, and how much of each is asked for by one column to the right
-# and by one row down. A row counts double, since a character is twice as tall as it is wide.
-_DRAG_MOTIONS = {
+# For each button: a head's coordinates, and how much of each is asked for by one column to the
+# right and by one row down. A row counts double, since a character is twice as tall as it is wide.
+_DRAG_GAINS = {
     Button.LEFT: {"rotate": (-1, 0), "tilt": (0, -2)},
     Button.RIGHT: {"cant": (1, 0)},
 }
@@ -107,17 +107,17 @@ class MouseDrag:
         """Aim the head for the pointer's place, and return whether that place asked anything."""
         across = drag.column - self._grab.column
         down = drag.row - self._grab.row
-        if drag.button is not self._grab.button or drag.button not in _DRAG_MOTIONS:
+        if drag.button is not self._grab.button or drag.button not in _DRAG_GAINS:
             return False
         if not self._origin:
             if across == 0 and down == 0:
                 return False  # So far this is only a click.
-            self._origin = self._top.figures(self._controller.begin_drag(self._grip))
+            self._origin = self._top.coordinates(self._controller.begin_drag(self._grip))
         wanted = {}
-        for asked, (per_column, per_row) in _DRAG_MOTIONS[drag.button].items():
+        for asked, (per_column, per_row) in _DRAG_GAINS[drag.button].items():
             amount = self._gain * (across * per_column + down * per_row)
-            motion, amount = self._top.own_motion(asked, amount, self._facing)
-            wanted[motion] = self._origin[motion] + amount
+            coordinate, amount = self._top.map_input(asked, amount, self._facing)
+            wanted[coordinate] = self._origin[coordinate] + amount
         self._controller.aim(wanted, self._grip)
         return True
 
@@ -151,9 +151,9 @@ class Movement:
         """One step. A key whose release will be reported gives its `place`, and may become held."""
         self._forget_stopped_keys()
         way = self._way_of(action)
-        if not self.keys.is_holding(way.motion):
-            amount = way.direction * self._step_size(way.motion)
-            self._controller.step(way.motion, amount, KEYBOARD)
+        if not self.keys.is_holding(way.coordinate):
+            amount = way.direction * self._step_size(way.coordinate)
+            self._controller.step(way.coordinate, amount, KEYBOARD)
         if place is not None:
             self.keys.press(place, way)
         self._step_grip = self._grip
@@ -165,20 +165,20 @@ class Movement:
         Terminals repeat at different rates. So a repeat makes only as much of a step as keeps the
         total to `_HOLD_RATE`, counting the first few presses, which were taken for taps.
         """
-        motion, direction = self._way_of(action)
+        coordinate, direction = self._way_of(action)
         steps_due = 1 + _HOLD_RATE * seconds
         steps = min(1, steps_due - TAPS - self._steps_repeated)
         if steps > 0:
             self._steps_repeated += steps
-            amount = direction * steps * self._step_size(motion)
-            self._controller.repeat_step(motion, amount, self._step_grip)
+            amount = direction * steps * self._step_size(coordinate)
+            self._controller.repeat_step(coordinate, amount, self._step_grip)
 
     def jog(self) -> None:
         """Start, renew or end the jog, for the keys that are held now."""
         self._forget_stopped_keys()
         rates = {
-            motion: direction * _HOLD_RATE * self._step_size(motion)
-            for motion, direction in self.keys.directions().items()
+            coordinate: direction * _HOLD_RATE * self._step_size(coordinate)
+            for coordinate, direction in self.keys.directions().items()
         }
         if rates:
             self._controller.jog(rates, self._grip)
@@ -205,8 +205,8 @@ class Movement:
     def _way_of(self, action: str) -> Way:
         """Which way an action moves this robot, given its top and which way it faces."""
         asked = STEPS[action]
-        return Way(*self._robot.top.own_motion(asked.motion, asked.direction, self.facing))
+        return Way(*self._robot.top.map_input(asked.coordinate, asked.direction, self.facing))
 
-    def _step_size(self, motion: str) -> float:
-        """One step of a motion at the present scale, in degrees or mm."""
-        return self.scale * float(getattr(self._robot.steps, motion))
+    def _step_size(self, coordinate: str) -> float:
+        """One step of a coordinate at the present scale, in degrees or mm."""
+        return self.scale * float(getattr(self._robot.steps, coordinate))

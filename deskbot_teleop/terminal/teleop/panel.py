@@ -250,8 +250,8 @@ class TeleopView(NamedTuple):
 
     def _lists(self, width: int) -> list[Line]:
         """The saved poses, and then the gestures. Each list starts with an empty line."""
-        motions = " ".join(f"{motion:>6}" for motion in self.robot.top.motions)
-        lines = [line(), title(width, "poses", (motions, FAINT))]
+        names = " ".join(f"{coordinate:>6}" for coordinate in self.robot.top.coordinate_names)
+        lines = [line(), title(width, "poses", (names, FAINT))]
         for saved in self.poses:
             lines += self._pose_lines(saved, width)
         if not self.poses:
@@ -263,7 +263,7 @@ class TeleopView(NamedTuple):
 
     def _pose_lines(self, saved: SavedPose, width: int) -> list[Line]:
         """A saved pose's digit, name and coordinates. A long name has a line to itself."""
-        coordinates = self.robot.figures(saved.pose).values()
+        coordinates = self.robot.top.coordinates(saved.pose).values()
         row = "".join(f"{value:z7.0f}" for value in coordinates).lstrip()
         name = printable(saved.name)
         opening = line((saved.slot, "bold"), f" {name}")

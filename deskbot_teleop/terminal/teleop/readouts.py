@@ -1,4 +1,4 @@
-"""The teleop's numbers: a line for each servo and each vector, and a gauge for each motion."""
+"""The teleop's numbers: a line for each servo and each vector, and a gauge for each coordinate."""
 
 from collections.abc import Mapping
 
@@ -12,7 +12,7 @@ from ..display.panes import Line, line
 from ..display.parts import slider
 from ..text import fixed
 
-# Where a motion has less room than this, its gauge's dot stays near the middle.
+# Where a coordinate has less room than this, its gauge's dot stays near the middle.
 _LEAST_RANGE = 1.0  # degrees
 
 # Text takes these columns of a line, and a rule or a slider fills the rest.
@@ -72,30 +72,30 @@ def gauge_lines(
     facing: bool,
     width: int,
 ) -> list[Line]:
-    """Each motion's value, its place in the `ranges` that can be reached, and the size of its step.
+    """Each coordinate's value, its place in the reachable `ranges`, and the size of its step.
 
     The height's gauge fills from home, and an angle's from zero. Each moves as the picture does.
     """
     lines = []
     grows_leftward = "cant" if facing else "rotate"
-    for motion, value in robot.figures(pose).items():
-        step = getattr(robot.steps, motion) * scale
+    for coordinate, value in robot.top.coordinates(pose).items():
+        step = getattr(robot.steps, coordinate) * scale
         # `start` and `end` are shares of the gauge's length, from its left.
-        if motion == "height":
+        if coordinate == "height":
             unit = " mm"
-            low, high = ranges.get(motion, (value - 1, value + 1))
+            low, high = ranges.get(coordinate, (value - 1, value + 1))
             span = high - low if high != low else 1
             start = (robot.home_height - low) / span
             end = (value - low) / span
         else:
             unit = "°"
-            ends = ranges[motion] if motion in ranges else _widest_range(robot, motion)
+            ends = ranges[coordinate] if coordinate in ranges else _widest_range(robot, coordinate)
             swing = _swing(value, ends)
             start = 0.5
-            end = 0.5 - swing / 2 if motion == grows_leftward else 0.5 + swing / 2
+            end = 0.5 - swing / 2 if coordinate == grows_leftward else 0.5 + swing / 2
         lines.append(
             line(
-                f"{motion:<6}",
+                f"{coordinate:<6}",
                 (f"{fixed(value):>7}{unit:<3} ", "bold"),
                 *slider(end, width - _GAUGE_COLUMNS, VIOLET, start),
                 (f"{round(step, 3):.3g}{unit}".rjust(8), FAINT),
@@ -111,22 +111,22 @@ def _swing(angle: float, ends: tuple[float, float]) -> float:
     return angle / max(room, _LEAST_RANGE)
 
 
-def _widest_range(robot: Robot, motion: str) -> tuple[float, float]:
+def _widest_range(robot: Robot, coordinate: str) -> tuple[float, float]:
     """What stands in for a range that is unknown, as at a height with no level pose."""
     turn, lean = aim_span(robot)
-    most = turn if motion == "rotate" else lean
+    most = turn if coordinate == "rotate" else lean
     return -most, most
 
 
 def bare_lines(robot: Robot, setpoint: Setpoint) -> list[Line]:
     """The angles and the pose alone, for a very small window."""
-    coordinates = robot.figures(setpoint.pose)
+    coordinates = robot.top.coordinates(setpoint.pose)
     # A plate has no servo for the setpoint's fourth angle.
     rows = zip(robot.servos, setpoint.angles, coordinates.items(), strict=False)
     return [
         line(
             (servo.name, SERVO_COLOURS[servo.name]),
-            f"{fixed(angle):>7}°  {motion:<6}{fixed(value):>7}",
+            f"{fixed(angle):>7}°  {coordinate:<6}{fixed(value):>7}",
         )
-        for servo, angle, (motion, value) in rows
+        for servo, angle, (coordinate, value) in rows
     ]
