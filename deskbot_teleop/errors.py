@@ -57,7 +57,7 @@ class Outranked(DeskbotError):
 
 
 class Cancelled(Outranked):
-    """A stop, or a later order, came while this order was being prepared or this key was held."""
+    """A stop or a later move came while this move was being prepared, or this key was held."""
 
 
 class Limit(StrEnum):

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from .controller.clock import short_turns
+from .controller.clock import short_switch_interval
 from .controller.move import Move, Rank, Source
 from .controller.pose import PoseController
 from .controller.power import Power
@@ -18,7 +18,7 @@ from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output
 from .robot.edges import aim_at_point, pull_into_reach
 from .robot.robot import Robot
-from .robot.warnings import doubts_about_a_program
+from .robot.warnings import warnings_about_a_program
 from .timing import require_seconds
 
 if TYPE_CHECKING:
@@ -72,8 +72,8 @@ class Head:
         self.robot = robot
         self._controller = PoseController(robot, make_output)
         self._runner = self._controller.runner
-        for doubt in doubts_about_a_program(robot, self._runner.output):
-            warnings.warn(doubt, stacklevel=2)
+        for warning in warnings_about_a_program(robot, self._runner.output):
+            warnings.warn(warning, stacklevel=2)
         self._block = ExitStack()
         self._process: int | None = None  # the id of the process that is inside the `with` block
 
@@ -97,14 +97,14 @@ class Head:
 
     def __enter__(self) -> Self:
         self._refuse_forked_child()
-        clashes = self._runner.output.clashes
-        already_said = len(clashes)
+        conflicts = self._runner.output.conflicts
+        already_said = len(conflicts)
         with ExitStack() as block:
-            block.enter_context(short_turns())
+            block.enter_context(short_switch_interval())
             block.enter_context(self._suggesting_power())
             block.enter_context(self._runner)
-            for clash in clashes[already_said:]:  # Opening the output may have found more.
-                warnings.warn(clash, stacklevel=2)
+            for conflict in conflicts[already_said:]:  # Opening the output may have found more.
+                warnings.warn(conflict, stacklevel=2)
             self._block = block.pop_all()
             self._process = os.getpid()
         return self
@@ -201,17 +201,17 @@ class Head:
         from .playback.timed_motion import prepare  # Importing it here keeps launch quick.
 
         with self._running():
-            order = self._controller.order(_CALLER)
+            pending = self._controller.pending_move(_CALLER)
             try:
-                with self._controller.preparing(order):
-                    timed = prepare(self.robot, motion, speed, progress=order.check_wanted)
-                    for remark in timed.remarks:
-                        warnings.warn(f"{motion}: {remark}", stacklevel=2)
-                    self._controller.play(order, timed)
+                with self._controller.preparing(pending):
+                    timed = prepare(self.robot, motion, speed, progress=pending.check_wanted)
+                    for warning in timed.warnings:
+                        warnings.warn(f"{motion}: {warning}", stacklevel=2)
+                    self._controller.play(pending, timed)
             except Cancelled:
                 self._runner.check()  # It may have been a failure that cancelled it.
                 return False
-            return self._follow(order, wait)
+            return self._follow(pending, wait)
 
     def stop(self) -> None:
         """Brake and hold, and return once the head is at rest or has a new target.

@@ -14,7 +14,7 @@ from deskbot_teleop import DeskbotError, Head, Pose, Robot
 from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.timed_motion import prepare
-from deskbot_teleop.robot.home import doubts_about_home
+from deskbot_teleop.robot.home import warnings_about_home
 from deskbot_teleop.robot.workspace import best_home, leans_at
 from tests.support.robots import allowed_poses, assert_gentle, build, legs, run_to_rest
 from tests.support.slow import mostly_slow
@@ -44,7 +44,7 @@ def test_four_lengths_are_enough(lengths):
     level = 180 if lengths[4] == "outward" else 0
     assert (robot.geometry.neck, robot.pulses([level] * 3)) == (0, (1500, 1500, 1500))
     assert leans_at(robot, robot.home_height)[0].degrees > 0.95 * best_home(robot)[1]
-    assert not list(doubts_about_home(robot))
+    assert not list(warnings_about_home(robot))
     for name in GESTURES:
         generator = TrajectoryGenerator(robot)
         generator.play(prepare(robot, name))
@@ -150,7 +150,7 @@ def test_a_pasted_table_is_warned_of(deskbot, robot_file, daemon):
 def test_a_pasted_table_shows_even_with_no_home_given(lengths):
     text = LENGTHS.format(*lengths) + "[servos]\nhead = false\n"
     pasted = "pulses = [[0, 500], [180, 2500]]"
-    assert len(list(doubts_about_home(build(text + legs(pasted + "\nrange = [0, 180]"))))) == 3
+    assert len(list(warnings_about_home(build(text + legs(pasted + "\nrange = [0, 180]"))))) == 3
     with pytest.raises(DeskbotError, match=r"default range .* convert"):
         build(text + legs(pasted))
 

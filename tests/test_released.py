@@ -18,7 +18,7 @@ from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.robot.saved_poses import load_pose
 from tests.support import interface
-from tests.support.calibration import stations
+from tests.support.calibration import calibration_poses
 from tests.support.conversation import Client
 from tests.support.robots import figures
 from tests.support.terminal import DESKBOT
@@ -44,7 +44,9 @@ def test_its_readings_open_whole_resume_and_give_the_same_calibration():
     robot = Robot.load(FIRST / "robot.toml")
     path = Path(shutil.copy(FIRST / "readings.csv", "."))
     readings = Readings.resume(path, robot, "simulated")
-    assert [row.pulses for row in readings.rows] == [station.widths for station in stations()]
+    assert [row.pulses for row in readings.rows] == [
+        calibration_pose.widths for calibration_pose in calibration_poses()
+    ]
     calibration = fit(robot, readings.rows).calibration
     assert sum(calibration, ()) == approx(sum(robot.calibration, ()), abs=0.1)
 

@@ -94,7 +94,7 @@ def oversized_correction(robot: Robot, calibration: Calibration) -> str | None:
             _LARGEST_LENGTH_ERROR * size.link,
             " mm",
         ),
-        ("{} has backlash of", calibration.play, _LARGEST_BACKLASH, "°"),
+        ("{} has backlash of", calibration.backlash, _LARGEST_BACKLASH, "°"),
         ("the mounting is out by", calibration.mount, _LARGEST_MOUNT_ERROR, "°"),
     ):
         # There may be more subjects than amounts: lengths are only for the three legs.

@@ -12,8 +12,8 @@ the fit also prefers small errors to large ones. It minimises
 The steps are:
 
 1. Refuse readings that are too few or too alike, or that lack their signs (`diagnosis`).
-2. Leave out the rows that were mistyped (`_sift`), and fit the rest. There are two kinds of gauge,
-   so both are tried, and the likelier is kept.
+2. Leave out the rows that were mistyped (`_fit_without_outliers`), and fit the rest. There are two
+   kinds of gauge, so both are tried, and the likelier is kept.
 3. Score the fit by cross-validation: each row is predicted by a fit that never saw its pose.
 4. Keep the backlash only if the score is clearly better with it than without.
 5. Refuse a fit that leaves much error, or that needs corrections too large for a builder's slips.
@@ -52,7 +52,7 @@ _PLAIN_TO_SEE = 70  # No horn could be out by this many degrees unnoticed.
 # While mistyped rows are still among the others, misses beyond these count for little.
 _ROUGH_TOLERANCE = 2.0  # degrees
 _ROBUST_TOLERANCE = 0.7  # degrees
-_TRUSTED_SHARE = 0.7  # This share of the rows, those that fit best, is never doubted.
+_TRUSTED_SHARE = 0.7  # This share of the rows, those that fit best, is never suspected.
 
 # A value counts as mistyped if it misses by more than both of these.
 _LEAST_SLIP = 1.5  # degrees
@@ -99,11 +99,13 @@ def fit(
 
 
 def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable[[], None]) -> Fit:
-    """Sift, fit and score the readings. Raises DeskbotError if they do not suit the model."""
+    """Drop outliers, fit and score the rest. Raises DeskbotError if they do not suit the model."""
     problem = Problem(robot, readings, working)
     # Backlash shows only in readings that say from which side each servo came.
     has_approach = any(reading.approach for reading in readings)
-    best, left_out = _sift(problem, PARAMETERS if has_approach else BUILD_PARAMETERS)
+    best, left_out = _fit_without_outliers(
+        problem, PARAMETERS if has_approach else BUILD_PARAMETERS
+    )
     if len(left_out) > _MOST_LEFT_OUT * len(readings):
         raise _bad_fit(f"{len(left_out)} of the {len(readings)} readings disagree with the rest")
     rows = [row for row in range(len(readings)) if row not in left_out]
@@ -112,7 +114,7 @@ def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable
     after = problem.cross_validate(rows, best)
     backlash = None
     if has_approach:
-        backlash = _rounded(robot, problem.model.calibration(best.parameters)).play
+        backlash = _rounded(robot, problem.model.calibration(best.parameters)).backlash
         without_backlash = problem.solve(rows, best.parameters[:BUILD_PARAMETERS], best.in_plane)
         errors_without = problem.cross_validate(rows, without_backlash)
         if rms(after) > _BACKLASH_HELPS * rms(errors_without):
@@ -131,12 +133,14 @@ def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable
     )
 
 
-def _sift(problem: Problem, parameter_count: int) -> tuple[Solution, dict[int, str]]:
+def _fit_without_outliers(
+    problem: Problem, parameter_count: int
+) -> tuple[Solution, dict[int, str]]:
     """Fit the sound rows. Returns that fit, and the reason why each other row was left out.
 
     A mistyped row would pull an ordinary fit toward itself, and so hide. The first fits therefore
-    give large misses little weight. The rows that still miss most are doubted, and the others are
-    fitted alone. A doubted row is taken back unless it is far from what that fit predicts.
+    give large misses little weight. The rows that still miss most are suspect, and the others are
+    fitted alone. A suspect row is taken back unless it is far from what that fit predicts.
     """
     can_stand = np.isfinite(problem.model.predict(Calibration())).all(axis=1)
     rows: list[int] = np.flatnonzero(can_stand).tolist()
@@ -147,22 +151,22 @@ def _sift(problem: Problem, parameter_count: int) -> tuple[Solution, dict[int, s
 
     robust = _fit_robustly(problem, rows, parameter_count)
     misses = np.abs(robust.errors).max(axis=1)
-    is_doubted = misses > max(_LEAST_SLIP, float(np.quantile(misses, _TRUSTED_SHARE)))
-    trusted: list[int] = np.array(rows)[~is_doubted].tolist()
+    is_suspect = misses > max(_LEAST_SLIP, float(np.quantile(misses, _TRUSTED_SHARE)))
+    trusted: list[int] = np.array(rows)[~is_suspect].tolist()
     best = _fit_either_gauge(problem, trusted, robust.parameters)
 
-    # Backlash widens every row's error. So a doubted row is judged against the others'
+    # Backlash widens every row's error. So a suspect row is judged against the others'
     # cross-validated errors, which a fit cannot make look smaller than they are.
     errors = problem.errors(problem.model.calibration(best.parameters), rows, best.in_plane)
-    errors[~is_doubted] = problem.cross_validate(trusted, best)
+    errors[~is_suspect] = problem.cross_validate(trusted, best)
     errors = np.abs(errors)
     too_far = max(_LEAST_SLIP, _SLIP_IN_MEDIANS * np.median(errors))
-    is_mistyped = is_doubted & (errors.max(axis=1) > too_far)
+    is_mistyped = is_suspect & (errors.max(axis=1) > too_far)
     for at in np.flatnonzero(is_mistyped):
         column = ELEVATION_COLUMNS[errors[at].argmax()]
         left_out[rows[at]] = f"{column} is {errors[at].max():.1f}° from what the others predict"
 
-    is_taken_back = is_doubted & ~is_mistyped
+    is_taken_back = is_suspect & ~is_mistyped
     if is_taken_back.any():
         sound = [row for row in rows if row not in left_out]
         best = _fit_either_gauge(problem, sound, best.parameters)
@@ -234,9 +238,9 @@ def _rounded(robot: Robot, calibration: Calibration) -> Calibration:
 
     Backlash is never negative, and a servo that the robot lacks has none.
     """
-    backlash = [0.0] * len(calibration.play)
+    backlash = [0.0] * len(calibration.backlash)
     for index in range(len(robot.servos)):
-        backlash[index] = max(0, calibration.play[index])
+        backlash[index] = max(0, calibration.backlash[index])
     rounded = {}
     for key, values in calibration._replace(play=tuple(backlash))._asdict().items():
         places = 4 if key == "gain" else 2

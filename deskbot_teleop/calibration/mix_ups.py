@@ -132,7 +132,7 @@ def _rough_misfits(
         # Predicting is the slow part, and depends only on the wiring.
         wiring = MixUp(plugs, backward)
         pulses = [wiring.true_pulses(robot, reading) for reading in sample]
-        expected = Model(robot, pulses, hasty=True).predict(Calibration())
+        expected = Model(robot, pulses, give_up_early=True).predict(Calibration())
         for swapped, eye_sign, ear_sign in product((False, True), (1, -1), (1, -1)):
             mix_up = MixUp(plugs, backward, swapped, (eye_sign, ear_sign))
             errors = np.abs(mix_up.true_elevations(measured) - expected)

@@ -23,7 +23,7 @@ GAUGE_ERROR = 0.25  # degrees: a gauge's noise, with what the model leaves out
 _BUILD_FIELDS = Calibration()[:-1]
 _AS_DRAWN = np.concatenate(_BUILD_FIELDS)
 BUILD_PARAMETERS = len(_AS_DRAWN)
-PARAMETERS = BUILD_PARAMETERS + 1 + len(Calibration().play)
+PARAMETERS = BUILD_PARAMETERS + 1 + len(Calibration().backlash)
 
 _USUAL_BACKLASH = 0.8  # degrees
 _SET_SPREAD = 0.7  # degrees by which a set of servos typically differs from the usual
@@ -60,8 +60,8 @@ class Model:
     all zeros is the robot as drawn, whatever calibration it has now, and the prior on every
     parameter is a standard normal.
 
-    `approaches` has one for each row, as in `travel_of`, or "" where it is unknown. With `hasty`,
-    the forward kinematics gives up sooner on a linkage that will not assemble.
+    `approaches` has one for each row, as in `travel_of`, or "" where it is unknown. With
+    `give_up_early`, the forward kinematics gives up sooner on a linkage that will not assemble.
     """
 
     def __init__(
@@ -69,10 +69,10 @@ class Model:
         robot: Robot,
         pulses: Sequence[Sequence[float]],
         approaches: Sequence[str] = (),
-        hasty: bool = False,
+        give_up_early: bool = False,
     ) -> None:
         self._robot = robot
-        self._hasty = hasty
+        self._give_up_early = give_up_early
         self._angles = np.array([robot.angles_for(row) for row in pulses])
         self._travel = np.zeros_like(self._angles)
         for row, approach in enumerate(approaches):
@@ -106,7 +106,7 @@ class Model:
         rows = range(len(self._angles)) if rows is None else rows
         robot = replace(self._robot, calibration=calibration)
         # A horn stops short of the angle asked, by half of its backlash.
-        backlash = calibration.play
+        backlash = calibration.backlash
         lag = self._travel * backlash / 2
         angles = (self._angles - lag).tolist()
         heights = np.array([self._heights(robot, row, angles[row]) for row in rows]).reshape(-1, 3)
@@ -119,7 +119,7 @@ class Model:
         """The z of the unit eye, ear and normal, at one row's servo angles."""
         *horns, head = robot.true_angles(angles)
         try:
-            corners = robot.mechanism.assemble(horns, self._corners[row], self._hasty)
+            corners = robot.mechanism.assemble(horns, self._corners[row], self._give_up_early)
         except UnreachablePose:
             return np.nan, np.nan, np.nan
         self._corners[row] = corners

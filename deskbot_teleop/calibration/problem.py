@@ -29,7 +29,7 @@ class Solution(NamedTuple):
     parameters: Array  # as `Model` defines them
     in_plane: bool  # the kind of gauge, as in `Model.predict`
     errors: Array  # degrees along the eye and the ear, for each row that was fitted
-    slopes: Array  # of each of those errors, against each parameter
+    jacobian: Array  # of those errors, with respect to the parameters
     cost: float  # the negative log of its probability, but for a constant
 
 
@@ -77,7 +77,7 @@ class Problem:
                 errors = _softened(errors, tolerance)
             return np.concatenate([errors / GAUGE_ERROR, parameters])
 
-        def slopes(parameters: Array) -> Array:
+        def jacobian(parameters: Array) -> Array:
             """The Jacobian of the residuals, by finite differences."""
             # Jammed rows are skipped: they have no slope, and finding a jam is the slow part.
             is_free = errors_at(parameters, rows)[:, 0] != JAMMED_ERROR
@@ -87,15 +87,15 @@ class Problem:
             changes = [residuals(parameters + step, free_rows) - here for step in steps]
             # Each row has two residuals, the eye's and the ear's, and each parameter has one.
             has_slope = np.append(is_free.repeat(2), [True] * len(start))
-            jacobian = np.zeros((len(has_slope), len(start)))
-            jacobian[has_slope] = np.transpose(changes)
-            return jacobian / _STEP
+            matrix = np.zeros((len(has_slope), len(start)))
+            matrix[has_slope] = np.transpose(changes)
+            return matrix / _STEP
 
-        found = least_squares(residuals, start, slopes, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
+        found = least_squares(residuals, start, jacobian, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
         errors = errors_at(found.x, rows)
         # The Jacobian's first rows are the readings', in units of noise. These are in degrees.
-        slopes_by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
-        return Solution(found.x, in_plane, errors, slopes_by_row, found.cost)
+        jacobian_by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
+        return Solution(found.x, in_plane, errors, jacobian_by_row, found.cost)
 
     def cross_validate(self, rows: list[int], solution: Solution) -> Array:
         """Find each row's errors, in degrees, by a fit that never saw its pose.
@@ -108,12 +108,12 @@ class Problem:
         unseen_errors = solution.errors.copy()
         for fold in set(folds):
             held_out = folds == fold
-            slopes = solution.slopes[~held_out].reshape(-1, count) / GAUGE_ERROR
+            jacobian = solution.jacobian[~held_out].reshape(-1, count) / GAUGE_ERROR
             errors = solution.errors[~held_out].ravel()
-            gradient = slopes.T @ errors / GAUGE_ERROR + solution.parameters
-            curvature = slopes.T @ slopes + np.eye(count)
+            gradient = jacobian.T @ errors / GAUGE_ERROR + solution.parameters
+            curvature = jacobian.T @ jacobian + np.eye(count)
             step = np.linalg.solve(curvature, -gradient)
-            unseen_errors[held_out] += solution.slopes[held_out] @ step
+            unseen_errors[held_out] += solution.jacobian[held_out] @ step
         return unseen_errors
 
     def _deal_into_folds(self, rows: list[int]) -> NDArray[np.int_]:

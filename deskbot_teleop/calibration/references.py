@@ -1,7 +1,7 @@
 """Making a servo's table and range from the pulses at which its horn met known angles.
 
-A *mark* is one of those angles. There are three: a middle one, and one on each side of it. An *end*
-is the furthest that the servo may safely go. A *width* is a pulse's length in microseconds.
+A *reference* is one of those angles. There are three: a middle one, and one on each side of it. An
+*end* is the furthest that the servo may safely go. A *width* is a pulse's length in microseconds.
 """
 
 from itertools import pairwise
@@ -11,16 +11,16 @@ from ..bounds import clamp
 from ..errors import DeskbotError
 from ..robot.servo import Servo, interpolate
 
-_SWING = 45  # degrees each side of the middle mark: easy to set against a square or a gauge
-_MARGIN = 0.2  # of the range, left between each end and the nearest mark
+_SWING = 45  # degrees each side of the middle reference: easy to set against a square or a gauge
+_MARGIN = 0.2  # of the range, left between each end and the nearest reference
 
 # No hobby servo is outside these microseconds per degree.
 _LEAST_SLOPE = 2
 _MOST_SLOPE = 40
 
 
-def mark_angles(servo: Servo) -> tuple[float, float, float]:
-    """The degrees of the middle, the high and the low mark, which are found in that order.
+def reference_angles(servo: Servo) -> tuple[float, float, float]:
+    """The degrees of the middle, the high and the low reference, which are found in that order.
 
     They are well inside the present range, and are multiples of 45° where they can be.
     """
@@ -33,9 +33,9 @@ def mark_angles(servo: Servo) -> tuple[float, float, float]:
     return round(middle), round(middle + swing), round(middle - swing)
 
 
-def middle_mark(servo: Servo) -> float:
-    """The degrees of the first mark, at which the horn is fitted."""
-    middle, _, _ = mark_angles(servo)
+def middle_reference(servo: Servo) -> float:
+    """The degrees of the first reference, at which the horn is fitted."""
+    middle, _, _ = reference_angles(servo)
     return middle
 
 
@@ -47,8 +47,8 @@ def well_inside(servo: Servo, width: float) -> int:
 
 
 def mirrored(servo: Servo) -> Servo:
-    """The servo, turning the other way about its middle mark."""
-    pivot = interpolate(servo.table, middle_mark(servo))
+    """The servo, turning the other way about its middle reference."""
+    pivot = interpolate(servo.table, middle_reference(servo))
     return servo._replace(table=tuple((angle, 2 * pivot - pulse) for angle, pulse in servo.table))
 
 
@@ -58,23 +58,23 @@ def upward_sign(servo: Servo) -> int:
     return -1 if servo.name != "head" and cos(radians(servo.middle)) < 0 else 1
 
 
-def with_marks(servo: Servo, widths: list[int]) -> Servo:
-    """The best guess at the servo, given the pulses for the marks found so far.
+def with_references(servo: Servo, widths: list[int]) -> Servo:
+    """The best guess at the servo, given the pulses for the references found so far.
 
-    One mark shifts the old table, and more replace it. Raises DeskbotError if no servo could
+    One reference shifts the old table, and more replace it. Raises DeskbotError if no servo could
     have these pulses.
     """
-    # There are fewer widths than angles until all three marks are found.
-    marks = sorted(zip(mark_angles(servo), widths, strict=False))
-    if not marks:
+    # There are fewer widths than angles until all three references are found.
+    references = sorted(zip(reference_angles(servo), widths, strict=False))
+    if not references:
         return servo
-    if len(marks) == 1:
-        [(mark_angle, mark_width)] = marks
-        shift = mark_width - interpolate(servo.table, mark_angle)
+    if len(references) == 1:
+        [(found_angle, found_width)] = references
+        shift = found_width - interpolate(servo.table, found_angle)
         return servo._replace(table=tuple((angle, width + shift) for angle, width in servo.table))
     slopes = [
         (next_width - width) / max(1, next_angle - angle)
-        for (angle, width), (next_angle, next_width) in pairwise(marks)
+        for (angle, width), (next_angle, next_width) in pairwise(references)
     ]
     is_plausible = all(_LEAST_SLOPE <= abs(slope) <= _MOST_SLOPE for slope in slopes)
     turns_back = min(slopes) < 0 < max(slopes)
@@ -82,7 +82,7 @@ def with_marks(servo: Servo, widths: list[int]) -> Servo:
         raise DeskbotError(
             "A servo cannot have these pulses at these angles. Check the horn, or press b."
         )
-    return servo._replace(table=tuple(marks))
+    return servo._replace(table=tuple(references))
 
 
 def with_ends(servo: Servo, high_width: int | None, low_width: int | None) -> Servo:

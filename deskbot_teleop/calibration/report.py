@@ -48,8 +48,8 @@ def findings(fit: Fit, robot: Robot) -> Iterator[str]:
     else:
         # The backlash always has four entries, and a plate has only three servos.
         each = zip(robot.servos, fit.backlash, strict=False)
-        # The robot file calls backlash `play`. The fit leaves it at zero unless it helps.
-        keeps_backlash = any(fit.calibration.play)
+        # The fit leaves the backlash at zero unless it helps.
+        keeps_backlash = any(fit.calibration.backlash)
         use = "will be compensated" if keeps_backlash else "is too little to matter"
         amounts = ", ".join(f"{servo.name} {backlash:.1f}°" for servo, backlash in each)
         yield f"Backlash {use}: {amounts}."

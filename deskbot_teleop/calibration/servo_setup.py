@@ -1,8 +1,8 @@
 """What `calibrate servos` has found out so far, and which moves could do harm.
 
 The owner takes each servo through five steps, and each step finds one pulse. The first three are
-its marks, where the horn is at a known angle (see `marks.py`). The last two are its safe ends:
-first the upper, where the horn is raised or the head turned left, and then the lower.
+its references, where the horn is at a known angle (see `references.py`). The last two are its safe
+ends: first the upper, where the horn is raised or the head turned left, and then the lower.
 
 A *width* is a pulse's length in microseconds, and an `index` is a servo's place in `robot.servos`.
 *High* and *low* mean the greater and the smaller angle, whereas *upper* and *lower* are what the
@@ -22,22 +22,22 @@ from ..robot.save import confirmation_of, settings_of, wiring_of
 from ..robot.servo import Servo, interpolate
 from ..robot.warnings import guessed_tables
 from .references import (
-    mark_angles,
-    middle_mark,
+    middle_reference,
     mirrored,
+    reference_angles,
     upward_sign,
     well_inside,
     with_ends,
-    with_marks,
+    with_references,
 )
 
-MARKS = 3
-STEPS = MARKS + 2  # The two ends follow the marks.
+REFERENCES = 3
+STEPS = REFERENCES + 2  # The two ends follow the references.
 
 _CHECK_EVERY = 50  # microseconds along a leg's way, when looking for a bind
 
 
-class Bench:
+class ServoSetup:
     """The findings so far, which the guide fills in as the owner answers.
 
     It starts from `robot`, and reports what differs from `stored`, which is the robot file's.
@@ -95,17 +95,19 @@ class Bench:
         """
         old = self.robot.servos[index]
         found = [*self.found[index], *more]
-        marks = found[:MARKS]
-        expected = [well_inside(old, interpolate(old.table, angle)) for angle in mark_angles(old)]
-        table_was_right = marks == expected[: len(marks)] and not self.backward[index]
+        references = found[:REFERENCES]
+        expected = [
+            well_inside(old, interpolate(old.table, angle)) for angle in reference_angles(old)
+        ]
+        table_was_right = references == expected[: len(references)] and not self.backward[index]
         if table_was_right:
             servo = old
         else:
-            servo = with_marks(mirrored(old) if self.backward[index] else old, marks)
+            servo = with_references(mirrored(old) if self.backward[index] else old, references)
         if len(found) < STEPS:
             return servo
 
-        upper, lower = found[MARKS:]
+        upper, lower = found[REFERENCES:]
         high, low = _in_order(upper, lower, upward_sign(old))
         if not table_was_right:
             return with_ends(servo, high, low)
@@ -117,7 +119,7 @@ class Bench:
     def present_end(self, index: int) -> int:
         """The safe pulse of `self.robot`, the starting point, at the end that is to be found next.
 
-        Call it only once the marks are found. They may change the angle that this pulse stands
+        Call it only once the references are found. They may change the angle that this pulse stands
         for, but it is the pulse that is known to be safe.
         """
         old = self.robot.servos[index]
@@ -127,7 +129,7 @@ class Bench:
         # The sense is the one just found, since the servo may turn against its old table.
         lift_of_longer_pulse = upward_sign(old) * self.servo(index).sense
         upper, lower = _in_order(longest, shortest, lift_of_longer_pulse)
-        upper_is_next = len(self.found[index]) == MARKS
+        upper_is_next = len(self.found[index]) == REFERENCES
         return upper if upper_is_next else lower
 
     def home_width(self, index: int) -> int:
@@ -141,21 +143,22 @@ class Bench:
 
     def middle_width(self, index: int) -> int:
         """The pulse for the angle at which the horn is fitted."""
-        return self._width_at(index, middle_mark(self.robot.servos[index]))
+        return self._width_at(index, middle_reference(self.robot.servos[index]))
 
     def starting_width(self, index: int) -> int:
         """The pulse at which the next step begins.
 
-        A mark begins where it is expected. An end begins at the mark that was found on its side.
+        A reference begins where it is expected. An end begins at the reference that was found on
+        its side.
         """
         old = self.robot.servos[index]
         found = self.found[index]
         step = len(found)
-        if step < MARKS:
-            return self._width_at(index, mark_angles(old)[step])
-        _, high_mark, low_mark = found[:MARKS]
-        upper, lower = _in_order(high_mark, low_mark, upward_sign(old))
-        return well_inside(old, upper if step == MARKS else lower)
+        if step < REFERENCES:
+            return self._width_at(index, reference_angles(old)[step])
+        _, high_reference, low_reference = found[:REFERENCES]
+        upper, lower = _in_order(high_reference, low_reference, upward_sign(old))
+        return well_inside(old, upper if step == REFERENCES else lower)
 
     def end_passed(self, index: int, width: int) -> int:
         """-1 or 1 for a pulse beyond the present shortest or longest safe one, and otherwise 0."""

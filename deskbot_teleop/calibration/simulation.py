@@ -24,17 +24,17 @@ _UP = np.array([0.0, 0.0, 1.0])
 _OUTWARD = Rotation.from_rotvec(np.outer([0, 120, 240], _UP), degrees=True).apply([1, 0, 0])
 
 
-class _Table(NamedTuple):
+class _PulseColumns(NamedTuple):
     """A servo's pulse table, as two columns in order of rising pulse."""
 
     angles: Array  # degrees
     pulses: Array  # microseconds
 
 
-def _by_rising_pulse(table: Sequence[tuple[float, float]]) -> _Table:
+def _by_rising_pulse(table: Sequence[tuple[float, float]]) -> _PulseColumns:
     angles, pulses = np.array(table).T
     order = np.argsort(pulses, kind="stable")
-    return _Table(angles[order], pulses[order])
+    return _PulseColumns(angles[order], pulses[order])
 
 
 class CrookedRobot:

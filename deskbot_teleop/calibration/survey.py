@@ -19,7 +19,7 @@ from ..outputs.base import Widths
 from ..robot.robot import Robot
 from .model import BUILD_PARAMETERS, GAUGE_ERROR, Array, Model, travel_of
 
-STATIONS = 20
+POSE_COUNT = 20
 
 _CANDIDATES = 120
 _TRIES_PER_CANDIDATE = 15  # random poses, since many are out of reach
@@ -32,7 +32,7 @@ _RUN_UP = 4  # degrees, which is more than any sound servo's backlash
 _NUDGE = 1e-3  # A parameter is changed by this much to find a slope.
 
 
-class Station(NamedTuple):
+class CalibrationPose(NamedTuple):
     """A pose to measure at. The head comes by way of `run_up`, so that its backlash is known."""
 
     pose: Pose
@@ -41,7 +41,7 @@ class Station(NamedTuple):
     approach: str = ""  # from there, r for each pulse that rises and f for each that falls
 
 
-def choose_stations(robot: Robot) -> list[Station]:
+def choose_poses(robot: Robot) -> list[CalibrationPose]:
     """Choose the poses for a robot, which must be uncalibrated, in order of their rotate.
 
     They are always the same for one robot, so that a survey can resume. Raises DeskbotError if
@@ -49,36 +49,36 @@ def choose_stations(robot: Robot) -> list[Station]:
     """
     candidates = _find_candidates(robot)
     chosen = [candidates[index] for index in _most_informative(_information(robot, candidates))]
-    chosen.sort(key=lambda station: station.pose.rotate)
+    chosen.sort(key=lambda calibration_pose: calibration_pose.pose.rotate)
     # Every mix of directions is used, so that no servo's backlash can pass for another's, or for
     # a zero.
     approaches = ["".join(letters) for letters in product("rf", repeat=len(robot.servos))]
     random.Random(0).shuffle(approaches)
     return [
-        _with_run_up(robot, station, approach)
-        for station, approach in zip(chosen, cycle(approaches))
+        _with_run_up(robot, calibration_pose, approach)
+        for calibration_pose, approach in zip(chosen, cycle(approaches))
     ]
 
 
-def _find_candidates(robot: Robot) -> list[Station]:
-    """Find plenty of stations to choose from, with the widest margin that the robot allows."""
+def _find_candidates(robot: Robot) -> list[CalibrationPose]:
+    """Find plenty of poses to choose from, with the widest margin that the robot allows."""
     for margin in _MARGINS:
-        candidates = list(islice(_roomy_stations(robot, margin), _CANDIDATES))
-        if len(candidates) >= 2 * STATIONS:
+        candidates = list(islice(_poses_with_margin(robot, margin), _CANDIDATES))
+        if len(candidates) >= 2 * POSE_COUNT:
             return candidates
     raise DeskbotError(f"the head has too little room to measure. See {command('workspace')}.")
 
 
-def _information(robot: Robot, candidates: list[Station]) -> Array:
+def _information(robot: Robot, candidates: list[CalibrationPose]) -> Array:
     """For each candidate, the Fisher information about the parameters in its two readings."""
-    model = Model(robot, [station.widths for station in candidates])
+    model = Model(robot, [calibration_pose.widths for calibration_pose in candidates])
     as_designed = model.predict(robot.calibration)
     nudges = _NUDGE * np.eye(BUILD_PARAMETERS)
     changes = [model.predict(model.calibration(nudge)) - as_designed for nudge in nudges]
     change_table = np.stack(changes, axis=2)  # by candidate, reading and parameter
     # The model gives NaN where the linkage would jam, and such a reading tells us nothing.
-    slopes = np.nan_to_num(change_table) / _NUDGE / GAUGE_ERROR
-    information: Array = slopes.transpose(0, 2, 1) @ slopes
+    jacobian = np.nan_to_num(change_table) / _NUDGE / GAUGE_ERROR
+    information: Array = jacobian.transpose(0, 2, 1) @ jacobian
     return information
 
 
@@ -87,7 +87,7 @@ def _most_informative(information: Array) -> list[int]:
     known = np.eye(BUILD_PARAMETERS)  # Before any reading, there is only the prior.
     average = information.mean(axis=0)
     chosen: list[int] = []
-    for _ in range(STATIONS):
+    for _ in range(POSE_COUNT):
         # If a candidate were added, the predictions' variance would be trace(covariance · average).
         covariances = np.linalg.inv(known + information)
         variances = np.einsum("cij,ji->c", covariances, average)
@@ -98,21 +98,21 @@ def _most_informative(information: Array) -> list[int]:
     return chosen
 
 
-def _with_run_up(robot: Robot, station: Station, approach: str) -> Station:
-    """The station with a run-up for this approach, or as it is if there is no room for one."""
-    angles = robot.angles_for(station.widths)
+def _with_run_up(robot: Robot, calibration_pose: CalibrationPose, approach: str) -> CalibrationPose:
+    """The pose with a run-up for this approach, or as it is if there is no room for one."""
+    angles = robot.angles_for(calibration_pose.widths)
     for index, travel in enumerate(travel_of(robot, approach)):
         angles[index] -= _RUN_UP * travel
     try:
         run_up = robot.forward(angles)
         robot.inverse(run_up)
     except UnreachablePose:
-        return station
-    return station._replace(run_up=run_up, approach=approach)
+        return calibration_pose
+    return calibration_pose._replace(run_up=run_up, approach=approach)
 
 
-def _roomy_stations(robot: Robot, margin: float) -> Iterator[Station]:
-    """Random stations that stay allowed with the horns `margin` degrees out."""
+def _poses_with_margin(robot: Robot, margin: float) -> Iterator[CalibrationPose]:
+    """Random poses that stay allowed with the horns `margin` degrees out."""
     rng = random.Random(0)
     most_lean = 0.8 * min(robot.limits.lean, 40)  # degrees
     most_rise = robot.geometry.horn  # millimetres
@@ -136,14 +136,14 @@ def _roomy_stations(robot: Robot, margin: float) -> Iterator[Station]:
         if pose.lean > most_lean:
             continue
         try:
-            station = _station_near(robot, pose, horn_errors)
+            calibration_pose = _calibration_pose_near(robot, pose, horn_errors)
         except UnreachablePose:
             continue
-        yield station
+        yield calibration_pose
 
 
-def _station_near(robot: Robot, pose: Pose, horn_errors: Array) -> Station:
-    """The station at the pose's pulses, once they are rounded as they will be sent.
+def _calibration_pose_near(robot: Robot, pose: Pose, horn_errors: Array) -> CalibrationPose:
+    """The pose at the pose's pulses, once they are rounded as they will be sent.
 
     Raises UnreachablePose unless it is allowed, and stays so with each row of `horn_errors` added
     to its servos' degrees.
@@ -152,7 +152,7 @@ def _station_near(robot: Robot, pose: Pose, horn_errors: Array) -> Station:
     widths = tuple(round(pulse / _PULSE_STEP) * _PULSE_STEP for pulse in pulses)
     angles = robot.angles_for(widths)
     for shifted in (angles + horn_errors).tolist():
-        robot.inverse(robot.mechanism.forward(robot.true_angles(shifted), hasty=True))
+        robot.inverse(robot.mechanism.forward(robot.true_angles(shifted), give_up_early=True))
     rounded_pose = robot.forward(angles)
     robot.inverse(rounded_pose)
-    return Station(rounded_pose, widths)
+    return CalibrationPose(rounded_pose, widths)

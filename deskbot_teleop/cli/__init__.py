@@ -100,7 +100,7 @@ def _run_to_print(args: Namespace) -> int:
         if error.errno not in _CANNOT_PRINT:
             raise
         if error.errno != errno.EPIPE:  # A reader such as `head` is free to leave early.
-            _complain(error, f"cannot print: {error.strerror}. Send the output somewhere else.")
+            _print_error(error, f"cannot print: {error.strerror}. Send the output somewhere else.")
         # This keeps Python from failing again as it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -115,16 +115,16 @@ def _run(args: Namespace) -> int:
     except DeskbotError as error:
         if isinstance(error, SecondCopy):
             _note_the_other_copy(error)
-        _complain(error, str(error))
+        _print_error(error, str(error))
         return 1
     except WrongUsage as error:
-        _complain(error, f"{error.problem}. See `{error.prog} --help`.")
+        _print_error(error, f"{error.problem}. See `{error.prog} --help`.")
         return 2
     except SystemExit as error:
-        _complain(error)
+        _print_error(error)
         raise
     except KeyboardInterrupt as error:
-        _complain(error)
+        _print_error(error)
         return 128 + signal.SIGINT
     except (ImportError, ValueError) as error:
         # A scipy that was built for another numpy raises ValueError as it is imported.
@@ -133,7 +133,7 @@ def _run(args: Namespace) -> int:
         cure = diagnose_numerics(error)
         if not cure:
             raise
-        _complain(error, cure)
+        _print_error(error, cure)
         return 1
     return 0
 
@@ -155,7 +155,7 @@ def _note_the_other_copy(error: SecondCopy) -> None:
         error.add_note(how_to_stop(status))
 
 
-def _complain(error: BaseException, *lines: str) -> None:
+def _print_error(error: BaseException, *lines: str) -> None:
     """Print the lines, and then anything that went wrong on the way out."""
     for line in (*lines, *getattr(error, "__notes__", ())):
         print(f"deskbot: {printable(line)}", file=sys.stderr)

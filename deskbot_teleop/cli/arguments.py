@@ -88,11 +88,11 @@ def parse(argv: Sequence[str]) -> Namespace:
     try:
         return _parse(parser, argv)
     except WrongUsage as error:
-        complaint = _complaint(parser, list(argv), error)
-        parser.exit(2, f"deskbot: {printable(complaint)} See `{error.prog} --help`.\n")
+        explanation = _explain_usage(parser, list(argv), error)
+        parser.exit(2, f"deskbot: {printable(explanation)} See `{error.prog} --help`.\n")
 
 
-def _complaint(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
+def _explain_usage(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
     """What was wrong with the command line, and what may have been meant."""
     from .guesses import as_typed, list_gestures, respell, split_flags  # Few runs need these.
 

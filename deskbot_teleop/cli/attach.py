@@ -8,7 +8,7 @@ from contextlib import closing
 from ..errors import DeskbotError
 from ..hints import this_invocation
 from ..kinematics.mechanism import SOLVERS
-from ..remote.attachment import ServeLink, Settings
+from ..remote.attachment import ServeConnection, Settings
 from ..terminal.attach.relay import relay
 from ..terminal.text import printable
 from ..terminal.tty import own_traits
@@ -18,12 +18,12 @@ def attach(args: Namespace, file_to_edit: str = "") -> None:
     """Drive until the teleop ends. Raises DeskbotError unless its user ended it."""
     if args.gamepad or args.solver != SOLVERS[0]:
         print("deskbot: warning: `serve` keeps its own gamepad and solver.", file=sys.stderr)
-    with closing(ServeLink(_settings(args, file_to_edit))) as link:
-        farewell = relay(link)
-    for line in farewell.lines:
+    with closing(ServeConnection(_settings(args, file_to_edit))) as serve:
+        exit_message = relay(serve)
+    for line in exit_message.lines:
         print(printable(line))
-    if farewell.failure:
-        raise DeskbotError(farewell.failure)
+    if exit_message.failure:
+        raise DeskbotError(exit_message.failure)
 
 
 def _settings(args: Namespace, file_to_edit: str) -> Settings:

@@ -12,7 +12,7 @@ from ..outputs.choose import choose_output
 from ..outputs.custom import custom_output
 from ..robot.file import existing_file
 from ..robot.robot import Robot
-from ..robot.warnings import doubts_before_a_run
+from ..robot.warnings import warnings_before_a_run
 from ..terminal.text import printable, robot_file_in_words
 
 if TYPE_CHECKING:
@@ -41,14 +41,14 @@ def output_for(
 def announced_output(robot: Robot, args: Namespace) -> "OutputMaker":
     """A function with which a controller makes its output.
 
-    It also prints any doubts about the robot, and names the robot file if real servos will move.
+    It also prints any warnings about the robot, and names the robot file if real servos will move.
     """
 
     def make(angles: Callable[[], object]) -> Output:
         output = output_for(robot.wires, robot.output, args, angles)
         if not output.dry:
             name_robot_file(args)
-        print_warnings(doubts_before_a_run(robot, output))
+        print_warnings(warnings_before_a_run(robot, output))
         return output
 
     return make

@@ -10,13 +10,13 @@ from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
 from ..log.file import TIME_FORMAT, read_log, why_unwritable
 from ..log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
-from ..outputs.base import HEADER_PINS, Caution, Finding, Wire
+from ..outputs.base import HEADER_PINS, Finding, WarningFinding, Wire
 from ..outputs.choose import check_output
 from ..outputs.custom import custom_output
 from ..playback.library import explain_hidden, hidden_gestures
 from ..robot.bindings import PadSettings
 from ..robot.file import salvage_wiring
-from ..robot.home import doubts_about_home
+from ..robot.home import warnings_about_home
 from ..robot.robot import Robot, find_robot
 from ..robot.warnings import SIMULATED, explain_empty_file, guessed_tables
 from ..terminal.text import printable, robot_file_in_words
@@ -35,13 +35,15 @@ def run(args: Namespace) -> None:
     for finding in _findings(args):
         if not finding.fine:
             failures += 1
-        print(f"{_mark(finding):<4}  {finding.subject:<11}  {printable(finding.words)}", flush=True)
+        print(
+            f"{_mark(finding):<4}  {finding.subject:<11}  {printable(finding.message)}", flush=True
+        )
     if failures:
         raise DeskbotError(f"{failures} of the checks failed. Each has its cure above.")
 
 
 def _mark(finding: Finding) -> str:
-    if isinstance(finding, Caution):
+    if isinstance(finding, WarningFinding):
         return "warn"
     return "ok" if finding.fine else "FAIL"
 
@@ -58,15 +60,15 @@ def _findings(args: Namespace) -> Iterator[Finding]:
     except DeskbotError as error:
         yield Finding("robot file", str(error), fine=False)
     for path in hidden_gestures():
-        yield Caution("gestures", explain_hidden(path))
+        yield WarningFinding("gestures", explain_hidden(path))
     for note in survey_pads(args, pad_settings):
         if note.is_warning:
-            yield Caution("gamepad", note.words)
+            yield WarningFinding("gamepad", note.message)
         else:
-            yield Finding("gamepad", note.words)
+            yield Finding("gamepad", note.message)
     fault = why_unwritable()
     if fault:
-        yield Caution("log", fault)
+        yield WarningFinding("log", fault)
     yield from _supply_findings()
     yield from _output_findings(args)
 
@@ -78,7 +80,7 @@ def _supply_findings() -> Iterator[Finding]:
         return
     when = "just now" if supply.poll() else _last_logged_sag()
     if when:
-        yield Caution("supply", f"{UNDER_VOLTAGE} {when}. {SUPPLY_CURE}")
+        yield WarningFinding("supply", f"{UNDER_VOLTAGE} {when}. {SUPPLY_CURE}")
     else:
         yield Finding("supply", "no under-voltage now, or in the last day's log")
 
@@ -110,17 +112,17 @@ def _output_findings(args: Namespace) -> Iterator[Finding]:
 
 def _robot_findings(robot: Robot) -> Iterator[Finding]:
     if robot.source and robot.has_no_settings:
-        yield Caution("robot file", explain_empty_file(robot))
+        yield WarningFinding("robot file", explain_empty_file(robot))
     else:
         yield Finding("robot file", robot_file_in_words(robot.source))
-    for doubt in doubts_about_home(robot):
-        yield Caution("home", doubt)
+    for warning in warnings_about_home(robot):
+        yield WarningFinding("home", warning)
     names = ", ".join(guessed_tables(robot))
     if names:
         cure = f"{command('calibrate servos')} finds the true ones."
-        yield Caution("servos", f"the pulse tables of {names} are still a guess. {cure}")
+        yield WarningFinding("servos", f"the pulse tables of {names} are still a guess. {cure}")
     if robot.simulated:
-        yield Caution("calibration", SIMULATED)
+        yield WarningFinding("calibration", SIMULATED)
 
 
 def _place(wire: Wire) -> str:

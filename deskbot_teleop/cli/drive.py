@@ -9,7 +9,7 @@ from argparse import Namespace
 from ..robot.robot import find_robot
 from .common import require_terminal
 from .loading import importing
-from .running import explaining, find_running
+from .running import explaining_second_copy, find_running
 
 
 def run(args: Namespace) -> None:
@@ -23,5 +23,5 @@ def run(args: Namespace) -> None:
         return
     with importing():
         from .teleop import run_teleop
-    with explaining(running):
+    with explaining_second_copy(running):
         run_teleop(robot, args, running.difference)

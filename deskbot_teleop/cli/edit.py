@@ -8,7 +8,7 @@ from ..playback.edited_file import EditedFile, find_file_to_edit, read_rows
 from ..robot.robot import find_robot
 from .common import require_terminal
 from .loading import importing
-from .running import explaining, find_running
+from .running import explaining_second_copy, find_running
 
 
 def run(args: Namespace) -> None:
@@ -27,5 +27,5 @@ def run(args: Namespace) -> None:
     with importing():
         from ..terminal.editor.page import Editor
         from .teleop import run_teleop
-    with explaining(running):
+    with explaining_second_copy(running):
         run_teleop(robot, args, running.difference, partial(Editor, file=file))

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
-from ..gamepad.commands import News, Sides
-from ..gamepad.layout import HAT_X, HAT_Y, Description, State, missing_buttons
+from ..gamepad.commands import FacingSetting, PadMessage
+from ..gamepad.layout import HAT_X, HAT_Y, Description, PadState, missing_buttons
 from ..robot.bindings import AXES, PadSettings
 from ..terminal.text import printable
 
@@ -27,16 +27,16 @@ _AXIS_NAMES = {code: name for name, code in AXES.items()} | {HAT_X: "hat_x", HAT
 class PadNote(NamedTuple):
     """One line of `doctor`'s about gamepads."""
 
-    words: str
+    message: str
     is_warning: bool = False
 
 
 class SharedPads:
-    """`serve`'s pads. An attached teleop shows their news, and its `f` swaps their sides."""
+    """`serve`'s pads. An attached teleop shows their messages, and its `f` swaps their sides."""
 
     def __init__(self, facing: bool) -> None:
         self._facing_when_alone = facing
-        self._last_news: News | None = None
+        self._last_message: PadMessage | None = None
         self._teleop: Teleop | None = None
 
     @property
@@ -44,17 +44,17 @@ class SharedPads:
         teleop = self._teleop
         return teleop.movement.facing if teleop else self._facing_when_alone
 
-    def tell(self, news: News) -> None:
-        self._last_news = news
+    def tell(self, pad_message: PadMessage) -> None:
+        self._last_message = pad_message
         teleop = self._teleop
         if teleop:
-            teleop.tell_of_gamepad(news)
+            teleop.tell_of_gamepad(pad_message)
 
     @contextmanager
     def shown_on(self, teleop: "Teleop") -> Iterator[None]:
         self._teleop = teleop
-        if self._last_news and self._last_news.pad:
-            teleop.tell_of_gamepad(News(self._last_news.pad, ""))
+        if self._last_message and self._last_message.pad:
+            teleop.tell_of_gamepad(PadMessage(self._last_message.pad, ""))
         try:
             yield
         finally:
@@ -72,13 +72,16 @@ def _pads_are_wanted(args: Namespace) -> bool:
 
 
 def use_gamepad(
-    args: Namespace, controller: PoseController, sides: Sides, tell: Callable[[News], None]
+    args: Namespace,
+    controller: PoseController,
+    setting: FacingSetting,
+    tell: Callable[[PadMessage], None],
 ) -> None:
-    """Start the thread that lets pads drive, unless --gamepad is off. `tell` gets its news."""
+    """Start the thread that lets pads drive, unless --gamepad is off. `tell` gets its messages."""
     if _pads_are_wanted(args):
         from ..gamepad.gamepads import Gamepads
 
-        Gamepads(controller, sides, Path(args.gamepad) if args.gamepad else None, tell)
+        Gamepads(controller, setting, Path(args.gamepad) if args.gamepad else None, tell)
 
 
 def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[PadNote]:
@@ -104,8 +107,8 @@ def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[PadNote]:
     if any_found:
         return
     if any_forbidden:
-        words = f"outside the input group, you cannot use a pad. {NO_PERMISSION}"
-        yield PadNote(words, is_warning=True)
+        message = f"outside the input group, you cannot use a pad. {NO_PERMISSION}"
+        yield PadNote(message, is_warning=True)
     else:
         yield PadNote("none is plugged in")
 
@@ -143,7 +146,7 @@ def _redraw(line: str) -> None:
         print(line, flush=True)
 
 
-def _in_words(pad: Description, state: State) -> str:
+def _in_words(pad: Description, state: PadState) -> str:
     """A pad's state, in the names that [gamepad] takes. Axes at rest are left out, for room."""
     button_names = pad.button_names()
     parts = [f"[{button_names.get(code, code)}]" for code in sorted(state.pressed)]

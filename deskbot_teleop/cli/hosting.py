@@ -6,7 +6,7 @@ from pathlib import Path
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..hints import command
-from ..remote.attachment import Attachment, Farewell, Settings
+from ..remote.attachment import Attachment, ExitMessage, Settings
 from ..terminal.attach.host import AttachedHost
 from ..terminal.screen import show
 from ..terminal.teleop.help import first_key
@@ -22,7 +22,7 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
         try:
             teleop = _open_page(controller, host, attachment.settings)
         except DeskbotError as error:
-            attachment.tell(Farewell([], host.reword(str(error))))
+            attachment.tell(ExitMessage([], host.reword(str(error))))
             return
         with pads.shown_on(teleop):
             show(teleop, host, plain_input)
@@ -33,7 +33,7 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
             lines.append("Another teleop has attached, and has taken over.")
         else:
             lines.append(_how_the_head_stands(controller))
-        attachment.tell(Farewell([host.reword(line) for line in lines], failure))
+        attachment.tell(ExitMessage([host.reword(line) for line in lines], failure))
 
 
 def _open_page(controller: PoseController, host: AttachedHost, settings: Settings) -> Teleop:
@@ -54,7 +54,7 @@ def _how_the_head_stands(controller: PoseController) -> str:
     undo = f"run {command('drive')} and press {first_key(controller.robot.keys, 'power')}"
     if status.failure:
         return f"`serve` carries on, but {status.failure} To power the servos again, {undo}."
-    if not (status.power.pulsing or now.dozing):
+    if not (status.power.pulsing or now.is_idle_parked):
         return f"`serve` carries on, but the servos stay released. To power them, {undo}."
     if now.programs_kept_out:
         return f"`serve` carries on, but the head stays on hold. To let programs back in, {undo}."

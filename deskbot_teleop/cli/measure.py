@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..calibration.diagnosis import FEWEST_READINGS
 from ..calibration.readings import DRY_RUN, REAL, SIMULATED, Readings
-from ..calibration.survey import Station, choose_stations
+from ..calibration.survey import CalibrationPose, choose_poses
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..files.write import rewrite
@@ -32,7 +32,7 @@ def run(args: Namespace) -> None:
     if not args.simulate:
         require_terminal()
     controller = PoseController(robot, announced_output(robot, args), powered=False)
-    stations = choose_stations(robot)
+    calibration_poses = choose_poses(robot)
     if args.simulate:
         source = SIMULATED
     elif controller.runner.output.dry:
@@ -45,10 +45,10 @@ def run(args: Namespace) -> None:
     readings = Readings.resume(args.file, robot, source)
 
     if args.simulate:
-        _simulate(robot, _unmeasured(stations, readings), readings)
-    elif _unmeasured(stations, readings):
+        _simulate(robot, _unmeasured(calibration_poses, readings), readings)
+    elif _unmeasured(calibration_poses, readings):
         with controller.runner:
-            guide = Measure(controller, stations, readings, source)
+            guide = Measure(controller, calibration_poses, readings, source)
             show(guide, LocalHost(controller), args.plain_input)
 
     noun = "reading" if source == REAL else f"{source.upper()} reading"
@@ -56,11 +56,17 @@ def run(args: Namespace) -> None:
     if source == DRY_RUN:
         print("Nothing moved, so there is nothing to fit. To try a fit, measure with --simulate.")
     else:
-        _print_next_step(args, stations, readings)
+        _print_next_step(args, calibration_poses, readings)
 
 
-def _unmeasured(stations: list[Station], readings: Readings) -> list[Station]:
-    return [station for station in stations if not readings.at(station.widths)]
+def _unmeasured(
+    calibration_poses: list[CalibrationPose], readings: Readings
+) -> list[CalibrationPose]:
+    return [
+        calibration_pose
+        for calibration_pose in calibration_poses
+        if not readings.at(calibration_pose.widths)
+    ]
 
 
 def _counted(count: int, noun: str) -> str:
@@ -68,12 +74,16 @@ def _counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def _print_next_step(args: Namespace, stations: list[Station], readings: Readings) -> None:
+def _print_next_step(
+    args: Namespace, calibration_poses: list[CalibrationPose], readings: Readings
+) -> None:
     """Say whether to measure more, and whether there is enough to fit."""
-    doubt = readings.tables_warning([station.widths for station in stations])
-    if doubt:
-        print(doubt)
-    left = len(_unmeasured(stations, readings))
+    warning = readings.tables_warning(
+        [calibration_pose.widths for calibration_pose in calibration_poses]
+    )
+    if warning:
+        print(warning)
+    left = len(_unmeasured(calibration_poses, readings))
     if left and not args.simulate:
         print(f"Run the same command again to measure {_counted(left, 'more pose')}.")
     if len(readings.rows) < FEWEST_READINGS:
@@ -83,15 +93,15 @@ def _print_next_step(args: Namespace, stations: list[Station], readings: Reading
     print(printable(f"Next, run {fit}."))
 
 
-def _simulate(robot: Robot, stations: list[Station], readings: Readings) -> None:
-    """Save the readings that a simulated crooked robot gives at these stations."""
+def _simulate(robot: Robot, calibration_poses: list[CalibrationPose], readings: Readings) -> None:
+    """Save the readings that a simulated crooked robot gives at these poses."""
     from ..calibration.simulation import CrookedRobot  # It needs scipy, which is slow to load.
 
     crooked = CrookedRobot(robot, _SEED, backlash=(0.6, 1.4))
-    for station in stations:
-        crooked.visit(station.widths, station.approach)
+    for calibration_pose in calibration_poses:
+        crooked.visit(calibration_pose.widths, calibration_pose.approach)
         try:
             elevations = crooked.read_gauge()
         except DeskbotError:
             continue  # The robot jams here, and its owner would skip the pose.
-        readings.save(station.widths, elevations, station.approach, SIMULATED)
+        readings.save(calibration_pose.widths, elevations, calibration_pose.approach, SIMULATED)

@@ -23,7 +23,7 @@ from ..signals import ending_signals
 from ..terminal.progress import progress_line, slow_work
 from ..terminal.text import printable
 from .common import announced_output, print_warnings
-from .running import Running, explaining, find_running
+from .running import RunningHead, explaining_second_copy, find_running
 
 _PLAY = Source("the play command")
 _DRY_RUN = "DRY RUN: no real servo moves."
@@ -41,11 +41,11 @@ def run(args: Namespace) -> None:
     print_warnings(explain_hidden(path) for path in hidden_gestures() if path.stem in args.motions)
     # Scripts check a file with --dry-run, which must not depend on what else is running.
     is_a_check = args.output == "mock"
-    running = Running() if is_a_check else find_running(robot, args, ("serve", "drive"))
+    running = RunningHead() if is_a_check else find_running(robot, args, ("serve", "drive"))
     if running.is_usable:
         _play_on_running_head(robot, args)
         return
-    with explaining(running):
+    with explaining_second_copy(running):
         _play_on_own_head(robot, args, running.difference)
 
 
@@ -87,21 +87,21 @@ def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
     if controller.runner.output.dry:
         print(f"{_DRY_RUN} {printable(difference)}".rstrip(), flush=True)
     for name, motion in checked:
-        _warn(name, motion.remarks, args)
-    clashes = controller.runner.output.clashes
-    already_said = len(clashes)
+        _warn(name, motion.warnings, args)
+    conflicts = controller.runner.output.conflicts
+    already_said = len(conflicts)
     with controller.runner, progress_line() as show:
-        print_warnings(clashes[already_said:])  # Opening the output may have found more.
+        print_warnings(conflicts[already_said:])  # Opening the output may have found more.
         for name, motion in cycle(checked) if args.loop else checked:
             _play_once(controller, motion, partial(show, name, motion.seconds))
 
 
 def _play_once(controller: PoseController, motion: TimedMotion | PacedGesture, show: _Show) -> None:
-    order = controller.order(_PLAY)
+    pending = controller.pending_move(_PLAY)
     if isinstance(motion, TimedMotion):
-        move = controller.play(order, motion)
+        move = controller.play(pending, motion)
     else:
-        move = controller.gesture(order, motion)
+        move = controller.gesture(pending, motion)
 
     def show_progress_until_over() -> bool:
         show(motion.played)
@@ -117,7 +117,7 @@ def _play_on_running_head(robot: Robot, args: Namespace) -> None:
     lines = [(name, _line_for(name, args.speed)) for name in args.motions]
     # The listener would refuse a bad file only when its turn came.
     for name, motion in _check_all(robot, args, on_gaze=True):
-        _warn(name, motion.remarks, args)
+        _warn(name, motion.warnings, args)
     with ending_signals(lambda: True), closing(Connection()) as connection:
         if connection.ask("status")["dry_run"]:
             print(_DRY_RUN, flush=True)

@@ -62,13 +62,13 @@ def run(args: Namespace) -> None:
     if wiring.guessed:
         print("The robot file's pins cannot be read, so this releases every servo that it finds.")
     try:
-        doubt = output.switch_off(sweep=wiring.guessed)
+        warning = output.switch_off(sweep=wiring.guessed)
     finally:
         _release_starting_serve()
-    if doubt and wiring.guessed:
-        raise DeskbotError(doubt)
+    if warning and wiring.guessed:
+        raise DeskbotError(warning)
     LOGGER.info("The pulses were switched off (%s).", output.label)
-    if doubt:
-        print(f"This robot's own pins are released, but {doubt}")
+    if warning:
+        print(f"This robot's own pins are released, but {warning}")
     else:
         print(f"The pulses are off ({printable(output.label)}).")

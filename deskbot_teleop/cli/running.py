@@ -25,7 +25,7 @@ from .common import asked_output
 _PACKAGE = Path(__file__).parent.parent
 
 
-class Running(NamedTuple):
+class RunningHead(NamedTuple):
     """What is on the socket, compared with this command."""
 
     is_usable: bool = False
@@ -43,33 +43,33 @@ def identify(robot: Robot, args: Namespace) -> Reply:
     }
 
 
-def find_running(robot: Robot, args: Namespace, commands: tuple[str, ...]) -> Running:
+def find_running(robot: Robot, args: Namespace, commands: tuple[str, ...]) -> RunningHead:
     """Compare this command with the one on the socket, if that is one of these `commands`.
 
     Raises DeskbotError if it is the head that is meant, but has to be restarted first.
     """
     status = listener_status()
     if not status:
-        return Running()
+        return RunningHead()
     if not status["ok"]:
-        return Running(difference=f"The running head cannot be used: {status['error']}")
+        return RunningHead(difference=f"The running head cannot be used: {status['error']}")
     if status.get("command") not in commands:
-        return Running()
+        return RunningHead()
     with closing(Connection()) as connection:
         theirs = connection.ask(IDENTIFY).get("identity") or {}  # An older release refuses this.
     ours = identify(robot, args)
     difference = _difference(robot, args, status, ours, theirs)
     if difference:
-        return Running(difference=f"{_name_of(status).capitalize()} {difference}.")
+        return RunningHead(difference=f"{_name_of(status).capitalize()} {difference}.")
     if theirs.get("program") != ours["program"]:
         raise _needs_restarting(status, "the program")
     if theirs["robot_text"] != ours["robot_text"]:
         raise _needs_restarting(status, "the robot file")
-    return Running(is_usable=True)
+    return RunningHead(is_usable=True)
 
 
 @contextmanager
-def explaining(running: Running) -> Iterator[None]:
+def explaining_second_copy(running: RunningHead) -> Iterator[None]:
     """If the running copy turns out to have our servos, say why we did not use it."""
     try:
         yield

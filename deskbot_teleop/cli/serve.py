@@ -11,12 +11,12 @@ from argparse import Namespace
 from collections.abc import Callable
 from functools import cache
 
-from ..controller.clock import short_turns
+from ..controller.clock import short_switch_interval
 from ..controller.pose import PoseController
 from ..controller.runner import Runner
 from ..errors import OutputAbsent
 from ..hints import command
-from ..remote.attachment import Attachment, Farewell, Lobby
+from ..remote.attachment import Attachment, AttachQueue, ExitMessage
 from ..remote.server import Service, listening
 from ..robot.robot import find_robot
 from ..signals import ending_signals
@@ -35,18 +35,18 @@ def run(args: Namespace) -> None:
     controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
     runner = controller.runner
     runner.cure_for_failure = f"{command('send power')} powers the servos again."
-    lobby = Lobby()
-    service = Service(controller, "serve", identify(robot, args), lobby)
+    attach_queue = AttachQueue()
+    service = Service(controller, "serve", identify(robot, args), attach_queue)
     pads = SharedPads(robot.facing)
-    with runner.journal, ending_signals(runner.end), short_turns():
+    with runner.journal, ending_signals(runner.end), short_switch_interval():
         runner.stand_by()
         with listening(service) as path:
             use_gamepad(args, controller, pads, pads.tell)
             _wait_for_output(runner)
             with runner:
-                lobby.is_open = True
+                attach_queue.is_open = True
                 _greet(runner, path)
-                _serve(controller, lobby, pads)
+                _serve(controller, attach_queue, pads)
 
 
 def _greet(runner: Runner, path: str) -> None:
@@ -54,10 +54,10 @@ def _greet(runner: Runner, path: str) -> None:
     _say(f"{dry}Listening on {path}. Try {command('send play nod')}. Ctrl-C ends this.")
 
 
-def _serve(controller: PoseController, lobby: Lobby, pads: SharedPads) -> None:
+def _serve(controller: PoseController, attach_queue: AttachQueue, pads: SharedPads) -> None:
     """Until the run is over, host each teleop that attaches."""
     while not controller.runner.is_over():
-        attachment = lobby.await_teleop(_POLL_INTERVAL)
+        attachment = attach_queue.await_teleop(_POLL_INTERVAL)
         if attachment:
             _host(controller, attachment, pads)
 
@@ -73,8 +73,8 @@ def _host(controller: PoseController, attachment: Attachment, pads: SharedPads) 
     except Exception as bug:
         traceback.print_exc()
         journal.warn(f"The attached screen failed: {bug!r}")
-        words = f"the screen has a bug: {bug!r}. `serve` carries on, and has printed the details."
-        attachment.tell(Farewell([], words))
+        message = f"the screen has a bug: {bug!r}. `serve` carries on, and has printed the details."
+        attachment.tell(ExitMessage([], message))
     finally:
         attachment.end()
         journal.note("The attached screen has closed.")
@@ -108,6 +108,6 @@ def _wait_for_output(runner: Runner) -> None:
         time.sleep(_POLL_INTERVAL)
 
 
-def _say(words: str) -> None:
+def _say(message: str) -> None:
     # One write keeps the line whole, although the log's thread prints too.
-    sys.stderr.write(f"{printable(words)}\n")
+    sys.stderr.write(f"{printable(message)}\n")

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from functools import partial
 
-from ..calibration.servo_setup import Bench
+from ..calibration.servo_setup import ServoSetup
 from ..controller.servos import ServoController
 from ..errors import DeskbotError, Limit
 from ..robot.design import with_level_tables
@@ -38,7 +38,7 @@ def run(args: Namespace) -> None:
     require_terminal()
     controller = ServoController(robot, announced_output(robot, args))
     with controller.runner:
-        guide = ServoGuide(Bench(robot, stored), controller, partial(save_robot, args.config))
+        guide = ServoGuide(ServoSetup(robot, stored), controller, partial(save_robot, args.config))
         show(guide, LocalHost(controller), args.plain_input)
         _print_outcome(guide)
 
@@ -46,11 +46,11 @@ def run(args: Namespace) -> None:
 def _print_outcome(guide: ServoGuide) -> None:
     """Say what was saved. Whatever was found but not saved is printed, so that it is not lost."""
     print(printable(guide.saved) or "Nothing was saved.")
-    changes = guide.bench.changes
+    changes = guide.setup.changes
     if changes and not guide.saved:
         print("This is what you found:")
         for key, value in changes.items():
             if value is not None:
                 print(f"  {key} = {value}")
-    if guide.bench.unclipped:
+    if guide.setup.unclipped:
         print("Some links are still unclipped. Clip them back before you drive.")

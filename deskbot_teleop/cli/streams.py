@@ -41,19 +41,19 @@ def unfailing(name: str) -> Iterator[None]:
     if not isinstance(file, io.RawIOBase):  # Our caller is keeping the text in memory.
         yield
         return
-    outlet = _Outlet(file)
-    text = io.TextIOWrapper(outlet, stream.encoding, stream.errors, line_buffering=True)
+    writer = _QueuedWriter(file)
+    text = io.TextIOWrapper(writer, stream.encoding, stream.errors, line_buffering=True)
     setattr(sys, name, text)
     try:
         yield
     finally:
         text.flush()
         with suppress(KeyboardInterrupt):
-            outlet.finish()
+            writer.finish()
         setattr(sys, name, stream)
 
 
-class _Outlet(io.RawIOBase):
+class _QueuedWriter(io.RawIOBase):
     """Writes to a file from a thread of its own, and drops whatever the file refuses."""
 
     name = "outlet"

@@ -36,12 +36,12 @@ def run_teleop(
         try:
             use_gamepad(args, controller, teleop.movement, teleop.tell_of_gamepad)
         except DeskbotError as error:
-            teleop.complain(error)
+            teleop.show_error(error)
         try:
             if hasattr(socket, "AF_UNIX"):
                 sources.enter_context(listening(service))
         except DeskbotError as error:
-            teleop.complain(DeskbotError(f"{difference} {error}".lstrip()))
+            teleop.show_error(DeskbotError(f"{difference} {error}".lstrip()))
         show(teleop, host, args.plain_input)
         for line in teleop.last_words():
             print(printable(line))

@@ -44,9 +44,9 @@ _WIDEST = 100  # The pictures use at most this many columns.
 
 def run(args: Namespace) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
-    robot, remark = _robot_to_draw(args)
-    if remark:
-        console.print(remark)
+    robot, warning = _robot_to_draw(args)
+    if warning:
+        console.print(warning)
     height = robot.home_height if args.height is None else args.height
     lowest, highest = level_heights(robot)
     refusal = robot.refusal(Pose.from_angles(height=height))
@@ -139,20 +139,20 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
     if same_top and not refusal and not has_other_parts:
         return drawn, ""
     old_home = f"The home height of {drawn.home_height:g} mm"
-    remark = f"{old_home} is out of reach: {refusal}."
+    warning = f"{old_home} is out of reach: {refusal}."
     robot = with_roomy_home(drawn)
     if not same_top and robot:
         return robot, ""  # A head's home height means nothing to a plate.
     if not refusal:
         if not robot or _lean_at_home(drawn) >= _SUITABLE * _lean_at_home(robot):
             return drawn, ""
-        remark = f"{old_home} does not suit these parts."
+        warning = f"{old_home} does not suit these parts."
     if robot:
         height = f"{robot.home_height:g} mm"
-        return robot, f"{remark} Home is taken as {height}, which {command('init')} would choose."
+        return robot, f"{warning} Home is taken as {height}, which {command('init')} would choose."
     robot = with_roomy_home(with_level_tables(drawn))
     if robot:
-        return robot, f"{remark} This is with each leg's range centred on a level horn."
+        return robot, f"{warning} This is with each leg's range centred on a level horn."
     raise DeskbotError(
         f"this build cannot stand level at any height: at {drawn.home_height:g} mm, {refusal}. "
         "Try other lengths, or wider servo ranges."

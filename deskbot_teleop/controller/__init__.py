@@ -15,5 +15,5 @@ Start with `table.py`, which says what can be moving the head and what each even
 - Each controller owns a `Runner`, from `runner.py`. The runner has the lock and the servos' power
   (`power.py`), and nothing else reaches its 50 Hz loop (`loop.py`, `clock.py`).
 - `narrator.py` words the pose controller's commands for the log.
-- `move.py` has what a source holds: its name, and the Move or Grip that a command returns.
+- `move.py` has what a source holds: its name, and the Move or CancelToken that a command returns.
 """

@@ -1,6 +1,6 @@
-"""Keeping the control thread on time: when each frame is due, and its turn in the interpreter.
+"""Keeping the control thread on time: when each frame is due, and that no thread delays it.
 
-A *lull* is the time between two frames, in which other work does least harm. A *stall* is a gap
+*Slack* is the time left between two frames, in which other work does least harm. A *stall* is a gap
 between frames that is long enough to fire a watchdog.
 """
 
@@ -67,7 +67,7 @@ class FrameClock:
         return gap - PERIOD
 
     def rest(self) -> None:
-        """Sleep until the next frame, and always a little: hasty writes can jam a pin."""
+        """Sleep until the next frame. It always sleeps a little: two quick writes can jam a pin."""
         now = self._now()
         seconds = max(PERIOD / 4, self._due - now)
         with self._resting:
@@ -84,24 +84,24 @@ class FrameClock:
         finally:
             self._last_tick = self._now()
 
-    def until_lull(self, frames: int) -> float:
+    def until_slack(self, frames: int) -> float:
         """Seconds until the pulses of the frame so many after the last will have been sent."""
         seconds = self._last_tick + (frames + _SENDING) * PERIOD - self._now()
         return clamp(seconds, (frames - 1) * PERIOD, (frames + 1) * PERIOD)
 
-    def wait_for_lull(self) -> float:
+    def wait_for_slack(self) -> float:
         """Sleep through any frame that is due or under way, and return the seconds to the next.
 
         A frame that waits on its output is not waited for beyond a period.
         """
         with self._resting:
-            if self._lull_left() <= 0:
+            if self._slack_left() <= 0:
                 has_frame_ended = self._resting.wait(PERIOD)
                 if not has_frame_ended:
                     return PERIOD
-            return self._lull_left()
+            return self._slack_left()
 
-    def _lull_left(self) -> float:
+    def _slack_left(self) -> float:
         return self._rest_ends - _NEARLY_DUE - self._now()
 
     def recent_stall(self) -> float:
@@ -122,14 +122,14 @@ class FrameClock:
 
 # The control thread needs the interpreter lock back after each system call, and by default a busy
 # thread keeps it for 5 ms each time.
-_TURN = 0.0002  # seconds
+_SWITCH_INTERVAL = 0.0002  # seconds
 
 _lock = threading.Lock()
-_intervals: list[float] = []  # the switch interval that each open `short_turns` found
+_intervals: list[float] = []  # the switch interval that each open `short_switch_interval` found
 
 
 @contextmanager
-def short_turns() -> Iterator[None]:
+def short_switch_interval() -> Iterator[None]:
     """Within this, Python switches threads often, so that a busy one cannot delay a frame.
 
     Blocks may overlap. The last to end restores the switch interval, unless other code has set it.
@@ -137,8 +137,8 @@ def short_turns() -> Iterator[None]:
     with _lock:
         found = sys.getswitchinterval()
         _intervals.append(found)
-        if found > _TURN:
-            sys.setswitchinterval(_TURN)
+        if found > _SWITCH_INTERVAL:
+            sys.setswitchinterval(_SWITCH_INTERVAL)
         ours = sys.getswitchinterval()
     try:
         yield

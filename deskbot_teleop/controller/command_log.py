@@ -12,7 +12,7 @@ class _Playing(NamedTuple):
     name: str
 
 
-class Narrator:
+class CommandLog:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._playing: _Playing | None = None

@@ -6,16 +6,16 @@ in the background. One rule holds between any two of them:
     The higher takes over at once, and keeps the lower out until 2 s after its movement ends.
     The lower may not interrupt its gesture, or undo its hold or release.
 
-Programs of one rank take turns. The driver keeps the others from the gaze while it goes on sending
-targets. A hold keeps every program out until `let_programs_in`.
+A program that drives has a *lease* on the gaze, which keeps programs of its own rank out. Each
+target renews the lease for half a second. A hold keeps every program out until `let_programs_in`.
 """
 
 from ..errors import Outranked
 from ..timing import PERIOD
 from .move import Move, Outcome, Rank, Source
 
-_RANK_KEEPS = 2.0  # seconds after its movement has ended
-_PROGRAM_KEEPS = 0.5  # seconds after its last target
+_RANK_HOLDS_FOR = 2.0  # seconds after its movement has ended
+_LEASE = 0.5  # seconds after its last target
 _FORGOTTEN_AFTER = 5.0  # seconds of stillness, after which the same driver is news again
 
 # A source of each rank, as a refusal names it, and then all those whom it keeps out.
@@ -30,10 +30,10 @@ class Drivers:
         self.driver: Source | None = None  # whoever has the gaze, or is still moving it
         self.is_reserved = False  # for a person who is editing a motion
         self._last_driver: Source | None = None  # Its rank holds even after it has disconnected.
-        self._name_in_spell = ""  # see `is_new_driver`
+        self._announced_name = ""  # see `is_new_driver`
         self._still_seconds = 0.0  # since the last driver's movement ended
         self._silent_seconds = 0.0  # since its last command
-        self._turn: Move | None = None  # see `turn_of_another`
+        self._lease: Move | None = None  # see `lease_of_another`
         # Each of these is the highest rank that has done so since the last `let_programs_in`.
         self._released_by: Rank | None = None
         self._held_by: Rank | None = None
@@ -59,44 +59,44 @@ class Drivers:
             raise Outranked(f"{whose}'s gesture is playing. Send yours when it has ended.")
 
     def require_gaze(self, source: Source) -> None:
-        """To move the gaze, a program must also wait for the turn of any equal to end."""
+        """To move the gaze, a program must also wait for the lease of any equal to end."""
         self._require_movement(source)
-        keeper = self._keeper()
-        if keeper and keeper is not source and keeper.rank is source.rank:
+        holder = self._leaseholder()
+        if holder and holder is not source and holder.rank is source.rank:
             raise Outranked(
-                f"{keeper.name_in_replies} is driving. It keeps the gaze until it disconnects, "
-                f"or sends no target for {_PROGRAM_KEEPS:g} s."
+                f"{holder.name_in_replies} is driving. It keeps the gaze until it disconnects, "
+                f"or sends no target for {_LEASE:g} s."
             )
 
     def is_driving(self, source: Source) -> bool:
         return self.driver is source
 
     def is_new_driver(self, source: Source) -> bool:
-        """Whether this source, by taking the gaze, would begin a new spell of driving.
+        """Whether this source, by taking the gaze, would be news to the log.
 
         It goes by the name, since a program may connect afresh for each target.
         """
-        return source.name != self._name_in_spell or self._still_seconds > _FORGOTTEN_AFTER
+        return source.name != self._announced_name or self._still_seconds > _FORGOTTEN_AFTER
 
-    def turn_of_another(self, source: Source) -> Move:
-        """The turn of any other program that keeps the gaze, which a stop has to wait out.
+    def lease_of_another(self, source: Source) -> Move:
+        """The lease of any other program, as a Move that a stop can wait for.
 
-        The turn arrives once that program has lost the gaze, or at once if there is no such
-        program. It is superseded if the program sends another target first.
+        It arrives once the lease has ended, or at once if no other program has one. It is
+        superseded if that program renews its lease first.
         """
-        keeper = self._keeper()
-        if keeper is None or keeper is source:
+        holder = self._leaseholder()
+        if holder is None or holder is source:
             return Move(source, Outcome.ARRIVED)
-        if self._turn is None:
-            self._turn = Move(keeper)
-        return self._turn
+        if self._lease is None:
+            self._lease = Move(holder)
+        return self._lease
 
     def take(self, source: Source) -> None:
         """Make this source the driver, since it has just moved the gaze."""
-        self._end_turn(Outcome.SUPERSEDED if source is self.driver else Outcome.ARRIVED)
+        self._end_lease(Outcome.SUPERSEDED if source is self.driver else Outcome.ARRIVED)
         self.driver = source
         self._last_driver = source
-        self._name_in_spell = source.name
+        self._announced_name = source.name
         self._still_seconds = 0.0
         self._silent_seconds = 0.0
 
@@ -104,7 +104,7 @@ class Drivers:
         """Free the gaze at once for this source's equals, if it has the gaze."""
         if self.driver is source:
             self.driver = None
-            self._end_turn(Outcome.ARRIVED)
+            self._end_lease(Outcome.ARRIVED)
 
     def give_up(self, source: Source) -> None:
         """Free the gaze at once for lower ranks too."""
@@ -121,7 +121,7 @@ class Drivers:
     def let_programs_in(self) -> None:
         self._released_by = None
         self._held_by = None
-        self._name_in_spell = ""
+        self._announced_name = ""
 
     def advance(self, moving: bool) -> None:
         """Count one frame, in which the gaze or a stick was `moving` the head or not."""
@@ -130,9 +130,9 @@ class Drivers:
             self._still_seconds = 0.0
         else:
             self._still_seconds += PERIOD
-        if self.driver is None or self._keeper():
+        if self.driver is None or self._leaseholder():
             return
-        self._end_turn(Outcome.ARRIVED)
+        self._end_lease(Outcome.ARRIVED)
         stays = self._rank_holds() if self.driver.is_person else moving
         if not stays:
             self.driver = None
@@ -150,7 +150,7 @@ class Drivers:
         if last and last.rank > source.rank and self._rank_holds():
             raise Outranked(
                 f"{_ONE[last.rank]} is driving. "
-                f"{_KEPT_OUT[last.rank]} get the head back {_RANK_KEEPS:g} s afterwards."
+                f"{_KEPT_OUT[last.rank]} get the head back {_RANK_HOLDS_FOR:g} s afterwards."
             )
 
     def _refuse_if_person_stopped(self, source: Source) -> None:
@@ -161,15 +161,15 @@ class Drivers:
 
     def _rank_holds(self) -> bool:
         """Whether the last driver still keeps lower ranks out."""
-        return self._still_seconds <= _RANK_KEEPS
+        return self._still_seconds <= _RANK_HOLDS_FOR
 
-    def _keeper(self) -> Source | None:
-        """The program that keeps the gaze from its equals, if there is one."""
-        if self.driver and not self.driver.is_person and self._silent_seconds <= _PROGRAM_KEEPS:
+    def _leaseholder(self) -> Source | None:
+        """The program that has a lease on the gaze, if there is one."""
+        if self.driver and not self.driver.is_person and self._silent_seconds <= _LEASE:
             return self.driver
         return None
 
-    def _end_turn(self, outcome: Outcome) -> None:
-        if self._turn:
-            self._turn.end(outcome)
-            self._turn = None
+    def _end_lease(self, outcome: Outcome) -> None:
+        if self._lease:
+            self._lease.end(outcome)
+            self._lease = None

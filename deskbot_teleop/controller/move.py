@@ -54,7 +54,7 @@ class Outcome(StrEnum):
 class Move:
     """One movement, from the moment that it is asked for. Its `outcome` is None until it has ended.
 
-    While it is still being prepared, as while its file is read, it is called an *order*.
+    While it is still being prepared, as while its file is read, it is *pending*.
     Only the controller ends it. The `cause` of a stop is set if the caller should hear of it.
     """
 
@@ -80,17 +80,17 @@ class Move:
 
 
 @dataclass(eq=False)
-class Grip:
-    """Stands for a key, a mouse button or a stick that is held, or for a line that is waiting.
+class CancelToken:
+    """Goes with each command of a key, button or stick that is held, or of a line that waits.
 
-    Anyone's stop breaks every grip, and a command that comes with a broken one is refused. So a
-    key that stays down through a stop cannot start the head again.
+    Anyone's stop cancels every token, and a command that comes with a cancelled one is refused. So
+    a key that stays down through a stop cannot start the head again.
     """
 
     by: Source
-    is_broken: bool = False
+    is_cancelled: bool = False
 
     def check(self) -> None:
-        """Raise Cancelled if there has been a stop since the grip was taken."""
-        if self.is_broken:
+        """Raise Cancelled if there has been a stop since the token was taken."""
+        if self.is_cancelled:
             raise Cancelled("a stop or a release overtook this command. Send it again if you like.")

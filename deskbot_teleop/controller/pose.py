@@ -3,13 +3,13 @@
 A command that moves the gaze takes the same steps, all under the runner's lock (see `_movement`):
 
 1. Ask `Drivers` whether its source may move the head now.
-2. Power the servos if the idle timer parked them, which we call *dozing*.
+2. Power the servos if the idle timer parked them.
 3. Apply its event's row of the table, which settles whatever was under way.
 4. Add its own movement, which the control thread carries out in the frames that follow.
 
 Two kinds of command begin earlier, so that a stop in the meantime can cancel them. Whatever is
-held, such as a key, first takes a `grip`. Whatever needs slow work, such as reading a file, first
-places an `order`, and does that work outside the lock.
+held, such as a key, first takes a `new_token`. Whatever needs slow work, such as reading a file,
+first makes a `pending_move`, and does that work outside the lock.
 """
 
 from collections.abc import Iterator
@@ -21,15 +21,15 @@ from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
 from ..planning.setpoint import Setpoint
 from ..planning.trajectory import Playable
-from ..playback.recorder import Take
+from ..playback.recorder import MemoryRecorder
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .command_log import Narrator
+from .command_log import CommandLog
 from .drivers import Drivers
-from .move import Grip, Move, Outcome, Source
+from .move import CancelToken, Move, Outcome, Source
 from .power import Power
 from .runner import OutputMaker, Runner
-from .table import Event, Movers
+from .table import Arbiter, Event
 
 
 class Snapshot(NamedTuple):
@@ -40,8 +40,8 @@ class Snapshot(NamedTuple):
     start: Pose  # the gaze, as a person sees it
     goal: Pose  # where the head is making for, with any stick or gesture added
     limit: UnreachablePose | None  # what cut the last movement short
-    dozing: bool  # It is parked for want of input, so any movement wakes it.
-    recorder: Take | None
+    is_idle_parked: bool  # It is parked for want of input, so any movement wakes it.
+    recorder: MemoryRecorder | None
     driver: Source | None  # whoever has the gaze
     programs_kept_out: bool
 
@@ -72,71 +72,71 @@ class PoseController:
     ) -> None:
         self.robot = robot
         self._idle_seconds = idle
-        self._movers = Movers(robot, solver)
+        self._arbiter = Arbiter(robot, solver)
         self._drivers = Drivers()
-        self._recorder: Take | None = None
-        self._dozing = False
+        self._recorder: MemoryRecorder | None = None
+        self._is_idle_parked = False
         self._idle_frames = 0
-        self.runner = Runner(self._movers, make_output, robot, powered, self._after_frame)
-        self._narrator = Narrator(self.runner.journal)
+        self.runner = Runner(self._arbiter, make_output, robot, powered, self._after_frame)
+        self._log = CommandLog(self.runner.journal)
 
     # Moving by hand
 
     def step(self, coordinate: str, amount: float, by: Source) -> None:
         """Add so many degrees or millimetres to one coordinate of the gaze."""
         with self._movement(Event.STEP, by):
-            self._movers.jog.step(coordinate, amount)
+            self._arbiter.jog.step(coordinate, amount)
 
-    def grip(self, by: Source) -> Grip:
-        """Take hold, for the commands that follow something which is held. This moves nothing."""
+    def new_token(self, by: Source) -> CancelToken:
+        """A token for the commands of a key or stick that is held. The next stop cancels it."""
         with self.runner.command():
-            return self._movers.add_grip(by)
+            return self._arbiter.add_token(by)
 
-    def repeat_step(self, coordinate: str, amount: float, grip: Grip) -> None:
+    def repeat_step(self, coordinate: str, amount: float, token: CancelToken) -> None:
         """Take a step for one repeat of a held key, on a terminal that reports no releases."""
-        with self._held_movement(Event.HELD, grip):
-            self._movers.jog.repeat_step(coordinate, amount)
+        with self._held_movement(Event.HELD, token):
+            self._arbiter.jog.repeat_step(coordinate, amount)
 
-    def jog(self, rates: Coordinates, grip: Grip) -> None:
+    def jog(self, rates: Coordinates, token: CancelToken) -> None:
         """Move so far each second, for as long as this is repeated."""
-        with self._held_movement(Event.HELD, grip):
-            self._movers.jog.jog(rates)
+        with self._held_movement(Event.HELD, token):
+            self._arbiter.jog.jog(rates)
 
     def end_jog(self) -> None:
         """Brake the jog, because its keys have been let go."""
         with self.runner.command():
-            self._movers.jog.jog({})
+            self._arbiter.jog.jog({})
 
-    def begin_drag(self, grip: Grip) -> Pose:
+    def begin_drag(self, token: CancelToken) -> Pose:
         """Take over the gaze, and return where it is."""
-        with self._held_movement(Event.GRAB, grip):
-            return self._movers.gaze.target
+        with self._held_movement(Event.GRAB, token):
+            return self._arbiter.gaze.target
 
-    def aim(self, coordinates: Coordinates, grip: Grip) -> None:
+    def aim(self, coordinates: Coordinates, token: CancelToken) -> None:
         """Send the gaze to these coordinates, as a drag does, sliding along any limit."""
-        with self._held_movement(Event.HELD, grip):
-            self._movers.jog.aim(coordinates)
+        with self._held_movement(Event.HELD, token):
+            self._arbiter.jog.aim(coordinates)
 
-    def displace(self, offset: Coordinates, grip: Grip) -> None:
+    def displace(self, offset: Coordinates, token: CancelToken) -> None:
         """Hold the head this far from the gaze, as a stick does."""
-        with self._held_movement(Event.STICK, grip):
-            self._movers.set_stick(offset, grip)
+        with self._held_movement(Event.STICK, token):
+            self._arbiter.set_stick(offset, token)
 
-    def put_down(self, grip: Grip) -> None:
+    def put_down(self, token: CancelToken) -> None:
         """Nobody is holding this stick. Its offset stays, but it no longer counts as a person."""
         with self.runner.command():
-            self._movers.put_down_stick(grip)
-            self._drivers.give_up(grip.by)
+            self._arbiter.put_down_stick(token)
+            self._drivers.give_up(token.by)
 
     def recentre(self, by: Source) -> None:
         """Make the gaze wherever the stick is holding the head."""
         with self.runner.command():
-            self._movers.apply(Event.CENTRE, by)
+            self._arbiter.apply(Event.CENTRE, by)
 
-    # Orders
+    # Moving to a pose, and playing
 
     def move(self, *poses: Pose, by: Source, seconds: float = 0) -> Move:
-        """Visit each pose in turn, in so many seconds or as soon after as the limits allow.
+        """Visit each pose in order, in so many seconds or as soon after as the limits allow.
 
         Raises UnreachablePose, changing nothing, if a pose is refused.
         """
@@ -147,91 +147,91 @@ class PoseController:
         with self.runner.command():
             self._take_gaze(by)
 
-    def order(self, by: Source) -> Move:
+    def pending_move(self, by: Source) -> Move:
         """Announce a movement that takes time to prepare, so that a stop can cancel it meanwhile.
 
         Do the work inside `preparing`, on any thread, and then pass the Move to `glide`, `play` or
         `gesture`. Those raise Cancelled if it has ended by then.
         """
         with self.runner.command():
-            self._drivers.require_gesture(by, self._movers.gesturer)
+            self._drivers.require_gesture(by, self._arbiter.gesturer)
             if not self._can_wake():
                 self.runner.require_power()
             if by.is_person:
-                self._movers.apply(Event.PERSONS_ORDER, by)
-            order = Move(by)
-            self._movers.add_order(order)
-            return order
+                self._arbiter.apply(Event.PERSONS_PENDING, by)
+            pending = Move(by)
+            self._arbiter.add_pending(pending)
+            return pending
 
     @contextmanager
-    def preparing(self, order: Move) -> Iterator[None]:
-        """Withdraw the order if what is done within this fails."""
+    def preparing(self, pending: Move) -> Iterator[None]:
+        """Withdraw the pending move if what is done within this fails."""
         try:
             yield
         except BaseException:
-            self.withdraw(order)
+            self.withdraw(pending)
             raise
 
-    def withdraw(self, order: Move) -> None:
-        """Cancel an order, unless it is being carried out already."""
+    def withdraw(self, pending: Move) -> None:
+        """Cancel a pending move, unless it is being carried out already."""
         with self.runner.command():
-            self._movers.withdraw(order)
+            self._arbiter.withdraw(pending)
 
-    def glide(self, order: Move, *poses: Pose, seconds: float = 0) -> Move:
-        """Carry out an order to visit each pose in turn."""
+    def glide(self, pending: Move, *poses: Pose, seconds: float = 0) -> Move:
+        """Begin a pending move: visit each pose in order."""
         for pose in poses:
             self.robot.inverse(pose)  # This refuses a bad pose before anything has changed.
         frames = ceil(round(seconds / PERIOD, 6))  # A rounding error must not add a frame.
-        event = Event.GLIDE if order.by.is_person else Event.TARGET
-        with self._carrying_out(order), self._movement(event, order.by, order):
+        event = Event.GLIDE if pending.by.is_person else Event.TARGET
+        with self._carrying_out(pending), self._movement(event, pending.by, pending):
             # Many targets may come within one frame, and only the last is worth planning for.
-            self._movers.gaze.generator.go_to(*poses, plan_now=False, frames=frames)
-            self._movers.add_glide(order)
-        return order
+            self._arbiter.gaze.generator.go_to(*poses, plan_now=False, frames=frames)
+            self._arbiter.add_glide(pending)
+        return pending
 
-    def play(self, order: Move, motion: Playable) -> Move:
-        """Carry out an order to glide to a motion's start and play it, in place of the gaze."""
-        with self._carrying_out(order):
-            self._drivers.require_gesture(order.by, self._movers.gesturer)
-            with self._movement(Event.PLAYBACK, order.by, order):
-                self._movers.gaze.follow_head()
-                self._movers.gaze.head.play(motion)
-                self._movers.add_glide(order)
-                self._narrator.began_playing(order, motion.name)
-        return order
+    def play(self, pending: Move, motion: Playable) -> Move:
+        """Begin a pending move: glide to a motion's start and play it, in place of the gaze."""
+        with self._carrying_out(pending):
+            self._drivers.require_gesture(pending.by, self._arbiter.gesturer)
+            with self._movement(Event.PLAYBACK, pending.by, pending):
+                self._arbiter.gaze.follow_head()
+                self._arbiter.gaze.head.play(motion)
+                self._arbiter.add_glide(pending)
+                self._log.began_playing(pending, motion.name)
+        return pending
 
-    def gesture(self, order: Move, offsets: Offsets) -> Move:
-        """Carry out an order to add offsets to the gaze, whoever has it and wherever it goes."""
-        event = Event.PERSONS_GESTURE if order.by.is_person else Event.PROGRAMS_GESTURE
-        with self._carrying_out(order):
-            self._drivers.require_gesture(order.by, self._movers.gesturer)
+    def gesture(self, pending: Move, offsets: Offsets) -> Move:
+        """Begin a pending move: add offsets to the gaze, whoever has it and wherever it goes."""
+        event = Event.PERSONS_GESTURE if pending.by.is_person else Event.PROGRAMS_GESTURE
+        with self._carrying_out(pending):
+            self._drivers.require_gesture(pending.by, self._arbiter.gesturer)
             self._wake()
-            self._movers.apply(event, order.by, order)
-            self._movers.add_gesture(order, offsets.frames(), offsets.frames_to_return)
-            self._narrator.began_playing(order, offsets.name)
-        return order
+            self._arbiter.apply(event, pending.by, pending)
+            self._arbiter.add_gesture(pending, offsets.frames(), offsets.frames_to_return)
+            self._log.began_playing(pending, offsets.name)
+        return pending
 
     # Stopping, and power
 
     def stop(self, by: Source) -> Move:
         """Brake and hold still. This powers nothing, and lets the last parking go on."""
         with self.runner.command():
-            self._narrator.did(by, "stopped the head")
+            self._log.did(by, "stopped the head")
             return self._brake(by)
 
     def hold(self, by: Source) -> Move:
         """Stop, and keep programs out until `power`."""
         with self.runner.command():
-            self._narrator.did(by, "put the head on hold")
+            self._log.did(by, "put the head on hold")
             self._drivers.hold(by)
             return self._brake(by)
 
     def release(self, by: Source) -> None:
         """Switch the pulses off where the head is. Only `power` starts them again."""
         with self.runner.command():
-            if self._dozing and not self.runner.status.power.pulsing:
-                self._narrator.did(by, "released the servos")  # The runner sees no change.
-            self._dozing = False
+            if self._is_idle_parked and not self.runner.status.power.pulsing:
+                self._log.did(by, "released the servos")  # The runner sees no change.
+            self._is_idle_parked = False
             self._drivers.release(by)
             self.runner.release(by)
 
@@ -240,21 +240,21 @@ class PoseController:
         with self.runner.command():
             self._drivers.require_power(by)
             if not self.runner.status.power.pulsing:
-                self._narrator.did(by, "asked for power")
+                self._log.did(by, "asked for power")
             if self._drivers.programs_kept_out:
-                self._narrator.did(by, "ended the hold")
+                self._log.did(by, "ended the hold")
             self._drivers.let_programs_in()
             self._power()
 
     # The rest
 
-    def turn_of_another(self, source: Source) -> Move:
-        """A Move that arrives once no other program keeps the gaze from this source.
+    def lease_of_another(self, source: Source) -> Move:
+        """A Move that arrives once no other program has a lease on the gaze.
 
         It is superseded if that program sends another target first.
         """
         with self.runner.command():
-            return self._drivers.turn_of_another(source)
+            return self._drivers.lease_of_another(source)
 
     def is_driving(self, source: Source) -> bool:
         with self.runner.command():
@@ -279,7 +279,7 @@ class PoseController:
         """Restart the idle timer, because somebody is there."""
         self._idle_frames = 0
 
-    def record(self, recorder: Take | None) -> None:
+    def record(self, recorder: MemoryRecorder | None) -> None:
         """Give the recorder every frame's pose. Closing it is slow, and left to the caller."""
         with self.runner.command():
             self._recorder = recorder
@@ -287,19 +287,19 @@ class PoseController:
     @property
     def pose(self) -> Pose:
         """The pose last sent to the servos. It takes no lock."""
-        return self._movers.gaze.head.setpoint.pose
+        return self._arbiter.gaze.head.setpoint.pose
 
     @property
     def snapshot(self) -> Snapshot:
         with self.runner.command():
-            gaze = self._movers.gaze
+            gaze = self._arbiter.gaze
             return Snapshot(
                 setpoint=gaze.head.setpoint,
                 target=self.pose if gaze.head.playing else gaze.target,
-                start=self._movers.start,
+                start=self._arbiter.start,
                 goal=gaze.head.target,
                 limit=self._last_limit(),
-                dozing=self._dozing,
+                is_idle_parked=self._is_idle_parked,
                 recorder=self._recorder,
                 driver=self._drivers.driver,
                 programs_kept_out=self._drivers.programs_kept_out,
@@ -307,62 +307,62 @@ class PoseController:
 
     def _last_limit(self) -> UnreachablePose | None:
         """What cut the last movement short: the jog's limit, or the gaze's, or the head's."""
-        gaze = self._movers.gaze
-        for limit in (self._movers.jog.limit, gaze.generator.blocked, gaze.head.blocked):
+        gaze = self._arbiter.gaze
+        for limit in (self._arbiter.jog.limit, gaze.generator.blocked, gaze.head.blocked):
             if limit:
                 return limit
         return None
 
     @contextmanager
-    def _movement(self, event: Event, by: Source, order: Move | None = None) -> Iterator[None]:
+    def _movement(self, event: Event, by: Source, pending: Move | None = None) -> Iterator[None]:
         """Within this, the source has the gaze, and what was under way has made room."""
         with self.runner.command():
             self._take_gaze(by)
-            self._movers.apply(event, by, order)
+            self._arbiter.apply(event, by, pending)
             yield
 
     @contextmanager
-    def _held_movement(self, event: Event, grip: Grip) -> Iterator[None]:
-        """Like `_movement`, but it raises Cancelled if a stop has broken the grip."""
+    def _held_movement(self, event: Event, token: CancelToken) -> Iterator[None]:
+        """Like `_movement`, but it raises Cancelled if a stop has cancelled the token."""
         with self.runner.command():
-            grip.check()
-            with self._movement(event, grip.by):
+            token.check()
+            with self._movement(event, token.by):
                 yield
 
     @contextmanager
-    def _carrying_out(self, order: Move) -> Iterator[None]:
-        """Hold the lock for an order that is still wanted, and withdraw the order on a failure."""
-        with self.runner.command(), self.preparing(order):
-            order.check_wanted()
+    def _carrying_out(self, pending: Move) -> Iterator[None]:
+        """Hold the lock if the move is still wanted, and withdraw the move if the block fails."""
+        with self.runner.command(), self.preparing(pending):
+            pending.check_wanted()
             yield
 
     def _brake(self, by: Source) -> Move:
         self.runner.stops += 1
         status = self.runner.status
-        self._movers.apply(Event.PARK if status.ending else Event.STOP, by)
+        self._arbiter.apply(Event.PARK if status.ending else Event.STOP, by)
         if status.ending or not status.power.pulsing:
             return Move(by, Outcome.STOPPED)
         if status.power is Power.STARTING:  # The head is still, and may get no frame for long.
             return Move(by, Outcome.ARRIVED)
         self._power()  # This calls off the idle timer's parking.
         braking = Move(by)
-        self._movers.add_braking(braking)
+        self._arbiter.add_braking(braking)
         return braking
 
     def _take_gaze(self, by: Source) -> None:
         self._drivers.require_gaze(by)
         self._wake()
         if self._drivers.is_new_driver(by):
-            self._narrator.did(by, "is driving")
+            self._log.did(by, "is driving")
         self._drivers.take(by)
 
     def _can_wake(self) -> bool:
-        """Whether the head is only dozing, so that a movement may power it again."""
+        """Whether only the idle timer has released the servos, so that a movement powers them."""
         status = self.runner.status
-        return self._dozing and not (status.failure or status.ending)
+        return self._is_idle_parked and not (status.failure or status.ending)
 
     def _wake(self) -> None:
-        """Power a dozing head, and restart the idle timer. Raises Unpowered if it cannot move."""
+        """Undo any idle parking, and restart the idle timer. Raises Unpowered if it cannot move."""
         if self._can_wake():
             self._power()
         self.runner.require_power()
@@ -370,14 +370,14 @@ class PoseController:
 
     def _power(self) -> None:
         self.runner.power()
-        self._dozing = False
+        self._is_idle_parked = False
         self.stay_awake()
 
     def _after_frame(self) -> None:
         """Count the frame for the drivers, record it, and run the idle timer."""
         status = self.runner.status
-        self._narrator.notice_ending()
-        self._drivers.advance(moving=self._movers.is_driven)
+        self._log.notice_ending()
+        self._drivers.advance(moving=self._arbiter.is_driven)
         if status.ending or status.power not in (Power.ON, Power.PARKING):
             return
         if self._recorder:
@@ -386,12 +386,12 @@ class PoseController:
 
     def _advance_idle_timer(self, power: Power) -> None:
         self._idle_frames += 1
-        if self._movers.is_in_use:
+        if self._arbiter.is_in_use:
             self.stay_awake()
         if not self._idle_seconds:
             return
         is_idle = self._idle_frames * PERIOD > self._idle_seconds
-        if is_idle and power is Power.ON and self._movers.at_rest:
+        if is_idle and power is Power.ON and self._arbiter.at_rest:
             self.runner.journal.note(f"The head has been idle for {self._idle_seconds:g} s.")
-            self._dozing = True
+            self._is_idle_parked = True
             self.runner.park()

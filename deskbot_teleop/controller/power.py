@@ -19,7 +19,7 @@ _SETTLE = 5  # frames at home before the pulses stop, since the servos lag behin
 
 
 class Mover(Protocol):
-    """Decides each frame's pulses. It is the table's Movers, or a ServoJog."""
+    """Decides each frame's pulses. It is the table's Arbiter, or a ServoJog."""
 
     @property
     def angles(self) -> Sequence[float]: ...
@@ -117,11 +117,11 @@ class PowerSequence:
         return self._mover.widths
 
     def _advance_starting(self) -> Widths:
-        """Give pulses to the servos whose turn has come, and to any that had them already."""
-        turn = self._frames // _STAGGER
+        """Power one more servo every few frames. Any that had pulses already keeps them."""
+        last_powered = self._frames // _STAGGER
         self._frames += 1
         widths = tuple(
-            width if index <= turn or self._found[index] else OFF
+            width if index <= last_powered or self._found[index] else OFF
             for index, width in enumerate(self._mover.widths)
         )
         if OFF not in widths:

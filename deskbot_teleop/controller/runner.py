@@ -19,7 +19,7 @@ from ..errors import OutputError, SwitchedOff, Unpowered
 from ..log.journal import Journal
 from ..outputs.base import Output, Widths
 from ..robot.robot import Robot
-from ..robot.warnings import live_doubts
+from ..robot.warnings import live_warnings
 from ..signals import ending_signals
 from ..timing import PERIOD
 from .clock import FrameClock
@@ -39,7 +39,7 @@ _STUCK = (
 )
 
 
-class Status(NamedTuple):
+class RunnerStatus(NamedTuple):
     """How the runner stands at one moment."""
 
     power: Power
@@ -229,10 +229,10 @@ class Runner:
     # For anyone
 
     @property
-    def status(self) -> Status:
-        """The present Status. Reading it takes no lock, so it works even when the loop is stuck."""
+    def status(self) -> RunnerStatus:
+        """How it stands now. This takes no lock, so it works even when the loop is stuck."""
         power = self._sequence.power
-        return Status(power, self._ending, self._failure, self._at_rest, self._loop.silent)
+        return RunnerStatus(power, self._ending, self._failure, self._at_rest, self._loop.silent)
 
     def end(self) -> bool:
         """Park and finish, from any thread or a signal handler; False if that is under way."""
@@ -269,13 +269,13 @@ class Runner:
         with suppress(OutputError):
             self.wait(lambda: self._sequence.power is not Power.ON or not clock.recent_stall())
 
-    def until_lull(self, frames: int) -> float:
+    def until_slack(self, frames: int) -> float:
         """Seconds until so many more frames will have gone, when other work does least harm."""
-        return self._loop.clock.until_lull(frames)
+        return self._loop.clock.until_slack(frames)
 
-    def wait_for_lull(self) -> float:
+    def wait_for_slack(self) -> float:
         """Sleep through any frame that is due or under way, and return the seconds to the next."""
-        return self._loop.clock.wait_for_lull()
+        return self._loop.clock.wait_for_slack()
 
     # For the loop. `loop.Owner` says what each of these means.
 
@@ -296,8 +296,8 @@ class Runner:
             return widths
 
     def on_connected(self, found: Widths) -> None:
-        for doubt in live_doubts(self._robot, self.output):
-            self.journal.warn(f"Warning: {doubt}")
+        for warning in live_warnings(self._robot, self.output):
+            self.journal.warn(f"Warning: {warning}")
         with self.command():
             self._sequence.take_over(found)
 
@@ -311,10 +311,10 @@ class Runner:
 
     def on_switched_off(self) -> None:
         with self.command():
-            words = f"{self.output.label} is back, and the pulses that this program left are off."
-            self.journal.note(words)
+            message = f"{self.output.label} is back, and the pulses that this program left are off."
+            self.journal.note(message)
             if self._failure:  # It may say that the servos could still be powered.
-                self._failure = SwitchedOff(words)
+                self._failure = SwitchedOff(message)
 
     def on_late_frame(self, seconds: float) -> None:
         self.journal.warn(f"A frame was {seconds * 1000:.0f} ms late.", kind="late frame")

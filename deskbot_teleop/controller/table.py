@@ -7,9 +7,9 @@ Three things add up to the goal that the head makes for:
     + gesture   an offset, while a gesture plays
     = goal      which is clamped to the workspace, and handed to the trajectory generator
 
-After a stop, the head is *braking*. Two more things could move it soon. An *order* is a Move that
-is still being prepared, as while its file is read. A *grip* is a key, a button or a stick that is
-held.
+After a stop, the head is *braking*. Two more things could move it soon. A *pending move* is a Move
+that is still being prepared, as while its file is read. A *token* is a key, a button or a stick
+that is held.
 
 Every command begins with an event, whose row in TABLE says what becomes of all that was under way.
 Nothing ends in any other way, except by arriving. The command then adds its own movement. By then
@@ -40,7 +40,7 @@ from ..outputs.base import Widths
 from ..planning.gaze import Gaze, add_offsets, subtract_offsets
 from ..planning.pose_jog import PoseJog
 from ..robot.robot import Robot
-from .move import Grip, Move, Outcome, Rank, Source
+from .move import CancelToken, Move, Outcome, Rank, Source
 
 
 class Event(Enum):
@@ -52,7 +52,7 @@ class Event(Enum):
     GLIDE = auto()  # A person, or a `Head`, sends the gaze to a pose.
     TARGET = auto()  # A program does the same.
     PLAYBACK = auto()  # Anyone begins to play a motion as it is written.
-    PERSONS_ORDER = auto()  # A person asks for something that has to be prepared.
+    PERSONS_PENDING = auto()  # A person asks for something that has to be prepared.
     PERSONS_GESTURE = auto()  # A person's gesture begins.
     PROGRAMS_GESTURE = auto()  # A program's gesture begins.
     STOP = auto()  # Anyone stops or holds the head.
@@ -60,14 +60,14 @@ class Event(Enum):
     PARK = auto()  # The idle timer runs out, or the run ends.
 
 
-class Fate(Enum):
+class Effect(Enum):
     """What becomes of something that is under way."""
 
     KEEP = auto()  # It carries on.
     END = auto()  # It ends. A glide brakes, and an offset is dropped.
     LOWER = auto()  # It ends in that way if its source ranks below the event's.
     PEERS = auto()  # It ends in that way unless its source ranks above the event's.
-    STICK = auto()  # Of the grips, only that of the stick is broken.
+    STICK = auto()  # Of the tokens, only that of the stick is cancelled.
     REPLACE = auto()  # A glide ends without braking, since the gaze is about to get a new target.
     FOLD = auto()  # An offset becomes part of the gaze.
     FREEZE = auto()  # A gesture ends, and leaves its offset frozen.
@@ -75,54 +75,56 @@ class Fate(Enum):
     HALT = auto()  # The head stands still at once, since its pulses have stopped.
 
 
-KEEP: Final = Fate.KEEP
-END: Final = Fate.END
-LOWER: Final = Fate.LOWER
-PEERS: Final = Fate.PEERS
-STICK: Final = Fate.STICK
-REPLACE: Final = Fate.REPLACE
-FOLD: Final = Fate.FOLD
-FREEZE: Final = Fate.FREEZE
-BRAKE: Final = Fate.BRAKE
-HALT: Final = Fate.HALT
+KEEP: Final = Effect.KEEP
+END: Final = Effect.END
+LOWER: Final = Effect.LOWER
+PEERS: Final = Effect.PEERS
+STICK: Final = Effect.STICK
+REPLACE: Final = Effect.REPLACE
+FOLD: Final = Effect.FOLD
+FREEZE: Final = Effect.FREEZE
+BRAKE: Final = Effect.BRAKE
+HALT: Final = Effect.HALT
 
-# Each column takes only the fates that mean something there.
-GazeFate = Literal[Fate.KEEP, Fate.END, Fate.LOWER, Fate.REPLACE, Fate.BRAKE, Fate.HALT]
-BrakingFate = Literal[Fate.KEEP, Fate.END]
-OffsetFate = Literal[Fate.KEEP, Fate.END, Fate.FOLD]
-GestureFate = Literal[Fate.KEEP, Fate.END, Fate.LOWER, Fate.FREEZE]
-OrderFate = Literal[Fate.KEEP, Fate.END, Fate.LOWER, Fate.PEERS]
-GripFate = Literal[Fate.KEEP, Fate.END, Fate.STICK]
+# Each column takes only the effects that mean something there.
+GazeEffect = Literal[
+    Effect.KEEP, Effect.END, Effect.LOWER, Effect.REPLACE, Effect.BRAKE, Effect.HALT
+]
+BrakingEffect = Literal[Effect.KEEP, Effect.END]
+OffsetEffect = Literal[Effect.KEEP, Effect.END, Effect.FOLD]
+GestureEffect = Literal[Effect.KEEP, Effect.END, Effect.LOWER, Effect.FREEZE]
+PendingEffect = Literal[Effect.KEEP, Effect.END, Effect.LOWER, Effect.PEERS]
+TokenEffect = Literal[Effect.KEEP, Effect.END, Effect.STICK]
 
 
 class Row(NamedTuple):
-    gaze: GazeFate
-    playback: GazeFate  # This applies to the gaze instead, while a motion is playing.
-    braking: BrakingFate
-    stick: OffsetFate
-    gesture: GestureFate
-    frozen: OffsetFate
-    orders: OrderFate
-    grips: GripFate
+    gaze: GazeEffect
+    playback: GazeEffect  # This applies to the gaze instead, while a motion is playing.
+    braking: BrakingEffect
+    stick: OffsetEffect
+    gesture: GestureEffect
+    frozen: OffsetEffect
+    pending: PendingEffect
+    tokens: TokenEffect
 
 
 # fmt: off
 TABLE = {
-    #                            gaze     playback braking stick gesture frozen orders grips
-    Event.STEP:              Row(END,     END,     END,    KEEP, END,    FOLD,  END,   KEEP),
-    Event.GRAB:              Row(END,     END,     END,    KEEP, LOWER,  FOLD,  END,   KEEP),
-    Event.HELD:              Row(END,     END,     END,    KEEP, LOWER,  FOLD,  LOWER, KEEP),
-    Event.STICK:             Row(LOWER,   END,     END,    KEEP, LOWER,  FOLD,  LOWER, KEEP),
-    Event.CENTRE:            Row(KEEP,    KEEP,    KEEP,   FOLD, KEEP,   FOLD,  KEEP,  STICK),
-    Event.GLIDE:             Row(REPLACE, REPLACE, END,    KEEP, LOWER,  END,   END,   KEEP),
-    Event.TARGET:            Row(REPLACE, REPLACE, END,    END,  LOWER,  END,   LOWER, STICK),
-    Event.PLAYBACK:          Row(REPLACE, REPLACE, END,    END,  END,    END,   PEERS, STICK),
-    Event.PERSONS_ORDER:     Row(KEEP,    KEEP,    KEEP,   KEEP, KEEP,   KEEP,  END,   KEEP),
-    Event.PERSONS_GESTURE:   Row(KEEP,    END,     END,    KEEP, END,    FOLD,  LOWER, KEEP),
-    Event.PROGRAMS_GESTURE:  Row(KEEP,    END,     END,    END,  END,    END,   PEERS, STICK),
-    Event.STOP:              Row(BRAKE,   BRAKE,   END,    FOLD, FREEZE, KEEP,  END,   END),
-    Event.RELEASE:           Row(HALT,    HALT,    END,    FOLD, FREEZE, KEEP,  END,   END),
-    Event.PARK:              Row(REPLACE, REPLACE, END,    END,  END,    END,   END,   END),
+    #                            gaze     playback braking stick gesture frozen pending tokens
+    Event.STEP:              Row(END,     END,     END,    KEEP, END,    FOLD,  END,    KEEP),
+    Event.GRAB:              Row(END,     END,     END,    KEEP, LOWER,  FOLD,  END,    KEEP),
+    Event.HELD:              Row(END,     END,     END,    KEEP, LOWER,  FOLD,  LOWER,  KEEP),
+    Event.STICK:             Row(LOWER,   END,     END,    KEEP, LOWER,  FOLD,  LOWER,  KEEP),
+    Event.CENTRE:            Row(KEEP,    KEEP,    KEEP,   FOLD, KEEP,   FOLD,  KEEP,   STICK),
+    Event.GLIDE:             Row(REPLACE, REPLACE, END,    KEEP, LOWER,  END,   END,    KEEP),
+    Event.TARGET:            Row(REPLACE, REPLACE, END,    END,  LOWER,  END,   LOWER,  STICK),
+    Event.PLAYBACK:          Row(REPLACE, REPLACE, END,    END,  END,    END,   PEERS,  STICK),
+    Event.PERSONS_PENDING:   Row(KEEP,    KEEP,    KEEP,   KEEP, KEEP,   KEEP,  END,    KEEP),
+    Event.PERSONS_GESTURE:   Row(KEEP,    END,     END,    KEEP, END,    FOLD,  LOWER,  KEEP),
+    Event.PROGRAMS_GESTURE:  Row(KEEP,    END,     END,    END,  END,    END,   PEERS,  STICK),
+    Event.STOP:              Row(BRAKE,   BRAKE,   END,    FOLD, FREEZE, KEEP,  END,    END),
+    Event.RELEASE:           Row(HALT,    HALT,    END,    FOLD, FREEZE, KEEP,  END,    END),
+    Event.PARK:              Row(REPLACE, REPLACE, END,    END,  END,    END,   END,    END),
 }
 # fmt: on
 
@@ -132,12 +134,12 @@ _RUNNER = Source("runner", Rank.BACKGROUND)  # It parks and releases, and anyone
 
 class _Stick(NamedTuple):
     offset: Coordinates
-    grip: Grip
+    token: CancelToken
     is_held: bool = True  # False once its pad counts as put down
 
 
 @dataclass
-class _Gesture:
+class _PlayingGesture:
     """A gesture that is playing.
 
     It ends once the head is at rest on the gaze again. A moving gaze may never let the head rest,
@@ -158,7 +160,7 @@ class _Gesture:
         return subtract_offsets(self.offset, last) if self.offset and last else {}
 
 
-class Movers:
+class Arbiter:
     """All that is moving the head, or is about to. It is the Mover that the runner drives."""
 
     def __init__(self, robot: Robot, solver: str) -> None:
@@ -170,109 +172,115 @@ class Movers:
         self._glide_is_timed = False
         self._braking: Move | None = None  # what the last stop returned
         self._stick: _Stick | None = None
-        self._gesture: _Gesture | None = None
+        self._gesture: _PlayingGesture | None = None
         self._frozen = False
-        self._orders: list[Move] = []
-        self._grips: WeakSet[Grip] = WeakSet()
+        self._pending_moves: list[Move] = []
+        self._tokens: WeakSet[CancelToken] = WeakSet()
 
     # Applying the table
 
     def apply(
-        self, event: Event, by: Source, order: Move | None = None, cause: DeskbotError | None = None
+        self,
+        event: Event,
+        by: Source,
+        pending: Move | None = None,
+        cause: DeskbotError | None = None,
     ) -> None:
         """Do what the event's row says. A glide that it ends is told the `cause`.
 
-        If the event is an `order` being carried out, it leaves the orders that came after it alone.
+        If the event is a `pending` move being carried out, it leaves the pending moves that came
+        after it alone.
         """
         row = TABLE[event]
         is_stop = row.gaze in (BRAKE, HALT)
         outcome = Outcome.STOPPED if is_stop else Outcome.SUPERSEDED
-        self._settle_frozen(row.frozen)
-        self._settle_braking(row.braking, outcome, cause)
-        self._settle_gaze(row.playback if self._head.playing else row.gaze, by, outcome, cause)
-        self._settle_grips(row.grips)
-        self._settle_stick(row.stick)
-        self._settle_gesture(row.gesture, by, outcome)
-        self._settle_orders(row.orders, by, outcome, order)
+        self._apply_to_frozen(row.frozen)
+        self._apply_to_braking(row.braking, outcome, cause)
+        self._apply_to_gaze(row.playback if self._head.playing else row.gaze, by, outcome, cause)
+        self._apply_to_tokens(row.tokens)
+        self._apply_to_stick(row.stick)
+        self._apply_to_gesture(row.gesture, by, outcome)
+        self._apply_to_pending(row.pending, by, outcome, pending)
         if row.gaze is BRAKE:
             self._head.stop()  # This comes last, since the steps above may give the head a goal.
         if is_stop and not self._frozen:
             self.gaze.follow_head()
 
-    def _settle_frozen(self, fate: OffsetFate) -> None:
-        if self._frozen and fate is not KEEP:
+    def _apply_to_frozen(self, effect: OffsetEffect) -> None:
+        if self._frozen and effect is not KEEP:
             self._frozen = False
-            if fate is FOLD:
+            if effect is FOLD:
                 self.gaze.follow_head()
 
-    def _settle_gaze(
-        self, fate: GazeFate, by: Source, outcome: Outcome, cause: DeskbotError | None
+    def _apply_to_gaze(
+        self, effect: GazeEffect, by: Source, outcome: Outcome, cause: DeskbotError | None
     ) -> None:
-        if fate is KEEP:
+        if effect is KEEP:
             return
         if self._gesture:
             self._gesture.gaze_has_moved = True
-        if self._glide and _ends(fate, self._glide.by, by):
+        if self._glide and _ends(effect, self._glide.by, by):
             self._glide.end(outcome, cause)
             self._glide = None
-            if fate is not REPLACE:
+            if effect is not REPLACE:
                 self.gaze.cut_glide_short()
-        if fate in (REPLACE, BRAKE, HALT):
+        if effect in (REPLACE, BRAKE, HALT):
             self.jog.reset()
 
-    def _settle_stick(self, fate: OffsetFate) -> None:
-        if self._stick and fate is not KEEP:
-            if fate is FOLD:
+    def _apply_to_stick(self, effect: OffsetEffect) -> None:
+        if self._stick and effect is not KEEP:
+            if effect is FOLD:
                 self.gaze.absorb(self._stick.offset)
             self._stick = None
 
-    def _settle_gesture(self, fate: GestureFate, by: Source, outcome: Outcome) -> None:
-        if self._gesture and _ends(fate, self._gesture.move.by, by):
+    def _apply_to_gesture(self, effect: GestureEffect, by: Source, outcome: Outcome) -> None:
+        if self._gesture and _ends(effect, self._gesture.move.by, by):
             self._gesture.move.end(outcome)
             self._gesture = None
-            self._frozen = fate is FREEZE
+            self._frozen = effect is FREEZE
 
-    def _settle_orders(
-        self, fate: OrderFate, by: Source, outcome: Outcome, carried_out: Move | None
+    def _apply_to_pending(
+        self, effect: PendingEffect, by: Source, outcome: Outcome, carried_out: Move | None
     ) -> None:
-        # The oldest order is first, so stopping at the one being carried out spares the later ones.
-        for order in self._orders:
-            if order is carried_out:
-                self._orders.remove(order)
+        # The oldest pending move is first, so stopping at the one being carried out spares the
+        # later ones.
+        for pending in self._pending_moves:
+            if pending is carried_out:
+                self._pending_moves.remove(pending)
                 break
-            if _ends(fate, order.by, by):
-                order.end(outcome)
-        self._orders = [order for order in self._orders if not order.outcome]
+            if _ends(effect, pending.by, by):
+                pending.end(outcome)
+        self._pending_moves = [pending for pending in self._pending_moves if not pending.outcome]
 
-    def _settle_grips(self, fate: GripFate) -> None:
-        if fate is STICK and self._stick:
-            self._stick.grip.is_broken = True
-        elif fate is END:
-            for grip in self._grips:
-                grip.is_broken = True
-            self._grips.clear()
+    def _apply_to_tokens(self, effect: TokenEffect) -> None:
+        if effect is STICK and self._stick:
+            self._stick.token.is_cancelled = True
+        elif effect is END:
+            for token in self._tokens:
+                token.is_cancelled = True
+            self._tokens.clear()
 
-    def _settle_braking(
-        self, fate: BrakingFate, outcome: Outcome, cause: DeskbotError | None
+    def _apply_to_braking(
+        self, effect: BrakingEffect, outcome: Outcome, cause: DeskbotError | None
     ) -> None:
-        if self._braking and fate is END:
+        if self._braking and effect is END:
             self._braking.end(outcome, cause)
             self._braking = None
 
     # What a command adds, after its event
 
-    def add_grip(self, by: Source) -> Grip:
-        grip = Grip(by)
-        self._grips.add(grip)
-        return grip
+    def add_token(self, by: Source) -> CancelToken:
+        token = CancelToken(by)
+        self._tokens.add(token)
+        return token
 
-    def add_order(self, order: Move) -> None:
-        self._orders.append(order)
+    def add_pending(self, pending: Move) -> None:
+        self._pending_moves.append(pending)
 
-    def withdraw(self, order: Move) -> None:
-        if order in self._orders:
-            self._orders.remove(order)
-            order.end(Outcome.STOPPED)
+    def withdraw(self, pending: Move) -> None:
+        if pending in self._pending_moves:
+            self._pending_moves.remove(pending)
+            pending.end(Outcome.STOPPED)
 
     def add_glide(self, move: Move) -> None:
         """The gaze has just been given a target or a playback, which this Move follows."""
@@ -282,13 +290,13 @@ class Movers:
     def add_braking(self, move: Move) -> None:
         self._braking = move
 
-    def set_stick(self, offset: Coordinates, grip: Grip) -> None:
+    def set_stick(self, offset: Coordinates, token: CancelToken) -> None:
         """Hold the head this far from the gaze. An empty offset lets go of the stick."""
-        self._stick = _Stick(offset, grip) if offset else None
+        self._stick = _Stick(offset, token) if offset else None
         self.jog.forget_steps()  # Following a stick is no backlog of steps.
 
-    def put_down_stick(self, grip: Grip) -> None:
-        if self._stick and self._stick.grip is grip:
+    def put_down_stick(self, token: CancelToken) -> None:
+        if self._stick and self._stick.token is token:
             self._stick = self._stick._replace(is_held=False)
 
     def add_gesture(
@@ -299,7 +307,7 @@ class Movers:
         # of earlier steps, and drop the next press of a key.
         self.jog.forget_steps()
         is_gliding = self._glide is not None
-        self._gesture = _Gesture(move, offsets, frames_to_return, gaze_has_moved=is_gliding)
+        self._gesture = _PlayingGesture(move, offsets, frames_to_return, gaze_has_moved=is_gliding)
 
     # Looking
 
@@ -322,7 +330,7 @@ class Movers:
     @property
     def is_in_use(self) -> bool:
         """Whether something holds off the idle timer, even while the head is still."""
-        return self._holds_stick or bool(self._gesture or self._orders)
+        return self._holds_stick or bool(self._gesture or self._pending_moves)
 
     @property
     def _holds_stick(self) -> bool:
@@ -361,7 +369,7 @@ class Movers:
             self._await_return(self._gesture)
         self._notice_arrival()
 
-    def _await_return(self, gesture: _Gesture) -> None:
+    def _await_return(self, gesture: _PlayingGesture) -> None:
         """A gesture ends back on the gaze. If the gaze keeps moving, we go by the time."""
         gesture.frames_to_return -= 1
         has_run_out = gesture.gaze_has_moved and gesture.frames_to_return <= 0
@@ -399,10 +407,10 @@ class Movers:
         self._head.resume(widths)
 
 
-def _ends(fate: Fate, owner: Source, by: Source) -> bool:
-    """Whether this fate ends something of this owner's, in an event that is `by` a source."""
-    if fate is LOWER:
+def _ends(effect: Effect, owner: Source, by: Source) -> bool:
+    """Whether this effect ends something of this owner's, in an event that is `by` a source."""
+    if effect is LOWER:
         return owner.rank < by.rank
-    if fate is PEERS:
+    if effect is PEERS:
         return owner.rank <= by.rank
-    return fate is not KEEP
+    return effect is not KEEP

@@ -83,7 +83,7 @@ class Section:
         self.source = source
         self._prefix = prefix
         # This says in which table each key belongs, for the message about one that is misplaced.
-        self.homes: Mapping[str, str] = {}
+        self.tables_by_key: Mapping[str, str] = {}
 
     @classmethod
     def parse(cls, text: str, source: str, newest_format: int) -> "Section":
@@ -121,8 +121,10 @@ class Section:
         for key in self.values:
             if key in known:
                 continue
-            if key in self.homes:
-                raise self.fault(key, f"is in the wrong place. Put it under {self.homes[key]}.")
+            if key in self.tables_by_key:
+                raise self.fault(
+                    key, f"is in the wrong place. Put it under {self.tables_by_key[key]}."
+                )
             from difflib import get_close_matches  # Only a mistake waits for this import.
 
             near = get_close_matches(key[:60].lower(), known, n=1)
@@ -137,7 +139,7 @@ class Section:
         if not isinstance(values, dict):
             raise self.wrong(key, f"a [{self._prefix}{key}] table")
         section = Section({**(defaults or {}), **values}, self.source, f"{self._prefix}{key}.")
-        section.homes = self.homes
+        section.tables_by_key = self.tables_by_key
         section.allow(known)
         return section
 

@@ -43,7 +43,7 @@ _GROUPING = re.compile(r"(?<=\d)(?: (?=\d{3}\b)|,(?=\d{3}\.)|\.(?=\d{3},))")
 _PLAIN = str.maketrans("−–—‐º˚µμ", "----°°uu", "\u200b\u200e\u200f\ufeff")
 
 
-class _Header(NamedTuple):
+class _HeaderRow(NamedTuple):
     line: int  # counted from 1
     delimiter: str
     names: list[str]
@@ -220,7 +220,7 @@ class Table:
             raise self.fault(line, f"{column} is {found}. Give a number.")
         return value
 
-    def _find_header(self, lines: list[str]) -> _Header | None:
+    def _find_header(self, lines: list[str]) -> _HeaderRow | None:
         """The line and delimiter that give the most of our columns, and the names on that line."""
         best = None
         best_score = 0.0
@@ -231,14 +231,16 @@ class Table:
             if not any(word in plain_text for word in first_words):
                 continue
             for delimiter in _DELIMITERS:
-                header = _Header(line, delimiter, [_name(cell) for cell in _cells(text, delimiter)])
+                header = _HeaderRow(
+                    line, delimiter, [_name(cell) for cell in _cells(text, delimiter)]
+                )
                 score = self._score(header, is_comment=text.lstrip().startswith("#"))
                 if score > best_score:
                     best = header
                     best_score = score
         return best
 
-    def _score(self, header: _Header, is_comment: bool) -> float:
+    def _score(self, header: _HeaderRow, is_comment: bool) -> float:
         """How many of our columns a line names, less if it may be only a title or a comment."""
         score: float = len(self.known.intersection(header.names))
         if header.delimiter == " ":  # A title can name the columns too, with spaces between them.
@@ -253,7 +255,7 @@ def _cells(header: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in next(reader)]
 
 
-def _is_json(opening: list[str], header: _Header | None) -> bool:
+def _is_json(opening: list[str], header: _HeaderRow | None) -> bool:
     """Whether the file is JSON, and not a table that stands under a line of JSON."""
     if not _JSON.match("".join(opening)):
         return False
@@ -266,7 +268,7 @@ def _holds_only_units(cells: list[str]) -> bool:
     return all(_name(cell) in ("", "us") for cell in cells)
 
 
-def _foreign_header(lines: list[str]) -> _Header | None:
+def _foreign_header(lines: list[str]) -> _HeaderRow | None:
     """The line with the most names and no numbers, so that a message can say what was found."""
     best = None
     most_names = 1
@@ -276,7 +278,7 @@ def _foreign_header(lines: list[str]) -> _Header | None:
             names = [_name(cell) for cell in cells]
             count = len(names) - names.count("")
             if count > most_names:
-                best = _Header(line, delimiter, names)
+                best = _HeaderRow(line, delimiter, names)
                 most_names = count
     return best
 

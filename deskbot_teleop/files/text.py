@@ -35,7 +35,7 @@ _MARKS = (
 # These begin a zip archive (as .xlsx is), an old Office document, RTF, gzip and PDF.
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b", b"%PDF")
 
-# Names and numbers are ASCII, so the code page matters only to remarks. Any is read as this one,
+# Names and numbers are ASCII, so the code page matters only to notes. Any is read as this one,
 # with its five gaps filled, and so is written back byte for byte.
 LEGACY = "cp1252"
 LOSSLESS = "deskbot-lossless"  # This names `_fill_gaps` as a codec's handler of errors.

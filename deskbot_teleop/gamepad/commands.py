@@ -20,7 +20,7 @@ from ..playback.offsets import PacedGesture
 from ..robot.edges import level_heights
 from ..robot.robot import Robot
 from ..robot.workspace import aim_span
-from .layout import State
+from .layout import PadState
 from .mapping import PadMapping
 
 GAMEPAD = Source("gamepad", Rank.PERSON)
@@ -34,15 +34,15 @@ _PUT_DOWN_AFTER = 10.0  # seconds
 _CLEAR_PUSH = 0.1  # the deflection that wakes a parked head; about a quarter of a stick's travel
 
 
-class News(NamedTuple):
+class PadMessage(NamedTuple):
     """What the screen or the log should say about the pads."""
 
     pad: str  # the name of the one in use, or ""
-    words: str
+    message: str
     is_warning: bool = False
 
 
-class Sides(Protocol):
+class FacingSetting(Protocol):
     """Where the pad learns whether `f` has swapped left and right."""
 
     @property
@@ -69,24 +69,24 @@ def _travel_of(robot: Robot) -> dict[str, _Travel]:
 
 
 class PadCommands:
-    """One pad's commands. It calls `on_touch` before it acts on a touch, and `tell` with news."""
+    """One pad's commands. It calls `on_touch` before it acts on a touch, and `tell` to speak."""
 
     def __init__(
         self,
         controller: PoseController,
-        sides: Sides,
+        setting: FacingSetting,
         mapping: PadMapping,
         tell: Callable[[str], None],
         on_touch: Callable[[], None] = lambda: None,
     ) -> None:
         self._controller = controller
         self._robot = controller.robot
-        self._sides = sides
+        self._setting = setting
         self._mapping = mapping
         self._tell = tell
         self._on_touch = on_touch
         self._touched_at: float | None = None  # None while the pad is put down
-        self._grip = controller.grip(GAMEPAD)
+        self._token = controller.new_token(GAMEPAD)
         self._offset: dict[str, float] = {}
         self._facing: dict[str, bool] = {}  # for each stick, as it was when it left its centre
         self._gesture = Move(GAMEPAD, Outcome.ARRIVED)
@@ -96,7 +96,7 @@ class PadCommands:
     def is_held(self) -> bool:
         return self._touched_at is not None
 
-    def feed(self, state: State, now: float) -> None:
+    def feed(self, state: PadState, now: float) -> None:
         """Act on a new state of the pad. `now` is in seconds."""
         self._notice_stops()
         actions = self._mapping.feed(state)
@@ -116,7 +116,7 @@ class PadCommands:
         self._mapping.tick(now)
         if self._touched_at is not None and now - self._touched_at >= _PUT_DOWN_AFTER:
             self._touched_at = None
-            self._controller.put_down(self._grip)
+            self._controller.put_down(self._token)
             if not self._offset:
                 self._mapping.let_go()
 
@@ -142,11 +142,11 @@ class PadCommands:
         if offset == self._offset:
             return
         push = max(map(abs, self._mapping.deflections.values()), default=0)
-        if push < _CLEAR_PUSH and self._controller.snapshot.dozing:
+        if push < _CLEAR_PUSH and self._controller.snapshot.is_idle_parked:
             self._mapping.await_touch()
             return
         try:
-            self._controller.displace(offset, self._grip)
+            self._controller.displace(offset, self._token)
             self._offset = offset
         except (Unpowered, Cancelled):
             self._let_go()
@@ -156,7 +156,7 @@ class PadCommands:
         controller = self._controller
         controller.stay_awake()
         if action in _STEPS:
-            coordinate, direction = self._robot.top.map_input(*_STEPS[action], self._sides.facing)
+            coordinate, direction = self._robot.top.map_input(*_STEPS[action], self._setting.facing)
             controller.step(coordinate, direction * getattr(self._robot.steps, coordinate), GAMEPAD)
         elif action in _GESTURES:
             self._play(_GESTURES[action])
@@ -170,11 +170,11 @@ class PadCommands:
             controller.release(GAMEPAD)
 
     def _play(self, name: str) -> None:
-        order = self._controller.order(GAMEPAD)
-        with self._controller.preparing(order):
+        pending = self._controller.pending_move(GAMEPAD)
+        with self._controller.preparing(pending):
             gesture = PacedGesture(self._robot, name)
-            self._gesture = self._controller.gesture(order, gesture)
-        if gesture.remarks:
+            self._gesture = self._controller.gesture(pending, gesture)
+        if gesture.warnings:
             self._tell(gesture.announcement)
 
     def _wanted_offset(self) -> dict[str, float]:
@@ -182,7 +182,9 @@ class PadCommands:
         deflections = self._mapping.deflections
         # The key `f` swaps left and right. A held stick keeps the sides that it set out with, or
         # that key would swing the head across.
-        self._facing = {asked: self._facing.get(asked, self._sides.facing) for asked in deflections}
+        self._facing = {
+            asked: self._facing.get(asked, self._setting.facing) for asked in deflections
+        }
         offset: dict[str, float] = {}
         for asked, share in deflections.items():
             travel = self._travel[asked]
@@ -193,12 +195,12 @@ class PadCommands:
         return offset
 
     def _notice_stops(self) -> None:
-        """Let go if a stop has broken our grip. The controller has then dropped our offset."""
-        if self._grip.is_broken:
+        """Let go if a stop has cancelled our token. The controller has then dropped our offset."""
+        if self._token.is_cancelled:
             self._let_go()
 
     def _let_go(self) -> None:
-        """Start afresh: with no offset, a new grip, and sticks that wait for a touch."""
+        """Start afresh: with no offset, a new token, and sticks that wait for a touch."""
         self._mapping.let_go()
         self._offset = {}
-        self._grip = self._controller.grip(GAMEPAD)
+        self._token = self._controller.new_token(GAMEPAD)

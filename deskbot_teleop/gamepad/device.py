@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..errors import DeskbotError
 from ..hints import command
 from ..outputs.board import system_path
-from .layout import HAT_X, HAT_Y, Description, State
+from .layout import HAT_X, HAT_Y, Description, PadState
 
 _EVENT = struct.Struct("llHHi")  # 16 bytes on a 32-bit Pi, and 24 on a 64-bit one
 _ABSINFO = struct.Struct("6i")
@@ -67,13 +67,13 @@ class Device:
             raise
 
     @property
-    def state(self) -> State:
-        return State(dict(self._axes), frozenset(self._pressed))
+    def state(self) -> PadState:
+        return PadState(dict(self._axes), frozenset(self._pressed))
 
     def fileno(self) -> int:
         return self._file
 
-    def read(self) -> Iterator[State]:
+    def read(self) -> Iterator[PadState]:
         """The state at each report in which a button changed, and then the newest state.
 
         After the kernel has dropped events, those that it kept still count, since one may be a
@@ -113,7 +113,7 @@ class Device:
             if len(data) < _MOST_READ:  # That was all, so asking again would only cost time.
                 return
 
-    def _take_key(self, code: int, value: int) -> Iterator[State]:
+    def _take_key(self, code: int, value: int) -> Iterator[PadState]:
         """Note a button's event. If its last release was dropped, give that state first."""
         if value == _DOWN and code in self._pressed:
             self._pressed.discard(code)

@@ -15,7 +15,7 @@ from pathlib import Path
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..threads import start_thread
-from .commands import News, PadCommands, Sides
+from .commands import FacingSetting, PadCommands, PadMessage
 from .device import Device, nodes, open_pad
 from .layout import missing_buttons
 from .mapping import SETTLING_TIME, PadMapping
@@ -42,12 +42,12 @@ class Gamepads:
     def __init__(
         self,
         controller: PoseController,
-        sides: Sides,
+        setting: FacingSetting,
         node: Path | None,
-        tell: Callable[[News], None],
+        tell: Callable[[PadMessage], None],
     ) -> None:
         self._controller = controller
-        self._sides = sides
+        self._setting = setting
         self._node = node
         self._tell = tell
         self._pads: dict[Path, _Pad] = {}
@@ -91,7 +91,7 @@ class Gamepads:
             return False
         mapping = PadMapping(device.description, self._controller.robot.gamepad, device.state)
         on_touch = partial(self._use, path)
-        commands = PadCommands(self._controller, self._sides, mapping, self._say, on_touch)
+        commands = PadCommands(self._controller, self._setting, mapping, self._say, on_touch)
         self._pads[path] = _Pad(device, mapping, commands)
         return True
 
@@ -147,13 +147,13 @@ class Gamepads:
                 return self._pads[path].device.description.name
         return ""
 
-    def _say(self, words: str) -> None:
-        self._controller.runner.journal.note(words)
-        self._tell(News(self._name_in_use(), words))
+    def _say(self, message: str) -> None:
+        self._controller.runner.journal.note(message)
+        self._tell(PadMessage(self._name_in_use(), message))
 
-    def _warn(self, words: str) -> None:
-        self._controller.runner.journal.warn(words)
-        self._tell(News(self._name_in_use(), words, is_warning=True))
+    def _warn(self, message: str) -> None:
+        self._controller.runner.journal.warn(message)
+        self._tell(PadMessage(self._name_in_use(), message, is_warning=True))
 
 
 def _changed_at(path: Path) -> int | None:

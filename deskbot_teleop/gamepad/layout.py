@@ -118,7 +118,7 @@ class Description(NamedTuple):
         return clamp((2 * value - low - high) / (high - low), -1, 1)
 
 
-class State(NamedTuple):
+class PadState(NamedTuple):
     """Every control at one instant."""
 
     axes: Mapping[int, int]

@@ -10,7 +10,7 @@ An axis passes two tests before it moves the head:
 from math import copysign
 
 from ..robot.bindings import WIDEST_DEAD_ZONE, PadSettings
-from .layout import DPAD_BUTTONS, HAT_X, HAT_Y, Description, State, actions_of, sticks_of
+from .layout import DPAD_BUTTONS, HAT_X, HAT_Y, Description, PadState, actions_of, sticks_of
 
 SETTLING_TIME = 0.2  # seconds
 
@@ -81,7 +81,7 @@ class _Axis:
 class PadMapping:
     """Give it each state with `feed`, and call `tick` once there are no more to give."""
 
-    def __init__(self, pad: Description, settings: PadSettings, state: State) -> None:
+    def __init__(self, pad: Description, settings: PadSettings, state: PadState) -> None:
         self.was_touched = False  # in the last state that was fed
         self._pad = pad
         self._sticks = sticks_of(pad, settings)
@@ -106,7 +106,7 @@ class PadMapping:
         }
         return {coordinate: deflection for coordinate, deflection in in_use.items() if deflection}
 
-    def feed(self, state: State) -> list[str]:
+    def feed(self, state: PadState) -> list[str]:
         """The actions of the buttons that have gone down, and "left" and so on for the D-pad.
 
         A stop or a release comes last, so that nothing in the same report undoes it.
@@ -134,11 +134,11 @@ class PadMapping:
         for axis in self._axes.values():
             axis.let_go()
 
-    def _position(self, coordinate: str, state: State) -> float:
+    def _position(self, coordinate: str, state: PadState) -> float:
         code, sign = self._sticks[coordinate]
         return sign * self._pad.position(code, state.axes[code])
 
-    def _down_in(self, state: State) -> set[str]:
+    def _down_in(self, state: PadState) -> set[str]:
         """The actions of the buttons that are down, and the D-pad's directions."""
         ways = [(hat, state.axes.get(hat, 0)) for hat in (HAT_X, HAT_Y)]
         ways += [DPAD_BUTTONS[code] for code in state.pressed if code in DPAD_BUTTONS]

@@ -5,7 +5,7 @@ from math import atan2, degrees, dist, hypot
 from ..errors import UnreachablePose
 from .mechanism import Mechanism
 from .pose import Pose
-from .vectors import Vector, moved, scaled
+from .vectors import Vector, scaled, subtract
 
 _MOST_AIMS = 100
 _SETTLED = 1e-9  # The aim has settled once the eyes shift by this share of the point's distance.
@@ -14,7 +14,7 @@ _SWINGING = 1e-3  # The aim swings if the eyes return to within this share of th
 
 def aim_parallel(point: Vector, eyes: Vector, height: float) -> Pose:
     """The pose, ears level, whose eye vector is parallel to the line from `eyes` to `point`."""
-    line_of_sight = moved(point, eyes, -1)
+    line_of_sight = subtract(point, eyes)
     x, y, z = scaled(line_of_sight, 0.5)  # Halving it keeps hypot from overflowing.
     rotate = degrees(atan2(y, x)) if x or y else 0
     tilt = degrees(atan2(z, hypot(x, y)))

@@ -14,7 +14,7 @@ from math import atan2, cos, sin
 from typing import NamedTuple
 
 from .geometry import RAILS, Corners, RailPoint, in_space
-from .vectors import Vector, cross, moved, scaled
+from .vectors import Vector, add, cross, scaled, subtract
 
 _LONGEST_STEP = 0.3  # radians; a longer step of Newton's method could land on another assembly
 _MOST_STEPS = 20
@@ -28,7 +28,7 @@ class Assembly(NamedTuple):
     determinant: float  # Its sign tells which side of a singularity the assembly is on.
 
 
-class Frame(NamedTuple):
+class PlatformFrame(NamedTuple):
     """Where the platform is, and its own axes as unit vectors."""
 
     centroid: Vector
@@ -37,7 +37,7 @@ class Frame(NamedTuple):
     normal: Vector
 
 
-def side_slopes(corners: Corners, links: Sequence[RailPoint]) -> tuple[float, ...]:
+def jacobian(corners: Corners, links: Sequence[RailPoint]) -> tuple[float, ...]:
     """The Jacobian of the squared sides with respect to the link angles.
 
     With corners at (ρ, z), side ij squared is ρᵢ² + ρᵢρⱼ + ρⱼ² + (zᵢ − zⱼ)². It depends on links
@@ -93,7 +93,7 @@ def settle(
         error01 = p0 * p0 + p0 * p1 + p1 * p1 + (z0 - z1) ** 2 - side_squared
         error12 = p1 * p1 + p1 * p2 + p2 * p2 + (z1 - z2) ** 2 - side_squared
         error20 = p2 * p2 + p2 * p0 + p0 * p0 + (z2 - z0) ** 2 - side_squared
-        slopes = side_slopes(corners, links)
+        slopes = jacobian(corners, links)
         det = determinant(slopes)
         if det == 0:
             return None
@@ -113,12 +113,12 @@ def settle(
     return None
 
 
-def platform_frame(corners: Corners, radius: float) -> Frame:
+def platform_frame(corners: Corners, radius: float) -> PlatformFrame:
     """The frame of a platform with these corners. Its x axis points at leg0's corner."""
     first, second, third = map(in_space, RAILS, corners)
-    total = moved(moved(first, second, 1), third, 1)
+    total = add(add(first, second), third)
     centroid = scaled(total, 1 / 3)
     side = radius * 3**0.5
-    x_axis = scaled(moved(first, centroid, -1), 1 / radius)
-    y_axis = scaled(moved(second, third, -1), 1 / side)
-    return Frame(centroid, x_axis, y_axis, cross(x_axis, y_axis))
+    x_axis = scaled(subtract(first, centroid), 1 / radius)
+    y_axis = scaled(subtract(second, third), 1 / side)
+    return PlatformFrame(centroid, x_axis, y_axis, cross(x_axis, y_axis))

@@ -14,11 +14,11 @@ from math import acos, atan2, cos, degrees, hypot, radians, sin, sqrt
 
 from ..bounds import clamp
 from ..errors import BadValue, Limit, UnreachablePose
-from .forward import determinant, platform_frame, settle, side_slopes
+from .forward import determinant, jacobian, platform_frame, settle
 from .geometry import Corners, Geometry, RailPoint
 from .platform_ik import platform_axes, solve_platform
 from .pose import Pose
-from .vectors import Vector, between, combined, cross, moved, scaled, turned
+from .vectors import Vector, add, between, combined, cross, moved, scaled, subtract, turned
 
 SOLVERS = ("closed-form", "fsolve")
 
@@ -29,7 +29,7 @@ _FLAT_SLOPE = 1e-3  # A link that rises by less than this share of its run is ly
 
 # Forward kinematics is stuck once its step has shrunk to less than the longest divided by this.
 _MOST_SHRINKING = 1000
-_MOST_HASTY_SHRINKING = 3
+_MOST_SHRINKING_IF_EARLY = 3
 
 # A solver takes the eye, the normal, the height, the platform's radius and the neck's length.
 PlatformSolver = Callable[[Vector, Vector, float, float, float], tuple[Corners, float]]
@@ -143,7 +143,7 @@ class Mechanism:
         corner = (self._radius, home_height - self._neck)
         self._home_corners = (corner, corner, corner)
         self._home_angles, links = zip(*(leg.solve(corner) for leg in legs), strict=True)
-        self._home_determinant = determinant(side_slopes(self._home_corners, links))
+        self._home_determinant = determinant(jacobian(self._home_corners, links))
         if any(abs(up) < _FLAT_SLOPE * abs(out) for out, up in links):
             raise UnreachablePose("the links would lie flat, a singularity", Limit.SINGULARITY)
 
@@ -161,7 +161,7 @@ class Mechanism:
         angle0, link0 = leg0.solve(corners[0])
         angle1, link1 = leg1.solve(corners[1])
         angle2, link2 = leg2.solve(corners[2])
-        slopes = side_slopes(corners, (link0, link1, link2))
+        slopes = jacobian(corners, (link0, link1, link2))
         control = determinant(slopes) / self._home_determinant
         if control < _LEAST_CONTROL:
             raise _singularity_refusal(control)
@@ -180,12 +180,12 @@ class Mechanism:
         _, head = solve_platform(eye, normal, pose.height, self._radius, self._neck)
         return head
 
-    def forward(self, angles: Sequence[float], hasty: bool = False) -> Pose:
+    def forward(self, angles: Sequence[float], give_up_early: bool = False) -> Pose:
         """The pose for three horn angles and the head's, in degrees, whatever the limits.
 
-        `hasty` and the errors are as for `assemble`.
+        `give_up_early` and the errors are as for `assemble`.
         """
-        corners = self.assemble(angles[:3], hasty=hasty)
+        corners = self.assemble(angles[:3], give_up_early=give_up_early)
         eye, ear, height = self.head_on(corners, head=angles[3])
         return Pose(eye, ear, height)
 
@@ -198,12 +198,13 @@ class Mechanism:
         return eye, ear, centroid[2] + self._neck * normal[2]
 
     def assemble(
-        self, horns: Sequence[float], near: Corners | None = None, hasty: bool = False
+        self, horns: Sequence[float], near: Corners | None = None, give_up_early: bool = False
     ) -> Corners:
         """Find the corners for these horn angles in degrees, coming from home past no singularity.
 
-        It is much quicker when they are known to be `near` some others. With `hasty`, it gives
-        up quickly, even on a few that could be reached. Raises UnreachablePose if it finds no way.
+        It is much quicker when they are known to be `near` some others. With `give_up_early`, it
+        gives up quickly, even on a few that could be reached. Raises UnreachablePose if it finds no
+        way.
         """
         if near:
             settled = self._settle(horns, near)
@@ -211,12 +212,12 @@ class Mechanism:
                 return settled
 
         routes = [[horns]]
-        if not hasty:
+        if not give_up_early:
             # Where the straight way meets a singularity, rising or sinking level first may not.
             for level in (sum(horns) / 3, max(horns), min(horns)):
                 routes.append([[level] * 3, horns])
         for route in routes:
-            corners = self._follow_route(route, hasty)
+            corners = self._follow_route(route, give_up_early)
             if corners:
                 return corners
         raise UnreachablePose(
@@ -268,17 +269,19 @@ class Mechanism:
         if wanted[2] > 0:  # `platform_axes` breaks down for a platform that is upside down.
             for _ in range(6):
                 plate = combined(self._mount_normal, *platform_axes(platform), platform)
-                lacking = moved(wanted, plate, -1)
-                platform = moved(platform, lacking, 1)
+                lacking = subtract(wanted, plate)
+                platform = add(platform, lacking)
                 platform = scaled(platform, 1 / hypot(*platform))
         return platform
 
-    def _follow_route(self, route: Sequence[Sequence[float]], hasty: bool) -> Corners | None:
-        """Turn the horns from home to each set of angles in turn. None means that it got stuck."""
+    def _follow_route(
+        self, route: Sequence[Sequence[float]], give_up_early: bool
+    ) -> Corners | None:
+        """Turn the horns from home to each set of angles in order. None means that it got stuck."""
         corners = self._home_corners
         start: Sequence[float] = self._home_angles
         for end in route:
-            reached = self._follow(corners, start, end, hasty)
+            reached = self._follow(corners, start, end, give_up_early)
             if reached is None:
                 return None
             corners = reached
@@ -286,7 +289,7 @@ class Mechanism:
         return corners
 
     def _follow(
-        self, corners: Corners, start: Sequence[float], end: Sequence[float], hasty: bool
+        self, corners: Corners, start: Sequence[float], end: Sequence[float], give_up_early: bool
     ) -> Corners | None:
         """Turn the horns from `start` to `end` in steps small enough to stay on one assembly.
 
@@ -295,7 +298,7 @@ class Mechanism:
         """
         turns = [abs(last - first) for first, last in zip(start, end, strict=True)]
         longest = _LONGEST_TURN / max(_LONGEST_TURN, *turns)
-        shortest = longest / (_MOST_HASTY_SHRINKING if hasty else _MOST_SHRINKING)
+        shortest = longest / (_MOST_SHRINKING_IF_EARLY if give_up_early else _MOST_SHRINKING)
         step = longest
         done = 0.0
         while done < 1:

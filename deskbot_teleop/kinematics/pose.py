@@ -193,7 +193,7 @@ def require_pose(pose: object) -> None:
         )
 
 
-def swung(pose: Pose, heading: float, angle: float) -> Pose:
+def leaned(pose: Pose, heading: float, angle: float) -> Pose:
     """The pose leant by `angle` degrees toward `heading`, which is in radians left of ahead."""
     ahead_x = cos(heading)
     ahead_y = sin(heading)

@@ -14,12 +14,20 @@ def cross(a: Vector, b: Vector) -> Vector:
     return (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
 
 
+def add(a: Vector, b: Vector) -> Vector:
+    return (a[0] + b[0], a[1] + b[1], a[2] + b[2])
+
+
+def subtract(a: Vector, b: Vector) -> Vector:
+    return (a[0] - b[0], a[1] - b[1], a[2] - b[2])
+
+
 def scaled(a: Vector, factor: float) -> Vector:
     return (a[0] * factor, a[1] * factor, a[2] * factor)
 
 
 def moved(start: Vector, direction: Vector, distance: float) -> Vector:
-    """The point start + direction·distance. A distance of 1 adds two vectors, and -1 subtracts."""
+    """The point start + direction·distance."""
     return (
         start[0] + direction[0] * distance,
         start[1] + direction[1] * distance,

@@ -83,11 +83,11 @@ class Finding(NamedTuple):
     """One line of `deskbot doctor`."""
 
     subject: str
-    words: str
+    message: str
     fine: bool = True
 
 
-class Caution(Finding):
+class WarningFinding(Finding):
     """A finding that is worth a look, though nothing would fail."""
 
 
@@ -124,7 +124,7 @@ class Output(ABC):
     it can then be opened again.
 
     `label` names it for the user, and `dry` says that it moves nothing. `carrying` is the last
-    frame that is known to have reached the pins. `clashes` warn of a pin or a timer that another
+    frame that is known to have reached the pins. `conflicts` warn of a pin or a timer that another
     device owns, and opening may add to them.
     """
 
@@ -133,7 +133,7 @@ class Output(ABC):
 
     def __init__(self, wires: Sequence[Wire]) -> None:
         self.wires = wires
-        self.clashes: list[str] = []
+        self.conflicts: list[str] = []
         self.carrying: Widths = (OFF,) * len(wires)
 
     def open(self) -> Widths:

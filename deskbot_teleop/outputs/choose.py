@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from ..errors import BadValue, DeskbotError
-from .base import KINDS, Caution, Finding, Output, OutputSettings, Wire
+from .base import KINDS, Finding, Output, OutputSettings, WarningFinding, Wire
 from .board import is_pi5, pi_model
 from .pigpiod.address import Address
 
@@ -111,6 +111,6 @@ def check_output(
         yield Finding("output", str(fault), fine=False)
         return
     yield Finding("output", f"DRY RUN on {output.label}" if output.dry else output.label)
-    for clash in output.clashes:
-        yield Caution("sound", clash)
+    for conflict in output.conflicts:
+        yield WarningFinding("sound", conflict)
     yield from output.check()

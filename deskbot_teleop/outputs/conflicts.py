@@ -10,7 +10,7 @@ _I2S_NODES = ("soc*/i2s@*", "axi/*/rp1/i2s@*")  # The second is a Pi 5's.
 _I2S_PINS = (18, 19, 20, 21)
 
 
-def pin_clashes(wires: Sequence[Wire]) -> Iterator[str]:
+def pin_conflicts(wires: Sequence[Wire]) -> Iterator[str]:
     """A warning for each servo that is on one of I2S's pins, if I2S is switched on."""
     for wire in wires:
         if not wire.chip and wire.pin in _I2S_PINS and _has_i2s():
@@ -20,7 +20,7 @@ def pin_clashes(wires: Sequence[Wire]) -> Iterator[str]:
             )
 
 
-def timer_clashes() -> Iterator[str]:
+def timer_conflicts() -> Iterator[str]:
     """A warning if this Pi's pigpiod times its pulses by the PCM block, which I2S needs too."""
     if _has_i2s() and not _pigpiod_uses_pwm_timer():
         yield (

@@ -1,9 +1,8 @@
 """Backlash compensation. A horn stops short, so it is sent half of its backlash further.
 
 That extra angle is the *lead*, and it points the way that the servo is travelling. When the servo
-turns back, the lead glides to the other side at the pace that `pace.py` sets aside for it.
-
-The robot file, and so `Calibration`, calls a servo's backlash its `play`.
+turns back, the lead glides to the other side within the limits that `rate_limits.py` sets aside for
+it.
 """
 
 from collections import deque
@@ -12,7 +11,7 @@ from itertools import pairwise
 from ..bounds import clamp
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .rate_limits import backlash_pace, longest_safe_step, next_step
+from .rate_limits import backlash_limits, longest_safe_step, next_step
 
 _SMOOTHING = 5  # frames, over which the direction of travel is judged
 _LEAST_REVERSAL = 0.3  # degrees that a servo must turn back before the lead changes sides
@@ -33,16 +32,16 @@ class BacklashCompensator:
     """
 
     def __init__(self, robot: Robot, index: int, angle: float) -> None:
-        self._half_backlash = robot.calibration.play[index] / 2
+        self._half_backlash = robot.calibration.backlash[index] / 2
         self._low = robot.servos[index].low
         self._high = robot.servos[index].high
 
         # These four limits are in degrees per frame, and per frame squared.
-        lead_pace = backlash_pace(robot)
+        lead_limits = backlash_limits(robot)
         self._speed = robot.limits.speed * PERIOD
         self._acceleration = robot.limits.acceleration * PERIOD**2
-        self._lead_speed = lead_pace.speed * PERIOD
-        self._lead_acceleration = lead_pace.acceleration * PERIOD**2
+        self._lead_speed = lead_limits.speed * PERIOD
+        self._lead_acceleration = lead_limits.acceleration * PERIOD**2
 
         self.sent = angle
         self.halt(angle)

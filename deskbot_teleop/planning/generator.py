@@ -35,7 +35,7 @@ _NEARLY_OVER = 15
 _SHARES_TOWARD_HOME = (0, 0.002, 0.005, *(step / 50 for step in range(1, 51)))
 
 
-class State(Enum):
+class _Phase(Enum):
     """How the trajectory that the generator holds stands to its goal."""
 
     TRAVELLING = auto()  # The trajectory ends at the goal, or has ended there.
@@ -63,7 +63,7 @@ class TrajectoryGenerator:
         self.setpoint = setpoint_of(robot, robot.home, solver)
         self._before = self.setpoint  # The last two setpoints give the velocity.
         self._goal = self.setpoint
-        self._state = State.TRAVELLING
+        self._phase = _Phase.TRAVELLING
         self._trajectory: Trajectory | Playback = Trajectory()
         self._route: list[Setpoint] = []  # The head sets out for each of these from rest.
         self._cued: Playable | None = None  # This plays once the head is at rest at the target.
@@ -103,7 +103,7 @@ class TrajectoryGenerator:
     @property
     def seconds_to_target(self) -> float:
         """How long the head needs to arrive, or infinity if the whole way is not yet planned."""
-        if self._state is State.SEEKING or self._route or self._cued:
+        if self._phase is _Phase.SEEKING or self._route or self._cued:
             return inf
         return self._trajectory.frames_left * PERIOD
 
@@ -122,7 +122,7 @@ class TrajectoryGenerator:
         other = copy(self)
         other._compensators = {}
         other._trajectory = Trajectory()
-        if not self._is_still or self._state is State.SEEKING:
+        if not self._is_still or self._phase is _Phase.SEEKING:
             other._set_out([self._goal, *self._route], plan_now=False)
         return other
 
@@ -132,7 +132,7 @@ class TrajectoryGenerator:
         self.halt()
 
     def go_to(self, *poses: Pose, plan_now: bool = True, frames: int = 0) -> None:
-        """Visit each in turn. Raises UnreachablePose, changing nothing, if one is refused.
+        """Visit each in order. Raises UnreachablePose, changing nothing, if one is refused.
 
         It takes so many `frames`, or more if the limits need it. Without `plan_now`, the planning
         is left to the next frame.
@@ -173,7 +173,7 @@ class TrajectoryGenerator:
         self._detours_tried = 0
         self.frames_until_due = 0
         is_braking = self._brake()
-        self._state = State.TRAVELLING if is_braking else State.STOPPING
+        self._phase = _Phase.TRAVELLING if is_braking else _Phase.STOPPING
         end = self._trajectory.end
         self._goal = end if end else self.setpoint
         return is_braking
@@ -219,25 +219,25 @@ class TrajectoryGenerator:
         self._update_trajectory()
         self.frames_until_due = max(0, self.frames_until_due - 1)
         self._take_next_setpoint()
-        if self._state is State.PLAYING:
+        if self._phase is _Phase.PLAYING:
             self._goal = self.setpoint
         for index, compensator in self._compensators.items():
             compensator.advance(self.setpoint.angles[index])
 
     def _update_trajectory(self) -> None:
         """Try again for what could not begin earlier, or begin whatever comes next."""
-        match self._state:
-            case State.SEEKING:
+        match self._phase:
+            case _Phase.SEEKING:
                 has_found_way = self._seek()
                 if not has_found_way and self._is_still:
                     self._try_detour()
-            case State.STOPPING:
+            case _Phase.STOPPING:
                 self.stop()
-            case State.TRAVELLING if self._is_still and self._route:
+            case _Phase.TRAVELLING if self._is_still and self._route:
                 self._set_out(self._route)
-            case State.TRAVELLING if self._is_still and self._cued:
+            case _Phase.TRAVELLING if self._is_still and self._cued:
                 self._trajectory = Playback(self._cued)
-                self._state = State.PLAYING
+                self._phase = _Phase.PLAYING
                 self._cued = None
 
     def _take_next_setpoint(self) -> None:
@@ -254,7 +254,7 @@ class TrajectoryGenerator:
     def _make_compensators(self) -> dict[int, BacklashCompensator]:
         """Make a compensator for each servo that has backlash, by the servo's index."""
         robot = self.robot
-        backlash = robot.calibration.play  # The robot file calls backlash "play".
+        backlash = robot.calibration.backlash
         return {
             index: BacklashCompensator(robot, index, self.setpoint.angles[index])
             for index in range(len(robot.servos))
@@ -264,7 +264,7 @@ class TrajectoryGenerator:
     def _set_out(self, route: list[Setpoint], plan_now: bool = True) -> None:
         """Make the first of these stops the goal, and keep the others for later."""
         self._goal, *self._route = route
-        self._state = State.SEEKING
+        self._phase = _Phase.SEEKING
         if plan_now:
             self._seek()
 
@@ -304,7 +304,7 @@ class TrajectoryGenerator:
         return True
 
     def _travel(self, trajectory: Trajectory) -> None:
-        self._state = State.TRAVELLING
+        self._phase = _Phase.TRAVELLING
         self._trajectory = trajectory
         self._detours_tried = 0
 

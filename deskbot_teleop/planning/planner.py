@@ -43,7 +43,7 @@ from ..errors import UnreachablePose
 from ..kinematics.vectors import between
 from ..robot.robot import Robot
 from ..timing import PERIOD
-from .rate_limits import PLANNING, longest_safe_step, path_pace
+from .rate_limits import PLANNING, longest_safe_step, path_limits
 from .setpoint import Point, Setpoint, difference, largest_change, setpoint_at, setpoint_near
 from .trajectory import Trajectory
 
@@ -96,9 +96,9 @@ class Planner:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        pace = path_pace(robot, PLANNING)
-        self._speed = pace.speed * PERIOD  # degrees per frame
-        self._acceleration = pace.acceleration * PERIOD**2  # degrees per frame squared
+        limits = path_limits(robot, PLANNING)
+        self._speed = limits.speed * PERIOD  # degrees per frame
+        self._acceleration = limits.acceleration * PERIOD**2  # degrees per frame squared
 
     def move(
         self, before: Setpoint, now: Setpoint, goal: Setpoint, frames: int = 0

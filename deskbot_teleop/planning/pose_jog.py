@@ -26,7 +26,7 @@ _JOG_TIMEOUT = 0.5  # seconds, after which a jog that has not been renewed brake
 _LEAP = 1 / 15  # seconds' worth of a jog, taken as one step to get past a sliver of a limit
 
 
-class _Step(NamedTuple):
+class _StepDirection(NamedTuple):
     """Which way a step went."""
 
     coordinate: str
@@ -53,7 +53,7 @@ class PoseJog:
         """Forget the jog and the steps, because something else has taken over the gaze."""
         self.limit: UnreachablePose | None = None
         self._rates: Coordinates = {}
-        self._last_step: _Step | None = None
+        self._last_step: _StepDirection | None = None
 
     def forget_steps(self) -> None:
         """Let the next step through, since the head is busy with something other than steps.
@@ -72,7 +72,7 @@ class PoseJog:
         pose, self.limit = self._walk(self._gaze.target, {coordinate: amount})
         if pose is not self._gaze.target:
             self._gaze.generator.go_to(pose, frames=frames)
-            self._last_step = _Step(coordinate, is_positive=amount > 0)
+            self._last_step = _StepDirection(coordinate, is_positive=amount > 0)
             seconds = min(self._gaze.generator.seconds_to_target, 1)  # It is infinite if unplanned.
             self._step_frames = seconds / PERIOD
 
@@ -122,7 +122,7 @@ class PoseJog:
         """Whether to drop this step, as the head is far behind. One that turns back is kept."""
         if self._last_step is None:
             return False
-        turns_back = self._last_step == _Step(coordinate, is_positive=amount < 0)
+        turns_back = self._last_step == _StepDirection(coordinate, is_positive=amount < 0)
         # A jog always keeps the target a braking distance ahead of the head.
         allowed = BACKLOG + self._braking_seconds if self._rates else BACKLOG
         return self._gaze.generator.seconds_to_target > allowed and not turns_back

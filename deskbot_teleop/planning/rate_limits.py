@@ -22,28 +22,28 @@ _BACKLASH_SPEED = 0.05
 _BACKLASH_ACCELERATION = 0.1
 
 
-class Pace(NamedTuple):
+class RateLimits(NamedTuple):
     """The most that a movement may ask of any servo."""
 
     speed: float  # degrees per second
     acceleration: float  # degrees per second squared
 
 
-def backlash_pace(robot: Robot) -> Pace:
+def backlash_limits(robot: Robot) -> RateLimits:
     """What is set aside for taking up the servos' backlash, if they have any."""
-    backlash = robot.calibration.play  # The robot file calls backlash "play".
+    backlash = robot.calibration.backlash
     if not any(backlash):
-        return Pace(0.0, 0.0)
+        return RateLimits(0.0, 0.0)
     limits = robot.limits
-    return Pace(_BACKLASH_SPEED * limits.speed, _BACKLASH_ACCELERATION * limits.acceleration)
+    return RateLimits(_BACKLASH_SPEED * limits.speed, _BACKLASH_ACCELERATION * limits.acceleration)
 
 
-def path_pace(robot: Robot, share: float = 1) -> Pace:
+def path_limits(robot: Robot, share: float = 1) -> RateLimits:
     """A share of what is left for the head's path, once backlash has had its part."""
-    set_aside = backlash_pace(robot)
+    set_aside = backlash_limits(robot)
     speed = robot.limits.speed - set_aside.speed
     acceleration = robot.limits.acceleration - set_aside.acceleration
-    return Pace(share * speed, share * acceleration)
+    return RateLimits(share * speed, share * acceleration)
 
 
 def longest_safe_step(distance: float, acceleration: float) -> float:

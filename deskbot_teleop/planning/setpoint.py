@@ -34,7 +34,7 @@ class Setpoint(NamedTuple):
 def setpoint_of(robot: Robot, pose: Pose, solver: str = "closed-form") -> Setpoint:
     """The setpoint for a pose. Raises UnreachablePose if the pose is not allowed."""
     angles = robot.inverse(pose, solver)
-    pose = robot.top.taken(pose)
+    pose = robot.top.actual_pose(pose)
     return Setpoint(pose, point_of(pose), angles)
 
 

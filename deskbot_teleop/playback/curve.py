@@ -44,7 +44,7 @@ class Curve:
     """
 
     def __init__(self, space: Space, nodes: Iterator[Node], loop: bool) -> None:
-        self._turn = space.turn
+        self._largest_turn = space.largest_turn
         self.first = next(nodes)
         self._nodes = array("i", _stored(self.first.position) * 2)  # four numbers for each node
         # These have an entry for the way from each node to the next.
@@ -67,10 +67,10 @@ class Curve:
             last = node
             velocity = onward
         self.last = last
-        ends_meet = self._turn(self.first.position, last.position) < _CLOSED
+        ends_meet = self._largest_turn(self.first.position, last.position) < _CLOSED
         self.closed = loop and last is not self.first and ends_meet
         if self.closed:
-            self._join_ends(self._turn(velocity, first_velocity))
+            self._join_ends(self._largest_turn(velocity, first_velocity))
         else:
             self._add_cell(last, velocity, _STILL, PERIOD, last.position)
 
@@ -116,9 +116,9 @@ class Curve:
             raise DeskbotError(f"the motion has too much in it by line {node.line}. Split it.")
         self.lines.append(node.line)
         self.delays.append(node.time - node.asked)
-        self._accelerations.append(self._turn(velocity, onward) / min(self._gaps[-1], gap))
+        self._accelerations.append(self._largest_turn(velocity, onward) / min(self._gaps[-1], gap))
         self._gaps.append(gap)
-        self._speeds.append(self._turn(_STILL, onward))
+        self._speeds.append(self._largest_turn(_STILL, onward))
         self._nodes.extend(_stored(next_position))
 
     def _join_ends(self, change_of_speed: float) -> None:

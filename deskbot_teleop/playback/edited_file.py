@@ -59,7 +59,7 @@ def read_rows(robot: Robot, path: Path) -> tuple[str | None, list[Keyframe], lis
         return text, [], []
     file = MotionFile(path, robot.home_height, lambda share: None)
     rows = list(file.keyframes())
-    return text, rows, file.remarks
+    return text, rows, file.warnings
 
 
 class EditedFile:
@@ -67,17 +67,19 @@ class EditedFile:
 
     Attributes:
         timeline: What was read, or was last saved.
-        notes: What its owner should know of how it was read.
+        warnings: What its owner should know of how it was read.
         backup: Where the original has been kept, if it had to be.
     """
 
     def __init__(self, robot: Robot, path: Path) -> None:
         self.path = path
         self.backup: Path | None = None
-        self._text, rows, self.notes = read_rows(robot, path)
+        self._text, rows, self.warnings = read_rows(robot, path)
         if is_recording(rows):
             keyframes = reduce_recording(robot, rows)
-            self.notes.append(f"{len(rows):,} recorded rows became {len(keyframes):,} keyframes.")
+            self.warnings.append(
+                f"{len(rows):,} recorded rows became {len(keyframes):,} keyframes."
+            )
             rows = keyframes
         self.timeline = Timeline.of(rows)
         self._needs_backup = bool(self._text) and self._text != self.timeline.as_csv()

@@ -21,7 +21,7 @@ _NO_TURN = 0.01  # degrees, which allows for a recording's rounding
 
 
 class Gesture:
-    """A built-in gesture, one of the owner's, or any motion file. `remarks` are about its file.
+    """A built-in gesture, one of the owner's, or any motion file. `warnings` are about its file.
 
     Raises DeskbotError if the file is wrong. A long file takes seconds, so `check` is called for
     each keyframe, now and later, and may raise to give up.
@@ -31,7 +31,7 @@ class Gesture:
         self, robot: Robot, motion: str | os.PathLike[str], check: Callable[[], None]
     ) -> None:
         self.name = str(motion)
-        self.remarks: list[str] = []
+        self.warnings: list[str] = []
         self._robot = robot
         self._check = check
         self._rows = array("d")  # A flat array keeps a long file small.
@@ -40,7 +40,7 @@ class Gesture:
         if path:
             file = MotionFile(path, robot.home_height, lambda share: None)
             self._store(file.keyframes())
-            self.remarks = file.remarks
+            self.warnings = file.warnings
         else:
             self._store(_built_in(robot, self.name))
         self._is_plates_own = not robot.has_head and not self._is_built_in and self._never_turns()

@@ -16,7 +16,7 @@ _CLOCK_SLACK = 5  # seconds by which a file system's clock may run ahead
 _CONE = radians(16.7)  # the circle's half-angle
 
 
-class Row(NamedTuple):
+class GestureRow(NamedTuple):
     """One keyframe of a built-in gesture, as offsets from the gaze.
 
     Positive rotate turns to the robot's left, positive tilt looks up, and positive cant lifts the
@@ -30,43 +30,45 @@ class Row(NamedTuple):
     rise: float = 0  # millimetres, on a build of the standard size
 
 
-def _circle(time: float) -> Row:
+def _circle(time: float) -> GestureRow:
     """The keyframe for an eye that goes round a cone once in each second."""
     left = sin(_CONE) * sin(2 * pi * time)
     up = sin(_CONE) * cos(2 * pi * time)
-    return Row(time, rotate=degrees(atan2(left, cos(_CONE))), tilt=degrees(asin(up)), rise=10)
+    return GestureRow(
+        time, rotate=degrees(atan2(left, cos(_CONE))), tilt=degrees(asin(up)), rise=10
+    )
 
 
-GESTURES: dict[str, list[Row]] = {
+GESTURES: dict[str, list[GestureRow]] = {
     "nod": [
-        Row(0),
-        Row(0.35, tilt=-15),
-        Row(0.75, tilt=8),
-        Row(1.15, tilt=-12),
-        Row(1.5),
+        GestureRow(0),
+        GestureRow(0.35, tilt=-15),
+        GestureRow(0.75, tilt=8),
+        GestureRow(1.15, tilt=-12),
+        GestureRow(1.5),
     ],
     "shake": [
-        Row(0),
-        Row(0.35, rotate=20),
-        Row(0.85, rotate=-20),
-        Row(1.35, rotate=20),
-        Row(1.85, rotate=-20),
-        Row(2.2),
+        GestureRow(0),
+        GestureRow(0.35, rotate=20),
+        GestureRow(0.85, rotate=-20),
+        GestureRow(1.35, rotate=20),
+        GestureRow(1.85, rotate=-20),
+        GestureRow(2.2),
     ],
     # The circle has three turns of a second each, with 50 keyframes to a turn.
     "circle": [_circle(frame / 50) for frame in range(3 * 50 + 1)],
     "tour": [
-        Row(0),
-        Row(1, rise=10),
-        Row(2, tilt=25, rise=10),
-        Row(3.5, rotate=60, tilt=25, rise=10),
-        Row(5, rotate=60, tilt=-25, rise=10),
-        Row(6.5, tilt=-25, rise=10),
-        Row(7.5, rise=10),
-        Row(8.3, cant=20, rise=10),
-        Row(9.5, cant=-20, rise=10),
-        Row(10.3, rise=10),
-        Row(11.3),
+        GestureRow(0),
+        GestureRow(1, rise=10),
+        GestureRow(2, tilt=25, rise=10),
+        GestureRow(3.5, rotate=60, tilt=25, rise=10),
+        GestureRow(5, rotate=60, tilt=-25, rise=10),
+        GestureRow(6.5, tilt=-25, rise=10),
+        GestureRow(7.5, rise=10),
+        GestureRow(8.3, cant=20, rise=10),
+        GestureRow(9.5, cant=-20, rise=10),
+        GestureRow(10.3, rise=10),
+        GestureRow(11.3),
     ],
 }
 

@@ -6,7 +6,7 @@
 
 A column that is left out stays at home, and a blank cell keeps the value above it. What is plainly
 wrong is refused, with its line. What may be a slip, such as angles in radians, is played as it is
-written, with a remark.
+written, with a warning.
 """
 
 import re
@@ -65,12 +65,12 @@ class _Jump(NamedTuple):
 class MotionFile:
     """A motion file, which is read once, by `keyframes`. Raises DeskbotError for a bad header.
 
-    After that, `remarks` tell the owner where it may not mean what it says. `progress` is called
+    After that, `warnings` tell the owner where it may not mean what it says. `progress` is called
     with the share of the file that has been read.
     """
 
     def __init__(self, path: Path, home_height: float, progress: Callable[[float], None]) -> None:
-        self.remarks: list[str] = []
+        self.warnings: list[str] = []
         lines = read_lines(path, megabytes=100, progress=progress)
         self._table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
         names = self._table.names
@@ -92,7 +92,7 @@ class MotionFile:
         column_count = len(table.names)
         first = None
         last = None
-        # The evidence for the remarks is gathered in this loop, since a call per row is slow.
+        # The evidence for the warnings is gathered in this loop, since a call per row is slow.
         short_rows = 0
         long_gaps_lead = 0  # how many more long gaps there are than short ones
         largest_angle = 0.0
@@ -123,11 +123,11 @@ class MotionFile:
         if first is None or last is None:
             raise DeskbotError(f"{table.source} has no keyframes. Add a row under the header.")
         if short_rows == 1 and last is not first and len(cells) < column_count:
-            self.remarks.append(f"Line {line} is shorter than the rest. Was the file cut off?")
+            self.warnings.append(f"Line {line} is shorter than the rest. Was the file cut off?")
         if long_gaps_lead > 0:
-            self._doubt_seconds(last.time - first.time)
+            self._check_time_unit(last.time - first.time)
         if not is_recording:
-            self._doubt_degrees(largest_angle)
+            self._check_angle_unit(largest_angle)
 
     def refuse_jump_at(self, line: int) -> None:
         """Raise DeskbotError if this line, which has just been read, is where an angle flips."""
@@ -140,25 +140,25 @@ class MotionFile:
         change = f"from {last.time:g} to {row.time:g}"
         return self._table.fault(row.line, f"time {problem}, {change}. Give each row a later one.")
 
-    def _doubt_seconds(self, duration: float) -> None:
-        """Remark on rows that are far apart, if their times may have been meant as milliseconds."""
+    def _check_time_unit(self, duration: float) -> None:
+        """Warn of rows that are far apart, if their times may have been meant as milliseconds."""
         if self._bare_seconds and duration >= 60:
-            self.remarks.append(
+            self.warnings.append(
                 f"Times are in seconds, so this lasts {duration / 60:.0f} minutes. "
                 "For milliseconds, name the column `time (ms)`."
             )
 
-    def _doubt_degrees(self, largest_angle: float) -> None:
-        """Remark on angles that are small enough to be radians, unless the header says degrees."""
+    def _check_angle_unit(self, largest_angle: float) -> None:
+        """Warn of angles that are small enough to be radians, unless the header says degrees."""
         says_degrees = re.search("°|deg", plain(self._table.header))
         if 0 < largest_angle <= _SUSPECT_ANGLE and not says_degrees:
-            self.remarks.append(
+            self.warnings.append(
                 f"No angle is over {largest_angle:.3g}°. If these are radians, multiply them by "
                 "57.3. If not, add `(deg)` to a column's name."
             )
 
     def _notice_jump(self, last: Keyframe, row: Keyframe) -> None:
-        """Note any angle that flips between two rows. Only the file's first gets a remark."""
+        """Note any angle that flips between two rows. Only the file's first gets a warning."""
         angle_names = COORDINATE_NAMES[:3]  # The fourth, the height, cannot flip.
         for coordinate, before, after in zip(angle_names, last.values, row.values, strict=False):
             turn = abs(remainder(after - before, 360))
@@ -169,11 +169,11 @@ class MotionFile:
                     "angle flips. Correct the flipped rows, or delete them."
                 )
                 if self._latest_jump is None:
-                    self.remarks.append(f"Line {row.line}: {words}")
+                    self.warnings.append(f"Line {row.line}: {words}")
                 self._latest_jump = _Jump(row.line, words)
 
     def _check_header(self) -> None:
-        """Raise DeskbotError if a column is missing or misspelt, and remark on unused ones.
+        """Raise DeskbotError if a column is missing or misspelt, and warn of unused ones.
 
         A column that is left out stays at home, so a misspelt one must not pass for that.
         """
@@ -202,15 +202,16 @@ class MotionFile:
         if absent and others:
             unused = listed(map(table.as_written, others))
             advice = _tracker_advice(others)
-            self.remarks.append(f"Left at home: {', '.join(absent)}. Not used: {unused}.{advice}")
+            self.warnings.append(f"Left at home: {', '.join(absent)}. Not used: {unused}.{advice}")
 
     def _lacking(self, problem: str) -> DeskbotError:
         """The error for a header that lacks a column, with what was found and what is needed."""
         table = self._table
+        advice = _tracker_advice(table.names)
         return table.fault(
             table.header_line,
             f"{problem}. Found: {listed(table.written_names)}. Needed: time, and one or more of "
-            f"{', '.join(COORDINATE_NAMES)}, in seconds, degrees and mm.{_tracker_advice(table.names)}",
+            f"{', '.join(COORDINATE_NAMES)}, in seconds, degrees and mm.{advice}",
         )
 
     def _keyframe(self, line: int, cells: list[str]) -> Keyframe:
@@ -230,7 +231,7 @@ class MotionFile:
         rotate = remainder(written, 360)
         if rotate != written and not self._has_wrapped:
             self._has_wrapped = True
-            self.remarks.append(
+            self.warnings.append(
                 f"Line {line}: rotate {written:g} is played as {rotate:zg}, since a rotate is a "
                 "heading and the head cannot spin."
             )

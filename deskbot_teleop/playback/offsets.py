@@ -12,7 +12,7 @@ from operator import mul
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import COORDINATE_NAMES, Coordinates, Pose
-from ..planning.rate_limits import GESTURING, path_pace
+from ..planning.rate_limits import GESTURING, path_limits
 from ..planning.setpoint import difference
 from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
@@ -36,7 +36,7 @@ class _OffsetSpace:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self.top_speed = path_pace(robot, GESTURING).speed
+        self.top_speed = path_limits(robot, GESTURING).speed
         home = robot.mechanism.inverse(robot.home)
         by_coordinate = []
         for name in COORDINATE_NAMES:
@@ -50,14 +50,14 @@ class _OffsetSpace:
     def cure_for(self, values: Sequence[float]) -> str:
         return ""  # Every offset has a position.
 
-    def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
+    def largest_turn(self, start: Sequence[float], end: Sequence[float]) -> float:
         """About how many degrees the busiest servo turns, between two sets of offsets."""
         change = difference(start, end)
         return float(max(abs(sum(map(mul, gains, change))) for gains in self._gains))
 
 
 class PacedGesture:
-    """A gesture that the controller can play. `remarks` say what its owner should know of it.
+    """A gesture that the controller can play. `warnings` say what its owner should know of it.
 
     Raises DeskbotError if its file is wrong. `check` is called often, and may raise to give up.
     Its reach is judged from the `gaze` if that is known, and otherwise from home.
@@ -79,16 +79,16 @@ class PacedGesture:
         nodes = trace(space, gesture.keyframes(), gesture.name, speed)
         curve = Curve(space, nodes, loop=False)
         self._paced = PacedCurve(robot, GESTURING, curve, lambda share: check())
-        self.remarks = [
-            *gesture.remarks,
-            *_doubts_about_reach(robot, gesture, gaze),
-            *self._paced.remarks,
+        self.warnings = [
+            *gesture.warnings,
+            *_warnings_about_reach(robot, gesture, gaze),
+            *self._paced.warnings,
         ]
 
         # A gesture may end away from the gaze, and the head then needs time to get back.
-        pace = path_pace(robot, GESTURING)
-        way_back = space.turn(curve.last.position, _NO_OFFSET)
-        seconds = way_back / pace.speed + pace.speed / pace.acceleration
+        limits = path_limits(robot, GESTURING)
+        way_back = space.largest_turn(curve.last.position, _NO_OFFSET)
+        seconds = way_back / limits.speed + limits.speed / limits.acceleration
         self.frames_to_return = ceil((seconds + _SETTLING) / PERIOD)
 
     @property
@@ -104,7 +104,7 @@ class PacedGesture:
     @property
     def announcement(self) -> str:
         """What to tell the person who asked for it."""
-        return " ".join([f"Gesture: {os.path.basename(self.name)}.", *self.remarks])
+        return " ".join([f"Gesture: {os.path.basename(self.name)}.", *self.warnings])
 
     def frames(self) -> Iterator[Coordinates]:
         """The offsets for each frame, in the coordinates that this robot has."""
@@ -113,8 +113,8 @@ class PacedGesture:
             yield {name: by_coordinate[name] for name in self._coordinate_names}
 
 
-def _doubts_about_reach(robot: Robot, gesture: Gesture, gaze: Pose | None) -> list[str]:
-    """A remark about the first keyframe that is out of reach, if there is one."""
+def _warnings_about_reach(robot: Robot, gesture: Gesture, gaze: Pose | None) -> list[str]:
+    """A warning about the first keyframe that is out of reach, if there is one."""
     where = "from where it starts" if gaze else "even from home"
     start = robot.top.coordinates(gaze or robot.home)
     for line, _, offsets in gesture.keyframes():

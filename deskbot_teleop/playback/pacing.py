@@ -15,7 +15,7 @@ from itertools import chain, repeat
 from math import sqrt
 from typing import NamedTuple
 
-from ..planning.rate_limits import WINDING_DOWN, path_pace
+from ..planning.rate_limits import WINDING_DOWN, path_limits
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .curve import Cell, Curve
@@ -37,20 +37,20 @@ class _Crossing(NamedTuple):
 class PacedCurve:
     """`seconds` is how long it takes, or one lap takes, and `played` how far it has got.
 
-    It keeps to a `share` of the robot's limits, and `remarks` say where it had to be slowed.
+    It keeps to a `share` of the robot's limits, and `warnings` say where it had to be slowed.
     """
 
     def __init__(
         self, robot: Robot, share: float, curve: Curve, progress: Callable[[float], None]
     ) -> None:
         self._curve = curve
-        self._speed, self._acceleration = path_pace(robot, share)
-        self._hardest_braking = path_pace(robot, WINDING_DOWN).acceleration
+        self._speed, self._acceleration = path_limits(robot, share)
+        self._hardest_braking = path_limits(robot, WINDING_DOWN).acceleration
         self._entries = self._plan_braking(lambda done: progress(done / 2))
         self._winding_down = False
         self.played = 0.0
         self.seconds = 0.0
-        self.remarks: list[str] = []
+        self.warnings: list[str] = []
         self._rehearse(lambda done: progress((1 + done) / 2))
 
     def frames(self) -> Iterator[list[float]]:
@@ -155,7 +155,7 @@ class PacedCurve:
                     late_line = curve.lines[index]
         if late_line is not None:
             where = f", first at line {late_line}" if late_line else ""  # A built-in has no lines.
-            self.remarks.append(
+            self.warnings.append(
                 f"Slowed from {curve.last.asked:.1f} s to {self.seconds:.1f} s, since the servos "
                 f"cannot keep up{where}."
             )

@@ -39,7 +39,7 @@ class Space(Protocol):
     def cure_for(self, values: Sequence[float]) -> str:
         """What to do about a row whose values have no position."""
 
-    def turn(self, start: Sequence[float], end: Sequence[float]) -> float:
+    def largest_turn(self, start: Sequence[float], end: Sequence[float]) -> float:
         """The degrees that the busiest servo turns, between two positions."""
 
 
@@ -127,7 +127,7 @@ def _checked(
             raise RowOutOfReach(message, line, refusal) from refusal
         if last:
             asked = (written - origin) / speed
-            least_gap = space.turn(last.position, position) / space.top_speed
+            least_gap = space.largest_turn(last.position, position) / space.top_speed
             time = last.time + max(asked - last.asked, least_gap)
         else:
             origin = written
@@ -160,12 +160,12 @@ def _thinned(rows: Iterator[Node]) -> Iterator[Node]:
     yield row
 
 
-def _spacing(start: Node, end: Node, turn: float) -> list[float]:
-    """Where nodes go between two rows, as shares of the way, when a servo turns by `turn`."""
+def _spacing(start: Node, end: Node, largest_turn: float) -> list[float]:
+    """Where nodes go between two rows, as shares of the way. `largest_turn` is in degrees."""
     seconds = end.time - start.time
     # With √(15·turn) pieces, rounding off the nodes cuts a keyframe by about 0.05°.
-    for_accuracy = min(sqrt(15 * turn), seconds / PERIOD)
-    pieces = max(turn / _STRIDE, for_accuracy)
+    for_accuracy = min(sqrt(15 * largest_turn), seconds / PERIOD)
+    pieces = max(largest_turn / _STRIDE, for_accuracy)
     if seconds / _FARTHEST <= max(pieces, 4 * _NEAR_A_ROW):
         count = ceil(max(pieces, seconds / _FARTHEST))
         return [piece / count for piece in range(1, count)]
@@ -182,12 +182,12 @@ def _in_between(
     space: Space, before: Node | None, start: Node, end: Node, after: Node | None
 ) -> Iterator[Node]:
     """Any nodes that are needed from `start` to `end`. Raises UnreachablePose at a bad one."""
-    turn = space.turn(start.position, end.position)
-    if end.time - start.time <= _CLOSE_ENOUGH and turn <= 2 * _STRIDE:
+    largest_turn = space.largest_turn(start.position, end.position)
+    if end.time - start.time <= _CLOSE_ENOUGH and largest_turn <= 2 * _STRIDE:
         return
     piece = Piece(before, start, end, after)
     node = start
-    for share in _spacing(start, end, turn):
+    for share in _spacing(start, end, largest_turn):
         values = piece.values_at(share)
         position = node.position if values == node.values else space.position_of(values)
         asked = start.asked + share * (end.asked - start.asked)

@@ -14,7 +14,7 @@ from .path import OutOfReach, RowOutOfReach
 from .timed_motion import TimedMotion, time_keyframes
 from .timeline import Timeline
 
-_NOTICEABLE = 0.04  # seconds of slowing that are worth a mark
+_NOTICEABLE = 0.04  # seconds of slowing that are worth a warning
 _ROUNDING = 1e-7  # seconds
 
 _Check = Callable[[], None]  # It is called often, and may raise Cancelled to give up.
@@ -28,22 +28,22 @@ class Trouble(StrEnum):
     BLOCKED = "blocked"
 
 
-class Mark(NamedTuple):
+class KeyframeWarning(NamedTuple):
     trouble: Trouble
-    words: str  # a sentence with the cause and the cure
+    message: str  # a sentence with the cause and the cure
 
 
-def find_marks(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, Mark]:
+def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, KeyframeWarning]:
     """By index, each keyframe that the servos cannot reach, or will reach late."""
-    marks = {}
+    warnings = {}
     for index, _, values in _keyframes(timeline, 0, len(timeline), check):
         try:
             solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
-            marks[index] = too_far(index, refusal)
+            warnings[index] = too_far(index, refusal)
 
     # Playing would stop at the first fault, so each stretch between faults is timed by itself.
-    bounds = [-1, *marks, len(timeline)]
+    bounds = [-1, *warnings, len(timeline)]
     stretches = [(fault + 1, next_fault) for fault, next_fault in pairwise(bounds)]
     while stretches:
         start, end = stretches.pop()
@@ -52,16 +52,18 @@ def find_marks(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, Mar
         try:
             motion = time_keyframes(robot, _keyframes(timeline, start, end, check))
         except OutOfReach as fault:
-            marks[fault.line] = _mark_for(fault)
+            warnings[fault.line] = _warning_for(fault)
             stretches += [(start, fault.line), (fault.line, end)]
         else:
-            marks |= _slowed(timeline, motion)
-    return marks
+            warnings |= _slowed(timeline, motion)
+    return warnings
 
 
-def too_far(index: int, refusal: UnreachablePose) -> Mark:
+def too_far(index: int, refusal: UnreachablePose) -> KeyframeWarning:
     cure = "Pose the head, and overwrite it."
-    return Mark(Trouble.TOO_FAR, f"Keyframe {index + 1} is out of reach: {refusal}. {cure}")
+    return KeyframeWarning(
+        Trouble.TOO_FAR, f"Keyframe {index + 1} is out of reach: {refusal}. {cure}"
+    )
 
 
 class Preview:
@@ -78,7 +80,7 @@ class Preview:
         try:
             self.motion = time_keyframes(robot, keyframes, "the motion", skip=skip)
         except OutOfReach as fault:
-            raise DeskbotError(_mark_for(fault).words) from fault
+            raise DeskbotError(_warning_for(fault).message) from fault
         arrivals = self.motion.arrivals()
         self._played = list(arrivals.values())
         self._written = [timeline.times[index] for index in arrivals]
@@ -103,20 +105,20 @@ def _keyframes(timeline: Timeline, start: int, end: int, check: _Check) -> Itera
         yield keyframe
 
 
-def _mark_for(fault: OutOfReach) -> Mark:
+def _warning_for(fault: OutOfReach) -> KeyframeWarning:
     if isinstance(fault, RowOutOfReach):
         return too_far(fault.line, fault.refusal)
     cure = "Take one before it that steers around that."
-    words = f"On the way to keyframe {fault.line + 1}, {fault.refusal}. {cure}"
-    return Mark(Trouble.BLOCKED, words)
+    message = f"On the way to keyframe {fault.line + 1}, {fault.refusal}. {cure}"
+    return KeyframeWarning(Trouble.BLOCKED, message)
 
 
-def _slowed(timeline: Timeline, motion: TimedMotion) -> dict[int, Mark]:
-    marks = {}
+def _slowed(timeline: Timeline, motion: TimedMotion) -> dict[int, KeyframeWarning]:
+    warnings = {}
     for (earlier, left_at), (index, arrives_at) in pairwise(motion.arrivals().items()):
         written = timeline.times[index] - timeline.times[earlier]
         taken = arrives_at - left_at
         if taken - written > _NOTICEABLE:
-            words = f"The servos will take {taken:.2f} s over this move. Lengthen it."
-            marks[index] = Mark(Trouble.SLOWED, words)
-    return marks
+            message = f"The servos will take {taken:.2f} s over this move. Lengthen it."
+            warnings[index] = KeyframeWarning(Trouble.SLOWED, message)
+    return warnings

@@ -23,7 +23,7 @@ _PLACES = 4  # after the decimal point
 _STILL = 1e-6  # A vector or a height that changes by less than this has only been rounded.
 
 
-class Take:
+class MemoryRecorder:
     """Keeps the poses that it is given, until `take_rows` collects them.
 
     The first pose is kept at once. The clock then waits for the first pose that differs from it.
@@ -67,7 +67,7 @@ class Take:
         return rows
 
 
-class Recorder(Take):
+class Recorder(MemoryRecorder):
     """Records to a new file in a `folder`. Its own thread does all that touches the disk."""
 
     def __init__(self, folder: Path = Path()) -> None:

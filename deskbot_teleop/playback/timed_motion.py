@@ -11,7 +11,7 @@ from itertools import dropwhile
 from ..errors import Cancelled, DeskbotError
 from ..hints import command
 from ..kinematics.pose import Pose
-from ..planning.rate_limits import PLAYING, path_pace
+from ..planning.rate_limits import PLAYING, path_limits
 from ..planning.setpoint import Setpoint, largest_change, point_of, setpoint_near
 from ..robot.edges import blame_height, solve_stored_pose
 from ..robot.robot import Robot
@@ -32,7 +32,7 @@ class ServoSpace:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self.top_speed = path_pace(robot, PLAYING).speed
+        self.top_speed = path_limits(robot, PLAYING).speed
 
     def position_of(self, values: Sequence[float]) -> Sequence[float]:
         _, angles = solve_stored_pose(self._robot, values)
@@ -44,13 +44,13 @@ class ServoSpace:
             return f"{blame} Change the heights, or leave their column out to stay at home."
         return "Change the row."
 
-    turn = staticmethod(largest_change)
+    largest_turn = staticmethod(largest_change)
 
 
 class TimedMotion:
     """A checked motion, which the generator can play once the head is at the pose `start`.
 
-    `remarks` say how it had to be changed.
+    `warnings` say how it had to be changed.
     """
 
     def __init__(
@@ -60,7 +60,7 @@ class TimedMotion:
         self._robot = robot
         self._paced = PacedCurve(robot, PLAYING, curve, progress)
         self.seconds = self._paced.seconds  # that it takes, or that one lap takes
-        self.remarks = self._paced.remarks
+        self.warnings = self._paced.warnings
         first_pose, _ = solve_stored_pose(robot, curve.first.values)
         self._first_corners, _ = robot.mechanism.place(first_pose)
         self._corners = self._first_corners  # of the last frame, from which the next is found
@@ -144,14 +144,14 @@ _Timer = Callable[[Iterable[Keyframe]], TimedMotion]
 
 
 def _as_written(file: MotionFile, timer: _Timer) -> TimedMotion:
-    """A file's poses as they are, with the file's remarks."""
+    """A file's poses as they are, with the file's warnings."""
     try:
         result = timer(file.keyframes())
     except RowOutOfReach as refusal:
         # If an angle flipped at that row, the flip is the more useful thing to report.
         file.refuse_jump_at(refusal.line)
         raise
-    result.remarks = file.remarks + result.remarks
+    result.warnings = file.warnings + result.warnings
     return result
 
 
@@ -165,10 +165,10 @@ def _as_large_as_fits(robot: Robot, gesture: Gesture, timer: _Timer) -> TimedMot
                 raise
             except DeskbotError:
                 continue
-            result.remarks = gesture.remarks + result.remarks
+            result.warnings = gesture.warnings + result.warnings
             if size < 1:
-                result.remarks.append(f"Shrunk to {size:.0%}, to fit this robot.")
+                result.warnings.append(f"Shrunk to {size:.0%}, to fit this robot.")
             return result
     fault = f"this robot has no room to {gesture.name}."
     cure = f"See {command('workspace')}."
-    raise DeskbotError(" ".join([fault, *gesture.remarks, cure]))
+    raise DeskbotError(" ".join([fault, *gesture.warnings, cure]))

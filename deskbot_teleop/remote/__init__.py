@@ -20,8 +20,8 @@ In the other program:
 To add a word to the protocol:
 
 1. Give it an example in `USAGE` below, from which refusals and guesses take their words.
-2. Give it a case in `Session._obey`. If it takes time, reply with `Session._begin`, under a
-   `session._Kind`. It will supersede the last command of that kind, so add one if none fits.
+2. Give it a case in `Session._obey`. If it takes time, reply with `Session._track`, under a
+   `session._CommandKind`. It will supersede the last command of that kind, so add one if none fits.
 3. If it sets a target, as `pose` does, add it to `session._TARGETS`, so that a run of such lines
    is merged. Any other word first sends the pending target on.
 4. If it has to overtake waiting lines, as `stop` does, add it to `conversation._URGENT`. That

@@ -5,7 +5,7 @@ carries lines of JSON instead of commands:
 
     to serve      a `terminal` with its descriptor, first with the user's settings and again after
                   each pause; `pause`, when the shell wants the terminal back; and `ping`
-    from serve    `pong`; and a `Farewell` each time that it gives a terminal back
+    from serve    `pong`; and an `ExitMessage` each time that it gives a terminal back
 
 The attaching process leaves by closing the connection, so a killed one leaves in the same way.
 """
@@ -33,7 +33,7 @@ _MOST_UNANSWERED = 10  # pings
 Settings = dict[str, Any]
 
 
-class Farewell(NamedTuple):
+class ExitMessage(NamedTuple):
     """What `serve` says as it gives a terminal back."""
 
     lines: list[str]  # to print
@@ -76,8 +76,8 @@ class Attachment:
         self.wants_pause = False
         return terminal
 
-    def tell(self, farewell: Farewell) -> None:
-        self._send({"farewell": farewell._asdict()})
+    def tell(self, exit_message: ExitMessage) -> None:
+        self._send({"exit_message": exit_message._asdict()})
 
     def end(self) -> None:
         """Hang up. This ends `follow` too."""
@@ -123,7 +123,7 @@ class Attachment:
             self._connection.sendall(_encode(message))
 
 
-class Lobby:
+class AttachQueue:
     """Hands each teleop that attaches to `serve`'s main thread, and dismisses the one before.
 
     Until `is_open` is set, there is no head to attach to.
@@ -161,7 +161,7 @@ class Lobby:
             self._waiting.put(attachment)
 
 
-class ServeLink:
+class ServeConnection:
     """The attaching process's end. Making one raises DeskbotError if `serve` refuses it."""
 
     def __init__(self, settings: Settings) -> None:
@@ -187,22 +187,22 @@ class ServeLink:
         self._send({"pause": True})
 
     def leave(self) -> None:
-        """End the teleop. Its farewell can still be read."""
+        """End the teleop. Its exit message can still be read."""
         with suppress(OSError):
             self._socket.shutdown(socket.SHUT_WR)
 
-    def poll(self, seconds: float) -> Farewell | None:
-        """Wait up to so long for a farewell. If `serve` has gone or frozen, this makes one up."""
+    def poll(self, seconds: float) -> ExitMessage | None:
+        """Wait up to so long for an exit message. If `serve` has gone or frozen, make one up."""
         if b"\n" not in self._unfinished and not self._read_some(seconds):
-            return Farewell([], "`serve` has ended, or was killed. Start it again.")
+            return ExitMessage([], "`serve` has ended, or was killed. Start it again.")
         while b"\n" in self._unfinished:
             line, _, self._unfinished = self._unfinished.partition(b"\n")
             message = json.loads(line)
             self._unanswered = 0
-            if "farewell" in message:
-                return Farewell(**message["farewell"])
+            if "exit_message" in message:
+                return ExitMessage(**message["exit_message"])
         if self._unanswered > _MOST_UNANSWERED:
-            return Farewell([], "`serve` has stopped answering. Restart it.")
+            return ExitMessage([], "`serve` has stopped answering. Restart it.")
         if time.monotonic() > self._pinged_at + _PING_INTERVAL:
             self._pinged_at = time.monotonic()
             self._unanswered += 1

@@ -80,7 +80,7 @@ def _connect(paths: list[str]) -> socket.socket:
     )
 
 
-class _Link:
+class _Channel:
     """One socket to the listener. Its replies come in the order of its questions."""
 
     def __init__(self, background: bool) -> None:
@@ -126,11 +126,11 @@ class Connection:
         self._background = background
         self._sending = threading.Lock()
         self._closed = False
-        self._link = _Link(background)
+        self._channel = _Channel(background)
 
     @property
     def socket(self) -> socket.socket:
-        return self._link.socket
+        return self._channel.socket
 
     def ask(self, line: str) -> Reply:
         """Send a line and return its reply, even a refusal. Raises DeskbotError if none comes."""
@@ -143,24 +143,24 @@ class Connection:
         return reply
 
     def _exchange(self, line: str) -> Reply:
-        """Send the line, wait for our turn to read, and read one reply."""
-        link = self._link  # If connecting afresh fails, this is the link that is hung up.
+        """Send the line, wait until earlier replies have been read, and read one reply."""
+        channel = self._channel  # If connecting afresh fails, this is the channel that is hung up.
         answered = threading.Event()
         try:
             with self._sending:
-                link = self._working_link()
-                earlier = link.last_answered
-                link.last_answered = answered
+                channel = self._working_channel()
+                earlier = channel.last_answered
+                channel.last_answered = answered
                 with suppress(BrokenPipeError):  # A refusal may be waiting to be read.
-                    link.socket.sendall(os.fsencode(line) + b"\n")
+                    channel.socket.sendall(os.fsencode(line) + b"\n")
             earlier.wait()
             # The listener answers `play` only once it has read the file, which can take long.
-            link.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
-            reply: Reply = json.loads(link.replies.readline())
+            channel.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
+            reply: Reply = json.loads(channel.replies.readline())
             if reply.get("closed"):
-                link.hang_up()
+                channel.hang_up()
         except BaseException as error:
-            link.hang_up()  # Otherwise a late reply would answer the next question.
+            channel.hang_up()  # Otherwise a late reply would answer the next question.
             if isinstance(error, OSError | ValueError):
                 raise DeskbotError(_NO_ANSWER) from error
             raise
@@ -182,15 +182,15 @@ class Connection:
 
     def close(self) -> None:
         self._closed = True
-        self._link.hang_up()
+        self._channel.hang_up()
 
-    def _working_link(self) -> _Link:
-        """The link to send on, which is a new one if the last was hung up."""
+    def _working_channel(self) -> _Channel:
+        """The channel to send on, which is a new one if the last was hung up."""
         if self._closed:
             raise DeskbotError("this connection is closed. Call Head.connect() for another.")
-        if self._link.replies.closed:
-            self._link = _Link(self._background)
-        return self._link
+        if self._channel.replies.closed:
+            self._channel = _Channel(self._background)
+        return self._channel
 
 
 def listener_status() -> Reply | None:

@@ -1,6 +1,6 @@
 """The order in which one program's lines act. It touches no socket.
 
-Lines act in turn, and their replies keep that order. While a `play` line's file is being read,
+Lines act in order, and so do their replies. While a `play` line's file is being read,
 the lines after it wait. Only `stop`, `hold` and `release` overtake them. Anyone's stop cancels the
 `play`, and the lines that were waiting by then are refused, so that they move nothing afterwards.
 
@@ -13,11 +13,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..controller.move import Grip, Source
+from ..controller.move import CancelToken, Source
 from ..controller.pose import PoseController
 from ..errors import BadValue, Cancelled
 from .client import Reply
-from .session import Reading, Session, words_of
+from .session import PendingPlay, Session, words_of
 
 _URGENT = ("stop", "hold", "release")  # Each is urgent only when it is alone on its line.
 _SLOW = re.compile(rb"\s*(play\s|pose\s+[^=\s]+(\s|$))")  # a gesture, or a saved pose
@@ -25,10 +25,10 @@ _MOST_WAITING = 10_000  # lines; any more are left in the socket
 
 
 class _Waiting(NamedTuple):
-    """A line that waits its turn. Any stop breaks its grip, and the line is then refused."""
+    """A line that waits for those before it. After any stop, its token has it refused."""
 
     line: bytes
-    grip: Grip
+    token: CancelToken
 
 
 class Conversation:
@@ -37,7 +37,7 @@ class Conversation:
     def __init__(self, controller: PoseController, source: Source, command: str) -> None:
         self._controller = controller
         self._session = Session(controller, source, command)
-        self._reading: Reading | None = None
+        self._pending_play: PendingPlay | None = None
         self._waiting: deque[_Waiting] = deque()
         self._has_done_slow_line = False  # in this `feed`
 
@@ -49,7 +49,7 @@ class Conversation:
     @property
     def is_reading(self) -> bool:
         """Whether the replies that are owed have to wait for a file."""
-        return self._reading is not None
+        return self._pending_play is not None
 
     @property
     def has_room(self) -> bool:
@@ -68,13 +68,15 @@ class Conversation:
                 yield from self._catch_up()
                 yield from replies
             else:
-                self._waiting.append(_Waiting(line, self._controller.grip(self._session.source)))
+                self._waiting.append(
+                    _Waiting(line, self._controller.new_token(self._session.source))
+                )
         self._session.flush()
 
     def close(self) -> None:
         """The program has gone. Its last move goes on, but a file that is being read does not."""
-        if self._reading:
-            self._controller.withdraw(self._reading.order)
+        if self._pending_play:
+            self._controller.withdraw(self._pending_play.pending)
         self._controller.leave(self._session.source)
 
     def _has_time_for(self, line: bytes) -> bool:
@@ -84,25 +86,25 @@ class Conversation:
         """Act on a line and yield its reply, or yield nothing if it has begun to read a file."""
         self._has_done_slow_line |= _is_slow(line)
         result = self._session.answer(line)
-        if isinstance(result, Reading):
-            self._reading = result
+        if isinstance(result, PendingPlay):
+            self._pending_play = result
         else:
             yield result
 
     def _catch_up(self) -> Iterator[Reply]:
-        """If the reading is over, finish it and go on with the lines that have waited."""
-        if self._reading and self._reading.is_over:
-            reading = self._reading
-            self._reading = None
-            yield self._session.finish(reading)
-        while self._waiting and not self._reading:
-            line, grip = self._waiting[0]
-            if not (grip.is_broken or self._has_time_for(line)):
+        """If the file has been read, finish its line and go on with the lines that have waited."""
+        if self._pending_play and self._pending_play.is_over:
+            pending_play = self._pending_play
+            self._pending_play = None
+            yield self._session.finish(pending_play)
+        while self._waiting and not self._pending_play:
+            line, token = self._waiting[0]
+            if not (token.is_cancelled or self._has_time_for(line)):
                 return
             self._waiting.popleft()
             try:
                 if _words(line)[:1] != ["status"]:  # A question moves nothing, so it is answered.
-                    grip.check()
+                    token.check()
             except Cancelled as error:
                 yield self._session.refusal(error, line)
             else:

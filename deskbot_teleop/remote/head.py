@@ -55,7 +55,7 @@ class RemoteHead:
         """The pose last sent to the servos, which themselves report nothing."""
         top = self.robot.top
         coordinates = self._ask("status")["pose"]
-        return top.taken(Pose.from_angles(**coordinates))
+        return top.actual_pose(Pose.from_angles(**coordinates))
 
     def move_to(
         self, pose: Pose, wait: bool = True, clamp: bool = False, seconds: float = 0
@@ -146,8 +146,8 @@ class RemoteHead:
     def _move(self, line: str, wait: bool) -> bool:
         """Send a line that moves the head, and return whether we saw it arrive."""
         reply = self._ask(line, may_be_busy=True)
-        for remark in reply.get("warnings", ()):
-            warnings.warn(remark, stacklevel=3)
+        for warning in reply.get("warnings", ()):
+            warnings.warn(warning, stacklevel=3)
         if not wait:
             return False
         return bool(self._connection.follow(reply)["ok"])

@@ -1,7 +1,7 @@
 """The socket, with a thread for each program that is connected, so that none holds up another.
 
-A program that cannot have a thread is a *guest*, which the listener's own thread serves. A guest
-may only stop, hold or release the head, so that those always get through.
+A program that cannot have a thread goes in the *overflow*, which the listener's own thread serves.
+There it may only stop, hold or release the head, so that those always get through.
 """
 
 import json
@@ -23,7 +23,7 @@ from ..errors import DeskbotError, NoThread
 from ..files.owner import hand_over
 from ..threads import start_thread
 from ..timing import PERIOD
-from .attachment import ATTACH, Lobby
+from .attachment import ATTACH, AttachQueue
 from .client import (
     BACKGROUND,
     IDENTIFY,
@@ -38,13 +38,13 @@ from .peer import Peer, peer_of, source_for
 from .session import LONGEST_LINE
 
 _MOST_THREADS = 16
-_MOST_GUESTS = 64
+_MOST_OVERFLOWING = 64
 _TOO_MANY = f"{_MOST_THREADS} programs are connected, which is the most. Close one."
 _MOST_UNREAD = 256_000  # bytes of replies that are kept for a program; any more are dropped
 _LAST_REPLIES = 2.0  # seconds for a program that has finished sending to read them
 _POLL_INTERVAL = 0.1  # seconds
 _CHUNK = 8192  # bytes
-_FIRST_LINE = 0.5  # seconds for a guest to send its first line
+_FIRST_LINE = 0.5  # seconds for a program in the overflow to send its first line
 _NEXT_LINE = 10.0  # seconds for it to send each of the others
 
 
@@ -54,7 +54,7 @@ class Service(NamedTuple):
     controller: PoseController
     command: str  # the one that listens, such as "serve"
     identity: Reply | None = None  # the answer to `IDENTIFY`
-    lobby: Lobby | None = None  # where a teleop can attach, if anywhere
+    attach_queue: AttachQueue | None = None  # where a teleop can attach, if anywhere
 
 
 @contextmanager
@@ -73,15 +73,15 @@ def listening(service: Service) -> Iterator[str]:
                 f"programs cannot connect at {path}: {error.strerror or error}. "
                 "Set DESKBOT_SOCKET to a short path in a folder of yours."
             ) from error
-        door = _Door(listener, service)
-        start_thread("listener", door.run)
+        acceptor = _Acceptor(listener, service)
+        start_thread("listener", acceptor.run)
         try:
             yield path
         finally:
             with suppress(OSError):
                 if os.path.samestat(os.lstat(path), ours):  # Another copy may have replaced it.
                     os.unlink(path)
-            door.shut()
+            acceptor.shut()
 
 
 def _bind(listener: socket.socket, path: str) -> None:
@@ -95,7 +95,7 @@ def _bind(listener: socket.socket, path: str) -> None:
     listener.bind(path)
     os.chmod(path, 0o600)  # Nobody can connect before it listens.
     hand_over(Path(path))
-    listener.listen(_MOST_GUESTS)
+    listener.listen(_MOST_OVERFLOWING)
 
 
 def _remove_stale_socket(path: str) -> None:
@@ -183,23 +183,27 @@ class _Program:
         service = self._service
         if lines == [IDENTIFY.encode()]:
             self.send([{"ok": True, "identity": service.identity}])
-        elif lines == [ATTACH.encode()] and service.lobby:
-            self._attach(service.lobby)
+        elif lines == [ATTACH.encode()] and service.attach_queue:
+            self._attach(service.attach_queue)
         else:
             self.send(self.conversation.feed(lines))
 
-    def _attach(self, lobby: Lobby) -> None:
+    def _attach(self, attach_queue: AttachQueue) -> None:
         """Give the rest of this connection to a teleop, or say why not."""
         if not _is_owner(self._peer):
-            words = "only the user who started `serve` can attach. Run this as them, without sudo."
-            self.send([{"ok": False, "error": words}])
-        elif not lobby.is_open:
+            message = (
+                "only the user who started `serve` can attach. Run this as them, without sudo."
+            )
+            self.send([{"ok": False, "error": message}])
+        elif not attach_queue.is_open:
             label = self._service.controller.runner.output.label
-            words = f"`serve` is still waiting for its output, {label}. Try again when that is up."
-            self.send([{"ok": False, "error": words}])
+            message = (
+                f"`serve` is still waiting for its output, {label}. Try again when that is up."
+            )
+            self.send([{"ok": False, "error": message}])
         else:
             self.send([{"ok": True}])
-            lobby.receive(self._connection)
+            attach_queue.receive(self._connection)
             self.has_finished = True
 
     def _send_some(self) -> None:
@@ -216,7 +220,7 @@ class _Program:
 
 
 @dataclass(eq=False)
-class _Guest:
+class _OverflowProgram:
     """A program without a thread. It is turned away if it sends no line by the `deadline`."""
 
     program: _Program
@@ -224,14 +228,14 @@ class _Guest:
     deadline: float  # on the monotonic clock
 
 
-class _Door:
-    """The listener's thread, which lets programs in and serves the guests."""
+class _Acceptor:
+    """The listener's thread, which accepts connections and serves the overflow."""
 
     def __init__(self, listener: socket.socket, service: Service) -> None:
         self._listener = listener
         self._service = service
         self._threads: list[threading.Thread] = []
-        self._guests: list[_Guest] = []
+        self._overflow: list[_OverflowProgram] = []
         self._is_shut = False
 
     def run(self) -> None:
@@ -247,63 +251,65 @@ class _Door:
             self._listener.shutdown(socket.SHUT_RDWR)  # This ends the thread's wait.
 
     def _serve_once(self) -> None:
-        """Wait for a guest's line or a new connection, and deal with whatever has come."""
-        readers: list[socket.socket | _Program] = [guest.program for guest in self._guests]
-        timeout = _POLL_INTERVAL if self._guests else None
+        """Wait for a new connection or a line from the overflow, and deal with what has come."""
+        readers: list[socket.socket | _Program] = [
+            overflowing.program for overflowing in self._overflow
+        ]
+        timeout = _POLL_INTERVAL if self._overflow else None
         readable, _, _ = select.select([self._listener, *readers], [], [], timeout)
-        for guest in list(self._guests):
-            if guest.program in readable:
-                self._serve(guest)
-            elif time.monotonic() > guest.deadline:
-                self._turn_away(guest)
+        for overflowing in list(self._overflow):
+            if overflowing.program in readable:
+                self._serve(overflowing)
+            elif time.monotonic() > overflowing.deadline:
+                self._turn_away(overflowing)
         if self._listener in readable:
             connection, _ = self._listener.accept()
             self._admit(_Program(connection, self._service))
 
     def _admit(self, program: _Program) -> None:
-        """Give the program a thread, or make it a guest if it cannot have one."""
+        """Give the program a thread, or put it in the overflow if it cannot have one."""
         self._threads = [thread for thread in self._threads if thread.is_alive()]
         if len(self._threads) >= _MOST_THREADS:
-            self._add_guest(program, _TOO_MANY)
+            self._add_to_overflow(program, _TOO_MANY)
             return
         try:
             self._threads.append(start_thread("program", program.converse))
         except NoThread as error:
-            self._add_guest(program, str(error))
+            self._add_to_overflow(program, str(error))
 
-    def _add_guest(self, program: _Program, why: str) -> None:
-        if len(self._guests) >= _MOST_GUESTS:
-            oldest = self._guests[0]
+    def _add_to_overflow(self, program: _Program, why: str) -> None:
+        if len(self._overflow) >= _MOST_OVERFLOWING:
+            oldest = self._overflow[0]
             self._turn_away(oldest)
-        self._guests.append(_Guest(program, why, time.monotonic() + _FIRST_LINE))
+        self._overflow.append(_OverflowProgram(program, why, time.monotonic() + _FIRST_LINE))
 
-    def _serve(self, guest: _Guest) -> None:
-        """Obey a guest's lines, and turn it away at the first that a guest may not send."""
-        program = guest.program
+    def _serve(self, overflowing: _OverflowProgram) -> None:
+        """Obey its lines, and turn it away at the first that is not allowed in the overflow."""
+        program = overflowing.program
         try:
             lines = program.read_lines()
-            allowed = list(takewhile(_guest_may_send, lines))
+            allowed = list(takewhile(_is_allowed_in_overflow, lines))
             program.send(program.conversation.feed(allowed))
         except (OSError, DeskbotError):
-            self._turn_away(guest)
+            self._turn_away(overflowing)
             return
         if len(allowed) < len(lines):
-            self._turn_away(guest)
+            self._turn_away(overflowing)
         elif program.has_finished:
-            self._guests.remove(guest)
+            self._overflow.remove(overflowing)
             program.close()
         elif lines:
-            guest.deadline = time.monotonic() + _NEXT_LINE
-        elif time.monotonic() > guest.deadline:
-            self._turn_away(guest)
+            overflowing.deadline = time.monotonic() + _NEXT_LINE
+        elif time.monotonic() > overflowing.deadline:
+            self._turn_away(overflowing)
 
-    def _turn_away(self, guest: _Guest) -> None:
-        self._guests.remove(guest)
-        guest.program.send([{"ok": False, "error": guest.why, "closed": True}])
-        guest.program.close()
+    def _turn_away(self, overflowing: _OverflowProgram) -> None:
+        self._overflow.remove(overflowing)
+        overflowing.program.send([{"ok": False, "error": overflowing.why, "closed": True}])
+        overflowing.program.close()
 
 
-def _guest_may_send(line: bytes) -> bool:
+def _is_allowed_in_overflow(line: bytes) -> bool:
     return is_urgent(line) or asks_for_outcome(line) or line.strip() == BACKGROUND.encode()
 
 

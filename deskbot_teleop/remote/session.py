@@ -41,26 +41,26 @@ from .client import Reply
 
 LONGEST_LINE = 1024  # bytes
 
-_MANNERS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
+_MOVE_OPTIONS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
 _TARGETS = ("pose", "look", "home")  # These words are merged until the next flush.
 
 _Prepared = PacedGesture | TimedMotion  # a motion to add to the gaze, or to play as it is written
 
 
-class Reading(NamedTuple):
+class PendingPlay(NamedTuple):
     """A `play` line whose file is being read on another thread. Its reply is still to come."""
 
     line: bytes
-    order: Move
+    pending: Move
     motion: Future[_Prepared]
 
     @property
     def is_over(self) -> bool:
-        """Whether the file has been read or refused, or the order has been cancelled."""
-        return self.motion.done() or bool(self.order.outcome)
+        """Whether the file has been read or refused, or the pending move has been cancelled."""
+        return self.motion.done() or bool(self.pending.outcome)
 
 
-class _Kind(Enum):
+class _CommandKind(Enum):
     """A kind of command. Each command supersedes the last of its own kind."""
 
     TARGET = auto()
@@ -69,7 +69,7 @@ class _Kind(Enum):
     POWER = auto()
 
 
-class _Begun(NamedTuple):
+class _TrackedCommand(NamedTuple):
     """A command that `status ID` can be asked about."""
 
     id: int
@@ -78,14 +78,14 @@ class _Begun(NamedTuple):
     motion: _Prepared | None  # This is what it plays, if anything.
 
 
-class _Manner(NamedTuple):
+class _MoveOptions(NamedTuple):
     """How a target is to be reached."""
 
     clamp: bool
     seconds: float
 
 
-class _Beyond(NamedTuple):
+class _UnreachableLook(NamedTuple):
     """A look that is out of reach. Clamping it is slow, so that waits until it is the newest."""
 
     point: Vector
@@ -106,26 +106,31 @@ class Session:
         self._command = command
         # These three describe the target that has not been sent on yet.
         self._coordinates: Coordinates = {}
-        self._beyond: _Beyond | None = None
+        self._unreachable_look: _UnreachableLook | None = None
         self._seconds = 0.0
         self._target = Move(source, Outcome.ARRIVED)  # This is the last that was sent on.
         self._last_id = 0
-        self._begun: dict[_Kind, _Begun] = {}  # This has the last command of each kind.
+        self._tracked: dict[
+            _CommandKind, _TrackedCommand
+        ] = {}  # This has the last command of each kind.
 
-    def answer(self, line: bytes) -> Reply | Reading:
-        """Act on a line. Give a Reading to `finish` once it is over."""
+    def answer(self, line: bytes) -> Reply | PendingPlay:
+        """Act on a line. Give a PendingPlay to `finish` once it is over."""
         try:
             result = self._obey(line)
         except DeskbotError as error:
             return self.refusal(error, line)
-        return result if isinstance(result, Reading) else {"ok": True, **result}
+        return result if isinstance(result, PendingPlay) else {"ok": True, **result}
 
-    def finish(self, reading: Reading) -> Reply:
-        """Play what has been read, unless its order was cancelled meanwhile."""
+    def finish(self, pending_play: PendingPlay) -> Reply:
+        """Play what has been read, unless its pending move was cancelled meanwhile."""
         try:
-            return {"ok": True, **self._begin_playing(reading.order, reading.motion.result)}
+            return {
+                "ok": True,
+                **self._begin_playing(pending_play.pending, pending_play.motion.result),
+            }
         except DeskbotError as error:
-            return self.refusal(error, reading.line)
+            return self.refusal(error, pending_play.line)
 
     def refusal(self, error: DeskbotError, line: bytes) -> Reply:
         """The reply for an error, with the fields by which a program can tell its kind."""
@@ -153,7 +158,7 @@ class Session:
         """Send the newest target on to the controller."""
         coordinates = self._pending()
         self._coordinates = {}
-        self._beyond = None
+        self._unreachable_look = None
         if not coordinates:
             return
         pose = change_within_reach(self._robot, self._controller.snapshot.target, coordinates)
@@ -164,34 +169,34 @@ class Session:
 
     def _pending(self) -> Coordinates:
         """The coordinates that have been asked for since the last flush, which may be none."""
-        if self._beyond:
-            point, height = self._beyond
+        if self._unreachable_look:
+            point, height = self._unreachable_look
             return self._robot.top.coordinates(aim_at_point(self._robot, point, height, clamp=True))
         return self._coordinates
 
-    def _obey(self, line: bytes) -> Reply | Reading:
+    def _obey(self, line: bytes) -> Reply | PendingPlay:
         """Carry out a line, and return its reply's fields. Raises DeskbotError to refuse it."""
         controller = self._controller
         words = words_of(line)
         if not words or words[0] not in _TARGETS:
             self.flush()
         match words:
-            case ["pose", name, *settings] if "=" not in name and _are_manners(settings):
-                manner = _take_manner(_options(settings, ("clamp", "seconds")))
-                return self._aim(self._saved_coordinates(name), manner)
-            case ["pose", *settings] if not _are_manners(settings):
+            case ["pose", name, *settings] if "=" not in name and _are_move_options(settings):
+                how = _take_move_options(_options(settings, ("clamp", "seconds")))
+                return self._aim(self._saved_coordinates(name), how)
+            case ["pose", *settings] if not _are_move_options(settings):
                 options = _options(
                     settings, (*self._robot.top.coordinate_names, "clamp", "seconds")
                 )
-                manner = _take_manner(options)
-                return self._aim(options, manner)
+                how = _take_move_options(options)
+                return self._aim(options, how)
             case ["look", x, y, z, *settings]:
-                manner = _take_manner(_options(settings, ("clamp", "seconds")))
+                how = _take_move_options(_options(settings, ("clamp", "seconds")))
                 point = (_number("x", x), _number("y", y), _number("z", z))
-                return self._look(point, manner)
+                return self._look(point, how)
             case ["home", *settings]:
-                manner = _take_manner(_options(settings, ("seconds",)))
-                return self._aim(self._robot.top.coordinates(self._robot.home), manner)
+                how = _take_move_options(_options(settings, ("seconds",)))
+                return self._aim(self._robot.top.coordinates(self._robot.home), how)
             case ["play", name, *settings]:
                 options = _options(settings, ("speed", "absolute"))
                 speed = options.get("speed", 1)
@@ -202,10 +207,10 @@ class Session:
                 return self._hold()
             case ["release"]:
                 controller.release(self.source)
-                return self._begin(_Kind.POWER, self._outcome_of_release)
+                return self._track(_CommandKind.POWER, self._outcome_of_release)
             case ["power"]:
                 controller.power(self.source)
-                return self._begin(_Kind.POWER, self._outcome_of_power)
+                return self._track(_CommandKind.POWER, self._outcome_of_power)
             case ["background"]:
                 controller.give_up(self.source)
                 self.source = replace(self.source, rank=Rank.BACKGROUND)
@@ -223,18 +228,18 @@ class Session:
 
     # Targets
 
-    def _aim(self, coordinates: Coordinates, manner: _Manner) -> Reply:
+    def _aim(self, coordinates: Coordinates, how: _MoveOptions) -> Reply:
         """Merge these coordinates into the pending target. Any that are left out stay."""
         robot = self._robot
         wanted = {**self._pending(), **coordinates}
         within = cut_wrapping_angles(robot, wanted)
         pose = robot.top.with_coordinates(self._controller.snapshot.target, within)
         refusal = robot.refusal(pose)
-        if refusal and not manner.clamp:
+        if refusal and not how.clamp:
             raise refusal
-        reply = self._claim(manner, clamped=bool(refusal) or within != wanted)
+        reply = self._claim(how, clamped=bool(refusal) or within != wanted)
         self._coordinates = within
-        self._beyond = None
+        self._unreachable_look = None
         return reply
 
     def _saved_coordinates(self, name: str) -> Coordinates:
@@ -246,109 +251,112 @@ class Session:
         saved = dict(zip(COORDINATE_NAMES, values, strict=True))
         return {name: saved[name] for name in self._robot.top.coordinate_names}
 
-    def _look(self, point: Vector, manner: _Manner) -> Reply:
+    def _look(self, point: Vector, how: _MoveOptions) -> Reply:
         """Replace the pending target with a look at a point, in millimetres, at the same height."""
         height = self._coordinates.get("height", self._controller.snapshot.target.height)
-        beyond = None
+        unreachable_look = None
         try:
             pose = aim_at_point(self._robot, point, height, clamp=False)
             coordinates = self._robot.top.coordinates(pose)
         except UnreachablePose:
-            if not manner.clamp:
+            if not how.clamp:
                 raise
             coordinates = {"height": height}
-            beyond = _Beyond(point, height)
-        reply = self._claim(manner, clamped=bool(beyond))
+            unreachable_look = _UnreachableLook(point, height)
+        reply = self._claim(how, clamped=bool(unreachable_look))
         self._coordinates = coordinates
-        self._beyond = beyond
+        self._unreachable_look = unreachable_look
         return reply
 
-    def _claim(self, manner: _Manner, clamped: bool) -> Reply:
+    def _claim(self, how: _MoveOptions, clamped: bool) -> Reply:
         """Take the head for this program, and answer a target. Raises if it may not move now."""
         self._controller.claim(self.source)
-        self._seconds = manner.seconds
-        return {"clamped": clamped, **self._begin(_Kind.TARGET, lambda: self._target.outcome)}
+        self._seconds = how.seconds
+        return {
+            "clamped": clamped,
+            **self._track(_CommandKind.TARGET, lambda: self._target.outcome),
+        }
 
     # Gestures and stops
 
-    def _play(self, line: bytes, name: str, speed: float, is_absolute: bool) -> Reply | Reading:
+    def _play(self, line: bytes, name: str, speed: float, is_absolute: bool) -> Reply | PendingPlay:
         """Begin a built-in gesture at once, or begin to read a file on another thread."""
-        order = self._controller.order(self.source)
+        pending = self._controller.pending_move(self.source)
         read: Callable[[], _Prepared]
         if is_absolute:
-            read = partial(prepare, self._robot, name, speed, progress=order.check_wanted)
+            read = partial(prepare, self._robot, name, speed, progress=pending.check_wanted)
         else:
-            read = partial(PacedGesture, self._robot, name, speed, order.check_wanted)
+            read = partial(PacedGesture, self._robot, name, speed, pending.check_wanted)
         if name in GESTURES:  # There is no file to wait for.
-            return self._begin_playing(order, read)
-        with self._controller.preparing(order):
-            return Reading(line, order, _in_background(read))
+            return self._begin_playing(pending, read)
+        with self._controller.preparing(pending):
+            return PendingPlay(line, pending, _in_background(read))
 
-    def _begin_playing(self, order: Move, read: Callable[[], _Prepared]) -> Reply:
-        """Hand the controller the motion that `read` gives, if its order is still wanted."""
-        with self._controller.preparing(order):
-            order.check_wanted()
+    def _begin_playing(self, pending: Move, read: Callable[[], _Prepared]) -> Reply:
+        """Hand the controller the motion that `read` gives, if its pending move is still wanted."""
+        with self._controller.preparing(pending):
+            pending.check_wanted()
             motion = read()
             if isinstance(motion, TimedMotion):
-                self._controller.play(order, motion)
+                self._controller.play(pending, motion)
             else:
-                self._controller.gesture(order, motion)
-        reply = self._begin(_Kind.PLAY, lambda: order.outcome, motion=motion)
+                self._controller.gesture(pending, motion)
+        reply = self._track(_CommandKind.PLAY, lambda: pending.outcome, motion=motion)
         reply["seconds"] = round(motion.seconds, 2)
-        if motion.remarks:
-            reply["warnings"] = motion.remarks
+        if motion.warnings:
+            reply["warnings"] = motion.warnings
         return reply
 
     def _stop(self) -> Reply:
         """Brake. If another program is driving, the outcome waits to see whether it moves again."""
         braking = self._controller.stop(self.source)
-        turn = self._controller.turn_of_another(self.source)
+        lease = self._controller.lease_of_another(self.source)
 
         def outcome() -> Outcome | None:
-            if turn.outcome is Outcome.SUPERSEDED:
+            if lease.outcome is Outcome.SUPERSEDED:
                 return Outcome.SUPERSEDED
-            is_waiting = not turn.outcome and self._controller.runner.status.power.pulsing
+            is_waiting = not lease.outcome and self._controller.runner.status.power.pulsing
             return Outcome.ARRIVED if braking.outcome and not is_waiting else None
 
-        other = turn.by.name_in_replies
+        other = lease.by.name_in_replies
         words = f"{other} has moved the head again. `hold` keeps programs out until `power`."
-        return self._begin(_Kind.STOP, outcome, words)
+        return self._track(_CommandKind.STOP, outcome, words)
 
     def _hold(self) -> Reply:
         """Brake, and keep programs out. However the braking ends, the hold has succeeded."""
         braking = self._controller.hold(self.source)
-        return self._begin(_Kind.STOP, lambda: Outcome.ARRIVED if braking.outcome else None)
+        return self._track(_CommandKind.STOP, lambda: Outcome.ARRIVED if braking.outcome else None)
 
     # How commands end
 
-    def _begin(
+    def _track(
         self,
-        kind: _Kind,
+        kind: _CommandKind,
         outcome: Callable[[], Outcome | None],
         if_superseded: str = "",
         motion: _Prepared | None = None,
     ) -> Reply:
         """Give a command its id, and keep the function that says how it has ended."""
         self._last_id += 1
-        self._begun[kind] = _Begun(self._last_id, outcome, if_superseded, motion)
+        self._tracked[kind] = _TrackedCommand(self._last_id, outcome, if_superseded, motion)
         return {"id": self._last_id, "move": "moving"}
 
     def _progress(self, number: float) -> Reply:
         """How the command with this id has ended. Any later one of its kind has superseded it."""
         if not (number.is_integer() and 0 < number <= self._last_id):
             raise BadValue(f"no reply on this connection had the id {number:g}. Give one that did.")
-        begun = next((each for each in self._begun.values() if each.id == number), None)
-        outcome = begun.outcome() if begun else Outcome.SUPERSEDED
-        if outcome is None and begun and begun.motion:
-            return {"move": "moving", "played": round(begun.motion.played, 2)}
+        tracked = next((each for each in self._tracked.values() if each.id == number), None)
+        outcome = tracked.outcome() if tracked else Outcome.SUPERSEDED
+        if outcome is None and tracked and tracked.motion:
+            return {"move": "moving", "played": round(tracked.motion.played, 2)}
         if outcome is None:
             return {"move": "moving"}
         if outcome is Outcome.ARRIVED:
             return {"move": outcome}
         if not self._controller.runner.status.power.pulsing:
             error = self._why_unpowered()
-        elif begun and begun.if_superseded:
-            error = begun.if_superseded
+        elif tracked and tracked.if_superseded:
+            error = tracked.if_superseded
         else:
             error = f"it was {outcome} before it finished."
         return {"move": outcome, "error": error}
@@ -441,15 +449,15 @@ def _options(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
     return options
 
 
-def _are_manners(words: list[str]) -> bool:
-    return all(word.startswith(_MANNERS) for word in words)
+def _are_move_options(words: list[str]) -> bool:
+    return all(word.startswith(_MOVE_OPTIONS) for word in words)
 
 
-def _take_manner(options: dict[str, float]) -> _Manner:
+def _take_move_options(options: dict[str, float]) -> _MoveOptions:
     """Remove `clamp` and `seconds` from a line's options."""
-    manner = _Manner(clamp=bool(options.pop("clamp", 1)), seconds=options.pop("seconds", 0))
-    require_seconds(manner.seconds)
-    return manner
+    how = _MoveOptions(clamp=bool(options.pop("clamp", 1)), seconds=options.pop("seconds", 0))
+    require_seconds(how.seconds)
+    return how
 
 
 def _number(name: str, text: str) -> float:

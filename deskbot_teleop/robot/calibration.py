@@ -17,7 +17,12 @@ class Calibration(NamedTuple):
     link: tuple[float, ...] = (0.0, 0.0, 0.0)
     base_radius: tuple[float, ...] = (0.0, 0.0, 0.0)
     mount: tuple[float, ...] = (0.0, 0.0)  # the head's tilt and cant on its servo, in degrees
-    play: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # backlash: degrees lost on turning back
+    play: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # degrees lost on turning back
+
+    @property
+    def backlash(self) -> tuple[float, ...]:
+        """The field's word for what the robot file calls `play`."""
+        return self.play
 
 
 def read_calibration(root: Section, geometry: Geometry, servos: int) -> tuple[Calibration, bool]:

@@ -35,7 +35,7 @@ from ..bounds import clamp
 from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.aim import aim_parallel, looking_at
 from ..kinematics.geometry import ServoAngles
-from ..kinematics.pose import Coordinates, Pose, finite, swung
+from ..kinematics.pose import Coordinates, Pose, finite, leaned
 from ..kinematics.vectors import Vector, between
 from .robot import Robot
 
@@ -111,14 +111,14 @@ def pull_into_reach(robot: Robot, pose: Pose) -> Pose:
         return pose
     x, y, _ = pose.normal
     heading = atan2(y, x) if x or y else 0.0
-    upright = swung(pose, heading, -pose.lean)
+    upright = leaned(pose, heading, -pose.lean)
     level = turn_back_into_range(robot, upright)
     if robot.refusal(level):
         level = _nearest_allowed_level(robot, level)
     heading += radians(level.rotate - upright.rotate)  # The lean turns back with the head.
 
     def leaning(angle: float) -> Pose:
-        return turn_back_into_range(robot, swung(level, heading, angle))
+        return turn_back_into_range(robot, leaned(level, heading, angle))
 
     # The lean limit is the usual edge, and ending the search just inside it saves bisecting.
     steepest = robot.limits.lean + hypot(*robot.calibration.mount) - _PRECISION
@@ -126,7 +126,7 @@ def pull_into_reach(robot: Robot, pose: Pose) -> Pose:
 
 
 def _nearest_allowed_level(robot: Robot, level: Pose) -> Pose:
-    """The allowed level pose that comes nearest to this refused one, in turn and then in height."""
+    """The allowed level pose nearest to this refused one, in rotate and then in height."""
     # Under a crooked mount the platform leans to hold the head level. So each turn has its
     # own range of heights, which may not even include home's.
     start = Pose(level.eye, level.ear, robot.home_height)

@@ -30,7 +30,7 @@ _DEFAULTS = tomllib.loads(TEMPLATE)
 _TABLES = [*_DEFAULTS, "calibration", "screen", "gamepad"]
 _LIMITS = [*_DEFAULTS["limits"], "idle"]
 # This says where each key belongs, for the message about a key that is in the wrong table.
-_HOMES = {
+_TABLES_BY_KEY = {
     **dict.fromkeys(DEFAULT_KEYS | EDITOR_KEYS, "[keys]"),
     **dict.fromkeys(Calibration._fields, "[calibration]"),
     **dict.fromkeys(SERVO_KEYS, "a servo's table, such as [servos.leg0]"),
@@ -94,7 +94,7 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
     `source` names the text in messages. Raises DeskbotError at the first key that is wrong.
     """
     root = Section.parse(text, source, FORMAT)
-    root.homes = _HOMES
+    root.tables_by_key = _TABLES_BY_KEY
     root.allow(_TABLES)
 
     def section(name: str) -> Section:

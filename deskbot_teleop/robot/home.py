@@ -50,7 +50,7 @@ def nearest_home(robot: Robot) -> list[float]:
     return [clamp(angle, servo.low, servo.high) for servo, angle in pairs]
 
 
-def doubts_about_home(robot: Robot) -> Iterator[str]:
+def warnings_about_home(robot: Robot) -> Iterator[str]:
     """A warning for each servo whose table seems to count its angles from a different zero.
 
     A table in another convention, such as 0° to 180°, shows as a home at its very end. With

@@ -25,6 +25,11 @@ class Top:
     mount_sides = "eyes", "left ear"  # what a mount's tilt and its cant raise
     gauge_ends = ("back", "eyes"), ("right ear", "left ear")  # for the first reading, the second
 
+    @property
+    def motions(self) -> tuple[str, ...]:
+        """The released name for `coordinate_names`."""
+        return self.coordinate_names
+
     def coordinates(self, pose: Pose) -> dict[str, float]:
         """The pose's value for each of the `coordinate_names`, in degrees or millimetres."""
         return {coordinate: getattr(pose, coordinate) for coordinate in COORDINATE_NAMES}
@@ -38,7 +43,7 @@ class Top:
         """The pose after `amount` degrees or mm of one coordinate. A head turns on its own axes."""
         return _STEPS[coordinate](pose, amount)
 
-    def taken(self, pose: Pose) -> Pose:
+    def actual_pose(self, pose: Pose) -> Pose:
         """The pose that this top really takes when it is sent to `pose`. A plate cannot turn."""
         return pose
 
@@ -90,7 +95,7 @@ class Plate(Top):
             pose, {coordinate: self.coordinates(pose)[coordinate] + amount}
         )
 
-    def taken(self, pose: Pose) -> Pose:
+    def actual_pose(self, pose: Pose) -> Pose:
         return Pose.from_normal(pose.normal, pose.height)
 
     def gesture_angles(self, rotate: float, tilt: float, cant: float) -> tuple[float, float, float]:

@@ -6,7 +6,7 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..outputs.base import Output
 from .file import existing_file
-from .home import doubts_about_home
+from .home import warnings_about_home
 from .robot import Robot
 from .servo_file import centred
 
@@ -23,7 +23,7 @@ def explain_empty_file(robot: Robot) -> str:
     )
 
 
-def live_doubts(robot: Robot, output: Output) -> Iterator[str]:
+def live_warnings(robot: Robot, output: Output) -> Iterator[str]:
     """The warnings that matter only if real servos move."""
     if output.dry:
         return
@@ -31,18 +31,18 @@ def live_doubts(robot: Robot, output: Output) -> Iterator[str]:
         yield explain_empty_file(robot)
     if robot.simulated:
         yield SIMULATED
-    yield from output.clashes
+    yield from output.conflicts
 
 
-def doubts_before_a_run(robot: Robot, output: Output) -> Iterator[str]:
+def warnings_before_a_run(robot: Robot, output: Output) -> Iterator[str]:
     """The warnings to show before a command moves the robot."""
-    yield from live_doubts(robot, output)
-    yield from doubts_about_home(robot)
+    yield from live_warnings(robot, output)
+    yield from warnings_about_home(robot)
 
 
-def doubts_about_a_program(robot: Robot, output: Output) -> Iterator[str]:
+def warnings_about_a_program(robot: Robot, output: Output) -> Iterator[str]:
     """The warnings for a Head, whose program may not have loaded the owner's robot file."""
-    yield from live_doubts(robot, output)
+    yield from live_warnings(robot, output)
     if robot.source or output.dry:
         return
     path = existing_file(None)

@@ -12,7 +12,7 @@ from rich.console import RenderableType
 from ..errors import DeskbotError, NoThread
 from .display.colours import ALARM
 from .display.parts import Notice
-from .input.events import Event, InputOptions
+from .input.events import InputEvent, InputOptions
 
 T = TypeVar("T")
 
@@ -20,20 +20,20 @@ T = TypeVar("T")
 class Page(ABC):
     """One screen's keys and view. It ends by ending its controller, or by `Host.quit`.
 
-    Keys, painting and slow work each have a thread, and hold the lock `turn` to touch the page.
+    Keys, painting and slow work each have a thread, and hold the lock `lock` to touch the page.
     """
 
     input_options: InputOptions
 
     def __init__(self) -> None:
-        self.turn = threading.Lock()
+        self.lock = threading.Lock()
         self.bug: BaseException | None = None  # raised by work in the background
         self._notice = Notice()
         self._executors: dict[str, futures.Executor] = {}  # by the queue's name
         self._last_jobs: dict[str, futures.Future[None]] = {}  # likewise
 
     @abstractmethod
-    def handle(self, events: list[Event]) -> None:
+    def handle(self, events: list[InputEvent]) -> None:
         """Act on events that arrived together. Anything slow goes `in_background`."""
 
     @abstractmethod
@@ -45,7 +45,7 @@ class Page(ABC):
     ) -> None:
         """Run `job` after those in its `queue`, while the keys stay live, and then use its result.
 
-        `then` gets the result while holding `turn`, so it may touch the page, which `job` may not.
+        `then` gets the result while holding `lock`, so it may touch the page, which `job` may not.
         A DeskbotError from either is shown as a notice, and any other exception is kept in `bug`.
         Raises NoThread if the job cannot be begun.
         """
@@ -59,7 +59,7 @@ class Page(ABC):
             raise NoThread from error
 
     def finish_jobs(self) -> None:
-        """Wait until each queue is empty, so that no save is lost. The caller must not hold `turn`.
+        """Wait until each queue is empty, so that no save is lost. The caller must not hold `lock`.
 
         More jobs may be given afterwards.
         """
@@ -68,35 +68,35 @@ class Page(ABC):
             futures.wait(jobs)
 
     def close(self) -> None:
-        """Finish the jobs, and end their threads. The caller must not hold `turn`."""
+        """Finish the jobs, and end their threads. The caller must not hold `lock`."""
         self.finish_jobs()
         for executor in self._executors.values():
             executor.shutdown()
 
-    def complain(self, error: DeskbotError) -> None:
+    def show_error(self, error: DeskbotError) -> None:
         """Show the error as the page's notice."""
         self._notice = Notice(str(error), ALARM)
 
     @contextmanager
-    def _complaining(self) -> Iterator[None]:
+    def _showing_errors(self) -> Iterator[None]:
         """Within this, a DeskbotError is shown instead of being raised."""
         try:
             yield
         except DeskbotError as error:
-            self.complain(error)
+            self.show_error(error)
 
     def _run_job(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
         """Keep any unexpected exception in `bug`, where the screen will see it and raise it."""
         try:
-            self._run_or_complain(job, then)
+            self._run_or_show_error(job, then)
         except Exception as bug:
             self.bug = bug
 
-    def _run_or_complain(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
+    def _run_or_show_error(self, job: Callable[[], T], then: Callable[[T], None]) -> None:
         try:
             result = job()
-            with self.turn:
+            with self.lock:
                 then(result)
         except DeskbotError as error:
-            with self.turn:
-                self.complain(error)
+            with self.lock:
+                self.show_error(error)

@@ -13,14 +13,14 @@ import time
 from contextlib import ExitStack, closing
 from math import inf
 
-from ..controller.clock import short_turns
+from ..controller.clock import short_switch_interval
 from ..signals import postponed_signals
 from ..timing import PERIOD
 from .display.budget import Debt, between_frames
 from .display.paint import Painter
 from .display.writer import TerminalWriter
 from .host import Host
-from .input.events import Event, Signal, key_names, name_of
+from .input.events import InputEvent, SimpleEvent, key_names, name_of
 from .input.keyboard import Keyboard
 from .input.keys import CTRL_C, CTRL_L
 from .input.modes import Modes
@@ -28,7 +28,7 @@ from .page import Page
 from .tty import Tty
 
 # Repainting has three limits: for the control thread's sake, a slow Pi's, and a slow link's.
-_FRAMES = 3  # from one painting to the next, each starting in the lull after a frame
+_FRAMES = 3  # from one painting to the next, each starting in the slack after a frame
 _SHARE_OF_CPU = 0.5
 _BYTES_PER_SECOND = 24_000
 
@@ -67,7 +67,7 @@ def _show_once(page: Page, host: Host, plain_input: bool) -> bool:
 
 
 class _Screen:
-    """One spell of showing a page on a terminal."""
+    """Shows a page, from taking the terminal over until giving it back."""
 
     def __init__(
         self, page: Page, host: Host, tty: Tty, writer: TerminalWriter, plain_input: bool
@@ -94,14 +94,14 @@ class _Screen:
             undo.callback(self._painter.close)
             undo.callback(self._modes.leave)
             undo.callback(self._stop_taking_keys)
-            with self._page.turn:
+            with self._page.lock:
                 view = self._page.view()
             self._painter.paint(view)
             if os.name != "nt":
                 # The modes belong to the alternate screen, which the first painting switched to.
                 self._modes.enter()
-            # Short turns keep painting from making frames late, but would slow the launch.
-            with short_turns():
+            # This keeps painting from making frames late. Any sooner, it would slow the launch.
+            with short_switch_interval():
                 is_pausing = self._keep_painting()
         if self._keyboard.failure:
             raise self._keyboard.failure
@@ -141,7 +141,7 @@ class _Screen:
         """When to look for a change next, on the monotonic clock."""
         now = time.monotonic()
         is_still = now - self._changed_at > _STILL_AFTER
-        return now + self._runner.until_lull(_FRAMES_WHEN_STILL if is_still else _FRAMES)
+        return now + self._runner.until_slack(_FRAMES_WHEN_STILL if is_still else _FRAMES)
 
     def _is_over(self) -> bool:
         """Whether the keyboard has gone, a background job has failed, or the host has ended it."""
@@ -149,20 +149,20 @@ class _Screen:
         return has_no_keys or self._page.bug is not None or self._host.is_over()
 
     def _repaint_if_changed(self) -> None:
-        with self._page.turn:
+        with self._page.lock:
             view = self._page.view()
         if self._painter.is_behind(view):
             self._changed_at = time.monotonic()
-            with between_frames(self._runner.wait_for_lull):
+            with between_frames(self._runner.wait_for_slack):
                 self._painter.paint(view)
 
     def _heal_if_due(self) -> None:
         if time.monotonic() >= self._heal_at:
             self._heal_at = inf
-            with between_frames(self._runner.wait_for_lull):
+            with between_frames(self._runner.wait_for_slack):
                 self._painter.paint_over()
 
-    def _handle(self, events: list[Event]) -> None:
+    def _handle(self, events: list[InputEvent]) -> None:
         """Give the page the events before any Ctrl-C. This is called on the keys' thread."""
         keys = key_names(events)
         if keys:
@@ -171,7 +171,7 @@ class _Screen:
         events = [event for event in events if name_of(event) != CTRL_L]
         quits = [index for index, event in enumerate(events) if name_of(event) == CTRL_C]
         for_page = events[: quits[0]] if quits else events
-        with self._page.turn:
+        with self._page.lock:
             if for_page and self._takes_keys and not self._host.is_quitting:
                 self._page.handle(for_page)
                 self._key_came.set()
@@ -180,9 +180,9 @@ class _Screen:
 
     def _stop_taking_keys(self) -> None:
         """Have the page let go of held keys, since their releases will not reach it."""
-        with self._page.turn:
+        with self._page.lock:
             self._takes_keys = False
-            self._page.handle([Signal.FOCUS_LOST])
+            self._page.handle([SimpleEvent.FOCUS_LOST])
 
     def _drain(self) -> None:
         if not self._keyboard.is_closed:

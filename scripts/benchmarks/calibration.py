@@ -11,7 +11,7 @@ from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit
 from deskbot_teleop.calibration.problem import rms
 from deskbot_teleop.calibration.simulation import CrookedRobot
-from deskbot_teleop.calibration.survey import Station
+from deskbot_teleop.calibration.survey import CalibrationPose
 from tests.support.calibration import measure, true_error
 from tests.support.robots import allowed_poses
 
@@ -42,7 +42,7 @@ def calibration():
         replace(robot, limits=robot.limits._replace(lean=25)), 200, random.Random(6)
     )
     readings = measure(
-        CrookedRobot(robot, 0), [Station(p, robot.widths(robot.inverse(p))) for p in poses]
+        CrookedRobot(robot, 0), [CalibrationPose(p, robot.widths(robot.inverse(p))) for p in poses]
     )
     longer = timeit.timeit(lambda: fit(robot, readings), number=1)
     yield Figure(

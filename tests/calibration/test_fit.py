@@ -11,9 +11,9 @@ from deskbot_teleop.calibration.model import BUILD_PARAMETERS
 from deskbot_teleop.calibration.problem import Problem, rms
 from deskbot_teleop.calibration.report import corrections
 from deskbot_teleop.calibration.simulation import CrookedRobot
-from deskbot_teleop.calibration.survey import choose_stations
+from deskbot_teleop.calibration.survey import choose_poses
 from deskbot_teleop.robot.calibration import Calibration
-from tests.support.calibration import measure, stations, true_error, without_approach
+from tests.support.calibration import calibration_poses, measure, true_error, without_approach
 from tests.support.robots import BUILDS, allowed_poses, build, figures
 from tests.support.slow import mostly_slow
 
@@ -38,7 +38,7 @@ def crooked(robot):
 def test_a_crooked_robot_comes_to_look_where_it_is_told(name):
     robot = build(BUILDS[name])
     crooked = CrookedRobot(robot, seed=7)
-    result = fit(robot, measure(crooked, choose_stations(robot)))
+    result = fit(robot, measure(crooked, choose_poses(robot)))
     before = true_error(robot, Calibration(), crooked)
     assert true_error(robot, result.calibration, crooked) < before / 3
     assert rms(result.after) < rms(result.uncalibrated) / 3
@@ -55,7 +55,9 @@ def test_the_error_after_is_not_that_of_the_fitted_points(robot, crooked):
 
 
 def test_repeats_of_a_pose_cannot_vouch_for_each_other(robot, crooked):
-    readings = measure(crooked, [station for station in stations() for _ in range(2)])
+    readings = measure(
+        crooked, [calibration_pose for calibration_pose in calibration_poses() for _ in range(2)]
+    )
     problem, rows = Problem(robot, readings), list(range(len(readings)))
     solution = problem.solve(rows, np.zeros(BUILD_PARAMETERS), in_plane=False)
     before = problem.cross_validate(rows, solution)
@@ -179,8 +181,10 @@ def test_a_fault_in_the_whole_set_is_explained(robot, crooked, pulses, elevation
 
 
 def test_the_poses_are_spread_out_and_well_inside_the_limits(robot):
-    angles = np.array([robot.inverse(station.pose) for station in stations()])
-    assert len({station.widths for station in stations()}) == 20
+    angles = np.array(
+        [robot.inverse(calibration_pose.pose) for calibration_pose in calibration_poses()]
+    )
+    assert len({calibration_pose.widths for calibration_pose in calibration_poses()}) == 20
     assert (np.abs(angles).max(axis=0) <= [63, 63, 63, 73]).all()
     assert np.ptp(angles, axis=0).min() > 60
-    assert max(station.pose.lean for station in stations()) < 33
+    assert max(calibration_pose.pose.lean for calibration_pose in calibration_poses()) < 33

@@ -8,7 +8,7 @@ import pytest
 from deskbot_teleop import Robot
 from deskbot_teleop.calibration.readings import Reading, Readings
 from deskbot_teleop.calibration.simulation import CrookedRobot
-from tests.support.calibration import as_csv, measure, stations
+from tests.support.calibration import as_csv, calibration_poses, measure
 
 MINE = b"# my robot\r\n[home]\r\nheight = 52   # taller\r\n"
 
@@ -77,9 +77,11 @@ def test_a_fit_that_makes_things_worse_is_not_written(calibrate, robot_file, rea
 
 def test_a_true_robot_is_told_so(calibrate, robot, robot_file):
     path, noise = robot_file(""), np.random.default_rng(1).normal
-    poses = [station.pose for station in stations()]
+    poses = [calibration_pose.pose for calibration_pose in calibration_poses()]
     true = np.degrees(np.arcsin([[pose.eye[2], pose.ear[2]] for pose in poses]))
-    rows = map(Reading, range(20), [s.widths for s in stations()], noise(true, 0.2).tolist())
+    rows = map(
+        Reading, range(20), [s.widths for s in calibration_poses()], noise(true, 0.2).tolist()
+    )
     Path("r.csv").write_text(as_csv(rows))
     assert "already true" in calibrate("fit", "r.csv", "--write").out
     assert path.read_text() == ""

@@ -44,17 +44,19 @@ def random_command(rng, controller, gestures):
     return rng.choice(
         [
             lambda: controller.step(*step, KEYBOARD),
-            lambda: controller.jog(rates, controller.grip(KEYBOARD)),
-            lambda: controller.aim(aim, controller.grip(KEYBOARD)),
-            lambda: controller.displace(aim, controller.grip(KEYBOARD)),
+            lambda: controller.jog(rates, controller.new_token(KEYBOARD)),
+            lambda: controller.aim(aim, controller.new_token(KEYBOARD)),
+            lambda: controller.displace(aim, controller.new_token(KEYBOARD)),
             lambda: controller.move(far, by=KEYBOARD),
             lambda: controller.move(pull_into_reach(robot, far), by=KEYBOARD),
-            lambda: controller.play(controller.order(KEYBOARD), rng.choice(gestures)),
+            lambda: controller.play(controller.pending_move(KEYBOARD), rng.choice(gestures)),
             lambda: controller.move(pull_into_reach(robot, far), by=rng.choice(PROGRAMS)),
             lambda: controller.gesture(
-                controller.order(PROGRAMS[0]), PacedGesture(robot, "circle")
+                controller.pending_move(PROGRAMS[0]), PacedGesture(robot, "circle")
             ),
-            lambda: controller.gesture(controller.order(KEYBOARD), PacedGesture(robot, "nod", 3)),
+            lambda: controller.gesture(
+                controller.pending_move(KEYBOARD), PacedGesture(robot, "nod", 3)
+            ),
             lambda: controller.stop(KEYBOARD),
         ]
     )
@@ -101,7 +103,7 @@ def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(
         (lambda c: None, Outcome.ARRIVED),
         (lambda c: c.move(c.robot.home, by=KEYBOARD), Outcome.SUPERSEDED),
         (lambda c: c.step("tilt", 2, KEYBOARD), Outcome.SUPERSEDED),
-        (lambda c: c.jog({"tilt": 20}, c.grip(KEYBOARD)), Outcome.SUPERSEDED),
+        (lambda c: c.jog({"tilt": 20}, c.new_token(KEYBOARD)), Outcome.SUPERSEDED),
         (lambda c: c.runner.end(), Outcome.SUPERSEDED),
         (lambda c: c.stop(KEYBOARD), Outcome.STOPPED),
         (lambda c: c.release(KEYBOARD), Outcome.STOPPED),
@@ -149,7 +151,7 @@ def test_nothing_moves_or_is_powered_once_it_is_ending(rig):
     for command in (
         lambda c: c.move(FAR, by=KEYBOARD),
         lambda c: c.step("tilt", 2, KEYBOARD),
-        lambda c: c.aim({}, c.grip(KEYBOARD)),
+        lambda c: c.aim({}, c.new_token(KEYBOARD)),
     ):
         with pytest.raises(Unpowered):
             command(rig.controller)

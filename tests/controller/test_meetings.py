@@ -377,7 +377,7 @@ def test_the_gaze_does_not_outrun_slow_servos_that_are_busy_with_a_gesture(gestu
     send(f"play {gesture}")
     send("pose rotate=80")
     person.wait(seconds)
-    gaze_at = person.controller._movers.gaze.generator.setpoint.pose.rotate
+    gaze_at = person.controller._arbiter.gaze.generator.setpoint.pose.rotate
     assert gaze_at < person.pose.rotate + 20 + 3  # the gesture's own size, and a frame or two
     person.send("w")
     assert person.wait(3)[-1, 0] < gaze_at + 7

@@ -9,7 +9,7 @@ from pytest import approx
 from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.controller.move import KEYBOARD, Source
 from deskbot_teleop.errors import Outranked
-from deskbot_teleop.gamepad.layout import Description, State
+from deskbot_teleop.gamepad.layout import Description, PadState
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.robot.bindings import PadSettings
 from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, X, Y, Z, at_rest, described
@@ -50,8 +50,8 @@ def test_both_sticks_of_every_pad_work_unconfigured_and_letting_go_returns(name)
 )
 def test_every_pads_buttons(name, codes):
     axes = at_rest(PADS[name])
-    mapping = PadMapping(Description(**described(name)), PadSettings(), State(axes, frozenset()))
-    actions = [each for code in codes for each in mapping.feed(State(axes, frozenset([code])))]
+    mapping = PadMapping(Description(**described(name)), PadSettings(), PadState(axes, frozenset()))
+    actions = [each for code in codes for each in mapping.feed(PadState(axes, frozenset([code])))]
     assert actions == ["centre", "stop", "power", "release", *(f"gesture{n}" for n in "1234")]
 
 
@@ -220,8 +220,8 @@ def test_unplugging_stops_the_pads_own_gesture():
 def test_a_stop_or_a_release_wins_over_whatever_comes_in_the_same_report(button):
     axes = at_rest(PADS["PiHut"])
     pad = Description(**described("PiHut"))
-    mapping = PadMapping(pad, PadSettings(), State(axes, frozenset()))
-    actions = mapping.feed(State(axes | {HAT_Y: -1}, frozenset([button, START])))
+    mapping = PadMapping(pad, PadSettings(), PadState(axes, frozenset()))
+    actions = mapping.feed(PadState(axes | {HAT_Y: -1}, frozenset([button, START])))
     assert actions[-1] in ("stop", "release")
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Pose, UnreachablePose
-from deskbot_teleop.kinematics.forward import determinant, side_slopes
+from deskbot_teleop.kinematics.forward import determinant, jacobian
 from deskbot_teleop.kinematics.geometry import Geometry
 from deskbot_teleop.kinematics.mechanism import Leg
 from tests.support.robots import BUILDS, UNLIMITED, allowed_poses, build, figures
@@ -72,7 +72,7 @@ def test_the_determinant_agrees_with_finite_differences():
     slopes = [
         (squared_sides(angles + h) - squared_sides(angles - h)) / 2e-6 for h in np.eye(3) / 1e6
     ]
-    found = determinant(side_slopes(knees + links(angles), links(angles)))
+    found = determinant(jacobian(knees + links(angles), links(angles)))
     assert found == approx(np.linalg.det(slopes), rel=1e-6)
 
 

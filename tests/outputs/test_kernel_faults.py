@@ -17,7 +17,7 @@ GPIO18, ON_PCA9685 = Wire(18), Wire(18, chip="pca9685")
 def fault(*wires):
     """What both say is wrong, or "" if both are content."""
     output = KernelOutput(wires)
-    found = [finding.words for finding in output.check() if not finding.fine]
+    found = [finding.message for finding in output.check() if not finding.fine]
     try:
         output.open()
     except OutputError as error:

@@ -192,5 +192,5 @@ def test_another_device_is_named_and_never_written_to(board, servo, at, values):
         with pytest.raises(DeskbotError, match=words):
             attempt()
     [finding] = servo.check()
-    assert words in finding.words and not finding.fine
+    assert words in finding.message and not finding.fine
     assert board.path.read_bytes() == before

@@ -216,7 +216,7 @@ def test_every_cure_for_a_dead_daemon_includes_release(daemon, monkeypatch, hung
         with pytest.raises(DeskbotError, match="`deskbot release`"):
             attempt()
     [finding] = output.check()
-    assert "`deskbot release`" in finding.words
+    assert "`deskbot release`" in finding.message
 
 
 def test_the_cure_for_a_script_that_will_not_stop_includes_release(daemon, monkeypatch):

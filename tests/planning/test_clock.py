@@ -60,4 +60,4 @@ def test_other_work_is_told_how_long_the_lull_will_last():
     now[0] += 0.007
     clock.rest()
     now[0] += 0.002
-    assert clock.wait_for_lull() == approx(0.010)
+    assert clock.wait_for_slack() == approx(0.010)

@@ -13,7 +13,7 @@ from tests.support.robots import figures
 def read(text):
     Path("m.csv").write_text(text)
     file = MotionFile(Path("m.csv"), 50, lambda share: None)
-    return [(row.time, *row.values) for row in file.keyframes()], " ".join(file.remarks)
+    return [(row.time, *row.values) for row in file.keyframes()], " ".join(file.warnings)
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_the_gestures_suit_any_build(text, name):
     robot = build(text)
     timed = prepare(robot, name)
     assert np.ptp(track(played(robot, timed))[:, :3], axis=0).max() > 15
-    assert text or not timed.remarks
+    assert text or not timed.warnings
 
 
 def test_the_circle_keeps_its_cone_and_its_period(robot):
@@ -68,14 +68,14 @@ def test_keyframes_are_met_on_time_and_never_overshot(robot):
     for time, *wanted in rows:
         assert poses[min(round((time - 5) * 25), len(poses) - 1)] == approx(wanted, abs=0.8)
     assert poses.max(axis=0) == approx([40, 10, 0, 55], abs=0.03)
-    assert not timed.remarks
+    assert not timed.warnings
 
 
 def test_only_the_part_that_is_too_fast_is_slowed(robot):
     rows = (0, -60, 0, 0, 50), (2, -60, 0, 0, 50), (2.1, 60, 0, 0, 50), (4.1, 60, 0, 0, 50)
     timed = prepare(robot, motion(*rows))
     assert 4 + 120 / 180 < timed.seconds < 5.1
-    assert "first at line 4" in timed.remarks[0]
+    assert "first at line 4" in timed.warnings[0]
     assert figures(played(robot, timed)[-1].pose) == approx((60, 0, 0, 50), abs=1e-6)
 
 
@@ -115,7 +115,7 @@ def test_a_recording_that_meets_the_limits_replays_frame_for_frame(robot):
     replay = track(timed.frames())[1 : len(frames) + 1]
     assert max(frame.pose.lean for frame in frames) > 39.999
     assert np.abs(replay - track(frames)).max() < 0.5
-    assert not timed.remarks
+    assert not timed.warnings
 
 
 def test_recordings_overwrite_nothing(robot):

@@ -10,7 +10,7 @@ from pytest import approx
 
 from deskbot_teleop.playback import Keyframe
 from deskbot_teleop.playback.edited_file import EditedFile
-from deskbot_teleop.playback.preview import Preview, find_marks
+from deskbot_teleop.playback.preview import Preview, find_warnings
 from deskbot_teleop.playback.timed_motion import prepare
 from deskbot_teleop.playback.timeline import Editing, Timeline
 from tests.support.robots import figures
@@ -102,8 +102,11 @@ def test_a_file_that_was_written_by_hand_keeps_every_row(robot):
 def test_marks_name_what_is_slowed_or_out_of_reach_even_after_a_fault(robot):
     rows = [(0, 0, 0), (2, 60, 0), (3, 0, 80), (4, -60, 0), (4.1, 60, 0), (9, 0, 0)]
     motion = timeline(*((time, rotate, tilt, 0, 50) for time, rotate, tilt in rows))
-    marks = find_marks(robot, motion, lambda: None)
-    assert {index: mark.trouble for index, mark in marks.items()} == {2: "too far", 4: "slowed"}
+    warnings = find_warnings(robot, motion, lambda: None)
+    assert {index: warning.trouble for index, warning in warnings.items()} == {
+        2: "too far",
+        4: "slowed",
+    }
 
 
 def test_a_preview_is_what_play_plays_and_from_the_middle_keeps_to_its_path(robot):

@@ -10,7 +10,7 @@ from pytest import approx
 
 from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
 from deskbot_teleop.controller.pose import PoseController
-from deskbot_teleop.controller.table import Movers
+from deskbot_teleop.controller.table import Arbiter
 from deskbot_teleop.remote.server import Service, listening
 from tests.support.robots import figures
 from tests.support.stepped import Pins
@@ -96,8 +96,8 @@ def test_a_call_that_a_release_cuts_raises_on_ones_own_head_and_is_false_otherwi
 def test_a_stop_does_not_wait_for_another_threads_file(
     head, threads, finish_reading, monkeypatch, word
 ):
-    ordered, add_order = threading.Event(), Movers.add_order
-    monkeypatch.setattr(Movers, "add_order", lambda *given: (add_order(*given), ordered.set()))
+    ordered, add_pending = threading.Event(), Arbiter.add_pending
+    monkeypatch.setattr(Arbiter, "add_pending", lambda *given: (add_pending(*given), ordered.set()))
     call = threads.submit(head.play, "long.csv")
     assert ordered.wait(20)
     try:

@@ -10,23 +10,28 @@ import numpy as np
 from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.problem import rms
 from deskbot_teleop.calibration.readings import COLUMNS, Reading
-from deskbot_teleop.calibration.survey import choose_stations
+from deskbot_teleop.calibration.survey import choose_poses
 from deskbot_teleop.planning.generator import TrajectoryGenerator
 from tests.support.robots import allowed_poses
 
 
 @cache
-def stations():
-    return choose_stations(Robot.default())
+def calibration_poses():
+    return choose_poses(Robot.default())
 
 
 def measure(crooked, at=None, in_plane=False):
     """Readings, numbered as the lines of a file would be."""
     readings = []
-    for line, station in enumerate(at or stations(), start=2):
-        crooked.visit(station.widths, station.approach)
+    for line, calibration_pose in enumerate(at or calibration_poses(), start=2):
+        crooked.visit(calibration_pose.widths, calibration_pose.approach)
         readings.append(
-            Reading(line, station.widths, crooked.read_gauge(in_plane), station.approach)
+            Reading(
+                line,
+                calibration_pose.widths,
+                crooked.read_gauge(in_plane),
+                calibration_pose.approach,
+            )
         )
     return readings
 

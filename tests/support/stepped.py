@@ -8,7 +8,7 @@ import numpy as np
 from deskbot_teleop.controller.move import Source
 from deskbot_teleop.controller.pose import PoseController
 from deskbot_teleop.gamepad.commands import PadCommands
-from deskbot_teleop.gamepad.layout import Description, State
+from deskbot_teleop.gamepad.layout import Description, PadState
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.outputs.base import Output
 from deskbot_teleop.remote.conversation import Conversation
@@ -122,7 +122,7 @@ class Player(Hands):
         self._axes = at_rest(self._facts) | (start or {})
         self._pad_time = 0.0
         pad = Description(**described(name), flats=flats or {})
-        state = State(dict(self._axes), frozenset())
+        state = PadState(dict(self._axes), frozenset())
         mapping = PadMapping(pad, self.controller.robot.gamepad, state)
         self.pad = PadCommands(self.controller, self.page.movement, mapping, self.told.append)
         self.wait(0.3)
@@ -145,7 +145,7 @@ class Player(Hands):
             self._report(pressed)
 
     def _report(self, pressed):
-        self.pad.feed(State(dict(self._axes), frozenset(pressed)), self._pad_time)
+        self.pad.feed(PadState(dict(self._axes), frozenset(pressed)), self._pad_time)
 
 
 class Program:

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from deskbot_teleop.remote import server
-from deskbot_teleop.remote.attachment import ATTACH, Lobby
+from deskbot_teleop.remote.attachment import ATTACH, AttachQueue
 from tests.support.conversation import Client
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.slow import mostly_slow
@@ -229,7 +229,7 @@ def test_an_older_serve_needs_a_restart(start_serve, terminal):
 def test_only_the_sockets_owner_can_attach(robot, monkeypatch):
     stranger = os.geteuid() + 1
     monkeypatch.setattr(server, "peer_of", lambda _: server.Peer(1, stranger, stranger))
-    service = server.Service(Stepped(robot).controller, "serve", {}, Lobby())
+    service = server.Service(Stepped(robot).controller, "serve", {}, AttachQueue())
     with server.listening(service), Client() as client:
         assert "only the user who started" in client.ask(ATTACH)["error"]
 

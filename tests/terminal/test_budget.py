@@ -23,10 +23,10 @@ def test_a_quiet_spell_earns_no_credit():
 def test_a_long_repaint_makes_way_for_every_frame_and_then_stops_asking():
     waits = []
 
-    def wait_for_lull():
+    def wait_for_slack():
         waits.append(None)
         return 0.002
 
-    with between_frames(wait_for_lull):
+    with between_frames(wait_for_slack):
         eventually(lambda: len(waits) > 5)
     assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)

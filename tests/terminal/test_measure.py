@@ -6,7 +6,7 @@ import pytest
 
 from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.terminal.guides.measure import Measure, gentle
-from tests.support.calibration import as_csv, stations
+from tests.support.calibration import as_csv, calibration_poses
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.slow import mostly_slow
 from tests.support.stepped import Stepped
@@ -18,7 +18,7 @@ PATH = Path("r.csv")
 def guide(robot):
     guide = Stepped(gentle(robot), powered=False)
     readings = Readings.resume(PATH, robot, "")
-    guide.page = Measure(guide.controller, stations(), readings, "")
+    guide.page = Measure(guide.controller, calibration_poses(), readings, "")
     guide.run()
     return guide
 
@@ -30,13 +30,16 @@ def saved(robot):
 def test_nothing_moves_until_the_gauge_is_off(guide):
     assert (guide.widths, "gauge is off" in guide.text()) == (OFF, True)
     guide.press("y")
-    assert guide.widths == stations()[0].widths
+    assert guide.widths == calibration_poses()[0].widths
     guide.press("9", "enter", "9", "enter")
     assert "Pose 2 of 20" in guide.text()
     guide.press(*"9 degrees", "enter")
-    assert (guide.widths, "Pose 2" in guide.text()) == (stations()[0].widths, True)
+    assert (guide.widths, "Pose 2" in guide.text()) == (calibration_poses()[0].widths, True)
     guide.press("s", "r", "space", "q")
-    assert (guide.widths, guide.controller.runner.status.ending) == (stations()[0].widths, False)
+    assert (guide.widths, guide.controller.runner.status.ending) == (
+        calibration_poses()[0].widths,
+        False,
+    )
     assert "will then park" in guide.text()
     guide.press("y")
     assert guide.controller.runner.status.ending
@@ -66,7 +69,7 @@ def test_no_reading_is_taken_while_it_moves_or_after_a_stop(guide, robot):
     assert "still moving" in guide.text()
     guide.press("space")
     assert "Take the gauge off" in guide.text()
-    assert (guide.widths != stations()[0].widths, saved(robot)) == (True, [])
+    assert (guide.widths != calibration_poses()[0].widths, saved(robot)) == (True, [])
 
 
 def test_words_skip_nothing_and_a_queried_value_is_replaced(guide, robot):
@@ -119,8 +122,8 @@ def test_fit_is_suggested_only_with_enough_readings(calibrate, daemon, monkeypat
     monkeypatch.setattr("deskbot_teleop.cli.measure.require_terminal", lambda: None)
     monkeypatch.setattr("deskbot_teleop.cli.measure.show", lambda *_: None)  # quit at once
     readings = Readings.resume(PATH, robot, "")
-    for station in stations()[:count]:
-        readings.save(station.widths, (0, 0), station.approach, "")
+    for calibration_pose in calibration_poses()[:count]:
+        readings.save(calibration_pose.widths, (0, 0), calibration_pose.approach, "")
     said = calibrate("measure", PATH, *daemon.flags).out
     assert ("calibrate fit" in said, "at least 8" in said) == (count == 8, count == 7)
 

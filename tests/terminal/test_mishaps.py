@@ -13,7 +13,7 @@ from deskbot_teleop.robot.saved_poses import load_pose
 from deskbot_teleop.terminal.guides.measure import Measure
 from deskbot_teleop.terminal.input.keyboard import Keyboard
 from deskbot_teleop.terminal.input.modes import Modes
-from tests.support.calibration import stations
+from tests.support.calibration import calibration_poses
 from tests.support.robots import OFF
 from tests.support.slow import mostly_slow
 from tests.support.stepped import Hands, Player, Program, Stepped
@@ -93,7 +93,9 @@ def test_a_question_names_esc_and_esc_cancels_it(robot, escape):
 )
 def test_a_guide_ignores_text_that_an_editor_types(robot, pieces, gap):
     guide = Stepped(robot, powered=False)
-    guide.page = Measure(guide.controller, stations(), Readings.resume(Path("r"), robot, ""), "")
+    guide.page = Measure(
+        guide.controller, calibration_poses(), Readings.resume(Path("r"), robot, ""), ""
+    )
     keyboard = Keyboard(guide.page.handle, guide.page.input_options, Modes(len, False))
     for count, piece in enumerate(pieces):
         keyboard.take(piece, gap * count)
@@ -103,7 +105,7 @@ def test_a_guide_ignores_text_that_an_editor_types(robot, pieces, gap):
     assert "Pose 1 of" in guide.text() and "ignored" in guide.text()
     keyboard.take("y", 10)
     guide.run()
-    assert guide.widths == stations()[0].widths
+    assert guide.widths == calibration_poses()[0].widths
 
 
 def test_a_stop_after_a_fumble_still_acts(hands):

@@ -25,7 +25,7 @@ def lift(hands, *keys):
 
 
 def drag_to(hands, coordinates):
-    hands.controller.aim(coordinates, hands.controller.grip(KEYBOARD))
+    hands.controller.aim(coordinates, hands.controller.new_token(KEYBOARD))
 
 
 def set_scale(hands, scale):

@@ -26,7 +26,7 @@ def test_jobs_keep_their_order_and_finishing_waits_for_one_that_joins_late():
         results.append(result)
         page.in_background(lambda: slowly("third"), results.append)
 
-    with page.turn:
+    with page.lock:
         page.in_background(lambda: slowly("first"), add_another)
         page.in_background(lambda: "second", results.append)
     page.finish_jobs()

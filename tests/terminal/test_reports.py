@@ -7,12 +7,12 @@ import pytest
 from deskbot_teleop.terminal.input.decoder import Decoder
 from deskbot_teleop.terminal.input.events import (
     Button,
+    ButtonPress,
     Drag,
-    Grab,
     InputOptions,
-    Press,
-    Release,
-    Signal,
+    KeyPress,
+    KeyRelease,
+    SimpleEvent,
     Wheel,
     key_names,
 )
@@ -53,7 +53,7 @@ def decoder(flags=31, bound=()):
 )
 def test_a_key_is_named_and_its_release_is_its_own(down, up, name):
     press, release = decoder().feed(csi(down, up), 1)
-    assert (press, release) == (Press(name, press.place), Release(press.place))
+    assert (press, release) == (KeyPress(name, press.place), KeyRelease(press.place))
 
 
 def test_a_letter_that_is_bound_keeps_its_alphabet():
@@ -75,8 +75,8 @@ def test_only_a_terminal_that_reports_releases_starts_a_hold():
 def test_the_mouse_and_the_focus():
     text = csi("<2;5;6M", "<38;7;300M", "<2;7;8m", "<35;1;1M", "<64;1;1M", "<65;1;1M", "<66;1;1M")
     assert decoder().feed(text + csi("O", "I", "27u"), 1) == [
-        *(Grab(Button.RIGHT, 5, 6), Drag(Button.RIGHT, 7, 300), Signal.DROP),
-        *(Wheel(1), Wheel(-1), Signal.FOCUS_LOST, Signal.ESCAPE),
+        *(ButtonPress(Button.RIGHT, 5, 6), Drag(Button.RIGHT, 7, 300), SimpleEvent.DROP),
+        *(Wheel(1), Wheel(-1), SimpleEvent.FOCUS_LOST, SimpleEvent.ESCAPE),
     ]
 
 
@@ -93,4 +93,4 @@ def test_no_sequence_raises():
     parts = [*"0123456789;:<?", "", "99", "57399", "55296", "9" * 9]
     bodies = ("".join(rng.choices(parts, k=6)) + rng.choice("u~ADMmc") for _ in range(20_000))
     kinds = {type(event) for body in bodies for event in made.feed(csi(body), 1)}
-    assert Press in kinds
+    assert KeyPress in kinds

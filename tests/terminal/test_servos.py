@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Robot
-from deskbot_teleop.calibration.servo_setup import Bench
+from deskbot_teleop.calibration.servo_setup import ServoSetup
 from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.files.edit import apply_changes
 from deskbot_teleop.robot.design import with_level_tables
@@ -31,7 +31,7 @@ def guide_for(text="", starting_point=lambda robot: robot):
         guide.file = apply_changes(text, "", changes)
         return "saved"
 
-    guide.page = ServoGuide(Bench(robot, stored), guide.controller, save)
+    guide.page = ServoGuide(ServoSetup(robot, stored), guide.controller, save)
     guide.run(20)
     return guide
 
@@ -59,7 +59,7 @@ def test_plugs_in_another_order_are_swapped_only_on_a_yes(guide):
     assert np.ptp(guide.pins.frames[-100:], axis=0).tolist() == [60, 0, 0, 0]
     guide.press("2", frames=1)
     assert "leg2 is on leg0's pin" in guide.text()
-    assert not guide.page.bench.changes
+    assert not guide.page.setup.changes
     guide.press("y", frames=200)
     assert np.ptp(guide.pins.frames[-100:], axis=0).tolist() == [0, 0, 60, 0]
     press_all(guide, [*PLUGS, "up"])
@@ -90,7 +90,7 @@ def test_up_raises_a_horn_and_the_ends_are_named_for_it(name):
     guide.press("down", "enter", "enter", "enter")
     assert ("leg0's upper safe end" in guide.text(), height() > middle) == (True, True)
     guide.press("up", "enter", "down", "enter")
-    low, high = guide.page.bench.changes["servos.leg0.range"]
+    low, high = guide.page.setup.changes["servos.leg0.range"]
     assert robot.servos[0].low < low < high < robot.servos[0].high
 
 
@@ -166,7 +166,7 @@ def test_the_links_go_back_only_once_the_servos_are_home(guide):
 def test_a_mark_is_not_taken_while_the_servo_moves(guide):
     press_all(guide, LINKS_OFF)
     guide.press("enter", "enter", frames=10)
-    assert ("still moving" in guide.text(), guide.page.bench.found[0]) == (True, [1500])
+    assert ("still moving" in guide.text(), guide.page.setup.found[0]) == (True, [1500])
     angles = build("").servos[0].angle_for
     guide.run()
     steps = np.diff([angles(frame[0]) for frame in guide.pins.frames if frame[0]])
@@ -191,17 +191,17 @@ def test_enter_all_the_way_through_changes_nothing(text):
     press_all(guide, LINKS_OFF[: 2 + count])
     guide.press(*["enter"] * (5 * count + 1))
     assert "Nothing has changed" in guide.text()
-    assert guide.page.bench.changes == {}
+    assert guide.page.setup.changes == {}
 
 
 @pytest.mark.parametrize(
-    ("marks", "ends"),
+    ("references", "ends"),
     [("up enter enter enter", "-71° to 70°"), ("enter r enter enter", "-75° to 66°")],
 )
-def test_a_kept_end_is_the_same_pulse_under_a_new_table(robot, marks, ends):
+def test_a_kept_end_is_the_same_pulse_under_a_new_table(robot, references, ends):
     guide = guide_for(CALIBRATED)
     press_all(guide, LINKS_OFF)
-    guide.press(*marks.split(), "enter", "enter", *"sss", "enter")
+    guide.press(*references.split(), "enter", "enter", *"sss", "enter")
     assert f"range {ends}, was -75° to 75°" in guide.text()
     guide.press("w")
     assert build(guide.file).servos[0].safe_widths() == robot.servos[0].safe_widths()

@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from deskbot_teleop.terminal.input.reader import Source
+from deskbot_teleop.terminal.input.reader import TerminalReader
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.terminal import DESKBOT, LEFT, kitty
 
@@ -65,6 +65,6 @@ def test_text_that_the_shell_took_during_a_stop_is_not_waited_for(monkeypatch):
     with open(keyboard, "wb", 0) as keys, open(terminal) as stdin, monkeypatch.context() as patch:
         patch.setattr(select, "select", stopped_after_select)
         keys.write(b"x\n")
-        with closing(Source(terminal, "utf-8")) as source:
+        with closing(TerminalReader(terminal, "utf-8")) as source:
             assert source.read(None) == ""
         assert os.get_blocking(terminal)

@@ -10,7 +10,7 @@ from ...hints import command
 from .. import watchdog_process
 from ..base import OFF, Finding, PinOutput, Widths, Wire, servo_width, switched_off
 from ..board import read_system
-from ..conflicts import pin_clashes
+from ..conflicts import pin_conflicts
 from ..watchdog import Watchdog, take_charge, wait_until
 from .checks import check_wires, pca9685_chips, require_ready, usable_channel
 from .pca9685 import channels_holding_period
@@ -34,7 +34,7 @@ class KernelOutput(PinOutput):
 
     def __init__(self, wires: Sequence[Wire]) -> None:
         super().__init__(wires)
-        self.clashes += pin_clashes(wires)
+        self.conflicts += pin_conflicts(wires)
         # Each channel that we have taken maps to the descriptor that holds its driving lock.
         self._locks: dict[Path, int] = {}
         self._undo = ExitStack()

@@ -92,8 +92,8 @@ class Pca9685Output(PinOutput):
             yield Finding("PCA9685", str(fault), fine=False)
         else:
             busy = watchdog_process.is_byte_locked(str(self._place.node), self._driving_byte)
-            words = "answers, and is in use by another deskbot" if busy else "answers"
-            yield Finding("PCA9685", words)
+            message = "answers, and is in use by another deskbot" if busy else "answers"
+            yield Finding("PCA9685", message)
 
     def _require_channels(self) -> None:
         if len(set(self._channels)) < len(self.wires):

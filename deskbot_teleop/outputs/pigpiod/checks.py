@@ -6,7 +6,7 @@ from contextlib import closing
 
 from ...errors import OutputError
 from ...hints import setup_pi
-from ..base import Caution, Finding, Wire
+from ..base import Finding, WarningFinding, Wire
 from ..board import is_pi5, pi_model
 from .address import Address
 from .connection import Daemon, NotRunning, then_release
@@ -15,20 +15,20 @@ from .slots import in_use, survey
 
 
 def check_daemon(
-    address: Address, wires: Sequence[Wire], clashes: Sequence[str]
+    address: Address, wires: Sequence[Wire], conflicts: Sequence[str]
 ) -> Iterator[Finding]:
     """Find whether pigpiod answers, whether another copy is using it, and which pins it refuses.
 
-    The `clashes` have been reported already.
+    The `conflicts` have been reported already.
     """
     try:
         with closing(Daemon(address)) as daemon:
             version = daemon.call("get_pigpio_version")
             busy = ", in use by another deskbot" if in_use(daemon, survey(daemon)) else ""
             yield Finding("pigpiod", f"version {version}{busy}")
-            signals = read_pins(daemon, [wire.pin for wire in wires])
-            for warning in unexplained_modes(signals, clashes):
-                yield Caution("pigpiod", warning)
+            states = read_pins(daemon, [wire.pin for wire in wires])
+            for warning in unexplained_modes(states, conflicts):
+                yield WarningFinding("pigpiod", warning)
             for wire in wires:
                 obstacle = find_obstacle(daemon, wire)
                 if obstacle:

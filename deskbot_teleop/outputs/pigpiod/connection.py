@@ -14,7 +14,7 @@ from ...errors import NoThread, OutputAbsent, OutputError
 from ...hints import command
 from ...threads import start_thread
 from .address import LOOPBACK, Address
-from .protocol import Command, Link, Reply, request
+from .protocol import Command, DaemonReply, DaemonSocket, request
 
 REPLY_TIMEOUT = 0.8  # seconds to wait for any one reply
 
@@ -31,7 +31,7 @@ class Daemon:
     """A connection to pigpiod. Making one connects, or raises OutputError.
 
     There are three ways to talk, all on the pigpio client's socket. `call` uses a method of the
-    client. `ask` sends many requests and waits for all their replies. `post` does not wait, and
+    client. `ask` sends many requests and waits for all their replies. `send` does not wait, and
     leaves the replies for `collect`. After a failed link, every use raises OutputError.
     """
 
@@ -39,14 +39,14 @@ class Daemon:
         self.address = address
         self.round_trip = 0.0  # seconds, as the last `ask` found it
         self._pi: Any = _connect_in_time(address)
-        self._link = Link(self._pi.sl.s, REPLY_TIMEOUT)
-        self._pi.sl.s = self._link  # The client's own calls now time out too.
-        self._replies_owed = 0  # These replies to `post` have not been collected.
+        self._socket = DaemonSocket(self._pi.sl.s, REPLY_TIMEOUT)
+        self._pi.sl.s = self._socket  # The client's own calls now time out too.
+        self._replies_owed = 0  # These replies to `send` have not been collected.
 
     def call(self, method: str, *arguments: object) -> Any:
         """Call a method of `pigpio.pi`, and return its result. Raises Refused for an error."""
         with self._talking():
-            self._forget_posts()
+            self._discard_owed_replies()
             try:
                 return getattr(self._pi, method)(*arguments)
             except pigpio.error as error:
@@ -55,27 +55,27 @@ class Daemon:
             f"pigpiod on {self.address} refused {method}: {refusal}. Run {command('doctor')}."
         )
 
-    def ask(self, requests: Iterable[bytes]) -> list[Reply]:
+    def ask(self, requests: Iterable[bytes]) -> list[DaemonReply]:
         """The replies to many requests, for the price of one round trip."""
         requests = list(requests)
         with self._talking():
-            self._forget_posts()
+            self._discard_owed_replies()
             start = time.monotonic()
-            self._link.sendall(b"".join(requests))
-            replies = [self._link.next_reply() for _ in requests]
+            self._socket.sendall(b"".join(requests))
+            replies = [self._socket.next_reply() for _ in requests]
             self.round_trip = time.monotonic() - start
         return replies
 
-    def post(self, *requests: bytes) -> None:
+    def send(self, *requests: bytes) -> None:
         """Send requests in one write, leaving their replies for `collect`."""
         with self._talking():
-            self._link.sendall(b"".join(requests))
+            self._socket.sendall(b"".join(requests))
             self._replies_owed += len(requests)
 
-    def collect(self) -> list[Reply]:
-        """The replies to `post` that have come so far."""
+    def collect(self) -> list[DaemonReply]:
+        """The replies to `send` that have come so far."""
         with self._talking():
-            replies = self._link.arrived()
+            replies = self._socket.arrived()
         self._replies_owed -= len(replies)
         return replies
 
@@ -94,10 +94,10 @@ class Daemon:
             self._pi.stop()
             self._pi = None
 
-    def _forget_posts(self) -> None:
+    def _discard_owed_replies(self) -> None:
         """Wait for the replies still owed and drop them, or they would answer the next request."""
         while self._replies_owed:
-            self._link.next_reply()
+            self._socket.next_reply()
             self._replies_owed -= 1
 
     @contextmanager

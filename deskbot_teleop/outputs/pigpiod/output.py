@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from ...errors import OutputError
 from ...hints import command, quote
 from ..base import PINS, Finding, Output, Widths, Wire
-from ..conflicts import pin_clashes, timer_clashes
+from ..conflicts import pin_conflicts, timer_conflicts
 from . import slots
 from .address import Address
 from .connection import Daemon, NotRunning, Refused
@@ -24,7 +24,7 @@ class PigpioOutput(Output):
         self.label = f"pigpiod on {address}"
         self.address = address
         if address.local:
-            self.clashes += [*pin_clashes(wires), *timer_clashes()]
+            self.conflicts += [*pin_conflicts(wires), *timer_conflicts()]
         self._pins = [wire.pin for wire in wires]
         self._daemon: Daemon | None = None
         self._stream: Stream | None = None
@@ -36,9 +36,9 @@ class PigpioOutput(Output):
         daemon = Daemon(self.address)
         self._daemon = daemon
         # Read the pins first: a killed copy's script is about to erase where it left the servos.
-        signals = read_pins(daemon, self._pins)
-        found = tuple(signal.width for signal in signals.values())
-        self.clashes += unexplained_modes(signals, self.clashes)
+        states = read_pins(daemon, self._pins)
+        found = tuple(state.width for state in states.values())
+        self.conflicts += unexplained_modes(states, self.conflicts)
         step = dma_step(daemon)
         self._steps = [1 if wire.peripheral else step for wire in self.wires]  # microseconds
         slot = slots.install(daemon, self.wires, self._token)
@@ -109,17 +109,17 @@ class PigpioOutput(Output):
             ) from error
         with closing(daemon):
             slots.retire(daemon, slots.deskbot_scripts(slots.stored(daemon)))
-            signals = read_pins(daemon, PINS)
+            states = read_pins(daemon, PINS)
             if sweep:
                 # In a sweep our own pins are only a guess, and one of them may be a fan's.
-                pins = {pin for pin in self._pins if not signals[pin].other_pwm}
-                pins |= {pin for pin, signal in signals.items() if signal.width}
+                pins = {pin for pin in self._pins if not states[pin].other_pwm}
+                pins |= {pin for pin, state in states.items() if state.width}
             else:
                 pins = set(self._pins)
             refused = stop_pulses(daemon, sorted(pins))
         stopped = pins - set(refused)
-        for pin, signal in signals.items():
-            if signal.unknown_pwm and pin not in stopped:
+        for pin, state in states.items():
+            if state.unknown_pwm and pin not in stopped:
                 return (
                     f"GPIO {pin} still carries PWM that this pigpiod did not start. "
                     f"If that is a servo's, cut its supply or run {self._line_to_stop(pin)}."
@@ -135,4 +135,4 @@ class PigpioOutput(Output):
     def check(self) -> Iterator[Finding]:
         from .checks import check_daemon
 
-        return check_daemon(self.address, self.wires, self.clashes)
+        return check_daemon(self.address, self.wires, self.conflicts)

@@ -15,7 +15,7 @@ _FUNCTIONS = {getattr(pigpio, f"ALT{number}"): f"ALT{number}" for number in rang
 _USUAL_STEP = 5  # microseconds
 
 
-class Signal(NamedTuple):
+class PinState(NamedTuple):
     """What one pin carries.
 
     `width` is its servo pulse in microseconds, or OFF. `other_pwm` says that it has PWM of another
@@ -30,7 +30,7 @@ class Signal(NamedTuple):
     other_function: str
 
 
-def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, Signal]:
+def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, PinState]:
     """Read what each pin carries, in one round trip."""
     questions = (
         Command.GET_SERVO,
@@ -40,30 +40,30 @@ def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, Signal]:
         Command.GET_MODE,
     )
     replies = iter(daemon.ask(request(question, pin) for pin in pins for question in questions))
-    signals = {}
+    states = {}
     for pin in pins:
         # The width and the duty are negative errors on a pin that pigpiod is not using that way.
         width, duty, full_duty, hertz, mode = (next(replies).result for _ in questions)
         if duty > 0 and hertz == HERTZ:
             width = servo_width(duty / full_duty * 1e6 / HERTZ)
         on_peripheral = pin in PERIPHERAL_CHANNELS and mode == _PERIPHERAL_MODES[pin]
-        signals[pin] = Signal(
+        states[pin] = PinState(
             width=max(OFF, width),
             other_pwm=duty >= 0 and width <= 0,
             unknown_pwm=duty < 0 and on_peripheral,
             other_function="" if on_peripheral else _FUNCTIONS.get(mode, ""),
         )
-    return signals
+    return states
 
 
-def unexplained_modes(signals: dict[int, Signal], clashes: Sequence[str]) -> list[str]:
-    """A warning for each pin that another device seems to own, unless the `clashes` have one."""
+def unexplained_modes(states: dict[int, PinState], conflicts: Sequence[str]) -> list[str]:
+    """A warning for each pin that another device seems to own, unless the `conflicts` have one."""
     warnings = []
-    for pin, signal in signals.items():
-        is_known = any(clash.startswith(f"GPIO {pin} ") for clash in clashes)
-        if signal.other_function and not is_known:
+    for pin, state in states.items():
+        is_known = any(conflict.startswith(f"GPIO {pin} ") for conflict in conflicts)
+        if state.other_function and not is_known:
             warnings.append(
-                f"GPIO {pin} is set to {signal.other_function}, so another device may own it. Move "
+                f"GPIO {pin} is set to {state.other_function}, so another device may own it. Move "
                 "that servo to another pin, or switch the device off in /boot/firmware/config.txt."
             )
     return warnings

@@ -29,7 +29,7 @@ class Command(IntEnum):
     UPDATE_SCRIPT = 117
 
 
-class Reply(NamedTuple):
+class DaemonReply(NamedTuple):
     """pigpiod's answer. Only a script's status has `words`: its state, and then p0-p9."""
 
     result: int
@@ -41,7 +41,7 @@ def request(command: Command, first: int = 0, second: int = 0, *words: int) -> b
     return struct.pack(f"<{4 + len(words)}I", command, first, second, 4 * len(words), *words)
 
 
-class Link:
+class DaemonSocket:
     """A socket that gives whole replies, and raises OSError if it closes before the end of one.
 
     It also stands in for the client's own socket, on which the client would spin in that case.
@@ -64,13 +64,13 @@ class Link:
         del self._received[:count]
         return data
 
-    def next_reply(self) -> Reply:
+    def next_reply(self) -> DaemonReply:
         """Wait for one whole reply. Raises TimeoutError if the link falls silent."""
         while not (reply := self._take_reply()):
             self._receive()
         return reply
 
-    def arrived(self) -> list[Reply]:
+    def arrived(self) -> list[DaemonReply]:
         """The replies that are here already."""
         self._socket.settimeout(0)
         try:
@@ -87,7 +87,7 @@ class Link:
             raise ConnectionResetError
         self._received += data
 
-    def _take_reply(self) -> Reply | None:
+    def _take_reply(self) -> DaemonReply | None:
         """Remove the first reply from what has been received. None if it has not all come."""
         if len(self._received) < _HEADER.size:
             return None
@@ -98,4 +98,4 @@ class Link:
         if len(self._received) < size:
             return None
         words = struct.unpack_from(f"<{word_count}i", self.recv(size), _HEADER.size)
-        return Reply(result, words)
+        return DaemonReply(result, words)

@@ -30,7 +30,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..base import OFF, PINS, Wire
-from .protocol import Command, Reply, request
+from .protocol import Command, DaemonReply, request
 
 HERTZ = 50  # At this rate, each microsecond of pulse is also 50 millionths of duty.
 SILENCED = 1  # p6 holds this once the frames have stopped, or the script was told to halt.
@@ -138,7 +138,7 @@ def status_request(slot: int) -> bytes:
     return request(Command.SCRIPT_STATUS, slot)
 
 
-class Status(NamedTuple):
+class ScriptStatus(NamedTuple):
     """A stored script's state, and what its parameters say.
 
     `frame` is the number of the last frame sent to it. `reason` is 0 until it switches its pins
@@ -155,7 +155,7 @@ class Status(NamedTuple):
     pins: frozenset[int]
 
     @classmethod
-    def of(cls, reply: Reply) -> "Status | None":
+    def of(cls, reply: DaemonReply) -> "ScriptStatus | None":
         """Decode the reply to a `status_request`. None for an empty slot."""
         if not reply.words:
             return None

@@ -16,17 +16,17 @@ from ...hints import command
 from ..base import HEARTBEAT, Wire, second_copy
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
-from .script import Status
+from .script import ScriptStatus
 
 _SLOTS = range(32)
 
-Scripts = dict[int, Status]  # The key is the slot.
+Scripts = dict[int, ScriptStatus]  # The key is the slot.
 
 
 def stored(daemon: Daemon, slots: Iterable[int] = _SLOTS) -> Scripts:
     """Read every program's scripts in these slots, in one round trip."""
     slots = list(slots)
-    statuses = map(Status.of, daemon.ask(map(script.status_request, slots)))
+    statuses = map(ScriptStatus.of, daemon.ask(map(script.status_request, slots)))
     return {slot: status for slot, status in zip(slots, statuses, strict=True) if status}
 
 

@@ -15,8 +15,8 @@ from ...timing import PERIOD
 from ..base import HEARTBEAT, Widths, second_copy, switched_off
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
-from .protocol import Reply
-from .script import Status
+from .protocol import DaemonReply
+from .script import ScriptStatus
 
 _LEAST_WINDOW = 3  # This many frames may be in flight, however quick the link is.
 _SAMPLES = 51  # We keep enough round trips that a stall cannot move their median.
@@ -43,7 +43,7 @@ class Stream:
         self._number = 0
         self._last = _Sent((), 0)
         self._in_flight: deque[_Sent] = deque()
-        self._replies: list[Reply] = []
+        self._replies: list[DaemonReply] = []
         # Round trips are counted in frames. The connection's last one stands in for the first few.
         first_trip = ceil(daemon.round_trip / PERIOD)
         self._round_trips = deque([first_trip] * 5, maxlen=_SAMPLES)
@@ -81,7 +81,7 @@ class Stream:
             del self._replies[:2]
             sent = self._in_flight.popleft()
             self._round_trips.append(round((now - sent.time) / PERIOD))
-            self._confirm(Status.of(status_reply), sent)
+            self._confirm(ScriptStatus.of(status_reply), sent)
 
     def send(self, widths: Widths, rounded: Widths) -> None:
         """Send the `rounded` form of a frame, if it is new or is due as a heartbeat."""
@@ -92,9 +92,9 @@ class Stream:
             self._last = _Sent(widths, now)
             self._in_flight.append(self._last)
             frame = script.frame_request(self._slot, self._token, self._number, rounded)
-            self._daemon.post(frame, script.status_request(self._slot))
+            self._daemon.send(frame, script.status_request(self._slot))
 
-    def _confirm(self, status: Status | None, sent: _Sent) -> None:
+    def _confirm(self, status: ScriptStatus | None, sent: _Sent) -> None:
         """Note that a frame reached our running script, or raise the reason why it did not."""
         if not status or status.token != self._token:  # Our script has been deleted.
             if not self.confirmed:  # A copy that was starting too took it for a dead copy's.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...controller.runner import Controller
 from ...hints import Invocation, reword
-from ...remote.attachment import Attachment, Farewell
+from ...remote.attachment import Attachment, ExitMessage
 from ..host import Host
 from ..tty import Traits, Tty
 
@@ -39,7 +39,7 @@ class AttachedHost(Host):
         return self._attachment.wants_pause
 
     def pause(self) -> None:
-        self._attachment.tell(Farewell([], is_pause=True))
+        self._attachment.tell(ExitMessage([], is_pause=True))
         self.close()
         while self._terminal is None and not self.is_over():
             self._terminal = self._attachment.await_terminal(_POLL_INTERVAL)

@@ -11,10 +11,10 @@ import tty
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 
-from ...remote.attachment import Farewell, ServeLink
+from ...remote.attachment import ExitMessage, ServeConnection
 from ...signals import ending_signals, postponed_signals
 from ...threads import start_thread
-from ..input.reader import Source
+from ..input.reader import TerminalReader
 from ..job_control import JobControl
 
 _POLL_INTERVAL = 0.1  # seconds between looks at the window's size, the signals and `serve`
@@ -38,43 +38,43 @@ _MODES = {
 _LONGEST_MODE = max(map(len, _MODES.values()))
 
 
-def relay(link: ServeLink) -> Farewell:
+def relay(serve: ServeConnection) -> ExitMessage:
     """Show `serve`'s teleop on our terminal until it ends, and restore the terminal."""
-    with ending_signals(lambda: True), postponed_signals(link.leave):
+    with ending_signals(lambda: True), postponed_signals(serve.leave):
         while True:
             job = JobControl()
             with job.listening():
-                farewell = _relay_once(link, job)
-            if not farewell.is_pause:
-                return farewell
+                exit_message = _relay_once(serve, job)
+            if not exit_message.is_pause:
+                return exit_message
             if job.asked_to_stop:
                 signal.raise_signal(signal.SIGTSTP)
 
 
-def _relay_once(link: ServeLink, job: JobControl) -> Farewell:
+def _relay_once(serve: ServeConnection, job: JobControl) -> ExitMessage:
     """Lend `serve` a new pseudo-terminal, and copy bytes until it gives that back."""
     real = sys.stdin.fileno()
     with ExitStack() as undo:
         undo.enter_context(_raw_mode(real))
-        keys = undo.enter_context(closing(Source(real, sys.stdin.encoding)))
-        ours = _lend_new_terminal(link, real)
+        keys = undo.enter_context(closing(TerminalReader(real, sys.stdin.encoding)))
+        ours = _lend_new_terminal(serve, real)
         undo.callback(os.close, ours)
         undo.enter_context(closing(_Display(ours, keys)))
         while (text := keys.read(_POLL_INTERVAL)) is not None:
             if job.must_restart():
                 # The shell has had the terminal, and `serve`'s last questions need their answers.
                 tty.setraw(real, termios.TCSANOW)
-                link.ask_for_pause()
+                serve.ask_for_pause()
             with suppress(OSError):  # `serve` has gone, or is frozen and has stopped reading.
                 os.write(ours, text.encode())
                 _copy_size(real, ours)
-            if farewell := link.poll(0):
-                return farewell
+            if exit_message := serve.poll(0):
+                return exit_message
         if not os.isatty(real):  # It has hung up.
-            link.leave()
-        while not (farewell := link.poll(_POLL_INTERVAL)):
+            serve.leave()
+        while not (exit_message := serve.poll(_POLL_INTERVAL)):
             pass
-        return farewell
+        return exit_message
 
 
 @contextmanager
@@ -88,14 +88,14 @@ def _raw_mode(terminal: int) -> Iterator[None]:
             termios.tcsetattr(terminal, termios.TCSANOW, before)
 
 
-def _lend_new_terminal(link: ServeLink, real: int) -> int:
+def _lend_new_terminal(serve: ServeConnection, real: int) -> int:
     """Lend `serve` a pseudo-terminal of the real one's size, and return our end of it."""
     ours, theirs = os.openpty()
     tty.setraw(theirs)
     _copy_size(real, ours)
     os.set_blocking(ours, False)
     os.set_blocking(theirs, False)
-    link.lend(theirs)
+    serve.lend(theirs)
     os.close(theirs)
     return ours
 
@@ -112,7 +112,7 @@ class _Display:
     set, and ends any that `serve` left on, as it would if it were killed.
     """
 
-    def __init__(self, pseudo_terminal: int, keys: Source) -> None:
+    def __init__(self, pseudo_terminal: int, keys: TerminalReader) -> None:
         self._pseudo_terminal = pseudo_terminal
         self._keys = keys
         self._modes_on: set[bytes] = set()

@@ -1,7 +1,7 @@
 """Putting things on the screen: the layout, the pictures, and painting them.
 
 A page's view is made of lines of styled text. Start with `panes`, which builds and arranges such
-lines, and `parts`, which has the frame, sliders and hints that all screens share. `colours` has
+lines, and `parts`, which has the border, sliders and hints that all screens share. `colours` has
 their palette.
 
 A picture is drawn on a `canvas`, which turns pixels into lines of block characters. `maps` draws

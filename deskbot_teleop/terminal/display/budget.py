@@ -35,10 +35,10 @@ class Debt:
 
 
 @contextmanager
-def between_frames(wait_for_lull: Callable[[], float]) -> Iterator[None]:
+def between_frames(wait_for_slack: Callable[[], float]) -> Iterator[None]:
     """Run the block only in the lulls between frames. It must hold no lock that a frame needs.
 
-    `wait_for_lull` returns once no frame is due or under way, with the seconds that the lull will
+    `wait_for_slack` returns once no frame is due or under way, with the seconds that the lull will
     last. An alarm interrupts the block to call it again. Windows has no alarms, and paints on.
     """
     if not hasattr(signal, "setitimer"):
@@ -49,8 +49,8 @@ def between_frames(wait_for_lull: Callable[[], float]) -> Iterator[None]:
     def make_way(*_: object) -> None:
         """Sleep through any frame that is due, and set the alarm for the next."""
         if is_painting:
-            lull = wait_for_lull()
-            signal.setitimer(signal.ITIMER_REAL, max(_SOONEST_ALARM, lull))
+            slack = wait_for_slack()
+            signal.setitimer(signal.ITIMER_REAL, max(_SOONEST_ALARM, slack))
 
     # The handler stays afterwards, since a late alarm with no handler would end the process.
     signal.signal(signal.SIGALRM, make_way)

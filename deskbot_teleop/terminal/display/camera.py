@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import cos, radians, sin
 from typing import NamedTuple
 
-from ...kinematics.vectors import Vector, cross, dot, moved
+from ...kinematics.vectors import Vector, cross, dot, moved, subtract
 from .canvas import Canvas, Dot
 
 _THINNEST_ROD = 1.6  # pixels; a thinner rod would break up
@@ -93,7 +93,7 @@ class Camera:
         bottom = [self.project(point) for point in rim]
         top = [self.project(moved(point, axis, length)) for point in rim]
         for start, end in pairwise([*range(len(rim)), 0]):
-            outward = cross(moved(rim[end], rim[start], -1), axis)
+            outward = cross(subtract(rim[end], rim[start]), axis)
             facing = self.nearness(outward)
             if facing > 0:
                 is_square_on = facing * facing > _SQUARE_ON * dot(outward, outward)

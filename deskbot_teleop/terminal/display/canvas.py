@@ -21,7 +21,7 @@ from ...bounds import clamp
 from .panes import Line
 
 Dot = tuple[float, float]  # pixels across and down from the top left
-_Cell = tuple[str, Style]  # what one character shows
+_Character = tuple[str, Style]  # what one character shows
 
 # A pixel is a colour of the 256-colour palette from 16 up, or one of these.
 EMPTY = 0  # the terminal's own background
@@ -57,7 +57,7 @@ class Canvas:
         self.colour = colour
         self._columns = columns
         self._pixels = [bytearray(self.width) for _ in range(self.height)]
-        self._labels: dict[int, dict[int, _Cell]] = {}  # by row and column
+        self._labels: dict[int, dict[int, _Character]] = {}  # by row and column
         self._reserved: set[tuple[int, int]] = set()  # rows and columns that no note may cover
 
     def fill(self, outline: Sequence[Dot], colour: int) -> None:
@@ -185,7 +185,7 @@ class Canvas:
         return lines
 
 
-def _joined(cells: Iterable[_Cell]) -> Line:
+def _joined(cells: Iterable[_Character]) -> Line:
     """One segment for each run of characters in the same style."""
     # Styles are cached, so comparing their identities is enough, and is quicker.
     runs = groupby(cells, key=lambda cell: id(cell[1]))
@@ -209,7 +209,7 @@ def _styles_on(looks: Mapping[int, str]) -> dict[int, Style]:
 
 
 @lru_cache(maxsize=128)
-def _cells(pixels: bytes) -> tuple[_Cell, ...]:
+def _cells(pixels: bytes) -> tuple[_Character, ...]:
     """A row of characters from its four rows of pixels. Most are as in the last picture."""
     width = len(pixels) // 4
     strips = (pixels[row * width : (row + 1) * width] for row in range(4))
@@ -219,7 +219,7 @@ def _cells(pixels: bytes) -> tuple[_Cell, ...]:
 
 
 @lru_cache(maxsize=1000)
-def _cell(pixels: tuple[int, ...]) -> _Cell:
+def _cell(pixels: tuple[int, ...]) -> _Character:
     """The glyph and the two colours that get most of a character's eight pixels right."""
     masks: dict[int, int] = {}  # where each colour is
     for bit, colour in enumerate(reversed(pixels)):
@@ -244,7 +244,7 @@ def _cell(pixels: tuple[int, ...]) -> _Cell:
     return _styled_glyph(*best)
 
 
-def _styled_glyph(glyph: str, front: int, back: int) -> _Cell:
+def _styled_glyph(glyph: str, front: int, back: int) -> _Character:
     """How to show a glyph in one colour on another.
 
     A terminal has no code for a background of INK or for text of EMPTY, so those are swapped.

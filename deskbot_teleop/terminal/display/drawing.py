@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from ...kinematics.geometry import RAILS, in_space
 from ...kinematics.pose import Pose
-from ...kinematics.vectors import Vector, combined, cross, moved, scaled, turned
+from ...kinematics.vectors import Vector, add, combined, cross, moved, scaled, subtract, turned
 from ...robot.robot import Robot
 from .camera import Camera, Shades, Viewpoint
 from .canvas import EMPTY, INK, Canvas
@@ -32,7 +32,7 @@ _BASE = Shades(243, 240, 240)
 _VISOR = 235
 _EYEBALL = 123
 _PUPIL = 19
-_MARK_STYLE = "bold color(231)"
+_LABEL_STYLE = "bold color(231)"
 
 # Sizes that the geometry does not give are in units of a tenth of a leg's length.
 _HALF_DEPTH = 2.5
@@ -174,7 +174,7 @@ class Drawing:
 
         number = f"{index}!" if leg.name == self._stopped else str(index)
         middle = camera.project(moved(shaft, UP, self._floor / 2))
-        style = f"{_MARK_STYLE} on color({shades.dark})" if camera.canvas.colour else "reverse"
+        style = f"{_LABEL_STYLE} on color({shades.dark})" if camera.canvas.colour else "reverse"
         camera.canvas.add_label(middle, number, style)
 
     def _draw_platform(self, joints: Sequence[Vector]) -> None:
@@ -185,9 +185,9 @@ class Drawing:
         first, second, third = joints
         # The cross product of two of the triangle's sides is as long as twice its area.
         twice_area = 1.5 * 3**0.5 * radius**2
-        normal = scaled(cross(moved(second, first, -1), moved(third, first, -1)), 1 / twice_area)
+        normal = scaled(cross(subtract(second, first), subtract(third, first)), 1 / twice_area)
         centre = combined((1 / 3, 1 / 3, 1 / 3), first, second, third)
-        outward = scaled(moved(first, centre, -1), 1 / radius)
+        outward = scaled(subtract(first, centre), 1 / radius)
         rim_radius = radius + _PLATFORM_MARGIN * self.unit
         rim = circle(centre, outward, cross(normal, outward), rim_radius, sides=12)
         self.camera.draw_prism(rim, normal, _PLATFORM_THICKNESS * self.unit, METAL)
@@ -273,14 +273,14 @@ class Drawing:
         self.camera.draw_ball(tip, _KNOB_RADIUS * self.unit, METAL.dark)
 
     def _draw_head(self, pose: Pose) -> None:
-        head = _Head(self.camera, pose, self.top_centre(pose), self.unit)
+        head = _HeadShape(self.camera, pose, self.top_centre(pose), self.unit)
         head.draw(self._robot.geometry.neck, self.shades["head"])
         if self._stopped == "head":
             crown = self.camera.project(head.point(0, 0, _HALF_HEIGHT))
-            self.camera.canvas.add_label(crown, "!", _MARK_STYLE)
+            self.camera.canvas.add_label(crown, "!", _LABEL_STYLE)
 
 
-class _Head:
+class _HeadShape:
     """The stand-in head in one pose: a bevelled box on a neck, with ears, a visor and eyes."""
 
     def __init__(self, camera: Camera, pose: Pose, centre: Vector, unit: float) -> None:
@@ -294,7 +294,7 @@ class _Head:
 
     def point(self, ahead: float, left: float, up: float) -> Vector:
         """The point that is so many units from the head's centre, along its own axes."""
-        return moved(self._centre, combined((ahead, left, up), *self._axes), 1)
+        return add(self._centre, combined((ahead, left, up), *self._axes))
 
     def draw(self, neck_length: float, shades: Shades) -> None:
         """Draw its parts from far to near."""

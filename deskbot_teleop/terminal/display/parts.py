@@ -1,4 +1,4 @@
-"""The pieces that every screen shares: its frame, its notice, sliders and key hints."""
+"""The pieces that every screen shares: its border, its notice, sliders and key hints."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from .panes import Line, fit_lines, from_text
 
 
 class Border(NamedTuple):
-    """What the frame takes from the screen, both sides together."""
+    """What the border takes from the screen, both sides together."""
 
     columns: int
     rows: int
@@ -36,18 +36,18 @@ _KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 class Notice(NamedTuple):
     """A message to the user, in a rich style. It may quote a file, so it is made printable."""
 
-    words: str = ""
+    message: str = ""
     style: str = ""
 
     def __rich__(self) -> Text:
-        return Text(printable(self.words), self.style)
+        return Text(printable(self.message), self.style)
 
 
 STRAY_TEXT = Notice("That looked like pasted text, so it was ignored.", WARNING)
 
 
 class Header(NamedTuple):
-    """What the frame of every screen says: the output, its state, and the robot file."""
+    """What the border of every screen says: the output, its state, and the robot file."""
 
     output: str  # its name, and then any address
     dry: bool  # whether this is a dry run, which moves no servos
@@ -64,8 +64,8 @@ class Header(NamedTuple):
         failure = str(status.failure or "")
         return cls(output.label, output.dry, state, failure, robot_file_in_words(robot.source))
 
-    def badge(self, room: int, news: Text | None = None) -> Text:
-        """The output and its state, and then the `news`.
+    def badge(self, room: int, activity: Text | None = None) -> Text:
+        """The output and its state, and then the `activity`.
 
         To fit in `room` columns, the output gives up its address, and then its name.
         """
@@ -77,9 +77,9 @@ class Header(NamedTuple):
         else:
             state = f"○ {self.state}"
             state_style = ALARM if self.failure else WARNING
-        news = news or Text()
-        output = self._output_within(room - len(mode) - len(state) - news.cell_len)
-        return Text.assemble((mode, mode_style), (output, FAINT), (state, state_style), news)
+        activity = activity or Text()
+        output = self._output_within(room - len(mode) - len(state) - activity.cell_len)
+        return Text.assemble((mode, mode_style), (output, FAINT), (state, state_style), activity)
 
     def _output_within(self, room: int) -> str:
         """As much of the output's label as fits in `room` columns, with a space on each side."""
@@ -101,16 +101,16 @@ class Header(NamedTuple):
         return None
 
 
-def build_frame(
+def with_border(
     body: "Column",
     title: str,
     header: Header,
     options: ConsoleOptions,
     pad: str = "",
-    news: Text | None = None,
-) -> "Frame":
-    """The frame of a screen. The `news` goes on its top line, and the gamepad on its bottom one."""
-    badge = header.badge(options.max_width - _CORNERS - len(f"{title}  "), news)
+    activity: Text | None = None,
+) -> "BorderedScreen":
+    """A screen in its border, with the `activity` on the top line and the pad on the bottom."""
+    badge = header.badge(options.max_width - _CORNERS - len(f"{title}  "), activity)
     heading = Text.assemble((title, "bold default"), "  ", badge)
     edges = Panel(
         Column([]),
@@ -120,11 +120,11 @@ def build_frame(
         subtitle_align="right",
         border_style=FAINT,
     )
-    return Frame(edges, body, options.height or 24)
+    return BorderedScreen(edges, body, options.height or 24)
 
 
 def _footer(pad: str, robot_file: str, width: int) -> str:
-    """The words on the bottom line of a frame that is `width` columns wide."""
+    """The words on the bottom line of a border that is `width` columns wide."""
     pad_words = f"pad: {printable(pad)[: width // 3]} ─ " if pad else ""
     room = max(1, width - _FOOTER_WORDS - cell_len(pad_words))
     ending = robot_file[-room:]
@@ -145,7 +145,7 @@ class Column(NamedTuple):
             yield Segment.line()
 
 
-class Frame(NamedTuple):
+class BorderedScreen(NamedTuple):
     """An empty panel's top and bottom lines, drawn round a body that fills the screen.
 
     The panel could hold the body itself, but it would measure each line three times over.

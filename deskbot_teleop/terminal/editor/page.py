@@ -10,15 +10,15 @@ from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
 from ...playback.edited_file import EditedFile, rescue
-from ...playback.preview import Mark, Preview, Trouble, find_marks, too_far
-from ...playback.recorder import Take, values_of
+from ...playback.preview import KeyframeWarning, Preview, Trouble, find_warnings, too_far
+from ...playback.recorder import MemoryRecorder, values_of
 from ...playback.reduction import reduce_recording
 from ...playback.timeline import Editing, Timeline
 from ...robot.edges import solve_stored_pose
 from ..display.colours import ALARM, WARNING
 from ..display.parts import Notice
 from ..host import Host
-from ..input.events import Event
+from ..input.events import InputEvent
 from ..teleop.page import Teleop
 from .panel import EditorView
 
@@ -41,9 +41,11 @@ class Editor(Teleop):
         self._file = file
         self._editing = Editing(file.timeline)
         super().__init__(controller, host, plain_input, controller.robot.editor_keys)
-        self._marks: dict[int, Mark] = {}  # Each edit empties this until the rehearsal is done.
+        self._warnings: dict[
+            int, KeyframeWarning
+        ] = {}  # Each edit empties this until the rehearsal is done.
         self._playing: tuple[Move, Preview] | None = None
-        self._take: Take | None = None
+        self._recorder: MemoryRecorder | None = None
         self._why_unsaved = ""
         self._has_named_backup = False
         self._last_words: list[str] = []
@@ -73,16 +75,16 @@ class Editor(Teleop):
 
     def _greet(self) -> None:
         """Say how the file was read, and name any action whose key the owner uses for another."""
-        notes = list(self._file.notes)
+        warnings = list(self._file.warnings)
         unbound_anyway = [action for action, keys in self._robot.keys.items() if not keys]
         keymap = self._robot.editor_keys
         keyless = [action for action in keymap if not (keymap[action] or action in unbound_anyway)]
         if keyless:
-            notes.append(f"No key is left for {', '.join(keyless)}. Set one under [keys].")
-        if notes:
-            self._notices.add_warning(" ".join(notes))
+            warnings.append(f"No key is left for {', '.join(keyless)}. Set one under [keys].")
+        if warnings:
+            self._notices.add_warning(" ".join(warnings))
 
-    def handle(self, events: list[Event]) -> None:
+    def handle(self, events: list[InputEvent]) -> None:
         self._follow_playback()
         super().handle(events)
         self._follow_playback()
@@ -90,10 +92,10 @@ class Editor(Teleop):
     def close(self) -> None:
         """Insert any recording that is open, finish saving, and let programs back in."""
         try:
-            with self.turn, self._complaining():
+            with self.lock, self._showing_errors():
                 self._stop_playing()
-                if self._take:
-                    self._end_recording(self._take)
+                if self._recorder:
+                    self._end_recording(self._recorder)
             super().close()
         finally:
             self._controller.reserve(False)
@@ -127,7 +129,7 @@ class Editor(Teleop):
 
     def _require_no_recording(self) -> None:
         """A recording goes after the keyframe that was selected as it began."""
-        if self._take:
+        if self._recorder:
             raise DeskbotError(f"A recording is open. {self._help.key('record')} ends it.")
 
     def _how_to_begin(self) -> str:
@@ -167,7 +169,7 @@ class Editor(Teleop):
     def _show_selected(self) -> None:
         """Have the head take the selected keyframe's pose, if there is one and it can."""
         if self._editing.timeline:
-            with self._complaining():
+            with self._showing_errors():
                 self._glide_to_selected()
 
     def _glide_to_selected(self) -> None:
@@ -175,7 +177,7 @@ class Editor(Teleop):
         try:
             pose, _ = solve_stored_pose(self._robot, values)
         except UnreachablePose as refusal:
-            raise DeskbotError(too_far(index, refusal).words) from refusal
+            raise DeskbotError(too_far(index, refusal).message) from refusal
         self.movement.let_go()
         self._controller.move(pose, by=KEYBOARD)
 
@@ -212,23 +214,23 @@ class Editor(Teleop):
         return lines
 
     def _rehearse(self) -> None:
-        """Mark the keyframes afresh. A later edit cancels this, since it may take a second."""
+        """Find the keyframes' warnings afresh. That may take a second, so an edit cancels it."""
         timeline = self._editing.timeline
-        self._marks = {}
+        self._warnings = {}
 
         def check() -> None:
             if self._editing.timeline is not timeline or self._host.is_quitting:
                 raise Cancelled("the motion has been edited since.")
 
-        def rehearse() -> dict[int, Mark]:
+        def rehearse() -> dict[int, KeyframeWarning]:
             check()
             if len(timeline) > _QUICKLY_REHEARSED:
                 time.sleep(_PAINTING)  # Sharing the interpreter would delay the edit's picture.
-            return find_marks(self._robot, timeline, check)
+            return find_warnings(self._robot, timeline, check)
 
-        def show(marks: dict[int, Mark]) -> None:
+        def show(warnings: dict[int, KeyframeWarning]) -> None:
             check()
-            self._marks = marks
+            self._warnings = warnings
 
         self.in_background(rehearse, show, "rehearsal")
 
@@ -244,17 +246,17 @@ class Editor(Teleop):
         selected = self._editing.selected
         start = 0 if selected == len(timeline) - 1 else selected
 
-        def prepare(order: Move) -> Preview:
-            return Preview(self._robot, timeline, start, order.check_wanted)
+        def prepare(pending: Move) -> Preview:
+            return Preview(self._robot, timeline, start, pending.check_wanted)
 
-        def play(order: Move, preview: Preview) -> None:
+        def play(pending: Move, preview: Preview) -> None:
             if self._editing.timeline is timeline:
-                self._playing = self._controller.play(order, preview.motion), preview
+                self._playing = self._controller.play(pending, preview.motion), preview
             else:
-                self._controller.withdraw(order)
+                self._controller.withdraw(pending)
 
         self.movement.let_go()
-        self._repertoire.move_later(prepare, play)
+        self._file_actions.move_later(prepare, play)
 
     def _stop_playing(self) -> None:
         if self._playing:
@@ -274,24 +276,24 @@ class Editor(Teleop):
 
     def _toggle_recording(self) -> None:
         self._stop_playing()
-        if self._take:
-            self._end_recording(self._take)
+        if self._recorder:
+            self._end_recording(self._recorder)
             return
-        self._take = Take()
-        self._take.add(self._controller.pose)  # The very next frame may have moved already.
-        self._controller.record(self._take)
+        self._recorder = MemoryRecorder()
+        self._recorder.add(self._controller.pose)  # The very next frame may have moved already.
+        self._controller.record(self._recorder)
         key = self._help.key("record")
         self._notices.say(f"Recording from the first movement. {key} inserts it as keyframes.")
 
-    def _end_recording(self, take: Take) -> None:
+    def _end_recording(self, recorder: MemoryRecorder) -> None:
         self._controller.record(None)
-        self._take = None
-        if not take.has_moved:
+        self._recorder = None
+        if not recorder.has_moved:
             self._notices.say("The head did not move, so nothing was inserted.")
             return
 
         def reduce() -> Timeline:
-            return Timeline.of(reduce_recording(self._robot, take.take_rows()))
+            return Timeline.of(reduce_recording(self._robot, recorder.take_rows()))
 
         def insert(recording: Timeline) -> None:
             self._notices.report_success(f"Inserted {recording.seconds:.1f} s of recording.")
@@ -314,22 +316,24 @@ class Editor(Teleop):
             name=self._file.path.name,
             timeline=editing.timeline,
             selected=editing.selected,
-            marks=self._marks,
+            warnings=self._warnings,
             playhead=playhead,
         )
 
     def _most_pressing(self, notice: Notice) -> Notice:
         """The teleop's notice, after any failure to save. With neither, help for the selection."""
         if self._why_unsaved:
-            words = f"Not saved: {self._why_unsaved} Your version goes to a new file when you quit."
-            return Notice(f"{words} {notice.words}", ALARM)
-        if notice.words:
+            message = (
+                f"Not saved: {self._why_unsaved} Your version goes to a new file when you quit."
+            )
+            return Notice(f"{message} {notice.message}", ALARM)
+        if notice.message:
             return notice
         if not self._editing.timeline:
             return Notice(self._how_to_begin())
-        mark = self._marks.get(self._editing.selected)
-        if mark and not self._playing:
-            return Notice(mark.words, WARNING if mark.trouble is Trouble.SLOWED else ALARM)
+        warning = self._warnings.get(self._editing.selected)
+        if warning and not self._playing:
+            return Notice(warning.message, WARNING if warning.trouble is Trouble.SLOWED else ALARM)
         return notice
 
     def _driver_in_words(self) -> str:

@@ -1,4 +1,4 @@
-"""The editor's screen, in the teleop's frame.
+"""The editor's screen, in the teleop's border.
 
     list of keyframes │ picture of the robot │ keys
     the curves
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions, RenderResult
 
 from ...bounds import clamp
-from ...playback.preview import Mark, Trouble
+from ...playback.preview import KeyframeWarning, Trouble
 from ...playback.timeline import Timeline
 from ..display.colours import ALARM, FAINT, GOOD, WARNING
 from ..display.panes import GUTTER, Line, fit_lines, line, side_by_side, title
@@ -24,7 +24,7 @@ _LIST_WIDTH = 50  # columns
 _COLUMN_WIDTHS = {"rotate": 7, "tilt": 5, "cant": 5, "height": 7}
 _LONGEST_NAME = 26  # characters
 _FIXED_ROWS = 3  # the list's title, its headings, and the head's own row
-_BARE_ROWS = 7  # of the list, in a window that is too small for a frame
+_BARE_ROWS = 7  # of the list, in a window that is too small for a border
 _LEAST_ROWS_ABOVE_CURVES = 14
 _MOST_CURVE_ROWS = 18
 
@@ -36,13 +36,13 @@ class EditorView(NamedTuple):
     name: str  # of the file
     timeline: Timeline
     selected: int
-    marks: Mapping[int, Mark]
+    warnings: Mapping[int, KeyframeWarning]
     playhead: float | None  # seconds, while playing
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width = min(_LIST_WIDTH, options.max_width)
         bare = self._list(width, _BARE_ROWS)
-        yield self.teleop.frame(self._panes, bare, console, options)
+        yield self.teleop.whole_screen(self._panes, bare, console, options)
 
     def _panes(self, room: Room) -> tuple[list[Line], list[str]]:
         if not room.fits_picture_beside(_LIST_WIDTH):
@@ -100,9 +100,11 @@ class EditorView(NamedTuple):
         pose = self._cells(shown_coordinates(self.teleop.robot, values))
         words = f"{pointer}{index + 1:<4}{time:6.2f}{length:>7}{pose}"
         row = line((words, "bold reverse" if is_selected else "none"))
-        mark = self.marks.get(index)
-        if mark:
-            row += line((f" {mark.trouble}", WARNING if mark.trouble is Trouble.SLOWED else ALARM))
+        warning = self.warnings.get(index)
+        if warning:
+            row += line(
+                (f" {warning.trouble}", WARNING if warning.trouble is Trouble.SLOWED else ALARM)
+            )
         return row
 
     def _cells(self, coordinates: Iterable[float]) -> str:

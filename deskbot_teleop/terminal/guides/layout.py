@@ -12,11 +12,11 @@ from ...controller.runner import Controller
 from ..display.canvas import Canvas
 from ..display.colours import FAINT, WARNING
 from ..display.panes import Line
-from ..display.parts import BORDER, Column, Header, Notice, build_frame, hints
-from ..input.events import InputOptions, Signal
+from ..display.parts import BORDER, Column, Header, Notice, hints, with_border
+from ..input.events import InputOptions, SimpleEvent
 from .pictures import Picture
 
-ESCAPES = (Signal.ESCAPE, Signal.PLAIN_ESCAPE)
+ESCAPES = (SimpleEvent.ESCAPE, SimpleEvent.PLAIN_ESCAPE)
 POWER_KEYS = [("x", "release"), ("q", "quit")]
 UNUSED_KEY = Notice("That key does nothing here. The keys that work are listed below.", WARNING)
 
@@ -56,7 +56,7 @@ class GuideView(NamedTuple):
         foot = self._foot(console, width)
         room = max(0, height - border_rows - len(top) - len(foot))
         middle = self._middle(console, width, room, can_draw=not options.ascii_only)
-        yield build_frame(Column([*top, *middle, *foot]), self.title, self.header, options)
+        yield with_border(Column([*top, *middle, *foot]), self.title, self.header, options)
 
     def _top(self, console: Console, width: int) -> list[Text]:
         lines = _wrap(console, width, self.step.heading, Text(self.step.task, "bold"))

@@ -1,9 +1,9 @@
 """The guided screen that visits each pose and takes its two readings.
 
-At each pose, or *station*, the owner lays an angle gauge on top of the robot: first along the eye,
-and then along the ear. The stages go round, once for each station:
+At each calibration pose, the owner lays an angle gauge on top of the robot: first along the eye,
+and then along the ear. The stages go round, once for each pose:
 
-    CLEARING → MOVING → READING → SAVING → CLEARING, for the next station
+    CLEARING → MOVING → READING → SAVING → CLEARING, for the next pose
 
 A gauge that is left on the robot would be thrown off. So every move, and that includes powering and
 parking, waits in CLEARING until the owner says that the gauge is off. There are two exceptions:
@@ -18,17 +18,17 @@ from math import asin, degrees
 from rich.text import Text
 
 from ...calibration.readings import DRY_RUN, Readings
-from ...calibration.survey import Station
+from ...calibration.survey import CalibrationPose
 from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController
 from ...controller.power import Power
 from ...errors import DeskbotError
 from ...files.table import parse_number
 from ...robot.robot import Robot
-from ...robot.warnings import live_doubts
+from ...robot.warnings import live_warnings
 from ..display.colours import ALARM, FAINT, WARNING
 from ..display.parts import STRAY_TEXT, Header, Notice
-from ..input.events import Event, Signal, key_names
+from ..input.events import InputEvent, SimpleEvent, key_names
 from ..page import Page
 from ..text import fixed, printable
 from .layout import ESCAPES, POWER_KEYS, UNUSED_KEY, GuideView, Step, guide_input, handle_power
@@ -55,8 +55,8 @@ def gentle(robot: Robot) -> Robot:
     return replace(robot, limits=limits._replace(speed=speed, acceleration=acceleration))
 
 
-class Stage(Enum):
-    """Where the guide is in its visit to one station."""
+class MeasureStage(Enum):
+    """Where the guide is in its visit to one pose."""
 
     CLEARING = auto()  # Nothing moves until the owner says that the gauge is off.
     MOVING = auto()
@@ -65,7 +65,7 @@ class Stage(Enum):
 
 
 class Measure(Page):
-    """Visits each of the `stations` that `readings` lacks, and saves what is read there.
+    """Visits each of the `calibration_poses` that `readings` lacks, and saves what is read there.
 
     `source` is saved with each reading, and marks those of a dry run. The controller should start
     released.
@@ -74,36 +74,42 @@ class Measure(Page):
     def __init__(
         self,
         controller: PoseController,
-        stations: list[Station],
+        calibration_poses: list[CalibrationPose],
         readings: Readings,
         source: str,
     ) -> None:
         super().__init__()
         self._controller = controller
-        self._stations = stations
+        self._calibration_poses = calibration_poses
         self._readings = readings
         self._source = source
         # Digits and Backspace repeat while they are held, as they do in any text.
         repeating = (*"0123456789", "backspace")
         self.input_options = guide_input(controller, (*_NUMBER_KEYS, *"sry°"), repeating)
-        doubts = [readings.tables_warning([station.widths for station in stations])]
-        doubts += live_doubts(controller.robot, controller.runner.output)
-        self._notice = Notice(" ".join(doubts).strip(), WARNING)
-        # These are the stations that were read or skipped, in order, so that a redo can go back.
-        self._visited = [
-            index for index, station in enumerate(stations) if readings.at(station.widths)
+        warnings = [
+            readings.tables_warning(
+                [calibration_pose.widths for calibration_pose in calibration_poses]
+            )
         ]
-        self._index: int | None = None  # The present station, or None when only parking is left.
-        self._stage = Stage.CLEARING
-        self._move = Move(KEYBOARD)  # the latest move to a station
+        warnings += live_warnings(controller.robot, controller.runner.output)
+        self._notice = Notice(" ".join(warnings).strip(), WARNING)
+        # These are the poses that were read or skipped, in order, so that a redo can go back.
+        self._visited = [
+            index
+            for index, calibration_pose in enumerate(calibration_poses)
+            if readings.at(calibration_pose.widths)
+        ]
+        self._index: int | None = None  # The present pose, or None when only parking is left.
+        self._stage = MeasureStage.CLEARING
+        self._move = Move(KEYBOARD)  # the latest move to a pose
         self._has_set_out = False
-        self._taken: list[float] = []  # the degrees accepted so far at this station
+        self._taken: list[float] = []  # the degrees accepted so far at this pose
         self._typed = ""
         self._queried = False  # Whether the owner has been told that what is typed is surprising.
         self._choose(self._next_unvisited())
 
-    def handle(self, events: list[Event]) -> None:
-        if Signal.STRAY_TEXT in events:
+    def handle(self, events: list[InputEvent]) -> None:
+        if SimpleEvent.STRAY_TEXT in events:
             self._notice = STRAY_TEXT
         if self._queried and any(event in ESCAPES for event in events):
             self._set_entry("")
@@ -117,7 +123,7 @@ class Measure(Page):
                 self._choose(self._index)
                 continue
             self._notice = Notice()
-            with self._complaining():
+            with self._showing_errors():
                 self._act(key)
 
     def view(self) -> GuideView:
@@ -139,16 +145,16 @@ class Measure(Page):
 
     def _act(self, key: str) -> None:
         """Do what a key means at the present stage. Raises DeskbotError to refuse it."""
-        if self._stage is Stage.SAVING:
+        if self._stage is MeasureStage.SAVING:
             raise DeskbotError("The reading is still being saved.")
         commands = {"s": self._skip, "r": self._redo, "q": self._quit}
         # In the middle of an entry such as "9 degrees", a letter is no command.
         is_typing = self._typed != "" and not self._queried
         if key in commands and not is_typing:
             commands[key]()
-        elif self._stage is Stage.READING:
+        elif self._stage is MeasureStage.READING:
             self._type(key)
-        elif self._stage is Stage.CLEARING:
+        elif self._stage is MeasureStage.CLEARING:
             self._confirm_clear(key)
         elif key == "space":
             self._choose(self._index)
@@ -205,30 +211,38 @@ class Measure(Page):
             )
         if self._taken:
             elevations = (self._taken[0], value)
-            self.in_background(partial(self._save, self._station, elevations), self._finish_saving)
-            self._stage = Stage.SAVING
+            self.in_background(
+                partial(self._save, self._calibration_pose, elevations), self._finish_saving
+            )
+            self._stage = MeasureStage.SAVING
         else:
             self._taken = [value]
             self._set_entry("")
 
-    def _save(self, station: Station, elevations: tuple[float, float]) -> DeskbotError | None:
+    def _save(
+        self, calibration_pose: CalibrationPose, elevations: tuple[float, float]
+    ) -> DeskbotError | None:
         """Write the readings. A failure is returned, so that `_finish_saving` runs either way."""
         try:
-            self._readings.save(station.widths, elevations, station.approach, self._source)
+            self._readings.save(
+                calibration_pose.widths, elevations, calibration_pose.approach, self._source
+            )
         except DeskbotError as error:
             return error
         return None
 
     def _finish_saving(self, error: DeskbotError | None) -> None:
-        """Go on to the next station, or after an error keep what was typed for another try."""
-        if self._stage is Stage.SAVING:  # A release during the save has changed the stage already.
-            self._stage = Stage.READING
+        """Go on to the next pose, or after an error keep what was typed for another try."""
+        if (
+            self._stage is MeasureStage.SAVING
+        ):  # A release during the save has changed the stage already.
+            self._stage = MeasureStage.READING
             if error is None:
                 self._skip()
         self._notice = Notice() if error is None else Notice(str(error), ALARM)
 
     def _skip(self) -> None:
-        """Leave this station behind, whether or not it was read."""
+        """Leave this pose behind, whether or not it was read."""
         if self._index is not None:
             self._visited.append(self._index)
         self._choose(self._next_unvisited())
@@ -244,7 +258,7 @@ class Measure(Page):
 
     def _quit(self) -> None:
         """End now if the gauge is known to be off or nothing will move, and otherwise ask first."""
-        if self._stage is Stage.MOVING or self._waiting_for_power:
+        if self._stage is MeasureStage.MOVING or self._waiting_for_power:
             self._controller.runner.end()
         else:
             self._choose(None)
@@ -252,56 +266,63 @@ class Measure(Page):
     # Getting to a pose
 
     def _next_unvisited(self) -> int | None:
-        for index in range(len(self._stations)):
+        for index in range(len(self._calibration_poses)):
             if index not in self._visited:
                 return index
         return None
 
     def _choose(self, index: int | None) -> None:
-        """Stand still until told to go to this station, or with None to park."""
+        """Stand still until told to go to this pose, or with None to park."""
         self._index = index
-        self._stage = Stage.CLEARING
+        self._stage = MeasureStage.CLEARING
         self._controller.stop(KEYBOARD)
         self._forget_readings()
 
     def _set_out(self) -> None:
-        """Power the servos and go to the station, or park if there is none."""
+        """Power the servos and go to the pose, or park if there is none."""
         if self._index is None:
             self._controller.runner.end()
             return
-        station = self._station
+        calibration_pose = self._calibration_pose
         self._has_set_out = True
         self._controller.power(KEYBOARD)
         # A run-up makes the servos arrive from a known side, which shows their backlash.
-        route = [station.run_up, station.pose] if station.run_up else [station.pose]
+        route = (
+            [calibration_pose.run_up, calibration_pose.pose]
+            if calibration_pose.run_up
+            else [calibration_pose.pose]
+        )
         self._move = self._controller.move(*route, by=KEYBOARD)
-        self._stage = Stage.MOVING
+        self._stage = MeasureStage.MOVING
 
     def _check_arrival(self) -> None:
         """If the move has ended, ask for a reading, or to try again if it fell short."""
-        if self._stage is Stage.MOVING and self._move.outcome:
-            self._stage = Stage.READING if self._move.arrived else Stage.CLEARING
+        if self._stage is MeasureStage.MOVING and self._move.outcome:
+            self._stage = MeasureStage.READING if self._move.arrived else MeasureStage.CLEARING
             if self._move.cause:
                 self._notice = Notice(f"{self._move.cause}.", ALARM)
 
     # What is shown
 
     @property
-    def _station(self) -> Station:
-        assert self._index is not None, "No station is left once the guide is finishing."
-        return self._stations[self._index]
+    def _calibration_pose(self) -> CalibrationPose:
+        assert self._index is not None, "No pose is left once the guide is finishing."
+        return self._calibration_poses[self._index]
 
     def _step(self) -> Step:
-        if self._stage is Stage.MOVING:
+        if self._stage is MeasureStage.MOVING:
             keys = [("Space", "stop"), *POWER_KEYS]
             return Step(self._heading(), "Moving. Keep clear.", keys, work=self._dry_run_lines())
-        if self._stage is Stage.CLEARING:
+        if self._stage is MeasureStage.CLEARING:
             return self._clearing_step()
         return self._reading_step()
 
     def _heading(self) -> Text:
-        """Which station this is, and a dot for each that is filled once it has been read."""
-        done = [bool(self._readings.at(station.widths)) for station in self._stations]
+        """Which pose this is, and a dot for each that is filled once it has been read."""
+        done = [
+            bool(self._readings.at(calibration_pose.widths))
+            for calibration_pose in self._calibration_poses
+        ]
         place = "Finishing" if self._index is None else f"Pose {self._index + 1} of {len(done)}"
         heading = Text.assemble((f"{place}   ", "bold"))
         for index, is_done in enumerate(done):
@@ -339,7 +360,7 @@ class Measure(Page):
             f"Lay the gauge on top, from {first} to {second}, and type its reading.",
             [("Enter", "accept"), *_COMMAND_KEYS],
             detail=detail,
-            picture=GaugeOn(self._controller.robot, self._station.pose, len(self._taken)),
+            picture=GaugeOn(self._controller.robot, self._calibration_pose.pose, len(self._taken)),
             work=(self._field(0), self._field(1), *self._dry_run_lines()),
         )
 
@@ -356,6 +377,6 @@ class Measure(Page):
 
     def _expected(self) -> float:
         """The degrees that the gauge would read now, if the robot were built as drawn."""
-        pose = self._station.pose
+        pose = self._calibration_pose.pose
         _, _, rise = pose.ear if self._taken else pose.eye
         return degrees(asin(rise))

@@ -7,8 +7,8 @@ waiting for a y, or empty.
 
 from rich.text import Text
 
-from ...calibration.references import is_reversed, mark_angles
-from ...calibration.servo_setup import MARKS, STEPS, Bench
+from ...calibration.references import is_reversed, reference_angles
+from ...calibration.servo_setup import REFERENCES, STEPS, ServoSetup
 from ...outputs.base import LONGEST, SHORTEST
 from ...robot.servo import Servo, interpolate
 from ..display.colours import FAINT, SERVO_COLOURS, WARNING
@@ -32,9 +32,9 @@ def preparing() -> Step:
     )
 
 
-def fitting_horns(bench: Bench) -> Step:
-    """Ask for each horn to be fitted at its servo's first mark."""
-    angles = {servo.name: mark_angles(servo)[0] for servo in bench.robot.servos}
+def fitting_horns(setup: ServoSetup) -> Step:
+    """Ask for each horn to be fitted at its servo's first reference."""
+    angles = {servo.name: reference_angles(servo)[0] for servo in setup.robot.servos}
     named = ", ".join(f"{name} {angle}°" for name, angle in angles.items())
     zeros = dict.fromkeys(_where_zero_is(name) for name in angles)  # The legs share one sentence.
     return Step(
@@ -42,58 +42,58 @@ def fitting_horns(bench: Bench) -> Step:
         f"Fit each horn as close as it goes to: {named}.",
         [("Enter", "they are on"), *POWER_KEYS],
         detail=" ".join(["The servos are holding these angles.", *zeros]),
-        picture=Horn(bench.robot, "leg0", angles["leg0"]),
+        picture=Horn(setup.robot, "leg0", angles["leg0"]),
     )
 
 
-def checking_plug(bench: Bench, index: int, warning: str) -> Step:
+def checking_plug(setup: ServoSetup, index: int, warning: str) -> Step:
     """Ask whether the servo that wiggles is the one that should."""
-    names = [servo.name for servo in bench.robot.servos]
+    names = [servo.name for servo in setup.robot.servos]
     # A plate has three servos, which leaves the fourth key over.
     keys_and_names = zip(SERVO_KEYS, names, strict=False)
     others = [(key, name) for key, name in keys_and_names if name != names[index]]
     answers = [("Enter", "yes"), *others, ("n", "nothing moves")]
     return Step(
-        _heading(bench, index, "its plug"),
+        _heading(setup, index, "its plug"),
         f"Is {names[index]} wiggling? If a different servo is, press that servo's key.",
         [*answers, ("Space", "stop"), ("b", "back"), *POWER_KEYS],
         warning=warning,
         detail="Left and right are the robot's own.",
-        picture=FromAbove(bench.robot, names[index]),
+        picture=FromAbove(setup.robot, names[index]),
     )
 
 
-def finding_mark(bench: Bench, index: int, width: int, warning: str) -> Step:
-    """Ask for the servo to be jogged to its next mark, which is an angle that is easy to judge."""
-    servo = bench.servo(index)
-    step = len(bench.found[index])
-    angle = mark_angles(bench.robot.servos[index])[step]
+def finding_reference(setup: ServoSetup, index: int, width: int, warning: str) -> Step:
+    """Ask for the servo to be jogged to its next reference angle, which is easy to judge."""
+    servo = setup.servo(index)
+    step = len(setup.found[index])
+    angle = reference_angles(setup.robot.servos[index])[step]
     keys = [("Enter", "it is there")]
-    if step < 2:  # Two marks settle which way the servo turns.
+    if step < 2:  # Two references settle which way the servo turns.
         keys.append(("r", "it turns the wrong way"))
     part = "the head" if servo.name == "head" else f"{servo.name}'s horn"
     task = f"Use the arrow keys until {part} is at {angle}°. Then press Enter."
-    return _jogging(bench, index, width, task, keys)._replace(
+    return _jogging(setup, index, width, task, keys)._replace(
         warning=warning,
         detail=f"{_where_zero_is(servo.name)} {_how_to_judge(angle)}",
-        picture=Horn(bench.robot, servo.name, angle),
+        picture=Horn(setup.robot, servo.name, angle),
     )
 
 
-def choosing_end(bench: Bench, index: int, width: int, moved: bool, warning: str) -> Step:
+def choosing_end(setup: ServoSetup, index: int, width: int, moved: bool, warning: str) -> Step:
     """Offer to keep the servo's next safe end, or once it has `moved`, to put the end there."""
-    servo = bench.servo(index)
-    step = len(bench.found[index])
+    servo = setup.servo(index)
+    step = len(setup.found[index])
     if servo.name == "head":
         name = "The head"
         sides = ("left", "right")
     else:
         name = servo.name
         sides = ("upper", "lower")
-    side = sides[step - MARKS]
+    side = sides[step - REFERENCES]
     angle = servo.angle_for(width)
     here = f"{angle:z.0f}°"
-    present = f"{servo.angle_for(bench.present_end(index)):z.0f}°"
+    present = f"{servo.angle_for(setup.present_end(index)):z.0f}°"
     task = f"{name}'s {side} safe end is {present}. Press Enter to "
     if moved:
         task += f"change it to {here}."
@@ -101,17 +101,19 @@ def choosing_end(bench: Bench, index: int, width: int, moved: bool, warning: str
     else:
         task += "keep it."
         keys = [("Enter", f"keep {present}")]
-    return _jogging(bench, index, width, task, keys)._replace(
+    return _jogging(setup, index, width, task, keys)._replace(
         warning=warning,
         detail="To set a different end, move the horn there with the arrow keys. "
         "Stop before the servo buzzes or anything touches.",
-        picture=Horn(bench.robot, servo.name, round(angle)),
+        picture=Horn(setup.robot, servo.name, round(angle)),
     )
 
 
-def _jogging(bench: Bench, index: int, width: int, task: str, keys: list[tuple[str, str]]) -> Step:
-    """What the steps for the marks and for the ends have in common."""
-    servo = bench.servo(index)
+def _jogging(
+    setup: ServoSetup, index: int, width: int, task: str, keys: list[tuple[str, str]]
+) -> Step:
+    """What the steps for the references and for the ends have in common."""
+    servo = setup.servo(index)
     if servo.name == "head":
         arrows = [("← →", "turn to its left, right"), ("↑ ↓", "small steps")]
     else:
@@ -120,16 +122,16 @@ def _jogging(bench: Bench, index: int, width: int, task: str, keys: list[tuple[s
     track = slider(share, 30, SERVO_COLOURS[servo.name])
     estimate = f"  estimated angle: {servo.angle_for(width):z.0f}°"
     return Step(
-        _heading(bench, index, f"step {len(bench.found[index]) + 1} of {STEPS}"),
+        _heading(setup, index, f"step {len(setup.found[index]) + 1} of {STEPS}"),
         task,
         [*keys, *arrows, ("Space", "stop"), ("b", "back"), ("s", "skip servo"), *POWER_KEYS],
         work=(Text.assemble((f"{width:>4} µs  ", "bold"), *track, (estimate, FAINT)),),
     )
 
 
-def clipping(bench: Bench, arrived: bool) -> Step:
+def clipping(setup: ServoSetup, arrived: bool) -> Step:
     """Ask for the links to be clipped on again, once the servos have `arrived` at home."""
-    names = ", ".join(bench.robot.servos[index].name for index in sorted(bench.unclipped))
+    names = ", ".join(setup.robot.servos[index].name for index in sorted(setup.unclipped))
     return Step(
         Text("The links", "bold"),
         f"Support the platform, and clip the links back on: {names}.",
@@ -139,18 +141,18 @@ def clipping(bench: Bench, arrived: bool) -> Step:
     )
 
 
-def reviewing(bench: Bench, dry: bool) -> Step:
+def reviewing(setup: ServoSetup, dry: bool) -> Step:
     """Show what would change in the robot file, and offer to write it."""
     lines = []
-    for index in range(len(bench.stored.servos)):
-        lines += _findings(bench, index)
+    for index in range(len(setup.stored.servos)):
+        lines += _findings(setup, index)
     warnings = []
-    if dry and bench.changes:
+    if dry and setup.changes:
         warnings.append("No servo moved in this dry run, but live runs would use these values.")
-    if "calibration" in bench.changes:
+    if "calibration" in setup.changes:
         warnings.append("Writing removes your [calibration], so measure and fit again afterwards.")
-    can_write = bool(bench.changes_to_write(dry))
-    if bench.changes:
+    can_write = bool(setup.changes_to_write(dry))
+    if setup.changes:
         task = "Press w to write this to the robot file."
     elif can_write:
         task = "Nothing has changed. Press w to record that the tables you checked are right."
@@ -163,12 +165,12 @@ def reviewing(bench: Bench, dry: bool) -> Step:
     return Step(heading, task, keys, warning=" ".join(warnings), work=tuple(lines))
 
 
-def _findings(bench: Bench, index: int) -> list[Text]:
+def _findings(setup: ServoSetup, index: int) -> list[Text]:
     """A line on one servo's pin and range, and another if its table was wrong."""
-    old = bench.stored.servos[index]
-    is_finished = len(bench.found[index]) == STEPS
-    new = bench.servo(index) if is_finished else old
-    wire = bench.robot.servos[bench.plugs[index]].wire
+    old = setup.stored.servos[index]
+    is_finished = len(setup.found[index]) == STEPS
+    new = setup.servo(index) if is_finished else old
+    wire = setup.robot.servos[setup.plugs[index]].wire
 
     summary = Text.assemble((f"{old.name}  ", f"bold {SERVO_COLOURS[old.name]}"))
     if wire != old.wire:
@@ -196,7 +198,7 @@ def _range(servo: Servo) -> str:
 
 def _table_error(old: Servo, new: Servo) -> float:
     """The most degrees by which the old table was wrong, in the middle of the range."""
-    return max(abs(new.angle_for(interpolate(old.table, at)) - at) for at in mark_angles(new))
+    return max(abs(new.angle_for(interpolate(old.table, at)) - at) for at in reference_angles(new))
 
 
 def _how_to_judge(angle: float) -> str:
@@ -207,9 +209,9 @@ def _how_to_judge(angle: float) -> str:
     return "Judge it with a protractor."
 
 
-def _heading(bench: Bench, index: int, stage: str) -> Text:
-    name = bench.robot.servos[index].name
-    place = f"   servo {index + 1} of {len(bench.found)}, {stage}"
+def _heading(setup: ServoSetup, index: int, stage: str) -> Text:
+    name = setup.robot.servos[index].name
+    place = f"   servo {index + 1} of {len(setup.found)}, {stage}"
     return Text.assemble((name, f"bold {SERVO_COLOURS[name]}"), place)
 
 

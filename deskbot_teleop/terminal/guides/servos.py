@@ -1,13 +1,13 @@
 """The guided screen of `calibrate servos`: its stages, and what the keys do in each.
 
-It finds each servo's pin, its pulses at three known angles (its *marks*), and its two safe *ends*.
-The `Bench` keeps what is found, and `servo_steps.py` has the words.
+It finds each servo's pin, its pulses at three known angles (its *references*), and its two safe
+*ends*. The `ServoSetup` keeps what is found, and `servo_steps.py` has the words.
 
 The pulses here are not checked as poses are, since the tables that would check them are what is
 being found. So `_move` asks before any jog that could jam the links or stall a servo.
 
-A servo may prove to be on another's pin. So `_index` is a servo's place in the robot and on the
-bench, while `_plug` is its place in the controller's pulses.
+A servo may prove to be on another's pin. So `_index` is a servo's place in the robot and in the
+setup, while `_plug` is its place in the controller's pulses.
 """
 
 from collections.abc import Callable
@@ -17,16 +17,16 @@ from typing import NamedTuple
 
 from ...bounds import clamp
 from ...calibration.references import is_reversed, upward_sign
-from ...calibration.servo_setup import MARKS, STEPS, Bench
+from ...calibration.servo_setup import REFERENCES, STEPS, ServoSetup
 from ...controller.servos import ServoController
 from ...errors import DeskbotError
 from ...files.edit import Changes
 from ...outputs.base import HEADER_PINS, LONGEST, SHORTEST
 from ...outputs.custom import CustomOutput
-from ...robot.warnings import live_doubts
+from ...robot.warnings import live_warnings
 from ..display.colours import WARNING
 from ..display.parts import STRAY_TEXT, Header, Notice
-from ..input.events import Event, Signal, key_names
+from ..input.events import InputEvent, SimpleEvent, key_names
 from ..page import Page
 from . import servo_steps
 from .layout import ESCAPES, UNUSED_KEY, GuideView, Step, guide_input, handle_power
@@ -42,13 +42,13 @@ _WIGGLE = 30  # µs each way
 _LEGS = frozenset({0, 1, 2})
 
 
-class Stage(Enum):
+class ServoStage(Enum):
     """The stages, in order. PLUGS and JOGGING go through the servos one at a time."""
 
     PREPARING = auto()  # The links are unclipped, before any power.
     HORNS = auto()  # The horns are fitted, if the links are off.
     PLUGS = auto()  # A servo wiggles, and the owner says which it is.
-    JOGGING = auto()  # The owner moves a servo to its marks and its ends.
+    JOGGING = auto()  # The owner moves a servo to its references and its ends.
     CLIPPING = auto()  # The links go back on, if any are off.
     REVIEW = auto()
 
@@ -64,79 +64,83 @@ class ServoGuide(Page):
     """`save` writes changes to the robot file, and what it returns is kept in `saved`."""
 
     def __init__(
-        self, bench: Bench, controller: ServoController, save: Callable[[Changes], str]
+        self, setup: ServoSetup, controller: ServoController, save: Callable[[Changes], str]
     ) -> None:
         super().__init__()
         self._controller = controller
         self.input_options = guide_input(controller, _LETTER_KEYS, repeating=_LEG_KEYS)
-        self._notice = Notice(" ".join(live_doubts(bench.robot, controller.runner.output)), WARNING)
+        self._notice = Notice(
+            " ".join(live_warnings(setup.robot, controller.runner.output)), WARNING
+        )
         self._save = save
-        self.bench = bench
+        self.setup = setup
         self.saved = ""
-        self._stage = Stage.PREPARING
+        self._stage = ServoStage.PREPARING
         self._index = 0
         self._question: _Question | None = None
-        self._allowed_end = 0  # The end that may be passed in this step, as in `Bench.end_passed`.
+        self._allowed_end = (
+            0  # The end that may be passed in this step, as in `ServoSetup.end_passed`.
+        )
         self._jogged = False  # Whether an arrow key has been pressed in this step.
 
-    def handle(self, events: list[Event]) -> None:
-        if Signal.STRAY_TEXT in events:
+    def handle(self, events: list[InputEvent]) -> None:
+        if SimpleEvent.STRAY_TEXT in events:
             self._notice = STRAY_TEXT
         if any(event in ESCAPES for event in events):
             self._question = None
         for key in key_names(events):
-            if self._stage is Stage.PREPARING and key in ("enter", "l"):
+            if self._stage is ServoStage.PREPARING and key in ("enter", "l"):
                 self._power_up(links_off=key == "enter")
                 continue
             is_used_up = handle_power(key, self._controller)
             if not is_used_up:
-                with self._complaining():
+                with self._showing_errors():
                     self._act(key)
-            elif self._stage is Stage.PREPARING and key != "q":
+            elif self._stage is ServoStage.PREPARING and key != "q":
                 self._notice = UNUSED_KEY
-            elif key == "enter" and self._stage is not Stage.JOGGING:
+            elif key == "enter" and self._stage is not ServoStage.JOGGING:
                 # The power is back, but the release made the servos forget where they were going.
                 self._enter(self._stage, self._index)
 
     def view(self) -> GuideView:
-        header = Header.of(self._controller, self.bench.robot)
+        header = Header.of(self._controller, self.setup.robot)
         notice = self._notice
         about_power = header.notice("Enter")
-        is_meant_to_be_off = self._stage is Stage.PREPARING and not header.failure
+        is_meant_to_be_off = self._stage is ServoStage.PREPARING and not header.failure
         if about_power and not is_meant_to_be_off:
             notice = about_power
         return GuideView("calibrate servos", header, self._step(), notice)
 
     def _step(self) -> Step:
-        bench = self.bench
+        setup = self.setup
         warning = f"{self._question.warning} Esc cancels." if self._question else ""
         match self._stage:
-            case Stage.PREPARING:
+            case ServoStage.PREPARING:
                 return servo_steps.preparing()
-            case Stage.HORNS:
-                return servo_steps.fitting_horns(bench)
-            case Stage.PLUGS:
-                return servo_steps.checking_plug(bench, self._index, warning)
-            case Stage.JOGGING if self._seeks_end:
+            case ServoStage.HORNS:
+                return servo_steps.fitting_horns(setup)
+            case ServoStage.PLUGS:
+                return servo_steps.checking_plug(setup, self._index, warning)
+            case ServoStage.JOGGING if self._seeks_end:
                 moved = not self._keeps_end
-                return servo_steps.choosing_end(bench, self._index, self._width, moved, warning)
-            case Stage.JOGGING:
-                return servo_steps.finding_mark(bench, self._index, self._width, warning)
-            case Stage.CLIPPING:
-                return servo_steps.clipping(bench, self._controller.runner.status.at_rest)
-        return servo_steps.reviewing(bench, self._controller.runner.output.dry)
+                return servo_steps.choosing_end(setup, self._index, self._width, moved, warning)
+            case ServoStage.JOGGING:
+                return servo_steps.finding_reference(setup, self._index, self._width, warning)
+            case ServoStage.CLIPPING:
+                return servo_steps.clipping(setup, self._controller.runner.status.at_rest)
+        return servo_steps.reviewing(setup, self._controller.runner.output.dry)
 
     # From stage to stage
 
     def _power_up(self, links_off: bool) -> None:
         self._notice = Notice()
-        self.bench.unclipped = set(_LEGS) if links_off else set()
-        self._enter(Stage.HORNS if links_off else Stage.PLUGS)
+        self.setup.unclipped = set(_LEGS) if links_off else set()
+        self._enter(ServoStage.HORNS if links_off else ServoStage.PLUGS)
         self._controller.power_at_targets()
 
-    def _enter(self, stage: Stage, index: int = 0) -> None:
+    def _enter(self, stage: ServoStage, index: int = 0) -> None:
         """Begin a step, or if `index` is past the last servo, the next stage."""
-        if index == len(self.bench.found):
+        if index == len(self.setup.found):
             stage = self._stage_after(stage)
             index = 0
         self._stage = stage
@@ -146,34 +150,38 @@ class ServoGuide(Page):
         self._jogged = False
         self._place_servos()
 
-    def _stage_after(self, stage: Stage) -> Stage:
+    def _stage_after(self, stage: ServoStage) -> ServoStage:
         """What follows PLUGS or JOGGING, once every servo has had its turn."""
-        if stage is Stage.PLUGS:
-            return Stage.JOGGING
-        return Stage.CLIPPING if self.bench.unclipped else Stage.REVIEW
+        if stage is ServoStage.PLUGS:
+            return ServoStage.JOGGING
+        return ServoStage.CLIPPING if self.setup.unclipped else ServoStage.REVIEW
 
     @property
     def _all_links_off(self) -> bool:
-        return len(self.bench.unclipped) == len(_LEGS)
+        return len(self.setup.unclipped) == len(_LEGS)
 
     def _place_servos(self) -> None:
         """Send the servos to where they wait in this step, and start the step's own servo."""
-        bench = self.bench
-        in_plug_order = sorted(range(len(bench.plugs)), key=lambda index: bench.plugs[index])
-        home = [bench.home_width(index) for index in in_plug_order]
+        setup = self.setup
+        in_plug_order = sorted(range(len(setup.plugs)), key=lambda index: setup.plugs[index])
+        home = [setup.home_width(index) for index in in_plug_order]
         self._controller.park_at(home)
-        if self._all_links_off and self._stage in (Stage.HORNS, Stage.PLUGS, Stage.JOGGING):
+        if self._all_links_off and self._stage in (
+            ServoStage.HORNS,
+            ServoStage.PLUGS,
+            ServoStage.JOGGING,
+        ):
             # With every link off, the servos wait where their horns were fitted.
-            targets = [bench.middle_width(index) for index in in_plug_order]
+            targets = [setup.middle_width(index) for index in in_plug_order]
         else:
             targets = list(home)
-        if self._stage is Stage.JOGGING:
+        if self._stage is ServoStage.JOGGING:
             targets[self._plug] = self._width  # This servo moves only through `_move`, which asks.
         self._controller.move(targets)
 
-        if self._stage is Stage.JOGGING:
-            self._move(bench.starting_width(self._index))
-        elif self._stage is Stage.PLUGS:
+        if self._stage is ServoStage.JOGGING:
+            self._move(setup.starting_width(self._index))
+        elif self._stage is ServoStage.PLUGS:
             middle = targets[self._plug]
             ends = (_sendable(middle + _WIGGLE), _sendable(middle - _WIGGLE))
             self._controller.wiggle(self._plug, ends)
@@ -189,32 +197,32 @@ class ServoGuide(Page):
             self._controller.stop()
         elif key == "y" and question:
             question.on_yes()
-        elif key == "enter" and question and self._stage is Stage.JOGGING:
+        elif key == "enter" and question and self._stage is ServoStage.JOGGING:
             self._question = question
             raise DeskbotError(
                 "The servo has not moved. Press y to move it, or Space to stay here."
             )
-        elif self._stage is Stage.HORNS and key == "enter":
-            self._enter(Stage.PLUGS)
-        elif self._stage is Stage.PLUGS:
+        elif self._stage is ServoStage.HORNS and key == "enter":
+            self._enter(ServoStage.PLUGS)
+        elif self._stage is ServoStage.PLUGS:
             self._check_plug(key)
-        elif self._stage is Stage.JOGGING:
+        elif self._stage is ServoStage.JOGGING:
             self._act_while_jogging(key)
-        elif self._stage is Stage.CLIPPING and key == "enter":
+        elif self._stage is ServoStage.CLIPPING and key == "enter":
             if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servos are still moving. Press Enter once they stop.")
-            self.bench.unclipped.clear()
-            self._enter(Stage.REVIEW)
-        elif self._stage is Stage.REVIEW and key == "b":
-            self._go_back(len(self.bench.found))
-        elif self._stage is Stage.REVIEW and key == "w" and self._to_write:
+            self.setup.unclipped.clear()
+            self._enter(ServoStage.REVIEW)
+        elif self._stage is ServoStage.REVIEW and key == "b":
+            self._go_back(len(self.setup.found))
+        elif self._stage is ServoStage.REVIEW and key == "w" and self._to_write:
             self.in_background(partial(self._write, self._to_write), self._quit_once_written)
         else:
             self._notice = UNUSED_KEY
 
     @property
     def _to_write(self) -> Changes:
-        return self.bench.changes_to_write(self._controller.runner.output.dry)
+        return self.setup.changes_to_write(self._controller.runner.output.dry)
 
     def _write(self, changes: Changes) -> None:
         if not self.saved:  # A second w may have been pressed before the first was done.
@@ -227,15 +235,15 @@ class ServoGuide(Page):
 
     def _check_plug(self, key: str) -> None:
         """Take the answer to which servo is wiggling."""
-        servo_keys = servo_steps.SERVO_KEYS[: len(self.bench.robot.servos)]
+        servo_keys = servo_steps.SERVO_KEYS[: len(self.setup.robot.servos)]
         if key in ("enter", servo_keys[self._index]):
-            self._enter(Stage.PLUGS, self._index + 1)
+            self._enter(ServoStage.PLUGS, self._index + 1)
         elif key == "n":
             self._notice = Notice(self._why_nothing_moves(), WARNING)
         elif key == "b" and self._index > 0:
-            self._enter(Stage.PLUGS, self._index - 1)
+            self._enter(ServoStage.PLUGS, self._index - 1)
         elif key == "b" and self._all_links_off:
-            self._enter(Stage.HORNS)
+            self._enter(ServoStage.HORNS)
         elif key in servo_keys:
             self._offer_swap(servo_keys.index(key))
         else:
@@ -243,7 +251,7 @@ class ServoGuide(Page):
 
     def _offer_swap(self, other: int) -> None:
         """Say that the `other` servo wiggled in place of this one, and how to mend that."""
-        servos = self.bench.robot.servos
+        servos = self.setup.robot.servos
         fault = f"{servos[other].name} is on {servos[self._index].name}'s pin."
         if isinstance(self._controller.runner.output, CustomOutput):
             raise DeskbotError(f"{fault} Swap their plugs, or their order in your function.")
@@ -252,7 +260,7 @@ class ServoGuide(Page):
 
     def _why_nothing_moves(self) -> str:
         output = self._controller.runner.output
-        servos = self.bench.robot.servos
+        servos = self.setup.robot.servos
         if output.dry:
             return (
                 "This is a dry run, so no servo moves. Press Enter to go on, "
@@ -274,16 +282,16 @@ class ServoGuide(Page):
 
     def _swap(self, other: int) -> None:
         """Swap two servos' pins, and check again from the earlier of them."""
-        plugs = self.bench.plugs
+        plugs = self.setup.plugs
         index = self._index
         plugs[index], plugs[other] = plugs[other], plugs[index]
-        self._enter(Stage.PLUGS, min(index, other))
+        self._enter(ServoStage.PLUGS, min(index, other))
 
-    # The marks and the ends
+    # The references and the ends
 
     @property
     def _plug(self) -> int:
-        return self.bench.plugs[self._index]
+        return self.setup.plugs[self._index]
 
     @property
     def _width(self) -> int:
@@ -292,46 +300,48 @@ class ServoGuide(Page):
 
     @property
     def _seeks_end(self) -> bool:
-        """Whether this step is for a safe end, since the servo has all its marks."""
-        return len(self.bench.found[self._index]) >= MARKS
+        """Whether this step is for a safe end, since the servo has all its references."""
+        return len(self.setup.found[self._index]) >= REFERENCES
 
     @property
     def _keeps_end(self) -> bool:
         """Whether Enter keeps the present end, since the user has not moved the servo."""
-        start = self.bench.starting_width(self._index)
+        start = self.setup.starting_width(self._index)
         is_at_start = self._controller.targets[self._plug] == start
         return self._seeks_end and (is_at_start or not self._jogged)
 
     def _act_while_jogging(self, key: str) -> None:
-        bench = self.bench
+        setup = self.setup
         index = self._index
-        arrows = _HEAD_KEYS if bench.servo(index).name == "head" else _LEG_KEYS
+        arrows = _HEAD_KEYS if setup.servo(index).name == "head" else _LEG_KEYS
         if key in arrows:
             self._jog(arrows[key])
         elif (key == "k" and self._seeks_end) or (key == "enter" and self._keeps_end):
-            self._record(bench.present_end(index))
+            self._record(setup.present_end(index))
         elif key == "enter":
             if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servo is still moving. Wait for it, or stop it with Space.")
             self._record(self._width)
-        elif key == "r" and len(bench.found[index]) < 2:  # Two marks settle which way it turns.
-            bench.backward[index] = not bench.backward[index]
+        elif (
+            key == "r" and len(setup.found[index]) < 2
+        ):  # Two references settle which way it turns.
+            setup.backward[index] = not setup.backward[index]
             self._notice = Notice("The arrow keys now turn this servo the other way.", WARNING)
-            if bench.found[index]:  # The second mark is now expected on the other side.
-                self._enter(Stage.JOGGING, index)
+            if setup.found[index]:  # The second reference is now expected on the other side.
+                self._enter(ServoStage.JOGGING, index)
         elif key == "b":
             self._go_back(index)
         elif key == "s":
-            bench.found[index] = []
-            bench.backward[index] = False
-            self._enter(Stage.JOGGING, index + 1)
+            setup.found[index] = []
+            setup.backward[index] = False
+            self._enter(ServoStage.JOGGING, index + 1)
         else:
             self._notice = UNUSED_KEY
 
     def _jog(self, rise: int) -> None:
         """Move the servo by an arrow's step in µs, unless it is too far behind the keys already."""
         self._jogged = True
-        servo = self.bench.servo(self._index)
+        servo = self.setup.servo(self._index)
         change = rise * upward_sign(servo) * servo.sense
         target = self._controller.targets[self._plug]
         # A servo that is still far from its target steps from where it is instead.
@@ -342,55 +352,57 @@ class ServoGuide(Page):
     def _record(self, width: int) -> None:
         """Keep this pulse as the step's result, and begin the next step."""
         index = self._index
-        found = self.bench.found[index]
-        servo = self.bench.servo(index, width)  # This raises first, if the pulse makes no sense.
+        found = self.setup.found[index]
+        servo = self.setup.servo(index, width)  # This raises first, if the pulse makes no sense.
         found.append(width)
         is_finished = len(found) == STEPS
-        self._enter(Stage.JOGGING, index + 1 if is_finished else index)
-        if len(found) == 2 and is_reversed(self.bench.robot.servos[index], servo):
+        self._enter(ServoStage.JOGGING, index + 1 if is_finished else index)
+        if len(found) == 2 and is_reversed(self.setup.robot.servos[index], servo):
             self._notice = Notice(
                 f"{servo.name} is reversed. Its new table corrects that.", WARNING
             )
 
     def _go_back(self, index: int) -> None:
         """Undo the last step of this servo, or if it has none, of the one before."""
-        found = self.bench.found
+        found = self.setup.found
         has_steps = index < len(found) and len(found[index]) > 0
         if not has_steps:
             if index == 0:
-                self._enter(Stage.PLUGS, len(found) - 1)
+                self._enter(ServoStage.PLUGS, len(found) - 1)
                 return
             index -= 1
         if found[index]:  # A servo that was skipped has nothing to undo.
             found[index].pop()
-        self._enter(Stage.JOGGING, index)
+        self._enter(ServoStage.JOGGING, index)
 
     def _move(self, width: int) -> None:
         """Send this step's servo to a pulse in µs, or ask first if that could do harm."""
-        bench = self.bench
+        setup = self.setup
         index = self._index
         width = _sendable(width)
-        name = bench.robot.servos[index].name
-        end = bench.end_passed(index, width)
+        name = setup.robot.servos[index].name
+        end = setup.end_passed(index, width)
         goes_further_out = end * (width - self._width) > 0
 
         def unclip() -> None:
-            bench.unclipped.add(index)
+            setup.unclipped.add(index)
             self._move(width)
 
         def allow() -> None:
             self._allowed_end = end
             self._move(width)
 
-        if bench.could_bind(index, self._width, width):
-            words = f"The links could jam. Support the platform, unclip {name}'s link, and press y."
-            self._question = _Question(words, unclip)
+        if setup.could_bind(index, self._width, width):
+            message = (
+                f"The links could jam. Support the platform, unclip {name}'s link, and press y."
+            )
+            self._question = _Question(message, unclip)
         elif goes_further_out and end != self._allowed_end:
-            words = (
+            message = (
                 f"The next step is beyond {name}'s current safe range, and could stall it. "
                 "To go there, confirm with y."
             )
-            self._question = _Question(words, allow)
+            self._question = _Question(message, allow)
         else:
             targets = list(self._controller.targets)
             targets[self._plug] = width

@@ -30,7 +30,15 @@ The decoder reads no clock: its caller passes in the time.
 
 import re
 
-from .events import Event, Flags, InputOptions, Press, Release, Signal, name_of
+from .events import (
+    InputEvent,
+    InputOptions,
+    KeyboardFlags,
+    KeyPress,
+    KeyRelease,
+    SimpleEvent,
+    name_of,
+)
 from .keys import CTRL_C, GARBLED, key_name
 from .reports import key_report, report
 from .sequences import ESC, INTRODUCERS, Splitter
@@ -61,7 +69,7 @@ class Decoder:
         self._grew_at = 0.0  # when the unfinished sequence last got text that seemed its own
         self._keys_typed = 0  # since the sequence was abandoned
 
-    def feed(self, text: str, now: float) -> list[Event]:
+    def feed(self, text: str, now: float) -> list[InputEvent]:
         """The events in text that arrived together at `now` seconds."""
         if not text:
             return []
@@ -89,7 +97,7 @@ class Decoder:
         self._grew_at = now
         self._keys_typed = 0
 
-    def _decode(self, text: str) -> list[Event]:
+    def _decode(self, text: str) -> list[InputEvent]:
         """Give the splitter `text`, and return the events of whatever that completes."""
         events = self._events_of(self._splitter.feed(text))
         # An urgent key such as ] begins a sequence if it follows Esc, and must act all the same.
@@ -97,7 +105,7 @@ class Decoder:
             events += self._urgent_keys([text[-1]])
         return events
 
-    def _decode_amid_sequence(self, text: str, now: float) -> list[Event]:
+    def _decode_amid_sequence(self, text: str, now: float) -> list[InputEvent]:
         """Decode text that may be more of the unfinished sequence, or may be a person's keys."""
         strokes = _STROKE.findall(text.replace(GARBLED, ""))
         waited = now - self._grew_at
@@ -123,7 +131,7 @@ class Decoder:
             return self._urgent_keys(strokes) + self._decode(rest)
         return self._decode(text)
 
-    def _decode_reports_amid_paste(self, text: str, now: float) -> list[Event]:
+    def _decode_reports_amid_paste(self, text: str, now: float) -> list[InputEvent]:
         """Decode whole reports, holding back the key presses that may not act yet."""
         waited = now - self._grew_at
         events = []
@@ -138,7 +146,7 @@ class Decoder:
                 events.append(event)
         return events
 
-    def _events_of(self, sequences: list[str]) -> list[Event]:
+    def _events_of(self, sequences: list[str]) -> list[InputEvent]:
         """The events of whole sequences, leaving out those that mean nothing to us."""
         events = []
         for sequence in sequences:
@@ -149,10 +157,10 @@ class Decoder:
                 events.append(event)
         return events
 
-    def _interpret(self, sequence: str) -> Event | None:
+    def _interpret(self, sequence: str) -> InputEvent | None:
         """The event of one whole sequence. The terminal's flags decide how later keys are read."""
         event = report(sequence)
-        if isinstance(event, Flags):
+        if isinstance(event, KeyboardFlags):
             self._reports_releases = event.releases
         if event is not None:
             return event
@@ -161,15 +169,15 @@ class Decoder:
         event = key_report(sequence, self._bound, self._urgent)
         if event is None:
             return key_name(sequence)
-        if isinstance(event, Press) and not self._reports_releases:
-            return event.name or None  # A Press would promise a release that never comes.
+        if isinstance(event, KeyPress) and not self._reports_releases:
+            return event.name or None  # A KeyPress would promise a release that never comes.
         return event
 
-    def _interpret_after_escape(self, sequence: str) -> Event | None:
+    def _interpret_after_escape(self, sequence: str) -> InputEvent | None:
         """Esc and then a key looks like Alt and that key. Keep only what must not be lost."""
         bare = sequence.lstrip(ESC)
         event = self._interpret(bare if len(bare) == 1 else ESC + bare)
-        if name_of(event) in self._urgent or isinstance(event, Release | Signal):
+        if name_of(event) in self._urgent or isinstance(event, KeyRelease | SimpleEvent):
             return event
         return None
 
@@ -181,7 +189,7 @@ class Decoder:
     def _is_urgent(self, stroke: str) -> bool:
         return key_name(stroke) in self._urgent
 
-    def _urgent_keys(self, strokes: list[str]) -> list[Event]:
+    def _urgent_keys(self, strokes: list[str]) -> list[InputEvent]:
         """The names of the urgent keys among these strokes."""
         return [name for name in map(key_name, strokes) if name and name in self._urgent]
 

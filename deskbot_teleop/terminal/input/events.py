@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 
-class Press(NamedTuple):
+class KeyPress(NamedTuple):
     """A key going down, or repeating, on a terminal that will report its release."""
 
     name: str  # empty for a key that cannot be bound
@@ -13,21 +13,21 @@ class Press(NamedTuple):
     repeat: bool = False
 
 
-class Repeat(NamedTuple):
+class KeyRepeat(NamedTuple):
     """A key that is plainly held, on a terminal that reports no releases."""
 
     name: str
     seconds: float  # since its repeats began
 
 
-class Hold(NamedTuple):
+class KeyHold(NamedTuple):
     """A key that has now been down for longer than a tap."""
 
     place: int
 
 
-class Release(NamedTuple):
-    """A key coming up. Its `place` is that of its `Press`."""
+class KeyRelease(NamedTuple):
+    """A key coming up. Its `place` is that of its `KeyPress`."""
 
     place: int
 
@@ -40,7 +40,7 @@ class Button(Enum):
     RIGHT = 2
 
 
-class Grab(NamedTuple):
+class ButtonPress(NamedTuple):
     """A mouse button going down, at a character cell counted from the top left."""
 
     button: Button
@@ -62,13 +62,13 @@ class Wheel(NamedTuple):
     direction: int  # 1 is away from the user
 
 
-class Flags(NamedTuple):
+class KeyboardFlags(NamedTuple):
     """The answer of a terminal that has the kitty keyboard protocol."""
 
     releases: bool  # whether it is now reporting them
 
 
-class Signal(Enum):
+class SimpleEvent(Enum):
     """An event that carries no data."""
 
     ESCAPE = auto()  # the Esc key, which only the kitty keyboard protocol makes certain
@@ -83,7 +83,18 @@ class Signal(Enum):
 
 
 # A plain string is the name of a key that was typed, and of which no more will be heard.
-Event = str | Press | Repeat | Hold | Release | Grab | Drag | Wheel | Flags | Signal
+InputEvent = (
+    str
+    | KeyPress
+    | KeyRepeat
+    | KeyHold
+    | KeyRelease
+    | ButtonPress
+    | Drag
+    | Wheel
+    | KeyboardFlags
+    | SimpleEvent
+)
 
 
 class InputOptions(NamedTuple):
@@ -97,15 +108,15 @@ class InputOptions(NamedTuple):
     count_stops: Callable[[], int] = lambda: 0  # how often anyone has stopped the head so far
 
 
-def name_of(event: Event | None) -> str | None:
+def name_of(event: InputEvent | None) -> str | None:
     """The name of the key that an event presses, if it presses one."""
-    if isinstance(event, Press | Repeat):
+    if isinstance(event, KeyPress | KeyRepeat):
         return event.name
     if isinstance(event, str):
         return event
     return None
 
 
-def key_names(events: Iterable[Event]) -> list[str]:
+def key_names(events: Iterable[InputEvent]) -> list[str]:
     """The names of the keys that these events press, in order."""
     return [name for name in map(name_of, events) if name]

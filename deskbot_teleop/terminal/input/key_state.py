@@ -2,15 +2,15 @@
 
 A held key moves the head until it is released, so a lost release must be noticed. There are two
 signs. The key that was pressed last repeats while it is down, so if its repeats do not come, we
-add its `Release`. And the terminal is asked for a sign of life while any key is down, so if it
-says nothing at all, we add `Signal.STALLED`.
+add its `KeyRelease`. And the terminal is asked for a sign of life while any key is down, so if it
+says nothing at all, we add `SimpleEvent.STALLED`.
 
 Keys are known by their `place`. Times are in seconds, and the caller passes them in.
 """
 
 from math import inf
 
-from .events import Event, Hold, Press, Release, Signal
+from .events import InputEvent, KeyHold, KeyPress, KeyRelease, SimpleEvent
 from .keys import CTRL_C
 
 _TAP = 0.165  # seconds: a tap of 0.15 s, and some jitter on the link
@@ -19,15 +19,16 @@ _REPEAT_TIMEOUT = 1.0  # seconds in which the key that was pressed last must rep
 _MISSED_REPEATS = 0.25  # seconds of silence, which no key that has begun repeating would keep
 
 # After one of these, a release may never come. macOS sends none while Cmd is down.
-LETTING_GO = Signal.FOCUS_LOST, Signal.MODIFIER, Signal.STALLED
+LETTING_GO = SimpleEvent.FOCUS_LOST, SimpleEvent.MODIFIER, SimpleEvent.STALLED
 
 
 class KeyState:
-    """Passes events on, marking repeats and adding each Hold, lost Release and Signal.STALLED."""
+    """Passes events on. It marks repeats, and adds holds, lost releases and stalls."""
 
     def __init__(self) -> None:
         self._down: set[int] = set()
-        # Each key that may be moving the head has the time of its Hold, or inf once that is sent.
+        # Each key that may be moving the head has the time of its KeyHold, or inf once that is
+        # sent.
         self._hold_times: dict[int, float] = {}
         self._last_key: int | None = None  # Only the key that was pressed last repeats.
         self._last_key_has_repeated = False
@@ -49,7 +50,7 @@ class KeyState:
             deadlines.append(self._last_key_seen_at + _REPEAT_TIMEOUT)
         return min(deadlines)
 
-    def feed(self, events: list[Event], now: float) -> list[Event]:
+    def feed(self, events: list[InputEvent], now: float) -> list[InputEvent]:
         """The events that have fallen due, and then these, less presses of keys with no name."""
         passed = self._take_overdue(now)
         for event in events:
@@ -58,52 +59,56 @@ class KeyState:
             if lost_release is not None:
                 passed.append(self._track(lost_release, now))
             event = self._track(event, now)
-            is_nameless = isinstance(event, Press) and not event.name
+            is_nameless = isinstance(event, KeyPress) and not event.name
             if not is_nameless:
                 passed.append(event)
         return passed
 
-    def _release_lost_before(self, event: Event, now: float) -> Release | None:
+    def _release_lost_before(self, event: InputEvent, now: float) -> KeyRelease | None:
         """The last key's release, if `event` presses another and its repeats had already stopped.
 
         Another key's press ends the last one's repeats, so this is the last chance to tell.
         """
-        if not isinstance(event, Press) or self._last_key is None or event.place == self._last_key:
+        if (
+            not isinstance(event, KeyPress)
+            or self._last_key is None
+            or event.place == self._last_key
+        ):
             return None
         if self._last_key_has_repeated and now - self._last_key_seen_at >= _MISSED_REPEATS:
-            return Release(self._last_key)
+            return KeyRelease(self._last_key)
         return None
 
-    def _take_overdue(self, now: float) -> list[Event]:
+    def _take_overdue(self, now: float) -> list[InputEvent]:
         """The events that time alone has brought about. Each is given once."""
-        events: list[Event] = []
+        events: list[InputEvent] = []
         if self.holding and now >= self._heard_at + _SILENCE:
-            events.append(self._track(Signal.STALLED, now))
+            events.append(self._track(SimpleEvent.STALLED, now))
         if self._last_key is not None and now >= self._last_key_seen_at + _REPEAT_TIMEOUT:
-            events.append(self._track(Release(self._last_key), now))
+            events.append(self._track(KeyRelease(self._last_key), now))
         for place, hold_time in self._hold_times.items():
             if now >= hold_time:
                 self._hold_times[place] = inf
-                events.append(Hold(place))
+                events.append(KeyHold(place))
         return events
 
-    def _track(self, event: Event, now: float) -> Event:
+    def _track(self, event: InputEvent, now: float) -> InputEvent:
         """Update which keys are down, and return the event, marked if it is a repeat."""
         match event:
-            case Press():
+            case KeyPress():
                 return self._track_press(event, now)
-            case Release(place):
+            case KeyRelease(place):
                 self._down.discard(place)
                 self._hold_times.pop(place, None)
                 if place == self._last_key:
                     self._last_key = None
-            case Signal() if event in LETTING_GO:
+            case SimpleEvent() if event in LETTING_GO:
                 self._hold_times.clear()
-                if event is Signal.FOCUS_LOST:  # The keys' releases will go to another window.
+                if event is SimpleEvent.FOCUS_LOST:  # The keys' releases will go to another window.
                     self._down.clear()
         return event
 
-    def _track_press(self, press: Press, now: float) -> Press:
+    def _track_press(self, press: KeyPress, now: float) -> KeyPress:
         """A press of a key that is already down is a repeat, though a second Ctrl-C counts."""
         is_repeat = press.repeat or (press.place in self._down and press.name != CTRL_C)
         self._down.add(press.place)

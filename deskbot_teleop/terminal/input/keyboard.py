@@ -10,10 +10,10 @@ from math import inf
 from ...threads import start_thread
 from ..tty import Tty
 from .decoder import Decoder
-from .events import Event, InputOptions, Signal
+from .events import InputEvent, InputOptions, SimpleEvent
 from .key_state import KeyState
 from .modes import Modes
-from .reader import Source
+from .reader import TerminalReader
 from .repeats import RepeatFilter
 from .stray_text import StrayTextFilter
 
@@ -27,7 +27,7 @@ class Keyboard:
     """
 
     def __init__(
-        self, handle: Callable[[list[Event]], None], input_options: InputOptions, modes: Modes
+        self, handle: Callable[[list[InputEvent]], None], input_options: InputOptions, modes: Modes
     ) -> None:
         self._handle = handle
         self._modes = modes
@@ -46,19 +46,19 @@ class Keyboard:
     @contextmanager
     def reading(self, tty: Tty) -> Iterator[None]:
         """Read keys within this, from a terminal that is in raw mode."""
-        with closing(Source(tty.input, tty.input_encoding)) as source:
-            thread = start_thread("keys", partial(self._run, source))
+        with closing(TerminalReader(tty.input, tty.input_encoding)) as reader:
+            thread = start_thread("keys", partial(self._run, reader))
             try:
                 yield
             finally:
-                source.stop()
+                reader.stop()
                 thread.join()
 
-    def _run(self, source: Source) -> None:
+    def _run(self, reader: TerminalReader) -> None:
         """The keys' thread, which reads until it is stopped or the terminal closes."""
         try:
             while True:
-                text = source.read(self._prepare_to_wait())
+                text = reader.read(self._prepare_to_wait())
                 if text is None:
                     return
                 try:
@@ -91,6 +91,6 @@ class Keyboard:
         events = self._keys.feed(events, now)
         events = self._repeats.feed(events, now)
         if _PLAIN_ESCAPE.search(text):
-            events.append(Signal.PLAIN_ESCAPE)
+            events.append(SimpleEvent.PLAIN_ESCAPE)
         if events and not self.failure:
             self._handle(events)

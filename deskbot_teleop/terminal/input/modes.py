@@ -12,7 +12,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from .events import Event, Flags, Signal
+from .events import InputEvent, KeyboardFlags, SimpleEvent
 
 _ASK_FLAGS = "\x1b[?u"
 _PUSH_FLAGS = "\x1b[>31u"
@@ -92,15 +92,15 @@ class Modes:
                     return
                 self._changed.wait(remaining)
 
-    def note(self, event: Event) -> None:
+    def note(self, event: InputEvent) -> None:
         """Act on an event if it is the terminal's answer to one of our requests."""
         with self._changed:
             match event:
-                case Signal.FENCE:
+                case SimpleEvent.FENCE:
                     self._unanswered_fences = max(0, self._unanswered_fences - 1)
                     self._has_answered = True
                     self._changed.notify()
-                case Flags() if self._entered and not self._pushed_flags:
+                case KeyboardFlags() if self._entered and not self._pushed_flags:
                     self._pushed_flags = True
                     # A terminal may take only some of the flags, so we ask for them again.
                     self._write(_PUSH_FLAGS + _ASK_FLAGS)

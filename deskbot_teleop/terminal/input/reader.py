@@ -1,4 +1,4 @@
-"""The terminal's text as it comes, with nothing held back. Windows has a `Source` of its own."""
+"""The terminal's text as it comes, with nothing held back. Windows has a reader of its own."""
 
 import codecs
 import os
@@ -13,7 +13,7 @@ if sys.platform == "win32":
     _NOT_TYPED = (Keys.BracketedPaste, Keys.WindowsMouseEvent)
     _POLL_INTERVAL = 0.2  # seconds between looks at whether to stop
 
-    class Source:
+    class TerminalReader:
         """A Windows console gives events, which prompt_toolkit spells as a terminal would."""
 
         def __init__(self, terminal: int, encoding: str) -> None:
@@ -47,7 +47,7 @@ else:
         except OSError:  # After `su`, the terminal belongs to another user.
             return os.dup(terminal)
 
-    class Source:
+    class TerminalReader:
         """Reads a terminal. A pipe lets another thread wake a read that is waiting."""
 
         def __init__(self, terminal: int, encoding: str) -> None:

@@ -2,14 +2,14 @@
 
 A plain terminal sends a held key once, pauses, and then sends it 12 to 40 times a second.
 
-A movement key is passed on every time, but from the fourth of a quick run it is marked as a Repeat.
-Any other key must act only once. Its first repeat looks like a second press, so a second press
-waits a moment, and counts if no third follows and nobody stops the head meanwhile.
+A movement key is passed on every time, but from the fourth of a quick run it is marked as a
+KeyRepeat. Any other key must act only once. Its first repeat looks like a second press, so a second
+press waits a moment, and counts if no third follows and nobody stops the head meanwhile.
 """
 
 from math import inf
 
-from .events import Event, InputOptions, Press, Repeat, name_of
+from .events import InputEvent, InputOptions, KeyPress, KeyRepeat, name_of
 from .keys import CTRL_C
 
 _TOGETHER = 0.015  # seconds; keys this close were bunched up by the link, and are not a repeat
@@ -43,7 +43,7 @@ class RepeatFilter:
         """When to call `feed` again, even with no events."""
         return self._time + _REPEAT_GAP if self._waiting else inf
 
-    def feed(self, events: list[Event], now: float) -> list[Event]:
+    def feed(self, events: list[InputEvent], now: float) -> list[InputEvent]:
         """The events to act on, starting with any second press that has waited long enough."""
         passed = self._take_waiting() if now >= self.due else []
         for event in events:
@@ -53,12 +53,12 @@ class RepeatFilter:
                 passed.append(event)
         return passed
 
-    def _is_unwanted_repeat(self, event: Event) -> bool:
+    def _is_unwanted_repeat(self, event: InputEvent) -> bool:
         """Whether the terminal itself has marked this as the repeat of a key that acts once."""
-        is_repeat = isinstance(event, Press) and event.repeat
+        is_repeat = isinstance(event, KeyPress) and event.repeat
         return is_repeat and name_of(event) not in self._moving | self._urgent
 
-    def _filter_typed(self, key: str, now: float) -> list[Event]:
+    def _filter_typed(self, key: str, now: float) -> list[InputEvent]:
         """The events to pass on now that a plain terminal has sent `key`."""
         gap = self._seconds_since(key, now)
         self._key = key
@@ -79,7 +79,7 @@ class RepeatFilter:
             return _LONGEST_PAUSE
         return now - self._time
 
-    def _filter_same_key(self, key: str, gap: float) -> list[Event]:
+    def _filter_same_key(self, key: str, gap: float) -> list[InputEvent]:
         """Drop, pass or delay a key that acts once, and has come again after `gap` seconds."""
         # Two Enters at once are one line ending or a bouncing switch, never two answers.
         starts_repeating = gap < _REPEAT_GAP and (self._waiting != "" or key == "enter")
@@ -95,8 +95,8 @@ class RepeatFilter:
         self._repeating = False
         return []
 
-    def _mark_movement(self, key: str, gap: float) -> Event:
-        """A movement key as a tap, or as a Repeat once its run is too long for a hand.
+    def _mark_movement(self, key: str, gap: float) -> InputEvent:
+        """A movement key as a tap, or as a KeyRepeat once its run is too long for a hand.
 
         Keys that the link bunched up neither begin a hold nor end one.
         """
@@ -107,10 +107,10 @@ class RepeatFilter:
         elif gap >= _TOGETHER:
             self._run += 1
         if self._run > TAPS:
-            return Repeat(key, self._time - self._run_began)
+            return KeyRepeat(key, self._time - self._run_began)
         return key
 
-    def _take_waiting(self) -> list[Event]:
+    def _take_waiting(self) -> list[InputEvent]:
         """Let the waiting second press through, if there is one and no stop has come since."""
         waiting = self._waiting
         self._waiting = ""

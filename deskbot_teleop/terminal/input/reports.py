@@ -20,10 +20,20 @@ import re
 from collections.abc import Container
 from typing import NamedTuple
 
-from .events import Button, Drag, Event, Flags, Grab, Press, Release, Signal, Wheel
+from .events import (
+    Button,
+    ButtonPress,
+    Drag,
+    InputEvent,
+    KeyboardFlags,
+    KeyPress,
+    KeyRelease,
+    SimpleEvent,
+    Wheel,
+)
 from .keys import CTRL_C, CTRL_L, key_name
 
-_FIXED = {"\x1b[O": Signal.FOCUS_LOST, "\x1b[0n": Signal.ALIVE}
+_FIXED = {"\x1b[O": SimpleEvent.FOCUS_LOST, "\x1b[0n": SimpleEvent.ALIVE}
 _ATTRIBUTES = re.compile(r"\x1b\[\?[\d;]*c")
 _FLAGS = re.compile(r"\x1b\[\?(\d+)u")
 _MOUSE = re.compile(r"\x1b\[<(?P<code>\d+);(?P<column>-?\d{1,5});(?P<row>-?\d{1,5})(?P<final>[Mm])")
@@ -86,18 +96,18 @@ class _Key(NamedTuple):
     modifiers: int  # without the locks, and without a Shift that only chose the character
 
 
-def report(sequence: str) -> Event | None:
+def report(sequence: str) -> InputEvent | None:
     """The event in a report that is not about a key."""
     if mouse := _MOUSE.fullmatch(sequence):
         return _mouse_event(mouse)
     if flags := _FLAGS.fullmatch(sequence):
-        return Flags(releases=int(flags[1]) & _RELEASE_FLAGS == _RELEASE_FLAGS)
+        return KeyboardFlags(releases=int(flags[1]) & _RELEASE_FLAGS == _RELEASE_FLAGS)
     if _ATTRIBUTES.fullmatch(sequence):
-        return Signal.FENCE
+        return SimpleEvent.FENCE
     return _FIXED.get(sequence)
 
 
-def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> Event | None:
+def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> InputEvent | None:
     """The event in a report about a key. `bound` and `urgent` are as in `InputOptions`.
 
     As on a plain terminal, Ctrl or Alt keeps a key from acting, except for Ctrl-C, Ctrl-L, and
@@ -109,24 +119,24 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
     key = _read_key(fields, bound)
     is_repeat = fields["phase"] == _REPEAT_PHASE
     if fields["phase"] == _RELEASE_PHASE:
-        return Release(key.place)
+        return KeyRelease(key.place)
     if key.code == _ESCAPE and fields["final"] == "u":
-        return Signal.ESCAPE
+        return SimpleEvent.ESCAPE
     if key.modifiers == _CTRL:
         for letter, name in (("c", CTRL_C), ("l", CTRL_L)):
             if key.name == letter or (key.code > _LAST_ASCII and key.latin == ord(letter)):
-                return Press(name, key.place)
+                return KeyPress(name, key.place)
     may_act = not key.modifiers or (key.modifiers == _ALT and key.name in urgent)
     if key.name and may_act:
         if not key.place:  # Text that no key made, as from an input method, is never released.
             return key.name
-        return Press(key.name, key.place, is_repeat)
+        return KeyPress(key.name, key.place, is_repeat)
     if key.modifiers & ~_SHIFT or key.code in _MODIFIER_KEYS:
-        return Signal.MODIFIER
+        return SimpleEvent.MODIFIER
     if key.code in _SHIFTS_AND_LOCKS:
         return None
     # Any other key still ends the repeats of the one before.
-    return Press("", key.place, is_repeat)
+    return KeyPress("", key.place, is_repeat)
 
 
 def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
@@ -173,18 +183,18 @@ def _character_name(character: int, latin: int, bound: Container[str]) -> str | 
     return name
 
 
-def _mouse_event(fields: re.Match[str]) -> Event | None:
+def _mouse_event(fields: re.Match[str]) -> InputEvent | None:
     code = int(fields["code"]) & ~_MOUSE_MODIFIERS
     column = int(fields["column"])
     row = int(fields["row"])
     if fields["final"] == "m":
-        return Signal.DROP
+        return SimpleEvent.DROP
     if code == _WHEEL_AWAY:
         return Wheel(1)
     if code == _WHEEL_TOWARD:
         return Wheel(-1)
     if code in _BUTTONS:
-        return Grab(Button(code), column, row)
+        return ButtonPress(Button(code), column, row)
     if code - _MOUSE_MOVED in _BUTTONS:
         return Drag(Button(code - _MOUSE_MOVED), column, row)
     return None

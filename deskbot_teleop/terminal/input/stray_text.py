@@ -7,7 +7,7 @@ reads no clock, and times are in seconds.
 
 from math import inf
 
-from .events import Event, InputOptions, Signal
+from .events import InputEvent, InputOptions, SimpleEvent
 from .keys import CTRL_C
 
 _TOGETHER = 0.04  # between the keys of one burst
@@ -16,7 +16,7 @@ _AFTERMATH = 0.5  # of quiet, which ends a burst that is known to be text
 
 
 class StrayTextFilter:
-    """Passes events on, with Signal.STRAY_TEXT in place of any keys that are text."""
+    """Passes events on, with SimpleEvent.STRAY_TEXT in place of any keys that are text."""
 
     def __init__(self, options: InputOptions) -> None:
         self._expected = options.expected
@@ -26,7 +26,7 @@ class StrayTextFilter:
         self._length = 0  # likewise, of all its keys
         self._is_text = False
 
-    def feed(self, events: list[Event], now: float) -> list[Event]:
+    def feed(self, events: list[InputEvent], now: float) -> list[InputEvent]:
         """The events to act on, of those that have arrived together."""
         keys = [event for event in events if isinstance(event, str)]
         if all(key in self._urgent for key in keys):  # A stop that comes alone always acts.
@@ -47,7 +47,7 @@ class StrayTextFilter:
         ends_in_stop = keys[-1] in self._urgent and not self._is_text
         self._is_text = True
         others = [event for event in events if not isinstance(event, str) or event == CTRL_C]
-        return [Signal.STRAY_TEXT, *others, *(keys[-1:] if ends_in_stop else [])]
+        return [SimpleEvent.STRAY_TEXT, *others, *(keys[-1:] if ends_in_stop else [])]
 
     def _is_unexpected(self, key: str) -> bool:
         return len(key) == 1 and key not in self._expected and not key.isdigit()

@@ -1,7 +1,7 @@
 """What the teleop keeps in files: saved poses, gestures and recordings.
 
 A file can be slow, and the stop key must never wait for one. So every read and write here is a
-background job of the page, and its result is used later, on the page's turn.
+background job of the page, and its result is used later, under the page's lock.
 """
 
 import os
@@ -48,7 +48,7 @@ class GestureMenu(NamedTuple):
         }
 
 
-class Repertoire:
+class FileActions:
     """Acts on the keys for poses, gestures and recordings, and answers on the notice line.
 
     `poses` and `gestures` are the lists to show, as the disk last had them. `recordings`
@@ -73,22 +73,22 @@ class Repertoire:
         self._page.in_background(self._read_gesture_menu, self._show_gestures)
 
     def move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
-        """Give an order now, `prepare` it in the background, and then `move` with the result.
+        """Give a pending move now, `prepare` it in the background, and then `move` with the result.
 
-        The order exists from the key press, so a stop during the preparation cancels it.
+        The pending move exists from the key press, so a stop during the preparation cancels it.
         """
-        order = self._controller.order(KEYBOARD)
+        pending = self._controller.pending_move(KEYBOARD)
 
         def job() -> T:
-            with self._controller.preparing(order):
-                return prepare(order)
+            with self._controller.preparing(pending):
+                return prepare(pending)
 
         def then(result: T) -> None:
             # If a question was asked meanwhile, the next digit is still its answer.
             with self._notices.keeping_question():
-                move(order, result)
+                move(pending, result)
 
-        with self._controller.preparing(order):
+        with self._controller.preparing(pending):
             self._page.in_background(job, then)
 
     # Saved poses
@@ -100,22 +100,22 @@ class Repertoire:
     def recall(self, slot: str) -> None:
         """Glide to the pose that is saved on this digit."""
 
-        def glide(order: Move, found: tuple[str, Pose]) -> None:
+        def glide(pending: Move, found: tuple[str, Pose]) -> None:
             label, pose = found
-            self._controller.glide(order, pose)
+            self._controller.glide(pending, pose)
             self._notices.reset(f"Pose {label}")
 
-        self.move_later(lambda order: self._load(slot), glide)
+        self.move_later(lambda pending: self._load(slot), glide)
 
     def _save(self, slot: str) -> None:
         if slot not in SLOTS:
             raise DeskbotError("Poses are saved on the keys 1 to 9.")
 
         def report(replaced: bool) -> None:
-            words = f"Saved pose {slot}."
+            message = f"Saved pose {slot}."
             if replaced:
-                words += " It replaced the old one."
-            self._notices.report_success(words)
+                message += " It replaced the old one."
+            self._notices.report_success(message)
 
         pose = self._controller.snapshot.start
         self._page.in_background(partial(save_pose, slot, pose), report)
@@ -130,9 +130,9 @@ class Repertoire:
         try:
             pose, _ = solve_stored_pose(self._robot, saved.coordinates)
         except UnreachablePose as refusal:
-            words = f"Pose {slot} is kept, but is out of reach: {refusal}."
+            message = f"Pose {slot} is kept, but is out of reach: {refusal}."
             blame = blame_height(self._robot, saved.coordinates)
-            raise DeskbotError(f"{words} {blame}".rstrip()) from refusal
+            raise DeskbotError(f"{message} {blame}".rstrip()) from refusal
         return saved.label, pose
 
     def _show_poses(self, poses: list[SavedPose]) -> None:
@@ -186,11 +186,11 @@ class Repertoire:
         # This import waits until now, since it would slow the launch.
         from ...playback.offsets import PacedGesture
 
-        def load(order: Move) -> PacedGesture:
-            return PacedGesture(self._robot, find_motion(), check=order.check_wanted)
+        def load(pending: Move) -> PacedGesture:
+            return PacedGesture(self._robot, find_motion(), check=pending.check_wanted)
 
-        def play(order: Move, gesture: PacedGesture) -> None:
-            self._controller.gesture(order, gesture)
+        def play(pending: Move, gesture: PacedGesture) -> None:
+            self._controller.gesture(pending, gesture)
             self._notices.reset(gesture.announcement)
 
         self.move_later(load, play)

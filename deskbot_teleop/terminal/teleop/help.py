@@ -18,63 +18,63 @@ _BOX_WIDTH = 40  # columns, with its border
 _BOX_INSIDE = _BOX_WIDTH - _BORDER_COLUMNS
 
 
-class _Entry(NamedTuple):
+class _HelpEntry(NamedTuple):
     """One line of the help. `{sideways}` stands for rotate with a head, and cant with a plate."""
 
     keys: tuple[str, ...] | str  # the actions whose keys are shown, or else a fixed label
     brief: str  # Its word in the footer, which leaves it out if this is empty.
-    words: str
+    description: str
 
 
-_GROUPS: dict[str, list[_Entry]] = {
+_GROUPS: dict[str, list[_HelpEntry]] = {
     "move": [
-        _Entry(("rotate_left", "rotate_right"), "{sideways}", "{sideways} left, right"),
-        _Entry(("tilt_up", "tilt_down"), "tilt", "tilt up, down"),
-        _Entry(("cant_left", "cant_right"), "cant", "cant left, right"),
-        _Entry(("raise", "lower"), "height", "raise, lower"),
-        _Entry(("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
-        _Entry(("home",), "home", "glide home"),
+        _HelpEntry(("rotate_left", "rotate_right"), "{sideways}", "{sideways} left, right"),
+        _HelpEntry(("tilt_up", "tilt_down"), "tilt", "tilt up, down"),
+        _HelpEntry(("cant_left", "cant_right"), "cant", "cant left, right"),
+        _HelpEntry(("raise", "lower"), "height", "raise, lower"),
+        _HelpEntry(("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
+        _HelpEntry(("home",), "home", "glide home"),
     ],
     "poses and gestures": [
-        _Entry("1-9", "pose", "go to a saved pose"),
-        _Entry(("save_pose",), "save", "then 1-9: save this pose"),
-        _Entry(("gesture",), "gesture", "then a digit: gesture"),
-        _Entry(("record",), "record", "start or end a recording"),
+        _HelpEntry("1-9", "pose", "go to a saved pose"),
+        _HelpEntry(("save_pose",), "save", "then 1-9: save this pose"),
+        _HelpEntry(("gesture",), "gesture", "then a digit: gesture"),
+        _HelpEntry(("record",), "record", "start or end a recording"),
     ],
     "stop and go": [
-        _Entry(("stop",), "stop", "brake at once and hold"),
-        _Entry(("release",), "release", "release the servos"),
-        _Entry(("power",), "", "power; let programs in"),
-        _Entry(("quit",), "quit", "park and quit"),
-        _Entry("Ctrl-C", "", "quit; twice, release now"),
+        _HelpEntry(("stop",), "stop", "brake at once and hold"),
+        _HelpEntry(("release",), "release", "release the servos"),
+        _HelpEntry(("power",), "", "power; let programs in"),
+        _HelpEntry(("quit",), "quit", "park and quit"),
+        _HelpEntry("Ctrl-C", "", "quit; twice, release now"),
     ],
     "mouse": [
-        _Entry("drag", "aim", "aim"),
-        _Entry("right drag", "", "cant"),
-        _Entry("wheel", "", "raise, lower"),
+        _HelpEntry("drag", "aim", "aim"),
+        _HelpEntry("right drag", "", "cant"),
+        _HelpEntry("wheel", "", "raise, lower"),
     ],
     "screen": [
-        _Entry(("view",), "", "change the view"),
-        _Entry(("facing",), "", "mirror, or facing you"),
-        _Entry("Ctrl-L", "", "repaint"),
-        _Entry(("help",), "help", "open or close help"),
+        _HelpEntry(("view",), "", "change the view"),
+        _HelpEntry(("facing",), "", "mirror, or facing you"),
+        _HelpEntry("Ctrl-L", "", "repaint"),
+        _HelpEntry(("help",), "help", "open or close help"),
     ],
 }
 # An attached teleop has these in place of the last two entries of "stop and go".
 _LEAVING = [
-    _Entry(("quit",), "leave", "leave the head running"),
-    _Entry("Ctrl-C", "", "the same"),
+    _HelpEntry(("quit",), "leave", "leave the head running"),
+    _HelpEntry("Ctrl-C", "", "the same"),
 ]
 # The editor has this group too. To make room for it, its footer leaves out some of the others.
 _KEYFRAMES = [
-    _Entry(("take_keyframe",), "take", "add this pose"),
-    _Entry(("previous_keyframe", "next_keyframe"), "select", "previous, next"),
-    _Entry(("page_back", "page_forward"), "", "by tens"),
-    _Entry(("overwrite_keyframe",), "overwrite", "overwrite it"),
-    _Entry(("shorten", "lengthen"), "length", "shorter, longer move"),
-    _Entry(("remove_keyframe",), "remove", "remove it"),
-    _Entry(("play",), "play", "play from here"),
-    _Entry(("undo",), "undo", "undo"),
+    _HelpEntry(("take_keyframe",), "take", "add this pose"),
+    _HelpEntry(("previous_keyframe", "next_keyframe"), "select", "previous, next"),
+    _HelpEntry(("page_back", "page_forward"), "", "by tens"),
+    _HelpEntry(("overwrite_keyframe",), "overwrite", "overwrite it"),
+    _HelpEntry(("shorten", "lengthen"), "length", "shorter, longer move"),
+    _HelpEntry(("remove_keyframe",), "remove", "remove it"),
+    _HelpEntry(("play",), "play", "play from here"),
+    _HelpEntry(("undo",), "undo", "undo"),
 ]
 _WORDS_IN_EDITOR: dict[tuple[str, ...], str] = {
     ("record",): "record, then insert",
@@ -107,7 +107,7 @@ def first_key(keymap: Keymap, action: str) -> str:
     return key_label(keys[0]) if keys else "(none)"
 
 
-def _pad_entries(robot: Robot) -> list[_Entry]:
+def _pad_entries(robot: Robot) -> list[_HelpEntry]:
     """The gamepad's group, with the robot file's buttons named as on an Xbox pad."""
     buttons = BUTTONS | dict(robot.gamepad.buttons)
 
@@ -116,11 +116,11 @@ def _pad_entries(robot: Robot) -> list[_Entry]:
         return ", ".join(_XBOX_LABELS.get(button, str(button).capitalize()) for button in chosen)
 
     return [
-        _Entry("sticks", "", "aim; cant and raise"),
-        _Entry("D-pad", "", "step the centre"),
-        _Entry(labels("centre", "stop"), "", "centre here, stop"),
-        _Entry(labels("power", "release"), "", "power, release"),
-        _Entry(labels("gesture1", "gesture2", "gesture3", "gesture4"), "", "gestures"),
+        _HelpEntry("sticks", "", "aim; cant and raise"),
+        _HelpEntry("D-pad", "", "step the centre"),
+        _HelpEntry(labels("centre", "stop"), "", "centre here, stop"),
+        _HelpEntry(labels("power", "release"), "", "power, release"),
+        _HelpEntry(labels("gesture1", "gesture2", "gesture3", "gesture4"), "", "gestures"),
     ]
 
 
@@ -163,20 +163,20 @@ class Help:
 
     def picture_keys(self, facing: bool) -> list[tuple[str, str]]:
         """The keys that change the picture, as pairs of text and style for its title."""
-        words = {"facing": " mirror  " if facing else " facing  ", "view": " view"}
+        captions = {"facing": " mirror  " if facing else " facing  ", "view": " view"}
         parts = []
-        for action, word in words.items():
+        for action, word in captions.items():
             if self._keymap[action]:
                 parts += [(self.key(action), "bold"), (word, FAINT)]
         return parts
 
     def mirror_caption(self, width: int) -> Line:
         """A mirrored picture needs this caption, or the robot seems to turn the wrong way."""
-        words = "A mirror image."
-        with_key = f"{words} {self.key('facing')} swaps sides."
+        description = "A mirror image."
+        with_key = f"{description} {self.key('facing')} swaps sides."
         if self._keymap["facing"] and len(with_key) <= width:
-            words = with_key
-        return line((words, FAINT))
+            description = with_key
+        return line((description, FAINT))
 
     def footer(self, console: Console, width: int) -> list[Line]:
         """The main keys with a word each, on as many lines as they need."""
@@ -259,10 +259,10 @@ class Help:
             else:
                 labels = list(map(self._all_keys, entry.keys))
                 keys = ("  " if "," in labels else ", ").join(labels)
-            words = entry.words.format(sideways=self._sideways)
+            description = entry.description.format(sideways=self._sideways)
             if self._is_editing and isinstance(entry.keys, tuple):
-                words = _WORDS_IN_EDITOR.get(entry.keys, words)
-            lines.append(line((f"{keys:<{keys_width}} ", "bold"), words))
+                description = _WORDS_IN_EDITOR.get(entry.keys, description)
+            lines.append(line((f"{keys:<{keys_width}} ", "bold"), description))
         if name == "poses and gestures":
             lines += self._gesture_keys()
         return lines

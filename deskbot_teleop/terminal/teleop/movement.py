@@ -4,8 +4,8 @@ A press of a movement key makes one step. What holding it does depends on the te
 reports releases lets us know which keys are held, and the robot *jogs* at a steady rate until they
 are lifted. Any other only repeats the key, and each repeat makes a part of a step.
 
-Whatever is held has a grip from the controller. A stop breaks that grip, so a key or button that is
-still down moves nothing until it is pressed afresh.
+Whatever is held has a token from the controller. A stop cancels that token, so a key or button that
+is still down moves nothing until it is pressed afresh.
 """
 
 from typing import NamedTuple
@@ -14,27 +14,29 @@ from ...bounds import clamp
 from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...kinematics.pose import Coordinates
-from ..input.events import Button, Drag, Grab
+from ..input.events import Button, ButtonPress, Drag
 from ..input.repeats import TAPS
 
 
-class Way(NamedTuple):
-    """A coordinate, and a direction along it of +1 or -1."""
+class Direction(NamedTuple):
+    """A coordinate, and +1 if it is to grow or -1 if to shrink."""
 
     coordinate: str
-    direction: float
+    sign: float
 
 
 # Each movement action's way, for a head whose left and right are its own.
 STEPS = {
-    "rotate_left": Way("rotate", +1),
-    "rotate_right": Way("rotate", -1),
-    "tilt_up": Way("tilt", +1),
-    "tilt_down": Way("tilt", -1),
-    "cant_left": Way("cant", -1),  # Positive cant lifts the left ear, which leans the head right.
-    "cant_right": Way("cant", +1),
-    "raise": Way("height", +1),
-    "lower": Way("height", -1),
+    "rotate_left": Direction("rotate", +1),
+    "rotate_right": Direction("rotate", -1),
+    "tilt_up": Direction("tilt", +1),
+    "tilt_down": Direction("tilt", -1),
+    "cant_left": Direction(
+        "cant", -1
+    ),  # Positive cant lifts the left ear, which leans the head right.
+    "cant_right": Direction("cant", +1),
+    "raise": Direction("height", +1),
+    "lower": Direction("height", -1),
 }
 
 _HOLD_RATE = 15  # steps a second
@@ -48,11 +50,11 @@ class HeldKeys:
     """
 
     def __init__(self) -> None:
-        self._down: dict[int, Way] = {}
+        self._down: dict[int, Direction] = {}
         self._held: set[int] = set()
 
-    def press(self, place: int, way: Way) -> None:
-        self._down[place] = way
+    def press(self, place: int, direction: Direction) -> None:
+        self._down[place] = direction
 
     def hold(self, place: int) -> None:
         """Count a key as held, unless it was forgotten since its press or is no movement key."""
@@ -70,14 +72,14 @@ class HeldKeys:
     def is_holding(self, coordinate: str) -> bool:
         return any(self._down[place].coordinate == coordinate for place in self._held)
 
-    def directions(self) -> dict[str, float]:
+    def signs(self) -> dict[str, float]:
         """Which way each coordinate is held. A key for the opposite way cancels it at once."""
-        directions = {}
-        for place, way in self._down.items():
-            opposite = Way(way.coordinate, -way.direction)
+        signs = {}
+        for place, direction in self._down.items():
+            opposite = Direction(direction.coordinate, -direction.sign)
             if place in self._held and opposite not in self._down.values():
-                directions[way.coordinate] = way.direction
-        return directions
+                signs[direction.coordinate] = direction.sign
+        return signs
 
 
 # For each button: a head's coordinates, and how much of each is asked for by one column to the
@@ -94,31 +96,33 @@ class MouseDrag:
     `scale` is that of the steps, so that finer steps also give a finer drag.
     """
 
-    def __init__(self, controller: PoseController, grab: Grab, scale: float, facing: bool) -> None:
+    def __init__(
+        self, controller: PoseController, press: ButtonPress, scale: float, facing: bool
+    ) -> None:
         self._controller = controller
         self._top = controller.robot.top
-        self._grab = grab
+        self._press = press
         self._gain = scale * self._top.drag_gain
         self._facing = facing
-        self._grip = controller.grip(KEYBOARD)
+        self._token = controller.new_token(KEYBOARD)
         self._origin: Coordinates = {}  # the gaze, when the pointer first moved
 
     def follow(self, drag: Drag) -> bool:
         """Aim the head for the pointer's place, and return whether that place asked anything."""
-        across = drag.column - self._grab.column
-        down = drag.row - self._grab.row
-        if drag.button is not self._grab.button or drag.button not in _DRAG_GAINS:
+        across = drag.column - self._press.column
+        down = drag.row - self._press.row
+        if drag.button is not self._press.button or drag.button not in _DRAG_GAINS:
             return False
         if not self._origin:
             if across == 0 and down == 0:
                 return False  # So far this is only a click.
-            self._origin = self._top.coordinates(self._controller.begin_drag(self._grip))
+            self._origin = self._top.coordinates(self._controller.begin_drag(self._token))
         wanted = {}
         for asked, (per_column, per_row) in _DRAG_GAINS[drag.button].items():
             amount = self._gain * (across * per_column + down * per_row)
             coordinate, amount = self._top.map_input(asked, amount, self._facing)
             wanted[coordinate] = self._origin[coordinate] + amount
-        self._controller.aim(wanted, self._grip)
+        self._controller.aim(wanted, self._token)
         return True
 
 
@@ -132,14 +136,14 @@ class Movement:
         self.facing = self._robot.facing  # If so, left and right are the driver's.
         self.keys = HeldKeys()
         self.drag: MouseDrag | None = None
-        self._grip = controller.grip(KEYBOARD)  # for all the keys that are down
+        self._token = controller.new_token(KEYBOARD)  # for all the keys that are down
         self._jogging = False
-        self._step_grip = self._grip  # for the key that stepped last, in case it is being held
+        self._step_token = self._token  # for the key that stepped last, in case it is being held
         self._steps_repeated = 0.0  # by that key, since it was known to be held
 
-    def resize_steps(self, direction: int) -> None:
+    def resize_steps(self, sign: int) -> None:
         """Go to the next larger scale for +1, or the next smaller for -1, if there is one."""
-        index = _SCALES.index(self.scale) + direction
+        index = _SCALES.index(self.scale) + sign
         self.scale = _SCALES[clamp(index, 0, len(_SCALES) - 1)]
 
     def swap_sides(self) -> None:
@@ -150,13 +154,13 @@ class Movement:
     def step(self, action: str, place: int | None = None) -> None:
         """One step. A key whose release will be reported gives its `place`, and may become held."""
         self._forget_stopped_keys()
-        way = self._way_of(action)
-        if not self.keys.is_holding(way.coordinate):
-            amount = way.direction * self._step_size(way.coordinate)
-            self._controller.step(way.coordinate, amount, KEYBOARD)
+        direction = self._direction_of(action)
+        if not self.keys.is_holding(direction.coordinate):
+            amount = direction.sign * self._step_size(direction.coordinate)
+            self._controller.step(direction.coordinate, amount, KEYBOARD)
         if place is not None:
-            self.keys.press(place, way)
-        self._step_grip = self._grip
+            self.keys.press(place, direction)
+        self._step_token = self._token
         self._steps_repeated = 0.0
 
     def repeat(self, action: str, seconds: float) -> None:
@@ -165,30 +169,30 @@ class Movement:
         Terminals repeat at different rates. So a repeat makes only as much of a step as keeps the
         total to `_HOLD_RATE`, counting the first few presses, which were taken for taps.
         """
-        coordinate, direction = self._way_of(action)
+        coordinate, sign = self._direction_of(action)
         steps_due = 1 + _HOLD_RATE * seconds
         steps = min(1, steps_due - TAPS - self._steps_repeated)
         if steps > 0:
             self._steps_repeated += steps
-            amount = direction * steps * self._step_size(coordinate)
-            self._controller.repeat_step(coordinate, amount, self._step_grip)
+            amount = sign * steps * self._step_size(coordinate)
+            self._controller.repeat_step(coordinate, amount, self._step_token)
 
     def jog(self) -> None:
         """Start, renew or end the jog, for the keys that are held now."""
         self._forget_stopped_keys()
         rates = {
-            coordinate: direction * _HOLD_RATE * self._step_size(coordinate)
-            for coordinate, direction in self.keys.directions().items()
+            coordinate: sign * _HOLD_RATE * self._step_size(coordinate)
+            for coordinate, sign in self.keys.signs().items()
         }
         if rates:
-            self._controller.jog(rates, self._grip)
+            self._controller.jog(rates, self._token)
         elif self._jogging:
             self._controller.end_jog()
         self._jogging = bool(rates)
 
-    def grab(self, grab: Grab) -> None:
+    def begin_drag(self, press: ButtonPress) -> None:
         """Begin a drag where a mouse button went down."""
-        self.drag = MouseDrag(self._controller, grab, self.scale, self.facing)
+        self.drag = MouseDrag(self._controller, press, self.scale, self.facing)
 
     def let_go(self) -> None:
         """Forget the keys and the button that are down, until each is pressed afresh."""
@@ -197,15 +201,15 @@ class Movement:
         self.jog()
 
     def _forget_stopped_keys(self) -> None:
-        """If a stop has broken the grip, forget the keys that are down and take a new one."""
-        if self._grip.is_broken:
+        """If a stop has cancelled the token, forget the keys that are down and take a new one."""
+        if self._token.is_cancelled:
             self.keys.clear()
-            self._grip = self._controller.grip(KEYBOARD)
+            self._token = self._controller.new_token(KEYBOARD)
 
-    def _way_of(self, action: str) -> Way:
+    def _direction_of(self, action: str) -> Direction:
         """Which way an action moves this robot, given its top and which way it faces."""
         asked = STEPS[action]
-        return Way(*self._robot.top.map_input(asked.coordinate, asked.direction, self.facing))
+        return Direction(*self._robot.top.map_input(asked.coordinate, asked.sign, self.facing))
 
     def _step_size(self, coordinate: str) -> float:
         """One step of a coordinate at the present scale, in degrees or mm."""

@@ -14,66 +14,66 @@ from .help import Help
 OnDigit = Callable[[str], None]
 
 
-class _Kind(Enum):
+class _NoticeKind(Enum):
     """What the latest notice is, which decides what may take its place."""
 
-    REMARK = auto()
-    DOUBT = auto()  # A doubt about the robot outlasts a gamepad's good news.
-    COMPLAINT = auto()  # A complaint is shown even while the servos doze.
+    PLAIN = auto()
+    WARNING_ABOUT_ROBOT = auto()  # This outlasts a gamepad's message, unless that warns too.
+    ERROR = auto()  # An error is shown even while the head is parked for being idle.
 
 
 class NoticeLine:
-    """The latest thing that the teleop had to say, beginning with any `doubt` about the robot.
+    """The latest thing that the teleop had to say, beginning with any `warning` about the robot.
 
     Some keys ask a question that the next digit answers. `on_digit` is what that digit will do, or
     None if no question is waiting.
     """
 
-    def __init__(self, doubt: str) -> None:
+    def __init__(self, warning: str) -> None:
         self.on_digit: OnDigit | None = None
-        self._latest = Notice(doubt, WARNING)
-        self._kind = _Kind.DOUBT if doubt else _Kind.REMARK
+        self._latest = Notice(warning, WARNING)
+        self._kind = _NoticeKind.WARNING_ABOUT_ROBOT if warning else _NoticeKind.PLAIN
         self._faults_said: set[str] = set()
 
-    def say(self, words: str, style: str = "") -> None:
+    def say(self, message: str, style: str = "") -> None:
         """Replace the notice. A question that is waiting can still be answered."""
-        self._latest = Notice(words, style)
-        self._kind = _Kind.REMARK
+        self._latest = Notice(message, style)
+        self._kind = _NoticeKind.PLAIN
 
-    def reset(self, words: str = "", style: str = "") -> None:
+    def reset(self, message: str = "", style: str = "") -> None:
         """Replace the notice and drop any question, since the driver has moved on."""
         self.on_digit = None
-        self.say(words, style)
+        self.say(message, style)
 
-    def add_warning(self, words: str) -> None:
+    def add_warning(self, message: str) -> None:
         """Add to the warnings with which the screen opens."""
-        self._latest = Notice(f"{self._latest.words} {words}".lstrip(), WARNING)
-        self._kind = _Kind.DOUBT
+        self._latest = Notice(f"{self._latest.message} {message}".lstrip(), WARNING)
+        self._kind = _NoticeKind.WARNING_ABOUT_ROBOT
 
-    def complain(self, error: DeskbotError) -> None:
+    def show_error(self, error: DeskbotError) -> None:
         self._latest = Notice(str(error), ALARM)
-        self._kind = _Kind.COMPLAINT
+        self._kind = _NoticeKind.ERROR
 
-    def report_success(self, words: str) -> None:
+    def report_success(self, message: str) -> None:
         """Say that a background job has finished, unless that would hide a question."""
         if self.on_digit is None:
-            self.say(words, GOOD)
+            self.say(message, GOOD)
 
-    def report_gamepad(self, words: str, is_warning: bool) -> None:
-        """Pass on a gamepad's news. Only a warning displaces a doubt about the robot."""
+    def report_gamepad(self, message: str, is_warning: bool) -> None:
+        """Pass on a gamepad's message. It hides a warning about the robot only if it warns too."""
         if is_warning:
-            self.say(words, WARNING)
-        elif self._kind is not _Kind.DOUBT:
-            self.say(words, GOOD)
+            self.say(message, WARNING)
+        elif self._kind is not _NoticeKind.WARNING_ABOUT_ROBOT:
+            self.say(message, GOOD)
 
     def report_unbound(self, key: str, help: Help) -> None:
         """Say that a key has no action."""
         if key.isascii():
             name = key_label(key) if key.isprintable() else "That key"
-            words = f"{name} does nothing. Press {help.key('help')} for the keys."
+            message = f"{name} does nothing. Press {help.key('help')} for the keys."
         else:
-            words = "That key does nothing. Letter keys need a Latin layout; arrows work in any."
-        self.say(words, WARNING)
+            message = "That key does nothing. Letter keys need a Latin layout; arrows work in any."
+        self.say(message, WARNING)
 
     def ask(self, question: str, on_digit: OnDigit) -> None:
         """Show a question, and have the next digit go to `on_digit`."""
@@ -106,14 +106,14 @@ class NoticeLine:
         for fault in faults:
             if fault not in self._faults_said and not self.on_digit:
                 self._faults_said.add(fault)
-                self.complain(DeskbotError(fault))
+                self.show_error(DeskbotError(fault))
         if about_power and (header.failure or controller.runner.status.ending):
             return about_power
-        if now.dozing and self._kind is not _Kind.COMPLAINT:
+        if now.is_idle_parked and self._kind is not _NoticeKind.ERROR:
             idle = controller.robot.idle
-            words = f"No input for {idle:g} s. A movement key powers the servos again."
-            return Notice(words, WARNING)
-        if self._latest.words:
+            message = f"No input for {idle:g} s. A movement key powers the servos again."
+            return Notice(message, WARNING)
+        if self._latest.message:
             return self._latest
         if about_power:
             return about_power

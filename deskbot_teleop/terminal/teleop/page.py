@@ -12,38 +12,38 @@ from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
 from ...robot.bindings import GESTURE, Keymap
 from ...robot.saved_poses import SLOTS
-from ...robot.warnings import doubts_before_a_run
+from ...robot.warnings import warnings_before_a_run
 from ...robot.workspace import Reach, reach_at
 from ..display.parts import STRAY_TEXT, Header
 from ..host import Host
 from ..input.events import (
+    ButtonPress,
     Drag,
-    Event,
-    Flags,
-    Grab,
-    Hold,
+    InputEvent,
     InputOptions,
-    Press,
-    Release,
-    Repeat,
-    Signal,
+    KeyboardFlags,
+    KeyHold,
+    KeyPress,
+    KeyRelease,
+    KeyRepeat,
+    SimpleEvent,
     Wheel,
 )
 from ..input.key_state import LETTING_GO
 from ..page import Page
 from ..text import printable
-from .file_actions import DIGITS, Repertoire
+from .file_actions import DIGITS, FileActions
 from .help import Help, KeyReports
 from .movement import STEPS, Movement
 from .notices import NoticeLine
 from .panel import VIEWS, TeleopView
 
 if TYPE_CHECKING:
-    from ...gamepad.commands import News
+    from ...gamepad.commands import PadMessage
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
-_MOST_DOUBTS = 2  # More would hide the panel, and the log has them all.
+_MOST_WARNINGS = 2  # More would hide the panel, and the log has them all.
 _KEEP_HELP_OPEN = (*STEPS, "view", "facing")  # These actions can be tried while reading the help.
 
 
@@ -65,10 +65,10 @@ class Teleop(Page):
         self._host = host
         keymap = keys or robot.keys
 
-        doubts = doubts_before_a_run(robot, controller.runner.output)
-        self._notices = NoticeLine(doubt=" ".join(islice(doubts, _MOST_DOUBTS)))
+        warnings = warnings_before_a_run(robot, controller.runner.output)
+        self._notices = NoticeLine(warning=" ".join(islice(warnings, _MOST_WARNINGS)))
         self.movement = Movement(controller)
-        self._repertoire = Repertoire(self, controller, self._notices, host.folder)
+        self._file_actions = FileActions(self, controller, self._notices, host.folder)
 
         self._action_of_key = {key: action for action in keymap for key in keymap[action]}
         self._actions = self._bind_actions()
@@ -105,9 +105,9 @@ class Teleop(Page):
             "power": self._power,
             "larger_steps": partial(self.movement.resize_steps, +1),
             "smaller_steps": partial(self.movement.resize_steps, -1),
-            "save_pose": self._repertoire.offer_to_save,
-            "gesture": self._repertoire.offer_gestures,
-            "record": self._repertoire.toggle_recording,
+            "save_pose": self._file_actions.offer_to_save,
+            "gesture": self._file_actions.offer_gestures,
+            "record": self._file_actions.toggle_recording,
             "view": self._show_next_view,
             "facing": self._swap_sides,
             "quit": self._host.quit,
@@ -116,84 +116,84 @@ class Teleop(Page):
             actions[action] = partial(self._step, action)
         for action in self._robot.keys:
             if action.startswith(GESTURE):
-                actions[action] = partial(self._repertoire.play, action.removeprefix(GESTURE))
+                actions[action] = partial(self._file_actions.play, action.removeprefix(GESTURE))
         return actions
 
     def close(self) -> None:
         """Finish the jobs, and any recording that is still open."""
         super().close()
-        self._repertoire.close()
+        self._file_actions.close()
 
     def last_words(self) -> list[str]:
         """What to print once the screen has gone."""
-        recordings = self._repertoire.recordings
+        recordings = self._file_actions.recordings
         return [str(each.failure or f"Recorded {each.path}") for each in recordings]
 
-    def tell_of_gamepad(self, news: "News") -> None:
-        """Show a gamepad's news, and list its buttons. This is called on the gamepad's thread."""
-        with self.turn:
-            self._help = self._help.with_pad(news.pad)
-            self._notices.report_gamepad(news.words, news.is_warning)
+    def tell_of_gamepad(self, pad_message: "PadMessage") -> None:
+        """Show a gamepad's message, and list its buttons. The gamepad's thread calls this."""
+        with self.lock:
+            self._help = self._help.with_pad(pad_message.pad)
+            self._notices.report_gamepad(pad_message.message, pad_message.is_warning)
 
-    def complain(self, error: DeskbotError) -> None:
+    def show_error(self, error: DeskbotError) -> None:
         if not isinstance(error, Unpowered | Cancelled):  # The screen shows those already.
-            self._notices.complain(error)
+            self._notices.show_error(error)
 
     # From events to actions
 
-    def handle(self, events: list[Event]) -> None:
+    def handle(self, events: list[InputEvent]) -> None:
         """Act on each event, and then jog for the keys that are still held."""
         for event, following in zip_longest(events, events[1:]):
-            if self._host.is_quitting and event is not Signal.FOCUS_LOST:
+            if self._host.is_quitting and event is not SimpleEvent.FOCUS_LOST:
                 continue
             if isinstance(event, Drag) and isinstance(following, Drag):
                 continue  # Only the pointer's latest place matters.
-            if not isinstance(event, Signal | Flags):
+            if not isinstance(event, SimpleEvent | KeyboardFlags):
                 self._controller.stay_awake()
-            with self._complaining():
+            with self._showing_errors():
                 self._respond(event)
-        with self._complaining():
+        with self._showing_errors():
             self.movement.jog()
 
-    def _respond(self, event: Event) -> None:
+    def _respond(self, event: InputEvent) -> None:
         movement = self.movement
         match event:
-            case Press(key, place, is_repeat) if self._is_movement_key(key):
+            case KeyPress(key, place, is_repeat) if self._is_movement_key(key):
                 # This terminal reports releases, so a held key jogs and its repeats add nothing.
                 if not is_repeat:
                     self._step(self._action_of_key[key], place)
-            case Repeat(key, seconds) if self._is_movement_key(key):
+            case KeyRepeat(key, seconds) if self._is_movement_key(key):
                 movement.repeat(self._action_of_key[key], seconds)
-            case str(key) | Press(key) | Repeat(key):
+            case str(key) | KeyPress(key) | KeyRepeat(key):
                 self._press(key)
-            case Hold(place):
+            case KeyHold(place):
                 movement.keys.hold(place)
-            case Release(place):
+            case KeyRelease(place):
                 movement.keys.lift(place)
-            case Grab():
-                movement.grab(event)
+            case ButtonPress():
+                movement.begin_drag(event)
             case Drag() if movement.drag:
                 has_aimed = movement.drag.follow(event)
                 if has_aimed:
                     self._notices.reset()
-            case Signal.DROP:
+            case SimpleEvent.DROP:
                 movement.drag = None
             case Wheel(direction) if self.input_options.mouse:
                 self._step("raise" if direction > 0 else "lower")
-            case Signal.STRAY_TEXT:
-                self._notices.reset(STRAY_TEXT.words, STRAY_TEXT.style)
-            case Signal.PLAIN_ESCAPE:
+            case SimpleEvent.STRAY_TEXT:
+                self._notices.reset(STRAY_TEXT.message, STRAY_TEXT.style)
+            case SimpleEvent.PLAIN_ESCAPE:
                 self._dismiss()
-            case Signal.ESCAPE if self._help_is_open or self._notices.on_digit:
+            case SimpleEvent.ESCAPE if self._help_is_open or self._notices.on_digit:
                 self._dismiss()
                 self._take_over(partial(self._controller.stop, KEYBOARD))
-            case Signal.ESCAPE:
+            case SimpleEvent.ESCAPE:
                 self._stop()
-            case Signal.FOCUS_LOST if movement.drag:
+            case SimpleEvent.FOCUS_LOST if movement.drag:
                 self._take_over(partial(self._controller.stop, KEYBOARD))
-            case Signal() if event in LETTING_GO:
+            case SimpleEvent() if event in LETTING_GO:
                 movement.keys.clear()
-            case Flags(reports_releases):
+            case KeyboardFlags(reports_releases):
                 reports = KeyReports.HOLDS if reports_releases else KeyReports.REPEATS
                 self._help = self._help.with_reports(reports)
                 if not reports_releases:
@@ -226,7 +226,7 @@ class Teleop(Page):
                 self._actions[action]()
         elif key in SLOTS:
             self.movement.let_go()
-            self._repertoire.recall(key)
+            self._file_actions.recall(key)
         elif not closes_help and not on_digit:  # A key that dismissed something has had its use.
             self._notices.report_unbound(key, self._help)
 
@@ -274,7 +274,7 @@ class Teleop(Page):
         header = Header.of(self._controller, self._robot)
         now = self._controller.snapshot
         is_first = self._last_height is None
-        with self._complaining():
+        with self._showing_errors():
             self._survey(now.setpoint.pose.height)
         notice = self._notices.most_pressing(self._controller, header, self._help)
         recorded = None
@@ -286,14 +286,14 @@ class Teleop(Page):
             header=header,
             scale=self.movement.scale,
             limit=now.limit,
-            notice=notice._replace(words=self._host.reword(notice.words)),
+            notice=notice._replace(message=self._host.reword(notice.message)),
             help=self._help,
             help_is_open=self._help_is_open and not header.failure,
             view=self._view,
             facing=self.movement.facing,
             reach=self._reach,
-            poses=self._repertoire.poses,
-            gestures=self._repertoire.gestures.labels,
+            poses=self._file_actions.poses,
+            gestures=self._file_actions.gestures.labels,
             has_pictures=not is_first,
             driver=self._driver_in_words(),
             recorded=recorded,
@@ -316,7 +316,7 @@ class Teleop(Page):
             return
         self._surveyed_height = height
         self.in_background(partial(reach_at, self._robot, height), self._show_reach, "reach")
-        self._repertoire.refresh()
+        self._file_actions.refresh()
 
     def _show_reach(self, reach: Reach) -> None:
         self._reach = reach

@@ -5,7 +5,7 @@ A wide window has three columns, above the notice and the footer:
     readouts, map of the aim, lists │ picture of the robot │ keys
 
 As the window shrinks, the keys' column goes first, and then the pictures. The smallest windows get
-only the angles and the pose, with no frame.
+only the angles and the pose, with no border.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -32,7 +32,7 @@ from ..display.panes import (
     title,
     whole_groups,
 )
-from ..display.parts import BORDER, Column, Header, Notice, build_frame
+from ..display.parts import BORDER, Column, Header, Notice, with_border
 from ..text import fixed, printable
 from .help import Help
 from .readouts import bare_lines, gauge_lines, servo_lines, vector_lines
@@ -52,7 +52,7 @@ VIEWS = (
 )
 
 # These sizes are in columns.
-_LEAST_FRAMED_WIDTH = 44
+_LEAST_WIDTH_FOR_BORDER = 44
 _LEAST_READOUTS_WIDTH = 40
 _MOST_READOUTS_WIDTH = 60
 _LEAST_PICTURE_WIDTH = 22
@@ -60,7 +60,7 @@ KEYS_WIDTH = 40
 WIDE = 136  # From this width, the keys have a column of their own.
 
 # These sizes are in rows.
-_LEAST_FRAMED_HEIGHT = 16
+_LEAST_HEIGHT_FOR_BORDER = 16
 _LEAST_PICTURE_HEIGHT = 13
 _LEAST_MAP_HEIGHT = 5  # with its title
 _FAIR_MAP_HEIGHT = 9  # The lists under the map leave it this much.
@@ -107,14 +107,16 @@ class TeleopView(NamedTuple):
     is_attached: bool  # whether the head is that of a running `serve`
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        yield self.frame(self._panes, bare_lines(self.robot, self.setpoint), console, options)
+        yield self.whole_screen(
+            self._panes, bare_lines(self.robot, self.setpoint), console, options
+        )
 
-    def frame(
+    def whole_screen(
         self, lay_out: LayOut, bare: list[Line], console: Console, options: ConsoleOptions
     ) -> RenderableType:
         """The whole screen, round the panes that `lay_out` gives. A tiny one has only `bare`."""
         height = options.height or 24
-        if options.max_width < _LEAST_FRAMED_WIDTH or height < _LEAST_FRAMED_HEIGHT:
+        if options.max_width < _LEAST_WIDTH_FOR_BORDER or height < _LEAST_HEIGHT_FOR_BORDER:
             return self._bare_screen(console, options.max_width, bare)
         border_columns, border_rows = BORDER
         width = options.max_width - border_columns
@@ -131,26 +133,26 @@ class TeleopView(NamedTuple):
 
         if self.help_is_open:
             lines = self.help.lay_sheet_over(lines, listed, console, options)
-        return build_frame(
-            Column(lines), "deskbot", self.header, options, self.help.pad, self._news()
+        return with_border(
+            Column(lines), "deskbot", self.header, options, self.help.pad, self._activity()
         )
 
     def _bare_screen(self, console: Console, width: int, bare: list[Line]) -> Column:
         notice = self.notice.__rich__().wrap(console, max(1, width))
-        badge = self.header.badge(width, self._news())
+        badge = self.header.badge(width, self._activity())
         return Column([badge, *bare, *notice])
 
-    def _news(self) -> Text:
+    def _activity(self) -> Text:
         """What the top line says after the output's state."""
-        news = Text()
+        activity = Text()
         if self.is_attached:
-            news.append("  attached", "bold default")
+            activity.append("  attached", "bold default")
         if self.recorded is not None:
             minutes, seconds = divmod(self.recorded, 60)
-            news.append(f"  ● REC {minutes}:{seconds:02}", ALARM)
+            activity.append(f"  ● REC {minutes}:{seconds:02}", ALARM)
         if self.driver:
-            news.append(f"  {self.driver}", "bold default")
-        return news
+            activity.append(f"  {self.driver}", "bold default")
+        return activity
 
     def _panes(self, room: Room) -> tuple[list[Line], list[str]]:
         width, rows, _, colour = room
