@@ -10,10 +10,11 @@ everything on by one frame, and then writes that frame's pulses to the output.
 Start with `table.py`, which says what can be moving the head and what each event does to that.
 
 - `pose.py` has the controller that the teleop, `serve`, `play` and `Head` use. Each of its commands
-  asks `drivers.py` whether the source may move the head now, and then applies one row of the table.
+  asks `drivers.py` whether the source may move the head now, and then has `arbiter.py` apply one
+  row of the table.
 - `servos.py` has the controller for `calibrate servos`, which moves by pulse width.
 - Each controller owns a `Runner`, from `runner.py`. The runner has the lock and the servos' power
   (`power.py`), and nothing else reaches its 50 Hz loop (`loop.py`, `clock.py`).
-- `narrator.py` words the pose controller's commands for the log.
+- `command_log.py` words the pose controller's commands for the log.
 - `move.py` has what a source holds: its name, and the Move or CancelToken that a command returns.
 """

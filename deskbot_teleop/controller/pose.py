@@ -24,12 +24,13 @@ from ..planning.trajectory import Playable
 from ..playback.recorder import MemoryRecorder
 from ..robot.robot import Robot
 from ..timing import PERIOD
+from .arbiter import Arbiter
 from .command_log import CommandLog
 from .drivers import Drivers
 from .move import CancelToken, Move, Outcome, Source
 from .power import Power
 from .runner import OutputMaker, Runner
-from .table import Arbiter, Event
+from .table import Event
 
 
 class Snapshot(NamedTuple):

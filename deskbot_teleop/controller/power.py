@@ -19,7 +19,7 @@ _SETTLE = 5  # frames at home before the pulses stop, since the servos lag behin
 
 
 class Mover(Protocol):
-    """Decides each frame's pulses. It is the table's Arbiter, or a ServoJog."""
+    """Decides each frame's pulses. It is an Arbiter, or a ServoJog."""
 
     @property
     def angles(self) -> Sequence[float]: ...

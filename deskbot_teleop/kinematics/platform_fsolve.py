@@ -1,4 +1,4 @@
-"""Platform inverse kinematics by iteration: Deskbot's original method.
+"""Step 2, platform inverse kinematics, by Deskbot's own method: scipy's `fsolve`.
 
 It shares no reasoning with the closed form, which makes it an independent check on that, and
 the benchmark's baseline.

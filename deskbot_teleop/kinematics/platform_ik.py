@@ -1,4 +1,7 @@
-"""Platform inverse kinematics in closed form. docs/kinematics.md has the derivation."""
+"""Step 2, platform inverse kinematics: from the eye and the normal to the three corners.
+
+This is the closed form, which docs/kinematics.md derives.
+"""
 
 from math import atan2, degrees
 

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from ..errors import BadValue, DeskbotError, UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES, Geometry, ServoAngles
-from ..kinematics.mechanism import Leg, Mechanism
+from ..kinematics.leg_ik import Leg
+from ..kinematics.mechanism import Mechanism, platform_solver
+from ..kinematics.mount import Mount
 from ..kinematics.pose import Pose, finite
 from ..outputs.base import OutputSettings, Widths, Wire
 from .bindings import DEFAULT_KEYS, EDITOR_KEYS, Keymap, PadSettings
@@ -111,9 +113,9 @@ class Robot:
         for index, name in enumerate(SERVO_NAMES[:3]):
             lengths = {key: getattr(drawn, key) + getattr(built, key)[index] for key in LENGTHS}
             legs.append(Leg(name, drawn._replace(**lengths), self.limits.knee_margin))
-        return Mechanism(
-            drawn, legs, self.limits.lean, self.home_height, built.mount, turns=self.has_head
-        )
+        tilt, cant = built.mount
+        mount = Mount(tilt, cant, self.has_head)
+        return Mechanism(drawn, legs, self.limits.lean, self.home_height, mount)
 
     @cached_property
     def _drives(self) -> list[tuple[Servo, float, float]]:
@@ -135,7 +137,7 @@ class Robot:
             UnreachablePose: The pose is past a limit. The message names what is in the way.
             DeskbotError: There is no such solver.
         """
-        true_angles = self.mechanism.inverse(pose, solver)
+        true_angles = self.mechanism.inverse(pose, platform_solver(solver))
         angles = []
         for (servo, offset, gain), true_angle in zip(self._drives, true_angles, strict=False):
             angle = (true_angle - offset) / gain

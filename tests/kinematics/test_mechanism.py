@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Pose, UnreachablePose
-from deskbot_teleop.kinematics.forward import determinant, jacobian
 from deskbot_teleop.kinematics.geometry import Geometry
-from deskbot_teleop.kinematics.mechanism import Leg
+from deskbot_teleop.kinematics.jacobian import determinant, jacobian
+from deskbot_teleop.kinematics.leg_ik import Leg
 from tests.support.robots import BUILDS, UNLIMITED, allowed_poses, build, figures
 
 # What the original Deskbot program computes.

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import DeskbotError, Head, Pose, UnreachablePose
+from deskbot_teleop.controller.arbiter import Arbiter
 from deskbot_teleop.controller.pose import PoseController
-from deskbot_teleop.controller.table import Arbiter
 from deskbot_teleop.remote.server import Service, listening
 from tests.support.robots import figures
 from tests.support.stepped import Pins
