@@ -14,7 +14,7 @@ from deskbot_teleop import DeskbotError, Head, Pose, Robot
 from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.timed_motion import prepare
-from deskbot_teleop.robot.home import warnings_about_home
+from deskbot_teleop.robot.warnings import warnings_about_home
 from deskbot_teleop.robot.workspace import best_home, leans_at
 from tests.support.robots import allowed_poses, assert_gentle, build, legs, run_to_rest
 from tests.support.slow import mostly_slow

@@ -16,7 +16,7 @@ from ..bounds import clamp
 from ..errors import UnreachablePose
 from ..files.edit import Changes
 from ..robot.calibration import Calibration
-from ..robot.home import nearest_home
+from ..robot.edges import nearest_home
 from ..robot.robot import Robot
 from ..robot.save import confirmation_of, settings_of, wiring_of
 from ..robot.servo import Servo, interpolate

@@ -16,9 +16,8 @@ from ..outputs.custom import custom_output
 from ..playback.library import explain_hidden, hidden_gestures
 from ..robot.bindings import PadSettings
 from ..robot.file import salvage_wiring
-from ..robot.home import warnings_about_home
 from ..robot.robot import Robot, find_robot
-from ..robot.warnings import SIMULATED, explain_empty_file, guessed_tables
+from ..robot.warnings import SIMULATED, explain_empty_file, guessed_tables, warnings_about_home
 from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
 from .gamepad import show_pad, survey_pads

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.geometry import ServoAngles
-from ..robot.home import nearest_home
+from ..robot.edges import nearest_home
 from ..robot.robot import find_robot
 from .report import print_json, print_pose
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from ..errors import DeskbotError
 from ..files.write import write_atomically
 from ..hints import command
-from ..robot.design import redesign, with_roomy_home
+from ..robot.design import redesign
 from ..robot.file import locate
 from ..robot.robot import Robot
 from ..robot.save import commented_file
@@ -19,7 +19,7 @@ def run(args: Namespace) -> None:
         raise DeskbotError(f"{path} already exists. Edit it, or name another file with --config.")
     robot = redesign(Robot.default(), args.geometry, args.no_head)
     if robot != Robot.default():
-        homed = with_roomy_home(robot)  # Deskbot's home height may not suit other lengths.
+        homed = robot.with_workable_home()  # Deskbot's home height may not suit other lengths.
         if not homed:
             raise DeskbotError(
                 "a build with these lengths cannot stand level at any height. Check that they are "

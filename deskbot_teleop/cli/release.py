@@ -12,7 +12,6 @@ from ..errors import DeskbotError, NoThread
 from ..kinematics.geometry import ServoAngles
 from ..log import LOGGER
 from ..remote.client import Connection
-from ..robot.design import with_roomy_home
 from ..robot.file import salvage_wiring
 from ..robot.robot import find_design
 from ..terminal.text import printable
@@ -29,7 +28,7 @@ def _resting_angles(args: Namespace) -> ServoAngles:
     """
     with suppress(DeskbotError):
         design = find_design(args.config)
-        robot = with_roomy_home(design) if design.refusal(design.home) else design
+        robot = design.with_workable_home() if design.refusal(design.home) else design
         if robot:
             return robot.inverse(robot.home)
     return ServoAngles(0, 0, 0, 0)

@@ -6,9 +6,7 @@ from functools import partial
 from ..calibration.servo_setup import ServoSetup
 from ..controller.servos import ServoController
 from ..errors import DeskbotError, Limit
-from ..robot.design import with_level_tables
-from ..robot.home import explain_unreachable_home
-from ..robot.robot import Robot, find_design
+from ..robot.robot import Robot, explain_unreachable_home, find_design, with_level_tables
 from ..robot.save import save_robot
 from ..terminal.guides.servos import ServoGuide
 from ..terminal.host import LocalHost

@@ -4,9 +4,11 @@ import socket
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
+from ..kinematics.mechanism import platform_solver
 from ..remote.server import Service, listening
 from ..robot.robot import Robot
 from ..terminal.host import Host, LocalHost
@@ -25,8 +27,9 @@ def run_teleop(
     robot: Robot, args: Namespace, difference: str, open_page: OpenPage = Teleop
 ) -> None:
     """Drive until the user quits. `difference` says why a running head was not used, if one is."""
+    robot = replace(robot, target_solver=platform_solver(args.solver))
     output = announced_output(robot, args)
-    controller = PoseController(robot, output, idle=robot.idle, solver=args.solver)
+    controller = PoseController(robot, output, idle=robot.idle)
     service = Service(controller, "drive", identify(robot, args))
     host = LocalHost(controller)
     # The socket outlasts the runner, so that a program can still release a head that is parking.

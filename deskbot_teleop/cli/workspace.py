@@ -8,9 +8,9 @@ from rich.console import Console
 from ..errors import DeskbotError, Limit
 from ..hints import command
 from ..kinematics.pose import Pose
-from ..robot.design import redesign, with_level_tables, with_roomy_home
+from ..robot.design import redesign
 from ..robot.edges import level_heights
-from ..robot.robot import Robot, find_design
+from ..robot.robot import Robot, find_design, with_level_tables
 from ..robot.workspace import (
     aim_span,
     best_home,
@@ -140,7 +140,7 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
         return drawn, ""
     old_home = f"The home height of {drawn.home_height:g} mm"
     warning = f"{old_home} is out of reach: {refusal}."
-    robot = with_roomy_home(drawn)
+    robot = drawn.with_workable_home()
     if not same_top and robot:
         return robot, ""  # A head's home height means nothing to a plate.
     if not refusal:
@@ -150,7 +150,7 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
     if robot:
         height = f"{robot.home_height:g} mm"
         return robot, f"{warning} Home is taken as {height}, which {command('init')} would choose."
-    robot = with_roomy_home(with_level_tables(drawn))
+    robot = with_level_tables(drawn).with_workable_home()
     if robot:
         return robot, f"{warning} This is with each leg's range centred on a level horn."
     raise DeskbotError(

@@ -73,8 +73,8 @@ class _PlayingGesture:
 class Arbiter:
     """All that is moving the head, or is about to. It is the Mover that the runner drives."""
 
-    def __init__(self, robot: Robot, solver: str) -> None:
-        self.gaze = Gaze(robot, solver)
+    def __init__(self, robot: Robot) -> None:
+        self.gaze = Gaze(robot)
         self.jog = PoseJog(self.gaze)
         self._robot = robot
         self._head = self.gaze.head

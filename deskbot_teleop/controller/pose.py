@@ -69,11 +69,10 @@ class PoseController:
         make_output: OutputMaker,
         powered: bool = True,
         idle: float | None = None,
-        solver: str = "closed-form",
     ) -> None:
         self.robot = robot
         self._idle_seconds = idle
-        self._arbiter = Arbiter(robot, solver)
+        self._arbiter = Arbiter(robot)
         self._drivers = Drivers()
         self._recorder: MemoryRecorder | None = None
         self._is_idle_parked = False

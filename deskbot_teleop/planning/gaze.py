@@ -32,9 +32,9 @@ class Gaze:
         head: Gives the servos' setpoints. With no offset, it is the same object as `generator`.
     """
 
-    def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
+    def __init__(self, robot: Robot) -> None:
         self.robot = robot
-        self.head = TrajectoryGenerator(robot, solver)
+        self.head = TrajectoryGenerator(robot)
         self.generator = self.head
         # These matter only while the two generators are apart.
         self._offset: Coordinates = {}

@@ -25,7 +25,7 @@ from ..robot.robot import Robot
 from ..timing import PERIOD
 from .backlash import BacklashCompensator
 from .planner import DETOURS, Planner
-from .setpoint import Setpoint, setpoint_of
+from .setpoint import Setpoint, setpoint_of, target_of
 from .trajectory import Playable, Playback, Trajectory
 
 # A trajectory with no more frames left than this is allowed to finish if the next cannot start.
@@ -53,14 +53,13 @@ class TrajectoryGenerator:
         frames_until_due: Frames until a timed move is due at its target, and otherwise 0.
     """
 
-    def __init__(self, robot: Robot, solver: str = "closed-form") -> None:
+    def __init__(self, robot: Robot) -> None:
         self.robot = robot
         # A head at rest asks for the same pulses fifty times a second.
         self._widths_for = lru_cache(maxsize=1)(robot.widths)
         self.blocked: UnreachablePose | None = None
-        self._solver = solver
         self._planner = Planner(robot)
-        self.setpoint = setpoint_of(robot, robot.home, solver)
+        self.setpoint = target_of(robot, robot.home)
         self._before = self.setpoint  # The last two setpoints give the velocity.
         self._goal = self.setpoint
         self._phase = _Phase.TRAVELLING
@@ -137,7 +136,7 @@ class TrajectoryGenerator:
         It takes so many `frames`, or more if the limits need it. Without `plan_now`, the planning
         is left to the next frame.
         """
-        route = [setpoint_of(self.robot, pose, self._solver) for pose in poses]
+        route = [target_of(self.robot, pose) for pose in poses]
         self._cued = None
         self.blocked = None
         self.frames_until_due = frames

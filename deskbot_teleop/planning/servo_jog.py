@@ -8,7 +8,7 @@ from ..bounds import clamp
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
 from ..outputs.base import LONGEST, SHORTEST, Widths, fill_gaps
-from ..robot.home import nearest_home
+from ..robot.edges import nearest_home
 from ..robot.robot import Robot
 from ..robot.servo import Servo
 from ..timing import PERIOD

@@ -31,11 +31,19 @@ class Setpoint(NamedTuple):
     angles: ServoAngles
 
 
-def setpoint_of(robot: Robot, pose: Pose, solver: str = "closed-form") -> Setpoint:
+def setpoint_of(robot: Robot, pose: Pose) -> Setpoint:
     """The setpoint for a pose. Raises UnreachablePose if the pose is not allowed."""
-    angles = robot.inverse(pose, solver)
-    pose = robot.top.actual_pose(pose)
-    return Setpoint(pose, point_of(pose), angles)
+    return _setpoint(robot, pose, robot.inverse(pose))
+
+
+def target_of(robot: Robot, pose: Pose) -> Setpoint:
+    """Like `setpoint_of`, for a pose at which a move is to end. `--solver` applies to these."""
+    return _setpoint(robot, pose, robot.solve_target(pose))
+
+
+def _setpoint(robot: Robot, pose: Pose, angles: ServoAngles) -> Setpoint:
+    actual_pose = robot.top.actual_pose(pose)
+    return Setpoint(actual_pose, point_of(actual_pose), angles)
 
 
 def point_of(pose: Pose) -> Point:

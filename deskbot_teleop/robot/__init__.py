@@ -10,12 +10,13 @@ What a robot is made of:
 What it can reach:
     edges        the policies for keeping a pose in bounds
     workspace    surveys of the reach, for reports and the teleop's map
-    design       choosing a home height, and changing a build's lengths
-    home         advice about a home that is out of reach or looks wrong
-    doubts       warnings about a robot that may not be the one on the desk
+    home         choosing a home height, and advice about one that is out of reach
+    design       changing a build's lengths
+    warnings     about a robot that may not be the one on the desk
 
 Its files:
-    file         finds and reads the robot file, with `defaults.toml` for whatever it leaves out
+    location     finds the robot file, and reads its text
+    file         turns that text into values, with `defaults.toml` for whatever it leaves out
     servo_file   reads [servos]
     calibration  reads [calibration]
     bindings     reads [keys] and [gamepad]

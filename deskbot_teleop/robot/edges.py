@@ -240,6 +240,15 @@ def level_heights(robot: Robot) -> tuple[float, float]:
     return lowest, highest
 
 
+def nearest_home(robot: Robot) -> list[float]:
+    """Each servo's angle at home in degrees, or the nearest that its range allows."""
+    refused = robot.refusal(robot.home)
+    # The mechanism knows nothing of the servos' ranges, so it can answer where the robot refuses.
+    angles = robot.mechanism.inverse(robot.home) if refused else robot.inverse(robot.home)
+    pairs = zip(robot.servos, angles, strict=False)
+    return [clamp(angle, servo.low, servo.high) for servo, angle in pairs]
+
+
 def solve_stored_pose(robot: Robot, values: Sequence[float]) -> tuple[Pose, ServoAngles]:
     """Solve a pose from a file, which rounding may have put just past the limit that it was at.
 

@@ -1,79 +1,105 @@
-"""What to say of a home that is out of reach, or suspiciously near an end of a servo's table."""
+"""Choosing a home height, and what to say of one that is out of reach."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from math import cos, radians, sin
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from ..bounds import clamp
 from ..errors import Limit, UnreachablePose
 from ..hints import command
-from .design import with_level_tables, with_roomy_home
-from .servo import table_ends
+from ..kinematics.geometry import Geometry
+from ..kinematics.pose import Pose
 
-if TYPE_CHECKING:  # robot.py imports this module, so a real import would be circular.
-    from .robot import Robot
+OUR_ZERO = "Here a horn is at 0° when level and pointing inward, and 180° when pointing outward"
 
-_OUR_ZERO = "Here a horn is at 0° when level and pointing inward, and 180° when pointing outward"
+_HEIGHTS = 40  # tried in looking for a home
+_BISECTIONS = 6  # These find the best lean to within a 64th of its limit.
+# A lean is tried ahead, back and to the left. Each direction is a unit x and y.
+_DIRECTIONS = [(cos(radians(turn)), sin(radians(turn))) for turn in (0, 180, 90)]
+
+# This is one robot's `refusal`, which gives None for a pose that it allows.
+PoseCheck = Callable[[Pose], UnreachablePose | None]
 
 
-def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
-    """The message for a home that met this `refusal`, with the likeliest cause and its cure."""
-    fault = f"home.height {robot.home_height:g} mm is out of reach: {refusal}."
+def choose_home_height(
+    geometry: Geometry, most_lean: float, check_for: Callable[[float], PoseCheck]
+) -> float | None:
+    """A height near the one that allows the most lean, or None if it can stand level at none.
+
+    `check_for(height)` is the check that the robot would make with its home at that height.
+
+    This bisects on the lean, each time keeping only the heights that allow it, and takes the
+    middle of those that are left. It has to be quick enough for every launch, so it tries only
+    three directions of lean.
+    """
+    checks = _level_homes(geometry, check_for, _HEIGHTS)
+    if not checks:  # A narrow band of heights can fall between those that were tried.
+        checks = _level_homes(geometry, check_for, 10 * _HEIGHTS)
+    if not checks:
+        return None
+    heights = list(checks)
+    allowed = 0.0
+    refused = most_lean
+    for _ in range(_BISECTIONS):
+        lean = (allowed + refused) / 2
+        better = [height for height in heights if _can_lean(checks[height], height, lean)]
+        if better:
+            heights = better
+            allowed = lean
+        else:
+            refused = lean
+    return heights[len(heights) // 2]
+
+
+def _level_homes(
+    geometry: Geometry, check_for: Callable[[float], PoseCheck], count: int
+) -> dict[float, PoseCheck]:
+    """Try about `count` heights, and give the check for each at which the robot can stand level."""
+    leg_length = geometry.horn + geometry.link
+    checks = {}
+    for step in range(1, count):
+        exact = geometry.neck + leg_length * step / count
+        height = float(f"{exact:.4g}")  # The height may be shown, or written to a robot file.
+        check = check_for(height)
+        if not check(Pose.from_angles(height=height)):
+            checks[height] = check
+    return checks
+
+
+def _can_lean(check: PoseCheck, height: float, lean: float) -> bool:
+    """Whether the check allows `lean` degrees in all the `_DIRECTIONS`, at this height."""
+    out = sin(radians(lean))
+    up = cos(radians(lean))
+    poses = (Pose.from_normal((out * x, out * y, up), height) for x, y in _DIRECTIONS)
+    return not any(map(check, poses))
+
+
+def explain_home(
+    height: float, refusal: UnreachablePose, better: float | None, with_level_tables: float | None
+) -> str:
+    """The message for a home `height` that met this `refusal`, with the likeliest cause and cure.
+
+    `better` is a height that would work. `with_level_tables` is one that would if each leg's table
+    were centred on a level horn. Either is None if there is no such height.
+    """
+    fault = f"home.height {height:g} mm is out of reach: {refusal}."
     check_lengths = "Check that every length in [geometry] is in millimetres"
-    rehomed = with_roomy_home(robot)
     if refusal.limit is Limit.RANGE:
-        cure = f", or try home.height = {rehomed.home_height:g}" if rehomed else ""
+        cure = f", or try home.height = {better:g}" if better else ""
         return (
-            f"{fault} It is the servo's range that refuses it. {_explain_zero(refusal.servo)}. "
+            f"{fault} It is the servo's range that refuses it. {explain_zero(refusal.servo)}. "
             f"Correct its pulses and range, or run {command('calibrate servos')}{cure}."
         )
-    if rehomed:
-        return f"{fault} {check_lengths}, or try home.height = {rehomed.home_height:g}."
-
-    # No height works with these tables. If one works with centred tables, the tables are at fault.
-    recentred = with_roomy_home(with_level_tables(robot))
-    if recentred:
+    if better:
+        return f"{fault} {check_lengths}, or try home.height = {better:g}."
+    if with_level_tables:
         return (
-            f"{fault} The servos' ranges allow no height at all. {_OUR_ZERO}. Try home.height = "
-            f"{recentred.home_height:g}, and then run {command('calibrate servos')}."
+            f"{fault} The servos' ranges allow no height at all. {OUR_ZERO}. Try home.height = "
+            f"{with_level_tables:g}, and then run {command('calibrate servos')}."
         )
     return f"{fault} {check_lengths}, and each servo's range: no height would do."
 
 
-def nearest_home(robot: Robot) -> list[float]:
-    """Each servo's angle at home in degrees, or the nearest that its range allows."""
-    refused = robot.refusal(robot.home)
-    # The mechanism knows nothing of the servos' ranges, so it can answer where the robot refuses.
-    angles = robot.mechanism.inverse(robot.home) if refused else robot.inverse(robot.home)
-    pairs = zip(robot.servos, angles, strict=False)
-    return [clamp(angle, servo.low, servo.high) for servo, angle in pairs]
-
-
-def warnings_about_home(robot: Robot) -> Iterator[str]:
-    """A warning for each servo whose table seems to count its angles from a different zero.
-
-    A table in another convention, such as 0° to 180°, shows as a home at its very end. With
-    outward knees, it shows as a table that does not reach past the level horn at 180°.
-    """
-    outward = robot.geometry.knees == "outward"
-    for servo, angle in zip(robot.servos, nearest_home(robot), strict=True):
-        first, last = table_ends(servo.table)
-        to_nearer_end = min(angle - first, last - angle)
-        if to_nearer_end < (last - first) / 10:
-            yield (
-                f"{servo.name}'s home of {angle:z.0f}° is near an end of its table, {first:g}° to "
-                f"{last:g}°. {_explain_zero(servo.name)}. Check its pulses."
-            )
-        elif outward and servo.name != "head" and first < 45 and last <= 180:
-            yield (
-                f"{servo.name}'s table, {first:g}° to {last:g}°, is not around a level horn with "
-                f"outward knees. {_OUR_ZERO}. Check its pulses."
-            )
-
-
-def _explain_zero(servo: str | None) -> str:
+def explain_zero(servo: str | None) -> str:
     """A sentence that says where 0° is for the servo of this name."""
     if servo == "head":
         return "Here the head is at 0° when it looks straight ahead"
-    return _OUR_ZERO
+    return OUR_ZERO

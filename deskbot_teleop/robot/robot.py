@@ -9,16 +9,17 @@ from pathlib import Path
 from ..errors import BadValue, DeskbotError, UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES, Geometry, ServoAngles
 from ..kinematics.leg_ik import Leg
-from ..kinematics.mechanism import Mechanism, platform_solver
+from ..kinematics.mechanism import Mechanism, PlatformSolver, platform_solver
 from ..kinematics.mount import Mount
+from ..kinematics.platform_ik import solve_platform
 from ..kinematics.pose import Pose, finite
 from ..outputs.base import OutputSettings, Widths, Wire
 from .bindings import DEFAULT_KEYS, EDITOR_KEYS, Keymap, PadSettings
 from .calibration import LENGTHS, Calibration
-from .design import with_roomy_home
 from .file import Limits, Steps, existing_file, read_fields, read_robot_text
-from .home import explain_unreachable_home
+from .home import PoseCheck, choose_home_height, explain_home
 from .servo import Servo
+from .servo_file import centred, level_angle
 from .top import HEAD, PLATE, Top
 
 
@@ -46,7 +47,7 @@ class Robot:
     steps: Steps
     servos: tuple[Servo, ...]  # the three legs, and then the head if there is one
     output: OutputSettings
-    keys: Keymap
+    keys: Keymap = field(hash=False)
     calibration: Calibration
     idle: float | None = None  # seconds without input after which the teleop parks and releases
     source: str = field(default="", compare=False)  # its file, if it came from one
@@ -56,9 +57,11 @@ class Robot:
     # These servos' present tables were checked by `calibrate servos`. It changes no movement.
     confirmed: frozenset[str] = field(default=frozenset(), compare=False)
     # These are all of the keys while a motion is being edited.
-    editor_keys: Keymap = field(default_factory=lambda: DEFAULT_KEYS | EDITOR_KEYS)
+    editor_keys: Keymap = field(default_factory=lambda: DEFAULT_KEYS | EDITOR_KEYS, hash=False)
     # Its file set nothing, as when a power cut has emptied it.
     has_no_settings: bool = field(default=False, compare=False)
+    # This solves each target that the head is given. The frames on the way use the closed form.
+    target_solver: PlatformSolver = field(default=solve_platform, compare=False, repr=False)
 
     @staticmethod
     def default() -> "Robot":
@@ -76,7 +79,12 @@ class Robot:
 
     def with_workable_home(self) -> "Robot | None":
         """This robot with its home near the best height, or None if it can stand level at none."""
-        return with_roomy_home(self)
+
+        def check_for(height: float) -> PoseCheck:
+            return replace(self, home_height=height).refusal
+
+        height = choose_home_height(self.geometry, self.limits.lean, check_for)
+        return None if height is None else replace(self, home_height=height)
 
     @cached_property
     def home(self) -> Pose:
@@ -137,7 +145,17 @@ class Robot:
             UnreachablePose: The pose is past a limit. The message names what is in the way.
             DeskbotError: There is no such solver.
         """
-        true_angles = self.mechanism.inverse(pose, platform_solver(solver))
+        return self._angles_to_ask(self.mechanism.inverse(pose, platform_solver(solver)))
+
+    def solve_target(self, pose: Pose) -> ServoAngles:
+        """Like `inverse`, but by the `target_solver`."""
+        return self._angles_to_ask(self.mechanism.inverse(pose, self.target_solver))
+
+    def _angles_to_ask(self, true_angles: Sequence[float]) -> ServoAngles:
+        """What to ask of the servos, so that the horns stand at these angles.
+
+        Raises UnreachablePose if that is outside a servo's range.
+        """
         angles = []
         for (servo, offset, gain), true_angle in zip(self._drives, true_angles, strict=False):
             angle = (true_angle - offset) / gain
@@ -222,6 +240,24 @@ def _with_head(angles: list[float]) -> list[float]:
     return angles if len(angles) == len(SERVO_NAMES) else [*angles, 0.0]
 
 
+def with_level_tables(robot: Robot) -> Robot:
+    """The robot with each leg's table centred on a level horn. Its safe pulses stay as they are."""
+    legs = [centred(servo, level_angle(robot.geometry.knees)) for servo in robot.servos[:3]]
+    return replace(robot, servos=(*legs, *robot.servos[3:]), calibration=Calibration())
+
+
+def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
+    """The message for a robot whose home met this `refusal`."""
+    rehomed = robot.with_workable_home()
+    recentred = None if rehomed else with_level_tables(robot).with_workable_home()
+    return explain_home(
+        robot.home_height,
+        refusal,
+        better=rehomed.home_height if rehomed else None,
+        with_level_tables=recentred.home_height if recentred else None,
+    )
+
+
 def find_robot(given: Path | None) -> Robot:
     """Read the robot file that is `given`, or else the usual one, or else the defaults."""
     path, text = read_robot_text(given)
@@ -250,7 +286,7 @@ def parse_design(text: str, source: str) -> Robot:
     if not find_home:
         return robot
     # The home is chosen for the robot as drawn, so that calibrating does not move it.
-    homed = with_roomy_home(replace(robot, calibration=Calibration()))
+    homed = replace(robot, calibration=Calibration()).with_workable_home()
     if homed is None:
         return robot
     return replace(robot, home_height=homed.home_height)

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from ..errors import DeskbotError
 from ..hints import command
 from ..outputs.base import Output
+from .edges import nearest_home
 from .file import existing_file
-from .home import warnings_about_home
+from .home import OUR_ZERO, explain_zero
 from .robot import Robot
+from .servo import table_ends
 from .servo_file import centred
 
 SIMULATED = (
@@ -51,6 +53,28 @@ def warnings_about_a_program(robot: Robot, output: Output) -> Iterator[str]:
             f"this drives Deskbot's default pins and servos, but {path} describes another robot. "
             "Use Robot.load() in place of Robot.default()."
         )
+
+
+def warnings_about_home(robot: Robot) -> Iterator[str]:
+    """A warning for each servo whose table seems to count its angles from a different zero.
+
+    A table in another convention, such as 0° to 180°, shows as a home at its very end. With
+    outward knees, it shows as a table that does not reach past the level horn at 180°.
+    """
+    outward = robot.geometry.knees == "outward"
+    for servo, angle in zip(robot.servos, nearest_home(robot), strict=True):
+        first, last = table_ends(servo.table)
+        to_nearer_end = min(angle - first, last - angle)
+        if to_nearer_end < (last - first) / 10:
+            yield (
+                f"{servo.name}'s home of {angle:z.0f}° is near an end of its table, {first:g}° to "
+                f"{last:g}°. {explain_zero(servo.name)}. Check its pulses."
+            )
+        elif outward and servo.name != "head" and first < 45 and last <= 180:
+            yield (
+                f"{servo.name}'s table, {first:g}° to {last:g}°, is not around a level horn with "
+                f"outward knees. {OUR_ZERO}. Check its pulses."
+            )
 
 
 def guessed_tables(robot: Robot) -> list[str]:

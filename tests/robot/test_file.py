@@ -137,3 +137,7 @@ def test_no_file_gives_a_traceback(robot_file):
             assert all(500 <= pulse <= 2500 for pulse in robot.pulses(robot.inverse(robot.home)))
             outcomes.add("read")
     assert outcomes == {"refused", "read"}
+
+
+def test_equal_robots_have_one_hash():
+    assert len({Robot.default(), Robot.default(), build("keys.stop = 'z'")}) == 2

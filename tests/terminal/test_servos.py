@@ -8,8 +8,7 @@ from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.servo_setup import ServoSetup
 from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.files.edit import apply_changes
-from deskbot_teleop.robot.design import with_level_tables
-from deskbot_teleop.robot.robot import parse_design
+from deskbot_teleop.robot.robot import parse_design, with_level_tables
 from deskbot_teleop.robot.warnings import guessed_tables
 from deskbot_teleop.terminal.guides.servos import ServoGuide
 from tests.support.robots import BUILDS, DMA_HOME, HOME_WIDTHS, OFF, build
