@@ -8,7 +8,7 @@ sets the pins, and is also the watchdog. Read script.py first, and then output.p
     slots.py        storing and removing scripts, and finding another copy's
     stream.py       sending frames without waiting for their replies
     pins.py         reading pins, and switching them off
-    connection.py   the pigpio client, with time-outs
+    connection.py   our socket and the pigpio client, with time-outs
     protocol.py     requests and replies as bytes
     checks.py       what `deskbot doctor` looks at
 """

@@ -1,20 +1,23 @@
-"""A connection to pigpiod that cannot hang: the pigpio client, plus the time-outs it lacks."""
+"""A connection to pigpiod that cannot hang: a socket of our own, and the pigpio client."""
 
 import atexit
 import socket
-import threading
+import sys
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import Any, TypeVar
 
 import pigpio
 
 from ...errors import NoThread, OutputAbsent, OutputError
-from ...hints import command
+from ...hints import command, quote
 from ...threads import start_thread
 from .address import LOOPBACK, Address
 from .protocol import Command, DaemonReply, DaemonSocket, request
+
+T = TypeVar("T")
 
 REPLY_TIMEOUT = 0.8  # seconds to wait for any one reply
 
@@ -30,25 +33,30 @@ class Refused(OutputError):
 class Daemon:
     """A connection to pigpiod. Making one connects, or raises OutputError.
 
-    There are three ways to talk, all on the pigpio client's socket. `call` uses a method of the
-    client. `ask` sends many requests and waits for all their replies. `send` does not wait, and
-    leaves the replies for `collect`. After a failed link, every use raises OutputError.
+    There are three ways to talk. `ask` sends many requests and waits for all their replies. `send`
+    does not wait, and leaves the replies for `collect`. Those two use our own socket, and are all
+    that switching off needs. `call` uses a method of the pigpio client, which it connects first.
+    After a failed link, every use raises OutputError.
     """
 
     def __init__(self, address: Address) -> None:
         self.address = address
         self.round_trip = 0.0  # seconds, as the last `ask` found it
-        self._pi: Any = _connect_in_time(address)
-        self._socket = DaemonSocket(self._pi.sl.s, REPLY_TIMEOUT)
-        self._pi.sl.s = self._socket  # The client's own calls now time out too.
+        self._host, self._socket = _within(2 * REPLY_TIMEOUT, partial(_connect, address), address)
+        self._client: Any = None
+        self._is_closed = False
         self._replies_owed = 0  # These replies to `send` have not been collected.
 
     def call(self, method: str, *arguments: object) -> Any:
         """Call a method of `pigpio.pi`, and return its result. Raises Refused for an error."""
         with self._talking():
             self._discard_owed_replies()
+            if self._client is None:
+                connect = partial(_connect_client, self._host, self.address)
+                # The client takes four round trips to connect.
+                self._client = _within(4 * REPLY_TIMEOUT, connect, self.address)
             try:
-                return getattr(self._pi, method)(*arguments)
+                return getattr(self._client, method)(*arguments)
             except pigpio.error as error:
                 refusal = error.value
         raise Refused(
@@ -58,6 +66,8 @@ class Daemon:
     def ask(self, requests: Iterable[bytes]) -> list[DaemonReply]:
         """The replies to many requests, for the price of one round trip."""
         requests = list(requests)
+        if not requests:
+            return []
         with self._talking():
             self._discard_owed_replies()
             start = time.monotonic()
@@ -89,10 +99,11 @@ class Daemon:
         )
 
     def close(self) -> None:
-        if self._pi is not None:
-            atexit.unregister(self._pi.stop)
-            self._pi.stop()
-            self._pi = None
+        self._is_closed = True
+        self._socket.close()
+        if self._client is not None:
+            _stop_client(self._client)
+            self._client = None
 
     def _discard_owed_replies(self) -> None:
         """Wait for the replies still owed and drop them, or they would answer the next request."""
@@ -103,7 +114,7 @@ class Daemon:
     @contextmanager
     def _talking(self) -> Iterator[None]:
         """Guard an exchange: any failure hangs up, and a socket's error becomes an OutputError."""
-        if self._pi is None:
+        if self._is_closed:
             raise self.give_up()
         try:
             yield
@@ -114,25 +125,19 @@ class Daemon:
             raise
 
 
-def _connect_in_time(address: Address) -> Any:
+def _within(seconds: float, connect: Callable[[], T], address: Address) -> T:
     """Connect in a thread, since neither a name look-up nor `pigpio.pi()` can be given a limit."""
-    outcome: list[Any] = []
-    answered = threading.Event()
+    outcome: list[T | OutputError] = []
 
-    def connect() -> None:
+    def run() -> None:
         try:
-            host = _find_host(address)
-            answered.set()
-            outcome.append(_connect_client(host, address))
+            outcome.append(connect())
         except OutputError as error:
             outcome.append(error)
         except RuntimeError:  # The client starts a thread of its own.
             outcome.append(NoThread())
 
-    thread = start_thread("connect to pigpiod", connect)
-    thread.join(2 * REPLY_TIMEOUT)
-    if answered.is_set():
-        thread.join(4 * REPLY_TIMEOUT)  # The client takes four round trips to connect.
+    start_thread("connect to pigpiod", run).join(seconds)
     if not outcome:
         raise _silent(address)
     [result] = outcome
@@ -141,46 +146,67 @@ def _connect_in_time(address: Address) -> Any:
     return result
 
 
-def _find_host(address: Address) -> str:
-    """The host at which pigpiod answers."""
+def _connect(address: Address) -> tuple[str, DaemonSocket]:
+    """The host at which pigpiod answers, and a socket to it."""
     # `pigpiod -l` listens on ::1 alone where IPv6 exists, whichever name for it is given.
     others = LOOPBACK if address.local else ()
     for host in dict.fromkeys((address.host, *others)):
-        if _answers(host, address):
-            return host
+        try:
+            return host, _connect_to_host(host, address)
+        except TimeoutError as error:
+            raise _silent(address) from error
+        except (OSError, UnicodeError):
+            continue
     raise _not_running(address)
 
 
-def _answers(host: str, address: Address) -> bool:
-    """Whether pigpiod answers at `host`. Raises OutputError if something else, or silence, does."""
+def _connect_to_host(host: str, address: Address) -> DaemonSocket:
+    """Raises OSError if nothing answers there, and OutputError if something but pigpiod does.
+
+    A question is asked, since an SSH tunnel to a stopped daemon accepts, and only then hangs up.
+    """
     # pigpiod ignores this argument. A web server takes it for the end of a request, and so answers.
     question = request(Command.VERSION, int.from_bytes(b"\r\n\r\n", "little"))
-    try:
-        with socket.create_connection((host, address.port), REPLY_TIMEOUT) as probe:
-            probe.sendall(question)
-            reply = probe.recv(len(question))
-    except TimeoutError as error:
-        raise _silent(address) from error
-    except (OSError, UnicodeError):
-        return False
-    echo = reply[:12]  # pigpiod's reply begins with the first three words of the request.
-    if not question.startswith(echo):
-        raise OutputError(f"what answers on {address} is not pigpiod. Check the host and port.")
-    return bool(reply)  # An SSH tunnel to a stopped daemon accepts, and then hangs up.
+    with ExitStack() as undo:
+        connection = socket.create_connection((host, address.port), REPLY_TIMEOUT)
+        undo.callback(connection.close)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.sendall(question)
+        # pigpiod's reply begins with the first three words of the request.
+        echo = connection.recv(12, socket.MSG_PEEK)
+        if not question.startswith(echo):
+            raise OutputError(f"what answers on {address} is not pigpiod. Check the host and port.")
+        daemon_socket = DaemonSocket(connection, REPLY_TIMEOUT)
+        daemon_socket.next_reply()
+        undo.pop_all()
+    return daemon_socket
 
 
 def _connect_client(host: str, address: Address) -> Any:
-    """A connected `pigpio.pi`, with its callback thread stopped."""
-    pi = pigpio.pi(host, address.port, show_errors=False)
-    if not pi.connected:
+    """A connected `pigpio.pi` whose calls time out. Only its private names allow that."""
+    client = pigpio.pi(host, address.port, show_errors=False)
+    if not client.connected:
         raise _not_running(address)
     # We have no use for the callback thread, and it spins on a core if pigpiod dies.
-    thread = pi._notify
-    pi._notify = None
-    with suppress(OSError):
+    with suppress(OSError, AttributeError):
+        thread = client._notify
+        client._notify = None
         thread.stop()
         thread.sl.s.shutdown(socket.SHUT_RD)
-    return pi
+    try:
+        client.sl.s = DaemonSocket(client.sl.s, REPLY_TIMEOUT)
+    except AttributeError as error:
+        _stop_client(client)
+        raise OutputError(
+            f"version {pigpio.VERSION} of the pigpio package keeps its socket where we cannot give "
+            f"it a time-out. Install 1.78: `{quote(sys.executable)} -m pip install pigpio==1.78`."
+        ) from error
+    return client
+
+
+def _stop_client(client: Any) -> None:
+    atexit.unregister(client.stop)
+    client.stop()
 
 
 def then_release() -> str:

@@ -23,6 +23,7 @@ class Command(IntEnum):
     GET_FREQUENCY = 23
     GET_REAL_RANGE = 24
     VERSION = 26
+    DELETE_SCRIPT = 39
     SCRIPT_STATUS = 45
     GET_DUTY = 83
     GET_SERVO = 84

@@ -9,13 +9,13 @@ pins on.
 import random
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 
 from ...errors import OutputError
 from ...hints import command
 from ..base import HEARTBEAT, Wire, second_copy
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
+from .protocol import Command, request
 from .script import ScriptStatus
 
 _SLOTS = range(32)
@@ -76,8 +76,7 @@ def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
     left = survey(daemon)
     if in_use(daemon, left):
         raise second_copy()
-    for slot in left:
-        _delete(daemon, slot)
+    _delete(daemon, left)
     slot = daemon.call("store_script", script.text(wires, token))
     daemon.call("update_script", slot, script.parameters(wires, token))
     deadline = time.monotonic() + REPLY_TIMEOUT
@@ -112,8 +111,7 @@ def retire(daemon: Daemon, scripts: Scripts) -> None:
                 f"{command('release')}."
             )
         time.sleep(0.005)
-    for slot in scripts:
-        _delete(daemon, slot)
+    _delete(daemon, scripts)
 
 
 def driven_pins(daemon: Daemon) -> set[int]:
@@ -132,6 +130,6 @@ def _still_running(scripts: Scripts) -> Scripts:
     return {slot: status for slot, status in scripts.items() if status.running}
 
 
-def _delete(daemon: Daemon, slot: int) -> None:
-    with suppress(Refused):  # Someone else may just have deleted it.
-        daemon.call("delete_script", slot)
+def _delete(daemon: Daemon, slots: Iterable[int]) -> None:
+    """Any error in the replies is ignored, since someone else may just have deleted a script."""
+    daemon.ask(request(Command.DELETE_SCRIPT, slot) for slot in slots)
