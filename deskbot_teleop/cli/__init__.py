@@ -42,11 +42,11 @@ from importlib import import_module
 from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
-from ..files.text import remembering_pipes
 from ..hints import keep_flags
 from ..terminal.text import adapt_streams, printable
-from .arguments import WrongUsage, parse
+from .arguments import parse
 from .loading import importing
+from .parser import WrongUsage
 from .streams import reopen_closed_streams, unfailing
 
 # A command that we suggest has to repeat these flags, or it would act on another robot.
@@ -75,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # Our matrices are tiny, and a pool of threads for them would only take time from the loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with unfailing("stderr"), remembering_pipes():
+    with unfailing("stderr"):
         with unfailing("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
         keep_flags({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})

@@ -5,75 +5,21 @@ put in argparse's order. When it is refused, `guesses` respells it, and we sugge
 if that parses.
 """
 
-import argparse
-import re
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import Namespace
 from collections.abc import Sequence
 from itertools import chain, takewhile
-from typing import Any, NoReturn
 
 from ..hints import command, program
 from ..kinematics.geometry import Geometry
+from ..robot.location import RobotFile
 from ..terminal.text import printable
 from .grammar import add_commands
-
-# argparse searches the disk for a translation of each of its phrases, and Python ships none.
-vars(argparse)["_"] = lambda phrase: phrase
+from .parser import Parser, WrongUsage
 
 
-class WrongUsage(Exception):
-    """A command line that we refuse, which ends the program with status 2."""
-
-    def __init__(self, problem: str, prog: str) -> None:
-        self.problem = problem
-        self.prog = prog  # This is the command whose help the user should read.
-
-
-class _Parser(ArgumentParser):
-    """A parser that raises WrongUsage instead of exiting, and can list its commands and flags."""
-
-    def __init__(self, **options: Any) -> None:
-        # An abbreviation that works today could turn ambiguous when a flag is added.
-        super().__init__(allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **options)
-        # argparse would take -1e-3 and -1,0,0 for flags.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
-
-    def flags(self) -> dict[str, bool]:
-        """Whether each flag takes a value, here and in all the commands below."""
-        found: dict[str, bool] = {}
-        for action in self._actions:
-            found |= dict.fromkeys(action.option_strings, action.nargs != 0)
-        for parser in self._parsers_below().values():
-            found |= parser.flags()
-        return found
-
-    def commands(self) -> list[str]:
-        """Every command below this one, such as "play", "calibrate" and "calibrate fit"."""
-        found = []
-        for name, parser in self._parsers_below().items():
-            found += [name, *(f"{name} {step}" for step in parser.commands())]
-        return found
-
-    def _check_value(self, action: argparse.Action, value: Any) -> None:
-        """Refuse an unknown command briefly. argparse's list of them all would bury our guess."""
-        if isinstance(action.choices, dict) and value not in action.choices:
-            self.error(f"there is no command {value!r}")
-        super()._check_value(action, value)
-
-    def error(self, message: str) -> NoReturn:
-        raise WrongUsage(message, self.prog)
-
-    def _parsers_below(self) -> dict[str, "_Parser"]:
-        """The parser of each command directly below this one, by name."""
-        for action in self._actions:
-            if isinstance(action.choices, dict):
-                return action.choices
-        return {}
-
-
-def command_line() -> _Parser:
+def command_line() -> Parser:
     """The parser for the whole program."""
-    parser = _Parser(prog=program())
+    parser = Parser(prog=program())
     add_commands(parser)
     return parser
 
@@ -82,7 +28,8 @@ def parse(argv: Sequence[str]) -> Namespace:
     """The arguments. For wrong usage, this says what was wrong and exits with status 2.
 
     Besides the flags, the result has `module`, which names the command's module; `refuse`, which
-    raises WrongUsage; and `geometry`, which has whatever was given of Geometry's fields.
+    raises WrongUsage; `robot_file`, which is a RobotFile; and `geometry`, which has whatever was
+    given of Geometry's fields.
     """
     parser = command_line()
     try:
@@ -92,7 +39,7 @@ def parse(argv: Sequence[str]) -> Namespace:
         parser.exit(2, f"deskbot: {printable(explanation)} See `{error.prog} --help`.\n")
 
 
-def _explain_usage(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
+def _explain_usage(parser: Parser, argv: list[str], error: WrongUsage) -> str:
     """What was wrong with the command line, and what may have been meant."""
     from .guesses import as_typed, list_gestures, respell, split_flags  # Few runs need these.
 
@@ -110,7 +57,7 @@ def _explain_usage(parser: _Parser, argv: list[str], error: WrongUsage) -> str:
     return f"{error.problem}."
 
 
-def _is_valid(parser: _Parser, argv: list[str]) -> bool:
+def _is_valid(parser: Parser, argv: list[str]) -> bool:
     if {"-h", "--help", "help", "--version"} & set(argv):  # Parsing these would print and exit.
         return True
     from .guesses import is_protocol
@@ -122,9 +69,11 @@ def _is_valid(parser: _Parser, argv: list[str]) -> bool:
     return args.module != "send" or is_protocol(args.words)
 
 
-def _parse(parser: _Parser, argv: Sequence[str]) -> Namespace:
+def _parse(parser: Parser, argv: Sequence[str]) -> Namespace:
     """Parse, and apply the rules that argparse cannot express. Raises WrongUsage."""
-    args, strays = parser.parse_known_args(_put_command_first(parser, argv))
+    words = _put_command_first(parser, argv)
+    parser.require_command(words)
+    args, strays = parser.parse_known_args(words)
     if strays:
         args.refuse(f"this command takes no {strays[0]}")
     if args.module == "ik" and (args.eye or args.ear):
@@ -137,11 +86,12 @@ def _parse(parser: _Parser, argv: Sequence[str]) -> Namespace:
             parser.error("--simulate is a dry run, and takes no other output")
         args.output = "mock"
     given = vars(args)
+    args.robot_file = RobotFile(given.get("config"))
     args.geometry = {name: given[name] for name in Geometry._fields if given.get(name) is not None}
     return args
 
 
-def _put_command_first(parser: _Parser, argv: Sequence[str]) -> list[str]:
+def _put_command_first(parser: Parser, argv: Sequence[str]) -> list[str]:
     """Move the command's words ahead of any flags. With none, the command is `drive`.
 
     `help COMMAND` becomes `COMMAND --help`.

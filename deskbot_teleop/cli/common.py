@@ -10,7 +10,6 @@ from ..errors import DeskbotError
 from ..outputs.base import Output, OutputSettings, Wire
 from ..outputs.choose import choose_output
 from ..outputs.custom import custom_output
-from ..robot.file import existing_file
 from ..robot.robot import Robot
 from ..robot.warnings import warnings_before_a_run
 from ..terminal.text import printable, robot_file_in_words
@@ -61,7 +60,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 def name_robot_file(args: Namespace) -> None:
     """Print which robot file is in use, since the wrong one has the wrong safe ranges."""
-    print(f"Robot file: {robot_file_in_words(existing_file(args.config))}", file=sys.stderr)
+    print(f"Robot file: {robot_file_in_words(args.robot_file.source)}", file=sys.stderr)
 
 
 def has_terminal() -> bool:

@@ -53,7 +53,7 @@ def _findings(args: Namespace) -> Iterator[Finding]:
     yield Finding("packages", fault or "numpy and scipy import", fine=not fault)
     pad_settings = PadSettings()
     try:
-        robot = find_robot(args.config)
+        robot = find_robot(args.robot_file)
         pad_settings = robot.gamepad
         yield from _robot_findings(robot)
     except DeskbotError as error:
@@ -97,7 +97,7 @@ def _last_logged_sag() -> str:
 
 def _output_findings(args: Namespace) -> Iterator[Finding]:
     """Where each servo is wired, and whether the output could drive it there."""
-    wiring = salvage_wiring(args.config)
+    wiring = salvage_wiring(args.robot_file)
     # A check never calls the user's function, so it needs no angles.
     users_own = custom_output(wiring.wires, args.output or "", lambda: ())
     if users_own:

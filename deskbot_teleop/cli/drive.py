@@ -13,7 +13,7 @@ from .running import explaining_second_copy, find_running
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     require_terminal()
     running = find_running(robot, args, ("serve",))
     if running.is_usable:

@@ -12,7 +12,7 @@ from .running import explaining_second_copy, find_running
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     path = find_file_to_edit(args.motion)
     running = find_running(robot, args, ("serve",))
     if running.is_usable:

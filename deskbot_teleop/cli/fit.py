@@ -25,7 +25,7 @@ _CLEAR_GAIN = 0.1
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     rows = _keep_usable(Readings.load(args.file, robot))
     simulated = any(row.source == SIMULATED for row in rows)
     if simulated:
@@ -102,4 +102,4 @@ def _save(args: Namespace, result: Fit, simulated: bool) -> str:
         is_left_out = key == "play" and not any(values)
         changes[f"calibration.{key}"] = None if is_left_out else list(values)
     changes["calibration.simulated"] = True if simulated else None  # None removes the key.
-    return printable(save_robot(args.config, changes))
+    return printable(save_robot(args.robot_file, changes))

@@ -11,7 +11,7 @@ from .report import print_json, print_pose
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     if robot.has_head and args.head is None:
         args.refuse("this robot has a head, so give four angles")
     if args.head and not robot.has_head:

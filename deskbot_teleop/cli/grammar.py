@@ -3,7 +3,7 @@
 The file has the commands first, then the flags that several share, and then the readers of values.
 """
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentTypeError
 from math import isfinite
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..outputs.base import KINDS
 from ..outputs.custom import names_function
 from ..playback import FASTEST, SLOWEST
 from ..playback.library import GESTURES
+from .parser import Parser
 
 _CONFIG = "the robot file to use (default $DESKBOT_CONFIG, or ~/.config/deskbot/robot.toml)"
 _DRY_RUN = "use mock pins, and move no real servo"
@@ -35,7 +36,7 @@ _LENGTHS = {
 }
 
 
-def add_commands(parser: ArgumentParser) -> None:
+def add_commands(parser: Parser) -> None:
     """Give the program's parser all its commands, in the order in which its help lists them."""
     parser.description = "Drive a Deskbot's head from the keyboard. With no command, it drives."
     parser.epilog = (
@@ -70,15 +71,15 @@ def _examples(*lines: str) -> str:
     return f"\n  {program()} ".join(["examples:", *lines])
 
 
-def _subparser(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:
+def _subparser(commands: Any, name: str, job: str, *examples: str) -> Parser:
     """Add a word to the command line. Unlike `_command`, it has no module to run."""
-    parser: ArgumentParser = commands.add_parser(
+    parser: Parser = commands.add_parser(
         name, help=job, description=f"{job.capitalize()}.", epilog=_examples(*examples)
     )
     return parser
 
 
-def _command(commands: Any, name: str, job: str, *examples: str) -> ArgumentParser:
+def _command(commands: Any, name: str, job: str, *examples: str) -> Parser:
     """Add a command, which runs the module of its name, and return its parser.
 
     `job` is its line of help. Each example is what follows `deskbot`. A test checks that there is
@@ -276,19 +277,20 @@ def _add_release(commands: Any) -> None:
     _add_output(release)
 
 
-def _add_output(parser: ArgumentParser) -> None:
+def _add_output(parser: Parser) -> None:
     """Add the flags that say where pulses go. --dry-run is short for --output mock."""
     choice = parser.add_mutually_exclusive_group()
     outputs = f"where the pulses go: {', '.join(KINDS)} or MODULE:FUNCTION (default auto)"
-    choice.add_argument("--output", type=_output, help=outputs)
-    choice.add_argument(
+    output = choice.add_argument("--output", type=_output, help=outputs)
+    dry_run = choice.add_argument(
         "--dry-run", dest="output", action="store_const", const="mock", help=_DRY_RUN
     )
+    parser.note_flags(output, dry_run)
     parser.add_argument("--host", help="pigpiod's host (default $PIGPIO_ADDR, or localhost)")
     parser.add_argument("--port", type=_port, help="pigpiod's port (default $PIGPIO_PORT, or 8888)")
 
 
-def _add_design(parser: ArgumentParser, default: str) -> None:
+def _add_design(parser: Parser, default: str) -> None:
     """Add the flags that describe a build. `default` says whose lengths apply without them."""
     for name, span in _LENGTHS.items():
         words = f"the length from {span} (default: {default})"
@@ -299,23 +301,23 @@ def _add_design(parser: ArgumentParser, default: str) -> None:
     parser.add_argument("--no-head", action="store_true", help=headless)
 
 
-def _add_screen(parser: ArgumentParser) -> None:
+def _add_screen(parser: Parser) -> None:
     """Add the flags of a command that drives servos from a full screen."""
     _add_output(parser)
     plain = "do not ask the terminal for held keys or the mouse"
     parser.add_argument("--plain-input", action="store_true", help=plain)
 
 
-def _add_gamepad(parser: ArgumentParser, words: str = _GAMEPAD) -> None:
+def _add_gamepad(parser: Parser, words: str = _GAMEPAD) -> None:
     parser.add_argument("--gamepad", metavar="DEVICE", help=words)
 
 
-def _add_solver(parser: ArgumentParser) -> None:
+def _add_solver(parser: Parser) -> None:
     words = "how to work out the platform's place: by formula (the default), or by iteration"
     parser.add_argument("--solver", choices=SOLVERS, default=SOLVERS[0], help=words)
 
 
-def _add_json(parser: ArgumentParser) -> None:
+def _add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 

@@ -12,7 +12,7 @@ from .report import print_json, print_servos
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     height = robot.home_height if args.height is None else args.height
     if args.eye:
         pose = Pose(args.eye, args.ear, height)

@@ -7,14 +7,13 @@ from ..errors import DeskbotError
 from ..files.write import write_atomically
 from ..hints import command
 from ..robot.design import redesign
-from ..robot.file import locate
 from ..robot.robot import Robot
 from ..robot.save import commented_file
 from ..terminal.text import printable
 
 
 def run(args: Namespace) -> None:
-    path, _ = locate(args.config)
+    path = args.robot_file.path
     if os.path.lexists(path):
         raise DeskbotError(f"{path} already exists. Edit it, or name another file with --config.")
     robot = redesign(Robot.default(), args.geometry, args.no_head)

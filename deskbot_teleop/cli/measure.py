@@ -27,7 +27,7 @@ _SEED = 1
 
 def run(args: Namespace) -> None:
     # The poses are chosen without any old calibration, so that they are the same each time.
-    uncalibrated = replace(find_robot(args.config), calibration=Calibration())
+    uncalibrated = replace(find_robot(args.robot_file), calibration=Calibration())
     robot = gentle(uncalibrated)
     if not args.simulate:
         require_terminal()

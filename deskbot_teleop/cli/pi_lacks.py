@@ -19,7 +19,7 @@ from ..outputs.base import OutputSettings, Wire
 from ..outputs.board import is_pi5, pi_model, system_path
 from ..outputs.choose import choose_kind
 from ..outputs.pca9685.place import place_of
-from ..robot.file import locate, salvage_wiring
+from ..robot.file import salvage_wiring
 from .arguments import parse
 
 _HEADER_BUS = 1  # This is the I2C bus on the Pi's header, which setup-pi can switch on.
@@ -35,10 +35,10 @@ def main(argv: Sequence[str]) -> None:
 def _find_lack(args: Namespace) -> str | None:
     if not hasattr(args, "output") or args.module == "release":
         return None
-    robot_file, _ = locate(args.config)
+    robot_file = args.robot_file.path
     if is_stream(robot_file):  # Reading a pipe here would leave nothing in it for the command.
         return None
-    wiring = salvage_wiring(args.config)
+    wiring = salvage_wiring(args.robot_file)
     if wiring.guessed:
         return None
     asked = OutputSettings(args.output or "auto", args.host, args.port)

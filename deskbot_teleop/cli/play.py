@@ -37,7 +37,7 @@ class _Checked(NamedTuple):
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     print_warnings(explain_hidden(path) for path in hidden_gestures() if path.stem in args.motions)
     # Scripts check a file with --dry-run, which must not depend on what else is running.
     is_a_check = args.output == "mock"

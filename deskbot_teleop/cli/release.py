@@ -27,7 +27,7 @@ def _resting_angles(args: Namespace) -> ServoAngles:
     We do not know where the servos are. Home does least harm, should the function move them.
     """
     with suppress(DeskbotError):
-        design = find_design(args.config)
+        design = find_design(args.robot_file)
         robot = design.with_workable_home() if design.refusal(design.home) else design
         if robot:
             return robot.inverse(robot.home)
@@ -52,7 +52,7 @@ def _release_starting_serve() -> None:
 
 
 def run(args: Namespace) -> None:
-    wiring = salvage_wiring(args.config)
+    wiring = salvage_wiring(args.robot_file)
     output = output_for(wiring.wires, wiring.output, args, partial(_resting_angles, args))
     if output.dry:
         print("DRY RUN: there are no real servos here to release.")

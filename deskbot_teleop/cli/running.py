@@ -17,7 +17,7 @@ from ..hints import quote
 from ..outputs.choose import describe_output
 from ..outputs.custom import names_function
 from ..remote.client import IDENTIFY, Connection, Reply, listener_status
-from ..robot.file import read_robot_text
+from ..robot.file import text_or_defaults
 from ..robot.robot import Robot
 from ..terminal.text import robot_file_in_words
 from .common import asked_output
@@ -34,9 +34,9 @@ class RunningHead(NamedTuple):
 
 def identify(robot: Robot, args: Namespace) -> Reply:
     """What a command that listens tells others of itself. Call this as it starts."""
-    path, text = read_robot_text(args.config)
+    text = text_or_defaults(args.robot_file)
     return {
-        "robot_path": os.path.realpath(path),
+        "robot_path": os.path.realpath(args.robot_file.path),
         "robot_text": zlib.crc32(text.encode(errors="replace")),
         "program": _checksum_of_program(),
         "output": _output_of(robot, args),

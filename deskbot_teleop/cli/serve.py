@@ -31,7 +31,7 @@ _PATIENCE = 15.0  # seconds for an absent output to appear
 
 
 def run(args: Namespace) -> None:
-    robot = find_robot(args.config)
+    robot = find_robot(args.robot_file)
     controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
     runner = controller.runner
     runner.cure_for_failure = f"{command('send power')} powers the servos again."

@@ -31,12 +31,14 @@ def _starting_point(robot: Robot) -> Robot:
 
 
 def run(args: Namespace) -> None:
-    stored = find_design(args.config)
+    stored = find_design(args.robot_file)
     robot = _starting_point(stored)
     require_terminal()
     controller = ServoController(robot, announced_output(robot, args))
     with controller.runner:
-        guide = ServoGuide(ServoSetup(robot, stored), controller, partial(save_robot, args.config))
+        guide = ServoGuide(
+            ServoSetup(robot, stored), controller, partial(save_robot, args.robot_file)
+        )
         show(guide, LocalHost(controller), args.plain_input)
         _print_outcome(guide)
 

@@ -131,7 +131,7 @@ def _lean_table(robot: Robot) -> Iterator[str]:
 
 def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
     """The robot to draw, with a home that it can reach, and what had to be changed for that."""
-    saved = find_design(args.config)
+    saved = find_design(args.robot_file)
     drawn = redesign(saved, args.geometry, args.no_head)
     refusal = drawn.refusal(drawn.home)
     same_top = drawn.top is saved.top

@@ -10,7 +10,6 @@ import os
 import select
 import stat
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
@@ -39,10 +38,6 @@ _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b", b"%PDF"
 # with its five gaps filled, and so is written back byte for byte.
 LEGACY = "cp1252"
 LOSSLESS = "deskbot-lossless"  # This names `_fill_gaps` as a codec's handler of errors.
-
-
-# Within `remembering_pipes`, this holds what each pipe gave: its text, or why it was refused.
-_pipes_read: dict[Path, str | DeskbotError] | None = None
 
 
 def _fill_gaps(error: UnicodeError) -> tuple[str | bytes, int]:
@@ -76,39 +71,12 @@ def is_stream(path: Path) -> bool:
     return stat.S_ISFIFO(mode) or stat.S_ISCHR(mode)
 
 
-@contextmanager
-def remembering_pipes() -> Iterator[None]:
-    """Within this, `read_text` reads a pipe once, and gives the same answer each later time.
-
-    Every command runs within it, so that its code may read `--config <(…)` as often as it would
-    an ordinary file. Ordinary files are still read afresh, since they may have been edited.
-    """
-    global _pipes_read
-    before = _pipes_read
-    _pipes_read = {}
-    try:
-        yield
-    finally:
-        _pipes_read = before
-
-
 def read_text(path: Path, megabytes: int) -> str:
     """The file's text, with plain newlines.
 
     Raises DeskbotError if it cannot be read, is larger than `megabytes`, or is not text.
     """
-    remembered = _pipes_read
-    if remembered is None or not is_stream(path):
-        return "\n".join(read_lines(path, megabytes))
-    if path not in remembered:
-        try:
-            remembered[path] = "\n".join(read_lines(path, megabytes))
-        except DeskbotError as error:
-            remembered[path] = error
-    answer = remembered[path]
-    if isinstance(answer, DeskbotError):
-        raise answer
-    return answer
+    return "\n".join(read_lines(path, megabytes))
 
 
 def read_lines(

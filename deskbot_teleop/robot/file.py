@@ -1,25 +1,22 @@
-"""Finding and reading the robot file. Whatever is wrong with it is refused here, by key.
+"""The robot file's text as values. Whatever is wrong with it is refused here, by key.
 
-`robot_text` finds the file, and `read_fields` turns its text into a Robot's fields. Whatever the
-file leaves out comes from defaults.toml. `salvage_wiring` is for a file that is refused, since the
-servos must be released even then. Throughout, `given` is the path that the user gave, if any, and
-`root` is the file's top-level table.
+`read_fields` turns the text into a Robot's fields. Whatever the file leaves out comes from
+defaults.toml. `salvage_wiring` is for a file that is refused, since the servos must be released
+even then. Throughout, `root` is the file's top-level table.
 """
 
-import os
 import tomllib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import DeskbotError
-from ..files.owner import settings_file
 from ..files.settings import Section
-from ..files.text import read_text, user_path
 from ..kinematics.geometry import Geometry
 from ..outputs.base import KINDS, OutputSettings, Wire
 from .bindings import DEFAULT_KEYS, EDITOR_KEYS, read_keymaps, read_pad_settings
 from .calibration import Calibration, read_calibration
+from .location import RobotFile
 from .servo_file import SERVO_KEYS, has_head, named_chip, read_confirmed, read_servos, read_wires
 
 FORMAT = 1
@@ -60,32 +57,10 @@ class Steps(NamedTuple):
     height: float
 
 
-def locate(given: Path | None) -> tuple[Path, bool]:
-    """The robot file's path, and whether the user named it, in which case it has to exist."""
-    named = given or os.environ.get("DESKBOT_CONFIG")
-    if named:
-        return user_path(named), True
-    return settings_file("robot.toml"), False
-
-
-def read_robot_text(given: Path | None) -> tuple[Path, str]:
-    """The robot file's path and text. With no file in the usual place, the text is the defaults."""
-    path, _ = locate(given)
-    if not existing_file(given):
-        return path, TEMPLATE
-    return path, read_text(path, megabytes=1)
-
-
-def existing_file(given: Path | None) -> str:
-    """The robot file's path, or "" if there is none. One that the user named always counts."""
-    path, named = locate(given)
-    return str(path) if named or os.path.lexists(path) else ""
-
-
-def _parse_file(given: Path | None) -> Section:
-    """Read the robot file's top-level table, without checking what is in it."""
-    _, text = read_robot_text(given)
-    return Section.parse(text, "", FORMAT)
+def text_or_defaults(file: RobotFile) -> str:
+    """The robot file's text. With no file, it is that of the defaults."""
+    text = file.read()
+    return TEMPLATE if text is None else text
 
 
 def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
@@ -173,7 +148,7 @@ class Wiring(NamedTuple):
     guessed: bool  # True if the file could not be read far enough to be sure of the wires
 
 
-def salvage_wiring(given: Path | None) -> Wiring:
+def salvage_wiring(file: RobotFile) -> Wiring:
     """Find where the pulses go, from as much of a robot file as can be read.
 
     It starts with the default wiring, and each step improves on that until one meets an error.
@@ -182,7 +157,7 @@ def salvage_wiring(given: Path | None) -> Wiring:
     output = OutputSettings()
     guessed = True
     with suppress(DeskbotError):
-        root = _parse_file(given)
+        root = Section.parse(text_or_defaults(file), "", FORMAT)
         with suppress(DeskbotError):
             output = _read_output(root)
         chip = named_chip(root)

@@ -16,8 +16,9 @@ from ..kinematics.pose import Pose, finite
 from ..outputs.base import OutputSettings, Widths, Wire
 from .bindings import DEFAULT_KEYS, EDITOR_KEYS, Keymap, PadSettings
 from .calibration import LENGTHS, Calibration
-from .file import Limits, Steps, existing_file, read_fields, read_robot_text
+from .file import Limits, Steps, read_fields, text_or_defaults
 from .home import PoseCheck, choose_home_height, explain_home
+from .location import RobotFile
 from .servo import Servo
 from .servo_file import centred, level_angle
 from .top import HEAD, PLATE, Top
@@ -75,7 +76,7 @@ class Robot:
         With no path it finds the file as the commands do, and with no file it is the default.
         Raises DeskbotError if the file cannot be read, or if anything in it is wrong.
         """
-        return find_robot(None if path is None else Path(path))
+        return find_robot(RobotFile(None if path is None else Path(path)))
 
     def with_workable_home(self) -> "Robot | None":
         """This robot with its home near the best height, or None if it can stand level at none."""
@@ -258,16 +259,16 @@ def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
     )
 
 
-def find_robot(given: Path | None) -> Robot:
-    """Read the robot file that is `given`, or else the usual one, or else the defaults."""
-    path, text = read_robot_text(given)
-    return replace(parse_robot(text, str(path)), source=existing_file(given))
+def find_robot(file: RobotFile) -> Robot:
+    """The robot that the file describes, or the default one if there is no file."""
+    robot = parse_robot(text_or_defaults(file), str(file.path))
+    return replace(robot, source=file.source)
 
 
-def find_design(given: Path | None) -> Robot:
+def find_design(file: RobotFile) -> Robot:
     """Like `find_robot`, for the commands that can cure a home that is out of reach."""
-    path, text = read_robot_text(given)
-    return replace(parse_design(text, str(path)), source=existing_file(given))
+    robot = parse_design(text_or_defaults(file), str(file.path))
+    return replace(robot, source=file.source)
 
 
 def parse_robot(text: str, source: str) -> Robot:

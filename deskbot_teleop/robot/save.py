@@ -1,22 +1,23 @@
 """Writing the robot file: a new one with its comments, or calibration's results into an old one."""
 
 import re
-from pathlib import Path
 
 from ..files.edit import Changes, apply_changes
 from ..files.write import rewrite
 from ..outputs.base import Wire
-from .file import TEMPLATE, read_robot_text
+from .file import TEMPLATE, text_or_defaults
+from .location import RobotFile
 from .robot import Robot, parse_design, parse_robot
 from .servo import Servo
 
 
-def save_robot(given: Path | None, changes: Changes) -> str:
+def save_robot(file: RobotFile, changes: Changes) -> str:
     """Make the changes to the robot file, keeping a backup, and return a line for the user.
 
     Raises DeskbotError, and saves nothing, if the changed file would be refused.
     """
-    path, text = read_robot_text(given)
+    path = file.path
+    text = text_or_defaults(file)
     old = parse_design(text, str(path))  # The file may have been edited since it was first read.
     text = apply_changes(text, str(path), changes)
     # A home that is out of reach already may be cured one servo at a time.

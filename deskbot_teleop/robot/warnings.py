@@ -6,8 +6,8 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..outputs.base import Output
 from .edges import nearest_home
-from .file import existing_file
 from .home import OUR_ZERO, explain_zero
+from .location import RobotFile
 from .robot import Robot
 from .servo import table_ends
 from .servo_file import centred
@@ -47,7 +47,7 @@ def warnings_about_a_program(robot: Robot, output: Output) -> Iterator[str]:
     yield from live_warnings(robot, output)
     if robot.source or output.dry:
         return
-    path = existing_file(None)
+    path = RobotFile().source
     if path and not _is_the_owners(robot):
         yield (
             f"this drives Deskbot's default pins and servos, but {path} describes another robot. "

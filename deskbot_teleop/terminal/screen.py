@@ -16,7 +16,7 @@ from math import inf
 from ..controller.clock import short_switch_interval
 from ..signals import postponed_signals
 from ..timing import PERIOD
-from .display.budget import Debt, between_frames
+from .display.budget import RepaintAlarm, TokenBucket
 from .display.paint import Painter
 from .display.writer import TerminalWriter
 from .host import Host
@@ -80,6 +80,7 @@ class _Screen:
         self._modes = Modes(writer.write, page.input_options.mouse, plain_input, tty.traits.term)
         self._keyboard = Keyboard(self._handle, page.input_options, self._modes)
         self._painter = Painter(writer.stream, tty.traits)
+        self._alarm = RepaintAlarm(self._runner.wait_for_slack)
         self._changed_at = time.monotonic()
         self._heal_at = inf  # on the monotonic clock
         self._takes_keys = True
@@ -89,6 +90,7 @@ class _Screen:
         """Show the page. Returns True if it has only made way for the shell, and is to restart."""
         with ExitStack() as undo:
             # These are undone in the opposite order, however the screen ends.
+            undo.enter_context(self._alarm.installed())
             undo.enter_context(self._keyboard.reading(self._tty))
             undo.callback(self._drain)
             undo.callback(self._painter.close)
@@ -111,8 +113,8 @@ class _Screen:
 
     def _keep_painting(self) -> bool:
         """Repaint within the budget until the screen has to end. Returns whether for a pause."""
-        bytes_owed = Debt(_BYTES_PER_SECOND, 0)
-        time_owed = Debt(_SHARE_OF_CPU, time.thread_time())
+        link_budget = TokenBucket(_BYTES_PER_SECOND, 0)
+        cpu_budget = TokenBucket(_SHARE_OF_CPU, time.thread_time())
         due = self._next_look()
         while True:
             self._wait_until(due)
@@ -124,9 +126,9 @@ class _Screen:
             if self._host.is_quitting:
                 # Leaving the modes early lets the last reports come in while the head parks.
                 self._modes.leave()
-            bytes_are_paid = bytes_owed.pay(_INTERVAL, self._writer.queued)
-            time_is_paid = time_owed.pay(_INTERVAL, time.thread_time())
-            if bytes_are_paid and time_is_paid and not self._writer.busy:
+            has_bytes = link_budget.refill(_INTERVAL, self._writer.queued)
+            has_time = cpu_budget.refill(_INTERVAL, time.thread_time())
+            if has_bytes and has_time and not self._writer.busy:
                 self._repaint_if_changed()
                 self._heal_if_due()
 
@@ -153,13 +155,13 @@ class _Screen:
             view = self._page.view()
         if self._painter.is_behind(view):
             self._changed_at = time.monotonic()
-            with between_frames(self._runner.wait_for_slack):
+            with self._alarm.between_frames():
                 self._painter.paint(view)
 
     def _heal_if_due(self) -> None:
         if time.monotonic() >= self._heal_at:
             self._heal_at = inf
-            with between_frames(self._runner.wait_for_slack):
+            with self._alarm.between_frames():
                 self._painter.paint_over()
 
     def _handle(self, events: list[InputEvent]) -> None:

@@ -14,14 +14,16 @@ from deskbot_teleop import Head, Robot
 from deskbot_teleop.errors import OutputError
 from deskbot_teleop.outputs.base import OutputSettings, Wire
 from deskbot_teleop.outputs.choose import choose_output
-from tests.support.pads import WITH_PADS, Node
+from tests.support.pads import (
+    SELECT,
+    WITH_PADS,
+    Node,
+)
 from tests.support.pigpiod import Pigpiod, reserve_port
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.terminal import DESKBOT, eventually
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and event nodes")
-
-SELECT = 314
 
 
 @pytest.fixture

@@ -8,12 +8,19 @@ from deskbot_teleop import Pose, Robot, UnreachablePose
 from deskbot_teleop.controller.move import KEYBOARD
 from deskbot_teleop.errors import OutputError
 from deskbot_teleop.planning.planner import Planner
-from tests.support.pads import HAT_X, X, Y
+from tests.support.pads import (
+    EAST,
+    HAT_X,
+    SELECT,
+    SOUTH,
+    START,
+    X,
+    Y,
+)
 from tests.support.robots import figures
 from tests.support.stepped import Player, Program
 from tests.support.terminal import LEFT, UP, kitty, mouse
 
-EAST, SELECT, START = 305, 314, 315
 HOME = approx((0, 0, 0, 50), abs=1e-6)
 
 
@@ -291,7 +298,8 @@ def test_a_persons_stick_or_glide_ends_a_programs_gesture_and_not_their_own(pers
 
 
 @pytest.mark.parametrize(
-    "movement", [TOUCHES["stick"], lambda person: person.tap(304), lambda person: person.send("g1")]
+    "movement",
+    [TOUCHES["stick"], lambda person: person.tap(SOUTH), lambda person: person.send("g1")],
 )
 def test_a_person_makes_a_stopped_gestures_pose_the_gaze(person, send, movement):
     send("play circle")

@@ -12,7 +12,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.pads import RX
+from tests.support.pads import (
+    RX,
+    SELECT,
+    SOUTH,
+)
 from tests.support.robots import figures
 from tests.support.slow import mostly_slow
 from tests.support.stepped import Player, Program
@@ -171,11 +175,11 @@ COMMANDS = {
     "step": (lambda w: w.person.send(UP), Model.step),
     "drag": (lambda w: w.person.send(mouse(0, 40, 12) + mouse(32, 40, 11)), Model.drag),
     "stick": (lambda w: w.person.push(RX, 0.6, 0), Model.push_stick),
-    "centre": (lambda w: w.person.tap(304), Model.centre),
+    "centre": (lambda w: w.person.tap(SOUTH), Model.centre),
     "h": (lambda w: w.key("h"), Model.home),
     "gesture key": (lambda w: w.key("n"), Model.persons_gesture),
     "Space": (lambda w: w.key("space"), lambda m: m.hold("keyboard")),
-    "Select": (lambda w: w.person.tap(314), lambda m: m.release("keyboard")),
+    "Select": (lambda w: w.person.tap(SELECT), lambda m: m.release("keyboard")),
     "Enter": (lambda w: w.key("enter"), lambda m: m.power("keyboard")),
     "target": (lambda w: w.tracker("pose rotate=70"), lambda m: m.target("tracker", 70)),
     "leave": (lambda w: w.tracker.disconnect(), Model.leave),

@@ -12,6 +12,7 @@ import pytest
 from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.playback.recorder import Recorder
 from deskbot_teleop.remote.client import Connection
+from deskbot_teleop.robot.location import RobotFile
 from deskbot_teleop.robot.robot import find_robot
 from deskbot_teleop.robot.save import save_robot
 from deskbot_teleop.robot.saved_poses import save_pose
@@ -37,14 +38,14 @@ def test_the_users_robot_file_applies_unless_root_has_one(home):
     for folder, height in ((home, 51), (home.with_name("root"), 52)):
         (folder / ".config/deskbot").mkdir(parents=True)
         (folder / ".config/deskbot/robot.toml").write_text(f"home.height = {height}")
-        assert find_robot(None).home_height == height
+        assert find_robot(RobotFile()).home_height == height
 
 
 def test_what_is_written_stays_the_users(home, monkeypatch):
     monkeypatch.chdir(home)
     save_pose("1", Pose.from_angles())
     for height in (51, 52):
-        save_robot(None, {"home.height": height})
+        save_robot(RobotFile(), {"home.height": height})
     Recorder().close()
     assert [path.stat().st_uid for path in home.rglob("*")] == [UID] * 6
 

@@ -9,6 +9,7 @@ import pytest
 from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.files.settings import Section, plain_toml
+from deskbot_teleop.robot.location import RobotFile
 from deskbot_teleop.robot.save import save_robot
 from tests.support.calibration import as_csv
 from tests.support.terminal import DESKBOT
@@ -19,7 +20,7 @@ EVERY_BYTE = bytes(range(128, 256))
 @pytest.mark.parametrize("code", [b"home.height = 51", b"home.height\xa0= 51"])
 def test_a_comment_in_any_code_page_keeps_its_bytes(robot_file, code):
     path = robot_file(b"# " + EVERY_BYTE + b"\r\n" + code + b" # \x96\xe0\r\n")
-    save_robot(None, {"home.height": 52})
+    save_robot(RobotFile(), {"home.height": 52})
     assert path.read_bytes() == b"# " + EVERY_BYTE + b"\r\nhome.height = 52 # \x96\xe0\r\n"
 
 
@@ -35,7 +36,7 @@ def test_a_note_in_any_code_page_keeps_its_bytes(robot):
 
 def test_a_byte_order_mark_stays(robot_file):
     path = robot_file(b"\xef\xbb\xbfhome.height = 51\n")
-    save_robot(None, {"home.height": 52})
+    save_robot(RobotFile(), {"home.height": 52})
     assert path.read_bytes() == b"\xef\xbb\xbfhome.height = 52\n"
 
 
@@ -68,7 +69,7 @@ def test_a_read_only_file_is_not_replaced(robot_file):
     path = robot_file("home.height = 51")
     path.chmod(0o444)
     with pytest.raises(DeskbotError, match="read-only"):
-        save_robot(None, {"home.height": 52})
+        save_robot(RobotFile(), {"home.height": 52})
     assert [file.read_text() for file in path.parent.iterdir()] == ["home.height = 51"]
 
 

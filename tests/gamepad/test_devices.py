@@ -11,12 +11,20 @@ import pytest
 from deskbot_teleop.gamepad.device import Device
 from deskbot_teleop.log.file import read_log
 from tests.support import pads
-from tests.support.pads import WITH_PADS, Node, X, Y
+from tests.support.pads import (
+    EAST,
+    SELECT,
+    SOUTH,
+    TRIGGER,
+    WITH_PADS,
+    Node,
+    X,
+    Y,
+)
 from tests.support.sysroot import UNPRIVILEGED
 from tests.support.terminal import DESKBOT, LEFT, eventually
 
 DROPPED = (0, 3, 0)
-EAST, SELECT = 305, 314
 
 
 @pytest.fixture(autouse=True)
@@ -77,7 +85,7 @@ def test_after_dropped_events_the_state_is_read_afresh():
     with closing(Device(pad.path)) as device:
         pad.values[Y] = 7
         pad.save()
-        pad.send(DROPPED, (3, X, 255), (1, 304, 1))
+        pad.send(DROPPED, (3, X, 255), (1, SOUTH, 1))
         *_, state = device.read()
     assert (state.axes[X], state.axes[Y], state.pressed) == (127, 7, set())
 
@@ -140,7 +148,7 @@ def test_doctor_shows_a_pad_live_and_moves_nothing(terminal, daemon, in_process)
     pad = Node("F310 in D mode", 1)
     screen = terminal("doctor", "--gamepad", pad.path, *daemon.flags, command=WITH_PADS)
     screen.see("everything is at rest")
-    pad.send((3, Y, 0), (1, 289, 1), (1, 298, 1))
+    pad.send((3, Y, 0), (1, TRIGGER + 1, 1), (1, TRIGGER + 10, 1))
     screen.see(r"\[south\]  \[298\]  y -1\.00")
     screen.send("\x03")
     assert (screen.finish(), daemon.log) == (0, [])

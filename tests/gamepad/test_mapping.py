@@ -12,13 +12,31 @@ from deskbot_teleop.errors import Outranked
 from deskbot_teleop.gamepad.layout import Description, PadState
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.robot.bindings import PadSettings
-from tests.support.pads import HAT_X, HAT_Y, OTHERS, PADS, RX, RY, X, Y, Z, at_rest, described
+from tests.support.pads import (
+    EAST,
+    HAT_X,
+    HAT_Y,
+    LEFT_SHOULDER,
+    OTHERS,
+    PADS,
+    RIGHT_SHOULDER,
+    RX,
+    RY,
+    SELECT,
+    SOUTH,
+    START,
+    WEST,
+    X,
+    Y,
+    Z,
+    at_rest,
+    described,
+)
 from tests.support.robots import BUILDS, assert_gentle, build
 from tests.support.slow import mostly_slow
 from tests.support.stepped import Player
 from tests.support.terminal import LEFT, kitty
 
-SOUTH, EAST, SELECT, START = 304, 305, 314, 315
 HOME, PROGRAM = approx((0, 0, 0, 50), abs=1e-6), Source("program")
 
 
@@ -174,7 +192,7 @@ def test_select_and_start_are_x_and_enter():
 def test_a_gesture_rides_on_the_stick():
     player = Player()
     turn = player.push(X, -0.6)[0]
-    player.tap(307)
+    player.tap(WEST)
     track = player.wait(2)
     assert (np.ptp(track[:, 1]), *track[-1]) == approx((22, turn, 0, 0, 50), abs=1.5)
 
@@ -209,7 +227,7 @@ def test_unplugging_brakes_and_holds():
 
 def test_unplugging_stops_the_pads_own_gesture():
     player = Player()
-    player.tap(311)
+    player.tap(RIGHT_SHOULDER)
     player.wait(0.5)
     player.pad.unplug()
     player.wait(0.5)
@@ -229,7 +247,7 @@ def test_the_robot_file_reassigns_and_reverses():
     player = Player("[gamepad]\ntilt = '-ry'\nrelease = 'south'\nstop = 310")
     assert player.push(Y, -1) == HOME
     assert player.push(RY, -1) == approx((0, -38, 0, 50), abs=1)
-    player.tap(SELECT), player.tap(310)
+    player.tap(SELECT), player.tap(LEFT_SHOULDER)
     assert player.controller.snapshot.programs_kept_out and all(player.widths)
     player.tap(SOUTH)
     player.wait(0.1)
@@ -259,7 +277,7 @@ def test_a_wrong_setting_gets_its_cure(text, words):
 @pytest.mark.parametrize("text", ["stop = 305\ncentre = 'south'", "centre = 'south'\nstop = 305"])
 def test_a_number_outranks_a_name_for_the_same_button(text):
     player = Player(f"[gamepad]\n{text}", name="F710 in D mode")
-    player.tap(305)
+    player.tap(EAST)
     assert player.controller.snapshot.programs_kept_out
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.robot.file import TEMPLATE
+from deskbot_teleop.robot.location import RobotFile
 from deskbot_teleop.robot.robot import find_robot
 from tests.support.robots import build
 
@@ -19,16 +20,16 @@ def test_a_file_need_hold_only_what_differs(robot):
 
 
 def test_the_flag_beats_the_variable_which_beats_the_usual_place(robot_file, tmp_path, monkeypatch):
-    assert find_robot(None).home_height == 50
+    assert find_robot(RobotFile()).home_height == 50
     robot_file("home.height = 51")
-    assert find_robot(None).home_height == 51
+    assert find_robot(RobotFile()).home_height == 51
     monkeypatch.setenv("DESKBOT_CONFIG", "variable.toml")
     with pytest.raises(DeskbotError, match=r"variable\.toml: No such file"):
-        find_robot(None)
+        find_robot(RobotFile())
     (tmp_path / "variable.toml").write_text("home.height = 52")
-    assert find_robot(None).home_height == 52
+    assert find_robot(RobotFile()).home_height == 52
     (tmp_path / "flag.toml").write_text("home.height = 53")
-    assert find_robot(tmp_path / "flag.toml").home_height == 53
+    assert find_robot(RobotFile(tmp_path / "flag.toml")).home_height == 53
 
 
 SAVED = {

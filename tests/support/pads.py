@@ -12,7 +12,12 @@ from pathlib import Path
 
 X, Y, Z, RX, RY, RZ, GAS, BRAKE, HAT_X, HAT_Y = 0, 1, 2, 3, 4, 5, 9, 10, 16, 17
 SIGNED, BYTE, WORD = (-32768, 32767), (0, 255), (0, 65535)
-_FACE = [304, 305, 307, 308, 310, 311, 314, 315]
+# These buttons have an Xbox pad's codes. A pad with no driver counts up from SOUTH, or from
+# TRIGGER.
+SOUTH, EAST, WEST, NORTH = 304, 305, 307, 308
+LEFT_SHOULDER, RIGHT_SHOULDER, SELECT, START = 310, 311, 314, 315
+BACK, TRIGGER = 158, 288
+_FACE = [SOUTH, EAST, WEST, NORTH, LEFT_SHOULDER, RIGHT_SHOULDER, SELECT, START]
 
 # The teleop and the rest, with the stand-in's ioctls.
 WITH_PADS = [
@@ -21,6 +26,10 @@ WITH_PADS = [
     "import fcntl, sys; from tests.support import pads; from deskbot_teleop.cli import main;"
     "fcntl.ioctl = pads.ioctl; sys.exit(main())",
 ]
+
+
+def _in_a_row(first, count):
+    return list(range(first, first + count))
 
 
 def _pad(vendor, right, span, triggers, keys=_FACE, hat=True):
@@ -32,22 +41,22 @@ def _pad(vendor, right, span, triggers, keys=_FACE, hat=True):
 PADS = {
     "Xbox by USB": _pad(0x045E, (RX, RY), SIGNED, (Z, RZ)),
     "F310 in X mode": _pad(0x046D, (RX, RY), SIGNED, (Z, RZ)),
-    "Xbox by Bluetooth": _pad(0x045E, (Z, RZ), WORD, (BRAKE, GAS), [158, *_FACE[:6], 315]),
+    "Xbox by Bluetooth": _pad(0x045E, (Z, RZ), WORD, (BRAKE, GAS), [BACK, *_FACE[:6], START]),
     "DualSense": _pad(0x054C, (RX, RY), BYTE, (Z, RZ)),
     "Switch Pro": _pad(0x057E, (RX, RY), (-32767, 32767), ()),
-    "F310 in D mode": _pad(0x046D, (Z, RZ), BYTE, (), list(range(288, 300))),
-    "8BitDo in D mode": _pad(0x2DC8, (Z, RZ), BYTE, (BRAKE, GAS), list(range(304, 320))),
-    "PiHut": _pad(0x2563, (Z, RZ), BYTE, (BRAKE, GAS), list(range(304, 319))),
-    "F710 in D mode": _pad(0x046D, (Z, RZ), BYTE, (), list(range(304, 316))),
-    "PowerA for Switch": _pad(0x20D6, (Z, RZ), BYTE, (), list(range(304, 318))),
-    "Third-party PS4": _pad(0x0F0D, (Z, RZ), BYTE, (RX, RY), list(range(304, 318))),
-    "ShanWan": _pad(0x2563, (Z, RZ), BYTE, (), list(range(304, 317))),
-    "Early Xbox by Bluetooth": _pad(0x045E, (RX, RY), WORD, (Z, RZ), list(range(304, 314))),
+    "F310 in D mode": _pad(0x046D, (Z, RZ), BYTE, (), _in_a_row(TRIGGER, 12)),
+    "8BitDo in D mode": _pad(0x2DC8, (Z, RZ), BYTE, (BRAKE, GAS), _in_a_row(SOUTH, 16)),
+    "PiHut": _pad(0x2563, (Z, RZ), BYTE, (BRAKE, GAS), _in_a_row(SOUTH, 15)),
+    "F710 in D mode": _pad(0x046D, (Z, RZ), BYTE, (), _in_a_row(SOUTH, 12)),
+    "PowerA for Switch": _pad(0x20D6, (Z, RZ), BYTE, (), _in_a_row(SOUTH, 14)),
+    "Third-party PS4": _pad(0x0F0D, (Z, RZ), BYTE, (RX, RY), _in_a_row(SOUTH, 14)),
+    "ShanWan": _pad(0x2563, (Z, RZ), BYTE, (), _in_a_row(SOUTH, 13)),
+    "Early Xbox by Bluetooth": _pad(0x045E, (RX, RY), WORD, (Z, RZ), _in_a_row(SOUTH, 10)),
 }
 OTHERS = {
     "Motion Sensors": _pad(0x054C, (Z, RX, RY, RZ), SIGNED, (), [], False) | {"properties": [6]},
     "Touchpad": _pad(0x054C, (), (0, 1919), (), [272, 325, 330], False),
-    "Keyboard": _pad(0x1532, (), BYTE, (), [*range(1, 120), 288]),
+    "Keyboard": _pad(0x1532, (), BYTE, (), [*range(1, 120), TRIGGER]),
 }
 
 

@@ -11,7 +11,7 @@ acts on it:
 
     panel.py       lays out the panes for the window's size
     readouts.py    writes the numbers and the gauges
-    pictures.py    draws the robot and the map of its aim, and is not loaded for the first panel
+    pictures.py    draws the robot and the map of its aim
     help.py        lists the keys, in the footer and on the help sheet
 
 To add a key:

@@ -16,6 +16,7 @@ from ...errors import DeskbotError, UnreachablePose
 from ...hints import command
 from ...kinematics.pose import Pose
 from ...playback.library import GESTURES, anchor, hidden_gestures, last_recording, own_gestures
+from ...playback.offsets import PacedGesture
 from ...playback.recorder import Recorder
 from ...robot.edges import blame_height, solve_stored_pose
 from ...robot.saved_poses import SLOTS, SavedPose, load_pose, save_pose, saved_poses
@@ -183,8 +184,6 @@ class FileActions:
 
     def _play_later(self, find_motion: Callable[[], str]) -> None:
         """Load and play a gesture. `find_motion` gives its name or path, and may read the disk."""
-        # This import waits until now, since it would slow the launch.
-        from ...playback.offsets import PacedGesture
 
         def load(pending: Move) -> PacedGesture:
             return PacedGesture(self._robot, find_motion(), check=pending.check_wanted)

@@ -127,7 +127,7 @@ class MouseDrag:
 
 
 class Movement:
-    """Moves the robot for the keys and the mouse. A gamepad shares its `scale` and `facing`."""
+    """Moves the robot for the keys and the mouse. A gamepad follows its `facing`."""
 
     def __init__(self, controller: PoseController) -> None:
         self._controller = controller
@@ -170,11 +170,12 @@ class Movement:
         total to `_HOLD_RATE`, counting the first few presses, which were taken for taps.
         """
         coordinate, sign = self._direction_of(action)
-        steps_due = 1 + _HOLD_RATE * seconds
-        steps = min(1, steps_due - TAPS - self._steps_repeated)
-        if steps > 0:
-            self._steps_repeated += steps
-            amount = sign * steps * self._step_size(coordinate)
+        steps_due = 1 + _HOLD_RATE * seconds  # The first press made a step at 0 s.
+        steps_made = TAPS + self._steps_repeated
+        share_of_step = min(1, steps_due - steps_made)
+        if share_of_step > 0:
+            self._steps_repeated += share_of_step
+            amount = sign * share_of_step * self._step_size(coordinate)
             self._controller.repeat_step(coordinate, amount, self._step_token)
 
     def jog(self) -> None:

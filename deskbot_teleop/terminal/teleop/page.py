@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import islice, zip_longest
-from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
 
 from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
+from ...gamepad.commands import PadMessage
 from ...robot.bindings import GESTURE, Keymap
 from ...robot.saved_poses import SLOTS
 from ...robot.warnings import warnings_before_a_run
@@ -37,9 +37,6 @@ from .help import Help, KeyReports
 from .movement import STEPS, Movement
 from .notices import NoticeLine
 from .panel import VIEWS, TeleopView
-
-if TYPE_CHECKING:
-    from ...gamepad.commands import PadMessage
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
@@ -129,7 +126,7 @@ class Teleop(Page):
         recordings = self._file_actions.recordings
         return [str(each.failure or f"Recorded {each.path}") for each in recordings]
 
-    def tell_of_gamepad(self, pad_message: "PadMessage") -> None:
+    def tell_of_gamepad(self, pad_message: PadMessage) -> None:
         """Show a gamepad's message, and list its buttons. The gamepad's thread calls this."""
         with self.lock:
             self._help = self._help.with_pad(pad_message.pad)
@@ -273,7 +270,6 @@ class Teleop(Page):
     def _gather(self) -> TeleopView:
         header = Header.of(self._controller, self._robot)
         now = self._controller.snapshot
-        is_first = self._last_height is None
         with self._showing_errors():
             self._survey(now.setpoint.pose.height)
         notice = self._notices.most_pressing(self._controller, header, self._help)
@@ -294,7 +290,6 @@ class Teleop(Page):
             reach=self._reach,
             poses=self._file_actions.poses,
             gestures=self._file_actions.gestures.labels,
-            has_pictures=not is_first,
             driver=self._driver_in_words(),
             recorded=recorded,
             is_attached=self._host.is_attached,

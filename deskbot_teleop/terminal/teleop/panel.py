@@ -21,6 +21,7 @@ from ...planning.setpoint import Setpoint
 from ...robot.robot import Robot
 from ...robot.saved_poses import SavedPose
 from ...robot.workspace import Reach
+from ..display.canvas import Canvas
 from ..display.colours import ALARM, FAINT, WARNING
 from ..display.panes import (
     GUTTER,
@@ -35,6 +36,7 @@ from ..display.panes import (
 from ..display.parts import BORDER, Column, Header, Notice, with_border
 from ..text import fixed, printable
 from .help import Help
+from .pictures import draw_aim, draw_robot, is_mirror
 from .readouts import bare_lines, gauge_lines, servo_lines, vector_lines
 
 
@@ -101,7 +103,6 @@ class TeleopView(NamedTuple):
     reach: Reach | None  # None until it has been worked out
     poses: Sequence[SavedPose]
     gestures: Mapping[str, str]  # by digit
-    has_pictures: bool  # The first panel has none, so that it appears sooner.
     driver: str  # who is driving, in words
     recorded: int | None  # seconds, while recording
     is_attached: bool  # whether the head is that of a running `serve`
@@ -220,12 +221,6 @@ class TeleopView(NamedTuple):
         else:
             lean = [("lean", "none"), (degrees, "bold")]
         heading = title(width, "reach", *lean, (f" of {self.robot.limits.lean:g}°", FAINT))
-        if not self.has_pictures:
-            return [heading]
-        # These imports wait until now, since they would slow the launch.
-        from ..display.canvas import Canvas
-        from .pictures import draw_aim
-
         canvas = Canvas(width, rows - 1, colour)
         marked = {saved.slot: saved.pose for saved in self.poses}
         draw_aim(canvas, self.robot, pose, self.reach, marked, self.facing)
@@ -236,12 +231,6 @@ class TeleopView(NamedTuple):
         names = VIEWS[self.view]
         name = names.facing if self.facing else names.default
         heading = title(width, name, *self.help.picture_keys(self.facing))
-        if not self.has_pictures:
-            return fit_lines([heading], width, rows)
-        # These imports wait until now, since they would slow the launch.
-        from ..display.canvas import Canvas
-        from .pictures import draw_robot, is_mirror
-
         caption = []
         if is_mirror(self.view, self.facing):
             caption = fit_lines([self.help.mirror_caption(width)], width, 1)
