@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from deskbot_teleop import Pose
 from deskbot_teleop.cli.arguments import parse
+from deskbot_teleop.kinematics.platform_ik import solve_platform
 from deskbot_teleop.playback.timed_motion import prepare
 from tests.support.robots import BUILDS, build
 
@@ -99,3 +101,21 @@ def test_the_example_motion_plays_on_any_build(name):
     (example,) = (code for language, code in blocks if language == "csv")
     Path("wave.csv").write_text(example)
     assert prepare(build(BUILDS[name]), "wave.csv").seconds > 0.5
+
+
+def test_the_worked_pose_has_the_numbers_that_each_step_gives(robot):
+    pose = Pose.from_angles(rotate=20, tilt=30, cant=15, height=50)
+    size = robot.geometry
+    corners, head = solve_platform(pose.eye, pose.normal, 50, size.platform_radius, size.neck)
+    legs = [leg.solve(corner) for leg, corner in zip(robot.mechanism.legs, corners, strict=True)]
+    horns = [horn for horn, _ in legs]
+    steps = [
+        [f"{part:.3f}" for part in (*pose.eye, *pose.ear, *pose.normal)],
+        [f"{part:.2f}" for part in (*sum(corners, ()), head)],
+        [f"{horn:.2f}" for horn in horns],
+        [str(width) for width in robot.widths([*horns, head])],
+    ]
+    opening, _, _ = prose(ROOT / "docs/kinematics.md").partition("\n## ")
+    results = re.findall(r"\| ([^|]*) \|$", opening, re.MULTILINE)[2:]
+    assert [re.findall(r"-?[\d.]*\d", result) for result in results] == steps
+    assert robot.inverse(pose) == (*horns, head)

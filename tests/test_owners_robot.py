@@ -64,7 +64,7 @@ def test_every_live_run_and_doctor_say_so(robot_file, deskbot, in_process, termi
     terminal(*daemon.flags).see(r"LIVE[\s\S]*simulated readings")
 
 
-def test_doctor_remarks_on_an_empty_file_and_on_tables_that_are_a_guess(robot_file, in_process):
+def test_doctor_warns_of_an_empty_file_and_on_tables_that_are_a_guess(robot_file, in_process):
     robot_file("# nothing yet\n")
     report = in_process("doctor").out
     assert ("is empty" in report, "leg0, leg1, leg2, head" in report) == (True, True)

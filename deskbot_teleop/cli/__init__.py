@@ -3,18 +3,26 @@
 Start reading at `main`, below. It reads the command line, imports the one module that the command
 needs, calls its `run(args)`, and turns whatever that raises into a message and an exit status.
 
+Reading the command line:
     grammar    every command and flag, with its help and examples
-    arguments  reads a command line by that grammar
+    parser     the argparse parser that the grammar fills in
+    arguments  reads a command line with that parser
     guesses    what a refused command line may have meant
-    streams    printing that cannot fail or stall a command that holds servos
-    common     choosing the output, for the commands that touch servos
+
+Shared by the commands that touch servos:
+    common     choosing the output
+    streams    printing that cannot fail or stall
     logbook    sends the log's lines to its file
     loading    imports that cannot delay a frame later
-    running    whether a head that is already running is the one that a command means
-    teleop     opens the teleop on a head of its own
-    attach     opens it on `serve`'s head
-    hosting    is `serve`'s side of that
     gamepad    what --gamepad does in each command
+    running    whether a head that is already running is the one that a command means
+
+The teleop, which `drive` and `edit` open:
+    teleop     on a head of its own
+    attach     on `serve`'s head
+    hosting    `serve`'s side of that
+
+And:
     report     how `ik` and `fk` print
     packages   what to say when numpy or scipy is broken
     pi_lacks   what `scripts/pi-offer` asks before a command runs

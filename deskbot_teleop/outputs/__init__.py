@@ -12,7 +12,8 @@ servo) 50 times a second, and closes it. choose.py picks which one:
 Hardware goes on pulsing after its program has died, so the first three each have a watchdog. It is
 the only writer of pulses, and switches them off when the frames stop. pigpiod's is a script inside
 the daemon (pigpiod/script.py). The other two use a small process (watchdog_process.py), which they
-reach through watchdog.py. board.py says which Pi this is.
+reach through watchdog.py. board.py says which Pi this is, and conflicts.py whether another device
+has one of our pins.
 
 To add an output:
 

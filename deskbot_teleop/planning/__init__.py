@@ -7,7 +7,7 @@ pulse, and the controller calls `advance` once in each. Start with `generator.py
 - `gaze.py` adds a stick's or a gesture's offset to the gaze, which gives the head's goal.
 - `generator.py` carries the head to that goal, one setpoint (`setpoint.py`) in each frame. It holds
   a trajectory (`trajectory.py`), and asks `planner.py` for a new one when the goal changes.
-- `backlash.py` then adjusts each servo's angle for the slack in its gears.
-- `pace.py` shares out the speed and acceleration limits among all of these, and playback.
+- `backlash.py` then adjusts each servo's angle for the backlash in its gears.
+- `rate_limits.py` shares out the speed and acceleration limits among all of these, and playback.
 - `servo_jog.py` stands apart. It moves servos by pulse width, for `calibrate servos`.
 """

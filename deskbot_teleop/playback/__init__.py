@@ -19,7 +19,7 @@ The editor works on the same keyframes, and plays them through `timed_motion`.
 
     timeline      the keyframes, each edit, and undoing; it has no I/O
     reduction     finds the few keyframes that stand for a recording
-    rehearsal     finds what the servos will slow or cannot reach, and follows a playback
+    preview       finds what the servos will slow or cannot reach, and follows a playback
     edited_file   opens and saves the file, so that nothing is lost
 
 Start with `prepare` in `timed_motion.py`.

@@ -321,7 +321,7 @@ def test_a_person_makes_a_stopped_gestures_pose_the_gaze(person, send, movement)
         lambda person, send: person.controller.runner.end() and person.wait(0.02),
     ],
 )
-def test_a_later_order_or_the_ending_cancels_a_reading(person, send, finish_reading, later):
+def test_a_later_move_or_the_ending_cancels_a_reading(person, send, finish_reading, later):
     send.send("play long.csv")
     later(person, send)
     assert send.late_replies()[0]["busy"]

@@ -91,7 +91,7 @@ def serve(arrivals, asked_at=99):
     return obeyed, now / 100
 
 
-def test_the_process_fires_within_six_tenths_of_a_second_of_the_last_order():
+def test_the_process_fires_within_six_tenths_of_a_second_of_the_last_request():
     obeyed, fired = serve({50: b"\n", 100: b"0 1500\n", 170: b"0 1800\n"})
     assert obeyed == [b"\n", b"0 1500\n"]
     assert 1.5 <= fired <= 1.6
@@ -101,11 +101,11 @@ def test_the_process_fires_at_once_when_its_pipe_closes():
     assert serve({10: b"\n", 20: b""}) == ([b"\n"], 0.2)
 
 
-def test_the_process_fires_when_asked_however_fast_the_orders_come():
+def test_the_process_fires_when_asked_however_fast_the_requests_come():
     assert 0.3 <= serve(dict.fromkeys(range(500), b"\n"), asked_at=0.3)[1] <= 0.37
 
 
-def test_the_process_does_not_obey_an_order_that_waited_while_it_was_frozen():
+def test_the_process_does_not_obey_a_request_that_waited_while_it_was_frozen():
     clock = iter([0, 0.7]).__next__
     assert not list(watchdog_process.requests(lambda: b"0 1500\n", lambda: False, clock))
 

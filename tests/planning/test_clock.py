@@ -53,7 +53,7 @@ def test_a_frame_that_overruns_is_still_followed_by_a_pause():
     assert sleeps == approx([0.005])
 
 
-def test_other_work_is_told_how_long_the_lull_will_last():
+def test_other_work_is_told_how_long_the_slack_will_last():
     now = [0.0]
     clock = FrameClock(lambda: now[0], lambda seconds: None)
     clock.tick()

@@ -45,7 +45,7 @@ def test_columns_left_out_stay_at_home_and_blanks_keep_the_value_above(text):
         ("time,rotate,tilt,cant,height\n0,0,0,0,50\n0.033,0,0,-1.2,50", "radians"),
     ],
 )
-def test_what_may_not_be_meant_is_remarked_on(text, words):
+def test_what_may_not_be_meant_gets_a_warning(text, words):
     assert words in read(text)[1]
 
 
@@ -92,8 +92,8 @@ def test_a_small_recording_is_not_taken_for_radians():
     for tilt in (0, 0.5, 1):
         recorder.add(Pose.from_angles(tilt=tilt))
     recorder.close()
-    rows, remarks = read(recorder.path.read_text())
-    assert (rows[-1], remarks) == ((0.04, 0, 1, 0, 50), "")
+    rows, warnings = read(recorder.path.read_text())
+    assert (rows[-1], warnings) == ((0.04, 0, 1, 0, 50), "")
 
 
 def test_clock_times_are_not_taken_for_milliseconds():

@@ -99,7 +99,7 @@ def test_a_file_that_was_written_by_hand_keeps_every_row(robot):
     assert len(EditedFile(robot, Path("m.csv")).timeline) == 50
 
 
-def test_marks_name_what_is_slowed_or_out_of_reach_even_after_a_fault(robot):
+def test_warnings_name_what_is_slowed_or_out_of_reach_even_after_a_fault(robot):
     rows = [(0, 0, 0), (2, 60, 0), (3, 0, 80), (4, -60, 0), (4.1, 60, 0), (9, 0, 0)]
     motion = timeline(*((time, rotate, tilt, 0, 50) for time, rotate, tilt in rows))
     warnings = find_warnings(robot, motion, lambda: None)

@@ -162,7 +162,7 @@ def test_the_links_go_back_only_once_the_servos_are_home(guide):
     assert "What you found" in guide.text()
 
 
-def test_a_mark_is_not_taken_while_the_servo_moves(guide):
+def test_a_reference_is_not_taken_while_the_servo_moves(guide):
     press_all(guide, LINKS_OFF)
     guide.press("enter", "enter", frames=10)
     assert ("still moving" in guide.text(), guide.page.setup.found[0]) == (True, [1500])

@@ -1,6 +1,6 @@
 """The guided screens of `calibrate servos` and `calibrate measure`.
 
-A guide leads the owner through a task, one step at a time. It keeps a `Stage`, which decides what
+A guide leads the owner through a task, one step at a time. It keeps a stage, which decides what
 each key does, and describes the present step as a `Step`: a task, its keys and perhaps a picture.
 The reasoning about calibration is not here, but in the `calibration` package.
 

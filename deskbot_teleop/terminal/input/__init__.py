@@ -6,7 +6,7 @@ is held. One with the kitty keyboard protocol reports each press, repeat and rel
 Start with `events`, which has all that a page can be told, and then `keyboard`, whose thread
 passes the input through these stages:
 
-    source      reads the terminal's text as it comes
+    reader      reads the terminal's text as it comes
     decoder     turns it into events: `sequences` cuts it up, and `keys` and `reports` name it
     stray_text  drops text that no hand typed
     key_state   tracks which keys are down, where releases are reported

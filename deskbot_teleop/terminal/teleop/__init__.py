@@ -3,16 +3,16 @@
 Start with `page.py`. Its `Teleop` receives the terminal's events, and passes each to the file that
 acts on it:
 
-    movement.py    turns movement keys and drags into the controller's steps, jogs and aims
-    repertoire.py  saves and recalls poses, plays gestures, and records
-    notices.py     keeps the line that answers a key, and any question that waits for a digit
+    movement.py      turns movement keys and drags into the controller's steps, jogs and aims
+    file_actions.py  saves and recalls poses, plays gestures, and records
+    notices.py       keeps the line that answers a key, and any question that waits for a digit
 
 `Teleop.view` then gathers all that is shown into a `TeleopView`, which these files draw:
 
-    panel.py       lays out the panes for the window's size
-    readouts.py    writes the numbers and the gauges
-    pictures.py    draws the robot and the map of its aim
-    help.py        lists the keys, in the footer and on the help sheet
+    panel.py         lays out the panes for the window's size
+    readouts.py      writes the numbers and the gauges
+    pictures.py      draws the robot and the map of its aim
+    help.py          lists the keys, in the footer and on the help sheet
 
 To add a key:
 
