@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from types import TracebackType
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from .controller.clock import short_switch_interval
 from .controller.move import Move, Rank, Source
@@ -16,13 +16,12 @@ from .kinematics.pose import Pose, require_pose
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output
+from .playback.timed_motion import prepare
+from .remote.head import RemoteHead
 from .robot.edges import aim_at_point, pull_into_reach
 from .robot.robot import Robot
 from .robot.warnings import warnings_about_a_program
 from .timing import require_seconds
-
-if TYPE_CHECKING:
-    from .remote.head import RemoteHead
 
 # Nothing else shares this head, and each call replaces the last, as a person's keys do.
 _CALLER = Source("Python program", Rank.PERSON)
@@ -78,7 +77,7 @@ class Head:
         self._process: int | None = None  # the id of the process that is inside the `with` block
 
     @staticmethod
-    def connect(background: bool = False) -> "RemoteHead":
+    def connect(background: bool = False) -> RemoteHead:
         """Share the head with `deskbot serve` or the teleop, whichever is running.
 
         Args:
@@ -91,8 +90,6 @@ class Head:
         Raises:
             DeskbotError: Neither program is running.
         """
-        from .remote.head import RemoteHead  # Importing it here keeps launch quick.
-
         return RemoteHead(background)
 
     def __enter__(self) -> Self:
@@ -198,8 +195,6 @@ class Head:
                 is out of range, and nothing has changed. Or the servos are not powered, or the
                 output has failed.
         """
-        from .playback.timed_motion import prepare  # Importing it here keeps launch quick.
-
         with self._running():
             pending = self._controller.pending_move(_CALLER)
             try:

@@ -6,9 +6,11 @@ So no message spells out a command itself: it asks `command` or `setup_pi` for t
 
 import os
 import re
+import shlex
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from shutil import which
 from typing import NamedTuple
 
 _CHECKOUT = Path(__file__).parent.parent
@@ -109,8 +111,6 @@ def quote(word: str) -> str:
     """The word, so that a shell takes it as it is."""
     if os.name == "nt":
         return f'"{word}"' if " " in word else word
-    import shlex  # Few runs need this.
-
     return shlex.quote(word)
 
 
@@ -130,8 +130,6 @@ def _launcher() -> Path:
 def _is_on_path(launcher: Path) -> bool:
     if "UV" in os.environ:  # uvx puts it on the path of this run alone.
         return False
-    from shutil import which
-
     found = which("deskbot")
     return found is not None and Path(found).resolve() == launcher.resolve()
 

@@ -51,6 +51,7 @@ from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
 from ..hints import keep_flags
+from ..remote.client import how_to_stop, listener_status
 from ..terminal.text import adapt_streams, printable
 from .arguments import parse
 from .loading import importing
@@ -156,8 +157,6 @@ def _log_of(args: Namespace) -> AbstractContextManager[None]:
 
 def _note_the_other_copy(error: SecondCopy) -> None:
     """If the other copy is `serve`, say how to stop it."""
-    from ..remote.client import how_to_stop, listener_status
-
     status = listener_status()
     if status and status.get("command") == "serve":
         error.add_note(how_to_stop(status))

@@ -14,6 +14,7 @@ from ..kinematics.geometry import Geometry
 from ..robot.location import RobotFile
 from ..terminal.text import printable
 from .grammar import add_commands
+from .guesses import as_typed, is_protocol, list_gestures, respell, split_flags
 from .parser import Parser, WrongUsage
 
 
@@ -41,8 +42,6 @@ def parse(argv: Sequence[str]) -> Namespace:
 
 def _explain_usage(parser: Parser, argv: list[str], error: WrongUsage) -> str:
     """What was wrong with the command line, and what may have been meant."""
-    from .guesses import as_typed, list_gestures, respell, split_flags  # Few runs need these.
-
     others = [word for word in argv if word != "--list"]
     words, flags = split_flags(others, parser.flags())
     asks_for_list = "--list" in argv
@@ -60,8 +59,6 @@ def _explain_usage(parser: Parser, argv: list[str], error: WrongUsage) -> str:
 def _is_valid(parser: Parser, argv: list[str]) -> bool:
     if {"-h", "--help", "help", "--version"} & set(argv):  # Parsing these would print and exit.
         return True
-    from .guesses import is_protocol
-
     try:
         args = _parse(parser, argv)
     except WrongUsage:

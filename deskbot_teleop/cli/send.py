@@ -3,6 +3,7 @@
 import json
 import os
 import select
+import shlex
 import socket
 import sys
 from argparse import Namespace
@@ -11,6 +12,7 @@ from contextlib import closing
 from ..errors import DeskbotError
 from ..hints import command
 from ..remote.client import BACKGROUND, Connection, play_line
+from .guesses import as_protocol, as_typed, is_protocol
 
 # We read this many bytes at a time, and let about as many wait in the socket.
 _CHUNK = 8192
@@ -31,8 +33,6 @@ def run(args: Namespace) -> None:
     try:
         _send(words, background)
     except DeskbotError as error:
-        from .guesses import as_protocol, as_typed, is_protocol  # Only a mistake needs these.
-
         if len(words) == 1:  # The whole line may have been given in quotation marks.
             words = words[0].split()
         guess = as_protocol(words)
@@ -48,7 +48,7 @@ def _send(words: list[str], background: bool) -> None:
         case ["play", motion, *options]:
             line = " ".join([play_line(motion), *options])
         case ["pose", name, *options] if "=" not in name:
-            line = " ".join(["pose", _quoted(name), *options])
+            line = " ".join(["pose", shlex.quote(name), *options])
         case _:
             line = " ".join(words)
     with closing(Connection(background)) as connection:
@@ -58,12 +58,6 @@ def _send(words: list[str], background: bool) -> None:
         print(json.dumps(reply), flush=True)
     if not reply["ok"]:
         raise DeskbotError(reply["error"])
-
-
-def _quoted(name: str) -> str:
-    from shlex import quote  # Most lines do not wait for this import.
-
-    return quote(name)
 
 
 def _print_some(screen: int, replies: bytes) -> bytes:

@@ -8,6 +8,7 @@ lean = limits.number("lean", 0.1, 90, "degrees")
 import re
 import tomllib
 from collections.abc import Collection, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from ..errors import DeskbotError
@@ -125,8 +126,6 @@ class Section:
                 raise self.fault(
                     key, f"is in the wrong place. Put it under {self.tables_by_key[key]}."
                 )
-            from difflib import get_close_matches  # Only a mistake waits for this import.
-
             near = get_close_matches(key[:60].lower(), known, n=1)
             cure = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}."
             raise self.fault(key, f"is not a known key. {cure}")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
 from importlib import import_module
+from inspect import iscoroutinefunction
 from typing import Any
 
 from ..errors import OutputError
@@ -63,8 +64,6 @@ class CustomOutput(Output):
     def __init__(
         self, wires: Sequence[Wire], function: Function, label: str, angles: Callable[[], object]
     ) -> None:
-        from inspect import iscoroutinefunction
-
         if not callable(function) or iscoroutinefunction(function):
             raise OutputError(f"{label} is not a plain function. Define one of (angles, pulses).")
         super().__init__(wires)

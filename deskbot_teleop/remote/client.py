@@ -8,10 +8,13 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
+from shlex import quote
 from typing import Any, BinaryIO
 
 from ..errors import DeskbotError
+from ..files.owner import home_behind_sudo
 from ..hints import command
+from ..playback.library import anchor
 from ..timing import PERIOD
 
 # A reply is one line of JSON. It has "ok", and a refusal also has "error".
@@ -34,8 +37,6 @@ def _paths_to_try() -> list[str]:
     """Our own socket, and then that of the user who ran sudo, unless a path has been chosen."""
     paths = [socket_path()]
     if os.environ.get("SUDO_USER") and not os.environ.get("DESKBOT_SOCKET"):
-        from ..files.owner import home_behind_sudo  # Only a run under sudo waits for this import.
-
         home = home_behind_sudo()
         if home and str(home / _SOCKET) not in paths:
             paths.append(str(home / _SOCKET))
@@ -51,10 +52,6 @@ def unix_socket() -> socket.socket:
 
 def play_line(motion: str, speed: float = 1) -> str:
     """The line that plays a motion. A file gets its whole path, for a listener in any folder."""
-    from shlex import quote
-
-    from ..playback.library import anchor
-
     return f"play {quote(anchor(motion, Path()))} speed={speed}"
 
 
