@@ -19,6 +19,6 @@ There are three commands, which an owner runs in this order.
     mix_ups      looks for swapped plugs, columns or signs, to explain a bad fit
     report       puts the result into words
 
-Start with `fit.py`, or with `setup.py` for the servos. The result is a `Calibration`, which is in
-`robot/calibration.py`, so that driving needs neither this package nor numpy.
+Start with `fit.py`, or with `servo_setup.py` for the servos. The result is a `Calibration`, which
+is in `robot/calibration.py`, so that driving needs neither this package nor numpy.
 """

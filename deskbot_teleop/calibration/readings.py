@@ -111,9 +111,9 @@ class Readings:
     def is_from_other_tables(self, row: Reading) -> bool:
         return row.tables not in ("", self.tables)
 
-    def tables_warning(self, calibration_poses: Collection[tuple[float, ...]]) -> str:
-        """A warning about rows with no checksum that are at none of these pulses, if any."""
-        count = sum(not row.tables and row.pulses not in calibration_poses for row in self.rows)
+    def tables_warning(self, planned: Collection[tuple[float, ...]]) -> str:
+        """A warning about rows with no checksum that are at none of the `planned` pulses."""
+        count = sum(not row.tables and row.pulses not in planned for row in self.rows)
         cure = "If the servos have changed since, quit and add --fresh."
         return f"{count} readings may be from other pulse tables. {cure}" if count else ""
 

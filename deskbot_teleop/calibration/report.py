@@ -31,9 +31,9 @@ def plot(fit: Fit) -> Iterator[str]:
     """Two scatter plots of the errors, before and after, side by side and to one scale."""
     yield "Residuals, a mark for each reading (eye up and down, ear across):"
     largest = np.abs([fit.uncalibrated, fit.after]).max()
-    reach = np.ceil(largest * 10 + 1e-9) / 10  # the next tenth of a degree, so never zero
-    before = _scatter("before", fit.uncalibrated, reach)
-    after = _scatter("after", fit.after, reach)
+    extent = np.ceil(largest * 10 + 1e-9) / 10  # the next tenth of a degree, so never zero
+    before = _scatter("before", fit.uncalibrated, extent)
+    after = _scatter("after", fit.after, extent)
     for left, right in zip(before, after, strict=True):
         yield f"  {left}      {right}".rstrip()
 
@@ -95,15 +95,15 @@ def _describe(
         yield f"{subject} {abs(amount):.1f}{unit} {more if amount > 0 else less}"
 
 
-def _scatter(title: str, errors: Array, reach: float) -> list[str]:
-    """The lines of one plot, whose edges are `reach` degrees from its middle."""
+def _scatter(title: str, errors: Array, extent: float) -> list[str]:
+    """The lines of one plot, whose edges are `extent` degrees from its middle."""
     grid = np.full((2 * _HALF_HEIGHT + 1, 2 * _HALF_WIDTH + 1), " ")
     grid[_HALF_HEIGHT, :] = "─"
     grid[:, _HALF_WIDTH] = "│"
     grid[_HALF_HEIGHT, _HALF_WIDTH] = "┼"
-    for eye, ear in errors / reach:
+    for eye, ear in errors / extent:
         # A positive error is plotted upward for the eye, and to the right for the ear.
         row = round((1 - eye) * _HALF_HEIGHT)
         column = round((1 + ear) * _HALF_WIDTH)
         grid[row, column] = "●"
-    return [f"{title}, to ±{reach:.1f}°".center(grid.shape[1]), *map("".join, grid)]
+    return [f"{title}, to ±{extent:.1f}°".center(grid.shape[1]), *map("".join, grid)]

@@ -13,12 +13,8 @@ from ..kinematics.pose import COORDINATE_NAMES
 from ..playback.library import GESTURES, explain_hidden, hidden_gestures, own_gestures
 from ..remote import USAGE
 
-_SETTINGS = (
-    *COORDINATE_NAMES,
-    "speed",
-    "seconds",
-    "clamp",
-)  # The protocol takes these as NAME=VALUE.
+# The protocol takes these as NAME=VALUE.
+_SETTINGS = (*COORDINATE_NAMES, "speed", "seconds", "clamp")
 _NUMBER = re.compile(r"[-+]?[\d.]+")
 _SETTING = rf" (?:{'|'.join(_SETTINGS)})={_NUMBER.pattern}"
 _MOVEMENT = rf"pose(?: [^=\s]+|{_SETTING})|look(?: {_NUMBER.pattern}){{3}}|play \S+|home"

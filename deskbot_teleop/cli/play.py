@@ -115,7 +115,7 @@ def _play_once(controller: PoseController, motion: TimedMotion | PacedGesture, s
 def _play_on_running_head(robot: Robot, args: Namespace) -> None:
     """Play through the socket, and stop the head if we are interrupted."""
     lines = [(name, _line_for(name, args.speed)) for name in args.motions]
-    # The listener would refuse a bad file only when its turn came.
+    # The listener would refuse a bad file only once the earlier ones had played.
     for name, motion in _check_all(robot, args, on_gaze=True):
         _warn(name, motion.warnings, args)
     with ending_signals(lambda: True), closing(Connection()) as connection:

@@ -8,8 +8,8 @@ Three things add up to the goal that the head makes for:
     = goal      which is clamped to the workspace, and handed to the trajectory generator
 
 After a stop, the head is *braking*. Two more things could move it soon. A *pending move* is a Move
-that is still being prepared, as while its file is read. A *token* is a key, a button or a stick
-that is held.
+that is still being prepared, as while its file is read. A key, a button or a stick that is held
+has a *cancel token*.
 
 Every command begins with an event, whose row in TABLE says what becomes of all that was under way.
 Nothing ends in any other way, except by arriving. The command then adds its own movement. By then

@@ -9,8 +9,8 @@ from math import acos, atan2, cos, degrees, hypot, radians, sin, sqrt
 from ..errors import Limit, UnreachablePose
 from .geometry import Corners, Geometry, RailPoint
 
-Horns = tuple[float, float, float]  # each horn's angle, in degrees
-Links = tuple[RailPoint, RailPoint, RailPoint]  # each link, as a vector from its knee to its corner
+HornAngles = tuple[float, float, float]  # each horn's angle, in degrees
+LinkVectors = tuple[RailPoint, RailPoint, RailPoint]  # each from a knee to its corner
 
 
 class Leg:
@@ -30,9 +30,9 @@ class Leg:
         self._difference_of_squares = self.horn**2 - self.link**2
         # By the law of cosines, the margin bounds the squared distance from shaft to corner.
         # The last factor keeps acos inside its domain when the margin is zero.
-        spread = 2 * self.horn * self.link * cos(radians(knee_margin)) * (1 - 1e-9)
-        self._nearest_squared = self.horn**2 + self.link**2 - spread
-        self._farthest_squared = self.horn**2 + self.link**2 + spread
+        cosine_term = 2 * self.horn * self.link * cos(radians(knee_margin)) * (1 - 1e-9)
+        self._nearest_squared = self.horn**2 + self.link**2 - cosine_term
+        self._farthest_squared = self.horn**2 + self.link**2 + cosine_term
 
     def solve(self, corner: RailPoint) -> tuple[float, RailPoint]:
         """Find the horn's angle in degrees, and the link as a vector from knee to corner.
@@ -43,15 +43,16 @@ class Leg:
         """
         out, z = corner
         x = self.shaft - out
-        horn = self.horn
-        squared = x * x + z * z
+        distance_squared = x * x + z * z
         # The test is written this way round so that NaN fails it.
-        if not (z > 0.0 and self._nearest_squared <= squared <= self._farthest_squared):
+        if not (z > 0.0 and self._nearest_squared <= distance_squared <= self._farthest_squared):
             raise self._refusal(x, z)
-        spread = acos((squared + self._difference_of_squares) / (2.0 * horn * sqrt(squared)))
-        angle = atan2(z, x) + self._side * spread
-        link = (horn * cos(angle) - x, z - horn * sin(angle))
-        return degrees(angle), link
+        distance = sqrt(distance_squared)
+        cosine = (distance_squared + self._difference_of_squares) / (2.0 * self.horn * distance)
+        toward_corner = atan2(z, x)
+        angle = toward_corner + self._side * acos(cosine)
+        knee_to_corner = (self.horn * cos(angle) - x, z - self.horn * sin(angle))
+        return degrees(angle), knee_to_corner
 
     def knee(self, angle: float) -> RailPoint:
         """Where the knee is with the horn at `angle` degrees."""
@@ -84,9 +85,9 @@ class Leg:
         return UnreachablePose(message, Limit.KNEE, name)
 
 
-def solve_legs(legs: Sequence[Leg], corners: Corners) -> tuple[Horns, Links]:
+def solve_legs(legs: Sequence[Leg], corners: Corners) -> tuple[HornAngles, LinkVectors]:
     """Solve each of the three legs for its corner. Raises UnreachablePose if one cannot reach."""
-    horn0, link0 = legs[0].solve(corners[0])
-    horn1, link1 = legs[1].solve(corners[1])
-    horn2, link2 = legs[2].solve(corners[2])
-    return (horn0, horn1, horn2), (link0, link1, link2)
+    angle0, vector0 = legs[0].solve(corners[0])
+    angle1, vector1 = legs[1].solve(corners[1])
+    angle2, vector2 = legs[2].solve(corners[2])
+    return (angle0, angle1, angle2), (vector0, vector1, vector2)

@@ -9,7 +9,7 @@ from . import platform_ik
 from .forward import ForwardKinematics, platform_frame
 from .geometry import Corners, Geometry
 from .jacobian import determinant, jacobian
-from .leg_ik import Leg, Links, solve_legs
+from .leg_ik import Leg, LinkVectors, solve_legs
 from .mount import Mount
 from .pose import Pose
 from .vectors import Vector, moved, turned
@@ -54,17 +54,17 @@ class Mechanism:
         self, pose: Pose, solve_platform: PlatformSolver = platform_ik.solve_platform
     ) -> tuple[float, float, float, float]:
         """The three horns' angles and the head's, in degrees. Raises UnreachablePose at a limit."""
-        # 1. The eye and ear vectors give the platform's normal.
-        eye, normal = self._mount.platform_vectors(pose)
+        # 1. The pose's eye and ear vectors give the normal. Calibration may have a correction.
+        eye, normal = self._mount.straighten(pose.eye, pose.ear, pose.normal)
         self._check_lean(normal)
 
         # 2. Platform inverse kinematics gives its three corners, and the head servo's angle.
         corners, head = solve_platform(eye, normal, pose.height, self._radius, self._neck)
 
         # 3. Leg inverse kinematics gives the angle at which each horn reaches its corner.
-        horns, links = solve_legs(self.legs, corners)
+        horn_angles, links = solve_legs(self.legs, corners)
         self._check_singularity(corners, links)
-        return (*horns, head)
+        return (*horn_angles, head)
 
     def forward(self, angles: Sequence[float], give_up_early: bool = False) -> Pose:
         """The pose for three horn angles and the head's, in degrees, whatever the limits."""
@@ -73,10 +73,10 @@ class Mechanism:
         return Pose(eye, ear, height)
 
     def assemble(
-        self, horns: Sequence[float], near: Corners | None = None, give_up_early: bool = False
+        self, horn_angles: Sequence[float], near: Corners | None = None, give_up_early: bool = False
     ) -> Corners:
         """The platform's corners for three horn angles. See `ForwardKinematics.solve`."""
-        return self._forward.solve(horns, near, give_up_early)
+        return self._forward.solve(horn_angles, near, give_up_early)
 
     def head_on(self, corners: Corners, head: float) -> tuple[Vector, Vector, float]:
         """The eye, ear and height, with the platform on `corners` and the head servo at `head`°."""
@@ -87,14 +87,14 @@ class Mechanism:
 
     def place(self, pose: Pose) -> tuple[Corners, Vector]:
         """The platform's corners and the top of the neck for a pose, whatever the limits."""
-        eye, normal = self._mount.platform_vectors(pose)
+        eye, normal = self._mount.straighten(pose.eye, pose.ear, pose.normal)
         corners, _ = platform_ik.solve_platform(eye, normal, pose.height, self._radius, self._neck)
         centroid = platform_frame(corners, self._radius).centroid
         return corners, moved(centroid, normal, self._neck)
 
-    def turn(self, pose: Pose) -> float:
+    def head_angle(self, pose: Pose) -> float:
         """The head's angle on the platform for a pose, in degrees, whatever the limits."""
-        eye, normal = self._mount.platform_vectors(pose)
+        eye, normal = self._mount.straighten(pose.eye, pose.ear, pose.normal)
         _, head = platform_ik.solve_platform(eye, normal, pose.height, self._radius, self._neck)
         return head
 
@@ -109,7 +109,7 @@ class Mechanism:
                 Limit.LEAN,
             )
 
-    def _check_singularity(self, corners: Corners, links: Links) -> None:
+    def _check_singularity(self, corners: Corners, links: LinkVectors) -> None:
         """Raise UnreachablePose if the servos would have too little hold on the platform."""
         control = determinant(jacobian(corners, links)) / self._home_determinant
         if control < _LEAST_CONTROL:

@@ -4,7 +4,7 @@ from math import hypot
 
 from .platform_ik import platform_axes
 from .pose import Pose
-from .vectors import Vector, add, combined, cross, scaled, subtract
+from .vectors import Vector, add, combined, scaled, subtract
 
 _ROUNDS = 6  # Each round of correcting for a crooked plate gains two digits.
 
@@ -26,14 +26,11 @@ class Mount:
         # The transpose has the servo's axes in terms of the head's.
         self._ahead, _, self._up = zip(self._eye, self._ear, self._normal, strict=True)
 
-    def platform_vectors(self, pose: Pose) -> tuple[Vector, Vector]:
-        """Where the head servo's horn points in this pose, and the platform's normal.
+    def straighten(self, eye: Vector, ear: Vector, normal: Vector) -> tuple[Vector, Vector]:
+        """The eye and the normal that the platform needs, for the head to have these vectors.
 
-        On a straight mount, these are the pose's own eye and normal.
+        On a straight mount, they are the head's own.
         """
-        eye = pose.eye
-        ear = pose.ear
-        normal = cross(eye, ear)
         if self._is_straight:
             return eye, normal
         if not self._has_head:

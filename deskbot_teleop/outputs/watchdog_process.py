@@ -47,7 +47,7 @@ from pathlib import Path
 # The kernel names a PCA9685's device for its I2C bus and address, such as "1-0040".
 PCA9685 = r"(?P<bus>\d+)-00(?P<address>[4-7][0-9a-f])"
 # This bit holds a PCA9685's channel steadily on in its ON_H register, and off in its OFF_H.
-FULL = 0x10
+FULL_BIT = 0x10
 READY = b"ready"
 
 _STDIN = 0
@@ -258,14 +258,14 @@ def _watch_i2c(library: str, node: str, *numbers: str) -> None:
 
     def send(channel: int, counts: int) -> None:
         off_high = off_register(channel)
-        on_low = off_high - 3
+        on_low = off_high - 3  # the first of the channel's four registers
         if counts:
             # The pulse is on from count 0 to `counts`. All four registers go in one write, since
             # the output changes at the end of each write.
             values = [0, 0, *counts.to_bytes(2, "little")]
             with_retry(partial(bus.write_i2c_block_data, address, on_low, values))
         else:
-            with_retry(partial(bus.write_byte_data, address, off_high, FULL))
+            with_retry(partial(bus.write_byte_data, address, off_high, FULL_BIT))
 
     _serve(send, lambda: is_byte_locked(node, firing))
     for pause in (0, _LAST_PULSE):  # "Off" is sent twice, since a noisy bus can drop a write.

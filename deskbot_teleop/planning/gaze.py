@@ -78,7 +78,9 @@ class Gaze:
             self.generator = self.head
 
     def advance(self) -> None:
-        """Move on by one frame, with the head left to its own trajectory."""
+        """Move on by one frame in which no stick or gesture adds an offset."""
+        # The two are still apart if a stop has frozen an offset. The gaze then has no need to
+        # wait for the head, so it takes a whole stride.
         if self.generator is not self.head:
             self.generator.advance()
             self._restart_clock()

@@ -92,11 +92,11 @@ class Curve:
         early = self._gaps[index]
         late = self._gaps[index + 1]
         time = seconds - early / 2  # from the node
-        reach = min(early, late) / 2  # of the rounding, on each side of the node
+        half_rounding = min(early, late) / 2  # of the rounding, on each side of the node
         # Of that time, `turned` is how much has in effect been spent at the later velocity.
-        is_rounding = abs(time) < reach
+        is_rounding = abs(time) < half_rounding
         # The velocity blends evenly across the rounding, so its integral is this parabola.
-        turned = (time + reach) ** 2 / (4 * reach) if is_rounding else max(0, time)
+        turned = (time + half_rounding) ** 2 / (4 * half_rounding) if is_rounding else max(0, time)
         before, node, after = (self._nodes[_at(n)] for n in range(index, index + 3))
         return [
             _UNIT * (b + (b - a) / early * (time - turned) + (c - b) / late * turned)

@@ -51,7 +51,7 @@ class PacedCurve:
         self.played = 0.0
         self.seconds = 0.0
         self.warnings: list[str] = []
-        self._rehearse(lambda done: progress((1 + done) / 2))
+        self._measure_timing(lambda done: progress((1 + done) / 2))
 
     def frames(self) -> Iterator[list[float]]:
         """Each frame's position, from rest to rest. A closed curve goes round and round."""
@@ -137,7 +137,7 @@ class PacedCurve:
             seconds = 2 * cell.seconds / (pace + leaving)
             yield _Crossing(index, cell, pace, (leaving - pace) / seconds, seconds)
 
-    def _rehearse(self, progress: Callable[[float], None]) -> None:
+    def _measure_timing(self, progress: Callable[[float], None]) -> None:
         """Time it, and find where it first falls behind, other than in setting off and stopping."""
         curve = self._curve
         lost = 0.0  # seconds

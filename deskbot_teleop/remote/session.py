@@ -110,9 +110,7 @@ class Session:
         self._seconds = 0.0
         self._target = Move(source, Outcome.ARRIVED)  # This is the last that was sent on.
         self._last_id = 0
-        self._tracked: dict[
-            _CommandKind, _TrackedCommand
-        ] = {}  # This has the last command of each kind.
+        self._tracked: dict[_CommandKind, _TrackedCommand] = {}  # the last of each kind
 
     def answer(self, line: bytes) -> Reply | PendingPlay:
         """Act on a line. Give a PendingPlay to `finish` once it is over."""

@@ -95,7 +95,7 @@ def turn_back_into_range(robot: Robot, pose: Pose) -> Pose:
         return pose
     *_, lowest = robot.true_angles([servo.low for servo in robot.servos])
     *_, highest = robot.true_angles([servo.high for servo in robot.servos])
-    turn = robot.mechanism.turn(pose)
+    turn = robot.mechanism.head_angle(pose)
     excess = turn - clamp(turn, lowest + _PRECISION, highest - _PRECISION)
     return pose.rotated(-excess) if excess else pose
 

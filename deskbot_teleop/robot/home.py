@@ -73,11 +73,11 @@ def _can_lean(check: PoseCheck, height: float, lean: float) -> bool:
 
 
 def explain_home(
-    height: float, refusal: UnreachablePose, better: float | None, with_level_tables: float | None
+    height: float, refusal: UnreachablePose, better: float | None, if_recentred: float | None
 ) -> str:
     """The message for a home `height` that met this `refusal`, with the likeliest cause and cure.
 
-    `better` is a height that would work. `with_level_tables` is one that would if each leg's table
+    `better` is a height that would work. `if_recentred` is one that would if each leg's table
     were centred on a level horn. Either is None if there is no such height.
     """
     fault = f"home.height {height:g} mm is out of reach: {refusal}."
@@ -90,10 +90,10 @@ def explain_home(
         )
     if better:
         return f"{fault} {check_lengths}, or try home.height = {better:g}."
-    if with_level_tables:
+    if if_recentred:
         return (
             f"{fault} The servos' ranges allow no height at all. {OUR_ZERO}. Try home.height = "
-            f"{with_level_tables:g}, and then run {command('calibrate servos')}."
+            f"{if_recentred:g}, and then run {command('calibrate servos')}."
         )
     return f"{fault} {check_lengths}, and each servo's range: no height would do."
 

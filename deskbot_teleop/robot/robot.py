@@ -149,7 +149,7 @@ class Robot:
         return self._angles_to_ask(self.mechanism.inverse(pose, platform_solver(solver)))
 
     def solve_target(self, pose: Pose) -> ServoAngles:
-        """Like `inverse`, but by the `target_solver`."""
+        """Like `inverse`, but by the `target_solver`, which the teleop's --solver sets."""
         return self._angles_to_ask(self.mechanism.inverse(pose, self.target_solver))
 
     def _angles_to_ask(self, true_angles: Sequence[float]) -> ServoAngles:
@@ -255,7 +255,7 @@ def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
         robot.home_height,
         refusal,
         better=rehomed.home_height if rehomed else None,
-        with_level_tables=recentred.home_height if recentred else None,
+        if_recentred=recentred.home_height if recentred else None,
     )
 
 

@@ -52,7 +52,7 @@ def load_pose(slot: str) -> SavedPose | None:
 
 
 def find_saved_pose(wanted: str) -> SavedPose:
-    """The pose with this digit, or this name in any case. Raises DeskbotError unless it is one."""
+    """The pose with this digit, or this name in any case. Raises DeskbotError if none is."""
     path, _, poses = _read_file()
     if wanted in poses:
         return _read_slot(poses, wanted)

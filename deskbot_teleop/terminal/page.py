@@ -20,7 +20,7 @@ T = TypeVar("T")
 class Page(ABC):
     """One screen's keys and view. It ends by ending its controller, or by `Host.quit`.
 
-    Keys, painting and slow work each have a thread, and hold the lock `lock` to touch the page.
+    Keys, painting and slow work each have a thread, and hold `lock` to touch the page.
     """
 
     input_options: InputOptions

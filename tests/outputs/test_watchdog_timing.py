@@ -16,12 +16,12 @@ from tests.support.board import Board
 from tests.support.i2c import smbus2
 from tests.support.pigpiod import Script
 
-TOKEN = 7
+NONCE = 7
 
 
 def script_for(wire):
-    stored = Script(script.text([wire], TOKEN).decode())
-    stored.cells.update(p1=1500, p5=TOKEN, p8=TOKEN)
+    stored = Script(script.text([wire], NONCE).decode())
+    stored.cells.update(p1=1500, p5=NONCE, p8=NONCE)
     return stored
 
 
@@ -70,7 +70,7 @@ def test_a_head_at_rest_feeds_the_script_ten_times_a_second(daemon, monkeypatch)
     now, daemon.scripts[0] = 0, script_for(Wire(23))
     monkeypatch.setattr(stream, "time", SimpleNamespace(monotonic=lambda: now))
     with closing(Daemon(Address("127.0.0.1", daemon.port))) as connection:
-        frames = stream.Stream(connection, 0, TOKEN)
+        frames = stream.Stream(connection, 0, NONCE)
         for _ in range(50):
             frames.send((1500,), (1500,))
             now += 0.02

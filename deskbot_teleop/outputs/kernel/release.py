@@ -37,13 +37,14 @@ def release(wires: Sequence[Wire], sweep: bool) -> None:
         for channel in channels:
             if is_enabled(channel):
                 raise _still_on(channel)
+    # A PCA9685 pulses by itself, even on a channel that is not exported or with its driver gone.
     for channel in ours + channels:
         if watchdog_process.is_pca9685(channel.parent):
-            _clear(channel)
+            _switch_off_unexported(channel)
     for chip in pca9685_chips(ours + channels):
         pca9685.require_answer(chip)
     for wire in wires:
-        _require_reach(wire)
+        _require_driver(wire)
 
 
 def _choose_channels(ours: Sequence[Path], sweep: bool) -> list[Path]:
@@ -75,7 +76,7 @@ def _lock_all(held: ExitStack, paths: Sequence[Path]) -> None:
     wait_until(try_every_lock, WATCHDOG_TIMEOUT)
 
 
-def _clear(channel: Path) -> None:
+def _switch_off_unexported(channel: Path) -> None:
     """Switch off a PCA9685's channel that is not exported, since it may be pulsing all the same."""
     path = unwritable_file(channel)
     if path:
@@ -85,8 +86,8 @@ def _clear(channel: Path) -> None:
             pca9685.export_briefly(channel)
 
 
-def _require_reach(wire: Wire) -> None:
-    """Raise OutputError if the wire is on a PCA9685 that the kernel cannot reach.
+def _require_driver(wire: Wire) -> None:
+    """Raise OutputError if the wire is on a PCA9685 that the kernel's driver does not have.
 
     A chip inside the Pi sends nothing without its driver, but a PCA9685 pulses by itself.
     """

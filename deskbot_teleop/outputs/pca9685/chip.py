@@ -16,7 +16,7 @@ from smbus2 import SMBus
 from ...errors import OutputAbsent, OutputError
 from ...hints import command, setup_pi
 from ..base import OFF, servo_width
-from ..watchdog_process import FULL, off_register, with_retry
+from ..watchdog_process import FULL_BIT, off_register, with_retry
 from .place import Place
 
 CHANNELS = range(16)
@@ -123,7 +123,7 @@ class Chip:
             )
 
     def switch_off(self, channel: int) -> None:
-        self._write(off_register(channel), FULL)
+        self._write(off_register(channel), FULL_BIT)
 
     def close(self) -> None:
         self._bus.close()
@@ -165,7 +165,7 @@ class Chip:
         """The length of a channel's pulse in counts, or 0 if it is steadily low or high."""
         last = off_register(channel)
         on_low, on_high, off_low, off_high = map(self._read, range(last - 3, last + 1))
-        if (on_high | off_high) & FULL:
+        if (on_high | off_high) & FULL_BIT:
             return 0
         goes_on = on_high * 256 + on_low
         goes_off = off_high * 256 + off_low

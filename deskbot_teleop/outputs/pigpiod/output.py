@@ -31,8 +31,8 @@ class PigpioOutput(Output):
         self._may_be_pulsing = False  # We have had the pins, and have not seen them off since.
 
     def _open(self) -> Widths:
-        # The token has 30 random bits, so it is positive as one of the script's signed parameters.
-        self._token = 1 + (int.from_bytes(os.urandom(4)) >> 2)
+        # The nonce has 30 random bits, so it is positive as one of the script's signed parameters.
+        self._nonce = 1 + (int.from_bytes(os.urandom(4)) >> 2)
         daemon = Daemon(self.address)
         self._daemon = daemon
         # Read the pins first: a killed copy's script is about to erase where it left the servos.
@@ -41,8 +41,8 @@ class PigpioOutput(Output):
         self.conflicts += unexplained_modes(states, self.conflicts)
         step = dma_step(daemon)
         self._steps = [1 if wire.peripheral else step for wire in self.wires]  # microseconds
-        slot = slots.install(daemon, self.wires, self._token)
-        self._stream = Stream(daemon, slot, self._token)
+        slot = slots.install(daemon, self.wires, self._nonce)
+        self._stream = Stream(daemon, slot, self._nonce)
         self._may_be_pulsing = True
         return found
 
@@ -91,7 +91,7 @@ class PigpioOutput(Output):
     def _leave(self, daemon: Daemon) -> None:
         """Take our script away, and switch off those of our pins that no other copy drives."""
         scripts = slots.deskbot_scripts(slots.stored(daemon))
-        mine = {slot: status for slot, status in scripts.items() if status.token == self._token}
+        mine = {slot: status for slot, status in scripts.items() if status.nonce == self._nonce}
         slots.retire(daemon, mine)
         if self._may_be_pulsing:  # The script may have been stopped or lost with its pins on.
             taken = slots.driven_pins(daemon)

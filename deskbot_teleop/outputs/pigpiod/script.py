@@ -8,22 +8,22 @@ pin again for good. So every frame goes through the script, which does this:
 2. It switches its pins off and halts after half a second without one, when it is told to, or when
    pigpiod refuses a width. A frame that arrives after that does nothing.
 
-Each opening of the output picks a random number, its *token*, which is written into the script's
-text. The script obeys only what carries that token, since pigpiod reuses its slots, and a dead
+Each opening of the output picks a random number, its *nonce*, which is written into the script's
+text. The script obeys only what carries that nonce, since pigpiod reuses its slots, and a dead
 copy's frames may still be on their way to this one.
 
 We speak to the script through its ten parameters, which any client can write and read:
 
     p0     the frame's number
     p1-p4  the frame's widths, in microseconds
-    p5     the token of the frame's sender
+    p5     the nonce of the frame's sender
     p6     why it halted: SILENCED, or pigpiod's error
-    p7     its token, to make it halt now
-    p8     its token, for other copies to read
+    p7     its nonce, to make it halt now
+    p8     its nonce, for other copies to read
     p9     a mark that tells deskbot's scripts from other programs'
 
 Until it is told to halt, p7 lists its pins for others to read: a bit for each, and negated so that
-it is no token.
+it is no nonce.
 """
 
 from collections.abc import Sequence
@@ -62,10 +62,10 @@ _SILENCE = 500_000  # microseconds without a frame, after which it switches off
 _TEXT = """
     tag 1  tick sta v1                  # when the last frame came
     tag 2  mils 2
-           lda p7 cmp {token} jz 4      # told to halt
+           lda p7 cmp {nonce} jz 4      # told to halt
            lda p0 cmp v0 jz 3           # no new frame
            ld v2 p1 ld v3 p2 ld v4 p3 ld v5 p4
-           lda p5 cmp {token} jnz 3     # a late frame from a copy that had this slot before
+           lda p5 cmp {nonce} jnz 3     # a late frame from a copy that had this slot before
            ld v0 p0
            {apply}
            mils 3 jmp 1                 # two changes inside one pulse can leave a pin high
@@ -76,10 +76,10 @@ _TEXT = """
 """
 
 
-def text(wires: Sequence[Wire], token: int) -> bytes:
+def text(wires: Sequence[Wire], nonce: int) -> bytes:
     """The script for these wires, on one line and without comments, as pigpiod takes it."""
     source = _TEXT.format(
-        token=token,
+        nonce=nonce,
         silence=_SILENCE,
         silenced=SILENCED,
         apply=_commands_to_apply(wires),
@@ -113,25 +113,25 @@ def _commands_to_switch_off(wires: Sequence[Wire]) -> str:
     return " ".join(commands)
 
 
-def parameters(wires: Sequence[Wire], token: int) -> list[int]:
+def parameters(wires: Sequence[Wire], nonce: int) -> list[int]:
     """The values of p0-p9 that the script starts with."""
     pin_bits = sum({1 << wire.pin for wire in wires})
     negated_pin_bits = 2**32 - pin_bits  # Parameters are sent unsigned, and read back signed.
-    return [*_ZERO_P0_TO_P6, negated_pin_bits, token, _MARK]
+    return [*_ZERO_P0_TO_P6, negated_pin_bits, nonce, _MARK]
 
 
-def frame_request(slot: int, token: int, number: int, widths: Sequence[int]) -> bytes:
+def frame_request(slot: int, nonce: int, number: int, widths: Sequence[int]) -> bytes:
     """The request that hands a frame to the script in `slot`, by setting p0-p5."""
     padding = [OFF] * (_WIDTHS_IN_FRAME - len(widths))
-    return request(Command.UPDATE_SCRIPT, slot, 0, number, *widths, *padding, token)
+    return request(Command.UPDATE_SCRIPT, slot, 0, number, *widths, *padding, nonce)
 
 
-def halt_request(slot: int, token: int) -> bytes:
-    """The request that has a script switch off and halt, by putting its token in p7.
+def halt_request(slot: int, nonce: int) -> bytes:
+    """The request that has a script switch off and halt, by putting its nonce in p7.
 
     The first release's script counts down from p1, so the zeros make that one fire too.
     """
-    return request(Command.UPDATE_SCRIPT, slot, 0, *_ZERO_P0_TO_P6, token)
+    return request(Command.UPDATE_SCRIPT, slot, 0, *_ZERO_P0_TO_P6, nonce)
 
 
 def status_request(slot: int) -> bytes:
@@ -150,7 +150,7 @@ class ScriptStatus(NamedTuple):
     state: int
     frame: int
     reason: int
-    token: int
+    nonce: int
     ours: bool
     pins: frozenset[int]
 
@@ -159,7 +159,7 @@ class ScriptStatus(NamedTuple):
         """Decode the reply to a `status_request`. None for an empty slot."""
         if not reply.words:
             return None
-        state, frame, _p1, _p2, _p3, _p4, _sender, reason, negated_pin_bits, token, mark = (
+        state, frame, _p1, _p2, _p3, _p4, _sender, reason, negated_pin_bits, nonce, mark = (
             reply.words
         )
         if negated_pin_bits < 0:
@@ -167,7 +167,7 @@ class ScriptStatus(NamedTuple):
             pins = frozenset(pin for pin in PINS if pin_bits & (1 << pin))
         else:
             pins = _EVERY_PIN
-        return cls(state, frame, reason, token, ours=mark == _MARK, pins=pins)
+        return cls(state, frame, reason, nonce, ours=mark == _MARK, pins=pins)
 
     @property
     def ready(self) -> bool:

@@ -60,34 +60,34 @@ def in_use(daemon: Daemon, scripts: Scripts) -> bool:
     return False
 
 
-def install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
+def install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
     """Clear away what dead copies left, and run our script. Returns its slot."""
     try:
-        return _install(daemon, wires, token)
+        return _install(daemon, wires, nonce)
     except Refused:
         # A copy that starts at the same moment can garble our script, or delete it. A second try
         # finds that copy driving. The pause is random, in case that copy was refused too.
         time.sleep(HEARTBEAT * random.uniform(1, 2))
-        return _install(daemon, wires, token)
+        return _install(daemon, wires, nonce)
 
 
-def _install(daemon: Daemon, wires: Sequence[Wire], token: int) -> int:
+def _install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
     """Make one try at `install`. Raises SecondCopy if another copy is driving, or starting."""
     left = survey(daemon)
     if in_use(daemon, left):
         raise second_copy()
     _delete(daemon, left)
-    slot = daemon.call("store_script", script.text(wires, token))
-    daemon.call("update_script", slot, script.parameters(wires, token))
+    slot = daemon.call("store_script", script.text(wires, nonce))
+    daemon.call("update_script", slot, script.parameters(wires, nonce))
     deadline = time.monotonic() + REPLY_TIMEOUT
     while True:
         scripts = deskbot_scripts(stored(daemon))
-        tokens = {status.token for status in scripts.values()}
-        if tokens != {token}:  # Another copy started at the same moment.
+        nonces = {status.nonce for status in scripts.values()}
+        if nonces != {nonce}:  # Another copy started at the same moment.
             raise second_copy()
         # A script that is still not ready at the deadline is run anyway, so that pigpiod says why.
         if scripts[slot].ready or time.monotonic() > deadline:
-            daemon.call("run_script", slot, script.parameters(wires, token))
+            daemon.call("run_script", slot, script.parameters(wires, nonce))
             return int(slot)
         time.sleep(0.002)
 
@@ -99,7 +99,7 @@ def retire(daemon: Daemon, scripts: Scripts) -> None:
     OutputError if one will not halt.
     """
     deadline = time.monotonic() + 2 * REPLY_TIMEOUT
-    daemon.ask(script.halt_request(slot, status.token) for slot, status in scripts.items())
+    daemon.ask(script.halt_request(slot, status.nonce) for slot, status in scripts.items())
     while True:
         scripts = _still_stored(daemon, scripts)
         if not _still_running(scripts):
@@ -123,7 +123,7 @@ def driven_pins(daemon: Daemon) -> set[int]:
 def _still_stored(daemon: Daemon, scripts: Scripts) -> Scripts:
     """These as they are now, without any whose slot has gone to another script."""
     now = deskbot_scripts(stored(daemon, scripts))
-    return {slot: status for slot, status in now.items() if status.token == scripts[slot].token}
+    return {slot: status for slot, status in now.items() if status.nonce == scripts[slot].nonce}
 
 
 def _still_running(scripts: Scripts) -> Scripts:

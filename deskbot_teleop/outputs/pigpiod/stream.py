@@ -36,10 +36,10 @@ class Stream:
     `confirmed` is the last frame that reached a running script, and is empty until one has.
     """
 
-    def __init__(self, daemon: Daemon, slot: int, token: int) -> None:
+    def __init__(self, daemon: Daemon, slot: int, nonce: int) -> None:
         self._daemon = daemon
         self._slot = slot
-        self._token = token
+        self._nonce = nonce
         self._number = 0
         self._last = _Sent((), 0)
         self._in_flight: deque[_Sent] = deque()
@@ -91,12 +91,12 @@ class Stream:
             self._number = self._number % _LAST_NUMBER + 1
             self._last = _Sent(widths, now)
             self._in_flight.append(self._last)
-            frame = script.frame_request(self._slot, self._token, self._number, rounded)
+            frame = script.frame_request(self._slot, self._nonce, self._number, rounded)
             self._daemon.send(frame, script.status_request(self._slot))
 
     def _confirm(self, status: ScriptStatus | None, sent: _Sent) -> None:
         """Note that a frame reached our running script, or raise the reason why it did not."""
-        if not status or status.token != self._token:  # Our script has been deleted.
+        if not status or status.nonce != self._nonce:  # Our script has been deleted.
             if not self.confirmed:  # A copy that was starting too took it for a dead copy's.
                 raise second_copy()
             if status and status.ours:

@@ -1,4 +1,4 @@
-"""The editor's page. Each edit shows at once, and is saved and rehearsed in the background."""
+"""The editor's page. Each edit shows at once, and is saved and checked in the background."""
 
 import time
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from ..teleop.page import Teleop
 from .panel import EditorView
 
 _PAGE = 10  # keyframes
-_QUICKLY_REHEARSED = 30  # keyframes
+_QUICKLY_CHECKED = 30  # keyframes
 _PAINTING = 0.1  # seconds
 
 
@@ -41,9 +41,7 @@ class Editor(Teleop):
         self._file = file
         self._editing = Editing(file.timeline)
         super().__init__(controller, host, plain_input, controller.robot.editor_keys)
-        self._warnings: dict[
-            int, KeyframeWarning
-        ] = {}  # Each edit empties this until the rehearsal is done.
+        self._warnings: dict[int, KeyframeWarning] = {}  # empty until an edit has been checked
         self._playing: tuple[Move, Preview] | None = None
         self._recorder: MemoryRecorder | None = None
         self._why_unsaved = ""
@@ -53,7 +51,7 @@ class Editor(Teleop):
         controller.reserve(True)
         controller.stop(KEYBOARD)  # A program may be moving the head.
         self._greet()
-        self._rehearse()
+        self._check_keyframes()
         self._show_selected()
 
     def _bind_actions(self) -> dict[str, Callable[[], object]]:
@@ -111,13 +109,13 @@ class Editor(Teleop):
         self._apply(change)
 
     def _apply(self, change: Callable[[], None]) -> None:
-        """Make a change, and if it has changed anything, save and rehearse the result."""
+        """Make a change, and if it has changed anything, save and check the result."""
         self._stop_playing()
         before = self._editing.timeline
         change()
         if self._editing.timeline is not before:
             self.in_background(self._save, self._report_saving, "save")
-            self._rehearse()
+            self._check_keyframes()
 
     def _present_values(self) -> tuple[float, ...]:
         """The pose that the head is making for, so that a key need not wait for it to arrive."""
@@ -181,7 +179,7 @@ class Editor(Teleop):
         self.movement.let_go()
         self._controller.move(pose, by=KEYBOARD)
 
-    # Saving and rehearsing
+    # Saving and checking
 
     def _save(self) -> str:
         """Save the newest timeline, and return why that failed, if it did."""
@@ -213,26 +211,26 @@ class Editor(Teleop):
             lines.append(f"{command(f'play {quote(str(file.path))}')} plays it.")
         return lines
 
-    def _rehearse(self) -> None:
+    def _check_keyframes(self) -> None:
         """Find the keyframes' warnings afresh. That may take a second, so an edit cancels it."""
         timeline = self._editing.timeline
         self._warnings = {}
 
-        def check() -> None:
+        def check_wanted() -> None:
             if self._editing.timeline is not timeline or self._host.is_quitting:
                 raise Cancelled("the motion has been edited since.")
 
-        def rehearse() -> dict[int, KeyframeWarning]:
-            check()
-            if len(timeline) > _QUICKLY_REHEARSED:
+        def find() -> dict[int, KeyframeWarning]:
+            check_wanted()
+            if len(timeline) > _QUICKLY_CHECKED:
                 time.sleep(_PAINTING)  # Sharing the interpreter would delay the edit's picture.
-            return find_warnings(self._robot, timeline, check)
+            return find_warnings(self._robot, timeline, check_wanted)
 
         def show(warnings: dict[int, KeyframeWarning]) -> None:
-            check()
+            check_wanted()
             self._warnings = warnings
 
-        self.in_background(rehearse, show, "rehearsal")
+        self.in_background(find, show, "checks")
 
     # Playing
 

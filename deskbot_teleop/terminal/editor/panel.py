@@ -45,13 +45,14 @@ class EditorView(NamedTuple):
         yield self.teleop.whole_screen(self._panes, bare, console, options)
 
     def _panes(self, room: Room) -> tuple[list[Line], list[str]]:
+        """The panes' lines, and the names of the groups of keys that are listed in them."""
         if not room.fits_picture_beside(_LIST_WIDTH):
             return self._list(room.width, room.rows), []
         if room.width < WIDE:
             return self._list_robot_and_curves(room), []
-        keys, listed = self.teleop.keys_column([], room.rows)
+        keys, groups_shown = self.teleop.keys_column(lists=[], rows=room.rows)
         rest = room._replace(width=room.width - KEYS_WIDTH - GUTTER)
-        return side_by_side([self._list_robot_and_curves(rest), keys]), listed
+        return side_by_side([self._list_robot_and_curves(rest), keys]), groups_shown
 
     def _list_robot_and_curves(self, room: Room) -> list[Line]:
         curves = self._curves(room)

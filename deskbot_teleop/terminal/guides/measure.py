@@ -233,9 +233,8 @@ class Measure(Page):
 
     def _finish_saving(self, error: DeskbotError | None) -> None:
         """Go on to the next pose, or after an error keep what was typed for another try."""
-        if (
-            self._stage is MeasureStage.SAVING
-        ):  # A release during the save has changed the stage already.
+        # A release during the save has changed the stage already.
+        if self._stage is MeasureStage.SAVING:
             self._stage = MeasureStage.READING
             if error is None:
                 self._skip()
@@ -365,7 +364,7 @@ class Measure(Page):
         )
 
     def _field(self, part: int) -> Text:
-        """The line for one of the `_PARTS`: its reading, its entry, or nothing until its turn."""
+        """The line for one of the `_PARTS`: its reading, its entry, or nothing as yet."""
         line = Text(f"  {_PARTS[part]} elevation  ")
         if part < len(self._taken):
             return line.append(f"{self._taken[part]:g}°", "bold")

@@ -46,14 +46,14 @@ class Horn(NamedTuple):
         pose = Pose.from_angles(rotate=self.angle, height=self.robot.home_height)
         centre = drawing.top_centre(pose)
         radius, _ = drawing.top_size()
-        reach = 1.1 * radius
-        drawing.set_camera(canvas, Viewpoint(around=180, above=90), [(centre, reach)])
-        back = moved(centre, X, -reach)
-        front = moved(centre, X, reach)
+        extent = 1.1 * radius
+        drawing.set_camera(canvas, Viewpoint(around=180, above=90), [(centre, extent)])
+        back = moved(centre, X, -extent)
+        front = moved(centre, X, extent)
         drawing.camera.draw_rod(back, front, width=_HAIRLINE, colour=METAL.plain)
         drawing.draw_top(pose)
         labels = _Labels("robot's left", "robot's right", "from above, ↑ front")
-        self._label(canvas, drawing, centre, reach, labels)
+        self._label(canvas, drawing, centre, extent, labels)
 
     def _draw_leg(self, canvas: Canvas) -> None:
         """The leg's horn, over a level line through its shaft."""
@@ -62,23 +62,23 @@ class Horn(NamedTuple):
         leg = self.robot.mechanism.legs[index]
         rail = RAILS[index]
         shaft = scaled(rail, leg.shaft)
-        reach = 1.5 * leg.horn
+        extent = 1.5 * leg.horn
         in_view = [(moved(shaft, UP, 0.1 * leg.horn), leg.horn)]
         # The legs are 120° apart, and a further 90° looks at this one side-on.
         drawing.set_camera(canvas, Viewpoint(around=120 * index + 90, above=0), in_view)
-        outer = moved(shaft, rail, reach)
-        inner = moved(shaft, rail, -reach)
+        outer = moved(shaft, rail, extent)
+        inner = moved(shaft, rail, -extent)
         drawing.camera.draw_rod(outer, inner, width=_HAIRLINE, colour=METAL.plain)
         drawing.draw_leg(index, self.angle)
         labels = _Labels("outward", "level, inward", "from the side")
-        self._label(canvas, drawing, shaft, reach, labels)
+        self._label(canvas, drawing, shaft, extent, labels)
 
     def _label(
-        self, canvas: Canvas, drawing: Drawing, centre: Vector, reach: float, labels: _Labels
+        self, canvas: Canvas, drawing: Drawing, centre: Vector, extent: float, labels: _Labels
     ) -> None:
-        """Write on both sides of a drawing that extends `reach` mm from its centre."""
+        """Write on both sides of a drawing that extends `extent` mm from its centre."""
         x, y = drawing.camera.project(centre)
-        aside = drawing.camera.scale * reach + _MARGIN
+        aside = drawing.camera.scale * extent + _MARGIN
         canvas.add_label((x - aside, y), labels.left, FAINT, align=1)
         canvas.add_label((x + aside, y), labels.right, FAINT, align=0)
         canvas.add_label((x + aside, 0), labels.viewpoint, FAINT, align=0)

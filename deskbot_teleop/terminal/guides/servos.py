@@ -78,9 +78,8 @@ class ServoGuide(Page):
         self._stage = ServoStage.PREPARING
         self._index = 0
         self._question: _Question | None = None
-        self._allowed_end = (
-            0  # The end that may be passed in this step, as in `ServoSetup.end_passed`.
-        )
+        # This is the end that may be passed in this step, as in `ServoSetup.end_passed`.
+        self._allowed_end = 0
         self._jogged = False  # Whether an arrow key has been pressed in this step.
 
     def handle(self, events: list[InputEvent]) -> None:
@@ -151,7 +150,7 @@ class ServoGuide(Page):
         self._place_servos()
 
     def _stage_after(self, stage: ServoStage) -> ServoStage:
-        """What follows PLUGS or JOGGING, once every servo has had its turn."""
+        """What follows PLUGS or JOGGING, after the last servo."""
         if stage is ServoStage.PLUGS:
             return ServoStage.JOGGING
         return ServoStage.CLIPPING if self.setup.unclipped else ServoStage.REVIEW
@@ -322,9 +321,8 @@ class ServoGuide(Page):
             if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servo is still moving. Wait for it, or stop it with Space.")
             self._record(self._width)
-        elif (
-            key == "r" and len(setup.found[index]) < 2
-        ):  # Two references settle which way it turns.
+        elif key == "r" and len(setup.found[index]) < 2:
+            # Two references settle which way it turns.
             setup.backward[index] = not setup.backward[index]
             self._notice = Notice("The arrow keys now turn this servo the other way.", WARNING)
             if setup.found[index]:  # The second reference is now expected on the other side.

@@ -26,22 +26,23 @@ class RepeatFilter:
     """
 
     def __init__(self, options: InputOptions) -> None:
-        self._moving = set(options.repeating)
-        self._urgent = {*options.urgent, CTRL_C}
+        self._movement_keys = set(options.repeating)
+        self._urgent_keys = {*options.urgent, CTRL_C}
         # The last key starts as Enter, since the one that launched us may still be held.
-        self._key = "enter"
-        self._time = -inf  # when the last key came
+        self._last_key = "enter"
+        self._last_time = -inf  # when the last key came
         self._waiting = ""  # a second press that may yet turn out to be a repeat
+        # A stop that comes while that press waits cancels it, so the stops are counted.
         self._count_stops = options.count_stops
         self._stops_before_waiting = 0
-        self._repeating = False  # whether a key that acts once is known to be held
+        self._is_held = False  # whether a key that acts once is known to be held
         self._run = 0  # how often a movement key has come in quick succession
         self._run_began = 0.0
 
     @property
     def due(self) -> float:
         """When to call `feed` again, even with no events."""
-        return self._time + _REPEAT_GAP if self._waiting else inf
+        return self._last_time + _REPEAT_GAP if self._waiting else inf
 
     def feed(self, events: list[InputEvent], now: float) -> list[InputEvent]:
         """The events to act on, starting with any second press that has waited long enough."""
@@ -56,43 +57,43 @@ class RepeatFilter:
     def _is_unwanted_repeat(self, event: InputEvent) -> bool:
         """Whether the terminal itself has marked this as the repeat of a key that acts once."""
         is_repeat = isinstance(event, KeyPress) and event.repeat
-        return is_repeat and name_of(event) not in self._moving | self._urgent
+        return is_repeat and name_of(event) not in self._movement_keys | self._urgent_keys
 
     def _filter_typed(self, key: str, now: float) -> list[InputEvent]:
         """The events to pass on now that a plain terminal has sent `key`."""
         gap = self._seconds_since(key, now)
-        self._key = key
-        self._time = now
-        if key in self._moving:
-            self._repeating = False
+        self._last_key = key
+        self._last_time = now
+        if key in self._movement_keys:
+            self._is_held = False
             return [*self._take_waiting(), self._mark_movement(key, gap)]
-        if gap > _LONGEST_PAUSE or key in self._urgent:
-            self._repeating = False
+        if gap > _LONGEST_PAUSE or key in self._urgent_keys:
+            self._is_held = False
             return [*self._take_waiting(), key]
         return self._filter_same_key(key, gap)
 
     def _seconds_since(self, key: str, now: float) -> float:
         """How long ago this key last came, or inf if another has come since."""
-        if key != self._key:
+        if key != self._last_key:
             return inf
-        if self._time == -inf:  # The Enter that launched us came at an unknown time.
+        if self._last_time == -inf:  # The Enter that launched us came at an unknown time.
             return _LONGEST_PAUSE
-        return now - self._time
+        return now - self._last_time
 
     def _filter_same_key(self, key: str, gap: float) -> list[InputEvent]:
         """Drop, pass or delay a key that acts once, and has come again after `gap` seconds."""
         # Two Enters at once are one line ending or a bouncing switch, never two answers.
         starts_repeating = gap < _REPEAT_GAP and (self._waiting != "" or key == "enter")
-        keeps_repeating = self._repeating and gap < _DELAYED_GAP
+        keeps_repeating = self._is_held and gap < _DELAYED_GAP
         if starts_repeating or keeps_repeating:
             self._waiting = ""
-            self._repeating = True
+            self._is_held = True
             return []
         if gap < _TOGETHER:
             return [key]
         self._waiting = key
         self._stops_before_waiting = self._count_stops()
-        self._repeating = False
+        self._is_held = False
         return []
 
     def _mark_movement(self, key: str, gap: float) -> InputEvent:
@@ -103,11 +104,11 @@ class RepeatFilter:
         longest_gap = _DELAYED_GAP if self._run > TAPS else _REPEAT_GAP
         if gap > longest_gap:
             self._run = 1
-            self._run_began = self._time
+            self._run_began = self._last_time
         elif gap >= _TOGETHER:
             self._run += 1
         if self._run > TAPS:
-            return KeyRepeat(key, self._time - self._run_began)
+            return KeyRepeat(key, self._last_time - self._run_began)
         return key
 
     def _take_waiting(self) -> list[InputEvent]:

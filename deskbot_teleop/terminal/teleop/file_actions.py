@@ -74,7 +74,7 @@ class FileActions:
         self._page.in_background(self._read_gesture_menu, self._show_gestures)
 
     def move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
-        """Give a pending move now, `prepare` it in the background, and then `move` with the result.
+        """Make a pending move now, `prepare` it in the background, and then `move` with the result.
 
         The pending move exists from the key press, so a stop during the preparation cancels it.
         """

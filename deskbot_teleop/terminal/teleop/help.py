@@ -212,16 +212,16 @@ class Help:
         return fitting
 
     def lay_sheet_over(
-        self, lines: list[Line], listed: list[str], console: Console, options: ConsoleOptions
+        self, lines: list[Line], groups_shown: list[str], console: Console, options: ConsoleOptions
     ) -> list[Line]:
-        """The screen's lines with the help sheet on top, less the groups that are `listed` already.
+        """The screen's lines with the help sheet on top, less the `groups_shown` already.
 
         The sheet is a box at the left. Groups that overflow it go in a low box beside it, which
         leaves the robot's face in view.
         """
         width = options.max_width - _BORDER_COLUMNS
         rows = len(lines) - 1
-        missing = [name for name in self._groups if name not in listed]
+        missing = [name for name in self._groups if name not in groups_shown]
         last_line = self.reports.value
         if not missing:
             last_line = f"Every key is listed at the right. {last_line}"

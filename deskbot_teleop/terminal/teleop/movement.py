@@ -31,9 +31,8 @@ STEPS = {
     "rotate_right": Direction("rotate", -1),
     "tilt_up": Direction("tilt", +1),
     "tilt_down": Direction("tilt", -1),
-    "cant_left": Direction(
-        "cant", -1
-    ),  # Positive cant lifts the left ear, which leans the head right.
+    # Positive cant lifts the left ear, which leans the head right.
+    "cant_left": Direction("cant", -1),
     "cant_right": Direction("cant", +1),
     "raise": Direction("height", +1),
     "lower": Direction("height", -1),

@@ -123,7 +123,9 @@ class TeleopView(NamedTuple):
         width = options.max_width - border_columns
         footer = self.help.footer(console, width)
         rows = height - border_rows - len(footer) - 1  # One row is kept for the notice.
-        panes, listed = lay_out(Room(width, rows, not options.ascii_only, not console.no_color))
+        panes, groups_shown = lay_out(
+            Room(width, rows, not options.ascii_only, not console.no_color)
+        )
         lines = [*panes, line(), *footer]
 
         # A long notice grows upward over the panes, so that they do not jump.
@@ -133,7 +135,7 @@ class TeleopView(NamedTuple):
         lines[footer_row - len(notice) : footer_row] = notice
 
         if self.help_is_open:
-            lines = self.help.lay_sheet_over(lines, listed, console, options)
+            lines = self.help.lay_sheet_over(lines, groups_shown, console, options)
         return with_border(
             Column(lines), "deskbot", self.header, options, self.help.pad, self._activity()
         )
@@ -156,6 +158,7 @@ class TeleopView(NamedTuple):
         return activity
 
     def _panes(self, room: Room) -> tuple[list[Line], list[str]]:
+        """The panes' lines, and the names of the groups of keys that are listed in them."""
         width, rows, _, colour = room
         if not room.fits_picture_beside(_LEAST_READOUTS_WIDTH):
             readouts = self._readouts(min(width, _MOST_READOUTS_WIDTH), rows)
@@ -168,7 +171,7 @@ class TeleopView(NamedTuple):
         lists = self._lists(left_width)
 
         right_panes = []
-        listed: list[str] = []
+        groups_shown: list[str] = []
         if width >= WIDE:
             picture_width -= KEYS_WIDTH + GUTTER
             above_keys = []
@@ -176,7 +179,7 @@ class TeleopView(NamedTuple):
             if lists_crowd_the_map:
                 lists = []
                 above_keys = self._lists(KEYS_WIDTH)
-            keys, listed = self.keys_column(above_keys, rows)
+            keys, groups_shown = self.keys_column(above_keys, rows)
             right_panes.append(keys)
 
         lists = whole_groups(lists, spare_rows - _FAIR_MAP_HEIGHT)
@@ -186,7 +189,7 @@ class TeleopView(NamedTuple):
             aim_map = self._aim_map(left_width, map_rows, colour)
         left = fit_lines(readouts + aim_map + lists, left_width, rows)
         picture = self.picture(picture_width, rows, colour)
-        return side_by_side([left, picture, *right_panes]), listed
+        return side_by_side([left, picture, *right_panes]), groups_shown
 
     def keys_column(self, lists: list[Line], rows: int) -> tuple[list[Line], list[str]]:
         """The right column, with any `lists` on top, and the names of the groups of keys in it."""
