@@ -12,8 +12,9 @@ the fit also prefers small errors to large ones. It minimises
 The steps are:
 
 1. Refuse readings that are too few or too alike, or that lack their signs (`diagnosis`).
-2. Leave out the rows that were mistyped (`_fit_without_outliers`), and fit the rest. There are two
-   kinds of gauge, so both are tried, and the likelier is kept.
+2. Leave out the rows that were mistyped (`_fit_without_outliers`), and fit the rest. One kind of
+   gauge reads an elevation, and another an angle in its own plane (`gauge_in_plane`), so both are
+   tried, and the likelier is kept.
 3. Score the fit by cross-validation: each row is predicted by a fit that never saw its pose.
 4. Keep the backlash only if the score is clearly better with it than without.
 5. Refuse a fit that leaves much error, or that needs corrections too large for a builder's slips.
@@ -50,8 +51,8 @@ _SUSPECT_ZERO = 12  # degrees by which a horn is turned
 _PLAIN_TO_SEE = 70  # No horn could be out by this many degrees unnoticed.
 
 # While mistyped rows are still among the others, misses beyond these count for little.
-_ROUGH_TOLERANCE = 2.0  # degrees
-_ROBUST_TOLERANCE = 0.7  # degrees
+_ROUGH_OUTLIER_SCALE = 2.0  # degrees
+_FINE_OUTLIER_SCALE = 0.7  # degrees
 _TRUSTED_SHARE = 0.7  # This share of the rows, those that fit best, is never suspected.
 
 # A value counts as mistyped if it misses by more than both of these.
@@ -72,7 +73,7 @@ class Fit(NamedTuple):
     after: Array  # with the new calibration, cross-validated
     left_out: list[tuple[Reading, str]]  # each with the reason
     backlash: tuple[float, ...] | None  # degrees as estimated, even if the calibration drops it
-    in_plane: bool  # the kind of gauge, as in `Model.predict`
+    gauge_in_plane: bool  # the kind of gauge, as in `Model.predict`
 
 
 def fit(
@@ -115,7 +116,9 @@ def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable
     backlash = None
     if has_approach:
         backlash = _rounded(robot, problem.model.calibration(best.parameters)).backlash
-        without_backlash = problem.solve(rows, best.parameters[:BUILD_PARAMETERS], best.in_plane)
+        without_backlash = problem.solve(
+            rows, best.parameters[:BUILD_PARAMETERS], best.gauge_in_plane
+        )
         errors_without = problem.cross_validate(rows, without_backlash)
         if rms(after) > _BACKLASH_HELPS * rms(errors_without):
             best = without_backlash
@@ -124,12 +127,12 @@ def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable
         raise _bad_fit(f"the fit leaves {rms(after):.1f}° of error")
     return Fit(
         calibration=_rounded(robot, problem.model.calibration(best.parameters)),
-        uncalibrated=problem.errors(Calibration(), rows, best.in_plane),
-        present=problem.errors(robot.calibration, rows, best.in_plane),
+        uncalibrated=problem.errors(Calibration(), rows, best.gauge_in_plane),
+        present=problem.errors(robot.calibration, rows, best.gauge_in_plane),
         after=after,
         left_out=[(readings[row], why) for row, why in sorted(left_out.items())],
         backlash=backlash,
-        in_plane=best.in_plane,
+        gauge_in_plane=best.gauge_in_plane,
     )
 
 
@@ -157,7 +160,7 @@ def _fit_without_outliers(
 
     # Backlash widens every row's error. So a suspect row is judged against the others'
     # cross-validated errors, which a fit cannot make look smaller than they are.
-    errors = problem.errors(problem.model.calibration(best.parameters), rows, best.in_plane)
+    errors = problem.errors(problem.model.calibration(best.parameters), rows, best.gauge_in_plane)
     errors[~is_suspect] = problem.cross_validate(trusted, best)
     errors = np.abs(errors)
     too_far = max(_LEAST_SLIP, _SLIP_IN_MEDIANS * np.median(errors))
@@ -174,21 +177,25 @@ def _fit_without_outliers(
 
 
 def _fit_robustly(problem: Problem, rows: list[int], parameter_count: int) -> Solution:
-    """Fit rows of which a few may be wrong. Raises DeskbotError if most of them miss."""
+    """Fit rows of which a few may be wrong. Raises DeskbotError if most of them miss.
+
+    A rough fit, for the usual kind of gauge, gives the start for a stricter one of each kind.
+    """
     as_drawn = np.zeros(parameter_count)
-    rough = problem.solve(rows, as_drawn, in_plane=False, tolerance=_ROUGH_TOLERANCE)
+    rough = problem.solve(rows, as_drawn, gauge_in_plane=False, outlier_scale=_ROUGH_OUTLIER_SCALE)
     typical = np.median(np.abs(rough.errors))
     if typical > _USELESS:
         raise _bad_fit(f"the fit leaves {typical:.1f}° of error in a typical reading")
-    return _fit_either_gauge(problem, rows, rough.parameters, _ROBUST_TOLERANCE)
+    return _fit_either_gauge(problem, rows, rough.parameters, _FINE_OUTLIER_SCALE)
 
 
 def _fit_either_gauge(
-    problem: Problem, rows: list[int], start: Array, tolerance: float | None = None
+    problem: Problem, rows: list[int], start: Array, outlier_scale: float | None = None
 ) -> Solution:
     """Fit the rows once for each kind of gauge, and return the likelier solution."""
     solutions = [
-        problem.solve(rows, start, in_plane=kind, tolerance=tolerance) for kind in (False, True)
+        problem.solve(rows, start, gauge_in_plane=kind, outlier_scale=outlier_scale)
+        for kind in (False, True)
     ]
     return min(solutions, key=lambda solution: solution.cost)
 

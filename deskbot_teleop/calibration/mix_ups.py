@@ -38,7 +38,7 @@ class MixUp(NamedTuple):
 
     plugs: tuple[int, ...]  # for each servo, whose pulses it really gets
     reversed: tuple[bool, ...]  # for each servo, whether it turns the other way
-    swapped: bool = False  # whether the two columns of elevations are
+    swapped: bool = False  # whether the two columns of elevations are swapped
     signs: tuple[int, int] = (1, 1)  # of the eye's and the ear's readings
 
     @property
@@ -149,7 +149,9 @@ def _error_after_fit(
     """
     problem = Problem(robot, [mix_up.undo(robot, reading) for reading in sample], working)
     rows = list(range(len(sample)))
-    solution = problem.solve(rows, np.zeros(BUILD_PARAMETERS), in_plane=False, tolerance=2.0)
+    solution = problem.solve(
+        rows, np.zeros(BUILD_PARAMETERS), gauge_in_plane=False, outlier_scale=2.0
+    )
     if oversized_correction(robot, problem.model.calibration(solution.parameters)):
         return np.inf
     errors = np.sort(np.abs(solution.errors), axis=None)

@@ -96,12 +96,15 @@ class Model:
         return calibration._replace(play=tuple(backlash.tolist()))
 
     def predict(
-        self, calibration: Calibration, rows: Sequence[int] | None = None, in_plane: bool = False
+        self,
+        calibration: Calibration,
+        rows: Sequence[int] | None = None,
+        gauge_in_plane: bool = False,
     ) -> Array:
         """Each row's degrees along the eye and the ear, or NaN where the linkage cannot assemble.
 
-        A gauge reads an axis's elevation, asin(z), or with `in_plane` the angle in its own upright
-        plane, atan2(z, normal.z).
+        A gauge reads an axis's elevation, asin(z), or with `gauge_in_plane` the angle in its own
+        upright plane, atan2(z, normal.z).
         """
         rows = range(len(self._angles)) if rows is None else rows
         robot = replace(self._robot, calibration=calibration)
@@ -112,7 +115,9 @@ class Model:
         heights = np.array([self._heights(robot, row, angles[row]) for row in rows]).reshape(-1, 3)
         axes = heights[:, :2]
         normal = heights[:, 2:]
-        readings: Array = np.arctan2(axes, normal) if in_plane else np.arcsin(np.clip(axes, -1, 1))
+        readings: Array = (
+            np.arctan2(axes, normal) if gauge_in_plane else np.arcsin(np.clip(axes, -1, 1))
+        )
         return np.degrees(readings)
 
     def _heights(self, robot: Robot, row: int, angles: list[float]) -> tuple[float, float, float]:

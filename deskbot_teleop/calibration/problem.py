@@ -27,7 +27,7 @@ class Solution(NamedTuple):
     """The result of one fit."""
 
     parameters: Array  # as `Model` defines them
-    in_plane: bool  # the kind of gauge, as in `Model.predict`
+    gauge_in_plane: bool  # the kind of gauge, as in `Model.predict`
     errors: Array  # degrees along the eye and the ear, for each row that was fitted
     jacobian: Array  # of those errors, with respect to the parameters
     cost: float  # the negative log of its probability, but for a constant
@@ -52,29 +52,33 @@ class Problem:
         self._measured = np.array([reading.elevations for reading in readings])
         self.model = Model(robot, self._pulses, [reading.approach for reading in readings])
 
-    def errors(self, calibration: Calibration, rows: list[int], in_plane: bool) -> Array:
+    def errors(self, calibration: Calibration, rows: list[int], gauge_in_plane: bool) -> Array:
         """The degrees by which each row's two readings exceed what is predicted."""
         self._working()
-        errors: Array = self._measured[rows] - self.model.predict(calibration, rows, in_plane)
+        errors: Array = self._measured[rows] - self.model.predict(calibration, rows, gauge_in_plane)
         return np.nan_to_num(errors, nan=JAMMED_ERROR)
 
     def solve(
-        self, rows: list[int], start: Array, in_plane: bool, tolerance: float | None = None
+        self,
+        rows: list[int],
+        start: Array,
+        gauge_in_plane: bool,
+        outlier_scale: float | None = None,
     ) -> Solution:
         """Find the likeliest parameters, searching from `start`.
 
         The residuals, whose squares are minimised, are each row's two errors in units of the
         gauge's noise, and then the parameters themselves, which pulls them toward the drawing.
-        Errors beyond a `tolerance` in degrees count for little.
+        Errors beyond an `outlier_scale` in degrees count for little.
         """
 
         def errors_at(parameters: Array, rows: list[int]) -> Array:
-            return self.errors(self.model.calibration(parameters), rows, in_plane)
+            return self.errors(self.model.calibration(parameters), rows, gauge_in_plane)
 
         def residuals(parameters: Array, rows: list[int] = rows) -> Array:
             errors = errors_at(parameters, rows).ravel()
-            if tolerance:
-                errors = _softened(errors, tolerance)
+            if outlier_scale:
+                errors = _softened(errors, outlier_scale)
             return np.concatenate([errors / GAUGE_ERROR, parameters])
 
         def jacobian(parameters: Array) -> Array:
@@ -95,7 +99,7 @@ class Problem:
         errors = errors_at(found.x, rows)
         # The Jacobian's first rows are the readings', in units of noise. These are in degrees.
         jacobian_by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
-        return Solution(found.x, in_plane, errors, jacobian_by_row, found.cost)
+        return Solution(found.x, gauge_in_plane, errors, jacobian_by_row, found.cost)
 
     def cross_validate(self, rows: list[int], solution: Solution) -> Array:
         """Find each row's errors, in degrees, by a fit that never saw its pose.
@@ -123,11 +127,11 @@ class Problem:
         return np.array([fold_of[self._pulses[row]] for row in rows])
 
 
-def _softened(errors: Array, tolerance: float) -> Array:
+def _softened(errors: Array, outlier_scale: float) -> Array:
     """The errors, shrunk so that their squares are Cauchy's loss. Small ones hardly change.
 
     scipy's own `loss` would weaken the pull on the parameters too.
     """
-    sizes = np.log1p((errors / tolerance) ** 2) ** 0.5 * tolerance
+    sizes = np.log1p((errors / outlier_scale) ** 2) ** 0.5 * outlier_scale
     softened: Array = np.copysign(sizes, errors)
     return softened

@@ -53,7 +53,7 @@ def findings(fit: Fit, robot: Robot) -> Iterator[str]:
         use = "will be compensated" if keeps_backlash else "is too little to matter"
         amounts = ", ".join(f"{servo.name} {backlash:.1f}°" for servo, backlash in each)
         yield f"Backlash {use}: {amounts}."
-    if fit.in_plane:
+    if fit.gauge_in_plane:
         yield "The gauge seems to read angles in its own plane, which is allowed for."
     yield "A gauge cannot see height, or which way the whole base faces. Those stay as they are."
 

@@ -148,8 +148,8 @@ class ServoSetup:
     def starting_width(self, index: int) -> int:
         """The pulse at which the next step begins.
 
-        A reference begins where it is expected. An end begins at the reference that was found on
-        its side.
+        The search for a reference begins where it is expected. The search for an end begins at the
+        reference on that side.
         """
         old = self.robot.servos[index]
         found = self.found[index]

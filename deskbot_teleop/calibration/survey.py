@@ -143,7 +143,7 @@ def _poses_with_margin(robot: Robot, margin: float) -> Iterator[CalibrationPose]
 
 
 def _calibration_pose_near(robot: Robot, pose: Pose, horn_errors: Array) -> CalibrationPose:
-    """The calibration pose nearest to `pose`, whose pulses are rounded as they will be sent.
+    """`pose`, moved slightly so that its pulses are ones that can be sent.
 
     Raises UnreachablePose unless it is allowed, and stays so with each row of `horn_errors` added
     to its servos' degrees.

@@ -60,10 +60,10 @@ def _send(words: list[str], background: bool) -> None:
         raise DeskbotError(reply["error"])
 
 
-def _print_some(screen: int, replies: bytes) -> bytes:
-    """Print as much as cannot block, and return the rest. If printing fails, all is dropped."""
+def _print_some(stdout: int, replies: bytes) -> bytes:
+    """Print what a writable descriptor takes at once, and return the rest. A failure drops all."""
     try:
-        count = os.write(screen, replies[: select.PIPE_BUF])
+        count = os.write(stdout, replies[: select.PIPE_BUF])
     except OSError:
         return b""
     return replies[count:]
@@ -78,7 +78,7 @@ def _relay(connection: socket.socket) -> None:
     connection.setblocking(False)
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHUNK)
     source = sys.stdin.fileno()
-    screen = sys.stdout.fileno()
+    stdout = sys.stdout.fileno()
     listener = connection.fileno()
     unsent = b""
     unprinted = b""
@@ -91,12 +91,12 @@ def _relay(connection: socket.socket) -> None:
         elif not input_has_ended:
             readers.append(source)
         if unprinted:
-            writers.append(screen)
+            writers.append(stdout)
         else:
             readers.append(listener)
         readable, writable, _ = select.select(readers, writers, [])
-        if screen in writable:
-            unprinted = _print_some(screen, unprinted)
+        if stdout in writable:
+            unprinted = _print_some(stdout, unprinted)
             continue
         try:
             if listener in readable:  # Replies come first, since they are longer than our lines.

@@ -98,8 +98,7 @@ class Arbiter:
     ) -> None:
         """Do what the event's row says. A glide that it ends is told the `cause`.
 
-        If the event is a `pending` move being carried out, it leaves the pending moves that came
-        after it alone.
+        `pending` is the move that this event begins, if any. Later pending moves are left alone.
         """
         row = TABLE[event]
         is_stop = row.gaze in (BRAKE, HALT)

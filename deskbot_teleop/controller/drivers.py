@@ -59,7 +59,7 @@ class Drivers:
             raise Outranked(f"{whose}'s gesture is playing. Send yours when it has ended.")
 
     def require_gaze(self, source: Source) -> None:
-        """To move the gaze, a program must also wait for the lease of any equal to end."""
+        """To move the gaze, a program must also wait until no equal has a lease."""
         self._require_movement(source)
         holder = self._leaseholder()
         if holder and holder is not source and holder.rank is source.rank:
@@ -79,10 +79,9 @@ class Drivers:
         return source.name != self._announced_name or self._still_seconds > _FORGOTTEN_AFTER
 
     def lease_of_another(self, source: Source) -> Move:
-        """The lease of any other program, as a Move that a stop can wait for.
+        """A Move that arrives once no other program has a lease, for a stop to wait for.
 
-        It arrives once the lease has ended, or at once if no other program has one. It is
-        superseded if that program renews its lease first.
+        It is superseded if that program renews its lease first.
         """
         holder = self._leaseholder()
         if holder is None or holder is source:

@@ -35,7 +35,7 @@ class Owner(Protocol):
     def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
         """The output has failed and been closed, with the servos left at these pulses."""
 
-    def on_switched_off(self) -> None:
+    def on_leftover_pulses_off(self) -> None:
         """A failed output has come back, and the pulses that were left on it are now off."""
 
     def on_late_frame(self, seconds: float) -> None:
@@ -112,7 +112,7 @@ class Loop:
         with self.clock.excused():
             has_switched_off = self._output.finish_closing()
         if has_switched_off:
-            self._owner.on_switched_off()
+            self._owner.on_leftover_pulses_off()
 
     def _run(self) -> None:
         self._thread = threading.current_thread()

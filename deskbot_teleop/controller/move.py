@@ -81,7 +81,7 @@ class Move:
 
 @dataclass(eq=False)
 class CancelToken:
-    """Goes with each command of a key, button or stick that is held, or of a line that waits.
+    """Lets a stop cancel the later commands of a held key, button or stick, or a waiting line.
 
     Anyone's stop cancels every token, and a command that comes with a cancelled one is refused. So
     a key that stays down through a stop cannot start the head again.

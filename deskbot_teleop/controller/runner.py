@@ -309,11 +309,12 @@ class Runner:
             self._mover.cancel(None)
             self._sequence.lose(last_pulses)
 
-    def on_switched_off(self) -> None:
+    def on_leftover_pulses_off(self) -> None:
+        """A failed output has come back, and the pulses that were left on it are now off."""
         with self.command():
             message = f"{self.output.label} is back, and the pulses that this program left are off."
             self.journal.note(message)
-            if self._failure:  # It may say that the servos could still be powered.
+            if self._failure:  # Its message may still say that the servos could be powered.
                 self._failure = SwitchedOff(message)
 
     def on_late_frame(self, seconds: float) -> None:

@@ -23,8 +23,8 @@ No offset can be added to a motion that is playing, so a stick or a gesture ends
 
 A program moves the head from under a stick only once its pad has been put down.
 
-`hold` is a stop. `power` has no row, since it starts nothing and ends nothing. Nor has a program's
-pending move, which disturbs nothing until its file has been read and found good.
+`hold` is a stop. `power` has no row, since it starts nothing and ends nothing. Nor is there one for
+a program's asking for a move, which disturbs nothing until its file has been read and found good.
 """
 
 from enum import Enum, auto
@@ -55,7 +55,7 @@ class Effect(Enum):
     END = auto()  # It ends. A glide brakes, and an offset is dropped.
     LOWER = auto()  # It ends in that way if its source ranks below the event's.
     PEERS = auto()  # It ends in that way unless its source ranks above the event's.
-    STICK = auto()  # Of the tokens, only that of the stick is cancelled.
+    STICK = auto()  # Only the stick's token is cancelled.
     REPLACE = auto()  # A glide ends without braking, since the gaze is about to get a new target.
     FOLD = auto()  # An offset becomes part of the gaze.
     FREEZE = auto()  # A gesture ends, and leaves its offset frozen.

@@ -97,7 +97,7 @@ class Table:
         return _cells(self.header, self._written_delimiter())
 
     @property
-    def is_split_as_written(self) -> bool:
+    def is_split_at_written_delimiter(self) -> bool:
         """A header is split at its spaces, and not its commas, if only a word in it is ours."""
         return self._written_delimiter() == self.delimiter
 

@@ -68,7 +68,7 @@ class TrajectoryGenerator:
         self._cued: Playable | None = None  # This plays once the head is at rest at the target.
         self._detours_tried = 0  # since the head last moved
         self.frames_until_due = 0
-        self._compensators = self._make_compensators()
+        self._backlash_compensators = self._make_compensators()
 
     @property
     def target(self) -> Pose:
@@ -79,7 +79,9 @@ class TrajectoryGenerator:
     @property
     def angles(self) -> ServoAngles:
         """What the servos are asked for: the setpoint's angles, with backlash compensated."""
-        sent = {SERVO_NAMES[index]: each.sent for index, each in self._compensators.items()}
+        sent = {
+            SERVO_NAMES[index]: each.sent for index, each in self._backlash_compensators.items()
+        }
         return self.setpoint.angles._replace(**sent) if sent else self.setpoint.angles
 
     @property
@@ -90,7 +92,7 @@ class TrajectoryGenerator:
     @property
     def at_rest(self) -> bool:
         """Whether the head is still, has nowhere to go, and has taken up its backlash."""
-        settled = all(compensator.at_rest for compensator in self._compensators.values())
+        settled = all(compensator.at_rest for compensator in self._backlash_compensators.values())
         return settled and self._is_still and self.seconds_to_target == 0
 
     @property
@@ -117,9 +119,13 @@ class TrajectoryGenerator:
         return braking.end.pose if braking and braking.end else self.target
 
     def fork(self) -> Self:
-        """A generator that drives no servos, with the same velocity and target."""
+        """A copy that carries the gaze on, while an offset takes the head away from it.
+
+        It drives no servos. It keeps the last two setpoints, and so the velocity, but plans its
+        own way to the target, since a trajectory can be followed only once.
+        """
         other = copy(self)
-        other._compensators = {}
+        other._backlash_compensators = {}
         other._trajectory = Trajectory()
         if not self._is_still or self._phase is _Phase.SEEKING:
             other._set_out([self._goal, *self._route], plan_now=False)
@@ -185,7 +191,7 @@ class TrajectoryGenerator:
         self._cued = None
         self.frames_until_due = 0
         self._travel(Trajectory())
-        for index, compensator in self._compensators.items():
+        for index, compensator in self._backlash_compensators.items():
             compensator.halt(self.setpoint.angles[index])
 
     def resume(self, widths: Widths) -> None:
@@ -210,7 +216,7 @@ class TrajectoryGenerator:
             with suppress(UnreachablePose, ValueError):
                 pose = robot.forward(between(angles, home_angles, share))
                 self.setpoint = setpoint_of(robot, pose)
-                self._compensators = self._make_compensators()
+                self._backlash_compensators = self._make_compensators()
                 return
 
     def advance(self) -> None:
@@ -220,7 +226,7 @@ class TrajectoryGenerator:
         self._take_next_setpoint()
         if self._phase is _Phase.PLAYING:
             self._goal = self.setpoint
-        for index, compensator in self._compensators.items():
+        for index, compensator in self._backlash_compensators.items():
             compensator.advance(self.setpoint.angles[index])
 
     def _update_trajectory(self) -> None:

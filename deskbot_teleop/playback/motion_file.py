@@ -37,6 +37,7 @@ _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d{1,20})?)")
 _OWN_UNIT = re.compile(r"([\d.,]{1,30}) ?(m?)s")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}){1,3}")
 
+_MOST_COLUMNS_GUESSED = 50  # Guessing what an unknown column was meant to be is slow.
 _SUSPECT_GAP = 10  # seconds; rows mostly this far apart were probably meant in milliseconds
 _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few degrees
 
@@ -185,12 +186,13 @@ class MotionFile:
         ]
         others = [name for name in table.names if name and name not in table.known]
         if self._time not in table.names:
-            raise self._lacking("the column time is missing")
+            raise self._header_error("the column time is missing")
         table.require(self._columns)
-        for name in others[:50]:
+        for name in others[:_MOST_COLUMNS_GUESSED]:
             meant = _coordinate_meant_by(name, absent)
-            if meant and not table.is_split_as_written:
-                raise self._lacking("the columns' names are not understood")
+            if meant and not table.is_split_at_written_delimiter:
+                # This name is a piece such as "Stamp,Tilt", so we quote the whole header instead.
+                raise self._header_error("the columns' names are not understood")
             if meant:
                 cure = f"Name it {meant}, in {'mm' if meant == 'height' else 'degrees'}."
                 raise table.fault(
@@ -198,13 +200,13 @@ class MotionFile:
                     f"the column {excerpt(table.as_written(name))} is unknown. {cure}",
                 )
         if not self._coordinate_names:
-            raise self._lacking("there is no column that moves anything")
+            raise self._header_error("there is no column that moves anything")
         if absent and others:
             unused = listed(map(table.as_written, others))
             advice = _tracker_advice(others)
             self.warnings.append(f"Left at home: {', '.join(absent)}. Not used: {unused}.{advice}")
 
-    def _lacking(self, problem: str) -> DeskbotError:
+    def _header_error(self, problem: str) -> DeskbotError:
         """The error for a header that lacks a column, with what was found and what is needed."""
         table = self._table
         advice = _tracker_advice(table.names)

@@ -1,7 +1,8 @@
 """Following a curve within the servos' speed and acceleration.
 
 The motion's own clock runs at a pace of 1 where the servos can keep up, and more slowly where they
-cannot. In a cell that asks for speed v and acceleration a, the pace p has to keep
+cannot. A cell is one stretch of the curve (see curve.py). In a cell that asks for speed v and
+acceleration a, the pace p has to keep
 
     v·p ≤ the speed limit        a·p² + v·|dp/dt| ≤ the acceleration limit
 
@@ -105,12 +106,14 @@ class PacedCurve:
                 steady = min(by_speed, self._acceleration / cell.acceleration)
                 leaving = min(entries[index + 1], steady)
                 entries[index + 1] = leaving
-                entries[index] = min(entries[index], steady, self._most_across(cell, leaving))
+                entries[index] = min(
+                    entries[index], steady, self._highest_pace_squared(cell, leaving)
+                )
             if curve.closed:
                 entries[0] = entries[-1] = min(entries[0], entries[-1])
         return entries
 
-    def _most_across(self, cell: Cell, pace_squared: float) -> float:
+    def _highest_pace_squared(self, cell: Cell, pace_squared: float) -> float:
         """The highest pace² at one end of a cell, given that at the other.
 
         Going from p² to q² over the cell, dp/dt is (q² − p²) / (2·seconds). So the limit reads
@@ -132,7 +135,9 @@ class PacedCurve:
                     yield _Crossing(index, cell, pace, change, -pace / change)
                     return
             else:
-                pace_squared = min(self._entries[index + 1], self._most_across(cell, pace_squared))
+                pace_squared = min(
+                    self._entries[index + 1], self._highest_pace_squared(cell, pace_squared)
+                )
             leaving = sqrt(pace_squared)
             seconds = 2 * cell.seconds / (pace + leaving)
             yield _Crossing(index, cell, pace, (leaving - pace) / seconds, seconds)

@@ -23,7 +23,7 @@ To add a word to the protocol:
 2. Give it a case in `Session._obey`. If it takes time, reply with `Session._track`, under a
    `session._CommandKind`. It will supersede the last command of that kind, so add one if none fits.
 3. If it sets a target, as `pose` does, add it to `session._TARGETS`, so that a run of such lines
-   is merged. Any other word first sends the pending target on.
+   is merged. Any other word first sends the unsent target on.
 4. If it has to overtake waiting lines, as `stop` does, add it to `conversation._URGENT`. That
    matches only a line of one word, so a word that takes arguments needs a change to `is_urgent`.
 5. Name it in the help for `send` in cli/grammar.py, and in docs/programs.md. For Python programs,

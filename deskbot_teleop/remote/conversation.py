@@ -1,6 +1,6 @@
 """The order in which one program's lines act. It touches no socket.
 
-Lines act in order, and so do their replies. While a `play` line's file is being read,
+Lines act in order, and are answered in order. While a `play` line's file is being read,
 the lines after it wait. Only `stop`, `hold` and `release` overtake them. Anyone's stop cancels the
 `play`, and the lines that were waiting by then are refused, so that they move nothing afterwards.
 
@@ -25,7 +25,7 @@ _MOST_WAITING = 10_000  # lines; any more are left in the socket
 
 
 class _Waiting(NamedTuple):
-    """A line that waits for those before it. After any stop, its token has it refused."""
+    """A line that waits for earlier ones. A stop cancels its token, and it is then refused."""
 
     line: bytes
     token: CancelToken
@@ -76,7 +76,7 @@ class Conversation:
     def close(self) -> None:
         """The program has gone. Its last move goes on, but a file that is being read does not."""
         if self._pending_play:
-            self._controller.withdraw(self._pending_play.pending)
+            self._controller.withdraw(self._pending_play.move)
         self._controller.leave(self._session.source)
 
     def _has_time_for(self, line: bytes) -> bool:

@@ -51,13 +51,13 @@ class PendingPlay(NamedTuple):
     """A `play` line whose file is being read on another thread. Its reply is still to come."""
 
     line: bytes
-    pending: Move
+    move: Move
     motion: Future[_Prepared]
 
     @property
     def is_over(self) -> bool:
-        """Whether the file has been read or refused, or the pending move has been cancelled."""
-        return self.motion.done() or bool(self.pending.outcome)
+        """Whether the file has been read or refused, or the move has been cancelled."""
+        return self.motion.done() or bool(self.move.outcome)
 
 
 class _CommandKind(Enum):
@@ -121,11 +121,11 @@ class Session:
         return result if isinstance(result, PendingPlay) else {"ok": True, **result}
 
     def finish(self, pending_play: PendingPlay) -> Reply:
-        """Play what has been read, unless its pending move was cancelled meanwhile."""
+        """Play the motion whose file has now been read, unless a stop has cancelled it."""
         try:
             return {
                 "ok": True,
-                **self._begin_playing(pending_play.pending, pending_play.motion.result),
+                **self._begin_playing(pending_play.move, pending_play.motion.result),
             }
         except DeskbotError as error:
             return self.refusal(error, pending_play.line)
@@ -154,7 +154,7 @@ class Session:
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""
-        coordinates = self._pending()
+        coordinates = self._unsent_coordinates()
         self._coordinates = {}
         self._unreachable_look = None
         if not coordinates:
@@ -165,7 +165,7 @@ class Session:
         except (Outranked, Unpowered):  # Someone else has come in since the line was answered.
             self._target = Move(self.source, Outcome.SUPERSEDED)
 
-    def _pending(self) -> Coordinates:
+    def _unsent_coordinates(self) -> Coordinates:
         """The coordinates that have been asked for since the last flush, which may be none."""
         if self._unreachable_look:
             point, height = self._unreachable_look
@@ -227,9 +227,9 @@ class Session:
     # Targets
 
     def _aim(self, coordinates: Coordinates, how: _MoveOptions) -> Reply:
-        """Merge these coordinates into the pending target. Any that are left out stay."""
+        """Merge these coordinates into the unsent target. Any that are left out stay."""
         robot = self._robot
-        wanted = {**self._pending(), **coordinates}
+        wanted = {**self._unsent_coordinates(), **coordinates}
         within = cut_wrapping_angles(robot, wanted)
         pose = robot.top.with_coordinates(self._controller.snapshot.target, within)
         refusal = robot.refusal(pose)
@@ -250,7 +250,7 @@ class Session:
         return {name: saved[name] for name in self._robot.top.coordinate_names}
 
     def _look(self, point: Vector, how: _MoveOptions) -> Reply:
-        """Replace the pending target with a look at a point, in millimetres, at the same height."""
+        """Replace the unsent target with a look at a point, in millimetres, at the same height."""
         height = self._coordinates.get("height", self._controller.snapshot.target.height)
         unreachable_look = None
         try:
@@ -291,7 +291,7 @@ class Session:
             return PendingPlay(line, pending, _in_background(read))
 
     def _begin_playing(self, pending: Move, read: Callable[[], _Prepared]) -> Reply:
-        """Hand the controller the motion that `read` gives, if its pending move is still wanted."""
+        """Hand the controller the motion that `read` gives, unless a stop has cancelled it."""
         with self._controller.preparing(pending):
             pending.check_wanted()
             motion = read()

@@ -59,7 +59,7 @@ def test_repeats_of_a_pose_cannot_vouch_for_each_other(robot, crooked):
         crooked, [calibration_pose for calibration_pose in calibration_poses() for _ in range(2)]
     )
     problem, rows = Problem(robot, readings), list(range(len(readings)))
-    solution = problem.solve(rows, np.zeros(BUILD_PARAMETERS), in_plane=False)
+    solution = problem.solve(rows, np.zeros(BUILD_PARAMETERS), gauge_in_plane=False)
     before = problem.cross_validate(rows, solution)
     for first in rows[::2]:
         # A fit that saw either reading of this pose would take up some of their shared slip.
@@ -81,7 +81,7 @@ def test_a_horn_a_whole_tooth_out_is_found_and_named(robot, crooked):
 def test_backlash_is_found_and_taken_up_with_either_gauge(robot, in_plane):
     crooked = CrookedRobot(robot, 2, backlash=(0.6, 1.4))
     result = fit(robot, measure(crooked, in_plane=in_plane))
-    assert result.in_plane == in_plane
+    assert result.gauge_in_plane == in_plane
     assert result.calibration.play == approx(crooked.backlash, abs=0.45)
     error = true_error(robot, result.calibration, crooked, 40)
     assert error < 0.4 < true_error(robot, result.calibration._replace(play=(0,) * 4), crooked, 40)

@@ -53,7 +53,7 @@ def decoder(flags=31, bound=()):
 )
 def test_a_key_is_named_and_its_release_is_its_own(down, up, name):
     press, release = decoder().feed(csi(down, up), 1)
-    assert (press, release) == (KeyPress(name, press.place), KeyRelease(press.place))
+    assert (press, release) == (KeyPress(name, press.key_id), KeyRelease(press.key_id))
 
 
 def test_a_letter_that_is_bound_keeps_its_alphabet():

@@ -41,7 +41,7 @@ def curve_lines(robot: Robot, timeline: Timeline, playhead: float, room: Room) -
     columns = room.width - _LABEL_WIDTH
     times = [start + span * pixel / (2 * columns - 1) for pixel in range(2 * columns)]
     points = tuple(tuple(shown_coordinates(robot, _values_at(timeline, time))) for time in times)
-    strips = _strips(robot.top, points, room.rows - 1, room.is_coloured)
+    strips = _draw_strips(robot.top, points, room.rows - 1, room.is_coloured)
 
     column = clamp(round((playhead - start) / span * (columns - 1)), 0, columns - 1)
     upright = [line(("│", WARNING))] * len(strips)
@@ -62,26 +62,28 @@ def _values_at(timeline: Timeline, time: float) -> tuple[float, ...]:
 
 
 @lru_cache(maxsize=1)  # While a motion plays, only the playhead moves.
-def _strips(top: Top, points: tuple[tuple[float, ...], ...], rows: int, colour: bool) -> list[Line]:
+def _draw_strips(
+    top: Top, points: tuple[tuple[float, ...], ...], rows: int, colour: bool
+) -> list[Line]:
     """Each coordinate's strip, from its values at each column of pixels."""
     lines = []
     rows_each = rows // len(top.coordinate_names)
     for name, values in zip(top.coordinate_names, zip(*points, strict=True), strict=True):
-        lines += _strip(name, values, rows_each, colour)
+        lines += _draw_strip(name, values, rows_each, colour)
     return lines
 
 
-def _strip(name: str, values: Sequence[float], rows: int, colour: bool) -> list[Line]:
+def _draw_strip(name: str, values: Sequence[float], rows: int, colour: bool) -> list[Line]:
     """One curve, after its name and the highest and lowest values that its strip can show."""
     middle = (max(values) + min(values)) / 2
     span = max(max(values) - min(values), _LEAST_SPAN)
     high = middle + span / 2
-    canvas = Canvas(len(values) // 2, rows, colour)
+    canvas = Canvas(len(values) // 2, rows, colour)  # A character is two pixels wide.
     # The lowest row of pixels stays empty, to part this strip from the next.
-    depths = [round((high - value) / span * (canvas.height - 2)) for value in values]
-    for x, (last, depth) in enumerate(pairwise([depths[0], *depths])):
-        upper = min(last, depth)
-        lower = max(last, depth) + 1
+    pixel_rows = [round((high - value) / span * (canvas.height - 2)) for value in values]
+    for x, (last, pixel_row) in enumerate(pairwise([pixel_rows[0], *pixel_rows])):
+        upper = min(last, pixel_row)
+        lower = max(last, pixel_row) + 1
         canvas.fill([(x, upper), (x + 1, upper), (x + 1, lower), (x, lower)], _COLOURS[name])
 
     labels = [line(" " * _LABEL_WIDTH) for _ in range(rows)]

@@ -93,13 +93,14 @@ class Measure(Page):
         ]
         warnings += live_warnings(controller.robot, controller.runner.output)
         self._notice = Notice(" ".join(warnings).strip(), WARNING)
-        # These are the poses that were read or skipped, in order, so that a redo can go back.
+        # These are the indices of the poses that were read or skipped, in order, so that a redo can
+        # go back.
         self._visited = [
             index
             for index, calibration_pose in enumerate(calibration_poses)
             if readings.at(calibration_pose.widths)
         ]
-        self._index: int | None = None  # The present pose, or None when only parking is left.
+        self._index: int | None = None  # of the present pose, or None when only parking is left
         self._stage = MeasureStage.CLEARING
         self._move = Move(KEYBOARD)  # the latest move to a pose
         self._has_set_out = False
@@ -162,12 +163,12 @@ class Measure(Page):
             raise DeskbotError("The robot is still moving. Wait for it to stop, or press Space.")
 
     def _confirm_clear(self, key: str) -> None:
-        """Set out on y or Enter, unless a reading is being typed: then the gauge is still on."""
+        """Start the move on y or Enter. If a reading is being typed, the gauge is still on."""
         if self._typed and key == "enter":
             self._typed = ""
             raise DeskbotError(f"{_NO_READING} Press r to redo the last pose, or Enter to go on.")
         if self._typed or key in _NUMBER_KEYS:
-            self._typed = key
+            self._typed = key  # It matters only that something has been typed.
             raise DeskbotError(f"{_NO_READING} Press Enter to discard what you typed.")
         if key in ("y", "enter"):
             self._set_out()
@@ -317,7 +318,7 @@ class Measure(Page):
         return self._reading_step()
 
     def _heading(self) -> Text:
-        """Which pose this is, and a dot for each that is filled once it has been read."""
+        """Which pose this is, and a dot for each pose, filled once it has been read."""
         done = [
             bool(self._readings.at(calibration_pose.widths))
             for calibration_pose in self._calibration_poses

@@ -9,7 +9,7 @@ class KeyPress(NamedTuple):
     """A key going down, or repeating, on a terminal that will report its release."""
 
     name: str  # empty for a key that cannot be bound
-    place: int  # identifies the physical key, whatever the modifiers and the layout
+    key_id: int  # identifies the physical key, whatever the modifiers and the layout
     repeat: bool = False
 
 
@@ -23,13 +23,13 @@ class KeyRepeat(NamedTuple):
 class KeyHold(NamedTuple):
     """A key that has now been down for longer than a tap."""
 
-    place: int
+    key_id: int
 
 
 class KeyRelease(NamedTuple):
-    """A key coming up. Its `place` is that of its `KeyPress`."""
+    """A key coming up. Its `key_id` is that of its `KeyPress`."""
 
-    place: int
+    key_id: int
 
 
 class Button(Enum):

@@ -5,7 +5,7 @@ signs. The key that was pressed last repeats while it is down, so if its repeats
 add its `KeyRelease`. And the terminal is asked for a sign of life while any key is down, so if it
 says nothing at all, we add `SimpleEvent.STALLED`.
 
-Keys are known by their `place`. Times are in seconds, and the caller passes them in.
+Keys are known by their `key_id`. Times are in seconds, and the caller passes them in.
 """
 
 from math import inf
@@ -72,7 +72,7 @@ class KeyState:
         if (
             not isinstance(event, KeyPress)
             or self._last_key is None
-            or event.place == self._last_key
+            or event.key_id == self._last_key
         ):
             return None
         if self._last_key_has_repeated and now - self._last_key_seen_at >= _MISSED_REPEATS:
@@ -86,10 +86,10 @@ class KeyState:
             events.append(self._track(SimpleEvent.STALLED, now))
         if self._last_key is not None and now >= self._last_key_seen_at + _REPEAT_TIMEOUT:
             events.append(self._track(KeyRelease(self._last_key), now))
-        for place, hold_time in self._hold_times.items():
+        for key_id, hold_time in self._hold_times.items():
             if now >= hold_time:
-                self._hold_times[place] = inf
-                events.append(KeyHold(place))
+                self._hold_times[key_id] = inf
+                events.append(KeyHold(key_id))
         return events
 
     def _track(self, event: InputEvent, now: float) -> InputEvent:
@@ -97,10 +97,10 @@ class KeyState:
         match event:
             case KeyPress():
                 return self._track_press(event, now)
-            case KeyRelease(place):
-                self._down.discard(place)
-                self._hold_times.pop(place, None)
-                if place == self._last_key:
+            case KeyRelease(key_id):
+                self._down.discard(key_id)
+                self._hold_times.pop(key_id, None)
+                if key_id == self._last_key:
                     self._last_key = None
             case SimpleEvent() if event in LETTING_GO:
                 self._hold_times.clear()
@@ -110,11 +110,11 @@ class KeyState:
 
     def _track_press(self, press: KeyPress, now: float) -> KeyPress:
         """A press of a key that is already down is a repeat, though a second Ctrl-C counts."""
-        is_repeat = press.repeat or (press.place in self._down and press.name != CTRL_C)
-        self._down.add(press.place)
-        self._last_key = press.place
+        is_repeat = press.repeat or (press.key_id in self._down and press.name != CTRL_C)
+        self._down.add(press.key_id)
+        self._last_key = press.key_id
         self._last_key_seen_at = now
         self._last_key_has_repeated = is_repeat
         if not is_repeat:
-            self._hold_times[press.place] = now + _TAP
+            self._hold_times[press.key_id] = now + _TAP
         return press._replace(repeat=is_repeat)

@@ -92,7 +92,7 @@ class _Key(NamedTuple):
     code: int
     latin: int
     name: str | None
-    place: int  # 0 for text that no key made
+    key_id: int  # 0 for text that no key made
     modifiers: int  # without the locks, and without a Shift that only chose the character
 
 
@@ -119,24 +119,24 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
     key = _read_key(fields, bound)
     is_repeat = fields["phase"] == _REPEAT_PHASE
     if fields["phase"] == _RELEASE_PHASE:
-        return KeyRelease(key.place)
+        return KeyRelease(key.key_id)
     if key.code == _ESCAPE and fields["final"] == "u":
         return SimpleEvent.ESCAPE
     if key.modifiers == _CTRL:
         for letter, name in (("c", CTRL_C), ("l", CTRL_L)):
             if key.name == letter or (key.code > _LAST_ASCII and key.latin == ord(letter)):
-                return KeyPress(name, key.place)
+                return KeyPress(name, key.key_id)
     may_act = not key.modifiers or (key.modifiers == _ALT and key.name in urgent)
     if key.name and may_act:
-        if not key.place:  # Text that no key made, as from an input method, is never released.
+        if not key.key_id:  # Text that no key made, as from an input method, is never released.
             return key.name
-        return KeyPress(key.name, key.place, is_repeat)
+        return KeyPress(key.name, key.key_id, is_repeat)
     if key.modifiers & ~_SHIFT or key.code in _MODIFIER_KEYS:
         return SimpleEvent.MODIFIER
     if key.code in _SHIFTS_AND_LOCKS:
         return None
     # Any other key still ends the repeats of the one before.
-    return KeyPress("", key.place, is_repeat)
+    return KeyPress("", key.key_id, is_repeat)
 
 
 def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
@@ -145,7 +145,7 @@ def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
     latin = int(fields["latin"] or 0)
     modifiers = (int(fields["modifiers"] or 1) - 1) & ~_LOCKS
     final = fields["final"]
-    # The cursor and editing keys get negative places, so as not to share a character's.
+    # The cursor and editing keys get negative ids, so as not to share a character's.
     if final == "~":
         return _Key(code, latin, key_name(f"\x1b[{code}~"), -code, modifiers)
     if final != "u":
@@ -155,8 +155,8 @@ def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
         name = _KEYPAD.get(code)
     else:
         name = _character_name(_typed_character(fields, code, modifiers), latin, bound)
-    place = _KEYPAD_TWINS.get(code, latin or code)
-    return _Key(code, latin, name, place, modifiers & ~_SHIFT)
+    key_id = _KEYPAD_TWINS.get(code, latin or code)
+    return _Key(code, latin, name, key_id, modifiers & ~_SHIFT)
 
 
 def _typed_character(fields: re.Match[str], code: int, modifiers: int) -> int:

@@ -43,7 +43,7 @@ _SCALES = (0.25, 0.5, 1.0, 2.0, 4.0)  # of the robot file's steps
 
 
 class HeldKeys:
-    """The movement keys that are down, each known by its place on the keyboard.
+    """The movement keys that are down, each known by the id of its physical key.
 
     A key counts as *held* once it has been down for longer than a tap.
     """
@@ -52,31 +52,31 @@ class HeldKeys:
         self._down: dict[int, Direction] = {}
         self._held: set[int] = set()
 
-    def press(self, place: int, direction: Direction) -> None:
-        self._down[place] = direction
+    def press(self, key_id: int, direction: Direction) -> None:
+        self._down[key_id] = direction
 
-    def hold(self, place: int) -> None:
+    def hold(self, key_id: int) -> None:
         """Count a key as held, unless it was forgotten since its press or is no movement key."""
-        if place in self._down:
-            self._held.add(place)
+        if key_id in self._down:
+            self._held.add(key_id)
 
-    def lift(self, place: int) -> None:
-        self._down.pop(place, None)
-        self._held.discard(place)
+    def lift(self, key_id: int) -> None:
+        self._down.pop(key_id, None)
+        self._held.discard(key_id)
 
     def clear(self) -> None:
         self._down.clear()
         self._held.clear()
 
     def is_holding(self, coordinate: str) -> bool:
-        return any(self._down[place].coordinate == coordinate for place in self._held)
+        return any(self._down[key_id].coordinate == coordinate for key_id in self._held)
 
     def signs(self) -> dict[str, float]:
         """Which way each coordinate is held. A key for the opposite way cancels it at once."""
         signs = {}
-        for place, direction in self._down.items():
+        for key_id, direction in self._down.items():
             opposite = Direction(direction.coordinate, -direction.sign)
-            if place in self._held and opposite not in self._down.values():
+            if key_id in self._held and opposite not in self._down.values():
                 signs[direction.coordinate] = direction.sign
         return signs
 
@@ -150,16 +150,16 @@ class Movement:
         self.let_go()
         self.facing = not self.facing
 
-    def step(self, action: str, place: int | None = None) -> None:
-        """One step. A key whose release will be reported gives its `place`, and may become held."""
+    def step(self, action: str, key_id: int | None = None) -> None:
+        """One step. If the key's release will be reported, give its `key_id`: it may be held."""
         self._forget_stopped_keys()
         direction = self._direction_of(action)
         if not self.keys.is_holding(direction.coordinate):
             amount = direction.sign * self._step_size(direction.coordinate)
             self._controller.step(direction.coordinate, amount, KEYBOARD)
-        if place is not None:
-            self.keys.press(place, direction)
-        self._step_token = self._token
+        if key_id is not None:
+            self.keys.press(key_id, direction)
+        self._step_token = self._token  # The key's repeats carry this, so that a stop ends them.
         self._steps_repeated = 0.0
 
     def repeat(self, action: str, seconds: float) -> None:

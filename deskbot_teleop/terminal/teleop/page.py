@@ -155,18 +155,18 @@ class Teleop(Page):
     def _respond(self, event: InputEvent) -> None:
         movement = self.movement
         match event:
-            case KeyPress(key, place, is_repeat) if self._is_movement_key(key):
+            case KeyPress(key, key_id, is_repeat) if self._is_movement_key(key):
                 # This terminal reports releases, so a held key jogs and its repeats add nothing.
                 if not is_repeat:
-                    self._step(self._action_of_key[key], place)
+                    self._step(self._action_of_key[key], key_id)
             case KeyRepeat(key, seconds) if self._is_movement_key(key):
                 movement.repeat(self._action_of_key[key], seconds)
             case str(key) | KeyPress(key) | KeyRepeat(key):
                 self._press(key)
-            case KeyHold(place):
-                movement.keys.hold(place)
-            case KeyRelease(place):
-                movement.keys.lift(place)
+            case KeyHold(key_id):
+                movement.keys.hold(key_id)
+            case KeyRelease(key_id):
+                movement.keys.lift(key_id)
             case ButtonPress():
                 movement.begin_drag(event)
             case Drag() if movement.drag:
@@ -235,9 +235,9 @@ class Teleop(Page):
         if self._notices.on_digit:
             self._notices.reset()
 
-    def _step(self, action: str, place: int | None = None) -> None:
+    def _step(self, action: str, key_id: int | None = None) -> None:
         self._notices.reset()
-        self.movement.step(action, place)
+        self.movement.step(action, key_id)
 
     def _take_over(self, command: Callable[[], object]) -> None:
         """Give a command, having let go of any key or button that would fight it."""
