@@ -28,8 +28,8 @@ GAMEPAD = Source("gamepad", Rank.PERSON)
 _STEPS = {"left": ("rotate", 1), "right": ("rotate", -1), "up": ("tilt", 1), "down": ("tilt", -1)}
 _GESTURES = {f"gesture{number}": name for number, name in enumerate(GESTURES, start=1)}
 # A stick's full travel covers these shares of the robot's ranges.
-_OF_ANGLES = 0.95
-_OF_HEIGHTS = 0.85
+_SHARE_OF_ANGLES = 0.95
+_SHARE_OF_HEIGHTS = 0.85
 _PUT_DOWN_AFTER = 10.0  # seconds
 _CLEAR_PUSH = 0.1  # the deflection that wakes a parked head; about a quarter of a stick's travel
 
@@ -58,8 +58,9 @@ class _Travel(NamedTuple):
 
 def _travel_of(robot: Robot) -> dict[str, _Travel]:
     """Each coordinate's travel, which is sized to what this robot can reach."""
-    sideways, lean = (_OF_ANGLES * most for most in aim_span(robot))
-    down, up = (_OF_HEIGHTS * (height - robot.home_height) for height in level_heights(robot))
+    sideways, lean = (_SHARE_OF_ANGLES * most for most in aim_span(robot))
+    from_home = [height - robot.home_height for height in level_heights(robot)]
+    down, up = (_SHARE_OF_HEIGHTS * distance for distance in from_home)
     return {
         "rotate": _Travel(sideways, -sideways),
         "tilt": _Travel(lean, -lean),
@@ -94,11 +95,12 @@ class PadCommands:
 
     @property
     def is_held(self) -> bool:
+        """Whether the pad has been touched lately, and so does not count as put down."""
         return self._touched_at is not None
 
     def feed(self, state: PadState, now: float) -> None:
         """Act on a new state of the pad. `now` is in seconds."""
-        self._notice_stops()
+        self._let_go_if_stopped()
         actions = self._mapping.feed(state)
         if self._mapping.was_touched:
             self._touched_at = now
@@ -106,13 +108,16 @@ class PadCommands:
         for action in actions:
             with suppress(Unpowered, Cancelled):
                 self._act(action)
-            self._notice_stops()
+            self._let_go_if_stopped()
         if self.is_held:
             self._follow_sticks()
 
     def tick(self, now: float) -> None:
-        """Let time pass. Call it after the states that have come, and now and then besides."""
-        self._notice_stops()
+        """Let the sticks settle, and count the pad as put down once it has lain untouched.
+
+        Call this after feeding the states that have come, and now and then besides.
+        """
+        self._let_go_if_stopped()
         self._mapping.tick(now)
         if self._touched_at is not None and now - self._touched_at >= _PUT_DOWN_AFTER:
             self._touched_at = None
@@ -121,8 +126,8 @@ class PadCommands:
                 self._mapping.let_go()
 
     def give_way(self) -> None:
-        """Let go of the sticks, and leave the head where they have it."""
-        self._notice_stops()
+        """Stop following this pad's sticks, and leave the head where they have put it."""
+        self._let_go_if_stopped()
         if self._offset:
             self._controller.recentre(GAMEPAD)
         self._touched_at = None
@@ -130,9 +135,10 @@ class PadCommands:
 
     def unplug(self) -> None:
         """Brake and hold, if this pad was moving the head."""
-        self._notice_stops()
+        self._let_go_if_stopped()
         is_driving = self._controller.is_driving(GAMEPAD) or bool(self._offset)
-        if (self.is_held and is_driving) or not self._gesture.outcome:
+        is_playing_gesture = not self._gesture.outcome
+        if (self.is_held and is_driving) or is_playing_gesture:
             self._controller.stop(GAMEPAD)
         self.give_way()
 
@@ -170,6 +176,7 @@ class PadCommands:
             controller.release(GAMEPAD)
 
     def _play(self, name: str) -> None:
+        """Play a built-in gesture, and announce it only if it has warnings."""
         pending = self._controller.pending_move(GAMEPAD)
         with self._controller.preparing(pending):
             gesture = PacedGesture(self._robot, name)
@@ -194,7 +201,7 @@ class PadCommands:
             offset[coordinate] = offset.get(coordinate, 0) + amount
         return offset
 
-    def _notice_stops(self) -> None:
+    def _let_go_if_stopped(self) -> None:
         """Let go if a stop has cancelled our token. The controller has then dropped our offset."""
         if self._token.is_cancelled:
             self._let_go()

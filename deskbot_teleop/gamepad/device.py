@@ -33,6 +33,9 @@ _PRESSED = 0x18
 _BITS = 0x20  # plus a kind of event
 _AXIS = 0x40  # plus an axis's code
 _BITMAP = 96  # bytes, enough for every key
+_LONGEST_NAME = 128  # bytes
+
+_INPUT_ID = struct.Struct("4H")  # the bus, vendor, product and version
 
 
 def nodes() -> list[Path]:
@@ -81,18 +84,19 @@ class Device:
         question makes the kernel discard any buttons that are still waiting.
         """
         has_dropped = False
-        has_news = False
+        has_button_event = False
         for _, _, kind, code, value in self._waiting_events():
             if kind == _ABS and code in self._axes:
                 self._axes[code] = value
-                has_news = has_news or code in (HAT_X, HAT_Y)
+                # The hat is the D-pad, which counts as buttons.
+                has_button_event = has_button_event or code in (HAT_X, HAT_Y)
             elif kind == _KEY:
                 yield from self._take_key(code, value)
-                has_news = True
+                has_button_event = True
             elif kind == _SYN and code == _DROPPED:
                 has_dropped = True
-            elif kind == _SYN and has_news:
-                has_news = False
+            elif kind == _SYN and has_button_event:
+                has_button_event = False
                 yield self.state
         if has_dropped:
             self._synchronise()
@@ -102,6 +106,7 @@ class Device:
         os.close(self._file)
 
     def _waiting_events(self) -> Iterator[tuple[int, ...]]:
+        """Each unread event, as its seconds, microseconds, kind, code and value."""
         while True:
             try:
                 data = os.read(self._file, _MOST_READ)
@@ -124,8 +129,8 @@ class Device:
             self._pressed.add(code)
 
     def _describe(self) -> Description:
-        name, _, _ = self._ask(_NAME, 128).partition(b"\0")
-        _, vendor, _, _ = struct.unpack("4H", self._ask(_ID, 8))
+        name, _, _ = self._ask(_NAME, _LONGEST_NAME).partition(b"\0")
+        _, vendor, _, _ = _INPUT_ID.unpack(self._ask(_ID, _INPUT_ID.size))
         axes = {code: self._axis(code) for code in self._bits(_BITS + _ABS)}
         return Description(
             name=name.decode(errors="replace").strip() or "a gamepad",
@@ -137,7 +142,7 @@ class Device:
         )
 
     def _synchronise(self) -> None:
-        """Ask for the whole state."""
+        """Ask the kernel which buttons are down and where every axis is."""
         self._pressed = self._bits(_PRESSED)
         self._axes = {code: self._axis(code).value for code in self.description.axes}
 

@@ -52,7 +52,8 @@ class Gamepads:
         self._tell = tell
         self._pads: dict[Path, _Pad] = {}
         self._touched_last: Path | None = None
-        self._tried: dict[Path, int | None] = {}  # the nodes that were no use, as they were then
+        # Each node that was no use is kept with the time of its last change.
+        self._rejected: dict[Path, int | None] = {}
         start_thread("gamepad", self._run)
 
     def _run(self) -> None:
@@ -73,13 +74,13 @@ class Gamepads:
         A node that was no use is tried again once it has changed, as when udev makes it readable.
         """
         paths = [self._node] if self._node else nodes()
-        present = {path: _changed_at(path) for path in paths if path not in self._pads}
-        tried = self._tried
-        self._tried = {}
-        for path, changed in present.items():
-            is_as_tried = path in tried and tried[path] == changed
-            if is_as_tried or not self._open(path):
-                self._tried[path] = changed
+        unopened = {path: _changed_at(path) for path in paths if path not in self._pads}
+        rejected_before = self._rejected
+        self._rejected = {}
+        for path, changed_at in unopened.items():
+            is_unchanged = path in rejected_before and rejected_before[path] == changed_at
+            if is_unchanged or not self._open(path):
+                self._rejected[path] = changed_at
 
     def _open(self, path: Path) -> bool:
         """Start to follow the node, and return whether it was a pad."""
@@ -142,6 +143,7 @@ class Gamepads:
         self._warn(f"{pad.device.description.name} was unplugged. Plug it in to use it again.")
 
     def _name_in_use(self) -> str:
+        """The name of the pad that was touched last, or else of any pad, or else ""."""
         for path in (self._touched_last, *self._pads):
             if path in self._pads:
                 return self._pads[path].device.description.name

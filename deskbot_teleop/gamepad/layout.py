@@ -25,6 +25,10 @@ _BTN_Z = 309
 _BTN_TOUCH = 330
 _PAD_BUTTONS = range(304, 320)
 
+# These two are counts of the `_PAD_BUTTONS` that a pad has.
+_LEAST_IN_A_FULL_ROW = 12
+_MOST_IN_A_ROW = 14
+
 _SONY = 0x054C
 _NINTENDO = 0x057E
 _SHANWAN = 0x2563
@@ -76,11 +80,12 @@ class Description(NamedTuple):
         )
 
     def button_names(self) -> dict[int, str]:
+        """The name of each button's place, by its code. A Back key counts as select."""
         names = {code: name for name, code in self._layout()._asdict().items()}
         return names | {_KEY_BACK: "select"}
 
     def right_stick(self) -> tuple[int, int]:
-        """Its two axes. If the pad has the other pair too, those are its triggers."""
+        """The codes of the right stick's axes. If the pad has both pairs, one is its triggers."""
         if self._layout() in (_IN_A_ROW, _SHANWAN_ROW):
             return _Z_AND_RZ if self._has_axes(_Z_AND_RZ) else _RX_AND_RY
         return _RX_AND_RY if self._has_axes(_RX_AND_RY) else _Z_AND_RZ
@@ -89,19 +94,20 @@ class Description(NamedTuple):
         return all(code in self.axes for code in codes)
 
     def _layout(self) -> _Layout:
-        """Guess from the codes that the pad has.
+        """Guess where the buttons are, from the codes that the pad has.
 
-        A pad with no driver of its own has its buttons counted from 304, whatever their places.
-        It then has C and Z, which a driver would skip. With 15 or more codes, it is the pad itself
-        that skips those two.
+        A pad with no driver of its own has its buttons numbered in a row from 304, whatever their
+        places. It then has C and Z, which a driver would skip. With 15 or more codes, the pad
+        itself skips those two.
         """
         if _BTN_SOUTH not in self.keys:
             return _JOYSTICK
         count = sum(code in self.keys for code in _PAD_BUTTONS)
-        is_counted = _BTN_C in self.keys and _BTN_Z in self.keys and count <= 14
-        if is_counted and count < 12:
+        has_c_and_z = _BTN_C in self.keys and _BTN_Z in self.keys
+        is_in_a_row = has_c_and_z and count <= _MOST_IN_A_ROW
+        if is_in_a_row and count < _LEAST_IN_A_FULL_ROW:
             return _SHORT_ROW
-        if is_counted:
+        if is_in_a_row:
             return _SHANWAN_ROW if self.vendor == _SHANWAN else _IN_A_ROW
         return _BY_COMPASS if self.vendor in (_SONY, _NINTENDO) else _XBOX
 
@@ -111,7 +117,7 @@ class Description(NamedTuple):
         return 2 * self.flats.get(axis, 0) / (high - low) if high > low else 0
 
     def position(self, axis: int, value: int) -> float:
-        """From -1, which is left or up, to 1."""
+        """An axis's raw value, rescaled to run from -1, which is left or up, to 1."""
         low, high = self.axes[axis]
         if high <= low:
             return 0
@@ -151,9 +157,9 @@ def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
     """
     chosen = dict(settings.buttons)
     usual = {action: button for action, button in BUTTONS.items() if action not in chosen}
-    wanted = {button: action for action, button in (usual | chosen).items()}
+    action_of = {button: action for action, button in (usual | chosen).items()}
     names = pad.button_names()
-    actions = {code: wanted.get(code) or wanted.get(names.get(code, "")) for code in pad.keys}
+    actions = {code: action_of.get(code) or action_of.get(names.get(code, "")) for code in pad.keys}
     return {code: action for code, action in actions.items() if action}
 
 

@@ -41,7 +41,7 @@ class _Axis:
 
     @property
     def deflection(self) -> float:
-        """The position, rescaled to start at the edge of the dead zone."""
+        """The position, rescaled to start at the edge of the dead zone, and curved by `_EXPO`."""
         share = max(0, abs(self._position) - self._dead_zone) / (1 - self._dead_zone)
         return copysign((1 - _EXPO) * share + _EXPO * share**3, self._position)
 
@@ -50,14 +50,14 @@ class _Axis:
         self._position = position
         if not self.is_near_centre:
             self._near_centre_since = None
-        stray = position - self._resting_place
+        from_rest = position - self._resting_place
         stays_in_dead_zone = max(abs(position), abs(self._resting_place)) <= self._dead_zone
-        if abs(stray) <= _TREMBLE or stays_in_dead_zone:
+        if abs(from_rest) <= _TREMBLE or stays_in_dead_zone:
             self._reports += 1
-            self._resting_place += stray / self._reports
+            self._resting_place += from_rest / self._reports
             return False
         # This report may be the far end of a tremble, so the new mean starts a little short of it.
-        self._resting_place = position - copysign(_TREMBLE / 2, stray)
+        self._resting_place = position - copysign(_TREMBLE / 2, from_rest)
         self._reports = 1
         if self.has_settled:
             self.is_in_use = True

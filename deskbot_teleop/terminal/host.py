@@ -87,7 +87,7 @@ class LocalHost(Host):
         return self._job.must_restart()
 
     def pause(self) -> None:
-        """If asked to, release the servos and stop the process until the shell continues it."""
+        """After SIGTSTP, release the servos and suspend the process until it is continued."""
         if not self._job.asked_to_stop:
             return
         runner = self.controller.runner

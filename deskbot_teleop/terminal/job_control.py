@@ -19,7 +19,11 @@ class JobControl:
         return borrow_signals(signals_named("SIGTSTP", "SIGCONT"), self._note)
 
     def must_restart(self) -> bool:
-        """Whether to leave the screen: to stop, or because SIGSTOP let a shell end raw mode."""
+        """Whether the screen has to end, and be made afresh.
+
+        It must after SIGTSTP, which asks us to suspend. It must also if we have been continued and
+        the terminal is no longer in raw mode, which a shell may have ended during a SIGSTOP.
+        """
         if self.asked_to_stop:
             return True
         if not self._continued:

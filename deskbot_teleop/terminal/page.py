@@ -55,7 +55,8 @@ class Page(ABC):
         try:
             self._last_jobs[queue] = self._executors[queue].submit(self._run_job, job, then)
         except RuntimeError as error:
-            del self._executors[queue]  # It has queued the job, and would run it with the next.
+            # No thread could start, but the executor has queued the job and would run it later.
+            del self._executors[queue]
             raise NoThread from error
 
     def finish_jobs(self) -> None:

@@ -16,6 +16,7 @@ _QUIET_START = 1.0  # seconds of work before any progress is shown
 _TERMINAL_INTERVAL = 0.2  # seconds between updates on a terminal
 _LOG_INTERVAL = 5.0  # seconds between lines in a log
 _BAR_WIDTH = 24  # columns
+_LEAST_TOTAL = 0.1  # seconds; a length that rounds to zero could not be divided by
 _ERASE_REST = "\x1b[K"  # of the line
 
 
@@ -80,8 +81,8 @@ def _playing_line(name: str, seconds: float, total: float) -> str:
     if seconds > total:  # A looping motion starts the bar again on each lap.
         seconds %= total
     seconds = round(seconds, 1)
-    share = seconds / max(0.1, round(total, 1))
-    bar = "".join(text for text, _ in slider(share, _BAR_WIDTH, ""))
+    share = seconds / max(_LEAST_TOTAL, round(total, 1))
+    bar = "".join(text for text, _ in slider(share, _BAR_WIDTH, style=""))
     return f"{bar} {seconds:.1f} of {total:.1f} s  {printable(name)}"
 
 

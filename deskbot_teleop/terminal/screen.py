@@ -28,11 +28,11 @@ from .page import Page
 from .tty import Tty
 
 # Repainting has three limits: for the control thread's sake, a slow Pi's, and a slow link's.
-_FRAMES = 3  # from one painting to the next, each starting in the slack after a frame
+_FRAMES_PER_PAINTING = 3  # Each painting starts in the slack after a frame.
 _SHARE_OF_CPU = 0.5
 _BYTES_PER_SECOND = 24_000
 
-_INTERVAL = _FRAMES * PERIOD  # seconds
+_INTERVAL = _FRAMES_PER_PAINTING * PERIOD  # seconds
 
 # Looking for a change costs a little too, so a screen that has long been still looks less often.
 _STILL_AFTER = 2.0  # seconds
@@ -40,7 +40,7 @@ _FRAMES_WHEN_STILL = 6
 
 # We cannot tell when another program has written to the terminal. So the whole screen is sent
 # again this many seconds after a key, when somebody is sure to be looking.
-_HEALING_DELAY = 3.0
+_REPAINT_ALL_DELAY = 3.0
 
 
 def show(page: Page, host: Host, plain_input: bool) -> None:
@@ -82,7 +82,7 @@ class _Screen:
         self._painter = Painter(writer.stream, tty.traits)
         self._alarm = RepaintAlarm(self._runner.wait_for_slack)
         self._changed_at = time.monotonic()
-        self._heal_at = inf  # on the monotonic clock
+        self._repaint_all_at = inf  # on the monotonic clock
         self._takes_keys = True
         self._key_came = threading.Event()
 
@@ -113,12 +113,12 @@ class _Screen:
 
     def _keep_painting(self) -> bool:
         """Repaint within the budget until the screen has to end. Returns whether for a pause."""
-        link_budget = TokenBucket(_BYTES_PER_SECOND, 0)
-        cpu_budget = TokenBucket(_SHARE_OF_CPU, time.thread_time())
-        due = self._next_look()
+        link_budget = TokenBucket(_BYTES_PER_SECOND, spent=0)
+        cpu_budget = TokenBucket(_SHARE_OF_CPU, spent=time.thread_time())
+        due = self._next_check_time()
         while True:
             self._wait_until(due)
-            due = self._next_look()
+            due = self._next_check_time()
             if self._is_over():
                 return False
             if self._host.must_pause():
@@ -130,7 +130,7 @@ class _Screen:
             has_time = cpu_budget.refill(_INTERVAL, time.thread_time())
             if has_bytes and has_time and not self._writer.busy:
                 self._repaint_if_changed()
-                self._heal_if_due()
+                self._repaint_all_if_due()
 
     def _wait_until(self, due: float) -> None:
         """Wait for this time. If nothing has been painted lately, a key ends the wait early."""
@@ -139,11 +139,12 @@ class _Screen:
         self._key_came.wait(max(0, due - time.monotonic()))
         self._key_came.clear()
 
-    def _next_look(self) -> float:
+    def _next_check_time(self) -> float:
         """When to look for a change next, on the monotonic clock."""
         now = time.monotonic()
         is_still = now - self._changed_at > _STILL_AFTER
-        return now + self._runner.until_slack(_FRAMES_WHEN_STILL if is_still else _FRAMES)
+        frames = _FRAMES_WHEN_STILL if is_still else _FRAMES_PER_PAINTING
+        return now + self._runner.until_slack(frames)
 
     def _is_over(self) -> bool:
         """Whether the keyboard has gone, a background job has failed, or the host has ended it."""
@@ -158,18 +159,21 @@ class _Screen:
             with self._alarm.between_frames():
                 self._painter.paint(view)
 
-    def _heal_if_due(self) -> None:
-        if time.monotonic() >= self._heal_at:
-            self._heal_at = inf
+    def _repaint_all_if_due(self) -> None:
+        if time.monotonic() >= self._repaint_all_at:
+            self._repaint_all_at = inf
             with self._alarm.between_frames():
                 self._painter.paint_over()
 
     def _handle(self, events: list[InputEvent]) -> None:
-        """Give the page the events before any Ctrl-C. This is called on the keys' thread."""
+        """Act on Ctrl-L and Ctrl-C, and give the page the other events up to the first Ctrl-C.
+
+        This is called on the keys' thread.
+        """
         keys = key_names(events)
         if keys:
-            delay = 0 if CTRL_L in keys else _HEALING_DELAY
-            self._heal_at = min(self._heal_at, time.monotonic() + delay)
+            delay = 0 if CTRL_L in keys else _REPAINT_ALL_DELAY
+            self._repaint_all_at = min(self._repaint_all_at, time.monotonic() + delay)
         events = [event for event in events if name_of(event) != CTRL_L]
         quits = [index for index, event in enumerate(events) if name_of(event) == CTRL_C]
         for_page = events[: quits[0]] if quits else events
@@ -187,5 +191,6 @@ class _Screen:
             self._page.handle([SimpleEvent.FOCUS_LOST])
 
     def _drain(self) -> None:
+        """Wait for the terminal's last reports, unless the keys' thread has stopped reading."""
         if not self._keyboard.is_closed:
             self._modes.drain(is_hurried=self._host.is_hurried)

@@ -45,6 +45,7 @@ def _locale() -> str:
     """The user's locale for characters, taken to be UTF-8 if they have set none."""
     for name in ("LC_ALL", "LC_CTYPE", "LANG"):
         value = os.environ.get(name)
+        # In the C locale, Python sets LC_CTYPE itself, which says nothing about the terminal.
         set_by_python = sys.flags.utf8_mode and name == "LC_CTYPE" and value == "C.UTF-8"
         if value and not set_by_python:
             return value

@@ -27,7 +27,7 @@ class AttachedHost(Host):
         self._invocation = Invocation(*settings["invocation"])
         self._attachment = attachment
         self._has_quit = False
-        self._terminal = attachment.await_terminal(0)
+        self._terminal = attachment.await_terminal(seconds=0)
 
     @contextmanager
     def terminal(self) -> Iterator[Tty]:
@@ -39,6 +39,7 @@ class AttachedHost(Host):
         return self._attachment.wants_pause
 
     def pause(self) -> None:
+        """Give the terminal back, and wait until the attached process lends a new one."""
         self._attachment.tell(ExitMessage([], is_pause=True))
         self.close()
         while self._terminal is None and not self.is_over():
@@ -53,7 +54,7 @@ class AttachedHost(Host):
 
     @property
     def is_hurried(self) -> bool:
-        """After a dead link the terminal is a ghost, and the next teleop is waiting for it."""
+        """Whether this teleop has left or been replaced, so its terminal may never answer."""
         return self._attachment.is_dismissed
 
     def is_over(self) -> bool:

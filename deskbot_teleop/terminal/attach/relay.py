@@ -18,9 +18,10 @@ from ..input.reader import TerminalReader
 from ..job_control import JobControl
 
 _POLL_INTERVAL = 0.1  # seconds between looks at the window's size, the signals and `serve`
-_LAST_CALL = 1.0  # seconds for the last of the output to leave
+_CLOSE_TIMEOUT = 1.0  # seconds for the last of the output to leave
 _LATE_REPORTS = 0.1  # seconds in which a terminal may still report, after being told not to
 _CHUNK = 4096  # bytes
+_WINSIZE_BYTES = 8  # the size of a `struct winsize`
 
 # Each mode that a screen may set, with what ends it, in the order in which to end them.
 _MODES = {
@@ -68,7 +69,7 @@ def _relay_once(serve: ServeConnection, job: JobControl) -> ExitMessage:
             with suppress(OSError):  # `serve` has gone, or is frozen and has stopped reading.
                 os.write(ours, text.encode())
                 _copy_size(real, ours)
-            if exit_message := serve.poll(0):
+            if exit_message := serve.poll(seconds=0):
                 return exit_message
         if not os.isatty(real):  # It has hung up.
             serve.leave()
@@ -101,7 +102,8 @@ def _lend_new_terminal(serve: ServeConnection, real: int) -> int:
 
 
 def _copy_size(source: int, target: int) -> None:
-    size = fcntl.ioctl(source, termios.TIOCGWINSZ, bytes(8))
+    """Give the `target` terminal the window size of the `source`."""
+    size = fcntl.ioctl(source, termios.TIOCGWINSZ, bytes(_WINSIZE_BYTES))
     fcntl.ioctl(target, termios.TIOCSWINSZ, size)
 
 
@@ -122,7 +124,7 @@ class _Display:
 
     def close(self) -> None:
         self._is_closing = True
-        self._thread.join(_LAST_CALL)
+        self._thread.join(_CLOSE_TIMEOUT)
 
     def _run(self) -> None:
         while data := self._read():
@@ -146,6 +148,7 @@ class _Display:
         return b""
 
     def _note_modes(self, data: bytes) -> None:
+        """Track which modes are on. For each, the later of its two sequences decides."""
         text = self._tail + data
         self._tail = text[-_LONGEST_MODE:]
         for on, off in _MODES.items():

@@ -59,10 +59,11 @@ class RepaintAlarm:
         if not _HAS_ALARMS:
             yield
             return
+        # This cancels any timer that the program had set, and returns what was left of it.
         their_seconds, their_interval = signal.setitimer(signal.ITIMER_REAL, 0)
         their_deadline = time.monotonic() + their_seconds
         try:
-            with borrow_signals([signal.SIGALRM], lambda number: self._make_way()):
+            with borrow_signals([signal.SIGALRM], lambda number: self._wait_out_frame()):
                 yield
         finally:
             if their_seconds:
@@ -77,13 +78,13 @@ class RepaintAlarm:
             return
         self._is_painting = True
         try:
-            self._make_way()
+            self._wait_out_frame()
             yield
         finally:
             self._is_painting = False
             signal.setitimer(signal.ITIMER_REAL, 0)
 
-    def _make_way(self) -> None:
+    def _wait_out_frame(self) -> None:
         """Sleep through any frame that is due, and set the alarm for the next."""
         if self._is_painting:
             slack = self._wait_for_slack()

@@ -65,6 +65,7 @@ class Canvas:
 
         Along each row of pixels, the outline's edges take turns to lead in and out of the shape.
         """
+        # Without colour, EMPTY stays as it is and everything else becomes INK.
         paint = bytes([colour if self.colour else min(colour, INK)])
         crossings: dict[int, list[float]] = {}  # for each row, where the edges cross its middle
         for (x0, y0), (x1, y1) in pairwise([*outline, *outline[:1]]):
@@ -147,13 +148,14 @@ class Canvas:
         x = self.width / 2
         y = self.height / 2
         # With an even number of rows, the middle is at the foot of a character.
-        level = "─" if self.height % 8 else "_"
-        middle_row, middle_column = self._place((x, y - 1), "│", 0.5)
+        has_odd_rows = self.height // 4 % 2 == 1
+        horizontal = "─" if has_odd_rows else "_"
+        middle_row, middle_column = self._place((x, y - 1), "│", align=0.5)
         columns = range(ceil((x - half_width) / 2), int(x + half_width) // 2)
         rows = range(ceil((y - half_height) / 4), int(y + half_height) // 4)
-        strokes = {(middle_row, column): level for column in columns}
+        strokes = {(middle_row, column): horizontal for column in columns}
         strokes |= {(row, middle_column): "│" for row in rows}
-        if level == "─":
+        if has_odd_rows:
             strokes[middle_row, middle_column] = "┼"
         styles = _styles_on(looks)
         for (row, column), char in strokes.items():

@@ -35,6 +35,7 @@ _PUPIL = 19
 _LABEL_STYLE = "bold color(231)"
 
 # Sizes that the geometry does not give are in units of a tenth of a leg's length.
+_UNITS_IN_A_LEG = 10
 _HALF_DEPTH = 2.5
 _HALF_WIDTH = 4.5
 _HALF_HEIGHT = 2.8
@@ -111,7 +112,7 @@ class Drawing:
         self._robot = robot
         self._stopped = stopped
         geometry = robot.geometry
-        self.unit = (geometry.horn + geometry.link) / 10  # millimetres
+        self.unit = (geometry.horn + geometry.link) / _UNITS_IN_A_LEG  # millimetres
         self._floor = -_SERVO_BELOW_SHAFT * geometry.horn  # the height on which the servos stand
         self._base_radius = geometry.base_radius + _BASE_MARGIN * self.unit
         self.shades = dict(SERVO_SHADES)
@@ -183,7 +184,8 @@ class Drawing:
             return
         radius = self._robot.geometry.platform_radius
         first, second, third = joints
-        # The cross product of two of the triangle's sides is as long as twice its area.
+        # The joints make an equilateral triangle. The cross product of two of its sides is as long
+        # as twice its area, so dividing by that gives the unit normal.
         twice_area = 1.5 * 3**0.5 * radius**2
         normal = scaled(cross(subtract(second, first), subtract(third, first)), 1 / twice_area)
         centre = combined((1 / 3, 1 / 3, 1 / 3), first, second, third)
@@ -223,16 +225,14 @@ class Drawing:
         for point in circle((0, 0, self._floor), X, Y, knee_radius + unit, sides=12):
             yield point, unit
 
-        leg_length = 10 * unit
+        leg_length = _UNITS_IN_A_LEG * unit
         inset = geometry.base_radius - geometry.platform_radius
         # The platform is highest with each leg straight, as the long side of a right triangle.
         highest = max(0, leg_length**2 - inset**2) ** 0.5
         radius, thickness = self.top_size()
         if self._robot.has_head:
-            yield (
-                (0, 0, highest + max(geometry.neck, thickness) - _HEAD_FRAMED_LOWER * unit),
-                radius,
-            )
+            head_height = highest + max(geometry.neck, thickness) - _HEAD_FRAMED_LOWER * unit
+            yield (0, 0, head_height), radius
         else:
             for point in circle((0, 0, highest), X, Y, radius - unit):
                 yield point, _PLATE_HEADROOM * unit

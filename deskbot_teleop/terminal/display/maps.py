@@ -16,6 +16,8 @@ _MARKER = 214  # the present aim
 
 _ROOM_FOR_NAMES = 24  # pixels that half an axis needs to have its name on it
 _LEAST_MARKER_RADIUS = 2.2  # pixels
+_MARKER_SHARE = 1 / 16  # the marker's radius, as a share of the map's height
+_MOST_STRETCH = 1.5  # A head's outline may be widened by this factor, to fill the map.
 _OUTLINE_WIDTH = 1.2  # pixels
 
 # The style of the axes and their words depends on the colour that they lie on.
@@ -35,7 +37,7 @@ def draw_aim_map(
 
     The edges are `span` degrees from the middle. Mirrored, the robot's left is the screen's left.
     """
-    marker_radius = max(_LEAST_MARKER_RADIUS, canvas.height / 16)
+    marker_radius = max(_LEAST_MARKER_RADIUS, canvas.height * _MARKER_SHARE)
     half_width, half_height = _half_size(canvas, span, marker_radius)
     most_turn, most_tilt = span
 
@@ -65,8 +67,8 @@ def _half_size(canvas: Canvas, span: Aim, marker_radius: float) -> tuple[float, 
     most_turn, most_tilt = span
     # The top is in the middle of a character, where a glyph can draw a corner.
     half_height = canvas.height / 2 - 2
-    # A head's outline may be stretched sideways by half, to fill the map.
-    half_width = min(canvas.width / 2 - marker_radius, half_height * 1.5 * most_turn / most_tilt)
+    widest = half_height * _MOST_STRETCH * most_turn / most_tilt
+    half_width = min(canvas.width / 2 - marker_radius, widest)
     if most_turn == most_tilt:  # A plate's outline is round, and must look it.
         radius = min(half_width, half_height + 1)
         return radius, radius
@@ -103,13 +105,15 @@ def _draw_axes(
     # The degrees stand just outside the axis's end. The name is inside, or else under them.
     outside = int((x - half_width) / 2)  # columns
     margin = max(0, outside - len(turn))
+    on_axis = y - 1
+    row_below = on_axis + 4  # A character is four pixels high.
     for on_right in (False, True):
         name = "its right" if on_right == mirrored else "its left"
-        note_at_side(turn, margin, y - 1, on_right)
+        note_at_side(turn, margin, on_axis, on_right)
         if half_width > _ROOM_FOR_NAMES:
-            note_at_side(name, margin + len(turn) + 1, y - 1, on_right)
+            note_at_side(name, margin + len(turn) + 1, on_axis, on_right)
         else:
-            note_at_side(name, max(0, outside - len(name)), y + 3, on_right)
+            note_at_side(name, max(0, outside - len(name)), row_below, on_right)
     canvas.draw_axes(half_width, half_height, looks)
 
 

@@ -135,8 +135,8 @@ class _RichWindow(Window):
         """What each column shows. A wide character has two, and an accent shares its letter's."""
         cells: list[Char] = []
         for text, style, _ in line:
-            look = _translate(style, self._coloured)
-            for character in text if self._unicode else _plain(text):
+            look = _toolkit_style(style, self._coloured)
+            for character in text if self._unicode else _in_ascii(text):
                 cell = _cell(character, look)
                 if cell.width == 1:
                     cells.append(cell)
@@ -153,13 +153,13 @@ class _RichWindow(Window):
 _cell = lru_cache(maxsize=2000)(Char)
 
 
-def _plain(text: str) -> str:
+def _in_ascii(text: str) -> str:
     """The text in ASCII, one character for one."""
     return text.translate(ASCII_CELLS).encode("ascii", "replace").decode()
 
 
 @cache
-def _translate(style: Style | None, coloured: bool) -> str:
+def _toolkit_style(style: Style | None, coloured: bool) -> str:
     """A rich style in prompt_toolkit's words."""
     if style is None:
         return ""

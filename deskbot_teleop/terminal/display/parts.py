@@ -27,6 +27,7 @@ class Border(NamedTuple):
 
 
 BORDER = Border(columns=4, rows=2)
+DEFAULT_HEIGHT = 24  # rows, for when rich is given no height
 _CORNERS = 6  # columns of the top line that its heading cannot have
 _FOOTER_WORDS = 20  # columns of the bottom line that its corners and fixed words take
 
@@ -109,7 +110,7 @@ def with_border(
     pad: str = "",
     activity: Text | None = None,
 ) -> "BorderedScreen":
-    """A screen in its border, with the `activity` on the top line and the pad on the bottom."""
+    """A screen in its border, with the `activity` on top and the gamepad's name, `pad`, below."""
     badge = header.badge(options.max_width - _CORNERS - len(f"{title}  "), activity)
     heading = Text.assemble((title, "bold default"), "  ", badge)
     edges = Panel(
@@ -120,7 +121,7 @@ def with_border(
         subtitle_align="right",
         border_style=FAINT,
     )
-    return BorderedScreen(edges, body, options.height or 24)
+    return BorderedScreen(edges, body, options.height or DEFAULT_HEIGHT)
 
 
 def _footer(pad: str, robot_file: str, width: int) -> str:
@@ -191,13 +192,14 @@ def key_label(key: str) -> str:
 
 def hints(pairs: Iterable[tuple[str, str]], width: int) -> list[Text]:
     """Lines of keys and what they do, broken between pairs."""
+    gap = "  "
     lines = [Text()]
     for keys, meaning in pairs:
         hint = Text.assemble((keys, "bold"), (f" {meaning}", FAINT))
         if not lines[-1]:
             lines[-1] += hint
-        elif lines[-1].cell_len + 2 + hint.cell_len <= width:
-            lines[-1] += Text("  ") + hint
+        elif lines[-1].cell_len + len(gap) + hint.cell_len <= width:
+            lines[-1] += Text(gap) + hint
         else:
             lines.append(hint)
     return lines

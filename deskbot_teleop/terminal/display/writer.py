@@ -10,7 +10,7 @@ from typing import TextIO, cast
 
 from ...threads import start_thread
 
-_LAST_CALL = 0.5  # seconds for the last of the output to leave
+_CLOSE_TIMEOUT = 0.5  # seconds for the last of the output to leave
 _POLL_INTERVAL = 0.05  # seconds between looks at whether to give up on a terminal that is full
 
 
@@ -57,8 +57,9 @@ class TerminalWriter:
     def close(self) -> None:
         """Wait a moment for the rest of the output, but never for a stalled terminal."""
         self._queue.put(None)
-        self._thread.join(_LAST_CALL)
+        self._thread.join(_CLOSE_TIMEOUT)
         self._has_given_up = True
+        # The thread sees at its next poll that we have given up.
         self._thread.join(4 * _POLL_INTERVAL)
 
     def _run(self) -> None:

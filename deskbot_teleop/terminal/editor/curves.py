@@ -19,7 +19,7 @@ from ..teleop.panel import Room
 LEAST_ROWS = 9  # a title, and two for each coordinate
 
 _LABEL_WIDTH = 12  # columns
-_PAGE = 40.0  # seconds; a longer motion is shown a page at a time
+_PAGE_SECONDS = 40.0  # seconds; a longer motion is shown a page at a time
 _LEAST_SPAN = 4.0  # degrees or millimetres from the bottom of a curve's strip to its top
 _COLOURS = {"rotate": 130, "tilt": 32, "cant": 164, "height": 28}  # of the 256-colour palette
 
@@ -35,11 +35,12 @@ def curve_lines(robot: Robot, timeline: Timeline, playhead: float, room: Room) -
     """A title, and a strip for each coordinate, with an upright line at the `playhead`."""
     start = 0.0
     span = max(timeline.seconds, 1.0)
-    if span > _PAGE:
-        span = _PAGE
-        start = min(playhead // _PAGE * _PAGE, timeline.seconds - _PAGE)
+    if span > _PAGE_SECONDS:
+        span = _PAGE_SECONDS
+        start = min(playhead // _PAGE_SECONDS * _PAGE_SECONDS, timeline.seconds - _PAGE_SECONDS)
     columns = room.width - _LABEL_WIDTH
-    times = [start + span * pixel / (2 * columns - 1) for pixel in range(2 * columns)]
+    pixels = 2 * columns  # A character is two pixels wide.
+    times = [start + span * pixel / (pixels - 1) for pixel in range(pixels)]
     points = tuple(tuple(shown_coordinates(robot, _values_at(timeline, time))) for time in times)
     strips = _draw_strips(robot.top, points, room.rows - 1, room.is_coloured)
 
@@ -50,6 +51,7 @@ def curve_lines(robot: Robot, timeline: Timeline, playhead: float, room: Room) -
 
 
 def _values_at(timeline: Timeline, time: float) -> tuple[float, ...]:
+    """The coordinates on the spline at this time, or the last keyframe's once the motion ends."""
     index = bisect_right(timeline.times, time)  # of the keyframe that the head is making for
     if index == len(timeline):
         return timeline.keyframe(index - 1).values
@@ -87,10 +89,11 @@ def _draw_strip(name: str, values: Sequence[float], rows: int, colour: bool) -> 
         canvas.fill([(x, upper), (x + 1, upper), (x + 1, lower), (x, lower)], _COLOURS[name])
 
     labels = [line(" " * _LABEL_WIDTH) for _ in range(rows)]
-    labels[0] = line((f"{name:<6}", f"bold color({_COLOURS[name]})"), (_scale(high), FAINT))
-    labels[-1] = line(" " * 6, (_scale(high - span), FAINT))
+    labels[0] = line((f"{name:<6}", f"bold color({_COLOURS[name]})"), (_scale_label(high), FAINT))
+    labels[-1] = line(" " * 6, (_scale_label(high - span), FAINT))
     return [label + curve for label, curve in zip(labels, canvas.lines(), strict=True)]
 
 
-def _scale(value: float) -> str:
+def _scale_label(value: float) -> str:
+    """A value at the top or the foot of a strip, clamped so that it always takes six columns."""
     return f"{clamp(value, -9999, 9999):z5.0f} "

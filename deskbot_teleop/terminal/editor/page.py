@@ -22,9 +22,9 @@ from ..input.events import InputEvent
 from ..teleop.page import Teleop
 from .panel import EditorView
 
-_PAGE = 10  # keyframes
-_QUICKLY_CHECKED = 30  # keyframes
-_PAINTING = 0.1  # seconds
+_KEYFRAMES_PER_PAGE = 10
+_MOST_CHECKED_AT_ONCE = 30  # keyframes; a longer motion's check waits for the repaint
+_REPAINT_TIME = 0.1  # seconds
 
 
 class Editor(Teleop):
@@ -48,9 +48,9 @@ class Editor(Teleop):
         self._has_named_backup = False
         self._last_words: list[str] = []
 
-        controller.reserve(True)
+        controller.reserve(is_reserved=True)
         controller.stop(KEYBOARD)  # A program may be moving the head.
-        self._greet()
+        self._add_opening_warnings()
         self._check_keyframes()
         self._show_selected()
 
@@ -60,18 +60,18 @@ class Editor(Teleop):
             "take_keyframe": partial(self._edit, lambda: editing.take(self._present_values())),
             "previous_keyframe": partial(self._select, -1),
             "next_keyframe": partial(self._select, +1),
-            "page_back": partial(self._select, -_PAGE),
-            "page_forward": partial(self._select, +_PAGE),
+            "page_back": partial(self._select, -_KEYFRAMES_PER_PAGE),
+            "page_forward": partial(self._select, +_KEYFRAMES_PER_PAGE),
             "overwrite_keyframe": partial(self._edit, self._overwrite),
-            "shorten": partial(self._edit, partial(self._stretch, -1)),
-            "lengthen": partial(self._edit, partial(self._stretch, +1)),
+            "shorten": partial(self._edit, partial(self._stretch, tenths=-1)),
+            "lengthen": partial(self._edit, partial(self._stretch, tenths=+1)),
             "remove_keyframe": partial(self._edit, self._remove),
             "undo": partial(self._edit, self._undo),
             "play": self._play_or_stop,
             "record": self._toggle_recording,
         }
 
-    def _greet(self) -> None:
+    def _add_opening_warnings(self) -> None:
         """Say how the file was read, and name any action whose key the owner uses for another."""
         warnings = list(self._file.warnings)
         unbound_anyway = [action for action, keys in self._robot.keys.items() if not keys]
@@ -83,6 +83,7 @@ class Editor(Teleop):
             self._notices.add_warning(" ".join(warnings))
 
     def handle(self, events: list[InputEvent]) -> None:
+        """Act on the events, with the selection brought up to the playhead before and after."""
         self._follow_playback()
         super().handle(events)
         self._follow_playback()
@@ -96,8 +97,8 @@ class Editor(Teleop):
                     self._end_recording(self._recorder)
             super().close()
         finally:
-            self._controller.reserve(False)
-        self._last_words = self._settle_file()
+            self._controller.reserve(is_reserved=False)
+        self._last_words = self._save_or_rescue()
 
     def last_words(self) -> list[str]:
         return self._last_words
@@ -114,7 +115,7 @@ class Editor(Teleop):
         before = self._editing.timeline
         change()
         if self._editing.timeline is not before:
-            self.in_background(self._save, self._report_saving, "save")
+            self.in_background(self._save, self._report_saving, queue="save")
             self._check_keyframes()
 
     def _present_values(self) -> tuple[float, ...]:
@@ -126,7 +127,7 @@ class Editor(Teleop):
             raise DeskbotError(self._how_to_begin())
 
     def _require_no_recording(self) -> None:
-        """A recording goes after the keyframe that was selected as it began."""
+        """Refuse while recording, since the recording is to go after the selected keyframe."""
         if self._recorder:
             raise DeskbotError(f"A recording is open. {self._help.key('record')} ends it.")
 
@@ -140,6 +141,7 @@ class Editor(Teleop):
         self._editing.overwrite(self._present_values())
 
     def _stretch(self, tenths: int) -> None:
+        """Lengthen the move into the selected keyframe by so many tenths of a second."""
         self._require_keyframe()
         if self._editing.selected == 0:
             raise DeskbotError("No move leads into the first keyframe. Select a later one.")
@@ -195,8 +197,8 @@ class Editor(Teleop):
             self._has_named_backup = True
             self._notices.report_success(f"The original is kept as {self._file.backup.name}.")
 
-    def _settle_file(self) -> list[str]:
-        """Try a last time to save, or else keep the work elsewhere. Returns what to tell."""
+    def _save_or_rescue(self) -> list[str]:
+        """Try a last time to save, or else keep the work elsewhere. Returns lines to print."""
         file = self._file
         why_unsaved = self._save()
         lines = [f"The original is kept as {file.backup}"] if file.backup else []
@@ -222,19 +224,21 @@ class Editor(Teleop):
 
         def find() -> dict[int, KeyframeWarning]:
             check_wanted()
-            if len(timeline) > _QUICKLY_CHECKED:
-                time.sleep(_PAINTING)  # Sharing the interpreter would delay the edit's picture.
+            if len(timeline) > _MOST_CHECKED_AT_ONCE:
+                # A long check would share the interpreter with the repaint, and so delay it.
+                time.sleep(_REPAINT_TIME)
             return find_warnings(self._robot, timeline, check_wanted)
 
         def show(warnings: dict[int, KeyframeWarning]) -> None:
             check_wanted()
             self._warnings = warnings
 
-        self.in_background(find, show, "checks")
+        self.in_background(find, show, queue="checks")
 
     # Playing
 
     def _play_or_stop(self) -> None:
+        """Stop, or play from the selected keyframe. If that is the last, play from the first."""
         if self._playing:
             self._stop_playing()
             return
@@ -250,7 +254,7 @@ class Editor(Teleop):
         def play(pending: Move, preview: Preview) -> None:
             if self._editing.timeline is timeline:
                 self._playing = self._controller.play(pending, preview.motion), preview
-            else:
+            else:  # The motion was edited while its preview was being made.
                 self._controller.withdraw(pending)
 
         self.movement.let_go()

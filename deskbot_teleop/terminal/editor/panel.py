@@ -62,6 +62,7 @@ class EditorView(NamedTuple):
         return fit_lines(above + curves, room.width, room.rows)
 
     def _curves(self, room: Room) -> list[Line]:
+        """The curves' lines, or none if there is no keyframe or too few rows are spare."""
         spare_rows = room.rows - _LEAST_ROWS_ABOVE_CURVES
         if spare_rows < LEAST_ROWS or not self.timeline:
             return []
@@ -78,7 +79,7 @@ class EditorView(NamedTuple):
         keyframes = [self._row(index) for index in range(first, min(count, first + shown))]
         names = "".join(f"{name:>{_COLUMN_WIDTHS[name]}}" for name in robot.top.coordinate_names)
         headings = line((f"{'time':>11}{'length':>7}{names}", FAINT))
-        pose = self._cells(robot.top.coordinates(self.teleop.setpoint.pose).values())
+        pose = self._coordinate_columns(robot.top.coordinates(self.teleop.setpoint.pose).values())
         now = line(("the head now".rjust(18), FAINT), (pose, "bold"))
         lines = [self._title(width), headings, *fit_lines(keyframes, width, shown), now]
         return fit_lines(lines, width, rows)
@@ -94,11 +95,12 @@ class EditorView(NamedTuple):
         return title(width, name, (f"{place}{seconds:.1f} s", FAINT))
 
     def _row(self, index: int) -> Line:
+        """A keyframe's number, time, the length of the move into it, its pose and any warning."""
         _, time, values = self.timeline.keyframe(index)
         is_selected = index == self.selected
         pointer = "▸" if is_selected else " "
         length = f"{self.timeline.length(index):.2f}" if index else ""
-        pose = self._cells(shown_coordinates(self.teleop.robot, values))
+        pose = self._coordinate_columns(shown_coordinates(self.teleop.robot, values))
         words = f"{pointer}{index + 1:<4}{time:6.2f}{length:>7}{pose}"
         row = line((words, "bold reverse" if is_selected else "none"))
         warning = self.warnings.get(index)
@@ -108,6 +110,6 @@ class EditorView(NamedTuple):
             )
         return row
 
-    def _cells(self, coordinates: Iterable[float]) -> str:
+    def _coordinate_columns(self, coordinates: Iterable[float]) -> str:
         columns = zip(self.teleop.robot.top.coordinate_names, coordinates, strict=True)
         return "".join(f" {value:z{_COLUMN_WIDTHS[name] - 1}.0f}" for name, value in columns)

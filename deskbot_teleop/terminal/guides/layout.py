@@ -12,7 +12,7 @@ from ...controller.runner import Controller
 from ..display.canvas import Canvas
 from ..display.colours import FAINT, WARNING
 from ..display.panes import Line
-from ..display.parts import BORDER, Column, Header, Notice, hints, with_border
+from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, hints, with_border
 from ..input.events import InputOptions, SimpleEvent
 from .pictures import Picture
 
@@ -20,6 +20,7 @@ ESCAPES = (SimpleEvent.ESCAPE, SimpleEvent.PLAIN_ESCAPE)
 POWER_KEYS = [("x", "release"), ("q", "quit")]
 UNUSED_KEY = Notice("That key does nothing here. The keys that work are listed below.", WARNING)
 
+_LEAST_WIDTH = 4  # columns: a warning's mark, and one character
 _LEAST_PICTURE_ROWS = 5
 _MOST_PICTURE_ROWS = 20
 
@@ -50,8 +51,8 @@ class GuideView(NamedTuple):
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         border_columns, border_rows = BORDER
-        width = max(4, options.max_width - border_columns)
-        height = options.height or 24
+        width = max(_LEAST_WIDTH, options.max_width - border_columns)
+        height = options.height or DEFAULT_HEIGHT
         top = self._top(console, width)
         foot = self._foot(console, width)
         room = max(0, height - border_rows - len(top) - len(foot))
@@ -77,7 +78,7 @@ class GuideView(NamedTuple):
         lines: list[Text | Line] = [*detail[:rows]]
         picture_rows = min(rows - len(lines), _MOST_PICTURE_ROWS)
         if self.step.picture and can_draw and picture_rows >= _LEAST_PICTURE_ROWS:
-            canvas = Canvas(width, picture_rows, not console.no_color)
+            canvas = Canvas(width, picture_rows, colour=not console.no_color)
             self.step.picture.draw(canvas)
             lines += canvas.lines()
         lines += [Text()] * (rows - len(lines))

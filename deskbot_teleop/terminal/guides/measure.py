@@ -38,7 +38,9 @@ _SPEED = 30  # degrees per second
 _ACCELERATION = 120  # degrees per second squared
 _SURPRISE = 15  # A reading that is more degrees than this from the expected one is queried.
 _LEVEL = 3  # Within this many degrees of level, a crooked robot may lean either way.
+_STEEPEST = 90  # degrees; no elevation can be more
 _LONGEST_ENTRY = 20  # characters
+_HINT_COLUMN = 30  # where the expected reading is shown, unless the entry reaches that far
 
 _PARTS = ("eye", "ear")  # The gauge lies along these, in this order.
 _COMMAND_KEYS = [("s", "skip"), ("r", "redo"), *POWER_KEYS]
@@ -86,11 +88,8 @@ class Measure(Page):
         # Digits and Backspace repeat while they are held, as they do in any text.
         repeating = (*"0123456789", "backspace")
         self.input_options = guide_input(controller, (*_NUMBER_KEYS, *"sry°"), repeating)
-        warnings = [
-            readings.tables_warning(
-                [calibration_pose.widths for calibration_pose in calibration_poses]
-            )
-        ]
+        widths = [calibration_pose.widths for calibration_pose in calibration_poses]
+        warnings = [readings.tables_warning(widths)]
         warnings += live_warnings(controller.robot, controller.runner.output)
         self._notice = Notice(" ".join(warnings).strip(), WARNING)
         # These are the indices of the poses that were read or skipped, in order, so that a redo can
@@ -103,11 +102,11 @@ class Measure(Page):
         self._index: int | None = None  # of the present pose, or None when only parking is left
         self._stage = MeasureStage.CLEARING
         self._move = Move(KEYBOARD)  # the latest move to a pose
-        self._has_set_out = False
-        self._taken: list[float] = []  # the degrees accepted so far at this pose
+        self._has_started_a_move = False
+        self._accepted: list[float] = []  # the degrees accepted so far at this pose
         self._typed = ""
         self._queried = False  # Whether the owner has been told that what is typed is surprising.
-        self._choose(self._next_unvisited())
+        self._wait_to_visit(self._next_unvisited())
 
     def handle(self, events: list[InputEvent]) -> None:
         if SimpleEvent.STRAY_TEXT in events:
@@ -117,11 +116,11 @@ class Measure(Page):
             self._notice = Notice()
         for key in key_names(events):
             self._check_arrival()
-            # Once the servos are released, it is `_set_out` that powers them again.
+            # Once the servos are released, it is `_start_move` that powers them again.
             may_change_power = key == "x" or not self._waiting_for_power
             if may_change_power and handle_power(key, self._controller):
                 # Limp servos forget which side they came from, so the visit starts again.
-                self._choose(self._index)
+                self._wait_to_visit(self._index)
                 continue
             self._notice = Notice()
             with self._showing_errors():
@@ -148,7 +147,7 @@ class Measure(Page):
         """Do what a key means at the present stage. Raises DeskbotError to refuse it."""
         if self._stage is MeasureStage.SAVING:
             raise DeskbotError("The reading is still being saved.")
-        commands = {"s": self._skip, "r": self._redo, "q": self._quit}
+        commands = {"s": self._leave_pose, "r": self._redo, "q": self._quit}
         # In the middle of an entry such as "9 degrees", a letter is no command.
         is_typing = self._typed != "" and not self._queried
         if key in commands and not is_typing:
@@ -157,8 +156,8 @@ class Measure(Page):
             self._type(key)
         elif self._stage is MeasureStage.CLEARING:
             self._confirm_clear(key)
-        elif key == "space":
-            self._choose(self._index)
+        elif key == "space":  # The robot is moving, and Space stops it.
+            self._wait_to_visit(self._index)
         else:
             raise DeskbotError("The robot is still moving. Wait for it to stop, or press Space.")
 
@@ -171,7 +170,7 @@ class Measure(Page):
             self._typed = key  # It matters only that something has been typed.
             raise DeskbotError(f"{_NO_READING} Press Enter to discard what you typed.")
         if key in ("y", "enter"):
-            self._set_out()
+            self._start_move()
         else:
             self._notice = UNUSED_KEY
 
@@ -193,13 +192,13 @@ class Measure(Page):
         self._queried = False
 
     def _forget_readings(self) -> None:
-        self._taken = []
+        self._accepted = []
         self._set_entry("")
 
     def _accept(self) -> None:
         """Take the entry as a reading, querying a surprise once. The second reading saves both."""
         value = parse_number(self._typed)
-        if value is None or abs(value) > 90:
+        if value is None or abs(value) > _STEEPEST:
             self._typed = ""
             raise DeskbotError(
                 "Type the gauge's reading in degrees, such as -3.5, and press Enter."
@@ -210,14 +209,14 @@ class Measure(Page):
                 "That is far from what is expected. Type it again, or press Enter to keep it. "
                 "Esc cancels."
             )
-        if self._taken:
-            elevations = (self._taken[0], value)
+        if self._accepted:
+            elevations = (self._accepted[0], value)
             self.in_background(
                 partial(self._save, self._calibration_pose, elevations), self._finish_saving
             )
             self._stage = MeasureStage.SAVING
         else:
-            self._taken = [value]
+            self._accepted = [value]
             self._set_entry("")
 
     def _save(
@@ -238,21 +237,21 @@ class Measure(Page):
         if self._stage is MeasureStage.SAVING:
             self._stage = MeasureStage.READING
             if error is None:
-                self._skip()
+                self._leave_pose()
         self._notice = Notice() if error is None else Notice(str(error), ALARM)
 
-    def _skip(self) -> None:
+    def _leave_pose(self) -> None:
         """Leave this pose behind, whether or not it was read."""
         if self._index is not None:
             self._visited.append(self._index)
-        self._choose(self._next_unvisited())
+        self._wait_to_visit(self._next_unvisited())
 
     def _redo(self) -> None:
         """Start this pose again, or if nothing has been read at it, the one before."""
-        if self._taken or self._typed:
+        if self._accepted or self._typed:
             self._forget_readings()
         elif self._visited:
-            self._choose(self._visited.pop())
+            self._wait_to_visit(self._visited.pop())
         else:
             raise DeskbotError("There is no earlier pose to redo.")
 
@@ -261,7 +260,7 @@ class Measure(Page):
         if self._stage is MeasureStage.MOVING or self._waiting_for_power:
             self._controller.runner.end()
         else:
-            self._choose(None)
+            self._wait_to_visit(None)
 
     # Getting to a pose
 
@@ -271,20 +270,20 @@ class Measure(Page):
                 return index
         return None
 
-    def _choose(self, index: int | None) -> None:
-        """Stand still until told to go to this pose, or with None to park."""
+    def _wait_to_visit(self, index: int | None) -> None:
+        """Stop, and wait in CLEARING before going to this pose, or with None before parking."""
         self._index = index
         self._stage = MeasureStage.CLEARING
         self._controller.stop(KEYBOARD)
         self._forget_readings()
 
-    def _set_out(self) -> None:
+    def _start_move(self) -> None:
         """Power the servos and go to the pose, or park if there is none."""
         if self._index is None:
             self._controller.runner.end()
             return
         calibration_pose = self._calibration_pose
-        self._has_set_out = True
+        self._has_started_a_move = True
         self._controller.power(KEYBOARD)
         # A run-up makes the servos arrive from a known side, which shows their backlash.
         route = (
@@ -336,7 +335,7 @@ class Measure(Page):
 
     def _clearing_step(self) -> Step:
         task = "Take the gauge off the robot, and then press Enter."
-        if not self._has_set_out and self._index is not None:
+        if not self._has_started_a_move and self._index is not None:
             task = (
                 "First zero the gauge on the level table where the robot stands. "
                 "Keep the gauge off the robot, and press Enter."
@@ -350,7 +349,8 @@ class Measure(Page):
         )
 
     def _reading_step(self) -> Step:
-        first, second = self._controller.robot.top.gauge_ends[len(self._taken)]
+        part = len(self._accepted)  # an index into _PARTS
+        first, second = self._controller.robot.top.gauge_ends[part]
         expected = self._expected()
         detail = f"Type a minus if the end marked {first} is the higher one."
         if abs(expected) > _LEVEL:
@@ -360,23 +360,24 @@ class Measure(Page):
             f"Lay the gauge on top, from {first} to {second}, and type its reading.",
             [("Enter", "accept"), *_COMMAND_KEYS],
             detail=detail,
-            picture=GaugeOn(self._controller.robot, self._calibration_pose.pose, len(self._taken)),
+            picture=GaugeOn(self._controller.robot, self._calibration_pose.pose, part),
             work=(self._field(0), self._field(1), *self._dry_run_lines()),
         )
 
     def _field(self, part: int) -> Text:
         """The line for one of the `_PARTS`: its reading, its entry, or nothing as yet."""
         line = Text(f"  {_PARTS[part]} elevation  ")
-        if part < len(self._taken):
-            return line.append(f"{self._taken[part]:g}°", "bold")
-        if part > len(self._taken):
+        if part < len(self._accepted):
+            return line.append(f"{self._accepted[part]:g}°", "bold")
+        if part > len(self._accepted):
             return line
         line.append(self._typed, "bold").append(" ", "reverse")
-        hint = f"expected: {fixed(self._expected(), 0, '+')}°"
-        return line.append(" " * max(2, 30 - len(line)) + hint, FAINT)
+        hint = f"expected: {fixed(self._expected(), places=0, sign='+')}°"
+        padding = " " * max(2, _HINT_COLUMN - len(line))
+        return line.append(padding + hint, FAINT)
 
     def _expected(self) -> float:
         """The degrees that the gauge would read now, if the robot were built as drawn."""
         pose = self._calibration_pose.pose
-        _, _, rise = pose.ear if self._taken else pose.eye
+        _, _, rise = pose.ear if self._accepted else pose.eye
         return degrees(asin(rise))

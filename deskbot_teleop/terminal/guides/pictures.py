@@ -123,7 +123,10 @@ class FromAbove(NamedTuple):
 
 
 class GaugeOn(NamedTuple):
-    """The gauge on top, along the eye (0) or the ear (1), with its second end to the right."""
+    """The gauge on top of the robot, with its second end to the right.
+
+    It lies along the eye if `reading` is 0, and along the ear if `reading` is 1.
+    """
 
     robot: Robot
     pose: Pose
@@ -131,22 +134,25 @@ class GaugeOn(NamedTuple):
 
     def draw(self, canvas: Canvas) -> None:
         pose = self.pose
+        # `side_on` is the bearing, in degrees, from which the gauge is seen at its full length.
         if self.reading == 0:
             along = pose.eye
-            heading = pose.rotate - 90
+            side_on = pose.rotate - 90
         else:
             along = pose.ear
-            heading = pose.rotate
+            side_on = pose.rotate
         drawing = Drawing(self.robot)
         centre = drawing.top_centre(pose)
         radius, above = drawing.top_size()
-        drawing.set_camera(canvas, Viewpoint(around=heading, above=5), [(centre, 1.05 * radius)])
+        in_view = [(centre, 1.05 * radius)]
+        drawing.set_camera(canvas, Viewpoint(around=side_on, above=5), in_view)
         drawing.draw_top(pose)
 
-        middle = moved(centre, pose.normal, above + 0.1 * radius)
+        thickness = 0.2 * radius  # of the gauge, which rests on the top
+        middle = moved(centre, pose.normal, above + thickness / 2)
         left_end = moved(middle, along, -radius)
         right_end = moved(middle, along, radius)
-        drawing.camera.draw_rod(left_end, right_end, 0.2 * radius, _GAUGE_COLOUR)
+        drawing.camera.draw_rod(left_end, right_end, thickness, _GAUGE_COLOUR)
 
         left_name, right_name = self.robot.top.gauge_ends[self.reading]
         x, y = drawing.camera.project(left_end)

@@ -17,6 +17,8 @@ from .layout import POWER_KEYS, Step
 from .pictures import FromAbove, Horn
 
 SERVO_KEYS = ("0", "1", "2", "h")  # The key that names each servo, in the robot's order.
+REFERENCES_FOR_DIRECTION = 2  # This many references settle which way a servo turns.
+_SLIDER_WIDTH = 30  # columns
 
 
 def preparing() -> Step:
@@ -36,7 +38,8 @@ def fitting_horns(setup: ServoSetup) -> Step:
     """Ask for each horn to be fitted at its servo's first reference."""
     angles = {servo.name: reference_angles(servo)[0] for servo in setup.robot.servos}
     named = ", ".join(f"{name} {angle}°" for name, angle in angles.items())
-    zeros = dict.fromkeys(_where_zero_is(name) for name in angles)  # The legs share one sentence.
+    # The legs share one sentence, and the dict drops its repeats.
+    zeros = dict.fromkeys(_where_zero_is(name) for name in angles)
     return Step(
         Text("The horns", "bold"),
         f"Fit each horn as close as it goes to: {named}.",
@@ -69,11 +72,11 @@ def finding_reference(setup: ServoSetup, index: int, width: int, warning: str) -
     step = len(setup.found[index])
     angle = reference_angles(setup.robot.servos[index])[step]
     keys = [("Enter", "it is there")]
-    if step < 2:  # Two references settle which way the servo turns.
+    if step < REFERENCES_FOR_DIRECTION:
         keys.append(("r", "it turns the wrong way"))
     part = "the head" if servo.name == "head" else f"{servo.name}'s horn"
     task = f"Use the arrow keys until {part} is at {angle}°. Then press Enter."
-    return _jogging(setup, index, width, task, keys)._replace(
+    return _jogging_step(setup, index, width, task, keys)._replace(
         warning=warning,
         detail=f"{_where_zero_is(servo.name)} {_how_to_judge(angle)}",
         picture=Horn(setup.robot, servo.name, angle),
@@ -101,7 +104,7 @@ def choosing_end(setup: ServoSetup, index: int, width: int, moved: bool, warning
     else:
         task += "keep it."
         keys = [("Enter", f"keep {present}")]
-    return _jogging(setup, index, width, task, keys)._replace(
+    return _jogging_step(setup, index, width, task, keys)._replace(
         warning=warning,
         detail="To set a different end, move the horn there with the arrow keys. "
         "Stop before the servo buzzes or anything touches.",
@@ -109,7 +112,7 @@ def choosing_end(setup: ServoSetup, index: int, width: int, moved: bool, warning
     )
 
 
-def _jogging(
+def _jogging_step(
     setup: ServoSetup, index: int, width: int, task: str, keys: list[tuple[str, str]]
 ) -> Step:
     """What the steps for the references and for the ends have in common."""
@@ -119,7 +122,7 @@ def _jogging(
     else:
         arrows = [("↑ ↓", "raise, lower"), ("→ ←", "small steps")]
     share = (width - SHORTEST) / (LONGEST - SHORTEST)
-    track = slider(share, 30, SERVO_COLOURS[servo.name])
+    track = slider(share, _SLIDER_WIDTH, SERVO_COLOURS[servo.name])
     estimate = f"  estimated angle: {servo.angle_for(width):z.0f}°"
     return Step(
         _heading(setup, index, f"step {len(setup.found[index]) + 1} of {STEPS}"),

@@ -78,7 +78,8 @@ class ServoGuide(Page):
         self._stage = ServoStage.PREPARING
         self._index = 0
         self._question: _Question | None = None
-        # This is the end that may be passed in this step, as in `ServoSetup.end_passed`.
+        # The owner has agreed to pass this safe end in this step: -1 for the shortest pulse, 1 for
+        # the longest, or 0 for neither.
         self._allowed_end = 0
         self._jogged = False  # Whether an arrow key has been pressed in this step.
 
@@ -214,13 +215,14 @@ class ServoGuide(Page):
             self._enter(ServoStage.REVIEW)
         elif self._stage is ServoStage.REVIEW and key == "b":
             self._go_back(len(self.setup.found))
-        elif self._stage is ServoStage.REVIEW and key == "w" and self._to_write:
-            self.in_background(partial(self._write, self._to_write), self._quit_once_written)
+        elif self._stage is ServoStage.REVIEW and key == "w" and self._changes_to_write:
+            write = partial(self._write, self._changes_to_write)
+            self.in_background(write, self._quit_once_written)
         else:
             self._notice = UNUSED_KEY
 
     @property
-    def _to_write(self) -> Changes:
+    def _changes_to_write(self) -> Changes:
         return self.setup.changes_to_write(self._controller.runner.output.dry)
 
     def _write(self, changes: Changes) -> None:
@@ -290,6 +292,7 @@ class ServoGuide(Page):
 
     @property
     def _plug(self) -> int:
+        """The place of this step's servo in the controller's pulses."""
         return self.setup.plugs[self._index]
 
     @property
@@ -321,8 +324,7 @@ class ServoGuide(Page):
             if not self._controller.runner.status.at_rest:
                 raise DeskbotError("The servo is still moving. Wait for it, or stop it with Space.")
             self._record(self._width)
-        elif key == "r" and len(setup.found[index]) < 2:
-            # Two references settle which way it turns.
+        elif key == "r" and len(setup.found[index]) < servo_steps.REFERENCES_FOR_DIRECTION:
             setup.backward[index] = not setup.backward[index]
             self._notice = Notice("The arrow keys now turn this servo the other way.", WARNING)
             if setup.found[index]:  # The second reference is now expected on the other side.
@@ -340,6 +342,7 @@ class ServoGuide(Page):
         """Move the servo by an arrow's step in µs, unless it is too far behind the keys already."""
         self._jogged = True
         servo = self.setup.servo(self._index)
+        # `rise` is positive for up or left, and the two signs turn that into a change of pulse.
         change = rise * upward_sign(servo) * servo.sense
         target = self._controller.targets[self._plug]
         # A servo that is still far from its target steps from where it is instead.
@@ -355,7 +358,8 @@ class ServoGuide(Page):
         found.append(width)
         is_finished = len(found) == STEPS
         self._enter(ServoStage.JOGGING, index + 1 if is_finished else index)
-        if len(found) == 2 and is_reversed(self.setup.robot.servos[index], servo):
+        settles_direction = len(found) == servo_steps.REFERENCES_FOR_DIRECTION
+        if settles_direction and is_reversed(self.setup.robot.servos[index], servo):
             self._notice = Notice(
                 f"{servo.name} is reversed. Its new table corrects that.", WARNING
             )
@@ -379,7 +383,7 @@ class ServoGuide(Page):
         index = self._index
         width = _sendable(width)
         name = setup.robot.servos[index].name
-        end = setup.end_passed(index, width)
+        end = setup.end_passed(index, width)  # -1 if too short to be safe, 1 if too long, or else 0
         goes_further_out = end * (width - self._width) > 0
 
         def unclip() -> None:

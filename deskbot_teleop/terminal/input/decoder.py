@@ -125,6 +125,7 @@ class Decoder:
         elif not looks_typed:
             self._restart_wait(now)
 
+        # Once the sequence has stalled, urgent keys act, and only the other strokes are decoded.
         completes_a_key = key_name(self._splitter.pending + text) is not None
         if only_hurried_keys and is_stalled and not completes_a_key:
             rest = "".join(stroke for stroke in strokes if not self._is_urgent(stroke))
@@ -174,7 +175,10 @@ class Decoder:
         return event
 
     def _interpret_after_escape(self, sequence: str) -> InputEvent | None:
-        """Esc and then a key looks like Alt and that key. Keep only what must not be lost."""
+        """The event of a sequence without its leading ESC, if that event must not be lost.
+
+        Esc and then a key looks like Alt with that key, which would otherwise do nothing.
+        """
         bare = sequence.lstrip(ESC)
         event = self._interpret(bare if len(bare) == 1 else ESC + bare)
         if name_of(event) in self._urgent or isinstance(event, KeyRelease | SimpleEvent):
@@ -196,5 +200,6 @@ class Decoder:
 
 def _continues_escape(text: str) -> bool:
     """Whether text that comes long after an ESC belongs to it. A lone _, say, is a key."""
+    # A single character counts only if it begins one of the commonest kinds of sequence.
     introducers = INTRODUCERS if len(text) > 1 else "[O]P"
     return text[0] in introducers

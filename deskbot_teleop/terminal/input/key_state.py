@@ -51,7 +51,7 @@ class KeyState:
         return min(deadlines)
 
     def feed(self, events: list[InputEvent], now: float) -> list[InputEvent]:
-        """The events that have fallen due, and then these, less presses of keys with no name."""
+        """The events that have fallen due, and then `events`, without presses of nameless keys."""
         passed = self._take_overdue(now)
         for event in events:
             self._heard_at = now
@@ -109,7 +109,7 @@ class KeyState:
         return event
 
     def _track_press(self, press: KeyPress, now: float) -> KeyPress:
-        """A press of a key that is already down is a repeat, though a second Ctrl-C counts."""
+        """Note a press, and mark it as a repeat if its key is down already and is not Ctrl-C."""
         is_repeat = press.repeat or (press.key_id in self._down and press.name != CTRL_C)
         self._down.add(press.key_id)
         self._last_key = press.key_id

@@ -105,7 +105,7 @@ class Modes:
                     # A terminal may take only some of the flags, so we ask for them again.
                     self._write(_PUSH_FLAGS + _ASK_FLAGS)
 
-    def keep_in_touch(self, now: float) -> float:
+    def ping_if_due(self, now: float) -> float:
         """Ask for a sign of life if one is due, and return when the next is.
 
         A held key can be silent. But input keeps its order, so an answer proves that no release

@@ -35,6 +35,7 @@ if sys.platform == "win32":
             self._console.close()
 
 else:
+    _CHUNK = 4096  # bytes
 
     def _reopen(terminal: int) -> int:
         """Open the terminal afresh, for reads that never wait.
@@ -53,20 +54,20 @@ else:
         def __init__(self, terminal: int, encoding: str) -> None:
             self._terminal = _reopen(terminal)
             self._characters = codecs.getincrementaldecoder(encoding)("replace")
-            self._stopped, self._stopper = os.pipe()
+            self._stop_read_end, self._stop_write_end = os.pipe()
 
         def read(self, timeout: float | None) -> str | None:
             """Wait up to `timeout` seconds for text, which is empty if none came.
 
             Returns None once stopped, or if the terminal has closed.
             """
-            ready, _, _ = select.select([self._terminal, self._stopped], [], [], timeout)
-            if self._stopped in ready:
+            ready, _, _ = select.select([self._terminal, self._stop_read_end], [], [], timeout)
+            if self._stop_read_end in ready:
                 return None
             if not ready:
                 return ""
             try:
-                data = os.read(self._terminal, 4096)
+                data = os.read(self._terminal, _CHUNK)
             except BlockingIOError:  # Another reader of the terminal was quicker.
                 return ""
             except OSError:
@@ -75,9 +76,9 @@ else:
 
         def stop(self) -> None:
             """End `read`, from another thread."""
-            os.write(self._stopper, b".")
+            os.write(self._stop_write_end, b".")
 
         def close(self) -> None:
             os.close(self._terminal)
-            os.close(self._stopped)
-            os.close(self._stopper)
+            os.close(self._stop_read_end)
+            os.close(self._stop_write_end)

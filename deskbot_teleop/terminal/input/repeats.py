@@ -36,7 +36,7 @@ class RepeatFilter:
         self._count_stops = options.count_stops
         self._stops_before_waiting = 0
         self._is_held = False  # whether a key that acts once is known to be held
-        self._run = 0  # how often a movement key has come in quick succession
+        self._run_length = 0  # how often a movement key has come in quick succession
         self._run_began = 0.0
 
     @property
@@ -101,13 +101,13 @@ class RepeatFilter:
 
         Keys that the link bunched up neither begin a hold nor end one.
         """
-        longest_gap = _DELAYED_GAP if self._run > TAPS else _REPEAT_GAP
+        longest_gap = _DELAYED_GAP if self._run_length > TAPS else _REPEAT_GAP
         if gap > longest_gap:
-            self._run = 1
+            self._run_length = 1
             self._run_began = self._last_time
         elif gap >= _TOGETHER:
-            self._run += 1
-        if self._run > TAPS:
+            self._run_length += 1
+        if self._run_length > TAPS:
             return KeyRepeat(key, self._last_time - self._run_began)
         return key
 
@@ -115,5 +115,5 @@ class RepeatFilter:
         """Let the waiting second press through, if there is one and no stop has come since."""
         waiting = self._waiting
         self._waiting = ""
-        is_overtaken = self._count_stops() != self._stops_before_waiting
-        return [waiting] if waiting and not is_overtaken else []
+        has_stopped_since = self._count_stops() != self._stops_before_waiting
+        return [waiting] if waiting and not has_stopped_since else []

@@ -70,6 +70,8 @@ _GREEK = "\u0370"  # where the Latin letters end, accents and all
 _FUNCTION_KEYS = range(57344, 63744)
 _MODIFIER_KEYS = (*range(57442, 57447), *range(57448, 57453))  # Ctrl, Alt, Cmd, Hyper and Meta
 _SHIFTS_AND_LOCKS = (57358, 57359, 57360, 57441, 57447, 57453, 57454)
+_KEYPAD_ZERO = 57399
+_KEYPAD_LEFT = 57417
 _KEYPAD = dict(
     enumerate(
         [
@@ -77,12 +79,13 @@ _KEYPAD = dict(
             *("enter", "=", ",", "left", "right", "up", "down"),
             *("pageup", "pagedown", "home", "end", "insert", "delete"),
         ],
-        start=57399,
+        start=_KEYPAD_ZERO,
     )
 )
 # Num Lock or Shift, changed while one of these is down, makes it come up as its twin.
 _KEYPAD_TWINS = {
-    code: 57399 + digit for code, digit in enumerate((4, 6, 8, 2, 9, 3, 7, 1, 0, 10), start=57417)
+    code: _KEYPAD_ZERO + digit
+    for code, digit in enumerate((4, 6, 8, 2, 9, 3, 7, 1, 0, 10), start=_KEYPAD_LEFT)
 }
 
 
@@ -136,7 +139,7 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
     if key.code in _SHIFTS_AND_LOCKS:
         return None
     # Any other key still ends the repeats of the one before.
-    return KeyPress("", key.key_id, is_repeat)
+    return KeyPress(name="", key_id=key.key_id, repeat=is_repeat)
 
 
 def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
@@ -147,9 +150,9 @@ def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
     final = fields["final"]
     # The cursor and editing keys get negative ids, so as not to share a character's.
     if final == "~":
-        return _Key(code, latin, key_name(f"\x1b[{code}~"), -code, modifiers)
+        return _Key(code, latin, key_name(f"\x1b[{code}~"), key_id=-code, modifiers=modifiers)
     if final != "u":
-        return _Key(code, latin, key_name(f"\x1b[{final}"), -ord(final), modifiers)
+        return _Key(code, latin, key_name(f"\x1b[{final}"), key_id=-ord(final), modifiers=modifiers)
 
     if code in _FUNCTION_KEYS:
         name = _KEYPAD.get(code)
@@ -187,12 +190,12 @@ def _mouse_event(fields: re.Match[str]) -> InputEvent | None:
     code = int(fields["code"]) & ~_MOUSE_MODIFIERS
     column = int(fields["column"])
     row = int(fields["row"])
-    if fields["final"] == "m":
+    if fields["final"] == "m":  # A button has come up.
         return SimpleEvent.DROP
     if code == _WHEEL_AWAY:
-        return Wheel(1)
+        return Wheel(direction=1)
     if code == _WHEEL_TOWARD:
-        return Wheel(-1)
+        return Wheel(direction=-1)
     if code in _BUTTONS:
         return ButtonPress(Button(code), column, row)
     if code - _MOUSE_MOVED in _BUTTONS:

@@ -12,7 +12,7 @@ from .keys import CTRL_C
 
 _TOGETHER = 0.04  # between the keys of one burst
 _SHORTEST_TEXT = 4  # keys, unless they end in Enter
-_AFTERMATH = 0.5  # of quiet, which ends a burst that is known to be text
+_QUIET_AFTER_TEXT = 0.5  # This much quiet ends a burst that is known to be text.
 
 
 class StrayTextFilter:
@@ -31,7 +31,8 @@ class StrayTextFilter:
         keys = [event for event in events if isinstance(event, str)]
         if all(key in self._urgent for key in keys):  # A stop that comes alone always acts.
             return events
-        if now - self._last_time > (_AFTERMATH if self._is_text else _TOGETHER):
+        longest_gap = _QUIET_AFTER_TEXT if self._is_text else _TOGETHER
+        if now - self._last_time > longest_gap:  # A new burst begins.
             self._unexpected.clear()
             self._length = 0
             self._is_text = False

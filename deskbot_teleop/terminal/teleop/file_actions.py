@@ -118,12 +118,12 @@ class FileActions:
                 message += " It replaced the old one."
             self._notices.report_success(message)
 
-        pose = self._controller.snapshot.start
+        pose = self._controller.snapshot.start  # the gaze, as a person sees it
         self._page.in_background(partial(save_pose, slot, pose), report)
         self._page.in_background(saved_poses, self._show_poses)
 
     def _load(self, slot: str) -> tuple[str, Pose]:
-        """A saved pose after its label. Raises DeskbotError if it is missing or out of reach."""
+        """The label and the pose on this digit. Raises DeskbotError if missing or out of reach."""
         saved = load_pose(slot)
         if saved is None:
             save_key = first_key(self._robot.keys, "save_pose")
@@ -167,7 +167,10 @@ class FileActions:
         return GestureMenu(by_digit, hiding=sorted({path.stem for path in hidden_gestures()}))
 
     def _last_recording(self) -> Path | None:
-        """This run's newest, or else the folder's. A Pi has no clock, so dates can mislead."""
+        """This run's newest recording, or else the folder's.
+
+        This run's comes first since a Pi has no clock, so the files' dates can mislead.
+        """
         for recorder in reversed(self.recordings):
             if recorder.path and os.path.exists(recorder.path):
                 return recorder.path

@@ -16,6 +16,9 @@ from ..text import printable
 _BORDER_COLUMNS, _BORDER_ROWS = BORDER
 _BOX_WIDTH = 40  # columns, with its border
 _BOX_INSIDE = _BOX_WIDTH - _BORDER_COLUMNS
+# An entry's keys, or a gamepad's buttons, take this many columns before its description.
+_KEYS_WIDTH = 10
+_BUTTONS_WIDTH = 13
 
 
 class _HelpEntry(NamedTuple):
@@ -220,7 +223,7 @@ class Help:
         leaves the robot's face in view.
         """
         width = options.max_width - _BORDER_COLUMNS
-        rows = len(lines) - 1
+        rows = len(lines) - 1  # The last line says what the terminal reports.
         missing = [name for name in self._groups if name not in groups_shown]
         last_line = self.reports.value
         if not missing:
@@ -251,14 +254,16 @@ class Help:
 
     def _group(self, name: str, width: int) -> list[Line]:
         """A group's title, and a line for each of its entries."""
-        keys_width = 13 if name == "gamepad" else 10
+        keys_width = _BUTTONS_WIDTH if name == "gamepad" else _KEYS_WIDTH
         lines = [title(width, name)]
         for entry in self._groups[name]:
             if isinstance(entry.keys, str):
                 keys = entry.keys
             else:
                 labels = list(map(self._all_keys, entry.keys))
-                keys = ("  " if "," in labels else ", ").join(labels)
+                # Where the comma is itself a key, it cannot also part the keys.
+                separator = "  " if "," in labels else ", "
+                keys = separator.join(labels)
             description = entry.description.format(sideways=self._sideways)
             if self._is_editing and isinstance(entry.keys, tuple):
                 description = _WORDS_IN_EDITOR.get(entry.keys, description)

@@ -101,15 +101,16 @@ class NoticeLine:
     def most_pressing(self, controller: PoseController, header: Header, help: Help) -> Notice:
         """What to show now: the latest notice, unless the robot's state matters more."""
         about_power = header.notice(help.key("power"))
-        now = controller.snapshot
+        snapshot = controller.snapshot
         faults = _lasting_faults(controller)
+        # A new fault becomes the latest notice, once no question is waiting.
         for fault in faults:
             if fault not in self._faults_said and not self.on_digit:
                 self._faults_said.add(fault)
                 self.show_error(DeskbotError(fault))
         if about_power and (header.failure or controller.runner.status.ending):
             return about_power
-        if now.is_idle_parked and self._kind is not _NoticeKind.ERROR:
+        if snapshot.is_idle_parked and self._kind is not _NoticeKind.ERROR:
             idle = controller.robot.idle
             message = f"No input for {idle:g} s. A movement key powers the servos again."
             return Notice(message, WARNING)
@@ -117,8 +118,8 @@ class NoticeLine:
             return self._latest
         if about_power:
             return about_power
-        if now.limit:
-            return Notice(f"At the limit: {now.limit}.", ALARM)
+        if snapshot.limit:
+            return Notice(f"At the limit: {snapshot.limit}.", ALARM)
         return Notice(" ".join(faults), ALARM) if faults else Notice()
 
 

@@ -79,7 +79,7 @@ class Teleop(Page):
         )
 
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
-        self._help = Help(robot, keymap, reports, "", host.is_attached)
+        self._help = Help(robot, keymap, reports, pad="", is_attached=host.is_attached)
         self._help_is_open = False
         self._view = 0  # an index into VIEWS
         self._reach: Reach | None = None
@@ -87,7 +87,10 @@ class Teleop(Page):
         self._surveyed_height: float | None = None  # mm, when the reach was last asked for
 
     def _expected_keys(self) -> set[str]:
-        """The keys that are no sign of stray text. The editor's letters would let words through."""
+        """The keys that are no sign of stray text.
+
+        Letters that only the editor binds are left out, or whole words would pass as keys.
+        """
         for_driving = {key for keys in self._robot.keys.values() for key in keys}
         return for_driving | {key for key in self._action_of_key if not key.isalpha()}
 
@@ -96,9 +99,9 @@ class Teleop(Page):
         controller = self._controller
         go_home = partial(controller.move, self._robot.home, by=KEYBOARD)
         actions: dict[str, Callable[[], object]] = {
-            "home": partial(self._take_over, go_home),
+            "home": partial(self._let_go_and, go_home),
             "stop": self._stop,
-            "release": partial(self._take_over, partial(controller.release, KEYBOARD)),
+            "release": partial(self._let_go_and, partial(controller.release, KEYBOARD)),
             "power": self._power,
             "larger_steps": partial(self.movement.resize_steps, +1),
             "smaller_steps": partial(self.movement.resize_steps, -1),
@@ -173,7 +176,7 @@ class Teleop(Page):
                 has_aimed = movement.drag.follow(event)
                 if has_aimed:
                     self._notices.reset()
-            case SimpleEvent.DROP:
+            case SimpleEvent.DROP:  # The mouse button has come up.
                 movement.drag = None
             case Wheel(direction) if self.input_options.mouse:
                 self._step("raise" if direction > 0 else "lower")
@@ -183,11 +186,11 @@ class Teleop(Page):
                 self._dismiss()
             case SimpleEvent.ESCAPE if self._help_is_open or self._notices.on_digit:
                 self._dismiss()
-                self._take_over(partial(self._controller.stop, KEYBOARD))
+                self._let_go_and(partial(self._controller.stop, KEYBOARD))
             case SimpleEvent.ESCAPE:
                 self._stop()
             case SimpleEvent.FOCUS_LOST if movement.drag:
-                self._take_over(partial(self._controller.stop, KEYBOARD))
+                self._let_go_and(partial(self._controller.stop, KEYBOARD))
             case SimpleEvent() if event in LETTING_GO:
                 movement.keys.clear()
             case KeyboardFlags(reports_releases):
@@ -239,14 +242,15 @@ class Teleop(Page):
         self._notices.reset()
         self.movement.step(action, key_id)
 
-    def _take_over(self, command: Callable[[], object]) -> None:
+    def _let_go_and(self, command: Callable[[], object]) -> None:
         """Give a command, having let go of any key or button that would fight it."""
         self.movement.let_go()
         command()
         self._notices.reset()
 
     def _stop(self) -> None:
-        self._take_over(partial(self._controller.hold, KEYBOARD))
+        """Brake, and keep programs out until the power key."""
+        self._let_go_and(partial(self._controller.hold, KEYBOARD))
 
     def _power(self) -> None:
         # A key that was held while the servos were off must not move them as they wake.
@@ -269,19 +273,19 @@ class Teleop(Page):
 
     def _gather(self) -> TeleopView:
         header = Header.of(self._controller, self._robot)
-        now = self._controller.snapshot
+        snapshot = self._controller.snapshot
         with self._showing_errors():
-            self._survey(now.setpoint.pose.height)
+            self._survey(snapshot.setpoint.pose.height)
         notice = self._notices.most_pressing(self._controller, header, self._help)
         recorded = None
-        if now.recorder and not now.recorder.failure:
-            recorded = int(now.recorder.seconds)
+        if snapshot.recorder and not snapshot.recorder.failure:
+            recorded = int(snapshot.recorder.seconds)
         return TeleopView(
             robot=self._robot,
-            setpoint=now.setpoint,
+            setpoint=snapshot.setpoint,
             header=header,
             scale=self.movement.scale,
-            limit=now.limit,
+            limit=snapshot.limit,
             notice=notice._replace(message=self._host.reword(notice.message)),
             help=self._help,
             help_is_open=self._help_is_open and not header.failure,
@@ -296,10 +300,10 @@ class Teleop(Page):
         )
 
     def _driver_in_words(self) -> str:
-        now = self._controller.snapshot
-        if now.programs_kept_out:
+        snapshot = self._controller.snapshot
+        if snapshot.programs_kept_out:
             return f"programs wait for {self._help.key('power')}"
-        return f"driver: {printable(now.driver.name)}" if now.driver else ""
+        return f"driver: {printable(snapshot.driver.name)}" if snapshot.driver else ""
 
     def _survey(self, height: float) -> None:
         """Once the robot settles at a new height, work out its reach there and reread the lists."""
@@ -310,7 +314,7 @@ class Teleop(Page):
         if self._surveyed_height is not None and abs(height - self._surveyed_height) < _SAME_REACH:
             return
         self._surveyed_height = height
-        self.in_background(partial(reach_at, self._robot, height), self._show_reach, "reach")
+        self.in_background(partial(reach_at, self._robot, height), self._show_reach, queue="reach")
         self._file_actions.refresh()
 
     def _show_reach(self, reach: Reach) -> None:

@@ -33,7 +33,7 @@ from ..display.panes import (
     title,
     whole_groups,
 )
-from ..display.parts import BORDER, Column, Header, Notice, with_border
+from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, with_border
 from ..text import fixed, printable
 from .help import Help
 from .pictures import draw_aim, draw_robot, is_mirror
@@ -52,6 +52,8 @@ VIEWS = (
     _ViewNames("angled mirror", "angled view"),
     _ViewNames("from above", "from above"),
 )
+
+_READOUTS_PERCENT = 30  # of the window's width, within the limits below
 
 # These sizes are in columns.
 _LEAST_WIDTH_FOR_BORDER = 44
@@ -116,16 +118,15 @@ class TeleopView(NamedTuple):
         self, lay_out: LayOut, bare: list[Line], console: Console, options: ConsoleOptions
     ) -> RenderableType:
         """The whole screen, round the panes that `lay_out` gives. A tiny one has only `bare`."""
-        height = options.height or 24
+        height = options.height or DEFAULT_HEIGHT
         if options.max_width < _LEAST_WIDTH_FOR_BORDER or height < _LEAST_HEIGHT_FOR_BORDER:
             return self._bare_screen(console, options.max_width, bare)
         border_columns, border_rows = BORDER
         width = options.max_width - border_columns
         footer = self.help.footer(console, width)
         rows = height - border_rows - len(footer) - 1  # One row is kept for the notice.
-        panes, groups_shown = lay_out(
-            Room(width, rows, not options.ascii_only, not console.no_color)
-        )
+        room = Room(width, rows, can_draw=not options.ascii_only, is_coloured=not console.no_color)
+        panes, groups_shown = lay_out(room)
         lines = [*panes, line(), *footer]
 
         # A long notice grows upward over the panes, so that they do not jump.
@@ -164,7 +165,11 @@ class TeleopView(NamedTuple):
             readouts = self._readouts(min(width, _MOST_READOUTS_WIDTH), rows)
             return fit_lines(readouts, width, rows), []
 
-        left_width = clamp(width * 3 // 10, _LEAST_READOUTS_WIDTH, _MOST_READOUTS_WIDTH)
+        left_share = width * _READOUTS_PERCENT // 100
+        left_width = clamp(left_share, _LEAST_READOUTS_WIDTH, _MOST_READOUTS_WIDTH)
+        # The map's height, in rows, is in proportion to its width.
+        roomy_map_rows = left_width // 3
+        most_map_rows = left_width * 2 // 5
         picture_width = width - left_width - GUTTER
         readouts = self._readouts(left_width, rows)
         spare_rows = rows - len(readouts)
@@ -175,7 +180,7 @@ class TeleopView(NamedTuple):
         if width >= WIDE:
             picture_width -= KEYS_WIDTH + GUTTER
             above_keys = []
-            lists_crowd_the_map = spare_rows < left_width // 3 + len(lists)
+            lists_crowd_the_map = spare_rows < roomy_map_rows + len(lists)
             if lists_crowd_the_map:
                 lists = []
                 above_keys = self._lists(KEYS_WIDTH)
@@ -185,7 +190,7 @@ class TeleopView(NamedTuple):
         lists = whole_groups(lists, spare_rows - _FAIR_MAP_HEIGHT)
         aim_map = []
         if spare_rows >= _LEAST_MAP_HEIGHT:
-            map_rows = min(spare_rows - len(lists), left_width * 2 // 5)
+            map_rows = min(spare_rows - len(lists), most_map_rows)
             aim_map = self._aim_map(left_width, map_rows, colour)
         left = fit_lines(readouts + aim_map + lists, left_width, rows)
         picture = self.picture(picture_width, rows, colour)
@@ -236,7 +241,7 @@ class TeleopView(NamedTuple):
         heading = title(width, name, *self.help.picture_keys(self.facing))
         caption = []
         if is_mirror(self.view, self.facing):
-            caption = fit_lines([self.help.mirror_caption(width)], width, 1)
+            caption = fit_lines([self.help.mirror_caption(width)], width, rows=1)
         canvas = Canvas(width, rows - 1 - len(caption), colour)
         stopped = self.limit.servo if self.limit else None
         draw_robot(canvas, self.robot, self.setpoint, stopped, self.view, self.facing)

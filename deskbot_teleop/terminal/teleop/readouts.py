@@ -59,7 +59,7 @@ def vector_lines(robot: Robot, pose: Pose) -> list[Line]:
     for name in robot.top.vectors:
         row = line(f"{name:<6}")
         for axis, component in zip("xyz", getattr(pose, name), strict=True):
-            row += line((f"  {axis} ", FAINT), fixed(component, 3, "+"))
+            row += line((f"  {axis} ", FAINT), fixed(component, places=3, sign="+"))
         lines.append(row)
     return lines
 
@@ -83,6 +83,7 @@ def gauge_lines(
         # `start` and `end` are shares of the gauge's length, from its left.
         if coordinate == "height":
             unit = " mm"
+            # Until the range is known, the gauge's dot stays in the middle.
             low, high = ranges.get(coordinate, (value - 1, value + 1))
             span = high - low if high != low else 1
             start = (robot.home_height - low) / span
