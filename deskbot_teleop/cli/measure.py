@@ -15,7 +15,7 @@ from ..files.write import rewrite
 from ..hints import command, quote
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot, find_robot
-from ..terminal.guides.measure import Measure, gentle
+from ..terminal.guides.measure import Measure, slowed_for_measuring
 from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
@@ -28,7 +28,7 @@ _SEED = 1
 def run(args: Namespace) -> None:
     # The poses are chosen without any old calibration, so that they are the same each time.
     uncalibrated = replace(find_robot(args.robot_file), calibration=Calibration())
-    robot = gentle(uncalibrated)
+    robot = slowed_for_measuring(uncalibrated)
     if not args.simulate:
         require_terminal()
     controller = PoseController(robot, announced_output(robot, args), powered=False)

@@ -54,6 +54,7 @@ class Model:
         self.last_driver = "tracker"
         self.gaze = exactly((80, 0, 0, 50))
         self.driver, self.glider, self.gesturer = "tracker", "tracker", None
+        self.gliding_in = [ROTATE]  # the coordinates that the glide changes
         self.stick, self.stick_is_over = 0, False
         self.frozen = None  # where a stop in mid-gesture left the head
         self.powered, self.barred_below, self.held = True, BACKGROUND, False
@@ -74,12 +75,11 @@ class Model:
 
     def brake_glide(self):
         if self.glider:
-            moving = [ROTATE] if self.glider != "keyboard" else [ROTATE, TILT, CANT, HEIGHT]
-            for motion in moving:
+            for coordinate in self.gliding_in:
                 # Under an offset, the gaze may be anywhere from the head to its own target.
-                is_displaced = motion != ROTATE or self.stick
-                also = self.gaze[motion] if is_displaced else self.braking[motion]
-                self.gaze[motion] = hull(self.braking[motion], also)
+                is_displaced = coordinate != ROTATE or self.stick
+                also = self.gaze[coordinate] if is_displaced else self.braking[coordinate]
+                self.gaze[coordinate] = hull(self.braking[coordinate], also)
         self.glider = None
 
     def take_over(self, name):
@@ -116,6 +116,7 @@ class Model:
         if self.powered:
             self.take_over("keyboard")
             self.gaze, self.glider = exactly(HOME), "keyboard"
+            self.gliding_in = [ROTATE, TILT, CANT, HEIGHT]
 
     def persons_gesture(self):
         if self.powered:
@@ -128,8 +129,9 @@ class Model:
             self.gaze[ROTATE] = rotate
             self.driver, self.glider, self.frozen = name, name, None
             self.last_driver = name
-            if self.rank[name] > self.rank[self.gesturer]:
+            if self.gesturer and self.rank[name] > self.rank[self.gesturer]:
                 self.gesturer = None
+                self.gliding_in = [ROTATE, HEIGHT]  # The head comes down from the gesture too.
 
     def programs_gesture(self, name):
         if self.admits(name) and self.rank[name] >= self.rank[self.gesturer]:

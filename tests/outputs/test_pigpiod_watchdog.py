@@ -127,6 +127,7 @@ def test_the_40th_start_after_39_kills_works(head, robot, daemon):
         output.open()
         daemon.drop_clients()  # all that the daemon sees of a kill
         daemon.run_out()
+        output.close()  # With its link gone, this only closes our own sockets.
     with head:
         head.move_to(robot.home)
         eventually(lambda: daemon.widths() == DMA_HOME)

@@ -27,9 +27,9 @@ def test_a_held_arrow_coasts_little(rate, delay):
 
 
 @pytest.mark.parametrize("rate", RATES)
-@pytest.mark.parametrize(("motion", "step"), list(enumerate(Robot.default().steps)))
-def test_a_held_key_moves_evenly_at_15_steps_a_second_or_its_own_rate(rate, motion, step):
-    ripple, speed = held_speed(motion, rate)
+@pytest.mark.parametrize(("coordinate", "step"), list(enumerate(Robot.default().steps)))
+def test_a_held_key_moves_evenly_at_15_steps_a_second_or_its_own_rate(rate, coordinate, step):
+    ripple, speed = held_speed(coordinate, rate)
     assert ripple <= 0.15
     assert speed == approx(step * min(15, rate), rel=0.04)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from deskbot_teleop.calibration.readings import Readings
-from deskbot_teleop.terminal.guides.measure import Measure, gentle
+from deskbot_teleop.terminal.guides.measure import Measure, slowed_for_measuring
 from tests.support.calibration import as_csv, calibration_poses
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.slow import mostly_slow
@@ -16,7 +16,7 @@ PATH = Path("r.csv")
 
 @pytest.fixture
 def guide(robot):
-    guide = Stepped(gentle(robot), powered=False)
+    guide = Stepped(slowed_for_measuring(robot), powered=False)
     readings = Readings.resume(PATH, robot, "")
     guide.page = Measure(guide.controller, calibration_poses(), readings, "")
     guide.run()

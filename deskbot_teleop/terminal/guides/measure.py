@@ -49,7 +49,7 @@ _DRY_RUN = "Nothing moves in a dry run, so these readings cannot be fitted."
 _NO_READING = "No reading is wanted now."
 
 
-def gentle(robot: Robot) -> Robot:
+def slowed_for_measuring(robot: Robot) -> Robot:
     """The robot, slow enough to have hands and a gauge near it."""
     limits = robot.limits
     speed = min(limits.speed, _SPEED)

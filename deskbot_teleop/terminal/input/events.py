@@ -77,7 +77,7 @@ class SimpleEvent(Enum):
     FOCUS_LOST = auto()
     MODIFIER = auto()  # Ctrl, Alt or Cmd is down
     STALLED = auto()  # a key is down, and the terminal has stopped answering
-    DROP = auto()  # a mouse button coming up
+    BUTTON_RELEASE = auto()  # a mouse button coming up
     ALIVE = auto()  # the terminal's answer to a request for its status
     FENCE = auto()  # the terminal's answer that marks the end of all earlier reports
 

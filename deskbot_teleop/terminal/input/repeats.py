@@ -51,6 +51,8 @@ class RepeatFilter:
             if isinstance(event, str):
                 passed += self._filter_typed(event, now)
             elif not self._is_unwanted_repeat(event):
+                if isinstance(event, KeyPress):  # A press ends the repeats of the key before.
+                    self._last_key = ""
                 passed.append(event)
         return passed
 

@@ -191,7 +191,7 @@ def _mouse_event(fields: re.Match[str]) -> InputEvent | None:
     column = int(fields["column"])
     row = int(fields["row"])
     if fields["final"] == "m":  # A button has come up.
-        return SimpleEvent.DROP
+        return SimpleEvent.BUTTON_RELEASE
     if code == _WHEEL_AWAY:
         return Wheel(direction=1)
     if code == _WHEEL_TOWARD:

@@ -18,7 +18,7 @@ To add a key:
 
 1. Name its action, and give it a default key, in `DEFAULT_KEYS` in `robot/bindings.py`.
 2. Say what the action does in `Teleop._bind_actions`. Anything slow goes through `in_background`.
-   A movement key goes in `STEPS` in `movement.py` instead, which binds it and lets it be held.
+   A movement key goes in `MOVEMENTS` in `movement.py` instead, which binds it and lets it be held.
 3. Describe it in `_GROUPS` in `help.py`, and in the table of keys in docs/driving.md.
 4. If it is a safety key, as stop is, add it to the `urgent` keys of the page's `InputOptions`, and
    to `_ESSENTIAL` in `robot/bindings.py`. Test it in tests/terminal/test_teleop.py.

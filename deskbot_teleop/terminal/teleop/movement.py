@@ -26,7 +26,7 @@ class Direction(NamedTuple):
 
 
 # Each movement action's way, for a head whose left and right are its own.
-STEPS = {
+MOVEMENTS = {
     "rotate_left": Direction("rotate", +1),
     "rotate_right": Direction("rotate", -1),
     "tilt_up": Direction("tilt", +1),
@@ -208,7 +208,7 @@ class Movement:
 
     def _direction_of(self, action: str) -> Direction:
         """Which way an action moves this robot, given its top and which way it faces."""
-        asked = STEPS[action]
+        asked = MOVEMENTS[action]
         return Direction(*self._robot.top.map_input(asked.coordinate, asked.sign, self.facing))
 
     def _step_size(self, coordinate: str) -> float:

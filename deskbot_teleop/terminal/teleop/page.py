@@ -34,14 +34,18 @@ from ..page import Page
 from ..text import printable
 from .file_actions import DIGITS, FileActions
 from .help import Help, KeyReports
-from .movement import STEPS, Movement
+from .movement import MOVEMENTS, Movement
 from .notices import NoticeLine
 from .panel import VIEWS, TeleopView
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
 _MOST_WARNINGS = 2  # More would hide the panel, and the log has them all.
-_KEEP_HELP_OPEN = (*STEPS, "view", "facing")  # These actions can be tried while reading the help.
+_KEEP_HELP_OPEN = (
+    *MOVEMENTS,
+    "view",
+    "facing",
+)  # These actions can be tried while reading the help.
 
 
 class Teleop(Page):
@@ -50,7 +54,9 @@ class Teleop(Page):
     With `plain_input` it asks for no mouse. `keys` take the place of the robot's keys for driving.
     """
 
-    repeating_actions: tuple[str, ...] = tuple(STEPS)  # These act again while their key is held.
+    repeating_actions: tuple[str, ...] = tuple(
+        MOVEMENTS
+    )  # These act again while their key is held.
 
     def __init__(
         self, controller: PoseController, host: Host, plain_input: bool, keys: Keymap | None = None
@@ -112,7 +118,7 @@ class Teleop(Page):
             "facing": self._swap_sides,
             "quit": self._host.quit,
         }
-        for action in STEPS:
+        for action in MOVEMENTS:
             actions[action] = partial(self._step, action)
         for action in self._robot.keys:
             if action.startswith(GESTURE):
@@ -176,7 +182,7 @@ class Teleop(Page):
                 has_aimed = movement.drag.follow(event)
                 if has_aimed:
                     self._notices.reset()
-            case SimpleEvent.DROP:  # The mouse button has come up.
+            case SimpleEvent.BUTTON_RELEASE:  # The mouse button has come up.
                 movement.drag = None
             case Wheel(direction) if self.input_options.mouse:
                 self._step("raise" if direction > 0 else "lower")
@@ -203,7 +209,7 @@ class Teleop(Page):
         """Whether the key steps now. A digit that answers a question does not, even if bound."""
         if self._notices.on_digit and key in DIGITS:
             return False
-        return self._action_of_key.get(key) in STEPS
+        return self._action_of_key.get(key) in MOVEMENTS
 
     def _press(self, key: str) -> None:
         """Take a key as the answer to a question, or else as its action, or else as a pose."""
