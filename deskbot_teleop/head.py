@@ -74,7 +74,7 @@ class Head:
         for warning in warnings_about_a_program(robot, self._runner.output):
             warnings.warn(warning, stacklevel=2)
         self._block = ExitStack()
-        self._process: int | None = None  # the id of the process that is inside the `with` block
+        self._owner_pid: int | None = None  # the id of the process that is inside the `with` block
 
     @staticmethod
     def connect(background: bool = False) -> RemoteHead:
@@ -95,22 +95,22 @@ class Head:
     def __enter__(self) -> Self:
         self._refuse_forked_child()
         conflicts = self._runner.output.conflicts
-        already_said = len(conflicts)
+        already_warned = len(conflicts)
         with ExitStack() as block:
             block.enter_context(short_switch_interval())
             block.enter_context(self._suggesting_power())
             block.enter_context(self._runner)
-            for conflict in conflicts[already_said:]:  # Opening the output may have found more.
+            for conflict in conflicts[already_warned:]:  # Opening the output may have found more.
                 warnings.warn(conflict, stacklevel=2)
             self._block = block.pop_all()
-            self._process = os.getpid()
+            self._owner_pid = os.getpid()
         return self
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if self._process == os.getpid():  # A forked child leaves the head to its parent.
-            self._process = None
+        if self._owner_pid == os.getpid():  # A forked child leaves the head to its parent.
+            self._owner_pid = None
             self._block.__exit__(kind, error, trace)
 
     @property
@@ -144,7 +144,7 @@ class Head:
             pose = pull_into_reach(self.robot, pose)
         with self._running():
             move = self._controller.move(pose, by=_CALLER, seconds=seconds)
-            return self._follow(move, wait, forgive=UnreachablePose if clamp else ())
+            return self._await_arrival(move, wait, ignore=UnreachablePose if clamp else ())
 
     def look_at(
         self,
@@ -204,9 +204,9 @@ class Head:
                         warnings.warn(f"{motion}: {warning}", stacklevel=2)
                     self._controller.play(pending, timed)
             except Cancelled:
-                self._runner.check()  # It may have been a failure that cancelled it.
+                self._runner.check()  # If a failure cancelled the move, raise that failure.
                 return False
-            return self._follow(pending, wait)
+            return self._await_arrival(pending, wait)
 
     def stop(self) -> None:
         """Brake and hold, and return once the head is at rest or has a new target.
@@ -217,7 +217,9 @@ class Head:
             DeskbotError: The call is outside the `with` block, or the output has failed.
         """
         with self._running():
-            self._follow(self._controller.stop(_CALLER), wait=True, forgive=DeskbotError)
+            braking = self._controller.stop(_CALLER)
+            # A release during the braking stops the head too, so it is no error here.
+            self._await_arrival(braking, wait=True, ignore=DeskbotError)
 
     def release(self) -> None:
         """Switch the pulses off where the head is, and return once they are off.
@@ -244,19 +246,21 @@ class Head:
         """
         runner = self._runner
         self._refuse_forked_child()
+        # After a stall the watchdog may have cut the pulses. Powering before the loop has heard of
+        # that would do nothing.
         runner.wait_out_stall()
         self._controller.power(_CALLER)
         with self._running():
             runner.wait(lambda: runner.status.power is not Power.STARTING)
 
-    def _follow(self, move: Move, wait: bool, forgive: type | tuple[()] = ()) -> bool:
+    def _await_arrival(self, move: Move, wait: bool, ignore: type | tuple[()] = ()) -> bool:
         """Wait for the move if asked to, and return whether it was seen to arrive.
 
-        The error that stopped it is raised, unless it is of the kind to `forgive`.
+        The error that stopped it is raised, unless it is of the kind to `ignore`.
         """
         if wait:
             self._runner.wait(lambda: move.outcome)
-        if move.cause and not isinstance(move.cause, forgive):
+        if move.cause and not isinstance(move.cause, ignore):
             raise move.cause
         return wait and move.arrived
 
@@ -283,7 +287,7 @@ class Head:
             raise SwitchedOff(f"{failure} Head.power() powers the servos again.") from failure
 
     def _refuse_forked_child(self) -> None:
-        if self._process not in (None, os.getpid()):
+        if self._owner_pid not in (None, os.getpid()):
             raise DeskbotError(
                 "this is a forked child process, and the thread that moves the head stayed in its "
                 "parent. Send your poses to the parent, or open the Head in the child alone."

@@ -61,7 +61,7 @@ class _PlayingGesture:
     offsets: Iterator[Coordinates]  # one for each frame
     frames_to_return: int  # what the head needs after the last offset, to get back to the gaze
     gaze_has_moved: bool
-    offset: Coordinates | None = None  # in the present frame, until they have run out
+    offset: Coordinates | None = None  # in the present frame, or None once `offsets` has run out
 
     def advance(self) -> Coordinates:
         """Take the next offset, and return how far it has moved from the last."""
@@ -83,7 +83,7 @@ class Arbiter:
         self._braking: Move | None = None  # what the last stop returned
         self._stick: _Stick | None = None
         self._gesture: _PlayingGesture | None = None
-        self._frozen = False
+        self._frozen = False  # whether a stop in mid-gesture has left the head off the gaze
         self._pending_moves: list[Move] = []
         self._tokens: WeakSet[CancelToken] = WeakSet()
 
@@ -116,6 +116,7 @@ class Arbiter:
             self.gaze.follow_head()
 
     def _apply_to_frozen(self, effect: OffsetEffect) -> None:
+        """Keep, drop or fold into the gaze the offset that a stop in mid-gesture left behind."""
         if self._frozen and effect is not KEEP:
             self._frozen = False
             if effect is FOLD:
@@ -124,6 +125,7 @@ class Arbiter:
     def _apply_to_gaze(
         self, effect: GazeEffect, by: Source, outcome: Outcome, cause: DeskbotError | None
     ) -> None:
+        """End any glide that the effect covers, and forget any jog if the gaze is taken over."""
         if effect is KEEP:
             return
         if self._gesture:
@@ -192,7 +194,7 @@ class Arbiter:
             pending.end(Outcome.STOPPED)
 
     def add_glide(self, move: Move) -> None:
-        """The gaze has just been given a target or a playback, which this Move follows."""
+        """Have this Move report on the target or the playback that the gaze has just been given."""
         self._glide = move
         self._glide_is_timed = self.gaze.generator.frames_until_due > 0
 
@@ -202,16 +204,19 @@ class Arbiter:
     def set_stick(self, offset: Coordinates, token: CancelToken) -> None:
         """Hold the head this far from the gaze. An empty offset lets go of the stick."""
         self._stick = _Stick(offset, token) if offset else None
-        self.jog.forget_steps()  # Following a stick is no backlog of steps.
+        # The jog would take a head that is following the stick for one that is behind with its
+        # steps, and drop the next press of a key.
+        self.jog.forget_steps()
 
     def put_down_stick(self, token: CancelToken) -> None:
+        """Keep the stick's offset, but let the stick count as neither driving nor in use."""
         if self._stick and self._stick.token is token:
             self._stick = self._stick._replace(is_held=False)
 
     def add_gesture(
         self, move: Move, offsets: Iterator[Coordinates], frames_to_return: int
     ) -> None:
-        """Begin adding one of these offsets to the gaze in each frame. The Move follows that."""
+        """Add one of these offsets to the gaze in each frame. The Move ends with the gesture."""
         # The head will be busy coming back from the gesture. The jog would take that for a backlog
         # of earlier steps, and drop the next press of a key.
         self.jog.forget_steps()
@@ -222,7 +227,7 @@ class Arbiter:
 
     @property
     def start(self) -> Pose:
-        """What a person would take for the gaze."""
+        """Where a person's next movement starts: the gaze, with any frozen offset added."""
         return self._head.target if self._frozen else self.gaze.target
 
     @property
@@ -275,11 +280,11 @@ class Arbiter:
             self.gaze.advance()
         self.jog.advance()
         if self._gesture and self._gesture.offset is None:
-            self._await_return(self._gesture)
+            self._end_gesture_if_back(self._gesture)
         self._notice_arrival()
 
-    def _await_return(self, gesture: _PlayingGesture) -> None:
-        """A gesture ends back on the gaze. If the gaze keeps moving, we go by the time."""
+    def _end_gesture_if_back(self, gesture: _PlayingGesture) -> None:
+        """End the gesture once the head is at rest, or by a countdown if the gaze has moved."""
         gesture.frames_to_return -= 1
         has_run_out = gesture.gaze_has_moved and gesture.frames_to_return <= 0
         if self.gaze.at_rest or has_run_out:
@@ -287,7 +292,7 @@ class Arbiter:
             self._gesture = None
 
     def _notice_arrival(self) -> None:
-        """A glide arrives once all is still. A timed one does not wait for a gesture to end."""
+        """End the braking or the glide once all is still. A timed glide waits for no gesture."""
         if self._braking and self.at_rest:
             self._braking.end(Outcome.ARRIVED)
             self._braking = None
@@ -317,7 +322,7 @@ class Arbiter:
 
 
 def _ends(effect: Effect, owner: Source, by: Source) -> bool:
-    """Whether this effect ends something of this owner's, in an event that is `by` a source."""
+    """Whether the effect ends a move that `owner` began, when the event comes from `by`."""
     if effect is LOWER:
         return owner.rank < by.rank
     if effect is PEERS:

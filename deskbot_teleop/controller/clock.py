@@ -16,12 +16,14 @@ from ..bounds import clamp
 from ..timing import PERIOD
 
 _STALL = 0.4  # seconds without a frame that, between two heartbeats, can fire a watchdog
-_REPORT_TIMEOUT = 1.0  # seconds for an output to report that it did
+_REPORT_TIMEOUT = 1.0  # seconds for an output to report that its watchdog has fired
 _STUCK = 2.0  # seconds without a frame, after which nobody waits for the loop
+_TIME_TO_WAKE = 0.1  # seconds for a loop that was only frozen to begin its next frame
 _CATCH_UP = 0.05 * PERIOD  # the most by which a frame is brought forward, after a late one
 _MOST_OVERSLEEP = 0.35 * PERIOD  # the most lateness that can count as usual
 _FRAMES_REMEMBERED = 20  # for judging what lateness is usual
-_SENDING = 0.15  # of a frame, by when its pulses have been sent
+_SENDING_SHARE = 0.15  # of a frame, by when its pulses have been sent
+_SHORTEST_REST = PERIOD / 4  # seconds
 _NEARLY_DUE = 0.001  # seconds before a frame, at which other work makes way for it
 
 
@@ -69,7 +71,7 @@ class FrameClock:
     def rest(self) -> None:
         """Sleep until the next frame. It always sleeps a little: two quick writes can jam a pin."""
         now = self._now()
-        seconds = max(PERIOD / 4, self._due - now)
+        seconds = max(_SHORTEST_REST, self._due - now)
         with self._resting:
             self._rest_ends = now + seconds
             self._resting.notify_all()
@@ -77,16 +79,17 @@ class FrameClock:
 
     @contextmanager
     def excused(self) -> Iterator[None]:
-        """Time within this is no stall. Opening or closing an output has its own time-outs."""
-        self._last_tick = inf
+        """Count no stall during the block. Opening or closing an output has its own time-outs."""
+        self._last_tick = inf  # No time can have passed since a tick in the infinite future.
         try:
             yield
         finally:
             self._last_tick = self._now()
 
     def until_slack(self, frames: int) -> float:
-        """Seconds until the pulses of the frame so many after the last will have been sent."""
-        seconds = self._last_tick + (frames + _SENDING) * PERIOD - self._now()
+        """Seconds until so many more `frames` have sent their pulses, and the slack begins."""
+        seconds = self._last_tick + (frames + _SENDING_SHARE) * PERIOD - self._now()
+        # The last tick is stale if the loop has stalled, and infinite while it is `excused`.
         return clamp(seconds, (frames - 1) * PERIOD, (frames + 1) * PERIOD)
 
     def wait_for_slack(self) -> float:
@@ -105,7 +108,7 @@ class FrameClock:
         return self._rest_ends - _NEARLY_DUE - self._now()
 
     def recent_stall(self) -> float:
-        """Seconds that the thread has just stood still for, if that was long enough to matter."""
+        """The seconds of the control thread's stall, if one is under way or just over, or 0."""
         now = self._now()
         if now - self._last_tick > _STALL:
             return now - self._last_tick
@@ -116,7 +119,8 @@ class FrameClock:
     def is_stuck(self) -> bool:
         """Whether the thread has stopped making frames."""
         if self._now() - self._last_tick > _STUCK:
-            self._sleep(0.1)  # If the whole process was frozen, the loop is about to wake too.
+            # If the whole process was frozen, the loop is about to wake too.
+            self._sleep(_TIME_TO_WAKE)
         return self._now() - self._last_tick > _STUCK
 
 
@@ -125,7 +129,7 @@ class FrameClock:
 _SWITCH_INTERVAL = 0.0002  # seconds
 
 _lock = threading.Lock()
-_intervals: list[float] = []  # the switch interval that each open `short_switch_interval` found
+_saved_intervals: list[float] = []  # what each open `short_switch_interval` found on entering
 
 
 @contextmanager
@@ -136,7 +140,7 @@ def short_switch_interval() -> Iterator[None]:
     """
     with _lock:
         found = sys.getswitchinterval()
-        _intervals.append(found)
+        _saved_intervals.append(found)
         if found > _SWITCH_INTERVAL:
             sys.setswitchinterval(_SWITCH_INTERVAL)
         ours = sys.getswitchinterval()
@@ -144,8 +148,8 @@ def short_switch_interval() -> Iterator[None]:
         yield
     finally:
         with _lock:
-            before = _intervals.pop()
-            is_last = not _intervals
+            before = _saved_intervals.pop()
+            is_last = not _saved_intervals
             is_still_ours = sys.getswitchinterval() == ours
             if is_last and is_still_ours and ours != before:
                 sys.setswitchinterval(before + 1e-9)  # Python rounds down to whole microseconds.

@@ -28,7 +28,7 @@ class CommandLog:
         self.did(move.by, f"played {self._playing.name}")
 
     def notice_ending(self) -> None:
-        """If what was playing has been cut short, say so. Otherwise it played to its end."""
+        """Once the watched motion has ended, forget it, and log it only if it was cut short."""
         if not (self._playing and self._playing.move.outcome):
             return
         move, name = self._playing

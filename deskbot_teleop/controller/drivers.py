@@ -16,10 +16,10 @@ from .move import Move, Outcome, Rank, Source
 
 _RANK_HOLDS_FOR = 2.0  # seconds after its movement has ended
 _LEASE = 0.5  # seconds after its last target
-_FORGOTTEN_AFTER = 5.0  # seconds of stillness, after which the same driver is news again
+_FORGOTTEN_AFTER = 5.0  # seconds of stillness, after which the same driver is logged again
 
 # A source of each rank, as a refusal names it, and then all those whom it keeps out.
-_ONE = {Rank.PERSON: "a person", Rank.PROGRAM: "another program"}
+_NAME_OF_RANK = {Rank.PERSON: "a person", Rank.PROGRAM: "another program"}
 _KEPT_OUT = {Rank.PERSON: "Programs", Rank.PROGRAM: "Background programs"}
 
 
@@ -55,7 +55,7 @@ class Drivers:
         """A gesture may be added to the gaze of an equal, and may end an equal's gesture."""
         self._require_movement(source)
         if gesturer and gesturer.rank > source.rank:
-            whose = _ONE[gesturer.rank]
+            whose = _NAME_OF_RANK[gesturer.rank]
             raise Outranked(f"{whose}'s gesture is playing. Send yours when it has ended.")
 
     def require_gaze(self, source: Source) -> None:
@@ -72,9 +72,9 @@ class Drivers:
         return self.driver is source
 
     def is_new_driver(self, source: Source) -> bool:
-        """Whether this source, by taking the gaze, would be news to the log.
+        """Whether to log that this source is driving: the driver has changed, or was long still.
 
-        It goes by the name, since a program may connect afresh for each target.
+        Sources are compared by name, since a program may connect afresh for each target.
         """
         return source.name != self._announced_name or self._still_seconds > _FORGOTTEN_AFTER
 
@@ -112,15 +112,17 @@ class Drivers:
             self._last_driver = None
 
     def hold(self, source: Source) -> None:
+        """Note that this source has put the head on hold, so that no lower rank can undo that."""
         self._held_by = max(source.rank, self._held_by or source.rank)
 
     def release(self, source: Source) -> None:
+        """Note that this source has released the servos, so that no lower rank can undo that."""
         self._released_by = max(source.rank, self._released_by or source.rank)
 
     def let_programs_in(self) -> None:
         self._released_by = None
         self._held_by = None
-        self._announced_name = ""
+        self._announced_name = ""  # The next driver is logged, even if it is the same one.
 
     def advance(self, moving: bool) -> None:
         """Count one frame, in which the gaze or a stick was `moving` the head or not."""
@@ -132,12 +134,13 @@ class Drivers:
         if self.driver is None or self._leaseholder():
             return
         self._end_lease(Outcome.ARRIVED)
-        stays = self._rank_holds() if self.driver.is_person else moving
-        if not stays:
+        # A person stays the driver while their rank holds, and a program until its move ends.
+        is_still_driver = self._rank_holds() if self.driver.is_person else moving
+        if not is_still_driver:
             self.driver = None
 
     def _require_movement(self, source: Source) -> None:
-        """These rules hold for any movement, whether of the gaze or added to it."""
+        """Raise Outranked if the source may not move the head at all, by gaze or by gesture."""
         self._refuse_if_person_stopped(source)
         if source.is_person:
             return
@@ -148,7 +151,7 @@ class Drivers:
         last = self._last_driver
         if last and last.rank > source.rank and self._rank_holds():
             raise Outranked(
-                f"{_ONE[last.rank]} is driving. "
+                f"{_NAME_OF_RANK[last.rank]} is driving. "
                 f"{_KEPT_OUT[last.rank]} get the head back {_RANK_HOLDS_FOR:g} s afterwards."
             )
 

@@ -84,7 +84,7 @@ class Loop:
             start_thread("control", self._run)
         except NoThread:
             self._disconnect()
-            self._owner.on_ended(None)
+            self._owner.on_ended(bug=None)
             raise
 
     def frame(self) -> None:
@@ -102,12 +102,12 @@ class Loop:
         except OutputError as failure:
             self._fail(failure)
         if self.is_unattended and not self._connected:
-            self._finish_closing()
+            self._switch_off_leftover_pulses()
 
-    def _finish_closing(self) -> None:
-        """Pulses can outlive an output, so switch them off as soon as it is back."""
+    def _switch_off_leftover_pulses(self) -> None:
+        """A failed output can leave its pins pulsing, so keep trying to switch them off."""
         self._frames_closed += 1
-        if self._frames_closed % _RETRY_FRAMES:
+        if self._frames_closed % _RETRY_FRAMES != 0:
             return
         with self.clock.excused():
             has_switched_off = self._output.finish_closing()
@@ -132,11 +132,11 @@ class Loop:
 
     def _fail(self, failure: OutputError) -> None:
         """Close the output and tell the owner. If a stall fired the watchdog, say so."""
-        seconds = self.clock.recent_stall() if isinstance(failure, SwitchedOff) else 0
-        if seconds:
+        stall_seconds = self.clock.recent_stall() if isinstance(failure, SwitchedOff) else 0
+        if stall_seconds:
             failure = SwitchedOff(
                 f"the watchdog switched off the pulses: this program stood still for "
-                f"{seconds:.1f} s, frozen or in one call that held the Python interpreter."
+                f"{stall_seconds:.1f} s, frozen or in one call that held the Python interpreter."
             )
         last_pulses = fill_gaps(self._output.carrying, self._last_pulses)
         self._disconnect()

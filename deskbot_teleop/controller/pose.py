@@ -98,7 +98,7 @@ class PoseController:
             self._arbiter.jog.repeat_step(coordinate, amount)
 
     def jog(self, rates: Coordinates, token: CancelToken) -> None:
-        """Move so far each second, for as long as this is repeated."""
+        """Move the gaze at these rates per second, for as long as this call keeps being made."""
         with self._held_movement(Event.HELD, token):
             self._arbiter.jog.jog(rates)
 
@@ -123,7 +123,7 @@ class PoseController:
             self._arbiter.set_stick(offset, token)
 
     def put_down(self, token: CancelToken) -> None:
-        """Nobody is holding this stick. Its offset stays, but it no longer counts as a person."""
+        """Note that the stick's pad is unattended. Its offset stays, but programs may drive."""
         with self.runner.command():
             self._arbiter.put_down_stick(token)
             self._drivers.give_up(token.by)
@@ -165,7 +165,7 @@ class PoseController:
 
     @contextmanager
     def preparing(self, pending: Move) -> Iterator[None]:
-        """Withdraw the pending move if what is done within this fails."""
+        """Withdraw the pending move if the block raises."""
         try:
             yield
         except BaseException:
@@ -214,7 +214,7 @@ class PoseController:
     # Stopping, and power
 
     def stop(self, by: Source) -> Move:
-        """Brake and hold still. This powers nothing, and lets the last parking go on."""
+        """Brake and hold still. Released servos stay off, and a run that is ending still parks."""
         with self.runner.command():
             self._log.did(by, "stopped the head")
             return self._brake(by)
@@ -230,7 +230,8 @@ class PoseController:
         """Switch the pulses off where the head is. Only `power` starts them again."""
         with self.runner.command():
             if self._is_idle_parked and not self.runner.status.power.pulsing:
-                self._log.did(by, "released the servos")  # The runner sees no change.
+                # The runner logs a release only if pulses are on, and the idle timer ended them.
+                self._log.did(by, "released the servos")
             self._is_idle_parked = False
             self._drivers.release(by)
             self.runner.release(by)
@@ -280,7 +281,7 @@ class PoseController:
         self._idle_frames = 0
 
     def record(self, recorder: MemoryRecorder | None) -> None:
-        """Give the recorder every frame's pose. Closing it is slow, and left to the caller."""
+        """Send each frame's pose to this recorder, or to none. The caller closes the old one."""
         with self.runner.command():
             self._recorder = recorder
 
@@ -315,7 +316,7 @@ class PoseController:
 
     @contextmanager
     def _movement(self, event: Event, by: Source, pending: Move | None = None) -> Iterator[None]:
-        """Within this, the source has the gaze, and what was under way has made room."""
+        """Hold the lock, give the source the gaze, and apply the event to what was under way."""
         with self.runner.command():
             self._take_gaze(by)
             self._arbiter.apply(event, by, pending)
@@ -337,6 +338,10 @@ class PoseController:
             yield
 
     def _brake(self, by: Source) -> Move:
+        """Stop the head, and return a Move that arrives once it is at rest.
+
+        A run that is ending parks instead. Then, or with no pulses, the Move is already stopped.
+        """
         self.runner.stops += 1
         status = self.runner.status
         self._arbiter.apply(Event.PARK if status.ending else Event.STOP, by)
@@ -350,6 +355,7 @@ class PoseController:
         return braking
 
     def _take_gaze(self, by: Source) -> None:
+        """Make the source the driver. Raises Outranked or Unpowered if it cannot drive now."""
         self._drivers.require_gaze(by)
         self._wake()
         if self._drivers.is_new_driver(by):

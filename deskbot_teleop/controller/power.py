@@ -118,10 +118,10 @@ class PowerSequence:
 
     def _advance_starting(self) -> Widths:
         """Power one more servo every few frames. Any that had pulses already keeps them."""
-        last_powered = self._frames // _STAGGER
+        last_index_due = self._frames // _STAGGER
         self._frames += 1
         widths = tuple(
-            width if index <= last_powered or self._found[index] else OFF
+            width if index <= last_index_due or self._found[index] else OFF
             for index, width in enumerate(self._mover.widths)
         )
         if OFF not in widths:

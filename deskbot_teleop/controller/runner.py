@@ -91,13 +91,13 @@ class Runner:
         self._loop = Loop(self.output, self)
         self._sequence = PowerSequence(mover)
         self._lock = threading.RLock()
-        self._holder: int | None = None  # the thread that is inside a command
+        self._commanding_thread: int | None = None  # the id of the thread that holds the lock
         self._is_standing_by = False
         self._ending = False
         self._at_rest = False
         self._failure: Exception | None = None
-        self._reported = False  # whether the caller has heard of the failure
-        self._exit = ExitStack()
+        self._is_failure_reported = False  # whether the caller has heard of the failure
+        self._exit_stack = ExitStack()
 
     def __enter__(self) -> Self:
         if self._sequence.power is not Power.ENDED and not self._is_standing_by:
@@ -105,18 +105,19 @@ class Runner:
         with ExitStack() as stack:
             self._ending = False
             stack.enter_context(ending_signals(self.end))
+            # A run that is standing by has entered the journal and started its power already.
             if not self._is_standing_by:
                 stack.enter_context(self.journal)
                 self.begin()
             self._is_standing_by = False
             self._loop.start()
-            self._exit = stack.pop_all()
+            self._exit_stack = stack.pop_all()
         return self
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        with self._exit:
+        with self._exit_stack:
             self.end()
             self._drop_lock()
             self._wait_for_parking()
@@ -140,7 +141,7 @@ class Runner:
 
     def _report_failure(self, leaving: BaseException | None) -> None:
         """Raise a failure that nobody has heard of, or note it on the exception that is leaving."""
-        if self._reported:
+        if self._is_failure_reported:
             return
         try:
             self._raise_failure()
@@ -153,7 +154,7 @@ class Runner:
     # `open_output`, and then enters the runner.
 
     def stand_by(self) -> None:
-        """Take commands from now on, so that a release which comes before the first pulse holds.
+        """Take commands before the output is open, so that an early release keeps the pulses off.
 
         Also, if the output dies during the run, its pins are switched off when it comes back.
         """
@@ -167,7 +168,7 @@ class Runner:
         """Open the output, and send no pulse. After OutputAbsent, this can be tried again."""
         if not self.output.dry:  # The loop's own thread opens mock pins.
             self.on_connected(self._loop.connect())
-        self._loop.clock = FrameClock()
+        self._loop.clock = FrameClock()  # The frames' schedule starts only now.
 
     # For the controller that owns it
 
@@ -177,13 +178,14 @@ class Runner:
         while not self._lock.acquire(timeout=0.2):  # seconds between looks for a stuck loop
             if not self._loop.is_this_thread:
                 self._raise_if_stuck()
-        outer_holder = self._holder
-        self._holder = threading.get_ident()
+        outer_thread = self._commanding_thread
+        self._commanding_thread = threading.get_ident()
         try:
             yield
+            # `status` takes no lock and so may not ask the mover. It reads this copy instead.
             self._at_rest = self._sequence.power is Power.ON and self._mover.at_rest
         finally:
-            self._holder = outer_holder
+            self._commanding_thread = outer_thread
             self._lock.release()
 
     def begin(self) -> None:
@@ -235,7 +237,10 @@ class Runner:
         return RunnerStatus(power, self._ending, self._failure, self._at_rest, self._loop.silent)
 
     def end(self) -> bool:
-        """Park and finish, from any thread or a signal handler; False if that is under way."""
+        """Ask the loop to park and finish, and return False if it had been asked already.
+
+        It takes no lock, so a signal handler may call it.
+        """
         is_first = not self._ending
         self._ending = True
         return is_first
@@ -256,7 +261,8 @@ class Runner:
         It returns at once where waiting would hold up the loop: in an output function, or in a
         signal handler that has interrupted a command.
         """
-        would_block_loop = self._loop.is_this_thread or self._holder == threading.get_ident()
+        holds_lock = self._commanding_thread == threading.get_ident()
+        would_block_loop = self._loop.is_this_thread or holds_lock
         while not until():
             if self._failure or would_block_loop or self.is_over():
                 break
@@ -270,7 +276,7 @@ class Runner:
             self.wait(lambda: self._sequence.power is not Power.ON or not clock.recent_stall())
 
     def until_slack(self, frames: int) -> float:
-        """Seconds until so many more frames will have gone, when other work does least harm."""
+        """Seconds until just after so many more frames, when other work does least harm."""
         return self._loop.clock.until_slack(frames)
 
     def wait_for_slack(self) -> float:
@@ -306,7 +312,7 @@ class Runner:
             self.journal.warn(f"The output failed: {failure} {self.cure_for_failure}".rstrip())
             self.stops += 1
             self._failure = failure
-            self._mover.cancel(None)
+            self._mover.cancel(cause=None)
             self._sequence.lose(last_pulses)
 
     def on_leftover_pulses_off(self) -> None:
@@ -314,7 +320,7 @@ class Runner:
         with self.command():
             message = f"{self.output.label} is back, and the pulses that this program left are off."
             self.journal.note(message)
-            if self._failure:  # Its message may still say that the servos could be powered.
+            if self._failure:  # The old failure may warn that the servos could still be powered.
                 self._failure = SwitchedOff(message)
 
     def on_late_frame(self, seconds: float) -> None:
@@ -326,7 +332,7 @@ class Runner:
                 self.journal.warn(f"The control loop failed: {bug!r}")
                 self._failure = bug
             try:
-                self._mover.cancel(None)
+                self._mover.cancel(cause=None)
             finally:  # The same bug may strike again, and nobody must be left waiting.
                 self._sequence.power = Power.ENDED
 
@@ -345,17 +351,17 @@ class Runner:
         """Begin powering the servos, and forget any failure."""
         self._sequence.start()
         self._failure = None
-        self._reported = False
+        self._is_failure_reported = False
 
     def _raise_failure(self) -> None:
         """Raise the failure that is being kept, if any, or OutputError if the loop is stuck."""
         failure = self._failure
         if failure:
-            self._reported = True
+            self._is_failure_reported = True
             raise failure
         self._raise_if_stuck()
 
     def _raise_if_stuck(self) -> None:
         if self._sequence.power is not Power.ENDED and self._loop.clock.is_stuck():
-            self._reported = True
+            self._is_failure_reported = True
             raise OutputError(_STUCK)

@@ -37,7 +37,10 @@ class ServoController:
         self.runner.release(by)
 
     def power_at_targets(self) -> None:
-        """Power the servos at their targets, since the first pulse is a jump wherever it is."""
+        """Power the servos straight at their targets.
+
+        Nothing says where an unpowered servo stands, so there is no place to glide from.
+        """
         with self.runner.command():
             self._jog.resume(self.targets)
             self.runner.power()

@@ -25,8 +25,8 @@ _LONGEST_TURN = 8  # degrees that a horn may turn in one step along the path
 _MOST_SHRINKING = 1000
 _MOST_SHRINKING_IF_EARLY = 3
 
-_LONGEST_STEP = 0.3  # radians; a longer step of Newton's method could land on another assembly
-_MOST_STEPS = 20
+_LONGEST_NEWTON_STEP = 0.3  # radians; a longer one could land on another assembly
+_MOST_NEWTON_STEPS = 20
 _TOLERANCE = 1e-12  # the sides' total error, as a share of one side squared
 
 
@@ -61,7 +61,7 @@ class ForwardKinematics:
     ) -> Corners:
         """Find the corners for these horn angles in degrees. Raises UnreachablePose if it cannot.
 
-        It is much quicker when they are known to be `near` some others. With `give_up_early`, a
+        It is much quicker if given corners that are `near` the answer. With `give_up_early`, a
         failure is quick too, but a few angles that could be reached are refused.
         """
         if near:
@@ -69,7 +69,7 @@ class ForwardKinematics:
             if corners:
                 return corners
 
-        routes = [[horns]]
+        routes = [[horns]]  # A route lists the angles to pass through. The first goes straight.
         if not give_up_early:
             # Where the straight way meets a singularity, rising or sinking level first may not.
             for level in (sum(horns) / 3, max(horns), min(horns)):
@@ -146,7 +146,7 @@ def _newton(
     angle0, angle1, angle2 = (
         atan2(z - knee_z, p - knee_p) for (p, z), (knee_p, knee_z) in zip(near, knees, strict=True)
     )
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MOST_NEWTON_STEPS):
         links = (
             (length0 * cos(angle0), length0 * sin(angle0)),
             (length1 * cos(angle1), length1 * sin(angle1)),
@@ -174,7 +174,7 @@ def _newton(
         step0 = (c * e * error01 - b * e * error12 + b * d * error20) / det
         step1 = (d * f * error01 + a * e * error12 - a * d * error20) / det
         step2 = (-c * f * error01 + b * f * error12 + a * c * error20) / det
-        if max(abs(step0), abs(step1), abs(step2)) > _LONGEST_STEP:
+        if max(abs(step0), abs(step1), abs(step2)) > _LONGEST_NEWTON_STEP:
             return None
         angle0 -= step0
         angle1 -= step1

@@ -25,7 +25,7 @@ class Leg:
         self.horn = geometry.horn
         self.link = geometry.link
         # A horn is at 0° pointing inward and 90° upright, so an inward knee has the smaller angle.
-        self._side = -1.0 if geometry.knees == "inward" else 1.0
+        self._knee_sign = -1.0 if geometry.knees == "inward" else 1.0
         self._knee_margin = knee_margin
         self._difference_of_squares = self.horn**2 - self.link**2
         # By the law of cosines, the margin bounds the squared distance from shaft to corner.
@@ -50,7 +50,7 @@ class Leg:
         distance = sqrt(distance_squared)
         cosine = (distance_squared + self._difference_of_squares) / (2.0 * self.horn * distance)
         toward_corner = atan2(z, x)
-        angle = toward_corner + self._side * acos(cosine)
+        angle = toward_corner + self._knee_sign * acos(cosine)
         knee_to_corner = (self.horn * cos(angle) - x, z - self.horn * sin(angle))
         return degrees(angle), knee_to_corner
 

@@ -39,7 +39,7 @@ class Mechanism:
         self._radius = geometry.platform_radius
         self._neck = geometry.neck
         self._lean = lean
-        self._lowest_normal = cos(radians(lean)) - 1e-12  # A lean of exactly the limit is allowed.
+        self._least_normal_z = cos(radians(lean)) - 1e-12  # A lean right at the limit is allowed.
 
         # Forward kinematics starts from home, and the servos' control is measured against it.
         corner = (self._radius, home_height - self._neck)
@@ -83,7 +83,8 @@ class Mechanism:
         centroid, x_axis, y_axis, normal = platform_frame(corners, self._radius)
         ahead, left = turned(x_axis, y_axis, head)
         eye, ear = self._mount.head_vectors(ahead, left, normal)
-        return eye, ear, centroid[2] + self._neck * normal[2]
+        height = centroid[2] + self._neck * normal[2]
+        return eye, ear, height
 
     def place(self, pose: Pose) -> tuple[Corners, Vector]:
         """The platform's corners and the top of the neck for a pose, whatever the limits."""
@@ -100,7 +101,7 @@ class Mechanism:
 
     def _check_lean(self, normal: Vector) -> None:
         """Raise UnreachablePose if a platform with this normal leans too far."""
-        if normal[2] < self._lowest_normal:
+        if normal[2] < self._least_normal_z:
             lean = degrees(acos(clamp(normal[2], -1, 1)))
             lean = max(lean, self._lean + 0.1)  # The message must never say "0.0° past".
             raise UnreachablePose(

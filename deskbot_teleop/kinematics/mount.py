@@ -19,7 +19,7 @@ class Mount:
         self._is_straight = tilt == 0 and cant == 0
         self._has_head = has_head
         # These are the head's axes in terms of the servo's.
-        crooked = Pose.from_angles(0, tilt, cant)
+        crooked = Pose.from_angles(tilt=tilt, cant=cant)
         self._eye = crooked.eye
         self._ear = crooked.ear
         self._normal = crooked.normal

@@ -204,8 +204,8 @@ def leaned(pose: Pose, heading: float, angle: float) -> Pose:
         """Turn the parts that point along the heading and upward, and keep the third."""
         x, y, up = vector
         ahead = x * ahead_x + y * ahead_y
-        gain = ahead * c + up * s - ahead
-        return x + gain * ahead_x, y + gain * ahead_y, up * c - ahead * s
+        further = ahead * c + up * s - ahead  # along the heading
+        return x + further * ahead_x, y + further * ahead_y, up * c - ahead * s
 
     leant = object.__new__(Pose)  # A rotation keeps the vectors square.
     leant._set(swing(pose.eye), swing(pose.ear), pose.height)

@@ -43,6 +43,7 @@ class LogFile(logging.Handler):
         self.lock = None
 
     def handle(self, record: logging.LogRecord) -> bool:
+        """Emit the record without taking a lock, since `createLock` makes none."""
         self.emit(record)
         return True
 
@@ -54,7 +55,7 @@ class LogFile(logging.Handler):
             self._append(line, must_survive=record.levelno >= logging.WARNING)
 
     def _append(self, line: bytes, must_survive: bool) -> None:
-        """One write keeps the line whole beside another process's."""
+        """Append the line in one write, so that another process's line cannot split it."""
         is_new = not self._path.exists()
         descriptor = os.open(self._path, _APPEND, 0o644)
         try:
@@ -88,6 +89,7 @@ class LogFile(logging.Handler):
 def why_unwritable() -> str:
     """Why lines are being lost, and the cure, or "" if they can be written."""
     path = log_path()
+    # A log that is not there yet will be made under its nearest existing folder.
     existing = next(place for place in (path, *path.parents) if os.path.exists(place))
     is_right_kind = existing.is_file() if existing == path else existing.is_dir()
     if not (is_right_kind and os.access(existing, os.W_OK)):
@@ -105,11 +107,12 @@ def read_log() -> list[str]:
 
 def _read_part(path: Path) -> list[str]:
     try:
-        facts = path.stat()
-        if not stat.S_ISREG(facts.st_mode):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
             raise DeskbotError(f"the log {path} is not an ordinary file. Move it away.")
         with path.open("rb") as file:
-            file.seek(max(0, facts.st_size - 2 * _LARGEST_PART))
+            # If a part has somehow grown far too large, only its end is read.
+            file.seek(max(0, status.st_size - 2 * _LARGEST_PART))
             contents = file.read()
     except (FileNotFoundError, NotADirectoryError):
         return []

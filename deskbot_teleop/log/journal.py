@@ -21,7 +21,7 @@ from .supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
 
 _POLL_INTERVAL = 1.0  # seconds between looks at the supply and the counts
 _MOST_QUEUED = 10_000  # entries that are kept while a handler is stalled
-_LAST_CALL = 1.0  # seconds for the last lines to be written
+_FLUSH_TIMEOUT = 1.0  # seconds for the last lines to be written
 
 
 class Journal:
@@ -57,7 +57,7 @@ class Journal:
         self.note(f"{_describe_ending(error)} {self._describe_run()}.")
         if self._thread:
             self._queue.put(None)
-            self._thread.join(_LAST_CALL)
+            self._thread.join(_FLUSH_TIMEOUT)
             self._thread = None
 
     def _describe_run(self) -> str:
@@ -71,6 +71,7 @@ class Journal:
             self._queue.put(Entry(time.time(), level, sentence, kind or sentence))
 
     def _run(self) -> None:
+        """The log thread's work: write each queued entry, and poll the supply in between."""
         repeats = RepeatCounter()
         next_poll = 0.0
         while True:
@@ -87,8 +88,9 @@ class Journal:
                 _write(*repeats.due_counts(now, early=True))
                 return
             if repeats.admits(entry, now):
-                # What led up to a warning belongs before it.
-                _write(*repeats.due_counts(now, early=entry.level >= logging.WARNING), entry)
+                # The counted repeats may have led up to a warning, so they are written before it.
+                is_warning = entry.level >= logging.WARNING
+                _write(*repeats.due_counts(now, early=is_warning), entry)
 
     def _poll_supply(self) -> None:
         if self.supply.poll():
@@ -99,7 +101,9 @@ def _write(*entries: Entry) -> None:
     """Hand each entry to the logger, with the time at which it happened."""
     for created, level, sentence, _ in entries:
         if LOGGER.isEnabledFor(level):
-            record = LOGGER.makeRecord(LOGGER.name, level, __file__, 0, sentence, (), None)
+            record = LOGGER.makeRecord(
+                LOGGER.name, level, fn=__file__, lno=0, msg=sentence, args=(), exc_info=None
+            )
             record.created = created
             record.msecs = created % 1 * 1000
             LOGGER.handle(record)
@@ -110,6 +114,7 @@ def _describe_ending(error: BaseException | None) -> str:
     if isinstance(error, KeyboardInterrupt):
         return "Ctrl-C ended"
     if isinstance(error, SystemExit):
+        # By the shell's convention, the exit status after a signal is 128 plus its number.
         for ending in signal.Signals:
             if error.code == 128 + ending:
                 return f"{ending.name} ended"

@@ -34,7 +34,7 @@ class _Streak:
     count_due: float = 0.0
 
     def take_count(self) -> Entry:
-        """The line that stands for all those which have not been written."""
+        """Make the line that counts the unwritten repeats, and begin a longer interval."""
         count = "once more" if self.unwritten == 1 else f"{self.unwritten} more times"
         last_time = time.strftime("%H:%M:%S", time.localtime(self.last.created))
         sentence = f"Repeated {count}, last at {last_time}: {self.last.sentence}"

@@ -13,6 +13,7 @@ _LATELY = 30.0  # seconds
 
 
 def _find_alarm() -> Path | None:
+    """The kernel's file that reads 1 after an under-voltage, which only a Pi has."""
     for folder in system_path("/sys/class/hwmon").glob("*"):
         if read_system(folder / "name") == "rpi_volt":
             return folder / "in0_lcrit_alarm"

@@ -17,7 +17,7 @@ _SMOOTHING = 5  # frames, over which the direction of travel is judged
 _LEAST_REVERSAL = 0.3  # degrees that a servo must turn back before the lead changes sides
 
 # A servo that keeps turning back is following noise, so it has to go further to count as reversed.
-_JITTER_TURNS = 2
+_JITTER_REVERSALS = 2
 _JITTER_FRAMES = 12
 _LEAST_JITTERY_REVERSAL = 3.0  # degrees
 
@@ -54,7 +54,7 @@ class BacklashCompensator:
         return len(set(self._recent_angles)) == 1
 
     def halt(self, angle: float) -> None:
-        """Keep sending what was last sent, with the horn wanted at `angle`."""
+        """Forget all movement, with the horn wanted at `angle`. `sent` stays as it is."""
         self._recent_angles = deque([angle] * _SMOOTHING, maxlen=_SMOOTHING)
         self._recent_moves = deque([0.0] * _JITTER_FRAMES, maxlen=_JITTER_FRAMES)
         self._turning_point = angle  # A reversal is measured from the furthest angle reached.
@@ -70,7 +70,7 @@ class BacklashCompensator:
         self._send(angle + self._lead)
 
     def _choose_side(self, angle: float) -> None:
-        """Change sides only once the servo has clearly turned back, so that noise cannot."""
+        """Point the lead the way that the servo travels. Only a clear reversal flips it."""
         self._recent_moves.append(angle - self._recent_angles[-1])
         self._recent_angles.append(angle)
         smoothed = sum(self._recent_angles) / _SMOOTHING
@@ -78,14 +78,14 @@ class BacklashCompensator:
         least_reversal = _LEAST_JITTERY_REVERSAL if self._is_jittery() else _LEAST_REVERSAL
         if abs(travel) > max(least_reversal, self._half_backlash):
             self._wanted_lead = self._half_backlash if travel > 0 else -self._half_backlash
-        is_going_on = travel * self._wanted_lead > 0
-        if is_going_on:
+        is_travelling_with_lead = travel * self._wanted_lead > 0
+        if is_travelling_with_lead:
             self._turning_point = smoothed
 
     def _is_jittery(self) -> bool:
         moves = [move for move in self._recent_moves if move != 0]
-        turns = [move for last, move in pairwise(moves) if last * move < 0]
-        return len(turns) >= _JITTER_TURNS
+        reversals = [move for last, move in pairwise(moves) if last * move < 0]
+        return len(reversals) >= _JITTER_REVERSALS
 
     def _move_lead(self) -> None:
         distance = self._wanted_lead - self._lead
@@ -99,7 +99,8 @@ class BacklashCompensator:
     def _send(self, wanted: float) -> None:
         """Move `sent` to the wanted angle, or as near as the limits allow.
 
-        The lead puts it ahead of the head, so it has to brake sooner for the end of the range.
+        The lead takes `sent` beyond the planned angle, so `sent` must brake by itself for the end
+        of the servo's range.
         """
         distance = clamp(wanted, self._low, self._high) - self.sent
         room = self._high - self.sent if distance > 0 else self.sent - self._low

@@ -41,7 +41,7 @@ class Gaze:
         self._still_goal: Pose | None = None  # The head needs no new plan while this is its target.
         self._stride_start: Coordinates = {}
         self._stride_end: Coordinates = {}
-        self._share = 1.0  # of the stride, which the gaze has covered
+        self._stride_share = 1.0  # how much of the stride the gaze has covered
         self._pace = 1.0  # strides in a frame
 
     @property
@@ -59,7 +59,7 @@ class Gaze:
             self.generator.go_to(self.generator.setpoint.pose)
 
     def absorb(self, offset: Coordinates) -> None:
-        """Make this part of the offset a part of the gaze. The head's goal stays as it is."""
+        """Add an offset to the gaze itself, so that the head stays put when the offset ends."""
         target = self._displace(self.target, offset)
         if self.generator is self.head:  # The head has not yet set out for the offset.
             self.head.go_to(target)
@@ -128,15 +128,15 @@ class Gaze:
         here = self.robot.top.coordinates(self.generator.setpoint.pose)
         self._stride_start = here
         self._stride_end = here
-        self._share = 1.0
+        self._stride_share = 1.0
         self._pace = 1.0
         self._still_goal = None
 
     def _advance_clock(self) -> None:
         """Move the gaze along its stride, and take the next stride once that one is covered."""
-        self._share += self._pace
-        if self._share > 1:
-            self._share -= 1
+        self._stride_share += self._pace
+        if self._stride_share > 1:
+            self._stride_share -= 1
             self.generator.advance()
             self._stride_start = self._stride_end
             self._stride_end = self.robot.top.coordinates(self.generator.setpoint.pose)
@@ -146,7 +146,7 @@ class Gaze:
         start = self._stride_start
         end = self._stride_end
         return {
-            coordinate: at + self._share * (end[coordinate] - at)
+            coordinate: at + self._stride_share * (end[coordinate] - at)
             for coordinate, at in start.items()
         }
 
@@ -160,7 +160,7 @@ class Gaze:
         return clamp(2 - frames_behind, _SLOWEST_PACE, 1.0)
 
     def _pursue(self, goal_before: Coordinates, goal: Coordinates) -> bool:
-        """Keep up with a goal that is moving. At a limit it cannot, and returns False."""
+        """Have the head keep up with a moving goal. Returns False if a limit prevents that."""
         pose_before = Pose.from_angles(**cut_wrapping_angles(self.robot, goal_before))
         pose = Pose.from_angles(**cut_wrapping_angles(self.robot, goal))
         with suppress(UnreachablePose):

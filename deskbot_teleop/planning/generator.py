@@ -149,7 +149,7 @@ class TrajectoryGenerator:
         self._set_out(route, plan_now)
 
     def steer(self, pose: Pose) -> bool:
-        """Like `go_to`, but only if the head can make straight for it now. Returns whether so."""
+        """Go to the pose only if the head can make straight for it now. Returns whether it can."""
         goal = setpoint_of(self.robot, pose)
         return self._switch_to(self._planner.move(self._before, self.setpoint, goal))
 
@@ -164,7 +164,7 @@ class TrajectoryGenerator:
         return self._switch_to(self._planner.pursue(self._before, self.setpoint, goal_before, goal))
 
     def play(self, motion: Playable) -> None:
-        """Glide to its start, and play it. A new target or a stop ends it."""
+        """Glide to the motion's start, and play it. A new target or a stop ends the playback."""
         self.go_to(motion.start)
         self._cued = motion
 
@@ -275,6 +275,7 @@ class TrajectoryGenerator:
 
     def _seek(self) -> bool:
         """Try for a trajectory to the goal, and return whether there is one. If not, slow down."""
+        # A timed move shares the frames that it has left equally among its stops.
         stops_left = 1 + len(self._route)
         frames = self.frames_until_due // stops_left
         trajectory = self._planner.move(self._before, self.setpoint, self._goal, frames)
@@ -323,5 +324,6 @@ class TrajectoryGenerator:
         return True
 
     def _give_up(self, refusal: UnreachablePose) -> None:
+        """Drop the target, stand still where the head is, and keep the reason in `blocked`."""
         self.halt()
         self.blocked = refusal

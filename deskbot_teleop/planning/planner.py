@@ -122,7 +122,8 @@ class Planner:
 
         if frames >= _frames_for(ramp, cruise):
             braking_frames = max(map(abs, velocities)) / self._acceleration
-            timed = self._plan_timed(before, now, goal, frames, max(braking_frames, _TIMED_RAMP))
+            timed_ramp = max(braking_frames, _TIMED_RAMP)
+            timed = self._plan_timed(before, now, goal, count=frames, ramp=timed_ramp)
             if timed:
                 return timed
         return self._plan_quickest(before, now, goal, ramp, cruise)
@@ -193,7 +194,7 @@ class Planner:
         The legs and the head servo are held back separately, so that a nod cannot spoil a turn.
         """
         velocities = difference(before.angles, now.angles)
-        coasting = between(before.point, now.point, 2)  # The same velocity would lead here.
+        coasting = between(before.point, now.point, share=2)  # The same velocity would lead here.
         point = list(point)
         for _ in range(_ATTEMPTS):
             step = setpoint_at(self._robot, tuple(point))
@@ -229,6 +230,7 @@ class Planner:
         with suppress(UnreachablePose):
             stops = [self._ease(start, detour), self._ease(goal, detour)]
             stages = pairwise((start, *stops, goal))
+            # Each stage starts from rest, so its last two setpoints are the same.
             if all(self.move(here, here, there) for here, there in stages):
                 return stops
         return []
@@ -241,19 +243,21 @@ class Planner:
         return setpoint_at(self._robot, (x * lean_kept, y * lean_kept, height, turn))
 
     def _measure_strain(self, trapezoid: "_Trapezoid") -> _Strain:
-        """What it asks of the servos. Raises UnreachablePose if it leaves the workspace."""
+        """What the move asks of the servos. Raises UnreachablePose if it leaves the workspace."""
         top_speed = 0.0
         top_acceleration = 0.0
         for frame in trapezoid.frames_to_check():
-            last = trapezoid.check(frame - 1).angles
-            this = trapezoid.check(frame).angles
-            following = trapezoid.check(frame + 1).angles
+            last = trapezoid.setpoint(frame - 1).angles
+            this = trapezoid.setpoint(frame).angles
+            following = trapezoid.setpoint(frame + 1).angles
             acceleration = largest_change(difference(last, this), difference(this, following))
             top_speed = max(top_speed, largest_change(this, following))
             top_acceleration = max(top_acceleration, acceleration)
 
         # Playback may have handed over the head a little faster than a plan would take it.
-        present_speed = largest_change(trapezoid.check(-1).angles, trapezoid.check(0).angles)
+        before = trapezoid.setpoint(frame=-1)
+        now = trapezoid.setpoint(frame=0)
+        present_speed = largest_change(before.angles, now.angles)
         allowed_speed = clamp(present_speed, self._speed, self._speed / PLANNING)
         return _Strain(top_speed / allowed_speed, top_acceleration / self._acceleration)
 
@@ -304,7 +308,7 @@ class _Trapezoid:
             for sample in range(samples + 1)
         }
 
-    def check(self, frame: int) -> Setpoint:
+    def setpoint(self, frame: int) -> Setpoint:
         """A frame's setpoint. Raises UnreachablePose if it is not allowed."""
         frame = min(frame, self._count)
         if frame not in self._checked:
@@ -317,7 +321,7 @@ class _Trapezoid:
             self._checked.get(frame) or setpoint_near(self._robot, self._point(frame))
             for frame in range(1, self._count + 1)
         )
-        return Trajectory(setpoints, self._count, self.check(self._count))
+        return Trajectory(setpoints, self._count, self.setpoint(self._count))
 
     def _point(self, frame: int) -> Point:
         fading = self._fading(frame)
@@ -334,7 +338,10 @@ class _Trapezoid:
         return frames - frames * (frames + 1) / (2 * self._ramp)
 
     def _cruising(self, frames: int) -> float:
-        """The same for the cruise velocity: all the frames, less what the two ramps take."""
+        """How many frames' worth of the cruise velocity the first so many frames cover.
+
+        That is all of them, less what the two ramps take.
+        """
         last_ramp = self._fading(self._count) - self._fading(self._count - frames)
         return frames - self._fading(frames) - last_ramp
 

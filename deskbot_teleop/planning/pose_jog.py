@@ -23,7 +23,7 @@ BACKLOG = 0.25  # seconds
 
 _REPEAT_FRAMES = 7  # Fewer make a held key uneven, and more make it coast further.
 _JOG_TIMEOUT = 0.5  # seconds, after which a jog that has not been renewed brakes
-_LEAP = 1 / 15  # seconds' worth of a jog, taken as one step to get past a sliver of a limit
+_FALLBACK_STEP = 1 / 15  # seconds' worth of a jog, taken as a step if no straight way is open
 
 
 class _StepDirection(NamedTuple):
@@ -45,7 +45,7 @@ class PoseJog:
         self._robot = gaze.robot
         limits = gaze.robot.limits
         self._braking_seconds = ceil(limits.speed / limits.acceleration / PERIOD) * PERIOD
-        self._step_frames = 0.0  # until the last step is complete
+        self._step_frames_left = 0.0  # until the last step is complete
         self._frames_since_jog = 0
         self.reset()
 
@@ -73,8 +73,9 @@ class PoseJog:
         if pose is not self._gaze.target:
             self._gaze.generator.go_to(pose, frames=frames)
             self._last_step = _StepDirection(coordinate, is_positive=amount > 0)
-            seconds = min(self._gaze.generator.seconds_to_target, 1)  # It is infinite if unplanned.
-            self._step_frames = seconds / PERIOD
+            # The time is infinite until the way is planned, so at most one second is counted.
+            seconds = min(self._gaze.generator.seconds_to_target, 1)
+            self._step_frames_left = seconds / PERIOD
 
     def repeat_step(self, coordinate: str, amount: float) -> None:
         """Step for a held key. The step is spread out, so that the next comes before it ends."""
@@ -107,7 +108,7 @@ class PoseJog:
 
     def advance(self) -> None:
         """Move the target on by one frame of the jog."""
-        self._step_frames -= 1
+        self._step_frames_left -= 1
         self._frames_since_jog += 1
         if self._frames_since_jog * PERIOD > _JOG_TIMEOUT:
             self.jog({})
@@ -116,10 +117,10 @@ class PoseJog:
         # The few frames to spare keep the head from starting to brake between two targets.
         longest_lead = self._braking_seconds + 4 * PERIOD
         if self._gaze.generator.seconds_to_target <= longest_lead:
-            self._move_on(self._rates)
+            self._advance_target(self._rates)
 
     def _is_backlog(self, coordinate: str, amount: float) -> bool:
-        """Whether to drop this step, as the head is far behind. One that turns back is kept."""
+        """Whether to drop this step, as the head is far behind. A step that turns back is kept."""
         if self._last_step is None:
             return False
         turns_back = self._last_step == _StepDirection(coordinate, is_positive=amount < 0)
@@ -127,7 +128,7 @@ class PoseJog:
         allowed = BACKLOG + self._braking_seconds if self._rates else BACKLOG
         return self._gaze.generator.seconds_to_target > allowed and not turns_back
 
-    def _move_on(self, rates: Coordinates) -> None:
+    def _advance_target(self, rates: Coordinates) -> None:
         """Move the target by a frame's worth of these rates, or of as many as the limits allow."""
         pose, self.limit = self._walk(self._gaze.target, rates, scale=PERIOD)
         if self._steer(pose):
@@ -141,7 +142,7 @@ class PoseJog:
         # No straight way is open. A step, unlike steering, may take a detour.
         if self._gaze.generator.at_rest:
             for coordinate, rate in rates.items():
-                self.step(coordinate, rate * _LEAP)
+                self.step(coordinate, rate * _FALLBACK_STEP)
 
     def _steer(self, pose: Pose) -> bool:
         """Make straight for the pose. Returns False if it is the target already, or is blocked."""
@@ -150,8 +151,9 @@ class PoseJog:
         return self._gaze.generator.steer(pose)
 
     def _brake(self, names: list[str]) -> None:
-        """Stop these, and spare the other jogged coordinates and any step that is under way."""
-        stepping = self._last_step.coordinate if self._last_step and self._step_frames > 0 else None
+        """Brake the named coordinates. The other jogged ones carry on, as does any step."""
+        step_under_way = self._last_step if self._step_frames_left > 0 else None
+        stepping = step_under_way.coordinate if step_under_way else None
         if self._rates or stepping:
             to_stop = [coordinate for coordinate in names if coordinate != stepping]
             if self._brake_only(to_stop):

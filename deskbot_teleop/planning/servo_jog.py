@@ -35,22 +35,22 @@ class ServoJog:
         self._robot = robot
         self.home = list(robot.widths(nearest_home(robot)))
         self.targets = list(self.home)
-        self._places = [float(width) for width in self.home]
+        self._exact_widths = [float(width) for width in self.home]
         self._steps = [0.0] * len(self.home)  # microseconds, in the last frame
         self._wiggle: _Wiggle | None = None
-        self._slopes = [_least_slope(servo) for servo in robot.servos]
+        self._microseconds_per_degree = [_least_slope(servo) for servo in robot.servos]
 
     @property
     def widths(self) -> Widths:
-        return tuple(map(round, self._places))
+        return tuple(map(round, self._exact_widths))
 
     @property
     def angles(self) -> ServoAngles:
-        return ServoAngles._make(self._robot.angles_for(self._places))
+        return ServoAngles._make(self._robot.angles_for(self._exact_widths))
 
     @property
     def at_rest(self) -> bool:
-        return self._places == self.targets and not any(self._steps)
+        return self._exact_widths == self.targets and not any(self._steps)
 
     def go_to(self, widths: Sequence[int]) -> None:
         """End any wiggle, and make for these pulses."""
@@ -62,13 +62,13 @@ class ServoJog:
         self._wiggle = _Wiggle(index, cycle(ends))
 
     def advance(self) -> None:
-        for index in range(len(self._places)):
+        for index in range(len(self._exact_widths)):
             self._advance_servo(index)
         if self._wiggle and self.at_rest:
             self.targets[self._wiggle.servo] = next(self._wiggle.targets)
 
     def go_home(self) -> None:
-        self.go_to(self.home)  # It goes no faster than ever, since fingers may be on the horns.
+        self.go_to(self.home)  # Parking is as slow as any jog, since fingers may be on the horns.
 
     def cancel(self, cause: DeskbotError | None) -> None:
         self._wiggle = None
@@ -79,21 +79,22 @@ class ServoJog:
     def resume(self, widths: Widths) -> None:
         """Stand still at these pulses. A servo that has none stays where it is."""
         self.targets = list(fill_gaps(widths, self.widths))
-        self._places = [float(width) for width in self.targets]
+        self._exact_widths = [float(width) for width in self.targets]
         self._steps = [0.0] * len(self.targets)
 
     def _advance_servo(self, index: int) -> None:
         limits = self._robot.limits
-        scale = self._slopes[index] * _SAFE_SHARE * PERIOD  # from degrees a second, to µs a frame
+        # The scale turns degrees a second into microseconds a frame.
+        scale = self._microseconds_per_degree[index] * _SAFE_SHARE * PERIOD
         speed = min(_GENTLE_SPEED, limits.speed) * scale
         acceleration = limits.acceleration * scale * PERIOD
         target = self.targets[index]
-        distance = target - self._places[index]
+        distance = target - self._exact_widths[index]
         step = next_step(distance, self._steps[index], speed, acceleration)
         # Adding the last step could leave a rounding error, and the servo would never be at rest.
-        place = target if step == distance else self._places[index] + step
+        width = target if step == distance else self._exact_widths[index] + step
         self._steps[index] = step
-        self._places[index] = clamp(place, SHORTEST, LONGEST)
+        self._exact_widths[index] = clamp(width, SHORTEST, LONGEST)
 
 
 def _least_slope(servo: Servo) -> float:

@@ -37,7 +37,7 @@ def setpoint_of(robot: Robot, pose: Pose) -> Setpoint:
 
 
 def target_of(robot: Robot, pose: Pose) -> Setpoint:
-    """Like `setpoint_of`, for a pose at which a move is to end. `--solver` applies to these."""
+    """Like `setpoint_of`, for the pose at which a move ends. Only these use `--solver`'s choice."""
     return _setpoint(robot, pose, robot.solve_target(pose))
 
 

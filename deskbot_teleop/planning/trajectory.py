@@ -26,7 +26,7 @@ class Playable(Protocol):
 
 
 class Trajectory:
-    """A planned move of `count` setpoints, which finishes at `end`. With none, the head holds."""
+    """A planned move of `count` setpoints, which finishes at `end`. An empty one holds still."""
 
     def __init__(
         self, setpoints: Iterable[Setpoint] = (), count: float = 0, end: Setpoint | None = None

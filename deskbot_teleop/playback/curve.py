@@ -20,7 +20,7 @@ from .path import Node, Space
 LARGEST_VALUE = 500  # The stored whole numbers can hold a little more than this, either way.
 
 _STILL = (0.0,) * 4
-_CLOSED = 0.01  # degrees between the ends of a motion that can go round without a pause
+_WIDEST_CLOSING_GAP = 0.01  # degrees between the ends of a motion that can loop without a pause
 _UNIT = 2.0**-22  # Values are stored as whole numbers of these.
 _MOST_NODES = 6_000_000  # a day of the closest rows
 
@@ -46,14 +46,15 @@ class Curve:
     def __init__(self, space: Space, nodes: Iterator[Node], loop: bool) -> None:
         self._largest_turn = space.largest_turn
         self.first = next(nodes)
-        self._nodes = array("i", _stored(self.first.position) * 2)  # four numbers for each node
+        # Each node has four numbers here. The first node goes in twice, once as the extra node.
+        self._nodes = array("i", _to_fixed_point(self.first.position) * 2)
         # These have an entry for the way from each node to the next.
         self._gaps = array("f", [PERIOD])  # seconds
         self._speeds = array("f", [0])
         # These have an entry for each cell.
         self._accelerations = array("f")
         self.lines = array("I")  # in the motion's file
-        self.delays = array("f")  # seconds by which the servos' top speed has put it off
+        self.delays = array("f")  # seconds by which the servos' top speed has delayed its node
 
         last = self.first
         velocity: Sequence[float] = _STILL
@@ -67,7 +68,7 @@ class Curve:
             last = node
             velocity = onward
         self.last = last
-        ends_meet = self._largest_turn(self.first.position, last.position) < _CLOSED
+        ends_meet = self._largest_turn(self.first.position, last.position) < _WIDEST_CLOSING_GAP
         self.closed = loop and last is not self.first and ends_meet
         if self.closed:
             self._join_ends(self._largest_turn(velocity, first_velocity))
@@ -89,17 +90,17 @@ class Curve:
 
     def position(self, index: int, seconds: float) -> list[float]:
         """The curve's position so many seconds into a cell."""
-        early = self._gaps[index]
-        late = self._gaps[index + 1]
-        time = seconds - early / 2  # from the node
-        half_rounding = min(early, late) / 2  # of the rounding, on each side of the node
-        # Of that time, `turned` is how much has in effect been spent at the later velocity.
+        gap_before = self._gaps[index]
+        gap_after = self._gaps[index + 1]
+        time = seconds - gap_before / 2  # from the node
+        half_rounding = min(gap_before, gap_after) / 2  # of the rounding, on each side of the node
         is_rounding = abs(time) < half_rounding
-        # The velocity blends evenly across the rounding, so its integral is this parabola.
+        # `turned` is how much of `time` has in effect been spent at the later velocity. The
+        # velocity blends evenly across the rounding, so there its integral is a parabola.
         turned = (time + half_rounding) ** 2 / (4 * half_rounding) if is_rounding else max(0, time)
-        before, node, after = (self._nodes[_at(n)] for n in range(index, index + 3))
+        before, node, after = (self._nodes[_slice_of(n)] for n in range(index, index + 3))
         return [
-            _UNIT * (b + (b - a) / early * (time - turned) + (c - b) / late * turned)
+            _UNIT * (b + (b - a) / gap_before * (time - turned) + (c - b) / gap_after * turned)
             for a, b, c in zip(before, node, after, strict=True)
         ]
 
@@ -119,23 +120,23 @@ class Curve:
         self._accelerations.append(self._largest_turn(velocity, onward) / min(self._gaps[-1], gap))
         self._gaps.append(gap)
         self._speeds.append(self._largest_turn(_STILL, onward))
-        self._nodes.extend(_stored(next_position))
+        self._nodes.extend(_to_fixed_point(next_position))
 
     def _join_ends(self, change_of_speed: float) -> None:
         """Make the last node the first, so that the last gap also leads into the first cell."""
         last = len(self._nodes) // 4 - 1
-        self._nodes[_at(last)] = self._nodes[_at(1)]
-        self._nodes[_at(0)] = self._nodes[_at(last - 1)]
+        self._nodes[_slice_of(last)] = self._nodes[_slice_of(1)]
+        self._nodes[_slice_of(0)] = self._nodes[_slice_of(last - 1)]
         self._gaps[0] = self._gaps[-1]
         self._speeds[0] = self._speeds[-1]
         self._accelerations[0] = change_of_speed / min(self._gaps[:2])
 
 
-def _at(node: int) -> slice:
+def _slice_of(node: int) -> slice:
     """Where a node's four numbers are, in the array of them all."""
     return slice(4 * node, 4 * node + 4)
 
 
-def _stored(values: Sequence[float]) -> list[int]:
+def _to_fixed_point(values: Sequence[float]) -> list[int]:
     """The numbers as whole multiples of `_UNIT`, which are finer than 32-bit floats would be."""
     return [round(value / _UNIT) for value in values]

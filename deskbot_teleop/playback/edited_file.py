@@ -38,6 +38,7 @@ def find_file_to_edit(name: str | None) -> Path:
     path = user_path(name)
     if os.path.isfile(path):
         return path
+    # One of the owner's gestures comes next, then NAME.csv, and last a new file of this name.
     with_suffix = Path(f"{path}.csv")
     return own_gestures().get(name, with_suffix if os.path.isfile(with_suffix) else path)
 
@@ -55,9 +56,10 @@ def read_rows(robot: Robot, path: Path) -> tuple[str | None, list[Keyframe], lis
             "about a quarter of an hour of recording. Split it."
         )
     text = _text_on_disk(path)
-    if text in (None, "", Timeline().as_csv()):
+    header_alone = Timeline().as_csv()
+    if text in (None, "", header_alone):
         return text, [], []
-    file = MotionFile(path, robot.home_height, lambda share: None)
+    file = MotionFile(path, robot.home_height, progress=lambda share: None)
     rows = list(file.keyframes())
     return text, rows, file.warnings
 
@@ -82,6 +84,7 @@ class EditedFile:
             )
             rows = keyframes
         self.timeline = Timeline.of(rows)
+        # Saving would lose whatever the timeline does not hold, such as a recording's other rows.
         self._needs_backup = bool(self._text) and self._text != self.timeline.as_csv()
 
     @property
@@ -89,7 +92,7 @@ class EditedFile:
         return self._text is None
 
     def save(self, timeline: Timeline) -> None:
-        """Write the file, unless something else has. Raises DeskbotError if it is not written."""
+        """Save any change. Raises DeskbotError if that fails, or the file has changed on disk."""
         if timeline == self.timeline:
             return
         if _text_on_disk(self.path) != self._text:
@@ -104,7 +107,7 @@ class EditedFile:
 
 
 def rescue(timeline: Timeline, folder: Path) -> Path:
-    """Write a timeline that could not be saved to a new file, in the folder if that works."""
+    """Write a timeline that could not be saved to a new file, in `folder` or the temporary one."""
     try:
         return _write_new(timeline, folder)
     except OSError:

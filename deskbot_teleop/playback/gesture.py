@@ -16,7 +16,7 @@ from .library import GESTURES, find_motion
 from .motion_file import MotionFile
 
 _DESKBOT_HORN = 23.7  # millimetres; a built-in gesture's rise grows with the build
-_ROW = 6  # numbers that are stored for a keyframe: its line, its time and its four values
+_NUMBERS_PER_ROW = 6  # a keyframe's line, its time and its four values
 _NO_TURN = 0.01  # degrees, which allows for a recording's rounding
 
 
@@ -38,17 +38,18 @@ class Gesture:
         path = find_motion(motion).path
         self._is_built_in = path is None
         if path:
-            file = MotionFile(path, robot.home_height, lambda share: None)
+            file = MotionFile(path, robot.home_height, progress=lambda share: None)
             self._store(file.keyframes())
             self.warnings = file.warnings
         else:
             self._store(_built_in(robot, self.name))
-        self._is_plates_own = not robot.has_head and not self._is_built_in and self._never_turns()
+        is_file_on_plate = not robot.has_head and not self._is_built_in
+        self._is_plate_recording = is_file_on_plate and self._never_turns()
 
     def keyframes(self) -> Iterator[Keyframe]:
-        """The keyframes as this robot's offsets. One past any robot's reach is cut short."""
+        """The keyframes as this robot's offsets, each clamped to what a `Curve` can store."""
         # A built-in gesture is stored as offsets already, and a file as poses.
-        keyframes = self._stored() if self._is_built_in else self._offsets_of_file()
+        keyframes = self._stored_keyframes() if self._is_built_in else self._offsets_of_file()
         for line, time, (rotate, tilt, cant, rise) in keyframes:
             offsets = *self._robot.top.gesture_angles(rotate, tilt, cant), rise
             bounded = [clamp(offset, -LARGEST_VALUE, LARGEST_VALUE) for offset in offsets]
@@ -65,16 +66,16 @@ class Gesture:
             self._check()
             self._rows.extend((line, time, *values))
 
-    def _stored(self) -> Iterator[Keyframe]:
-        """The keyframes as they were stored."""
-        for start in range(0, len(self._rows), _ROW):
+    def _stored_keyframes(self) -> Iterator[Keyframe]:
+        for start in range(0, len(self._rows), _NUMBERS_PER_ROW):
             self._check()
-            line, time, *values = self._rows[start : start + _ROW]
+            line, time, *values = self._rows[start : start + _NUMBERS_PER_ROW]
             yield Keyframe(int(line), time, tuple(values))
 
     def _never_turns(self) -> bool:
         """Whether the head is never turned on its platform, which marks a plate's recording."""
-        poses = (Pose.from_angles(*keyframe.values) for keyframe in self._stored())
+        poses = (Pose.from_angles(*keyframe.values) for keyframe in self._stored_keyframes())
+        # The lean is tested first, since the turn cannot be found for an upside-down pose.
         return all(pose.lean < 90 and abs(_turn_on_platform(pose)) < _NO_TURN for pose in poses)
 
     def _offsets_of_file(self) -> Iterator[Keyframe]:
@@ -82,10 +83,11 @@ class Gesture:
         widest = widest_turn(self._robot)
         offsets: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
         last = None
-        for line, time, values in self._stored():
-            if self._is_plates_own:
+        for line, time, values in self._stored_keyframes():
+            if self._is_plate_recording:
                 # A recording names the plate's pose as a head's, in which leaning adds a rotate.
-                values = 0, *self._robot.top.coordinates(Pose.from_angles(*values)).values()
+                plate = self._robot.top.coordinates(Pose.from_angles(*values))
+                values = (0, plate["tilt"], plate["cant"], plate["height"])
             if last:
                 changes = _changes(last, values, widest)
                 offsets = tuple(sum(pair) for pair in zip(offsets, changes, strict=True))
@@ -103,7 +105,8 @@ def _built_in(robot: Robot, name: str) -> Iterator[Keyframe]:
     """A built-in gesture's offsets, with the rise scaled to this build. Each has line 0."""
     lift = robot.geometry.horn / _DESKBOT_HORN
     for row in GESTURES[name]:
-        yield Keyframe(0, row.time, (row.rotate, row.tilt, row.cant, row.rise * lift))
+        offsets = (row.rotate, row.tilt, row.cant, row.rise * lift)
+        yield Keyframe(line=0, time=row.time, values=offsets)
 
 
 def _changes(start: Sequence[float], end: Sequence[float], widest: float) -> list[float]:

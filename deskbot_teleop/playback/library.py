@@ -13,6 +13,7 @@ from ..files.text import user_path
 
 _SUFFIXES = (".csv", ".tsv", ".txt")
 _CLOCK_SLACK = 5  # seconds by which a file system's clock may run ahead
+_MOST_NAMES_SUGGESTED = 20
 _CONE = radians(16.7)  # the circle's half-angle
 
 
@@ -88,7 +89,7 @@ def own_gestures() -> dict[str, Path]:
 
 
 def hidden_gestures() -> list[Path]:
-    """The owner's files that have a built-in gesture's name, and so are never played by it."""
+    """The owner's files that have a built-in gesture's name, and so cannot be played by name."""
     return [path for path in _gesture_files() if path.stem in GESTURES]
 
 
@@ -114,13 +115,18 @@ def last_recording(folder: Path) -> Path | None:
 
 
 def _newness(path: Path) -> tuple[bool, float]:
-    """A file from the future was made before the clock was set back, as by a Pi's restart."""
+    """A key that sorts files from oldest to newest.
+
+    A file dated in the future sorts first. It was made before the clock was set back, as by a Pi's
+    restart.
+    """
     modified = path.stat().st_mtime
-    return modified <= time.time() + _CLOCK_SLACK, modified
+    is_in_the_past = modified <= time.time() + _CLOCK_SLACK
+    return is_in_the_past, modified
 
 
 def anchor(motion: str, folder: Path) -> str:
-    """A name for a motion that means anywhere what `motion` means in this folder."""
+    """The absolute path if `motion` names a file from this folder, and otherwise `motion`."""
     path = folder / user_path(motion)
     is_file = motion not in GESTURES and os.path.isfile(path)
     return os.path.abspath(path) if is_file else motion
@@ -139,5 +145,5 @@ def find_motion(motion: str | os.PathLike[str]) -> Found:
     own = own_gestures()
     if str(motion) in own:
         return Found(own[str(motion)], is_gesture=True)
-    names = ", ".join([*GESTURES, *own][:20])
+    names = ", ".join([*GESTURES, *own][:_MOST_NAMES_SUGGESTED])
     raise DeskbotError(f"{motion} is not a file or a gesture. Try {names}.")

@@ -45,7 +45,7 @@ _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few de
 _MOST_ROTATE = 100 * 360
 _MOST_LEAN = 10 * 360
 
-_HALF_A_TURN = 150  # degrees between two rows, from which a tracker's angle has probably flipped
+_SUSPECT_JUMP = 150  # degrees between two rows, from which a tracker's angle has probably flipped
 _FASTEST_TURN = 360  # degrees per second; a slower half turn to the side may well be meant
 
 # Trackers differ in their signs, so these are explained and never read.
@@ -75,16 +75,17 @@ class MotionFile:
         lines = read_lines(path, megabytes=100, progress=progress)
         self._table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
         names = self._table.names
-        self._time = next((name for name in _TIMES if name in names), "time")  # the column's name
+        self._time_column = next((name for name in _TIMES if name in names), "time")
         self._coordinate_names = [
             coordinate for coordinate in COORDINATE_NAMES if coordinate in names
         ]
-        self._columns = [self._time, *self._coordinate_names]
+        self._columns = [self._time_column, *self._coordinate_names]
         # These begin at home, and each row changes those that it gives.
         self._coordinates = dict(zip(COORDINATE_NAMES, (0.0, 0.0, 0.0, home_height), strict=True))
         self._has_wrapped = False  # whether a rotate has been brought back within ±180°
         self._latest_jump: _Jump | None = None
-        self._bare_seconds = self._time == "time"  # until a cell shows its own unit
+        # Seconds are only assumed until the header or a cell gives a unit.
+        self._are_seconds_assumed = self._time_column == "time"
         self._check_header()
 
     def keyframes(self) -> Iterator[Keyframe]:
@@ -95,8 +96,9 @@ class MotionFile:
         last = None
         # The evidence for the warnings is gathered in this loop, since a call per row is slow.
         short_rows = 0
-        long_gaps_lead = 0  # how many more long gaps there are than short ones
+        surplus_long_gaps = 0  # how many more long gaps there are than short ones
         largest_angle = 0.0
+        # A recording has our own header and a row for each frame, so its angles are in degrees.
         is_recording = table.names == list(COLUMNS)
         for line, cells in table.rows():
             row = self._keyframe(line, cells)
@@ -105,12 +107,12 @@ class MotionFile:
             elif row.time <= last.time:
                 if row.time == last.time and row.values == last.values:
                     continue  # The row was pasted twice.
-                raise self._out_of_order(last, row)
+                raise self._out_of_order_error(last, row)
             else:
-                if dist(last.values, row.values) >= _HALF_A_TURN:  # Few rows need a closer look.
+                if dist(last.values, row.values) >= _SUSPECT_JUMP:  # Few rows need a closer look.
                     self._notice_jump(last, row)
                 gap = row.time - last.time
-                long_gaps_lead += 1 if gap >= _SUSPECT_GAP else -1
+                surplus_long_gaps += 1 if gap >= _SUSPECT_GAP else -1
                 if is_recording and not isclose(gap, PERIOD, abs_tol=1e-6):
                     is_recording = False
             if largest_angle <= _SUSPECT_ANGLE:
@@ -123,9 +125,10 @@ class MotionFile:
 
         if first is None or last is None:
             raise DeskbotError(f"{table.source} has no keyframes. Add a row under the header.")
-        if short_rows == 1 and last is not first and len(cells) < column_count:
+        is_only_last_row_short = short_rows == 1 and len(cells) < column_count
+        if is_only_last_row_short and last is not first:
             self.warnings.append(f"Line {line} is shorter than the rest. Was the file cut off?")
-        if long_gaps_lead > 0:
+        if surplus_long_gaps > 0:
             self._check_time_unit(last.time - first.time)
         if not is_recording:
             self._check_angle_unit(largest_angle)
@@ -136,14 +139,14 @@ class MotionFile:
         if jump and jump.line == line:
             raise self._table.fault(line, jump.words)
 
-    def _out_of_order(self, last: Keyframe, row: Keyframe) -> DeskbotError:
+    def _out_of_order_error(self, last: Keyframe, row: Keyframe) -> DeskbotError:
         problem = "goes backwards" if row.time < last.time else "stands still"
         change = f"from {last.time:g} to {row.time:g}"
         return self._table.fault(row.line, f"time {problem}, {change}. Give each row a later one.")
 
     def _check_time_unit(self, duration: float) -> None:
         """Warn of rows that are far apart, if their times may have been meant as milliseconds."""
-        if self._bare_seconds and duration >= 60:
+        if self._are_seconds_assumed and duration >= 60:
             self.warnings.append(
                 f"Times are in seconds, so this lasts {duration / 60:.0f} minutes. "
                 "For milliseconds, name the column `time (ms)`."
@@ -164,7 +167,7 @@ class MotionFile:
         for coordinate, before, after in zip(angle_names, last.values, row.values, strict=False):
             turn = abs(remainder(after - before, 360))
             may_be_meant = coordinate == "rotate" and turn < _FASTEST_TURN * (row.time - last.time)
-            if turn >= _HALF_A_TURN and not may_be_meant:
+            if turn >= _SUSPECT_JUMP and not may_be_meant:
                 words = (
                     f"{coordinate} jumps from {before:g}° to {after:g}°, as when a face tracker's "
                     "angle flips. Correct the flipped rows, or delete them."
@@ -176,7 +179,7 @@ class MotionFile:
     def _check_header(self) -> None:
         """Raise DeskbotError if a column is missing or misspelt, and warn of unused ones.
 
-        A column that is left out stays at home, so a misspelt one must not pass for that.
+        A column that is left out stays at home, so a misspelt one would be ignored unnoticed.
         """
         table = self._table
         absent = [
@@ -184,11 +187,11 @@ class MotionFile:
             for coordinate in COORDINATE_NAMES
             if coordinate not in self._coordinate_names
         ]
-        others = [name for name in table.names if name and name not in table.known]
-        if self._time not in table.names:
+        unknown_names = [name for name in table.names if name and name not in table.known]
+        if self._time_column not in table.names:
             raise self._header_error("the column time is missing")
         table.require(self._columns)
-        for name in others[:_MOST_COLUMNS_GUESSED]:
+        for name in unknown_names[:_MOST_COLUMNS_GUESSED]:
             meant = _coordinate_meant_by(name, absent)
             if meant and not table.is_split_at_written_delimiter:
                 # This name is a piece such as "Stamp,Tilt", so we quote the whole header instead.
@@ -201,9 +204,9 @@ class MotionFile:
                 )
         if not self._coordinate_names:
             raise self._header_error("there is no column that moves anything")
-        if absent and others:
-            unused = listed(map(table.as_written, others))
-            advice = _tracker_advice(others)
+        if absent and unknown_names:
+            unused = listed(map(table.as_written, unknown_names))
+            advice = _tracker_advice(unknown_names)
             self.warnings.append(f"Left at home: {', '.join(absent)}. Not used: {unused}.{advice}")
 
     def _header_error(self, problem: str) -> DeskbotError:
@@ -222,24 +225,24 @@ class MotionFile:
         # Most rows hold only plain numbers, which are much quicker to read.
         plain_values = table.plain_numbers(cells, self._columns)
         if plain_values:
-            seconds = plain_values[0] * _TIMES[self._time]
+            seconds = plain_values[0] * _TIMES[self._time_column]
             self._coordinates.update(zip(self._coordinate_names, plain_values[1:], strict=True))
         else:
             self._coordinates.update(self._given_in(line, cells))
             seconds = self._seconds(line, cells)
-        written, tilt, cant, height = self._coordinates.values()
-        if abs(written) > _MOST_ROTATE or abs(tilt) > _MOST_LEAN or abs(cant) > _MOST_LEAN:
-            raise self._no_angle(line)
-        rotate = remainder(written, 360)
-        if rotate != written and not self._has_wrapped:
+        written_rotate, tilt, cant, height = self._coordinates.values()
+        if abs(written_rotate) > _MOST_ROTATE or abs(tilt) > _MOST_LEAN or abs(cant) > _MOST_LEAN:
+            raise self._huge_angle_error(line)
+        rotate = remainder(written_rotate, 360)
+        if rotate != written_rotate and not self._has_wrapped:
             self._has_wrapped = True
             self.warnings.append(
-                f"Line {line}: rotate {written:g} is played as {rotate:zg}, since a rotate is a "
-                "heading and the head cannot spin."
+                f"Line {line}: rotate {written_rotate:g} is played as {rotate:zg}, since a rotate "
+                "is a heading and the head cannot spin."
             )
         return Keyframe(line, seconds, (rotate, tilt, cant, height))
 
-    def _no_angle(self, line: int) -> DeskbotError:
+    def _huge_angle_error(self, line: int) -> DeskbotError:
         """The error for a row with a number that is far too large, as a timestamp is."""
         limits = {"rotate": _MOST_ROTATE, "tilt": _MOST_LEAN, "cant": _MOST_LEAN}
         coordinate = next(name for name in limits if abs(self._coordinates[name]) > limits[name])
@@ -257,10 +260,10 @@ class MotionFile:
     def _seconds(self, line: int, cells: list[str]) -> float:
         """A row's time in seconds, in whichever way it is written."""
         table = self._table
-        cell = table.cell(cells, self._time)
+        cell = table.cell(cells, self._time_column)
         clock = _CLOCK.fullmatch(cell)
         if clock:
-            self._bare_seconds = False
+            self._are_seconds_assumed = False
             hours, minutes, seconds = clock.groups(default="0")
             return 3600 * int(hours) + 60 * int(minutes) + (parse_number(seconds) or 0)
 
@@ -270,15 +273,15 @@ class MotionFile:
             unit = 0.001 if milli else 1
         else:
             digits = cell
-            unit = _TIMES[self._time]
+            unit = _TIMES[self._time_column]
         # In milliseconds a comma marks thousands, unless the file's style has decimal commas.
         if unit < 1 and table.delimiter != ";" and _THOUSANDS.fullmatch(digits):
             return int(digits.replace(",", "")) * unit
         value = parse_number(digits) if with_unit else None
         if value is not None:
-            self._bare_seconds = False
+            self._are_seconds_assumed = False
             return value * unit
-        [number] = table.numbers(line, cells, [self._time])
+        [number] = table.numbers(line, cells, [self._time_column])
         return number * unit
 
 
@@ -287,6 +290,7 @@ def _coordinate_meant_by(name: str, names: list[str]) -> str | None:
     for coordinate in names:
         if coordinate in name.split("_"):
             return coordinate
+    # Matching a very long name is slow, so only its start is compared.
     alike = get_close_matches(name[:60], names, n=1, cutoff=0.7)
     return alike[0] if alike else None
 

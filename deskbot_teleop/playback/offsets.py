@@ -38,6 +38,7 @@ class _OffsetSpace:
     def __init__(self, robot: Robot) -> None:
         self.top_speed = path_limits(robot, GESTURING).speed
         home = robot.mechanism.inverse(robot.home)
+        # Nudging each coordinate in turn gives the Jacobian at home, by finite differences.
         by_coordinate = []
         for name in COORDINATE_NAMES:
             nudged = robot.mechanism.inverse(HEAD.stepped(robot.home, name, _NUDGE))
@@ -78,7 +79,7 @@ class PacedGesture:
         space = _OffsetSpace(robot)
         nodes = trace(space, gesture.keyframes(), gesture.name, speed)
         curve = Curve(space, nodes, loop=False)
-        self._paced = PacedCurve(robot, GESTURING, curve, lambda share: check())
+        self._paced = PacedCurve(robot, GESTURING, curve, progress=lambda share: check())
         self.warnings = [
             *gesture.warnings,
             *_warnings_about_reach(robot, gesture, gaze),
@@ -88,7 +89,8 @@ class PacedGesture:
         # A gesture may end away from the gaze, and the head then needs time to get back.
         limits = path_limits(robot, GESTURING)
         way_back = space.largest_turn(curve.last.position, _NO_OFFSET)
-        seconds = way_back / limits.speed + limits.speed / limits.acceleration
+        ramp_seconds = limits.speed / limits.acceleration
+        seconds = way_back / limits.speed + ramp_seconds
         self.frames_to_return = ceil((seconds + _SETTLING) / PERIOD)
 
     @property

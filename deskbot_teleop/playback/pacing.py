@@ -47,7 +47,7 @@ class PacedCurve:
         self._curve = curve
         self._speed, self._acceleration = path_limits(robot, share)
         self._hardest_braking = path_limits(robot, WINDING_DOWN).acceleration
-        self._entries = self._plan_braking(lambda done: progress(done / 2))
+        self._entry_paces_squared = self._plan_braking(lambda done: progress(done / 2))
         self._winding_down = False
         self.played = 0.0
         self.seconds = 0.0
@@ -58,11 +58,11 @@ class PacedCurve:
         """Each frame's position, from rest to rest. A closed curve goes round and round."""
         self.played = 0.0
         self._winding_down = False
-        lap = range(len(self._curve))
         if self._curve.closed:
-            crossings = self._crossings(chain.from_iterable(repeat(lap)), 0)
+            lap = range(len(self._curve))
+            crossings = self._crossings(chain.from_iterable(repeat(lap)), pace_squared=0)
         else:
-            crossings = self._crossings(lap, self._entries[0])
+            crossings = self._one_lap()
         clock = PERIOD / 2  # when the next frame falls, in seconds from the start of the cell
         for crossing in crossings:
             while clock < crossing.seconds:
@@ -77,7 +77,7 @@ class PacedCurve:
         """By line, the seconds at which each row is passed. Ask this before playing it."""
         arrivals = {}
         seconds = 0.0
-        for crossing in self._crossings(range(len(self._curve)), self._entries[0]):
+        for crossing in self._one_lap():
             # A row's own node is the last that has its line, so it overwrites the others.
             line = self._curve.lines[crossing.number]
             arrivals[line] = seconds + crossing.seconds * self._curve.node_share(crossing.number)
@@ -89,29 +89,31 @@ class PacedCurve:
         self._winding_down = True
 
     def _position(self, crossing: _Crossing, seconds: float) -> list[float]:
+        """The position after so many seconds of real time in a cell, whose pace changes evenly."""
         mean_pace = crossing.pace + crossing.change * seconds / 2
         return self._curve.position(crossing.number, mean_pace * seconds)
 
     def _plan_braking(self, progress: Callable[[float], None]) -> "array[float]":
         """The highest pace² at the start of each cell, and at the end of the last."""
         curve = self._curve
-        entries = array("f", [1.0]) * (len(curve) + 1)
+        paces_squared = array("f", [1.0]) * (len(curve) + 1)
         # In a closed curve, the start of a lap bears on the end of the lap before.
         for _ in range(2 if curve.closed else 1):
             for index in reversed(range(len(curve))):
-                if not index % _REPORT_EVERY:
+                if index % _REPORT_EVERY == 0:
                     progress(1 - index / len(curve))
                 cell = curve.cell(index)
                 by_speed = (self._speed / cell.speed) ** 2
+                # This is the highest pace² that the servos can hold all through the cell.
                 steady = min(by_speed, self._acceleration / cell.acceleration)
-                leaving = min(entries[index + 1], steady)
-                entries[index + 1] = leaving
-                entries[index] = min(
-                    entries[index], steady, self._highest_pace_squared(cell, leaving)
+                leaving = min(paces_squared[index + 1], steady)
+                paces_squared[index + 1] = leaving
+                paces_squared[index] = min(
+                    paces_squared[index], steady, self._highest_pace_squared(cell, leaving)
                 )
             if curve.closed:
-                entries[0] = entries[-1] = min(entries[0], entries[-1])
-        return entries
+                paces_squared[0] = paces_squared[-1] = min(paces_squared[0], paces_squared[-1])
+        return paces_squared
 
     def _highest_pace_squared(self, cell: Cell, pace_squared: float) -> float:
         """The highest pace² at one end of a cell, given that at the other.
@@ -123,33 +125,42 @@ class PacedCurve:
         budget = self._acceleration + cost_of_change * pace_squared
         return budget / (cell.acceleration + cost_of_change)
 
+    def _one_lap(self) -> Iterator[_Crossing]:
+        """The forward pass through every cell once, entered at the highest pace allowed."""
+        return self._crossings(range(len(self._curve)), self._entry_paces_squared[0])
+
     def _crossings(self, cells: Iterable[int], pace_squared: float) -> Iterator[_Crossing]:
         """The forward pass, which enters the first of the cells at this pace²."""
         for index in cells:
             cell = self._curve.cell(index)
             pace = sqrt(pace_squared)
             if self._winding_down:
+                # Whatever acceleration the cell does not use goes into lowering the pace.
                 change = -(self._hardest_braking - cell.acceleration * pace_squared) / cell.speed
                 pace_squared += 2 * change * cell.seconds
-                if pace_squared <= 0:
-                    yield _Crossing(index, cell, pace, change, -pace / change)
+                if pace_squared <= 0:  # The motion comes to rest inside this cell.
+                    yield _Crossing(index, cell, pace, change, seconds=-pace / change)
                     return
             else:
                 pace_squared = min(
-                    self._entries[index + 1], self._highest_pace_squared(cell, pace_squared)
+                    self._entry_paces_squared[index + 1],
+                    self._highest_pace_squared(cell, pace_squared),
                 )
             leaving = sqrt(pace_squared)
             seconds = 2 * cell.seconds / (pace + leaving)
-            yield _Crossing(index, cell, pace, (leaving - pace) / seconds, seconds)
+            yield _Crossing(index, cell, pace, change=(leaving - pace) / seconds, seconds=seconds)
 
     def _measure_timing(self, progress: Callable[[float], None]) -> None:
-        """Time it, and find where it first falls behind, other than in setting off and stopping."""
+        """Add up `seconds`, and warn of the first line at which the motion falls behind.
+
+        Time that is lost in setting off and in stopping does not count as falling behind.
+        """
         curve = self._curve
         lost = 0.0  # seconds
         late_line = None
         under_way = range(len(curve)) if curve.closed else range(1, len(curve) - 1)
-        for index, cell, _, _, seconds in self._crossings(range(len(curve)), self._entries[0]):
-            if not index % _REPORT_EVERY:
+        for index, cell, _, _, seconds in self._one_lap():
+            if index % _REPORT_EVERY == 0:
                 progress(index / len(curve))
             self.seconds += seconds
             if late_line is None:

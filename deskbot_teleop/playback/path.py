@@ -2,7 +2,7 @@
 
 `trace` does it in three steps, a row at a time, so that a long file is never held in memory:
 
-1. Each keyframe is checked and becomes a node, which is put off if the servos could not get there
+1. Each keyframe is checked and becomes a node, which is delayed if the servos could not get there
    in time (`_checked`).
 2. Nodes that are closer together than the servos' frames are dropped (`_thinned`).
 3. Wide gaps are filled with more nodes, which are checked too. These lie on the spline.
@@ -24,8 +24,8 @@ _CLOSEST = 0.75 * PERIOD
 _CLOSE_ENOUGH = 0.051  # Rows that are this close need no nodes between them.
 _FARTHEST = 0.1
 
-_NEAR_A_ROW = 10  # A long, slow stretch has this many close nodes at each end.
-_STRIDE = 4  # degrees that a servo turns between nodes, at most
+_NODES_AT_EACH_END = 10  # A long, slow stretch has this many close nodes at each end.
+_LARGEST_TURN = 4  # degrees that a servo turns between nodes, at most
 
 
 class Space(Protocol):
@@ -100,7 +100,7 @@ def is_way_blocked(
     """Whether `trace` would accept these rows, but refuse the way from `start` to `end`."""
     rows = [row for row in (before, start, end, after) if row]
     try:
-        nodes = {node.line: node for node in _checked(space, rows, "", speed=1)}
+        nodes = {node.line: node for node in _checked(space, rows, source="", speed=1)}
     except DeskbotError:
         return False
     node_before = nodes[before.line] if before else None
@@ -115,7 +115,7 @@ def is_way_blocked(
 def _checked(
     space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
 ) -> Iterator[Node]:
-    """A node for each keyframe, put off as far as the servos' top speed needs."""
+    """A node for each keyframe, delayed as much as the servos' top speed needs."""
     last = None
     origin = 0.0  # the first keyframe's time
     for line, written, values in keyframes:
@@ -148,7 +148,7 @@ def _thinned(rows: Iterator[Node]) -> Iterator[Node]:
     The first and the last row always stay.
     """
     first = next(rows)
-    kept = first  # It is held back, since the last row may have to take its place.
+    kept = first  # A kept row is yielded late, since the last row may have to take its place.
     row = first
     for row in rows:
         if row.time - kept.time >= _CLOSEST:
@@ -165,15 +165,16 @@ def _spacing(start: Node, end: Node, largest_turn: float) -> list[float]:
     seconds = end.time - start.time
     # With √(15·turn) pieces, rounding off the nodes cuts a keyframe by about 0.05°.
     for_accuracy = min(sqrt(15 * largest_turn), seconds / PERIOD)
-    pieces = max(largest_turn / _STRIDE, for_accuracy)
-    if seconds / _FARTHEST <= max(pieces, 4 * _NEAR_A_ROW):
+    pieces = max(largest_turn / _LARGEST_TURN, for_accuracy)
+    is_long_and_slow = seconds / _FARTHEST > max(pieces, 4 * _NODES_AT_EACH_END)
+    if not is_long_and_slow:
         count = ceil(max(pieces, seconds / _FARTHEST))
         return [piece / count for piece in range(1, count)]
     # A long, slow stretch needs close nodes only at its ends, where the pace may have to change.
-    count = ceil(max(pieces, 2 * _NEAR_A_ROW, largest_change(start.values, end.values)))
-    opening = [node * _FARTHEST / seconds for node in range(1, _NEAR_A_ROW + 1)]
-    edge = opening[-1]
-    middle = [edge + (1 - 2 * edge) * piece / count for piece in range(1, count)]
+    count = ceil(max(pieces, 2 * _NODES_AT_EACH_END, largest_change(start.values, end.values)))
+    opening = [node * _FARTHEST / seconds for node in range(1, _NODES_AT_EACH_END + 1)]
+    end_share = opening[-1]
+    middle = [end_share + (1 - 2 * end_share) * piece / count for piece in range(1, count)]
     closing = [1 - share for share in reversed(opening)]
     return opening + middle + closing
 
@@ -183,12 +184,13 @@ def _in_between(
 ) -> Iterator[Node]:
     """Any nodes that are needed from `start` to `end`. Raises UnreachablePose at a bad one."""
     largest_turn = space.largest_turn(start.position, end.position)
-    if end.time - start.time <= _CLOSE_ENOUGH and largest_turn <= 2 * _STRIDE:
+    if end.time - start.time <= _CLOSE_ENOUGH and largest_turn <= 2 * _LARGEST_TURN:
         return
     piece = Piece(before, start, end, after)
     node = start
     for share in _spacing(start, end, largest_turn):
         values = piece.values_at(share)
+        # A pause repeats its values, and so needs no solving.
         position = node.position if values == node.values else space.position_of(values)
         asked = start.asked + share * (end.asked - start.asked)
         time = start.time + share * (end.time - start.time)

@@ -36,7 +36,7 @@ class KeyframeWarning(NamedTuple):
 def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, KeyframeWarning]:
     """By index, each keyframe that the servos cannot reach, or will reach late."""
     warnings = {}
-    for index, _, values in _keyframes(timeline, 0, len(timeline), check):
+    for index, _, values in _keyframes(timeline, start=0, end=len(timeline), check=check):
         try:
             solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
@@ -47,11 +47,12 @@ def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, 
     stretches = [(fault + 1, next_fault) for fault, next_fault in pairwise(bounds)]
     while stretches:
         start, end = stretches.pop()
-        if end - start < 2:
+        if end - start < 2:  # A lone keyframe has no move to time.
             continue
         try:
             motion = time_keyframes(robot, _keyframes(timeline, start, end, check))
         except OutOfReach as fault:
+            # A timeline's keyframe has its index for a line.
             warnings[fault.line] = _warning_for(fault)
             stretches += [(start, fault.line), (fault.line, end)]
         else:
@@ -78,25 +79,27 @@ class Preview:
         skip = timeline.times[start] - timeline.times[before] - _ROUNDING
         keyframes = _keyframes(timeline, before, len(timeline), check)
         try:
-            self.motion = time_keyframes(robot, keyframes, "the motion", skip=skip)
+            self.motion = time_keyframes(robot, keyframes, source="the motion", skip=skip)
         except OutOfReach as fault:
             raise DeskbotError(_warning_for(fault).message) from fault
         arrivals = self.motion.arrivals()
-        self._played = list(arrivals.values())
-        self._written = [timeline.times[index] for index in arrivals]
+        self._arrival_times = list(arrivals.values())
+        self._written_times = [timeline.times[index] for index in arrivals]
 
     @property
     def playhead(self) -> float:
         """The time on the timeline, which runs slow wherever the servos do."""
         played = self.motion.played
-        later = bisect_right(self._played, played)
+        later = bisect_right(self._arrival_times, played)
         if later == 0:
-            return self._written[0]
-        if later == len(self._played):
-            return self._written[-1]
+            return self._written_times[0]
+        if later == len(self._arrival_times):
+            return self._written_times[-1]
         earlier = later - 1
-        share = (played - self._played[earlier]) / (self._played[later] - self._played[earlier])
-        return self._written[earlier] + share * (self._written[later] - self._written[earlier])
+        left_at, arrives_at = self._arrival_times[earlier], self._arrival_times[later]
+        share = (played - left_at) / (arrives_at - left_at)
+        start, end = self._written_times[earlier], self._written_times[later]
+        return start + share * (end - start)
 
 
 def _keyframes(timeline: Timeline, start: int, end: int, check: _Check) -> Iterator[Keyframe]:
@@ -114,6 +117,7 @@ def _warning_for(fault: OutOfReach) -> KeyframeWarning:
 
 
 def _slowed(timeline: Timeline, motion: TimedMotion) -> dict[int, KeyframeWarning]:
+    """By index, a warning for each keyframe whose move takes noticeably longer than written."""
     warnings = {}
     for (earlier, left_at), (index, arrives_at) in pairwise(motion.arrivals().items()):
         written = timeline.times[index] - timeline.times[earlier]

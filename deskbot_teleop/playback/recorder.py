@@ -26,7 +26,7 @@ _STILL = 1e-6  # A vector or a height that changes by less than this has only be
 class MemoryRecorder:
     """Keeps the poses that it is given, until `take_rows` collects them.
 
-    The first pose is kept at once. The clock then waits for the first pose that differs from it.
+    The first pose is kept at once. Repeats of it are dropped until the head first moves.
     Once `failure` is set, which says why, no more is recorded.
     """
 

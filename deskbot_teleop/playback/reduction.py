@@ -36,7 +36,7 @@ def is_recording(rows: Sequence[Keyframe]) -> bool:
 
 
 def reduce_recording(robot: Robot, rows: Sequence[Keyframe]) -> list[Keyframe]:
-    """Few of the rows, such that the curve through them follows all. A final pause is dropped."""
+    """A few rows, whose spline stays close to the whole recording. A final pause is dropped."""
     space = ServoSpace(robot)
     kept = sorted(set(_rows_to_start_from(rows)))
     good: set[_Knots] = set()  # A new keyframe changes only the pieces near it, so most stay good.
@@ -56,9 +56,13 @@ def reduce_recording(robot: Robot, rows: Sequence[Keyframe]) -> list[Keyframe]:
 
 
 def _rows_to_start_from(rows: Sequence[Keyframe]) -> Iterator[int]:
-    """The first row, both ends of each pause, a row in any long stretch, and the last movement."""
-    latest = 0
-    yield latest
+    """The indexes of the rows that are kept whatever the spline does.
+
+    They are the first row, both ends of each pause, a row in any long stretch, and the row at
+    which the last movement ends.
+    """
+    last_kept = 0
+    yield last_kept
     for _, alike in groupby(range(len(rows)), key=lambda index: rows[index].values):
         indexes = list(alike)
         first = indexes[0]
@@ -66,13 +70,14 @@ def _rows_to_start_from(rows: Sequence[Keyframe]) -> Iterator[int]:
         is_pause = round(rows[last].time - rows[first].time, 6) >= _SHORTEST_PAUSE
         if last == len(rows) - 1:
             yield first
-        elif is_pause or first - latest >= _LONGEST_PIECE:
+        elif is_pause or first - last_kept >= _LONGEST_PIECE:
             yield first
             yield last
-            latest = last
+            last_kept = last
 
 
 def _pieces(kept: list[int]) -> Iterator[_Knots]:
+    """For each pair of kept rows, their indexes and those of the kept rows on either side."""
     befores = [None, *kept]
     afters = [*kept[2:], None]
     return zip(befores, kept, kept[1:], afters, strict=False)
@@ -93,7 +98,9 @@ def _row_to_add(space: Space, rows: Sequence[Keyframe], knots: _Knots) -> int | 
     def error_at(index: int) -> float:
         _, time, recorded = rows[index]
         played = piece.values_at((time - start.time) / (end.time - start.time))
-        return max(dist(played[:3], recorded[:3]), abs(played[3] - recorded[3]))
+        angle_error = dist(played[:3], recorded[:3])
+        height_error = abs(played[3] - recorded[3])
+        return max(angle_error, height_error)
 
     farthest = max(inside, key=error_at)
     if error_at(farthest) > _TOLERANCE:

@@ -40,14 +40,16 @@ def _slopes_at(before: Knot | None, knot: Knot, after: Knot | None) -> list[floa
     """How much each value changes in a second, at a knot. At the first and the last, none does."""
     if before is None or after is None:
         return [0.0] * 4
-    early = knot.time - before.time
-    late = after.time - knot.time
+    gap_before = knot.time - before.time
+    gap_after = after.time - knot.time
     slopes = []
     for previous, value, following in zip(before.values, knot.values, after.values, strict=True):
-        coming = (value - previous) / early
-        going = (following - value) / late
-        of_parabola = (coming * late + going * early) / (early + late)
+        slope_before = (value - previous) / gap_before
+        slope_after = (following - value) / gap_after
+        both_gaps = gap_before + gap_after
+        parabola_slope = (slope_before * gap_after + slope_after * gap_before) / both_gaps
         # Fritsch and Carlson's limit prevents overshoot. A value that turns back here is at rest.
-        steepest = 3 * min(abs(coming), abs(going)) if coming * going > 0 else 0
-        slopes.append(clamp(of_parabola, -steepest, steepest))
+        keeps_direction = slope_before * slope_after > 0
+        steepest = 3 * min(abs(slope_before), abs(slope_after)) if keeps_direction else 0
+        slopes.append(clamp(parabola_slope, -steepest, steepest))
     return slopes

@@ -64,7 +64,7 @@ class TimedMotion:
         first_pose, _ = solve_stored_pose(robot, curve.first.values)
         self._first_corners, _ = robot.mechanism.place(first_pose)
         self._corners = self._first_corners  # of the last frame, from which the next is found
-        self.start = self._setpoint(curve.position(0, 0)).pose
+        self.start = self._setpoint(curve.position(index=0, seconds=0)).pose
         self.end, _ = solve_stored_pose(robot, curve.last.values)
 
     @property
@@ -112,14 +112,16 @@ def prepare(
     def report_timing(share: float) -> None:
         progress(_READING + (1 - _READING) * share)
 
-    timer = partial(
+    time_motion = partial(
         time_keyframes, robot, source=str(motion), speed=speed, loop=loop, progress=report_timing
     )
     path, is_gesture = find_motion(motion)
     if path and not is_gesture:
         file = MotionFile(path, robot.home_height, lambda share: progress(_READING * share))
-        return _as_written(file, timer)
-    return _as_large_as_fits(robot, Gesture(robot, motion, lambda: progress(0)), timer)
+        return _as_written(file, time_motion)
+    # A gesture reports no progress as it is read, but `progress` must get its chance to cancel.
+    gesture = Gesture(robot, motion, check=lambda: progress(0))
+    return _as_large_as_fits(robot, gesture, time_motion)
 
 
 def time_keyframes(
@@ -140,13 +142,14 @@ def time_keyframes(
     return TimedMotion(robot, source or "the keyframes", Curve(space, nodes, loop), progress)
 
 
-_Timer = Callable[[Iterable[Keyframe]], TimedMotion]
+# This is `time_keyframes`, with everything but the keyframes filled in.
+_TimeMotion = Callable[[Iterable[Keyframe]], TimedMotion]
 
 
-def _as_written(file: MotionFile, timer: _Timer) -> TimedMotion:
-    """A file's poses as they are, with the file's warnings."""
+def _as_written(file: MotionFile, time_motion: _TimeMotion) -> TimedMotion:
+    """Time a file's poses as they are, and add the file's warnings."""
     try:
-        result = timer(file.keyframes())
+        result = time_motion(file.keyframes())
     except RowOutOfReach as refusal:
         # If an angle flipped at that row, the flip is the more useful thing to report.
         file.refuse_jump_at(refusal.line)
@@ -155,13 +158,13 @@ def _as_written(file: MotionFile, timer: _Timer) -> TimedMotion:
     return result
 
 
-def _as_large_as_fits(robot: Robot, gesture: Gesture, timer: _Timer) -> TimedMotion:
-    """The gesture from home. If it is too large, it gives up height before angle."""
+def _as_large_as_fits(robot: Robot, gesture: Gesture, time_motion: _TimeMotion) -> TimedMotion:
+    """Time the gesture from home, shrunk until it fits. Its rise shrinks before its angles do."""
     for size in _SIZES:
         for lift in (size, size / 2, 0):
             try:
-                result = timer(gesture.from_home(size, lift))
-            except Cancelled:
+                result = time_motion(gesture.from_home(size, lift))
+            except Cancelled:  # This is a DeskbotError too, but no reason to try a smaller size.
                 raise
             except DeskbotError:
                 continue

@@ -38,6 +38,7 @@ class Timeline:
         last = None
         for keyframe in keyframes:
             time = round(keyframe.time * _SECOND)
+            # Every move lasts at least a microsecond, since a file's times must rise.
             length = 0 if last is None else max(1, time - last)
             transitions.append(Transition(length, keyframe.values))
             last = time
@@ -112,7 +113,7 @@ class Editing:
         self._replace_selected(self._selected._replace(values=values))
 
     def stretch(self, tenths: int) -> None:
-        """Add tenths of a second to the move into the selected keyframe, unless that ends it."""
+        """Add tenths of a second to the move into the selected keyframe, if any time is left."""
         stretched = self._selected.microseconds + tenths * _TENTH
         if stretched > 0:
             self._replace_selected(self._selected._replace(microseconds=stretched))
@@ -146,7 +147,7 @@ class Editing:
         """Put `new` in place of the keyframes from `start` up to `end`. Every edit comes here."""
         old = self.timeline.transitions
         transitions = [*old[:start], *new, *old[end:]]
-        if transitions:
+        if transitions:  # Whichever keyframe is now the first has no move into it.
             transitions[0] = transitions[0]._replace(microseconds=0)
         changed = tuple(transitions)
         if changed != old:

@@ -68,6 +68,7 @@ def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
     gestures = section.values.get("gestures", {})
     if not isinstance(gestures, dict):
         raise section.wrong("gestures", 'a [keys.gestures] table, with lines such as nod = "n"')
+    # From here on, each gesture is an action like any other.
     section.values.pop("gestures", None)
     section.values |= {GESTURE + name: keys for name, keys in gestures.items()}
 
@@ -82,6 +83,7 @@ def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
     for_driving = {action: keys for action, keys in chosen.items() if action not in EDITOR_KEYS}
     teleop = _with_defaults(for_driving, DEFAULT_KEYS)
     editor = _with_defaults(chosen, DEFAULT_KEYS | EDITOR_KEYS)
+    # The editor's keymap has every chosen key, so an action with a key there has one in the teleop.
     for action in _ESSENTIAL:
         if not editor[action]:
             raise section.fault(action, "is left without a key. Give it one.")

@@ -29,7 +29,7 @@ def read_calibration(root: Section, geometry: Geometry, servos: int) -> tuple[Ca
     """Read the corrections for so many `servos`, and whether they came from simulated readings."""
     uncorrected = Calibration()._asdict()
     defaults = {"simulated": False, **{key: list(value) for key, value in uncorrected.items()}}
-    section = root.section("calibration", defaults, defaults)
+    section = root.section("calibration", known=defaults, defaults=defaults)
 
     def read_per_servo(key: str, low: float, high: float) -> tuple[float, ...]:
         """Read four numbers. A plate may give three, and the fourth is then the default."""
@@ -43,10 +43,10 @@ def read_calibration(root: Section, geometry: Geometry, servos: int) -> tuple[Ca
     calibration = Calibration(
         zero=read_per_servo("zero", low=-45, high=45),
         gain=read_per_servo("gain", low=0.5, high=1.5),
-        horn=section.numbers("horn", 3, -horn_bound, horn_bound),
-        link=section.numbers("link", 3, -link_bound, link_bound),
-        base_radius=section.numbers("base_radius", 3, -link_bound, link_bound),
-        mount=section.numbers("mount", 2, -20, 20),
+        horn=section.numbers("horn", count=3, low=-horn_bound, high=horn_bound),
+        link=section.numbers("link", count=3, low=-link_bound, high=link_bound),
+        base_radius=section.numbers("base_radius", count=3, low=-link_bound, high=link_bound),
+        mount=section.numbers("mount", count=2, low=-20, high=20),
         play=read_per_servo("play", low=0, high=10),
     )
     return calibration, section.flag("simulated")

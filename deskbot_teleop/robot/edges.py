@@ -74,15 +74,15 @@ def walk_to_edge(
     refused = tried
     while abs(refused - allowed) > precision:
         middle = (allowed + refused) / 2
-        nearer = robot.refusal(path(middle))
-        if not nearer:
+        nearer_refusal = robot.refusal(path(middle))
+        if not nearer_refusal:
             allowed = middle
             continue
         refused = middle
         # The refusal should name the limit that is met first. For one limit, the farther refusal
         # is kept, since the excess in a nearer one's message would be vanishingly small.
-        if (nearer.limit, nearer.servo) != (refusal.limit, refusal.servo):
-            refusal = nearer
+        if (nearer_refusal.limit, nearer_refusal.servo) != (refusal.limit, refusal.servo):
+            refusal = nearer_refusal
     return allowed, refusal
 
 
@@ -93,6 +93,7 @@ def turn_back_into_range(robot: Robot, pose: Pose) -> Pose:
     """
     if not robot.has_head:
         return pose
+    # The head servo is the last of the four.
     *_, lowest = robot.true_angles([servo.low for servo in robot.servos])
     *_, highest = robot.true_angles([servo.high for servo in robot.servos])
     turn = robot.mechanism.head_angle(pose)
@@ -122,7 +123,7 @@ def pull_into_reach(robot: Robot, pose: Pose) -> Pose:
 
     # The lean limit is the usual edge, and ending the search just inside it saves bisecting.
     steepest = robot.limits.lean + hypot(*robot.calibration.mount) - _PRECISION
-    return _last_allowed(robot, level, leaning, min(pose.lean, steepest, 90), stride=8)
+    return _last_allowed(robot, level, path=leaning, amount=min(pose.lean, steepest, 90), stride=8)
 
 
 def _nearest_allowed_level(robot: Robot, level: Pose) -> Pose:
@@ -131,10 +132,11 @@ def _nearest_allowed_level(robot: Robot, level: Pose) -> Pose:
     # own range of heights, which may not even include home's.
     start = Pose(level.eye, level.ear, robot.home_height)
     if robot.refusal(start):
-        start = _last_allowed(robot, robot.home, robot.home.rotated, level.rotate, stride=8)
+        home = robot.home
+        start = _last_allowed(robot, home, path=home.rotated, amount=level.rotate, stride=8)
     leg_length = robot.geometry.horn + robot.geometry.link
     rise = clamp(level.height - start.height, -leg_length, leg_length)
-    return _last_allowed(robot, start, start.raised, rise, stride=leg_length / 8)
+    return _last_allowed(robot, start, path=start.raised, amount=rise, stride=leg_length / 8)
 
 
 def widest_turn(robot: Robot) -> float:
@@ -178,7 +180,8 @@ def aim_at_point(robot: Robot, point: Vector, height: float, clamp: bool) -> Pos
     except UnreachablePose:
         if not clamp:
             raise
-        pose = aim_parallel((x, y, z), (0.0, 0.0, height), height)
+        # No exact aim was found, so aim as if the eyes stayed on the axis.
+        pose = aim_parallel((x, y, z), eyes=(0.0, 0.0, height), height=height)
     if clamp:
         return pull_into_reach(robot, pose)
     robot.inverse(pose)  # This raises if the pose is not allowed.
@@ -263,7 +266,7 @@ def solve_stored_pose(robot: Robot, values: Sequence[float]) -> tuple[Pose, Serv
 
 
 def blame_height(robot: Robot, values: Sequence[float]) -> str:
-    """For a stored pose that is out of reach: a sentence if its height is why, or else ""."""
+    """A sentence that blames a refused pose's height, or "" if home's height would not help."""
     rotate, tilt, cant, height = values
     home = robot.home_height
     if robot.refusal(Pose.from_angles(rotate, tilt, cant, home)):

@@ -73,14 +73,14 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
     root.allow(_TABLES)
 
     def section(name: str) -> Section:
-        return root.section(name, _DEFAULTS[name], _DEFAULTS[name])
+        return root.section(name, known=_DEFAULTS[name], defaults=_DEFAULTS[name])
 
-    limits = root.section("limits", _LIMITS, _DEFAULTS["limits"])
+    limits = root.section("limits", known=_LIMITS, defaults=_DEFAULTS["limits"])
     steps = section("steps")
     lengths = dict(_DEFAULTS["geometry"])
     if not has_head(root):
         lengths["neck"] = 0
-    geometry = read_geometry(root.section("geometry", lengths, lengths))
+    geometry = read_geometry(root.section("geometry", known=lengths, defaults=lengths))
     servos = read_servos(root, _DEFAULTS["servos"], geometry.knees)
     calibration, simulated = read_calibration(root, geometry, len(servos))
     keys, editor_keys = read_keymaps(root)
@@ -88,7 +88,9 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
         "has_no_settings": root.values.keys() == {"format"},
         "geometry": geometry,
         "limits": _read_limits(limits),
-        "home_height": section("home").number("height", 0.001, 100_000, "millimetres"),
+        "home_height": section("home").number(
+            "height", low=0.001, high=100_000, unit="millimetres"
+        ),
         "steps": _read_steps(steps),
         "servos": servos,
         "confirmed": read_confirmed(root, _DEFAULTS["servos"], servos),
@@ -98,7 +100,7 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
         "calibration": calibration,
         "simulated": simulated,
         "gamepad": read_pad_settings(root),
-        "facing": root.section("screen", ["facing"], {"facing": False}).flag("facing"),
+        "facing": root.section("screen", ["facing"], defaults={"facing": False}).flag("facing"),
         "idle": limits.number("idle", 0.1, 1_000_000, "seconds") if "idle" in limits else None,
     }
     # The default height is for Deskbot with its head, so a plate that gives none needs its own.
@@ -108,19 +110,21 @@ def read_fields(text: str, source: str) -> tuple[dict[str, Any], bool]:
 
 def _read_limits(section: Section) -> Limits:
     return Limits(
-        lean=section.number("lean", 0.1, 90, "degrees"),
-        knee_margin=section.number("knee_margin", 0, 89, "degrees"),
-        speed=section.number("speed", 1, 100_000, "degrees per second"),
-        acceleration=section.number("acceleration", 1, 10_000_000, "degrees per second squared"),
+        lean=section.number("lean", low=0.1, high=90, unit="degrees"),
+        knee_margin=section.number("knee_margin", low=0, high=89, unit="degrees"),
+        speed=section.number("speed", low=1, high=100_000, unit="degrees per second"),
+        acceleration=section.number(
+            "acceleration", low=1, high=10_000_000, unit="degrees per second squared"
+        ),
     )
 
 
 def _read_steps(section: Section) -> Steps:
     return Steps(
-        rotate=section.number("rotate", 0.001, 90, "degrees"),
-        tilt=section.number("tilt", 0.001, 90, "degrees"),
-        cant=section.number("cant", 0.001, 90, "degrees"),
-        height=section.number("height", 0.001, 90, "millimetres"),
+        rotate=section.number("rotate", low=0.001, high=90, unit="degrees"),
+        tilt=section.number("tilt", low=0.001, high=90, unit="degrees"),
+        cant=section.number("cant", low=0.001, high=90, unit="degrees"),
+        height=section.number("height", low=0.001, high=90, unit="millimetres"),
     )
 
 
@@ -162,7 +166,7 @@ def salvage_wiring(file: RobotFile) -> Wiring:
             output = _read_output(root)
         chip = named_chip(root)
         if chip:  # The chip tells which output is in use, even if a channel proves to be wrong.
-            wires = [Wire(0, chip=chip)]
+            wires = [Wire(pin=0, chip=chip)]
         wires = read_wires(root, _DEFAULTS["servos"])
         root.allow(_TABLES)  # A misspelt [servos] would hide the real pins.
         guessed = False
@@ -180,7 +184,7 @@ def _read_output(root: Section) -> OutputSettings:
     return OutputSettings(
         kind=section.choice("kind", KINDS),
         host=section.word("host") if "host" in section else None,
-        port=section.whole("port", 1, 65535) if "port" in section else None,
-        bus=section.whole("bus", 0, 255) if "bus" in section else None,
+        port=section.whole("port", low=1, high=65535) if "port" in section else None,
+        bus=section.whole("bus", low=0, high=255) if "bus" in section else None,
         address=_read_address(section) if "address" in section else None,
     )

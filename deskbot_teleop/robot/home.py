@@ -59,7 +59,8 @@ def _level_homes(
         exact = geometry.neck + leg_length * step / count
         height = float(f"{exact:.4g}")  # The height may be shown, or written to a robot file.
         check = check_for(height)
-        if not check(Pose.from_angles(height=height)):
+        refusal = check(Pose.from_angles(height=height))
+        if not refusal:
             checks[height] = check
     return checks
 
@@ -69,7 +70,8 @@ def _can_lean(check: PoseCheck, height: float, lean: float) -> bool:
     out = sin(radians(lean))
     up = cos(radians(lean))
     poses = (Pose.from_normal((out * x, out * y, up), height) for x, y in _DIRECTIONS)
-    return not any(map(check, poses))
+    refusals = map(check, poses)
+    return not any(refusals)
 
 
 def explain_home(

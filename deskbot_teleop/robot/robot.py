@@ -55,7 +55,7 @@ class Robot:
     simulated: bool = False  # whether the calibration was fitted to simulated readings
     facing: bool = False  # whether the teleop starts with left and right swapped
     gamepad: PadSettings = field(default_factory=PadSettings)
-    # These servos' present tables were checked by `calibrate servos`. It changes no movement.
+    # These servos' present tables were checked by `calibrate servos`. No movement depends on this.
     confirmed: frozenset[str] = field(default=frozenset(), compare=False)
     # These are all of the keys while a motion is being edited.
     editor_keys: Keymap = field(default_factory=lambda: DEFAULT_KEYS | EDITOR_KEYS, hash=False)
@@ -67,7 +67,7 @@ class Robot:
     @staticmethod
     def default() -> "Robot":
         """Deskbot as designed."""
-        return parse_robot("", "the defaults")
+        return parse_robot(text="", source="the defaults")
 
     @staticmethod
     def load(path: str | os.PathLike[str] | None = None) -> "Robot":
@@ -127,8 +127,9 @@ class Robot:
         return Mechanism(drawn, legs, self.limits.lean, self.home_height, mount)
 
     @cached_property
-    def _drives(self) -> list[tuple[Servo, float, float]]:
-        """Each servo's offset and gain: its horn truly stands at offset + gain × angle."""
+    def _servo_corrections(self) -> list[tuple[Servo, float, float]]:
+        """Each servo with its offset and gain: its horn truly stands at offset + gain × angle."""
+        # The calibration's zero is the error at the middle of the table, and the offset is at 0°.
         built = self.calibration
         return [
             (servo, zero - (gain - 1) * servo.middle, gain)
@@ -158,7 +159,8 @@ class Robot:
         Raises UnreachablePose if that is outside a servo's range.
         """
         angles = []
-        for (servo, offset, gain), true_angle in zip(self._drives, true_angles, strict=False):
+        corrections = zip(self._servo_corrections, true_angles, strict=False)
+        for (servo, offset, gain), true_angle in corrections:
             angle = (true_angle - offset) / gain
             if not servo.low <= angle <= servo.high:  # Testing here saves a call on every frame.
                 servo.check(angle)
@@ -182,8 +184,8 @@ class Robot:
 
         Both are in degrees, in the order of `ServoAngles`. No limit is checked.
         """
-        drives = zip(self._drives, angles, strict=False)
-        return _with_head([offset + gain * angle for (_, offset, gain), angle in drives])
+        corrections = zip(self._servo_corrections, angles, strict=False)
+        return _with_head([offset + gain * angle for (_, offset, gain), angle in corrections])
 
     def pulses(self, angles: Sequence[float]) -> tuple[float, ...]:
         """Each servo's pulse in microseconds, not rounded.
@@ -266,7 +268,7 @@ def find_robot(file: RobotFile) -> Robot:
 
 
 def find_design(file: RobotFile) -> Robot:
-    """Like `find_robot`, for the commands that can cure a home that is out of reach."""
+    """Like `find_robot`, but its home may be out of reach, for the commands that can cure that."""
     robot = parse_design(text_or_defaults(file), str(file.path))
     return replace(robot, source=file.source)
 

@@ -20,8 +20,9 @@ def save_robot(file: RobotFile, changes: Changes) -> str:
     text = text_or_defaults(file)
     old = parse_design(text, str(path))  # The file may have been edited since it was first read.
     text = apply_changes(text, str(path), changes)
-    # A home that is out of reach already may be cured one servo at a time.
+    # If home was out of reach before, it may stay so, since it is cured one servo at a time.
     parse = parse_design if old.refusal(old.home) else parse_robot
+    # The parse is only a check, and its source becomes the opening words of any refusal.
     parse(text, f"nothing was saved, since with these changes {path} would be wrong")
     backup = rewrite(path, text, backup=True)
     if backup:
@@ -32,14 +33,14 @@ def save_robot(file: RobotFile, changes: Changes) -> str:
 def settings_of(servo: Servo) -> Changes:
     """What the robot file should say of this servo."""
     return {
-        f"servos.{servo.name}.pulses": [_plain(*row) for row in servo.table],
-        f"servos.{servo.name}.range": _plain(servo.low, servo.high),
+        f"servos.{servo.name}.pulses": [_whole_as_ints(*row) for row in servo.table],
+        f"servos.{servo.name}.range": _whole_as_ints(servo.low, servo.high),
     }
 
 
 def confirmation_of(servo: Servo) -> Changes:
     """What the robot file should say, to record that this servo's table was seen to be right."""
-    return {f"servos.{servo.name}.confirmed": [_plain(*row) for row in servo.table]}
+    return {f"servos.{servo.name}.confirmed": [_whole_as_ints(*row) for row in servo.table]}
 
 
 def wiring_of(name: str, wire: Wire) -> Changes:
@@ -53,11 +54,12 @@ def wiring_of(name: str, wire: Wire) -> Changes:
     return {f"servos.{name}.{key}": value for key, value in values.items()}
 
 
-def _plain(*values: float) -> list[float]:
+def _whole_as_ints(*values: float) -> list[float]:
     """The values with whole numbers as ints, so that the file says 1500 and not 1500.0."""
     return [value if value % 1 else int(value) for value in values]
 
 
+_SETTING_WIDTH = 26  # columns that the template gives a setting, before its comment
 _OPENING = """\
 # A robot file for deskbot-teleop, made for your lengths. Each leg's pulses are only a guess, with
 # its horn level at 1500 microseconds: find the true ones with the command `calibrate servos`.
@@ -91,10 +93,11 @@ def _template_for(robot: Robot) -> str:
         text = text.replace("# A leg's angle", _NO_HEAD + "# A leg's angle")
         text = text.replace("to the eyes", "to the plate")
         text = text.replace("to eyes", "to the plate's top")
+    # The template's comments take inward knees for granted, and this robot's may be outward.
     text = text.replace('or "outward"', '"inward" or "outward"')
     return text.replace("and grows as the horn rises.", "90 upright, and 180 outward.")
 
 
 def _align_comment(line: str) -> str:
     """Put a comment back in the template's column, since a new value may have moved it."""
-    return re.sub(r"^([^#]+?) +#", lambda match: f"{match[1]:<26} #", line)
+    return re.sub(r"^([^#]+?) +#", lambda match: f"{match[1]:<{_SETTING_WIDTH}} #", line)

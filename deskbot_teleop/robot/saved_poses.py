@@ -103,16 +103,16 @@ def _read_slot(poses: Section, slot: str) -> SavedPose:
     defaults = {"name": "", "rotate": 0, "tilt": 0, "cant": 0}
     saved = poses.section(slot, ("name", *COORDINATE_NAMES), defaults)
     coordinates = (
-        saved.number("rotate", -360, 360, "degrees"),
-        saved.number("tilt", -360, 360, "degrees"),
-        saved.number("cant", -360, 360, "degrees"),
-        saved.number("height", 0, 100_000, "millimetres"),
+        saved.number("rotate", low=-360, high=360, unit="degrees"),
+        saved.number("tilt", low=-360, high=360, unit="degrees"),
+        saved.number("cant", low=-360, high=360, unit="degrees"),
+        saved.number("height", low=0, high=100_000, unit="millimetres"),
     )
     return SavedPose(slot, _read_name(saved), coordinates)
 
 
 def _read_name(saved: Section) -> str:
-    """A name must not be mistaken for a slot, or for a setting such as `tilt=10`."""
+    """Read a pose's name, refusing one that looks like a slot or a setting such as `tilt=10`."""
     name = saved.values["name"]
     is_text = isinstance(name, str) and len(name) <= _LONGEST_NAME
     if not is_text or name in SLOTS or _NOT_IN_A_NAME.search(name):

@@ -76,7 +76,8 @@ def table_ends(table: PulseTable) -> tuple[float, float]:
 
 def interpolate(points: Sequence[tuple[float, float]], x: float) -> float:
     """The y at `x` on straight lines between `points`, which rise in x, and on past the ends."""
-    after = bisect_left(points, (x,), 1, len(points) - 1)
+    # The bounds make an x past either end use the segment at that end.
+    after = bisect_left(points, (x,), lo=1, hi=len(points) - 1)
     x0, y0 = points[after - 1]
     x1, y1 = points[after]
     return y0 + (y1 - y0) * (x - x0) / (x1 - x0)

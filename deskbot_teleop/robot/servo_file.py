@@ -73,6 +73,7 @@ def _check_default_range(
 
     The message blames the table, since the owner wrote no range and may be using another zero.
     """
+    # A range that the file leaves out is the very list that the defaults hold.
     gives_own_range = section.values["range"] is not default_range
     if gives_own_range:
         return
@@ -164,7 +165,7 @@ def _read_wire(section: Section) -> Wire:
         raise section.fault("chip", "is the fan's. The Pi 5's own PWM block is \"rp1\".")
     if chip.startswith("pwmchip"):
         raise section.wrong("chip", '"rp1", "pca9685" or a device\'s name: pwmchip numbers change')
-    return wire._replace(chip=chip, channel=section.whole("channel", 0, 15))
+    return wire._replace(chip=chip, channel=section.whole("channel", low=0, high=15))
 
 
 def _refuse_sharing(section: Section, wire: Wire, other: str, theirs: Wire) -> None:
@@ -187,7 +188,7 @@ def _refuse_sharing(section: Section, wire: Wire, other: str, theirs: Wire) -> N
 
 def _is_pair(value: Any) -> bool:
     """Whether it is two numbers. The bounds are loose, so that later checks can name the fault."""
-    return are_numbers(value, 2, -1e12, 1e12)
+    return are_numbers(value, count=2, low=-1e12, high=1e12)
 
 
 def _read_table(section: Section) -> PulseTable:

@@ -23,7 +23,7 @@ class Top:
     vectors: tuple[str, ...] = ("eye", "ear")  # those of a pose that say where it faces
     drag_gain = 1.5  # degrees for each column that the mouse is dragged
     mount_sides = "eyes", "left ear"  # what a mount's tilt and its cant raise
-    gauge_ends = ("back", "eyes"), ("right ear", "left ear")  # for the first reading, the second
+    gauge_ends = ("back", "eyes"), ("right ear", "left ear")  # a pair for each reading
 
     @property
     def motions(self) -> tuple[str, ...]:
@@ -48,7 +48,7 @@ class Top:
         return pose
 
     def map_input(self, coordinate: str, amount: float, facing: bool) -> tuple[str, float]:
-        """The coordinate and amount that this top makes when a driver asks for a head's coordinate.
+        """Turn a key's or a stick's movement, given as a head's, into this top's own.
 
         A plate leans where a head would turn. If the robot is `facing` the driver, left and right
         are swapped.

@@ -45,6 +45,7 @@ def warnings_before_a_run(robot: Robot, output: Output) -> Iterator[str]:
 def warnings_about_a_program(robot: Robot, output: Output) -> Iterator[str]:
     """The warnings for a Head, whose program may not have loaded the owner's robot file."""
     yield from live_warnings(robot, output)
+    # A robot that came from a file was chosen on purpose, and a dry run can do no harm.
     if robot.source or output.dry:
         return
     path = RobotFile().source
@@ -65,12 +66,14 @@ def warnings_about_home(robot: Robot) -> Iterator[str]:
     for servo, angle in zip(robot.servos, nearest_home(robot), strict=True):
         first, last = table_ends(servo.table)
         to_nearer_end = min(angle - first, last - angle)
-        if to_nearer_end < (last - first) / 10:
+        is_home_near_an_end = to_nearer_end < (last - first) / 10
+        looks_like_0_to_180 = first < 45 and last <= 180
+        if is_home_near_an_end:
             yield (
                 f"{servo.name}'s home of {angle:z.0f}° is near an end of its table, {first:g}° to "
                 f"{last:g}°. {explain_zero(servo.name)}. Check its pulses."
             )
-        elif outward and servo.name != "head" and first < 45 and last <= 180:
+        elif outward and servo.name != "head" and looks_like_0_to_180:
             yield (
                 f"{servo.name}'s table, {first:g}° to {last:g}°, is not around a level horn with "
                 f"outward knees. {OUR_ZERO}. Check its pulses."

@@ -68,7 +68,8 @@ def aim_of(robot: Robot, pose: Pose) -> Aim:
 
 
 def aim_span(robot: Robot) -> Aim:
-    """About the most that an aim can be, each way, at any height."""
+    """About the most degrees that the top can aim sideways, and up or down, at any height."""
+    # A crooked mount lets the top lean that much further than the platform.
     lean = robot.limits.lean + max(map(abs, robot.calibration.mount))
     sideways = widest_turn(robot) if robot.has_head else lean
     return min(180, sideways), lean
