@@ -62,7 +62,8 @@ def reword(message: str, theirs: Invocation) -> str:
     ours = this_invocation()
 
     def in_their_words(found: re.Match[str]) -> str:
-        words = found[1].removesuffix(ours.flags_for(found[1]))
+        words_and_flags = found[1]
+        words = words_and_flags.removesuffix(ours.flags_for(words_and_flags))
         return theirs.command(words)
 
     return re.sub(f"`{re.escape(ours.program)} ([^`]*)`", in_their_words, message)
@@ -135,15 +136,18 @@ def _is_on_path(launcher: Path) -> bool:
 
 
 def _as_typed(path: Path) -> str:
-    """From the current folder if it lies below that, and otherwise in full.
+    """A program's path as a user would type it: relative if it is below the current folder.
 
-    A service's messages are read in some other folder, so they too have it in full.
+    A service's messages are read in some other folder, so they always have the path in full.
     """
     try:
         folder = Path.cwd()
         relative = path.relative_to(folder)
     except (ValueError, OSError):
         return quote(str(path))
-    if "INVOCATION_ID" in os.environ or folder == folder.parent:
+    is_service = "INVOCATION_ID" in os.environ  # systemd sets this.
+    is_in_root_folder = folder == folder.parent
+    if is_service or is_in_root_folder:
         return quote(str(path))
+    # A shell looks for a bare name only on its PATH, so such a name needs ./ in front.
     return quote(str(relative) if len(relative.parts) > 1 else f".{os.sep}{relative}")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 def signals_named(*names: str) -> list[int]:
-    """The numbers of those that this system has."""
+    """The numbers of the signals with these names, leaving out any that this system lacks."""
     return [getattr(signal, name) for name in names if hasattr(signal, name)]
 
 
@@ -50,7 +50,7 @@ def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
     def on_signal(number: int) -> None:
         received.append(number)
         if begin_ending():
-            raise SystemExit(128 + number)
+            raise SystemExit(128 + number)  # A shell gives this status for death by a signal.
 
     unclaimed = [number for number in _ENDING if signal.getsignal(number) == signal.SIG_DFL]
     with borrow_signals(unclaimed, on_signal):
@@ -61,7 +61,10 @@ def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
 
 @contextmanager
 def postponed_signals(begin_ending: Callable[[], object]) -> Iterator[None]:
-    """Within this, a signal that would raise calls `begin_ending`, and takes effect afterwards."""
+    """Within this, Ctrl-C or an ending signal only calls `begin_ending`, and is raised afterwards.
+
+    That applies to signals with a handler in Python, whose exception could cut the block short.
+    """
     received: list[int] = []
 
     def on_signal(number: int) -> None:

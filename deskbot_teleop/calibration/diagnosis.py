@@ -57,7 +57,10 @@ def _count_poses(angles: Array) -> int:
 
 
 def check_signs(robot: Robot, readings: Sequence[Reading]) -> None:
-    """Refuse a column whose values all have one sign, at poses that lean both ways."""
+    """Refuse a column whose values all have one sign, at poses that lean both ways.
+
+    Many gauges show no sign, and their owner may have copied the numbers as they stood.
+    """
     stride = 1 + len(readings) // _SAMPLE
     sample = readings[::stride]
     expected = Model(robot, [reading.pulses for reading in sample]).predict(Calibration())
@@ -79,26 +82,23 @@ def check_signs(robot: Robot, readings: Sequence[Reading]) -> None:
 
 def oversized_correction(robot: Robot, calibration: Calibration) -> str | None:
     """The first correction, in words, that no careful builder could need, or None."""
-    size = robot.geometry
+    geometry = robot.geometry
+    most_horn_error = _LARGEST_LENGTH_ERROR * geometry.horn
+    most_link_error = _LARGEST_LENGTH_ERROR * geometry.link
     # A plate has no fourth servo, and its fourth zero is how crookedly the gauge was laid.
     subjects = [servo.name for servo in robot.servos] + ["the gauge"]
     travel_errors = [100 * (gain - 1) for gain in calibration.gain]
-    for what, amounts, most, unit in (
+    for wording, amounts, most, unit in (
         ("{} is turned by", calibration.zero, _LARGEST_ZERO, "°"),
         ("{}'s travel is out by", travel_errors, _LARGEST_TRAVEL_ERROR, "%"),
-        ("{}'s horn is out by", calibration.horn, _LARGEST_LENGTH_ERROR * size.horn, " mm"),
-        ("{}'s link is out by", calibration.link, _LARGEST_LENGTH_ERROR * size.link, " mm"),
-        (
-            "{}'s base radius is out by",
-            calibration.base_radius,
-            _LARGEST_LENGTH_ERROR * size.link,
-            " mm",
-        ),
+        ("{}'s horn is out by", calibration.horn, most_horn_error, " mm"),
+        ("{}'s link is out by", calibration.link, most_link_error, " mm"),
+        ("{}'s base radius is out by", calibration.base_radius, most_link_error, " mm"),
         ("{} has backlash of", calibration.backlash, _LARGEST_BACKLASH, "°"),
         ("the mounting is out by", calibration.mount, _LARGEST_MOUNT_ERROR, "°"),
     ):
         # There may be more subjects than amounts: lengths are only for the three legs.
         for subject, amount in zip(subjects, amounts, strict=False):
             if abs(amount) > most:
-                return f"{what.format(subject)} {abs(amount):.0f}{unit}"
+                return f"{wording.format(subject)} {abs(amount):.0f}{unit}"
     return None

@@ -41,14 +41,14 @@ from .model import BUILD_PARAMETERS, PARAMETERS, Array
 from .problem import Problem, Solution, rms
 from .readings import ELEVATION_COLUMNS, Reading
 
-_USELESS = 2.5  # degrees of error left over, at which the readings are not of a robot like this
+_HOPELESS_ERROR = 2.5  # degrees left over, at which the readings are not of a robot like this
 _MOST_LEFT_OUT = 0.25  # as a share of the readings
 _BACKLASH_HELPS = 0.92  # Backlash is kept only if it leaves at most this share of the error.
 
 # Past either of these, a mix-up might explain the readings better than the fit does.
 _SUSPECT_ERROR = 0.8  # degrees left over
 _SUSPECT_ZERO = 12  # degrees by which a horn is turned
-_PLAIN_TO_SEE = 70  # No horn could be out by this many degrees unnoticed.
+_UNMISSABLE_ZERO = 70  # No horn could be out by this many degrees unnoticed.
 
 # While mistyped rows are still among the others, misses beyond these count for little.
 _ROUGH_OUTLIER_SCALE = 2.0  # degrees
@@ -91,7 +91,7 @@ def fit(
         result = _fit_sound_rows(robot, readings, working)
     except DeskbotError as fault:
         raise DeskbotError(look_for_mix_up() or fault) from fault
-    _check_size(robot, result.calibration, look_for_mix_up)
+    _refuse_oversized_correction(robot, result.calibration, look_for_mix_up)
     if rms(result.after) > _SUSPECT_ERROR or _largest_zero(result.calibration) > _SUSPECT_ZERO:
         mix_up = look_for_mix_up()
         if mix_up:
@@ -123,7 +123,7 @@ def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable
         if rms(after) > _BACKLASH_HELPS * rms(errors_without):
             best = without_backlash
             after = errors_without
-    if rms(after) > _USELESS:
+    if rms(after) > _HOPELESS_ERROR:
         raise _bad_fit(f"the fit leaves {rms(after):.1f}° of error")
     return Fit(
         calibration=_rounded(robot, problem.model.calibration(best.parameters)),
@@ -145,6 +145,7 @@ def _fit_without_outliers(
     give large misses little weight. The rows that still miss most are suspect, and the others are
     fitted alone. A suspect row is taken back unless it is far from what that fit predicts.
     """
+    # The model predicts NaN for a row at whose pulses the linkage cannot assemble.
     can_stand = np.isfinite(problem.model.predict(Calibration())).all(axis=1)
     rows: list[int] = np.flatnonzero(can_stand).tolist()
     impossible: list[int] = np.flatnonzero(~can_stand).tolist()
@@ -184,7 +185,7 @@ def _fit_robustly(problem: Problem, rows: list[int], parameter_count: int) -> So
     as_drawn = np.zeros(parameter_count)
     rough = problem.solve(rows, as_drawn, gauge_in_plane=False, outlier_scale=_ROUGH_OUTLIER_SCALE)
     typical = np.median(np.abs(rough.errors))
-    if typical > _USELESS:
+    if typical > _HOPELESS_ERROR:
         raise _bad_fit(f"the fit leaves {typical:.1f}° of error in a typical reading")
     return _fit_either_gauge(problem, rows, rough.parameters, _FINE_OUTLIER_SCALE)
 
@@ -194,13 +195,13 @@ def _fit_either_gauge(
 ) -> Solution:
     """Fit the rows once for each kind of gauge, and return the likelier solution."""
     solutions = [
-        problem.solve(rows, start, gauge_in_plane=kind, outlier_scale=outlier_scale)
-        for kind in (False, True)
+        problem.solve(rows, start, gauge_in_plane=in_plane, outlier_scale=outlier_scale)
+        for in_plane in (False, True)
     ]
     return min(solutions, key=lambda solution: solution.cost)
 
 
-def _check_size(
+def _refuse_oversized_correction(
     robot: Robot, calibration: Calibration, look_for_mix_up: Callable[[], str | None]
 ) -> None:
     """Refuse a correction that no builder could need, with the likeliest explanation first."""
@@ -209,7 +210,8 @@ def _check_size(
         return
     fault = f"the fit says that {oversized}, which is too much for an error in building."
     cure = f"Check [geometry] and the horns, with {command('calibrate servos')}, and measure again."
-    if _largest_zero(calibration) > _PLAIN_TO_SEE:
+    if _largest_zero(calibration) > _UNMISSABLE_ZERO:
+        # The owner would have seen such a horn, so a mix-up is reported without the fit's claim.
         raise DeskbotError(look_for_mix_up() or f"{fault} {cure}")
 
     # If only the head's horn is out, that one mistake is likelier than a mix-up of several.
@@ -250,6 +252,7 @@ def _rounded(robot: Robot, calibration: Calibration) -> Calibration:
         backlash[index] = max(0, calibration.backlash[index])
     rounded = {}
     for key, values in calibration._replace(play=tuple(backlash))._asdict().items():
+        # A gain is a ratio near 1. The others are in degrees or millimetres.
         places = 4 if key == "gain" else 2
         # Adding 0.0 turns -0.0 into 0.0.
         rounded[key] = tuple(round(value, places) + 0.0 for value in values)

@@ -31,6 +31,9 @@ _FINALISTS = 6  # mix-ups that are fitted in full
 _ALIKE = 1.4  # A fit is as good as the best if it leaves less than this many times its error.
 _LARGEST_ERROR = 2  # degrees that a fit may leave, and still explain the readings
 _LEAST_ERROR = 0.2  # degrees; smaller errors are the gauge's noise, so they all count alike
+_OUTLIER_SCALE = 2.0  # degrees; a miss beyond this counts for little, since it may be mistyped
+_SCORED_SHARE = 0.9  # of a fit's errors, smallest first
+_MOST_RIVALS = 2  # explanations that are reported besides the simplest
 
 
 class MixUp(NamedTuple):
@@ -51,7 +54,8 @@ class MixUp(NamedTuple):
             count += 1  # Three legs that are built alike share one mistake.
         else:
             count += legs_reversed.count(True)
-        if any(self.reversed[3:]):
+        is_head_reversed = any(self.reversed[3:])
+        if is_head_reversed:
             count += 1
         if self.swapped:
             count += 1
@@ -65,7 +69,9 @@ class MixUp(NamedTuple):
         for servo, backward, plug in zip(robot.servos, self.reversed, self.plugs, strict=True):
             pulse = reading.pulses[plug]
             if backward:
-                pulse = 2 * interpolate(servo.table, servo.middle) - pulse
+                # A reversed servo turns as far from its middle, but to the other side.
+                middle_pulse = interpolate(servo.table, servo.middle)
+                pulse = 2 * middle_pulse - pulse
             pulses.append(pulse)
         return tuple(pulses)
 
@@ -87,15 +93,15 @@ def find_mix_up(
     explanations = _find_explanations(robot, readings, working)
     if not explanations:
         return None
-    first, *rest = explanations
-    if first.faults == 0:
+    simplest, *rest = explanations
+    if simplest.faults == 0:
         return None
-    others = [mix_up for mix_up in rest if mix_up.faults <= first.faults + 1]
-    if not others:
-        return _in_words(robot, first)
+    rivals = [mix_up for mix_up in rest if mix_up.faults <= simplest.faults + 1]
+    if not rivals:
+        return _in_words(robot, simplest)
     return (
-        f"these readings have more than one explanation. Either {_in_words(robot, first)} "
-        + "".join(f"Or {_in_words(robot, other)} " for other in others[:2])
+        f"these readings have more than one explanation. Either {_in_words(robot, simplest)} "
+        + "".join(f"Or {_in_words(robot, rival)} " for rival in rivals[:_MOST_RIVALS])
         + f"To tell, run {command('calibrate servos')} with the links off. If each servo is the "
         "one shown and turns the way drawn, the readings are at fault. If not, it is the wiring."
     )
@@ -150,12 +156,12 @@ def _error_after_fit(
     problem = Problem(robot, [mix_up.undo(robot, reading) for reading in sample], working)
     rows = list(range(len(sample)))
     solution = problem.solve(
-        rows, np.zeros(BUILD_PARAMETERS), gauge_in_plane=False, outlier_scale=2.0
+        rows, np.zeros(BUILD_PARAMETERS), gauge_in_plane=False, outlier_scale=_OUTLIER_SCALE
     )
     if oversized_correction(robot, problem.model.calibration(solution.parameters)):
         return np.inf
     errors = np.sort(np.abs(solution.errors), axis=None)
-    kept = round(0.9 * len(errors))
+    kept = round(_SCORED_SHARE * len(errors))
     return max(_LEAST_ERROR, rms(errors[:kept]))
 
 

@@ -74,16 +74,17 @@ class Model:
         self._robot = robot
         self._give_up_early = give_up_early
         self._angles = np.array([robot.angles_for(row) for row in pulses])
-        self._travel = np.zeros_like(self._angles)
+        # Each servo came to its angle rising (1), falling (-1), or from an unknown side (0).
+        self._directions = np.zeros_like(self._angles)
         for row, approach in enumerate(approaches):
             if approach:
-                self._travel[row, : len(approach)] = travel_of(robot, approach)
+                self._directions[row, : len(approach)] = travel_of(robot, approach)
         # Each row's forward kinematics starts from where that row last settled, which is quicker.
         self._corners: list[Corners | None] = [None] * len(pulses)
         self._typical = _typical_errors(robot)
 
     def calibration(self, parameters: Array) -> Calibration:
-        """The calibration that they stand for. With only `BUILD_PARAMETERS`, it has no backlash."""
+        """The calibration for these parameters. With only `BUILD_PARAMETERS`, it lacks backlash."""
         build = _AS_DRAWN + self._typical * parameters[:BUILD_PARAMETERS]
         values = iter(build.tolist())
         fields = [tuple(islice(values, len(field))) for field in _BUILD_FIELDS]
@@ -110,17 +111,19 @@ class Model:
         robot = replace(self._robot, calibration=calibration)
         # A horn stops short of the angle asked, by half of its backlash.
         backlash = calibration.backlash
-        lag = self._travel * backlash / 2
+        lag = self._directions * backlash / 2
         angles = (self._angles - lag).tolist()
-        heights = np.array([self._heights(robot, row, angles[row]) for row in rows]).reshape(-1, 3)
-        axes = heights[:, :2]
-        normal = heights[:, 2:]
+        z = np.array([self._z_components(robot, row, angles[row]) for row in rows]).reshape(-1, 3)
+        axes_z = z[:, :2]  # the eye's and the ear's
+        normal_z = z[:, 2:]
         readings: Array = (
-            np.arctan2(axes, normal) if gauge_in_plane else np.arcsin(np.clip(axes, -1, 1))
+            np.arctan2(axes_z, normal_z) if gauge_in_plane else np.arcsin(np.clip(axes_z, -1, 1))
         )
         return np.degrees(readings)
 
-    def _heights(self, robot: Robot, row: int, angles: list[float]) -> tuple[float, float, float]:
+    def _z_components(
+        self, robot: Robot, row: int, angles: list[float]
+    ) -> tuple[float, float, float]:
         """The z of the unit eye, ear and normal, at one row's servo angles."""
         *horns, head = robot.true_angles(angles)
         try:
@@ -128,7 +131,7 @@ class Model:
         except UnreachablePose:
             return np.nan, np.nan, np.nan
         self._corners[row] = corners
-        eye, ear, _ = robot.mechanism.head_on(corners, head)
+        eye, ear, _height = robot.mechanism.head_on(corners, head)
         if not robot.has_head:
             # With no fourth servo, the fourth zero stands for a gauge that is laid crookedly.
             eye, ear = turned(eye, ear, robot.calibration.zero[3])

@@ -97,7 +97,7 @@ class Problem:
 
         found = least_squares(residuals, start, jacobian, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
         errors = errors_at(found.x, rows)
-        # The Jacobian's first rows are the readings', in units of noise. These are in degrees.
+        # The Jacobian's first rows are the readings', in units of noise. We keep them in degrees.
         jacobian_by_row = found.jac[: errors.size].reshape(len(rows), 2, -1) * GAUGE_ERROR
         return Solution(found.x, gauge_in_plane, errors, jacobian_by_row, found.cost)
 
@@ -108,14 +108,15 @@ class Problem:
         solution the model is linear, so each of those fits is one Gauss-Newton step from it.
         """
         folds = self._deal_into_folds(rows)
-        count = len(solution.parameters)
+        parameter_count = len(solution.parameters)
         unseen_errors = solution.errors.copy()
         for fold in set(folds):
             held_out = folds == fold
-            jacobian = solution.jacobian[~held_out].reshape(-1, count) / GAUGE_ERROR
+            jacobian = solution.jacobian[~held_out].reshape(-1, parameter_count) / GAUGE_ERROR
             errors = solution.errors[~held_out].ravel()
+            # In each of these two, the second term is the prior's pull toward the drawing.
             gradient = jacobian.T @ errors / GAUGE_ERROR + solution.parameters
-            curvature = jacobian.T @ jacobian + np.eye(count)
+            curvature = jacobian.T @ jacobian + np.eye(parameter_count)
             step = np.linalg.solve(curvature, -gradient)
             unseen_errors[held_out] += solution.jacobian[held_out] @ step
         return unseen_errors

@@ -22,7 +22,7 @@ from ..robot.robot import Robot
 _PULSE_COLUMNS = ("leg0_us", "leg1_us", "leg2_us", "head_us")
 ELEVATION_COLUMNS = ("eye_elevation", "ear_elevation")
 COLUMNS = (*_PULSE_COLUMNS, *ELEVATION_COLUMNS)
-_NOTES = ("approach", "tables", "source")  # the columns that a file may lack
+_OPTIONAL_COLUMNS = ("approach", "tables", "source")
 
 MOST_ROWS = 2000
 MOST_BAD_ROWS = 5000
@@ -61,7 +61,7 @@ def tables_checksum(robot: Robot) -> str:
 
 
 def _is_nearly_an_approach(text: str) -> bool:
-    """Whether the text is mostly r and f, with at most one other letter."""
+    """Whether the text is a mistyped approach: mostly r and f, and one other letter at most."""
     letters = re.sub(r"\W", "", text)
     others = re.sub("[rf]", "", letters)
     return len(others) <= 1 and len(letters) > 2 * len(others)
@@ -93,7 +93,7 @@ class Readings:
         require_writable(path)
         text = read_text(path, megabytes=1) if os.path.lexists(path) else ""
         if not text.strip():
-            text = ",".join([*columns_for(robot), *_NOTES]) + "\n"
+            text = ",".join([*columns_for(robot), *_OPTIONAL_COLUMNS]) + "\n"
             rewrite(path, text)
         readings = cls(path, text, robot)
         cure = "Name another file, or add --fresh to set these aside and start again."
@@ -112,7 +112,11 @@ class Readings:
         return row.tables not in ("", self.tables)
 
     def tables_warning(self, planned: Collection[tuple[float, ...]]) -> str:
-        """A warning about rows with no checksum that are at none of the `planned` pulses."""
+        """A warning about rows that may have been taken with other pulse tables, or "".
+
+        A row with no checksum cannot say. It is suspect if it is at none of the `planned` pulses,
+        which follow from the present tables.
+        """
         count = sum(not row.tables and row.pulses not in planned for row in self.rows)
         cure = "If the servos have changed since, quit and add --fresh."
         return f"{count} readings may be from other pulse tables. {cure}" if count else ""
@@ -123,11 +127,11 @@ class Readings:
         """Add a row in the file's own style, or change the one with these pulses."""
         # The file is read afresh, since it may have been edited in a spreadsheet meanwhile.
         self._read(read_text(self.path, megabytes=1))
-        self._read(self._table.with_columns(self._text, _NOTES))
+        self._read(self._table.with_columns(self._text, _OPTIONAL_COLUMNS))
         decimal_point = "," if self._table.delimiter == ";" else "."
         values = [f"{value:g}".replace(".", decimal_point) for value in (*pulses, *elevations)]
         values += [approach, self.tables, source]
-        cells = dict(zip([*self._columns, *_NOTES], values, strict=True))
+        cells = dict(zip([*self._columns, *_OPTIONAL_COLUMNS], values, strict=True))
         old = self.at(pulses)
         text = self._table.with_row(self._text, old.line if old else None, cells)
         # Without a byte order mark, a spreadsheet would misread the user's own accents.
@@ -177,12 +181,14 @@ class Readings:
         if max(abs(eye), abs(ear)) > 90:
             raise table.fault(line, "an elevation is outside ±90°.")
 
-        # A user may have columns of their own by these names, so other words count for nothing.
-        approach, tables, source = (plain(table.cell(cells, name)) for name in _NOTES)
+        # A user may have a column of their own by one of these names, so a value that we would
+        # never write is ignored.
+        approach, tables, source = (plain(table.cell(cells, name)) for name in _OPTIONAL_COLUMNS)
         if not re.fullmatch("t[0-9a-f]{8}", tables):
             tables = ""
         if approach and not re.fullmatch("[rf]" * len(pulses), approach):
-            # The cell is ours if `measure` wrote the row, or if one slip explains it.
+            # A bad approach is refused only if it was meant as one: `measure` wrote the row, as
+            # its checksum shows, or one slip explains the cell.
             if tables or _is_nearly_an_approach(approach):
                 raise table.fault(
                     line,

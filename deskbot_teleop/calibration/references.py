@@ -28,8 +28,8 @@ def reference_angles(servo: Servo) -> tuple[float, float, float]:
     low = servo.low + margin
     high = servo.high - margin
     swing = min(_SWING, (high - low) / 2)
-    round_angle = round(servo.middle / 45) * 45
-    middle = clamp(round_angle, low + swing, high - swing)
+    multiple_of_45 = round(servo.middle / 45) * 45
+    middle = clamp(multiple_of_45, low + swing, high - swing)
     return round(middle), round(middle + swing), round(middle - swing)
 
 
@@ -72,6 +72,7 @@ def with_references(servo: Servo, widths: list[int]) -> Servo:
         [(found_angle, found_width)] = references
         shift = found_width - interpolate(servo.table, found_angle)
         return servo._replace(table=tuple((angle, width + shift) for angle, width in servo.table))
+    # The slopes are in microseconds per degree. Two references of a tiny range may share an angle.
     slopes = [
         (next_width - width) / max(1, next_angle - angle)
         for (angle, width), (next_angle, next_width) in pairwise(references)

@@ -19,7 +19,8 @@ _HALF_HEIGHT = 4
 def errors_in_words(fit: Fit, robot: Robot) -> Iterator[str]:
     """How large the error is without the fit, and with it."""
     yield f"RMS error of eye and ear elevation, over {len(fit.after)} readings:"
-    if robot.calibration == Calibration():
+    is_uncalibrated = robot.calibration == Calibration()
+    if is_uncalibrated:
         yield f"  before  {rms(fit.present):5.2f}°"
     else:
         yield f"  before  {rms(fit.uncalibrated):5.2f}°  with no calibration"
@@ -72,8 +73,8 @@ def corrections(calibration: Calibration, robot: Robot) -> Iterator[str]:
             yield from _describe(
                 f"{name}'s horn sits", zero * upward_sign(servo), "°", "high", "low"
             )
-        gain = 100 * (calibration.gain[index] - 1)
-        yield from _describe(f"{name} turns", gain, "%", "too far", "too little", least=1)
+        travel_error = 100 * (calibration.gain[index] - 1)
+        yield from _describe(f"{name} turns", travel_error, "%", "too far", "too little", least=1)
         if name != "head":
             for key in LENGTHS:
                 subject = f"{name}'s {key.replace('_', ' ')} acts"

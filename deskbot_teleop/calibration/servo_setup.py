@@ -76,15 +76,20 @@ class ServoSetup:
         return changes
 
     def changes_to_write(self, dry: bool) -> Changes:
-        """The changes, and the guessed tables that proved right. A dry run proves nothing."""
+        """The `changes`, and a record of each default table that the owner found to be right.
+
+        Without that record, the table would still be warned of as a guess. A dry run proves
+        nothing, and so records none.
+        """
         changes = self.changes
         if dry:
             return changes
         servos = tuple(self.servo(index) for index in range(len(self.found)))
-        guessed = guessed_tables(replace(self.stored, servos=servos, confirmed=frozenset()))
+        as_found = replace(self.stored, servos=servos, confirmed=frozenset())
+        with_default_table = guessed_tables(as_found)
         for servo, old, found in zip(servos, self.stored.servos, self.found, strict=True):
             on_record = servo.name in self.stored.confirmed and servo.table == old.table
-            if len(found) == STEPS and servo.name in guessed and not on_record:
+            if len(found) == STEPS and servo.name in with_default_table and not on_record:
                 changes |= confirmation_of(servo)
         return changes
 
@@ -96,6 +101,7 @@ class ServoSetup:
         old = self.robot.servos[index]
         found = [*self.found[index], *more]
         references = found[:REFERENCES]
+        # The old table was right if the owner accepted each reference at the pulse first offered.
         expected = [
             well_inside(old, interpolate(old.table, angle)) for angle in reference_angles(old)
         ]
@@ -108,12 +114,12 @@ class ServoSetup:
             return servo
 
         upper, lower = found[REFERENCES:]
-        high, low = _in_order(upper, lower, upward_sign(old))
+        high, low = _swap_if_negative(upper, lower, upward_sign(old))
         if not table_was_right:
             return with_ends(servo, high, low)
         # An end that was kept stays exactly as it is, rather than being rounded again.
         shortest, longest = old.safe_widths()
-        old_high, old_low = _in_order(longest, shortest, old.sense)
+        old_high, old_low = _swap_if_negative(longest, shortest, old.sense)
         return with_ends(servo, None if high == old_high else high, None if low == old_low else low)
 
     def present_end(self, index: int) -> int:
@@ -128,7 +134,7 @@ class ServoSetup:
         # product is 1 if a longer pulse raises the horn or turns the head left, and -1 if not.
         # The sense is the one just found, since the servo may turn against its old table.
         lift_of_longer_pulse = upward_sign(old) * self.servo(index).sense
-        upper, lower = _in_order(longest, shortest, lift_of_longer_pulse)
+        upper, lower = _swap_if_negative(longest, shortest, lift_of_longer_pulse)
         upper_is_next = len(self.found[index]) == REFERENCES
         return upper if upper_is_next else lower
 
@@ -157,7 +163,7 @@ class ServoSetup:
         if step < REFERENCES:
             return self._width_at(index, reference_angles(old)[step])
         _, high_reference, low_reference = found[:REFERENCES]
-        upper, lower = _in_order(high_reference, low_reference, upward_sign(old))
+        upper, lower = _swap_if_negative(high_reference, low_reference, upward_sign(old))
         return well_inside(old, upper if step == REFERENCES else lower)
 
     def end_passed(self, index: int, width: int) -> int:
@@ -178,9 +184,10 @@ class ServoSetup:
         servo = self.servo(index)
         count = ceil(abs(end - start) / _CHECK_EVERY)
         for step in range(count, 0, -1):
-            angles = [*self._home, 0]
+            angles = [*self._home, 0]  # The 0 stands in for the head's angle, which a plate lacks.
             angles[index] = servo.angle_for(start + (end - start) * step / count)
             try:
+                # `forward` raises if the linkage cannot assemble, and `inverse` at a limit.
                 self._mechanism.inverse(self._mechanism.forward(angles))
             except UnreachablePose:
                 return True
@@ -195,6 +202,6 @@ class ServoSetup:
         return well_inside(self.robot.servos[index], width)
 
 
-def _in_order(first: int, second: int, direction: int) -> tuple[int, int]:
+def _swap_if_negative(first: int, second: int, direction: int) -> tuple[int, int]:
     """The two pulses as given if `direction` is 1, and swapped if it is -1."""
     return (first, second) if direction > 0 else (second, first)

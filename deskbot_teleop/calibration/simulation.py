@@ -63,6 +63,7 @@ class CrookedRobot:
         self._horns = draw(size.horn, 0.5 * millimetre, 3)
         self._links = draw(size.link, millimetre, 3)
         self._radius = draw(size.platform_radius, 0.4 * millimetre)
+        # The base is off level, the head's axis is off the normal, and the head sits askew on it.
         self._base = Rotation.from_rotvec([*draw(0, 1, 2), 0], degrees=True)
         self._axis = Rotation.from_rotvec([*draw(0, 1, 2), 0], degrees=True)
         self._mount = Rotation.from_rotvec(draw(0, 1.5, 3), degrees=True)
@@ -84,14 +85,14 @@ class CrookedRobot:
         It reads the elevations of the eye and the ear, or with `in_plane` their angles in its own
         upright plane. Raises DeskbotError if the linkage jams here.
         """
-        eye, ear, normal = self._heights()
+        eye, ear, normal = self._z_components()
         angles = np.arctan2([eye, ear], normal) if in_plane else np.arcsin([eye, ear])
         eye, ear = np.degrees(angles) + self._random.normal(0, _GAUGE_NOISE, size=2)
         return round(float(eye), 1), round(float(ear), 1)
 
     def elevations(self) -> Array:
         """The true degrees above the horizontal of the eye and the left ear."""
-        elevations: Array = np.degrees(np.arcsin(self._heights()[:2]))
+        elevations: Array = np.degrees(np.arcsin(self._z_components()[:2]))
         return elevations
 
     def visit(self, pulses: Sequence[float], approach: str) -> None:
@@ -116,10 +117,10 @@ class CrookedRobot:
         angles[:count] = middles + self.zeros[:count] + self.gains[:count] * (held - middles)
         return np.radians(angles)
 
-    def _heights(self) -> Array:
+    def _z_components(self) -> Array:
         """The z of the unit eye, left ear and normal."""
         angles = self._true_angles()
-        a, b, c = self._corners(angles[:3])
+        a, b, c = self._corners(angles[:3])  # The first corner is at the front.
         forward = a - (a + b + c) / 3
         up = np.cross(b - a, c - a)
         axes = np.array([forward, np.cross(up, forward), up])
@@ -127,8 +128,8 @@ class CrookedRobot:
         platform = Rotation.from_matrix(unit_axes.T)
         turn = Rotation.from_rotvec(angles[3] * _UP)
         head = self._base * platform * self._axis * turn * self._mount
-        heights: Array = head.as_matrix()[2]
-        return heights
+        z: Array = head.as_matrix()[2]
+        return z
 
     def _corners(self, horns: Array) -> Array:
         """The platform's three corners in millimetres, with the horns at these radians.
@@ -150,11 +151,13 @@ class CrookedRobot:
             """The millimetres by which each side of the platform would be too long."""
             points = corners(links)
             sides: Array = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)
-            return sides - self._radius * 3**0.5
+            true_side = self._radius * 3**0.5  # The platform is an equilateral triangle.
+            return sides - true_side
 
-        upright = np.arccos(np.clip((self._radius - knee_out) / self._links, -1, 1))
-        # With `full_output`, a failure gives no warning. It is caught just below.
-        links, *_ = fsolve(stretch, upright, full_output=True)
+        # The search starts with each link's upper end at the platform's radius from the middle.
+        start = np.arccos(np.clip((self._radius - knee_out) / self._links, -1, 1))
+        # With `full_output`, fsolve does not warn of a failure. The next test catches one.
+        links, *_ = fsolve(stretch, start, full_output=True)
         if np.abs(stretch(links)).max() > 1e-5 * self._radius:
             raise DeskbotError("the simulated robot jams at this pose.")
         return corners(links)

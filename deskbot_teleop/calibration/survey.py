@@ -101,11 +101,11 @@ def _most_informative(information: Array) -> list[int]:
 def _with_run_up(robot: Robot, calibration_pose: CalibrationPose, approach: str) -> CalibrationPose:
     """The pose with a run-up for this approach, or as it is if there is no room for one."""
     angles = robot.angles_for(calibration_pose.widths)
-    for index, travel in enumerate(travel_of(robot, approach)):
-        angles[index] -= _RUN_UP * travel
+    for index, direction in enumerate(travel_of(robot, approach)):
+        angles[index] -= _RUN_UP * direction
     try:
         run_up = robot.forward(angles)
-        robot.inverse(run_up)
+        robot.inverse(run_up)  # This raises if the run-up is not allowed.
     except UnreachablePose:
         return calibration_pose
     return calibration_pose._replace(run_up=run_up, approach=approach)
@@ -113,7 +113,7 @@ def _with_run_up(robot: Robot, calibration_pose: CalibrationPose, approach: str)
 
 def _poses_with_margin(robot: Robot, margin: float) -> Iterator[CalibrationPose]:
     """Random poses that stay allowed with the horns `margin` degrees out."""
-    rng = random.Random(0)
+    rng = random.Random(0)  # The seed is fixed, so that a survey can resume.
     most_lean = 0.8 * min(robot.limits.lean, 40)  # degrees
     most_rise = robot.geometry.horn  # millimetres
     # Each row puts one of the four servos out by the margin, one way or the other.
@@ -151,6 +151,7 @@ def _calibration_pose_near(robot: Robot, pose: Pose, horn_errors: Array) -> Cali
     pulses = robot.pulses(robot.inverse(pose))
     widths = tuple(round(pulse / _PULSE_STEP) * _PULSE_STEP for pulse in pulses)
     angles = robot.angles_for(widths)
+    # `inverse` is called here only to raise if a pose is not allowed.
     for shifted in (angles + horn_errors).tolist():
         robot.inverse(robot.mechanism.forward(robot.true_angles(shifted), give_up_early=True))
     rounded_pose = robot.forward(angles)

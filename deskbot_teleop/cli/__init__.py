@@ -78,7 +78,7 @@ _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
     reopen_closed_streams()
-    keep_flags({})  # A program may call this twice.
+    keep_flags({})  # This forgets the last run's flags, since a program may call `main` twice.
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -110,7 +110,7 @@ def _run_to_print(args: Namespace) -> int:
             raise
         if error.errno != errno.EPIPE:  # A reader such as `head` is free to leave early.
             _print_error(error, f"cannot print: {error.strerror}. Send the output somewhere else.")
-        # This keeps Python from failing again as it flushes.
+        # Python flushes stdout as it exits, and would fail again, so the rest goes nowhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return status
@@ -120,7 +120,7 @@ def _run(args: Namespace) -> int:
     """Run the command, report any failure that we expect, and return the exit status."""
     try:
         with _log_of(args):
-            _load(args).run(args)
+            _import_command(args).run(args)
     except DeskbotError as error:
         if isinstance(error, SecondCopy):
             _note_the_other_copy(error)
@@ -134,7 +134,7 @@ def _run(args: Namespace) -> int:
         raise
     except KeyboardInterrupt as error:
         _print_error(error)
-        return 128 + signal.SIGINT
+        return 128 + signal.SIGINT  # A shell gives this status for Ctrl-C.
     except (ImportError, ValueError) as error:
         # A scipy that was built for another numpy raises ValueError as it is imported.
         from .packages import diagnose_numerics
@@ -150,7 +150,8 @@ def _run(args: Namespace) -> int:
 def _log_of(args: Namespace) -> AbstractContextManager[None]:
     if args.module not in _LOGGED:
         return nullcontext()
-    from .logbook import keeping_log  # `send` does not wait for `logging` to load.
+    # The import is here so that a quick command, such as `send`, need not load `logging`.
+    from .logbook import keeping_log
 
     return keeping_log(_LOGGED[args.module])
 
@@ -163,11 +164,11 @@ def _note_the_other_copy(error: SecondCopy) -> None:
 
 
 def _print_error(error: BaseException, *lines: str) -> None:
-    """Print the lines, and then anything that went wrong on the way out."""
+    """Print the lines, and then the error's notes, such as what went wrong on the way out."""
     for line in (*lines, *getattr(error, "__notes__", ())):
         print(f"deskbot: {printable(line)}", file=sys.stderr)
 
 
-def _load(args: Namespace) -> ModuleType:
+def _import_command(args: Namespace) -> ModuleType:
     with importing():
         return import_module(f"{__name__}.{args.module}")

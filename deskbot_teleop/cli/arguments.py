@@ -41,9 +41,12 @@ def parse(argv: Sequence[str]) -> Namespace:
 
 
 def _explain_usage(parser: Parser, argv: list[str], error: WrongUsage) -> str:
-    """What was wrong with the command line, and what may have been meant."""
-    others = [word for word in argv if word != "--list"]
-    words, flags = split_flags(others, parser.flags())
+    """What was wrong with the command line, and what may have been meant.
+
+    There is no --list, but whoever tries it, or gives `play` alone, is told the gestures' names.
+    """
+    without_list = [word for word in argv if word != "--list"]
+    words, flags = split_flags(without_list, parser.flags())
     asks_for_list = "--list" in argv
     example = ["play", "nod", *chain.from_iterable(flags)]
     if asks_for_list and not _is_valid(parser, example):
@@ -57,6 +60,7 @@ def _explain_usage(parser: Parser, argv: list[str], error: WrongUsage) -> str:
 
 
 def _is_valid(parser: Parser, argv: list[str]) -> bool:
+    """Whether a command line would be accepted, and so may be suggested."""
     if {"-h", "--help", "help", "--version"} & set(argv):  # Parsing these would print and exit.
         return True
     try:

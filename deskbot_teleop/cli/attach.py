@@ -16,7 +16,8 @@ from ..terminal.tty import own_traits
 
 def attach(args: Namespace, file_to_edit: str = "") -> None:
     """Drive until the teleop ends. Raises DeskbotError unless its user ended it."""
-    if args.gamepad or args.solver != SOLVERS[0]:
+    default_solver = SOLVERS[0]
+    if args.gamepad or args.solver != default_solver:
         print("deskbot: warning: `serve` keeps its own gamepad and solver.", file=sys.stderr)
     with closing(ServeConnection(_settings(args, file_to_edit))) as serve:
         exit_message = relay(serve)
@@ -27,7 +28,7 @@ def attach(args: Namespace, file_to_edit: str = "") -> None:
 
 
 def _settings(args: Namespace, file_to_edit: str) -> Settings:
-    """All that the teleop takes from whoever opens it."""
+    """What `serve` has to know of this user, to show the teleop as their own process would."""
     try:
         folder = os.getcwd()
     except OSError as error:

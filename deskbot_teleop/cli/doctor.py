@@ -35,13 +35,14 @@ def run(args: Namespace) -> None:
         if not finding.fine:
             failures += 1
         print(
-            f"{_mark(finding):<4}  {finding.subject:<11}  {printable(finding.message)}", flush=True
+            f"{_verdict(finding):<4}  {finding.subject:<11}  {printable(finding.message)}",
+            flush=True,
         )
     if failures:
         raise DeskbotError(f"{failures} of the checks failed. Each has its cure above.")
 
 
-def _mark(finding: Finding) -> str:
+def _verdict(finding: Finding) -> str:
     if isinstance(finding, WarningFinding):
         return "warn"
     return "ok" if finding.fine else "FAIL"
@@ -73,7 +74,10 @@ def _findings(args: Namespace) -> Iterator[Finding]:
 
 
 def _supply_findings() -> Iterator[Finding]:
-    """The supply sags when servos move, and none moves now. So the log is asked too."""
+    """Whether the Pi has under-voltage, or has had it in the last day, if it can measure that.
+
+    The supply sags when servos move, and none moves now. So the log is searched too.
+    """
     supply = Supply()
     if not supply.is_measured:
         return
@@ -89,6 +93,7 @@ def _last_logged_sag() -> str:
     yesterday = time.strftime(TIME_FORMAT, time.localtime(time.time() - _DAY))
     with suppress(DeskbotError):
         for line in reversed(read_log()):
+            # Each line begins with its time, in a form that sorts as text.
             logged_at = line[: len(yesterday)]
             if line.endswith(SUPPLY_CURE) and logged_at > yesterday:
                 return f"at {logged_at}"
@@ -99,11 +104,11 @@ def _output_findings(args: Namespace) -> Iterator[Finding]:
     """Where each servo is wired, and whether the output could drive it there."""
     wiring = salvage_wiring(args.robot_file)
     # A check never calls the user's function, so it needs no angles.
-    users_own = custom_output(wiring.wires, args.output or "", lambda: ())
+    users_own = custom_output(wiring.wires, args.output or "", angles=lambda: ())
     if users_own:
         yield from users_own.check()
         return
-    if not wiring.guessed:
+    if not wiring.guessed:  # The wiring is a guess if the robot file's pins cannot be read.
         for name, wire in zip(SERVO_NAMES, wiring.wires, strict=False):
             yield Finding(name, _place(wire))
     yield from check_output(wiring.wires, asked_output(args), wiring.output)

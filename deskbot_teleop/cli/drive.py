@@ -1,7 +1,7 @@
 """`deskbot drive`: the teleop, which is also what `deskbot` alone runs.
 
-It attaches if `serve` has the head. Only one of the two ways is loaded, since the attaching process
-draws nothing itself.
+It attaches if `serve` has the head, and otherwise runs a head of its own. Each case imports only
+its own code, since an attaching process draws nothing itself.
 """
 
 from argparse import Namespace
@@ -15,7 +15,7 @@ from .running import explaining_second_copy, find_running
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
     require_terminal()
-    running = find_running(robot, args, ("serve",))
+    running = find_running(robot, args, commands=("serve",))
     if running.is_usable:
         from .attach import attach
 

@@ -14,11 +14,12 @@ from .running import explaining_second_copy, find_running
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
     path = find_file_to_edit(args.motion)
-    running = find_running(robot, args, ("serve",))
+    running = find_running(robot, args, commands=("serve",))
     if running.is_usable:
         from .attach import attach
 
-        read_rows(robot, path)  # A bad file must not dismiss a teleop that is attached.
+        # Attaching ends any teleop that is attached already, so a bad file is refused first.
+        read_rows(robot, path)
         require_terminal()
         attach(args, file_to_edit=os.path.abspath(path))
         return

@@ -36,6 +36,7 @@ def run(args: Namespace) -> None:
     print(*report.errors_in_words(result, robot), "", *report.plot(result), "", sep="\n")
     if result.calibration == robot.calibration:
         print("The robot file already holds this calibration.")
+        # The numbers are the same, but the file may be wrong about whether they are simulated.
         if args.write and simulated != robot.simulated:
             print(_save(args, result, simulated))
     elif not _is_clear_gain(result):
@@ -99,7 +100,7 @@ def _save(args: Namespace, result: Fit, simulated: bool) -> str:
     """Write the calibration into the robot file, and return a line for the user."""
     changes: Changes = {}
     for key, values in result.calibration._asdict().items():
-        is_left_out = key == "play" and not any(values)
-        changes[f"calibration.{key}"] = None if is_left_out else list(values)
+        is_zero_backlash = key == "play" and not any(values)  # The file calls backlash `play`.
+        changes[f"calibration.{key}"] = None if is_zero_backlash else list(values)
     changes["calibration.simulated"] = True if simulated else None  # None removes the key.
     return printable(save_robot(args.robot_file, changes))

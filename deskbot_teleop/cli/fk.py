@@ -26,6 +26,6 @@ def run(args: Namespace) -> None:
         print_json(pose, angles)
     else:
         print_pose(robot, pose)
-    limit = robot.refusal(pose)
-    if limit:
-        print(f"deskbot: it would not be driven there: {limit}.", file=sys.stderr)
+    why_not = robot.refusal(pose)
+    if why_not:
+        print(f"deskbot: it would not be driven there: {why_not}.", file=sys.stderr)

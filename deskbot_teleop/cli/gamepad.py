@@ -41,6 +41,7 @@ class SharedPads:
 
     @property
     def facing(self) -> bool:
+        """The attached teleop's `facing` setting, or the robot file's while none is attached."""
         teleop = self._teleop
         return teleop.movement.facing if teleop else self._facing_when_alone
 
@@ -52,9 +53,11 @@ class SharedPads:
 
     @contextmanager
     def shown_on(self, teleop: "Teleop") -> Iterator[None]:
+        """Within this, the teleop gets the pads' messages."""
         self._teleop = teleop
+        # If a pad is in use already, the teleop has to list its buttons, but has no news to show.
         if self._last_message and self._last_message.pad:
-            teleop.tell_of_gamepad(PadMessage(self._last_message.pad, ""))
+            teleop.tell_of_gamepad(PadMessage(self._last_message.pad, message=""))
         try:
             yield
         finally:
@@ -81,7 +84,8 @@ def use_gamepad(
     if _pads_are_wanted(args):
         from ..gamepad.gamepads import Gamepads
 
-        Gamepads(controller, setting, Path(args.gamepad) if args.gamepad else None, tell)
+        chosen_pad = Path(args.gamepad) if args.gamepad else None  # None means every pad.
+        Gamepads(controller, setting, chosen_pad, tell)
 
 
 def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[PadNote]:

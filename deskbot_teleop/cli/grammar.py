@@ -45,7 +45,8 @@ def add_commands(parser: Parser) -> None:
         + f"\nFor more about a command, such as play, run {command('help play')}."
     )
     parser.add_argument("--version", action="version", version=f"deskbot {__version__}")
-    # These two are here to be listed. `parse` hands them to the command.
+    # The next two flags are here only to appear in the help. `parse` moves them after the command,
+    # whose own parser reads them.
     parser.add_argument("--config", metavar="FILE", help=_CONFIG)
     parser.add_argument(
         "--dry-run", action="store_true", help=f"{_DRY_RUN}, in any command that drives"
@@ -217,7 +218,7 @@ def _add_workspace(commands: Any) -> None:
     workspace.add_argument(
         "--height", type=_number, metavar="MM", help=f"the height to map {_OR_HOME}"
     )
-    _add_design(workspace, "the robot file's")
+    _add_design(workspace, default="the robot file's")
 
 
 def _add_ik(commands: Any) -> None:
@@ -255,7 +256,7 @@ def _add_init(commands: Any) -> None:
         "init",
         "init --config big.toml --horn 30 --link 45",
     )
-    _add_design(init, "Deskbot's")
+    _add_design(init, default="Deskbot's")
 
 
 def _add_doctor(commands: Any) -> None:
@@ -308,8 +309,8 @@ def _add_screen(parser: Parser) -> None:
     parser.add_argument("--plain-input", action="store_true", help=plain)
 
 
-def _add_gamepad(parser: Parser, words: str = _GAMEPAD) -> None:
-    parser.add_argument("--gamepad", metavar="DEVICE", help=words)
+def _add_gamepad(parser: Parser, help_text: str = _GAMEPAD) -> None:
+    parser.add_argument("--gamepad", metavar="DEVICE", help=help_text)
 
 
 def _add_solver(parser: Parser) -> None:

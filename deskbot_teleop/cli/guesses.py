@@ -49,6 +49,7 @@ def respell(argv: list[str], commands: list[str], takes_value: Mapping[str, bool
     if words[:1] == ["send"] and all(map(_is_setting, flags)):
         settings = ["=".join(flag).removeprefix("--") for flag in flags]
         return ["send", *as_protocol([*words[1:], *settings])]
+    # Any other command takes flags, so `tilt=10` becomes `--tilt 10`.
     plain = []
     for word in words:
         name, equals, value = word.partition("=")
@@ -74,7 +75,10 @@ def as_protocol(words: list[str]) -> list[str]:
 
 
 def _pose_arguments(words: list[str]) -> list[str]:
-    """A single digit is a saved pose, unless coordinates follow it."""
+    """The likeliest words to follow `pose`, with each bare number given a name.
+
+    A single digit at the start stays bare, as a saved pose, unless coordinates follow it.
+    """
     if words and re.fullmatch("[1-9]", words[0]):
         rest = _name_numbers(words[1:])
         if not any(_name_in(word) in COORDINATE_NAMES for word in rest):
@@ -89,7 +93,10 @@ def _name_in(word: str) -> str:
 
 
 def _opening_for(word: str, openings: Mapping[str, list[str]]) -> list[str]:
-    """The words that the nearest of the `openings` stands for, or this word if none is near."""
+    """The words to begin a line with in place of `word`, such as `play nod` for `nodd`.
+
+    `openings` gives them for each word that we know. A word that is near none stays as it is.
+    """
     return openings.get(_nearest(word, openings), [word])
 
 
@@ -131,6 +138,7 @@ def split_flags(
         name = typed if is_setting else _nearest(typed, takes_value)
         if equals:
             flags.append([name, value])
+        # A flag that no command has, such as --seconds, is taken to have a value.
         elif unread and takes_value.get(name, True):
             flags.append([name, unread.pop(0)])
         else:
@@ -161,5 +169,6 @@ def _is_setting(flag: list[str]) -> bool:
 
 def _nearest(word: str, choices: Iterable[str]) -> str:
     """The choice that is spelt most like the word, or the word itself if none is near."""
+    # Comparing is slow for a very long word, so only its start is used.
     near = get_close_matches(word[:60], list(choices), n=1, cutoff=0.7)
     return near[0] if near else word

@@ -22,7 +22,7 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
         try:
             teleop = _open_page(controller, host, attachment.settings)
         except DeskbotError as error:
-            attachment.tell(ExitMessage([], host.reword(str(error))))
+            attachment.tell(ExitMessage(lines=[], failure=host.reword(str(error))))
             return
         with pads.shown_on(teleop):
             show(teleop, host, plain_input)
@@ -33,6 +33,7 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
             lines.append("Another teleop has attached, and has taken over.")
         else:
             lines.append(_how_the_head_stands(controller))
+        # `reword` writes each command in a message as the attached user would type it.
         attachment.tell(ExitMessage([host.reword(line) for line in lines], failure))
 
 

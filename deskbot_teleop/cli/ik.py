@@ -38,7 +38,7 @@ def _explain(robot: Robot, pose: Pose, refusal: UnreachablePose) -> str:
         rotate, tilt, cant = (angle * share for angle in (pose.rotate, pose.tilt, pose.cant))
         return Pose.from_angles(rotate, tilt, cant, pose.height)
 
-    share_in_reach, _ = walk_to_edge(robot, part_way, 1, stride=0.01)
+    share_in_reach, _refusal = walk_to_edge(robot, part_way, amount=1, stride=0.01)
     edge = robot.top.coordinates(part_way(share_in_reach))
     angles = [
         f"{coordinate} {fixed(value)}°"

@@ -14,7 +14,7 @@ _LONGEST_LINE = 1000  # characters
 
 
 class _OneLine(logging.Formatter):
-    """A name or a path in a sentence can neither begin another line nor act as an escape."""
+    """Makes each record one printable line, whatever is in the names and paths that it quotes."""
 
     def format(self, record: logging.LogRecord) -> str:
         return printable(super().format(record))[:_LONGEST_LINE]
@@ -22,7 +22,10 @@ class _OneLine(logging.Formatter):
 
 @contextmanager
 def keeping_log(command: str) -> Iterator[None]:
-    """Within this, each line goes to the file under the command's name, as does any error."""
+    """Within this, log lines go to the log's file, marked with the command's name.
+
+    So does any error that ends the command.
+    """
     formatter = _OneLine(f"%(asctime)s [{command} %(process)d] %(message)s", TIME_FORMAT)
     file = LogFile()
     handlers: list[logging.Handler] = [file]
@@ -39,7 +42,7 @@ def keeping_log(command: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        # The command prints its own error, so this is for the file alone.
+        # The command prints its own error, so this record goes to the file alone.
         words = str(error) if isinstance(error, DeskbotError) else repr(error)
         facts = {"levelno": logging.ERROR, "msg": f"The command failed: {words}"}
         file.handle(logging.makeLogRecord(facts))

@@ -23,6 +23,7 @@ from .common import announced_output, require_terminal
 
 # The simulated robot's seed is fixed, so that a resumed survey is of the same robot.
 _SEED = 1
+_SIMULATED_BACKLASH = (0.6, 1.4)  # Each servo's is between these degrees.
 
 
 def run(args: Namespace) -> None:
@@ -40,7 +41,7 @@ def run(args: Namespace) -> None:
     else:
         source = REAL
     if args.fresh and args.file.exists():
-        backup = rewrite(args.file, "", backup=True)
+        backup = rewrite(args.file, text="", backup=True)
         print(f"The old readings are in {printable(str(backup))}.")
     readings = Readings.resume(args.file, robot, source)
 
@@ -97,7 +98,7 @@ def _simulate(robot: Robot, calibration_poses: list[CalibrationPose], readings: 
     """Save the readings that a simulated crooked robot gives at these poses."""
     from ..calibration.simulation import CrookedRobot  # It needs scipy, which is slow to load.
 
-    crooked = CrookedRobot(robot, _SEED, backlash=(0.6, 1.4))
+    crooked = CrookedRobot(robot, _SEED, backlash=_SIMULATED_BACKLASH)
     for calibration_pose in calibration_poses:
         crooked.visit(calibration_pose.widths, calibration_pose.approach)
         try:

@@ -9,8 +9,8 @@ from ..hints import how_to_mend_numerics
 def diagnose_numerics(symptom: Exception | None = None) -> str | None:
     """The cause and the cure if numpy or scipy cannot be imported, and otherwise None.
 
-    With a `symptom`, they are tried only if its traceback mentions one of them. A broken build
-    raises no type of its own, and an unrelated error must not be blamed on it.
+    With a `symptom`, the imports are tried only if its traceback mentions one of the two. A broken
+    package raises no special type of error, and must not be blamed for an unrelated one.
     """
     if symptom:
         traceback = "".join(format_exception(symptom))

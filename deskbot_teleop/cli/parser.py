@@ -23,7 +23,7 @@ class Parser(ArgumentParser):
         # An abbreviation that works today could turn ambiguous when a flag is added.
         super().__init__(allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **options)
         # argparse would take -1e-3 and -1,0,0 for flags, and has no public way to change that.
-        # Should it rename this, such a number will need `--flag=` in front of it.
+        # Should it rename this attribute, such a number will need `--flag=` in front of it.
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def add_argument(self, *names: str, **options: Any) -> Action:
@@ -37,7 +37,7 @@ class Parser(ArgumentParser):
         return commands
 
     def note_flags(self, *actions: Action) -> None:
-        """`add_argument` does this itself. Call it for a flag that was added to a group."""
+        """Record whether each flag takes a value. A group's flags bypass our `add_argument`."""
         for action in actions:
             self._takes_value |= dict.fromkeys(action.option_strings, action.nargs != 0)
 

@@ -33,7 +33,9 @@ def main(argv: Sequence[str]) -> None:
 
 
 def _find_lack(args: Namespace) -> str | None:
-    if not hasattr(args, "output") or args.module == "release":
+    """The line to print, which is one of those above, or None."""
+    has_output = hasattr(args, "output")
+    if not has_output or args.module == "release":
         return None
     robot_file = args.robot_file.path
     if is_stream(robot_file):  # Reading a pipe here would leave nothing in it for the command.
@@ -65,6 +67,7 @@ def _pins_for_overlays(wires: Sequence[Wire]) -> str | None:
     """All the robot's GPIO pins, if any of them lacks its pwm-pio device."""
     pins = [wire.pin for wire in wires if not wire.chip]
     devices = system_path("/sys/bus/platform/devices")
+    # A device's name ends with its pin, in hexadecimal.
     if all(any(devices.glob(f"*pwm[_-]pio@{pin:x}")) for pin in pins):
         return None
     return " ".join(map(str, pins))

@@ -41,7 +41,10 @@ def run(args: Namespace) -> None:
     print_warnings(explain_hidden(path) for path in hidden_gestures() if path.stem in args.motions)
     # Scripts check a file with --dry-run, which must not depend on what else is running.
     is_a_check = args.output == "mock"
-    running = RunningHead() if is_a_check else find_running(robot, args, ("serve", "drive"))
+    if is_a_check:
+        running = RunningHead(is_usable=False)
+    else:
+        running = find_running(robot, args, commands=("serve", "drive"))
     if running.is_usable:
         _play_on_running_head(robot, args)
         return
@@ -50,11 +53,12 @@ def run(args: Namespace) -> None:
 
 
 def _check_all(robot: Robot, args: Namespace, on_gaze: bool = False) -> list[_Checked]:
-    """Read and check each motion. A gesture starts from home, unless it is `on_gaze`.
+    """Read and check each motion.
 
-    After a file, it starts from wherever that has ended.
+    A gesture is played from home, unless it follows a motion file or `on_gaze` is set. Then it is
+    added to wherever the head is looking.
     """
-    goes_round = args.loop and len(args.motions) == 1
+    loops_alone = args.loop and len(args.motions) == 1
     checked = []
     gaze = None  # where the last file ends
     for name in args.motions:
@@ -62,16 +66,16 @@ def _check_all(robot: Robot, args: Namespace, on_gaze: bool = False) -> list[_Ch
         if is_gesture and (on_gaze or gaze):
             checked.append(_Checked(name, PacedGesture(robot, name, args.speed, gaze=gaze)))
             continue
-        motion = _prepare_aloud(robot, name, args.speed, goes_round)
+        motion = _prepare_with_progress(robot, name, args.speed, loop=loops_alone)
         checked.append(_Checked(name, motion))
         if not is_gesture:
             gaze = motion.end
     return checked
 
 
-def _prepare_aloud(robot: Robot, name: str, speed: float, loop: bool) -> TimedMotion:
+def _prepare_with_progress(robot: Robot, name: str, speed: float, loop: bool) -> TimedMotion:
     with slow_work(f"Checking {name}") as say:
-        return prepare(robot, name, speed, loop, lambda done: say(f"{done:.0%}"))
+        return prepare(robot, name, speed, loop, progress=lambda done: say(f"{done:.0%}"))
 
 
 def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
@@ -82,6 +86,7 @@ def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
 
 
 def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
+    """Open the output and play. `difference` says why a running head was not used, if one is."""
     controller = PoseController(robot, announced_output(robot, args))
     checked = _check_all(robot, args)
     if controller.runner.output.dry:
@@ -118,7 +123,8 @@ def _play_on_running_head(robot: Robot, args: Namespace) -> None:
     # The listener would refuse a bad file only once the earlier ones had played.
     for name, motion in _check_all(robot, args, on_gaze=True):
         _warn(name, motion.warnings, args)
-    with ending_signals(lambda: True), closing(Connection()) as connection:
+    # A signal such as SIGTERM now raises SystemExit at once, so that `stop` is sent below.
+    with ending_signals(begin_ending=lambda: True), closing(Connection()) as connection:
         if connection.ask("status")["dry_run"]:
             print(_DRY_RUN, flush=True)
         try:
@@ -133,7 +139,7 @@ def _play_on_running_head(robot: Robot, args: Namespace) -> None:
 
 
 def _line_for(motion: str, speed: float) -> str:
-    """The line that plays a file as it is written, or a gesture on the gaze."""
+    """The protocol's line that plays a file as it is written, or adds a gesture to the gaze."""
     path, is_gesture = find_motion(motion)
     if path is None:
         return play_line(motion, speed)

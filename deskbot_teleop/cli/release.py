@@ -29,7 +29,7 @@ def _resting_angles(args: Namespace) -> ServoAngles:
     with suppress(DeskbotError):
         design = find_design(args.robot_file)
         robot = design.with_workable_home() if design.refusal(design.home) else design
-        if robot:
+        if robot:  # It is None if no home is in reach.
             return robot.inverse(robot.home)
     return ServoAngles(0, 0, 0, 0)
 
@@ -64,6 +64,7 @@ def run(args: Namespace) -> None:
         warning = output.switch_off(sweep=wiring.guessed)
     finally:
         _release_starting_serve()
+    # The warning is of a pin that still pulses. If our pins are unknown, it may be one of them.
     if warning and wiring.guessed:
         raise DeskbotError(warning)
     LOGGER.info("The pulses were switched off (%s).", output.label)

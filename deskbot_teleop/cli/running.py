@@ -33,7 +33,10 @@ class RunningHead(NamedTuple):
 
 
 def identify(robot: Robot, args: Namespace) -> Reply:
-    """What a command that listens tells others of itself. Call this as it starts."""
+    """This command's robot file, program and output, for comparing it with another copy.
+
+    A command that listens calls this as it starts, since the files may change while it runs.
+    """
     text = text_or_defaults(args.robot_file)
     return {
         "robot_path": os.path.realpath(args.robot_file.path),
@@ -80,14 +83,17 @@ def explaining_second_copy(running: RunningHead) -> Iterator[None]:
 
 
 def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, theirs: Reply) -> str:
-    """What makes the running head another one, as the end of a sentence about it, or ""."""
+    """Why the running head is not the one meant, as the end of a sentence about it, or "".
+
+    `ours` and `theirs` are from `identify`. `theirs` is empty if an older release is running.
+    """
     is_dry = ours["output"] == "mock"
     if is_dry and not status["dry_run"]:
         return "is live, and this is a dry run"
     if status["dry_run"] and not is_dry:
         return "is a dry run, and this run is live"
     their_file = status["robot_file"]
-    has_same_file = _real(their_file) == _real(robot.source)
+    has_same_file = _real_path(their_file) == _real_path(robot.source)
     # The file may have been made or deleted since, which counts as a change to it.
     has_same_place = theirs.get("robot_path") == ours["robot_path"]
     if not (has_same_file or has_same_place):
@@ -102,7 +108,7 @@ def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, their
     return ""
 
 
-def _real(path: str) -> str:
+def _real_path(path: str) -> str:
     return os.path.realpath(path) if path else ""
 
 

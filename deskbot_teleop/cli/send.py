@@ -21,7 +21,8 @@ _CHUNK = 8192
 def run(args: Namespace) -> None:
     # Each run is a connection of its own, so `background` has to come with the line that it is for.
     words = args.words
-    if len(words) == 1 and words[0].startswith(BACKGROUND):  # It may be in quotation marks.
+    # The whole line may have been given in quotation marks, as one word.
+    if len(words) == 1 and words[0].startswith(BACKGROUND):
         words = words[0].split(" ", 1)
     background = words[0] == BACKGROUND and len(words) > 1
     if background:
@@ -45,6 +46,7 @@ def run(args: Namespace) -> None:
 def _send(words: list[str], background: bool) -> None:
     """Send one line, wait for its outcome, and print the reply. A refusal raises DeskbotError."""
     match words:
+        # The listener splits the line as a shell does, so a name with a space is quoted again.
         case ["play", motion, *options]:
             line = " ".join([play_line(motion), *options])
         case ["pose", name, *options] if "=" not in name:
@@ -61,7 +63,7 @@ def _send(words: list[str], background: bool) -> None:
 
 
 def _print_some(stdout: int, replies: bytes) -> bytes:
-    """Print what a writable descriptor takes at once, and return the rest. A failure drops all."""
+    """Print as much as cannot block, and return the rest. If printing fails, all is dropped."""
     try:
         count = os.write(stdout, replies[: select.PIPE_BUF])
     except OSError:
@@ -77,7 +79,7 @@ def _relay(connection: socket.socket) -> None:
     """
     connection.setblocking(False)
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHUNK)
-    source = sys.stdin.fileno()
+    stdin = sys.stdin.fileno()
     stdout = sys.stdout.fileno()
     listener = connection.fileno()
     unsent = b""
@@ -89,7 +91,7 @@ def _relay(connection: socket.socket) -> None:
         if unsent:
             writers.append(listener)
         elif not input_has_ended:
-            readers.append(source)
+            readers.append(stdin)
         if unprinted:
             writers.append(stdout)
         else:
@@ -99,7 +101,8 @@ def _relay(connection: socket.socket) -> None:
             unprinted = _print_some(stdout, unprinted)
             continue
         try:
-            if listener in readable:  # Replies come first, since they are longer than our lines.
+            # Replies are longer than our lines, and would pile up unless they were read first.
+            if listener in readable:
                 unprinted = connection.recv(_CHUNK)
                 if not unprinted:
                     break
@@ -107,7 +110,7 @@ def _relay(connection: socket.socket) -> None:
                 sent = connection.send(unsent)
                 unsent = unsent[sent:]
             else:
-                unsent = os.read(source, _CHUNK)
+                unsent = os.read(stdin, _CHUNK)
                 if not unsent:
                     connection.shutdown(socket.SHUT_WR)
                     input_has_ended = True

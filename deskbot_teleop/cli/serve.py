@@ -41,7 +41,7 @@ def run(args: Namespace) -> None:
     with runner.journal, ending_signals(runner.end), short_switch_interval():
         runner.stand_by()
         with listening(service) as path:
-            use_gamepad(args, controller, pads, pads.tell)
+            use_gamepad(args, controller, setting=pads, tell=pads.tell)
             _wait_for_output(runner)
             with runner:
                 attach_queue.is_open = True
@@ -69,12 +69,13 @@ def _host(controller: PoseController, attachment: Attachment, pads: SharedPads) 
         "An editor attached." if attachment.settings["file_to_edit"] else "A teleop attached."
     )
     try:
-        _load_screen()(controller, attachment, pads)
+        host_teleop = _load_screen()
+        host_teleop(controller, attachment, pads)
     except Exception as bug:
         traceback.print_exc()
         journal.warn(f"The attached screen failed: {bug!r}")
         message = f"the screen has a bug: {bug!r}. `serve` carries on, and has printed the details."
-        attachment.tell(ExitMessage([], message))
+        attachment.tell(ExitMessage(lines=[], failure=message))
     finally:
         attachment.end()
         journal.note("The attached screen has closed.")
@@ -91,7 +92,7 @@ def _load_screen() -> Callable[[PoseController, Attachment, SharedPads], None]:
 def _wait_for_output(runner: Runner) -> None:
     """Open the output. At boot, it may appear a little later than we do."""
     deadline = time.monotonic() + _PATIENCE
-    has_said = False
+    has_logged_wait = False
     while True:
         try:
             runner.open_output()
@@ -99,12 +100,13 @@ def _wait_for_output(runner: Runner) -> None:
         except OutputAbsent:
             # After a release we wait on, since a copy that systemd started in our place would
             # know nothing of the release, and would power the servos.
-            if time.monotonic() > deadline and runner.status.power.pulsing:
+            is_released = not runner.status.power.pulsing
+            if time.monotonic() > deadline and not is_released:
                 raise
-        if not has_said:
+        if not has_logged_wait:
             label = runner.output.label
             runner.journal.note(f"Waiting up to {_PATIENCE:g} s for the output to appear: {label}.")
-            has_said = True
+            has_logged_wait = True
         time.sleep(_POLL_INTERVAL)
 
 

@@ -19,15 +19,15 @@ from ..errors import NoThread
 from ..threads import start_thread
 
 _PATIENCE = 0.1  # seconds for a line to leave, before the command goes on without it
-_LAST_CALL = 0.5  # seconds for the last lines to leave
+_FINISH_TIMEOUT = 0.5  # seconds for the last lines to leave
 _MOST_UNWRITTEN = 10_000  # lines that are kept for a reader who has stalled
 
 
 def reopen_closed_streams() -> None:
-    """Fill the place of each closed stream, which the next socket or file would otherwise take."""
+    """Open the null device for each closed stream, or the next socket would get its descriptor."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
-            # It is opened for reading, so that writing to it still fails.
+            # The device is opened for reading, so that writing to the stream still fails.
             descriptor = os.open(os.devnull, os.O_RDONLY)
             setattr(sys, name, os.fdopen(descriptor, mode, closefd=False))
 
@@ -88,7 +88,7 @@ class _QueuedWriter(io.RawIOBase):
 
     def finish(self) -> None:
         """Let the last lines leave. A person's terminal may take as long as it needs."""
-        deadline = time.monotonic() + _LAST_CALL
+        deadline = time.monotonic() + _FINISH_TIMEOUT
         while self._unwritten and self._thread:
             if time.monotonic() > deadline and not self.isatty():
                 return
@@ -104,7 +104,8 @@ class _QueuedWriter(io.RawIOBase):
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._unwritten)
-                rest = self._unwritten[0]  # It stays queued, so that `write` sees that we are busy.
+                # The line stays queued until it has left, so that `write` sees that we are busy.
+                rest = self._unwritten[0]
             with suppress(OSError, ValueError):
                 while rest:
                     count = self._file.write(rest)

@@ -35,13 +35,14 @@ def run_teleop(
     # The socket outlasts the runner, so that a program can still release a head that is parking.
     with ExitStack() as sources, controller.runner:
         teleop = open_page(controller, host, args.plain_input)
-        # These start before the screen, so that they can stop the head if the terminal is stalled.
+        # The gamepad and the socket start before the screen, so that they can stop the head if
+        # the terminal is stalled.
         try:
             use_gamepad(args, controller, teleop.movement, teleop.tell_of_gamepad)
         except DeskbotError as error:
             teleop.show_error(error)
         try:
-            if hasattr(socket, "AF_UNIX"):
+            if hasattr(socket, "AF_UNIX"):  # Windows has no Unix sockets.
                 sources.enter_context(listening(service))
         except DeskbotError as error:
             teleop.show_error(DeskbotError(f"{difference} {error}".lstrip()))

@@ -77,17 +77,18 @@ def _range_table(robot: Robot, height: float) -> Iterator[str]:
 
 
 def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
-    """The teleop's pad, and beside it the lean at every height."""
+    """A map of where the robot can aim at this height, beside one of its lean at every height."""
     width = min(console.width, _WIDEST) // 2 - 2
     colour = not console.no_color
     span = aim_span(robot)
-    _, most_tilt = span
+    _most_turn, most_tilt = span
 
-    pad = Canvas(width, _ROWS, colour)
-    draw_aim_map(pad, span, reach_at(robot, height).outline, None, {}, mirrored=True)
-    sideways, _ = robot.top.sideways
+    aim_map = Canvas(width, _ROWS, colour)
+    outline = reach_at(robot, height).outline
+    draw_aim_map(aim_map, span, outline, aim=None, poses={}, mirrored=True)
+    sideways, _sign = robot.top.sideways
     legend = f"← → {sideways}   ↑ ↓ tilt"
-    left = [title(width, f"reach at {height:.4g} mm"), *pad.lines()]
+    left = [title(width, f"reach at {height:.4g} mm"), *aim_map.lines()]
     left.append(line((legend.center(width), FAINT)))
 
     right = _lean_picture(robot, width, colour, most_tilt)
@@ -98,16 +99,17 @@ def _pictures(robot: Robot, height: float, console: Console) -> list[Line]:
 
 def _lean_picture(robot: Robot, width: int, colour: bool, full_scale: float) -> list[Line]:
     """A bar for each height, as long as the lean there. The widest is `full_scale` degrees."""
-    levels = sample_level_heights(robot, 2 * _ROWS + 1)
+    heights = sample_level_heights(robot, count=2 * _ROWS + 1)
     bars = []
-    for level in levels:
-        worst, best = leans_at(robot, level)
+    for height in heights:
+        worst, best = leans_at(robot, height)
         bars.append((worst.degrees, best.degrees))
     canvas = Canvas(width - _SCALE_WIDTH, _ROWS, colour)
     draw_leans(canvas, bars, full_scale)
 
     margin = " " * _SCALE_WIDTH
-    marked = {0: levels[0], _ROWS // 2: levels[len(levels) // 2], _ROWS - 1: levels[-1]}
+    # The top, middle and bottom rows are labelled with their heights.
+    marked = {0: heights[0], _ROWS // 2: heights[len(heights) // 2], _ROWS - 1: heights[-1]}
     lines = [title(width, "lean at each height")]
     for row, drawn in enumerate(canvas.lines()):
         label = f"{marked[row]:5.1f} mm " if row in marked else margin
@@ -130,31 +132,36 @@ def _lean_table(robot: Robot) -> Iterator[str]:
 
 
 def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
-    """The robot to draw, with a home that it can reach, and what had to be changed for that."""
+    """The robot to draw, with a home that it can reach, and a warning of any change, or "".
+
+    The saved home is kept unless it is out of reach, or the flags describe a build that it does not
+    suit. If no other home works, the legs' ranges are centred on level horns as a last resort.
+    """
     saved = find_design(args.robot_file)
-    drawn = redesign(saved, args.geometry, args.no_head)
-    refusal = drawn.refusal(drawn.home)
-    same_top = drawn.top is saved.top
+    design = redesign(saved, args.geometry, args.no_head)
+    refusal = design.refusal(design.home)
+    same_top = design.top is saved.top
     has_other_parts = bool(args.geometry) and args.height is None
     if same_top and not refusal and not has_other_parts:
-        return drawn, ""
-    old_home = f"The home height of {drawn.home_height:g} mm"
+        return design, ""
+    old_home = f"The home height of {design.home_height:g} mm"
     warning = f"{old_home} is out of reach: {refusal}."
-    robot = drawn.with_workable_home()
-    if not same_top and robot:
-        return robot, ""  # A head's home height means nothing to a plate.
+    rehomed = design.with_workable_home()
+    if not same_top and rehomed:
+        return rehomed, ""  # A head's home height means nothing to a plate.
     if not refusal:
-        if not robot or _lean_at_home(drawn) >= _SUITABLE * _lean_at_home(robot):
-            return drawn, ""
+        if not rehomed or _lean_at_home(design) >= _SUITABLE * _lean_at_home(rehomed):
+            return design, ""
         warning = f"{old_home} does not suit these parts."
-    if robot:
-        height = f"{robot.home_height:g} mm"
-        return robot, f"{warning} Home is taken as {height}, which {command('init')} would choose."
-    robot = with_level_tables(drawn).with_workable_home()
-    if robot:
-        return robot, f"{warning} This is with each leg's range centred on a level horn."
+    if rehomed:
+        height = f"{rehomed.home_height:g} mm"
+        change = f"Home is taken as {height}, which {command('init')} would choose."
+        return rehomed, f"{warning} {change}"
+    rehomed = with_level_tables(design).with_workable_home()
+    if rehomed:
+        return rehomed, f"{warning} This is with each leg's range centred on a level horn."
     raise DeskbotError(
-        f"this build cannot stand level at any height: at {drawn.home_height:g} mm, {refusal}. "
+        f"this build cannot stand level at any height: at {design.home_height:g} mm, {refusal}. "
         "Try other lengths, or wider servo ranges."
     )
 

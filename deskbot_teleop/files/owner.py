@@ -28,7 +28,7 @@ def settings_file(name: str) -> Path:
     own = user_path(chosen_folder or "~/.config") / "deskbot" / name
     if os.path.lexists(own):
         return own
-    user = _behind_sudo()
+    user = _sudo_user()
     if not user:
         return own
     theirs = user.home / ".config/deskbot" / name
@@ -48,7 +48,7 @@ def state_file(name: str) -> Path:
 
 def home_behind_sudo() -> Path | None:
     """The home folder of the user who ran sudo, or None if nobody did."""
-    user = _behind_sudo()
+    user = _sudo_user()
     return user.home if user else None
 
 
@@ -65,7 +65,7 @@ def hand_over(path: Path, replacing: Path | None = None) -> None:
             old = replacing.stat()
             os.lchown(path, old.st_uid, old.st_gid)
             return
-        user = _behind_sudo()
+        user = _sudo_user()
         if user and path.parent.stat().st_uid == user.uid:
             os.lchown(path, user.uid, user.gid)
 
@@ -74,7 +74,7 @@ def _is_root() -> bool:
     return os.name == "posix" and os.geteuid() == 0
 
 
-def _behind_sudo() -> _User | None:
+def _sudo_user() -> _User | None:
     """The user who ran sudo, or None if nobody did."""
     name = os.environ.get("SUDO_USER")
     if not name or not _is_root():

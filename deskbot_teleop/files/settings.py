@@ -51,7 +51,11 @@ def _plain_line(line: str) -> str:
 
 
 def _require_bounded(text: str, source: str) -> None:
-    """The parser's time and memory grow with the square of a key's parts, so count them first."""
+    """Raise DeskbotError if a key has too many parts, or a value is nested too deeply.
+
+    This comes before parsing, whose time and memory grow with the square of a key's parts.
+    """
+    # `plain_toml` may parse the text either as it is, or with its typography made plain.
     for variant in (text, text.translate(_TYPOGRAPHY)):
         line = 1
         depth = 0
@@ -96,7 +100,7 @@ class Section:
         except ValueError as error:
             raise DeskbotError(_syntax_fault(text, source, error)) from error
         root.values.setdefault("format", 1)
-        version = root.whole("format", 1, 1_000_000)
+        version = root.whole("format", low=1, high=1_000_000)
         if version > newest_format:
             raise root.fault(
                 "format",
@@ -110,7 +114,7 @@ class Section:
 
     def fault(self, key: str, problem: str) -> DeskbotError:
         """The error to raise about a key. The `problem` is the rest of the sentence."""
-        return DeskbotError(f"{self.source}: {self._prefix}{key[:60]} {problem}")
+        return DeskbotError(f"{self.source}: {self._prefix}{key[:_LONGEST_EXCERPT]} {problem}")
 
     def wrong(self, key: str, wanted: str) -> DeskbotError:
         """The fault of a value that is not what is `wanted`."""
@@ -126,7 +130,7 @@ class Section:
                 raise self.fault(
                     key, f"is in the wrong place. Put it under {self.tables_by_key[key]}."
                 )
-            near = get_close_matches(key[:60].lower(), known, n=1)
+            near = get_close_matches(key[:_LONGEST_EXCERPT].lower(), known, n=1)
             cure = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}."
             raise self.fault(key, f"is not a known key. {cure}")
 
@@ -156,7 +160,7 @@ class Section:
 
     def whole(self, key: str, low: int, high: int) -> int:
         """A whole number from `low` to `high`, which may be written as 3.0."""
-        if not is_number(self.values.get(key), low, high) or self.values[key] % 1:
+        if not is_number(self.values.get(key), low, high) or self.values[key] % 1 != 0:
             raise self.wrong(key, f"a whole number from {low} to {high}")
         return int(self.values[key])
 
@@ -211,9 +215,9 @@ def _syntax_fault(text: str, source: str, error: BaseException) -> str:
         return f"{source} holds a number too long to read. Remove it."
     complaint, named_line = found.groups()
     lines = text.rstrip().split("\n")
-    number = min(int(named_line), len(lines)) if named_line else len(lines)
-    line = lines[number - 1].strip()[:200]
-    return f"{source}, line {number}: {excerpt(line)} {_diagnose(line, complaint)}"
+    line_number = min(int(named_line), len(lines)) if named_line else len(lines)
+    line = lines[line_number - 1].strip()[:200]
+    return f"{source}, line {line_number}: {excerpt(line)} {_diagnose(line, complaint)}"
 
 
 def _diagnose(line: str, complaint: str) -> str:
@@ -224,7 +228,7 @@ def _diagnose(line: str, complaint: str) -> str:
                 "starts a table that the file already has. "
                 "Move its lines under the first one, keep one of each key, and delete this line."
             )
-        if "namespace" in complaint:
+        if "namespace" in complaint:  # That is tomllib's word for a table.
             return "adds to a table that is written elsewhere. Move this key into that table."
         return "sets a key that the file already has. Keep the value that you want, once."
     if re.search(_DECIMAL_COMMA, line):

@@ -22,7 +22,8 @@ from ..errors import DeskbotError
 from .settings import excerpt
 from .text import LONGEST_LINE
 
-_DELIMITERS = ",;\t| "
+_USUAL_DELIMITERS = ",;\t|"
+_DELIMITERS = _USUAL_DELIMITERS + " "
 _TITLE_LINES = 200  # The header has to be among this many first lines.
 _MOST_LISTED = 12  # names in a message
 _LONGEST_NAME = 30  # characters, in a message
@@ -98,7 +99,10 @@ class Table:
 
     @property
     def is_split_at_written_delimiter(self) -> bool:
-        """A header is split at its spaces, and not its commas, if only a word in it is ours."""
+        """Whether we split the header as its author meant it to be split.
+
+        "time elapsed,angle" is split at its space, since only that gives the known name "time".
+        """
         return self._written_delimiter() == self.delimiter
 
     def as_written(self, name: str) -> str:
@@ -106,7 +110,8 @@ class Table:
         return _cells(self.header, self.delimiter)[self._places[name]]
 
     def _written_delimiter(self) -> str:
-        present = [each for each in _DELIMITERS.strip() if each in self.header]
+        """The delimiter that the header's author meant: a space only if it has no other kind."""
+        present = [each for each in _USUAL_DELIMITERS if each in self.header]
         if self.delimiter == " " and present:
             return max(present, key=self.header.count)
         return self.delimiter
@@ -159,7 +164,7 @@ class Table:
             values = [float(cells[self._places[column]]) for column in columns]
         except ValueError:
             return None
-        return values if isfinite(sum(values)) else None
+        return values if isfinite(sum(values)) else None  # One NaN or infinity spoils the sum.
 
     def cell(self, cells: list[str], name: str) -> str:
         """What a row has in any column, or "" if the table or the row lacks it."""
@@ -171,6 +176,7 @@ class Table:
         header = self.header
         added = "".join(self.delimiter + name for name in names if name not in self.names)
         longer = (header.rstrip() if self.delimiter == " " else header) + added
+        # Any repeat of the header changes too, or it would no longer be passed over as a repeat.
         return "\n".join(longer if line == header else line for line in text.split("\n"))
 
     def with_row(self, text: str, line: int | None, values: dict[str, str]) -> str:
@@ -202,8 +208,9 @@ class Table:
         for line, text in enumerate(self._body, start=self.header_line + 1):
             is_comment = "#" in text and _COMMENT.match(text)
             is_left_out = is_comment or text == self.header
-            if not self._row_length:
-                # Passing over these here is several times quicker than parsing them.
+            is_between_rows = not self._row_length
+            if is_between_rows:
+                # Skipping a line between rows is several times quicker than having it parsed.
                 if is_left_out or not text.strip(blanks):
                     continue
                 self._row_line = line
@@ -224,6 +231,7 @@ class Table:
         """The line and delimiter that give the most of our columns, and the names on that line."""
         best = None
         best_score = 0.0
+        # A line with none of these words cannot be the header, and so need not be split.
         first_words = {column.partition("_")[0] for column in self.known}
         for line, whole_text in enumerate(lines, start=1):
             text = whole_text[:_LONGEST_HEADER]
@@ -264,15 +272,19 @@ def _is_json(opening: list[str], header: _HeaderRow | None) -> bool:
 
 
 def _holds_only_units(cells: list[str]) -> bool:
-    """Whether a row is such as "s, deg, µs". `_name` drops all those units but the last."""
+    """Whether a row is such as "s, deg, µs", which a spreadsheet may have under its header."""
+    # `_name` drops each unit in `_UNITS`, and turns "µs" into "us".
     return all(_name(cell) in ("", "us") for cell in cells)
 
 
 def _foreign_header(lines: list[str]) -> _HeaderRow | None:
-    """The line with the most names and no numbers, so that a message can say what was found."""
+    """Guess the header of a table that has none of our columns, so that a message can quote it.
+
+    It is the line with the most names, at least two, and no numbers.
+    """
     best = None
     most_names = 1
-    for (line, text), delimiter in product(enumerate(lines, start=1), _DELIMITERS.strip()):
+    for (line, text), delimiter in product(enumerate(lines, start=1), _USUAL_DELIMITERS):
         cells = text[:_LONGEST_HEADER].split(delimiter)
         if len(cells) > most_names and all(parse_number(cell) is None for cell in cells):
             names = [_name(cell) for cell in cells]

@@ -25,7 +25,7 @@ _CHUNK = MEGABYTE + 1
 _DOS_END_OF_FILE = "\x1a"
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -99,7 +99,7 @@ def read_lines(
         is_end = chunk is None
         text = unfinished + decoder.decode(chunk or b"", final=is_end)
         if not lines_done:
-            text = text.lstrip("\ufeff")
+            text = text.lstrip("\ufeff")  # This is a byte order mark that the decoder has left.
         # A closing \r is held back, since its \n may be in the next chunk.
         settled = text.rstrip(_DOS_END_OF_FILE if is_end else "\r")
         lines = _split_lines(settled)
@@ -120,17 +120,18 @@ def _split_lines(text: str) -> list[str]:
 
 def encoding_of(start: bytes) -> str:
     """The likeliest encoding of a file that begins with these bytes."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a NUL in most of the odd or the even bytes.
     even = start[0:200:2]
     odd = start[1:200:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and 0 not in low:
+    for high_bytes, low_bytes, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high_bytes.count(0) > len(high_bytes) / 2 and 0 not in low_bytes:
             return encoding
+    is_whole_file = len(start) < _CHUNK  # Otherwise its last character may have been cut in two.
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(start, final=len(start) < _CHUNK)
+        codecs.getincrementaldecoder("utf-8")().decode(start, final=is_whole_file)
     except UnicodeDecodeError:
         return LEGACY
     return "utf-8"
@@ -173,6 +174,7 @@ def _chunks_of_open_file(
         raise too_large
     is_pipe = stat.S_ISFIFO(facts.st_mode)
     if is_pipe:
+        # A pipe with no writer reads as empty, so a writer is given a moment to come.
         select.select([file], [], [], _WRITER_TIMEOUT)
     bytes_read = 0
     while chunk := _read_chunk(path, file):

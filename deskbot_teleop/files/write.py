@@ -63,12 +63,16 @@ def _encode_like(old: bytes, text: str, unicode: str) -> bytes:
 
 
 def require_writable(path: Path) -> None:
-    """Replacing a file needs no permission on it, so a read-only one has to be refused here."""
+    """Raise DeskbotError if the path is a read-only file, or something other than a file.
+
+    We save by replacing a file, which needs no permission on it, so the system would not refuse.
+    """
     if not os.path.exists(path):
         return
     mode = path.stat().st_mode
     if not stat.S_ISREG(mode):
         raise DeskbotError(f"cannot write {path}, which is not an ordinary file. Name another.")
+    # The mode is tested too, since `os.access` lets root write anything.
     if not (mode & _ANY_WRITE_BIT and os.access(path, os.W_OK)):
         raise DeskbotError(f"{path} is read-only. Allow writing with chmod u+w, or name another.")
 

@@ -210,7 +210,7 @@ class PinOutput(Output):
         # The heartbeat comes last, so as not to delay the pulses. It goes by the wall clock,
         # since the monotonic one stands still while a laptop sleeps.
         now = time.time()
-        if abs(now - self._last_beat) >= HEARTBEAT:
+        if abs(now - self._last_beat) >= HEARTBEAT:  # The wall clock can also be set back.
             self._beat()
             self._last_beat = now
 

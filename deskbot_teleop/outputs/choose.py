@@ -37,7 +37,10 @@ def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSet
 
 
 def describe_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSettings) -> str:
-    """The output that `choose_output` would give, in words that are the same for the same one."""
+    """The output that `choose_output` would give, in words that two copies can compare.
+
+    So every name for this computer is given as "localhost".
+    """
     kind = choose_kind(wires, asked, saved)
     if kind != "pigpio":
         return kind

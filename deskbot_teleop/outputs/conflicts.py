@@ -37,6 +37,7 @@ def _has_i2s() -> bool:
 
 
 def _pigpiod_uses_pwm_timer() -> bool:
+    """Whether pigpiod is running with `-t 0`, which leaves the PCM block to sound."""
     for process in system_path("/proc").glob("[0-9]*"):
         if read_system(process / "comm") == "pigpiod":
             return bool(re.search(r" -[a-z]*t ?0\b", read_system(process / "cmdline")))

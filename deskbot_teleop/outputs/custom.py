@@ -46,8 +46,9 @@ def _load(name: str) -> Function:
             "module in this folder or installed, and named without its .py."
         ) from error
     finally:
-        # The folder goes last: the module may import more from it later, but it must not hide our
-        # own imports. It is found by name, since the module may have changed the path too.
+        # The folder moves to the end of the path. The module may import more from it later, but
+        # its files must not hide our own imports. The module may have changed the path too, so the
+        # folder is removed by its name and not its place.
         with suppress(ValueError):
             sys.path.remove(folder)
         sys.path.append(folder)

@@ -37,6 +37,7 @@ class Watchdog:
     """
 
     def __init__(self, arguments: Sequence[object], locks: Sequence[int]) -> None:
+        # -I and -S keep the user's Python settings and site-packages out of the process.
         self._process = process = subprocess.Popen(
             [sys.executable, "-I", "-S", watchdog_process.__file__, *map(str, arguments)],
             bufsize=0,
@@ -57,7 +58,7 @@ class Watchdog:
         self._answered.register(self._answers, select.POLLIN)
 
     def send(self, values: Mapping[int, int]) -> None:
-        """Have it write these channels, if any, and put off its firing.
+        """Have the process write each channel's value, if there are any, and put off its firing.
 
         Raises SwitchedOff if it has fired, and the OSError of a write that failed.
         """
@@ -73,15 +74,16 @@ class Watchdog:
         if not self._answered.poll(WATCHDOG_TIMEOUT * 1000):  # milliseconds
             self._process.kill()
             raise _no_answer()
-        number, _, file = os.fsdecode(self._answers.read(4096)).partition(" ")
-        if not number:
+        # The answer is "0", or an errno and the file at fault. It is empty if the pipe has closed.
+        errno_text, _, file = os.fsdecode(self._answers.read(4096)).partition(" ")
+        if not errno_text:
             raise self._explain_ending()
-        code = int(number)
-        if code:
-            raise OSError(code, os.strerror(code), file or None)
+        errno = int(errno_text)
+        if errno:
+            raise OSError(errno, os.strerror(errno), file or None)
 
     def close(self) -> None:
-        """Have it fire, and see that it can write no more."""
+        """Have the process fire, and wait for it to end. One that does not end is killed."""
         try:
             self._process.communicate(timeout=WATCHDOG_TIMEOUT)  # It fires as its pipe closes.
         except subprocess.TimeoutExpired:

@@ -52,6 +52,7 @@ READY = b"ready"
 
 _STDIN = 0
 _STDOUT = 1
+_FIRST_OFF_REGISTER = 9  # This is the address of channel 0's OFF_H on a PCA9685.
 _SWITCH_OFF_TRIES = 4
 _SILENCE = 0.55  # seconds without a request, after which the watchdog fires
 _POLL_INTERVAL = 0.05  # seconds between looks for a request to fire
@@ -89,8 +90,8 @@ def is_locked(path: Path) -> bool:
 
 def switch_off(channels: Sequence[Path]) -> None:
     """Stop the pulses on these kernel PWM channels, as far as can be done. Never raises."""
-    # Disabling freezes the level, so the last pulse has to be over. Another program's width can
-    # land during the wait, which then starts again.
+    # Disabling a channel freezes its pin high or low, so we wait for the last pulse to be over. If
+    # another program sets a width during that wait, we start again.
     for _ in range(_SWITCH_OFF_TRIES):
         _put_all(channels, "duty_cycle", 0)
         if not _any_set(channels, "enable"):
@@ -123,7 +124,7 @@ def _any_set(channels: Sequence[Path], name: str) -> bool:
 
 def off_register(channel: int) -> int:
     """The address of a PCA9685 channel's OFF_H, the last of its ON_L, ON_H, OFF_L and OFF_H."""
-    return 9 + 4 * channel
+    return _FIRST_OFF_REGISTER + 4 * channel
 
 
 def with_retry(transfer: Callable[[], int | None]) -> int:
@@ -150,7 +151,7 @@ def lock_byte(file: int, byte: int, held: bool = True) -> bool:
     """
     kind = fcntl.F_WRLCK if held else fcntl.F_UNLCK
     try:
-        _byte_lock(file, fcntl.F_OFD_SETLK, kind, byte)
+        _lock_command(file, fcntl.F_OFD_SETLK, kind, byte)
     except BlockingIOError:
         return False
     return True
@@ -158,10 +159,10 @@ def lock_byte(file: int, byte: int, held: bool = True) -> bool:
 
 def is_byte_locked(path: str, byte: int) -> bool:
     with open(path, "rb", buffering=0) as file:
-        return _byte_lock(file.fileno(), fcntl.F_OFD_GETLK, fcntl.F_WRLCK, byte) != fcntl.F_UNLCK
+        return _lock_command(file.fileno(), fcntl.F_OFD_GETLK, fcntl.F_WRLCK, byte) != fcntl.F_UNLCK
 
 
-def _byte_lock(file: int, command: int, kind: int, byte: int) -> int:
+def _lock_command(file: int, command: int, kind: int, byte: int) -> int:
     """Give fcntl a command about one byte's lock. Returns the kind of lock that it answers with."""
     flock = struct.Struct("hhqqi4x")  # C's struct flock holds type, whence, start, length and pid.
     answer = fcntl.fcntl(file, command, flock.pack(kind, os.SEEK_SET, byte, 1, 0))
@@ -215,7 +216,7 @@ def _read_request() -> bytes | None:
 
 def _serve(send: Callable[[int, int], None], asked: Callable[[], bool]) -> None:
     """Obey requests until it is time to fire. The caller then switches the channels off."""
-    # These signals make the program park the head, and it needs its watchdog for that.
+    # These signals make the program park the head. It needs us for that, so we ignore them.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     with suppress(OSError):

@@ -68,7 +68,7 @@ class Attachment:
     # For the main thread, which shows the screen
 
     def await_terminal(self, seconds: float) -> int | None:
-        """The next terminal that it lends, if one comes in time. The caller has to close it."""
+        """The descriptor of the next terminal that is lent, if one comes. The caller closes it."""
         try:
             terminal = self._terminals.get(timeout=seconds)
         except Empty:
@@ -91,7 +91,7 @@ class Attachment:
         """Wait for more from the attaching process, and act on it."""
         try:
             select.select([self._connection], [], [])
-            data, terminals, _, _ = socket.recv_fds(self._connection, _CHUNK, 1)
+            data, terminals, _, _ = socket.recv_fds(self._connection, _CHUNK, maxfds=1)
             for terminal in terminals:
                 os.set_inheritable(terminal, False)  # A watchdog that starts later must not get it.
                 self._terminals.put(terminal)
@@ -103,7 +103,10 @@ class Attachment:
         self.has_left = not data or len(self._unfinished) > _LONGEST_MESSAGE
 
     def follow(self) -> None:
-        """Read until it has left and the main thread has called `end`."""
+        """Read until the teleop has left, and wait for the main thread to call `end`.
+
+        Any terminal that was lent but never taken is then closed.
+        """
         while not self.has_left:
             self.read_some()
         self._is_over.wait()
@@ -119,7 +122,7 @@ class Attachment:
             self._send({"pong": True})
 
     def _send(self, message: dict[str, Any]) -> None:
-        with suppress(OSError):  # It has gone.
+        with suppress(OSError):  # The attaching process has gone.
             self._connection.sendall(_encode(message))
 
 
@@ -192,9 +195,14 @@ class ServeConnection:
             self._socket.shutdown(socket.SHUT_WR)
 
     def poll(self, seconds: float) -> ExitMessage | None:
-        """Wait up to so long for an exit message. If `serve` has gone or frozen, make one up."""
+        """Wait up to `seconds` for an exit message, and ping `serve` when that is due.
+
+        If `serve` has gone or frozen, this returns an exit message of our own that says so.
+        """
         if b"\n" not in self._unfinished and not self._read_some(seconds):
-            return ExitMessage([], "`serve` has ended, or was killed. Start it again.")
+            return ExitMessage(
+                lines=[], failure="`serve` has ended, or was killed. Start it again."
+            )
         while b"\n" in self._unfinished:
             line, _, self._unfinished = self._unfinished.partition(b"\n")
             message = json.loads(line)
@@ -202,7 +210,7 @@ class ServeConnection:
             if "exit_message" in message:
                 return ExitMessage(**message["exit_message"])
         if self._unanswered > _MOST_UNANSWERED:
-            return ExitMessage([], "`serve` has stopped answering. Restart it.")
+            return ExitMessage(lines=[], failure="`serve` has stopped answering. Restart it.")
         if time.monotonic() > self._pinged_at + _PING_INTERVAL:
             self._pinged_at = time.monotonic()
             self._unanswered += 1

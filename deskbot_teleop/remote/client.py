@@ -134,23 +134,24 @@ class Connection:
         if "\n" in line:
             raise DeskbotError("a command is one line. Take the line break out of it.")
         reply = self._exchange(line)
-        # A listener that is full turns away a connection that is silent, but lets a stop through.
+        # A listener with too many programs closes a connection that has been silent. It still obeys
+        # a stop that is sent straight after connecting, so the line is tried on a new connection.
         if reply.get("closed"):
             return self._exchange(line)
         return reply
 
     def _exchange(self, line: str) -> Reply:
         """Send the line, wait until earlier replies have been read, and read one reply."""
-        channel = self._channel  # If connecting afresh fails, this is the channel that is hung up.
+        channel = self._channel  # The `except` below needs one, even if connecting afresh fails.
         answered = threading.Event()
         try:
             with self._sending:
                 channel = self._working_channel()
-                earlier = channel.last_answered
+                earlier_answered = channel.last_answered
                 channel.last_answered = answered
                 with suppress(BrokenPipeError):  # A refusal may be waiting to be read.
                     channel.socket.sendall(os.fsencode(line) + b"\n")
-            earlier.wait()
+            earlier_answered.wait()
             # The listener answers `play` only once it has read the file, which can take long.
             channel.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
             reply: Reply = json.loads(channel.replies.readline())
@@ -166,7 +167,7 @@ class Connection:
         return reply
 
     def follow(self, reply: Reply, watch: Callable[[Reply], None] = lambda status: None) -> Reply:
-        """Wait for what a reply has begun, if anything, and return the reply with its outcome.
+        """If the reply says "moving", wait until that ends. Returns the reply with its outcome.
 
         `watch` is given each status meanwhile.
         """

@@ -64,7 +64,8 @@ class Conversation:
             if not self.owes_replies and self._has_time_for(line):
                 yield from self._answer(line)
             elif is_urgent(line):
-                replies = list(self._answer(line))  # This cancels all that is waiting.
+                # The stop acts now, and cancels all that is waiting. Its reply still comes last.
+                replies = list(self._answer(line))
                 yield from self._catch_up()
                 yield from replies
             else:
@@ -80,6 +81,7 @@ class Conversation:
         self._controller.leave(self._session.source)
 
     def _has_time_for(self, line: bytes) -> bool:
+        """Whether this `feed` may act on the line. It may not on a second slow one."""
         return not (self._has_done_slow_line and _is_slow(line))
 
     def _answer(self, line: bytes) -> Iterator[Reply]:
@@ -103,7 +105,8 @@ class Conversation:
                 return
             self._waiting.popleft()
             try:
-                if _words(line)[:1] != ["status"]:  # A question moves nothing, so it is answered.
+                # `status` moves nothing, so it is answered even after a stop.
+                if _words(line)[:1] != ["status"]:
                     token.check()
             except Cancelled as error:
                 yield self._session.refusal(error, line)

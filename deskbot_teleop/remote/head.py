@@ -78,12 +78,12 @@ class RemoteHead:
         """
         require_pose(pose)
         if not clamp:
-            # We check the pose here and let the listener clamp it, since it could refuse one at a
-            # limit for the rounding in its coordinates.
+            # `inverse` raises here if the pose is out of reach. The listener is not asked to refuse
+            # it, since rounding can put the coordinates of a pose at a limit just past that limit.
             self.robot.inverse(pose)
         coordinates = self.robot.top.coordinates(pose)
         settings = " ".join(f"{name}={value}" for name, value in coordinates.items())
-        return self._move(f"pose {settings}{_timing(seconds)}", wait)
+        return self._move(f"pose {settings}{_seconds_option(seconds)}", wait)
 
     def look_at(
         self,
@@ -100,8 +100,8 @@ class RemoteHead:
         `x` ahead, `y` to the robot's left, and `z` up. Each has to be a finite number. The other
         arguments, the result and the errors are those of `move_to`.
         """
-        x, y, z = map(finite, "xyz", (x, y, z))
-        return self._move(f"look {x} {y} {z} clamp={bool(clamp):d}{_timing(seconds)}", wait)
+        x, y, z = finite("x", x), finite("y", y), finite("z", z)
+        return self._move(f"look {x} {y} {z} clamp={bool(clamp):d}{_seconds_option(seconds)}", wait)
 
     def play(self, motion: str | os.PathLike[str], speed: float = 1, wait: bool = True) -> bool:
         """Add a gesture to wherever the head is looking, with a warning if it has to be slowed.
@@ -147,7 +147,7 @@ class RemoteHead:
         """Send a line that moves the head, and return whether we saw it arrive."""
         reply = self._ask(line, may_be_busy=True)
         for warning in reply.get("warnings", ()):
-            warnings.warn(warning, stacklevel=3)
+            warnings.warn(warning, stacklevel=3)  # The third level up is the user's own call.
         if not wait:
             return False
         return bool(self._connection.follow(reply)["ok"])
@@ -162,7 +162,7 @@ class RemoteHead:
         raise DeskbotError(reply["error"])
 
 
-def _timing(seconds: float) -> str:
+def _seconds_option(seconds: float) -> str:
     """The `seconds=` that ends a line. It is left out for 0, since an older `serve` lacks it."""
     require_seconds(seconds)
     return f" seconds={float(seconds)}" if seconds else ""

@@ -31,7 +31,7 @@ class Peer(NamedTuple):
 
 def peer_of(connection: socket.socket) -> Peer | None:
     with suppress(OSError, AttributeError):
-        layout = "iII"
+        layout = "iII"  # C's struct ucred holds a pid, a uid and a gid.
         size = struct.calcsize(layout)
         credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, size)
         return Peer(*struct.unpack(layout, credentials))
@@ -46,7 +46,11 @@ def source_for(peer: Peer | None) -> Source:
 
 
 def _name_of(pid: int) -> str:
-    """A process that only passes lines on, as `send` does, goes by the script behind it."""
+    """The name of a process's script or program, for telling the user who has the head.
+
+    A process that only passes lines on, as `send` and `nc` do, takes the name of the script that
+    pipes into it, or else of the one that started it.
+    """
     words = _command_line(pid)
     if not words:
         return _UNKNOWN
@@ -54,8 +58,8 @@ def _name_of(pid: int) -> str:
     if name not in (*_OURS, *_RELAYS):
         return name
     parent = _parent_of(pid)
-    for source in (*_piping_into(pid, parent), parent):
-        script = script_in(_command_line(source))
+    for other_pid in (*_piping_into(pid, parent), parent):
+        script = script_in(_command_line(other_pid))
         if script:
             return script
     if name in _RELAYS:
@@ -74,6 +78,7 @@ def script_in(words: list[str]) -> str:
         if word in _FLAGS_WITH_VALUE:
             next(arguments, None)
         elif not word.startswith("-"):
+            # A path such as /dev/stdin is no script's name.
             return "" if word.startswith("/dev/") else os.path.basename(word)
     return ""
 

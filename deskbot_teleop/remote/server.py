@@ -41,11 +41,11 @@ _MOST_THREADS = 16
 _MOST_OVERFLOWING = 64
 _TOO_MANY = f"{_MOST_THREADS} programs are connected, which is the most. Close one."
 _MOST_UNREAD = 256_000  # bytes of replies that are kept for a program; any more are dropped
-_LAST_REPLIES = 2.0  # seconds for a program that has finished sending to read them
+_LAST_REPLIES_TIMEOUT = 2.0  # seconds for a program that has finished sending to read them
 _POLL_INTERVAL = 0.1  # seconds
 _CHUNK = 8192  # bytes
-_FIRST_LINE = 0.5  # seconds for a program in the overflow to send its first line
-_NEXT_LINE = 10.0  # seconds for it to send each of the others
+_FIRST_LINE_TIMEOUT = 0.5  # seconds for a program in the overflow to send its first line
+_NEXT_LINE_TIMEOUT = 10.0  # seconds for it to send each of the others
 
 
 class Service(NamedTuple):
@@ -67,7 +67,7 @@ def listening(service: Service) -> Iterator[str]:
     with unix_socket() as listener:
         try:
             _bind(listener, path)
-            ours = os.lstat(path)
+            our_socket_file = os.lstat(path)
         except OSError as error:
             raise DeskbotError(
                 f"programs cannot connect at {path}: {error.strerror or error}. "
@@ -79,7 +79,8 @@ def listening(service: Service) -> Iterator[str]:
             yield path
         finally:
             with suppress(OSError):
-                if os.path.samestat(os.lstat(path), ours):  # Another copy may have replaced it.
+                # Another copy may have put its own socket at the path since.
+                if os.path.samestat(os.lstat(path), our_socket_file):
                     os.unlink(path)
             acceptor.shut()
 
@@ -93,7 +94,7 @@ def _bind(listener: socket.socket, path: str) -> None:
         folder.mkdir(0o700, exist_ok=True)
         hand_over(folder)
     listener.bind(path)
-    os.chmod(path, 0o600)  # Nobody can connect before it listens.
+    os.chmod(path, 0o600)  # This is soon enough, since nobody can connect before `listen`.
     hand_over(Path(path))
     listener.listen(_MOST_OVERFLOWING)
 
@@ -142,8 +143,9 @@ class _Program:
                 readable, _, _ = select.select(readers, writers, [], self._longest_wait())
                 lines = self.read_lines() if readable else []
                 self._answer(lines)
-            self.conversation.close()  # Other programs need not wait while it reads.
-            self._connection.settimeout(_LAST_REPLIES)
+            # The head is freed first, so others need not wait while the last replies are read.
+            self.conversation.close()
+            self._connection.settimeout(_LAST_REPLIES_TIMEOUT)
             self._connection.sendall(self._unread)
 
     def _longest_wait(self) -> float | None:
@@ -162,7 +164,8 @@ class _Program:
             self.has_finished = True
             return [self._unfinished] if self._unfinished else []
         *lines, rest = (self._unfinished + data).split(b"\n")
-        self._unfinished = rest[: LONGEST_LINE + 1]  # That is enough to be refused.
+        # An endless line must not fill the memory. One byte too many is enough to have it refused.
+        self._unfinished = rest[: LONGEST_LINE + 1]
         return lines
 
     def send(self, replies: Iterable[Reply]) -> None:
@@ -179,7 +182,10 @@ class _Program:
             self.conversation.close()
 
     def _answer(self, lines: list[bytes]) -> None:
-        """Two lines are for our own commands, which send them alone and wait for the reply."""
+        """Reply to these lines. All but `IDENTIFY` and `ATTACH` are for the conversation.
+
+        Those two come from our own commands, which send each alone and wait for the reply.
+        """
         service = self._service
         if lines == [IDENTIFY.encode()]:
             self.send([{"ok": True, "identity": service.identity}])
@@ -281,7 +287,8 @@ class _Acceptor:
         if len(self._overflow) >= _MOST_OVERFLOWING:
             oldest = self._overflow[0]
             self._turn_away(oldest)
-        self._overflow.append(_OverflowProgram(program, why, time.monotonic() + _FIRST_LINE))
+        deadline = time.monotonic() + _FIRST_LINE_TIMEOUT
+        self._overflow.append(_OverflowProgram(program, why, deadline))
 
     def _serve(self, overflowing: _OverflowProgram) -> None:
         """Obey its lines, and turn it away at the first that is not allowed in the overflow."""
@@ -299,7 +306,7 @@ class _Acceptor:
             self._overflow.remove(overflowing)
             program.close()
         elif lines:
-            overflowing.deadline = time.monotonic() + _NEXT_LINE
+            overflowing.deadline = time.monotonic() + _NEXT_LINE_TIMEOUT
         elif time.monotonic() > overflowing.deadline:
             self._turn_away(overflowing)
 
@@ -314,5 +321,8 @@ def _is_allowed_in_overflow(line: bytes) -> bool:
 
 
 def _is_owner(peer: Peer | None) -> bool:
-    """Whether the socket is this peer's. Of a peer that is unknown, the socket's mode decides."""
+    """Whether the peer is run by our own user, or by the socket's owner, who differs under sudo.
+
+    An unknown peer passes, since the socket's mode has already kept other users out.
+    """
     return peer is None or peer.uid in (os.geteuid(), os.lstat(socket_path()).st_uid)

@@ -108,7 +108,7 @@ class Session:
         self._coordinates: Coordinates = {}
         self._unreachable_look: _UnreachableLook | None = None
         self._seconds = 0.0
-        self._target = Move(source, Outcome.ARRIVED)  # This is the last that was sent on.
+        self._sent_move = Move(source, Outcome.ARRIVED)  # toward the last target that was sent on
         self._last_id = 0
         self._tracked: dict[_CommandKind, _TrackedCommand] = {}  # the last of each kind
 
@@ -143,7 +143,7 @@ class Session:
         return reply
 
     def _log_refusal(self, line: bytes, error: str) -> None:
-        """A program in the background expects to be refused, so that is no news."""
+        """Log a refusal, unless the program is in the background, where refusals are routine."""
         if self.source.rank is Rank.BACKGROUND:
             return
         said = excerpt(line.decode(errors="replace").strip())
@@ -161,9 +161,9 @@ class Session:
             return
         pose = change_within_reach(self._robot, self._controller.snapshot.target, coordinates)
         try:
-            self._target = self._controller.move(pose, by=self.source, seconds=self._seconds)
+            self._sent_move = self._controller.move(pose, by=self.source, seconds=self._seconds)
         except (Outranked, Unpowered):  # Someone else has come in since the line was answered.
-            self._target = Move(self.source, Outcome.SUPERSEDED)
+            self._sent_move = Move(self.source, Outcome.SUPERSEDED)
 
     def _unsent_coordinates(self) -> Coordinates:
         """The coordinates that have been asked for since the last flush, which may be none."""
@@ -198,7 +198,7 @@ class Session:
             case ["play", name, *settings]:
                 options = _options(settings, ("speed", "absolute"))
                 speed = options.get("speed", 1)
-                return self._play(line, name, speed, bool(options.get("absolute")))
+                return self._play(line, name, speed, is_absolute=bool(options.get("absolute")))
             case ["stop"]:
                 return self._stop()
             case ["hold"]:
@@ -230,21 +230,24 @@ class Session:
         """Merge these coordinates into the unsent target. Any that are left out stay."""
         robot = self._robot
         wanted = {**self._unsent_coordinates(), **coordinates}
-        within = cut_wrapping_angles(robot, wanted)
-        pose = robot.top.with_coordinates(self._controller.snapshot.target, within)
+        # An angle so large that it would wrap round is cut short, which counts as clamping.
+        bounded = cut_wrapping_angles(robot, wanted)
+        pose = robot.top.with_coordinates(self._controller.snapshot.target, bounded)
         refusal = robot.refusal(pose)
         if refusal and not how.clamp:
             raise refusal
-        reply = self._claim(how, clamped=bool(refusal) or within != wanted)
-        self._coordinates = within
+        reply = self._claim(how, clamped=bool(refusal) or bounded != wanted)
+        self._coordinates = bounded
         self._unreachable_look = None
         return reply
 
     def _saved_coordinates(self, name: str) -> Coordinates:
-        """Those of the pose that is saved under this digit or name."""
+        """The coordinates of the pose that is saved under this digit or name."""
         values = find_saved_pose(name).coordinates
-        with suppress(UnreachablePose):  # `_aim` clamps or refuses it.
-            pose, _ = solve_stored_pose(self._robot, values)
+        # Solving mends a pose that rounding has put just past a limit. One that is really out of
+        # reach is returned as it was saved, for `_aim` to clamp or refuse.
+        with suppress(UnreachablePose):
+            pose, _angles = solve_stored_pose(self._robot, values)
             return self._robot.top.coordinates(pose)
         saved = dict(zip(COORDINATE_NAMES, values, strict=True))
         return {name: saved[name] for name in self._robot.top.coordinate_names}
@@ -272,7 +275,7 @@ class Session:
         self._seconds = how.seconds
         return {
             "clamped": clamped,
-            **self._track(_CommandKind.TARGET, lambda: self._target.outcome),
+            **self._track(_CommandKind.TARGET, lambda: self._sent_move.outcome),
         }
 
     # Gestures and stops
@@ -284,11 +287,11 @@ class Session:
         if is_absolute:
             read = partial(prepare, self._robot, name, speed, progress=pending.check_wanted)
         else:
-            read = partial(PacedGesture, self._robot, name, speed, pending.check_wanted)
+            read = partial(PacedGesture, self._robot, name, speed, check=pending.check_wanted)
         if name in GESTURES:  # There is no file to wait for.
             return self._begin_playing(pending, read)
         with self._controller.preparing(pending):
-            return PendingPlay(line, pending, _in_background(read))
+            return PendingPlay(line, pending, _read_on_thread(read))
 
     def _begin_playing(self, pending: Move, read: Callable[[], _Prepared]) -> Reply:
         """Hand the controller the motion that `read` gives, unless a stop has cancelled it."""
@@ -306,19 +309,22 @@ class Session:
         return reply
 
     def _stop(self) -> Reply:
-        """Brake. If another program is driving, the outcome waits to see whether it moves again."""
+        """Brake. The stop has arrived once the head is at rest, and no other program has a lease.
+
+        It is superseded if the program with the lease sends another target first.
+        """
         braking = self._controller.stop(self.source)
         lease = self._controller.lease_of_another(self.source)
 
         def outcome() -> Outcome | None:
             if lease.outcome is Outcome.SUPERSEDED:
                 return Outcome.SUPERSEDED
-            is_waiting = not lease.outcome and self._controller.runner.status.power.pulsing
-            return Outcome.ARRIVED if braking.outcome and not is_waiting else None
+            other_may_move = not lease.outcome and self._controller.runner.status.power.pulsing
+            return Outcome.ARRIVED if braking.outcome and not other_may_move else None
 
         other = lease.by.name_in_replies
         words = f"{other} has moved the head again. `hold` keeps programs out until `power`."
-        return self._track(_CommandKind.STOP, outcome, words)
+        return self._track(_CommandKind.STOP, outcome, if_superseded=words)
 
     def _hold(self) -> Reply:
         """Brake, and keep programs out. However the braking ends, the hold has succeeded."""
@@ -360,6 +366,7 @@ class Session:
         return {"move": outcome, "error": error}
 
     def _outcome_of_release(self) -> Outcome | None:
+        """A release arrives once the pulses have ended, and is superseded if power comes back."""
         status = self._controller.runner.status
         if status.failure:
             return Outcome.STOPPED
@@ -404,7 +411,7 @@ class Session:
         }
 
 
-def _in_background(read: Callable[[], _Prepared]) -> Future[_Prepared]:
+def _read_on_thread(read: Callable[[], _Prepared]) -> Future[_Prepared]:
     """Read on a daemon thread. An executor would make our exit wait for a file that has stalled."""
     future: Future[_Prepared] = Future()
 
@@ -452,7 +459,7 @@ def _are_move_options(words: list[str]) -> bool:
 
 
 def _take_move_options(options: dict[str, float]) -> _MoveOptions:
-    """Remove `clamp` and `seconds` from a line's options."""
+    """Remove `clamp` and `seconds` from the options, and return them. Clamping is the default."""
     how = _MoveOptions(clamp=bool(options.pop("clamp", 1)), seconds=options.pop("seconds", 0))
     require_seconds(how.seconds)
     return how

@@ -86,6 +86,7 @@ def require_working_pio() -> None:
             "a PCA9685 board works on any."
         )
     built = _read_cells(system_path("/proc/device-tree/chosen/bootloader/build-timestamp"))
+    # The time is in the last cell, whether the property has one or two. A 0 tells us nothing.
     if built and 0 < built[-1] < _PIO_BOOTLOADER:
         raise OutputError(
             "pwm-pio needs a bootloader newer than 2024-09-23, and this Pi's is not. "

@@ -36,7 +36,7 @@ def find_channel(wire: Wire) -> Path:
     if len(names) > 1:
         raise OutputError(f"{' and '.join(names)} both fit. Give one of them as the servo's chip.")
     [name] = names
-    count = read_system(chips[name] / "npwm")
+    count = read_system(chips[name] / "npwm")  # This file has the chip's number of channels.
     if count.isdecimal() and wire.channel >= int(count):
         raise OutputError(f"{name} has no channel {wire.channel}. Give 0 to {int(count) - 1}.")
     return chips[name] / f"pwm{wire.channel}"
@@ -81,17 +81,17 @@ def _explain_failed_driver(pattern: str) -> str | None:
 def _explain_missing(wire: Wire, present: str) -> str:
     """The cause and cure for a wire that has no chip. `present` lists the chips that there are."""
 
-    def add(line: str) -> str:
+    def advise_adding(line: str) -> str:
         return f"Add `{line}` under [all] in /boot/firmware/config.txt and reboot"
 
     if wire.chip is None and is_pi5(pi_model()):
-        overlay = add(f"dtoverlay=pwm-pio,gpio={wire.pin}")
-        return f"GPIO {wire.pin} has no pwm-pio overlay. {overlay}, or run {setup_pi()}."
+        cure = advise_adding(f"dtoverlay=pwm-pio,gpio={wire.pin}")
+        return f"GPIO {wire.pin} has no pwm-pio overlay. {cure}, or run {setup_pi()}."
     if wire.chip is None:
         return (
             f"GPIO {wire.pin} has no PWM chip, and only a Pi 5 takes the pwm-pio overlay. "
             "Give the servo a chip and channel in the robot file, or use --output pigpio."
         )
     line = _OVERLAYS.get(kind_of(wire.chip) or "")
-    cure = add(line) if line else "Correct the servo's chip in the robot file"
+    cure = advise_adding(line) if line else "Correct the servo's chip in the robot file"
     return f"there is no PWM chip {wire.chip} (found: {present}). {cure}."

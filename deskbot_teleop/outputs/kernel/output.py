@@ -55,7 +55,7 @@ class KernelOutput(PinOutput):
         return found
 
     def _beat(self) -> None:
-        self._send({})
+        self._send({})  # An empty request is a heartbeat.
         if not all(map(is_enabled, self._channels)):
             raise switched_off()
 
@@ -68,11 +68,11 @@ class KernelOutput(PinOutput):
         self._undo.close()
         # The watchdog may have died, so we switch off too. But it may also have fired long ago and
         # let another copy take the channels, so we touch only those that we can still lock.
-        still_ours = [channel for channel, held in self._locks.items() if try_lock(held)]
+        still_ours = [channel for channel, lock_file in self._locks.items() if try_lock(lock_file)]
         watchdog_process.switch_off(still_ours)
         while self._locks:
-            _, held = self._locks.popitem()
-            os.close(held)
+            _, lock_file = self._locks.popitem()
+            os.close(lock_file)
 
     def switch_off(self, sweep: bool) -> None:
         release(self.wires, sweep)
@@ -98,19 +98,19 @@ class KernelOutput(PinOutput):
 
     def _lock(self, channel: Path) -> None:
         """Take the lock that says that we drive this channel, or raise SecondCopy."""
-        held = os.open(channel / "duty_cycle", os.O_RDONLY)
-        self._locks[channel] = held
+        lock_file = os.open(channel / "duty_cycle", os.O_RDONLY)
+        self._locks[channel] = lock_file
         try:
-            take_charge(lambda: try_lock(held))
+            take_charge(lambda: try_lock(lock_file))
         except OutputError:
             os.close(self._locks.pop(channel))
             raise
 
     def _start_watchdog(self) -> None:
         arguments: list[object] = ["sysfs"]
-        for channel, held in self._locks.items():
-            arguments += [channel, held]
-        started = Watchdog(arguments, list(self._locks.values()))
+        for channel, lock_file in self._locks.items():
+            arguments += [channel, lock_file]
+        started = Watchdog(arguments, locks=list(self._locks.values()))
         self._watchdog = self._undo.enter_context(closing(started))
 
     @contextmanager
@@ -122,7 +122,8 @@ class KernelOutput(PinOutput):
             raise no_permission(error.filename) from error
         except OSError as error:
             for chip in pca9685_chips(self._channels):
-                require_ready(chip, self._channels)  # The driver says "busy" for a lost bus too.
+                # The driver says only "busy" for a lost bus, so this looks for the real cause.
+                require_ready(chip, self._channels)
             raise OutputError(
                 f"kernel PWM failed at {error.filename or 'a channel'}: {error.strerror}. "
                 f"Check the wiring, and run {command('doctor')}."

@@ -13,6 +13,7 @@ from .sysfs import UDEV_TIMEOUT, at_servo_rate, exported_channels, is_enabled, r
 
 WIRING = "Check its SDA, SCL, VCC and ground wires"
 
+_CHANNEL_COUNT = 16
 _SHORTEST_PERIOD = 655_360  # nanoseconds, at the lowest prescaler that the chip can hold
 
 
@@ -30,8 +31,8 @@ def export_briefly(channel: Path) -> int:
 
 def require_answer(chip: Path) -> None:
     """Raise OutputError if the chip is off the bus. It takes one free channel to tell."""
-    # The driver reads the chip at each export, and makes an impossible period of a failed read.
-    for spare in (chip / f"pwm{n}" for n in reversed(range(16))):
+    # The driver reads the chip at each export. If that fails, the period is impossibly short.
+    for spare in (chip / f"pwm{n}" for n in reversed(range(_CHANNEL_COUNT))):
         with suppress(OSError):  # Another driver may have this channel.
             if spare.exists():
                 continue

@@ -30,7 +30,8 @@ def release(wires: Sequence[Wire], sweep: bool) -> None:
     ours = found_channels(wires)
     channels = _choose_channels(ours, sweep)
     with ExitStack() as held:
-        # These locks fire a running copy's watchdog, which lets go once it has switched off.
+        # Locking `enable` tells a running copy's watchdog to switch off. Locking `duty_cycle` then
+        # waits for that, since the watchdog holds that lock until it has done so.
         _lock_all(held, [channel / "enable" for channel in channels])
         _lock_all(held, [channel / "duty_cycle" for channel in channels])
         watchdog_process.switch_off(channels)
@@ -51,16 +52,20 @@ def _choose_channels(ours: Sequence[Path], sweep: bool) -> list[Path]:
     """The exported channels to stop: ours, a running copy's, and in a sweep any other servo's."""
     chosen = []
     for device, chip in find_chips().items():
-        sweep_chip = sweep and kind_of(device) is not None
+        is_known_kind = kind_of(device) is not None
         for channel in exported_channels(chip):
-            deskbots = channel in ours or watchdog_process.is_locked(channel / "duty_cycle")
-            if deskbots or (sweep_chip and is_servo(channel)):
+            # A running copy holds a lock on the `duty_cycle` of each of its channels.
+            is_deskbots = channel in ours or watchdog_process.is_locked(channel / "duty_cycle")
+            if is_deskbots or (sweep and is_known_kind and is_servo(channel)):
                 chosen.append(channel)
     return chosen
 
 
 def _lock_all(held: ExitStack, paths: Sequence[Path]) -> None:
-    """Take the locks that can be had. A frozen watchdog keeps its own, and must not stop us."""
+    """Lock these files until `held` closes, giving up on any that stays locked by another.
+
+    A frozen watchdog never lets go of its locks, and must not keep us from switching off.
+    """
     files = []
     for path in paths:
         with suppress(OSError):

@@ -10,6 +10,8 @@ from ..base import LONGEST
 from ..board import read_system
 
 PERIOD_NS = 20_000_000  # nanoseconds
+# A PCA9685 rounds every one of these periods to the same prescaler as ours.
+_SERVO_PERIODS_NS = range(PERIOD_NS - 93_440, PERIOD_NS + 70_400)
 UDEV_TIMEOUT = 3.0  # seconds for a new channel's files to appear and become writable
 
 
@@ -29,13 +31,13 @@ def is_enabled(channel: Path) -> bool:
 
 def at_servo_rate(channel: Path) -> bool:
     """Whether the channel's period is 20 ms, or as good as that."""
-    # The margin takes in every period that a PCA9685 rounds to the same prescaler as ours.
-    return -93_440 <= read_number(channel / "period") - PERIOD_NS < 70_400
+    return read_number(channel / "period") in _SERVO_PERIODS_NS
 
 
 def is_servo(channel: Path) -> bool:
     """Whether it is set up as for a servo, and not as for a lamp or a fan."""
-    return at_servo_rate(channel) and read_number(channel / "duty_cycle") <= LONGEST * 1000
+    longest_ns = LONGEST * 1000
+    return at_servo_rate(channel) and read_number(channel / "duty_cycle") <= longest_ns
 
 
 def unwritable_file(channel: Path) -> Path | None:

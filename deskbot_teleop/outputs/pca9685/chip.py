@@ -41,7 +41,7 @@ _RESERVED = 0xE0  # These bits are always 0 in MODE2, and in each channel's ON_H
 _LEAST_PRESCALE = 3
 # With _ALL_CALL set, the chip also takes writes to this address, where an LED matrix often is.
 _ALL_CALL_ADDRESS = 0x70
-_STEPS = 4096  # counts in a period
+_COUNTS_IN_PERIOD = 4096
 _MEGAHERTZ = 25  # The real oscillator can be 8% off, which calibration absorbs.
 _FIFTY_HERTZ = 121  # This prescaler gives 25 MHz / (4096 × 122).
 # Other programs correct 50 Hz for their oscillator, so any of these prescalers is left as it is.
@@ -68,12 +68,15 @@ class Chip:
 
     def width(self, channel: int) -> int:
         """The microseconds of the servo pulse on a channel, or OFF if it carries anything else."""
-        awake = not self._read(_MODE1) & _SLEEP and self._prescale in _SERVO_RATES
-        return servo_width(self._read_counts(channel) * self.step) if awake else OFF
+        is_asleep = self._read(_MODE1) & _SLEEP
+        if is_asleep or self._prescale not in _SERVO_RATES:
+            return OFF
+        return servo_width(self._read_counts(channel) * self.step)
 
     def require_usable(self, ours: Collection[int]) -> None:
-        """Raise OutputError if the outputs are inverted, or a channel not `ours` needs another
-        rate.
+        """Raise OutputError if another program has set the chip up in a way that servos cannot use.
+
+        It may have inverted the outputs, or run a channel that is not `ours` at another rate.
         """
         if self._read(_MODE2) & _INVERT:
             raise OutputError(
@@ -83,7 +86,7 @@ class Chip:
         if self._prescale not in _SERVO_RATES and not self._is_stopped():
             for channel in CHANNELS:
                 if channel not in ours and self._read_counts(channel):
-                    hertz = 1e6 / (_STEPS * self.step)
+                    hertz = 1e6 / (_COUNTS_IN_PERIOD * self.step)
                     raise OutputError(
                         f"a PCA9685 has one rate for all its channels, and channel {channel} is "
                         f"running at {hertz:.0f} Hz, where servos need 50. Switch that channel "
@@ -103,7 +106,8 @@ class Chip:
             mode &= ~_ALL_CALL
         if stopped or self._prescale not in _SERVO_RATES:
             self._write(_MODE1, mode | _SLEEP)
-        # An open drain gives a servo no pulse, and changing on ACK ignores a one-byte "off".
+        # The outputs must be totem poles, since an open drain gives a servo no pulse. They must
+        # not change on ACK, since the chip would then ignore our one-byte "off".
         self._write(_MODE2, (self._read(_MODE2) & ~_CHANGE_ON_ACK) | _TOTEM_POLE)
         for channel in CHANNELS if stopped else unwanted:
             self.switch_off(channel)
@@ -158,7 +162,10 @@ class Chip:
         )
 
     def _is_stopped(self) -> bool:
-        """Whether sleep has stopped its channels. Waking it and setting one starts them all."""
+        """Whether the chip is asleep, or has woken and not yet restarted its channels.
+
+        Once it is awake, setting any one channel restarts them all.
+        """
         return bool(self._read(_MODE1) & (_SLEEP | _RESTART))
 
     def _read_counts(self, channel: int) -> int:
@@ -169,7 +176,7 @@ class Chip:
             return 0
         goes_on = on_high * 256 + on_low
         goes_off = off_high * 256 + off_low
-        return (goes_off - goes_on) % _STEPS
+        return (goes_off - goes_on) % _COUNTS_IN_PERIOD
 
     def _read(self, register: int) -> int:
         with self.explaining_errors():

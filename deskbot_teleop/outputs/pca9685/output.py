@@ -46,12 +46,13 @@ class Pca9685Output(PinOutput):
         return found
 
     def _start_watchdog(self, lock: int) -> None:
+        # The watchdog starts without site-packages, so it is told which folder holds smbus2.
         library = Path(smbus2.__file__).parent.parent
         arguments = ["i2c", library, self._place.node, lock, self._place.address, *self._channels]
-        self._watchdog = self._undo.enter_context(closing(Watchdog(arguments, [lock])))
+        self._watchdog = self._undo.enter_context(closing(Watchdog(arguments, locks=[lock])))
 
     def _beat(self) -> None:
-        self._send({})
+        self._send({})  # An empty request is a heartbeat.
         self._chip.require_running()
 
     def _send(self, changes: dict[int, int]) -> None:
@@ -67,12 +68,14 @@ class Pca9685Output(PinOutput):
         self._undo.close()
 
     def switch_off(self, sweep: bool) -> None:
+        # Only a sweep can go ahead if the robot has no channel on this chip.
         if not (sweep or self._channels):
             self._require_channels()
         with ExitStack() as undo:
             chip = undo.enter_context(closing(Chip(self._place)))
             lock = self._open_lock_file(undo)
-            # The first fires a running copy's watchdog, which then lets go of the second.
+            # Taking the firing lock has a running copy's watchdog switch off. It then lets go of
+            # the driving lock.
             for byte in (self._firing_byte, self._driving_byte):
                 wait_until(partial(watchdog_process.lock_byte, lock, byte), WATCHDOG_TIMEOUT)
             channels = list(filter(chip.width, CHANNELS)) if sweep else self._channels
@@ -117,5 +120,5 @@ class Pca9685Output(PinOutput):
             for channel in self._channels:
                 with suppress(OutputError):
                     self._chip.switch_off(channel)
-            # Closing the file would not do, since a forked child shares it.
+            # Closing the file would not drop the lock, since a forked child shares it.
             watchdog_process.lock_byte(lock, self._driving_byte, held=False)

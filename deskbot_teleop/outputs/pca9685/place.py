@@ -10,6 +10,9 @@ from ..base import OutputSettings, Wire
 from ..board import system_path
 from ..watchdog_process import PCA9685, device_of
 
+_HEADER_BUS = 1  # This I2C bus is on the Pi's header.
+_DEFAULT_ADDRESS = 0x40  # A board has this address until its jumpers are changed.
+
 
 class Place(NamedTuple):
     """Where a PCA9685 is: the number of its I2C bus, and its address on that bus."""
@@ -28,7 +31,8 @@ class Place(NamedTuple):
 
 def place_of(wires: Sequence[Wire], saved: OutputSettings) -> Place:
     """Where the wires' chip is. If they name none, where the settings say to look."""
-    usual = Place(1 if saved.bus is None else saved.bus, saved.address or 0x40)
+    bus = _HEADER_BUS if saved.bus is None else saved.bus
+    from_settings = Place(bus, saved.address or _DEFAULT_ADDRESS)
     places = set()
     for wire in wires:
         if not wire.chip:
@@ -37,10 +41,10 @@ def place_of(wires: Sequence[Wire], saved: OutputSettings) -> Place:
         if device:
             places.add(Place(int(device["bus"]), int(device["address"], 16)))
         else:
-            places.add(usual)
+            places.add(from_settings)
     if len(places) > 1:
         raise BadValue("--output pca9685 drives one chip. Give every servo the same one.")
-    return places.pop() if places else usual
+    return places.pop() if places else from_settings
 
 
 def is_on_chip(wire: Wire) -> bool:
@@ -57,8 +61,9 @@ def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
 
     place = place_of(wires, saved)
     name = f"{place.bus}-{place.address:04x}"
-    any_will_do = chips == {"pca9685"} and saved.bus is None and saved.address is None
-    pattern = PCA9685 if any_will_do else name
+    # If the robot file does not say where its chip is, any PCA9685 of the kernel's may be the one.
+    is_place_unstated = chips == {"pca9685"} and saved.bus is None and saved.address is None
+    pattern = PCA9685 if is_place_unstated else name
     kernel_devices = map(device_of, system_path("/sys/class/pwm").glob("pwmchip*"))
     if any(re.fullmatch(pattern, device) for device in kernel_devices):
         return False

@@ -19,7 +19,7 @@ def check_daemon(
 ) -> Iterator[Finding]:
     """Find whether pigpiod answers, whether another copy is using it, and which pins it refuses.
 
-    The `conflicts` have been reported already.
+    `conflicts` are the warnings that `doctor` has printed already, which are not repeated.
     """
     try:
         with closing(Daemon(address)) as daemon:

@@ -21,6 +21,8 @@ T = TypeVar("T")
 
 REPLY_TIMEOUT = 0.8  # seconds to wait for any one reply
 
+_ECHO_SIZE = 12  # pigpiod's reply begins with this many bytes of the request.
+
 
 class NotRunning(OutputAbsent):
     """Nothing is listening at the address."""
@@ -42,7 +44,8 @@ class Daemon:
     def __init__(self, address: Address) -> None:
         self.address = address
         self.round_trip = 0.0  # seconds, as the last `ask` found it
-        self._host, self._socket = _within(2 * REPLY_TIMEOUT, partial(_connect, address), address)
+        connect = partial(_connect, address)
+        self._host, self._socket = _connect_within(2 * REPLY_TIMEOUT, connect, address)
         self._client: Any = None
         self._is_closed = False
         self._replies_owed = 0  # These replies to `send` have not been collected.
@@ -54,7 +57,7 @@ class Daemon:
             if self._client is None:
                 connect = partial(_connect_client, self._host, self.address)
                 # The client takes four round trips to connect.
-                self._client = _within(4 * REPLY_TIMEOUT, connect, self.address)
+                self._client = _connect_within(4 * REPLY_TIMEOUT, connect, self.address)
             try:
                 return getattr(self._client, method)(*arguments)
             except pigpio.error as error:
@@ -125,7 +128,7 @@ class Daemon:
             raise
 
 
-def _within(seconds: float, connect: Callable[[], T], address: Address) -> T:
+def _connect_within(seconds: float, connect: Callable[[], T], address: Address) -> T:
     """Connect in a thread, since neither a name look-up nor `pigpio.pi()` can be given a limit."""
     outcome: list[T | OutputError] = []
 
@@ -139,7 +142,7 @@ def _within(seconds: float, connect: Callable[[], T], address: Address) -> T:
 
     start_thread("connect to pigpiod", run).join(seconds)
     if not outcome:
-        raise _silent(address)
+        raise _no_reply(address)
     [result] = outcome
     if isinstance(result, OutputError):
         raise result
@@ -150,30 +153,32 @@ def _connect(address: Address) -> tuple[str, DaemonSocket]:
     """The host at which pigpiod answers, and a socket to it."""
     # `pigpiod -l` listens on ::1 alone where IPv6 exists, whichever name for it is given.
     others = LOOPBACK if address.local else ()
-    for host in dict.fromkeys((address.host, *others)):
+    distinct_hosts = dict.fromkeys((address.host, *others))
+    for host in distinct_hosts:
         try:
             return host, _connect_to_host(host, address)
         except TimeoutError as error:
-            raise _silent(address) from error
+            raise _no_reply(address) from error
         except (OSError, UnicodeError):
             continue
     raise _not_running(address)
 
 
 def _connect_to_host(host: str, address: Address) -> DaemonSocket:
-    """Raises OSError if nothing answers there, and OutputError if something but pigpiod does.
+    """Connect to `host`, and ask for pigpiod's version to see that it is really there.
 
-    A question is asked, since an SSH tunnel to a stopped daemon accepts, and only then hangs up.
+    Connecting proves nothing, since an SSH tunnel to a stopped daemon accepts before it hangs up.
+    Raises OSError if nothing answers, and OutputError if something other than pigpiod does.
     """
-    # pigpiod ignores this argument. A web server takes it for the end of a request, and so answers.
+    # pigpiod ignores the argument. A web server on the port takes it for the end of an HTTP
+    # request, and so answers at once.
     question = request(Command.VERSION, int.from_bytes(b"\r\n\r\n", "little"))
     with ExitStack() as undo:
         connection = socket.create_connection((host, address.port), REPLY_TIMEOUT)
         undo.callback(connection.close)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.sendall(question)
-        # pigpiod's reply begins with the first three words of the request.
-        echo = connection.recv(12, socket.MSG_PEEK)
+        echo = connection.recv(_ECHO_SIZE, socket.MSG_PEEK)
         if not question.startswith(echo):
             raise OutputError(f"what answers on {address} is not pigpiod. Check the host and port.")
         daemon_socket = DaemonSocket(connection, REPLY_TIMEOUT)
@@ -221,7 +226,7 @@ def _not_running(address: Address) -> OutputError:
     )
 
 
-def _silent(address: Address) -> OutputError:
+def _no_reply(address: Address) -> OutputError:
     return OutputError(
         f"pigpiod on {address} does not reply. Check the link and the port, restart it with "
         f"`sudo systemctl restart pigpiod`, or use --dry-run. {then_release()}"

@@ -58,6 +58,7 @@ class PigpioOutput(Output):
         try:
             return self._stream.has_room()
         except Refused as refusal:
+            # The script gives only an error's number, so look for a cause that the user can mend.
             causes = filter(None, (find_obstacle(self._daemon, wire) for wire in self.wires))
             cause = next(causes, refusal)
             raise Refused(f"{self.label} refused a pulse: {cause}") from refusal
@@ -118,6 +119,7 @@ class PigpioOutput(Output):
                 pins = set(self._pins)
             refused = stop_pulses(daemon, sorted(pins))
         stopped = pins - set(refused)
+        # PWM that this pigpiod did not start cannot be read, so it may or may not be a servo's.
         for pin, state in states.items():
             if state.unknown_pwm and pin not in stopped:
                 return (

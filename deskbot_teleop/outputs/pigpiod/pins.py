@@ -45,6 +45,7 @@ def read_pins(daemon: Daemon, pins: Sequence[int]) -> dict[int, PinState]:
         # The width and the duty are negative errors on a pin that pigpiod is not using that way.
         width, duty, full_duty, hertz, mode = (next(replies).result for _ in questions)
         if duty > 0 and hertz == HERTZ:
+            # PWM at a servo's rate may be a servo's pulse, so its duty is turned into microseconds.
             width = servo_width(duty / full_duty * 1e6 / HERTZ)
         on_peripheral = pin in PERIPHERAL_CHANNELS and mode == _PERIPHERAL_MODES[pin]
         states[pin] = PinState(
@@ -101,9 +102,10 @@ def find_obstacle(daemon: Daemon, wire: Wire) -> str | None:
     # pigpiod tests its permissions before the width, and a width of 1 is always refused.
     if _ask_one(daemon, request(Command.SERVO, wire.pin, 1)) == pigpio.PI_NOT_PERMITTED:
         return f"GPIO {wire.pin} is masked by pigpiod's -x. {cure}, or use another pin."
+    # Asking for the duty gives an error, which is negative, if pigpiod has no PWM on the pin.
     if wire.peripheral and _ask_one(daemon, request(Command.GET_DUTY, wire.pin)) < 0:
         try:
-            # This stops nothing, since pigpiod has started no PWM on the pin.
+            # A frequency and a duty of 0 mean "off", so this call only shows whether it is refused.
             daemon.call("hardware_PWM", wire.pin, 0, 0)
         except Refused:
             return (

@@ -39,13 +39,16 @@ class DaemonReply(NamedTuple):
 
 def request(command: Command, first: int = 0, second: int = 0, *words: int) -> bytes:
     """The bytes of a command with two arguments, and any more 32-bit `words` that it takes."""
-    return struct.pack(f"<{4 + len(words)}I", command, first, second, 4 * len(words), *words)
+    extra_bytes = 4 * len(words)
+    fields = (command, first, second, extra_bytes, *words)
+    return struct.pack(f"<{len(fields)}I", *fields)
 
 
 class DaemonSocket:
     """A socket that gives whole replies, and raises OSError if it closes before the end of one.
 
-    It also stands in for the client's own socket, on which the client would spin in that case.
+    It also replaces the pigpio client's own socket, which that client would read for ever if it
+    closed in the middle of a reply.
     """
 
     def __init__(self, connection: socket.socket, timeout: float) -> None:
@@ -72,7 +75,7 @@ class DaemonSocket:
         return reply
 
     def arrived(self) -> list[DaemonReply]:
-        """The replies that are here already."""
+        """Take the replies that are here already, without waiting for more."""
         self._socket.settimeout(0)
         try:
             self._receive()

@@ -42,6 +42,7 @@ _WAITING = 3
 
 _EVERY_PIN = frozenset(PINS)
 _WIDTHS_IN_FRAME = 4
+_UNUSED = 0  # The request that sets a script's parameters has no use for its second argument.
 _ZERO_P0_TO_P6 = (0,) * 7
 _MARK = 0x4445534B  # "DESK"
 _SILENCE = 500_000  # microseconds without a frame, after which it switches off
@@ -123,15 +124,15 @@ def parameters(wires: Sequence[Wire], nonce: int) -> list[int]:
 def frame_request(slot: int, nonce: int, number: int, widths: Sequence[int]) -> bytes:
     """The request that hands a frame to the script in `slot`, by setting p0-p5."""
     padding = [OFF] * (_WIDTHS_IN_FRAME - len(widths))
-    return request(Command.UPDATE_SCRIPT, slot, 0, number, *widths, *padding, nonce)
+    return request(Command.UPDATE_SCRIPT, slot, _UNUSED, number, *widths, *padding, nonce)
 
 
 def halt_request(slot: int, nonce: int) -> bytes:
     """The request that has a script switch off and halt, by putting its nonce in p7.
 
-    The first release's script counts down from p1, so the zeros make that one fire too.
+    The zeros in p0-p6 also halt the first release's script, which counts down from p1.
     """
-    return request(Command.UPDATE_SCRIPT, slot, 0, *_ZERO_P0_TO_P6, nonce)
+    return request(Command.UPDATE_SCRIPT, slot, _UNUSED, *_ZERO_P0_TO_P6, nonce)
 
 
 def status_request(slot: int) -> bytes:

@@ -47,15 +47,19 @@ def survey(daemon: Daemon) -> Scripts:
 
 
 def in_use(daemon: Daemon, scripts: Scripts) -> bool:
-    """Whether any of these is still being sent frames. Waits until one is, or all have halted."""
+    """Whether a live copy is sending frames to any of these scripts.
+
+    This waits until one gets a frame, or all have halted. A script halts by itself without frames,
+    so one that runs on past the deadline counts as in use.
+    """
     deadline = time.monotonic() + 2 * REPLY_TIMEOUT
     running = _still_running(scripts)
     while running:
         time.sleep(HEARTBEAT / 4)
         before = running
         running = _still_running(deskbot_scripts(stored(daemon, before)))
-        fed = any(status.frame != before[slot].frame for slot, status in running.items())
-        if fed or time.monotonic() > deadline:
+        has_new_frame = any(status.frame != before[slot].frame for slot, status in running.items())
+        if has_new_frame or time.monotonic() > deadline:
             return True
     return False
 
@@ -73,10 +77,10 @@ def install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
 
 def _install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
     """Make one try at `install`. Raises SecondCopy if another copy is driving, or starting."""
-    left = survey(daemon)
-    if in_use(daemon, left):
+    earlier_scripts = survey(daemon)
+    if in_use(daemon, earlier_scripts):
         raise second_copy()
-    _delete(daemon, left)
+    _delete(daemon, earlier_scripts)
     slot = daemon.call("store_script", script.text(wires, nonce))
     daemon.call("update_script", slot, script.parameters(wires, nonce))
     deadline = time.monotonic() + REPLY_TIMEOUT
@@ -95,8 +99,8 @@ def _install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
 def retire(daemon: Daemon, scripts: Scripts) -> None:
     """Have these scripts switch their pins off and halt, and then delete them.
 
-    They do the switching off, since an older script does not say which pins it has. Raises
-    OutputError if one will not halt.
+    We cannot switch the pins off for them, since an older release's script does not say which it
+    has. Raises OutputError if one will not halt.
     """
     deadline = time.monotonic() + 2 * REPLY_TIMEOUT
     daemon.ask(script.halt_request(slot, status.nonce) for slot, status in scripts.items())
@@ -121,7 +125,7 @@ def driven_pins(daemon: Daemon) -> set[int]:
 
 
 def _still_stored(daemon: Daemon, scripts: Scripts) -> Scripts:
-    """These as they are now, without any whose slot has gone to another script."""
+    """Read these scripts again, leaving out any whose slot is now empty or has another script."""
     now = deskbot_scripts(stored(daemon, scripts))
     return {slot: status for slot, status in now.items() if status.nonce == scripts[slot].nonce}
 
@@ -131,5 +135,5 @@ def _still_running(scripts: Scripts) -> Scripts:
 
 
 def _delete(daemon: Daemon, slots: Iterable[int]) -> None:
-    """Any error in the replies is ignored, since someone else may just have deleted a script."""
+    """Empty these slots. Errors are ignored, since someone else may just have done the same."""
     daemon.ask(request(Command.DELETE_SCRIPT, slot) for slot in slots)

@@ -41,7 +41,7 @@ class Stream:
         self._slot = slot
         self._nonce = nonce
         self._number = 0
-        self._last = _Sent((), 0)
+        self._last = _Sent(widths=(), time=0)
         self._in_flight: deque[_Sent] = deque()
         self._replies: list[DaemonReply] = []
         # Round trips are counted in frames. The connection's last one stands in for the first few.
@@ -58,8 +58,8 @@ class Stream:
     def has_room(self) -> bool:
         """Whether another frame may be sent. Raises OutputError if the script or link has ended.
 
-        When a stall ends the head jumps by all the frames in flight, so there are no more of them
-        than the round trip needs.
+        After a stall of the link, all the frames in flight arrive at once, and the head jumps. So
+        we allow no more of them than the round trip needs.
         """
         if not self._in_flight:
             return True
@@ -86,6 +86,7 @@ class Stream:
     def send(self, widths: Widths, rounded: Widths) -> None:
         """Send the `rounded` form of a frame, if it is new or is due as a heartbeat."""
         now = time.monotonic()
+        # Half a frame is allowed for jitter, which would otherwise make a heartbeat a frame late.
         heartbeat_due = now - self._last.time >= HEARTBEAT - PERIOD / 2
         if widths != self._last.widths or heartbeat_due:
             self._number = self._number % _LAST_NUMBER + 1
@@ -97,9 +98,10 @@ class Stream:
     def _confirm(self, status: ScriptStatus | None, sent: _Sent) -> None:
         """Note that a frame reached our running script, or raise the reason why it did not."""
         if not status or status.nonce != self._nonce:  # Our script has been deleted.
-            if not self.confirmed:  # A copy that was starting too took it for a dead copy's.
+            if not self.confirmed:
+                # Another copy was starting at the same time, and took our script for a dead copy's.
                 raise second_copy()
-            if status and status.ours:
+            if status and status.ours:  # Another copy's script is in the slot now.
                 raise switched_off(f" Now {second_copy()}")
             raise switched_off()
         if status.reason == script.SILENCED:
