@@ -77,18 +77,18 @@ class Fit(NamedTuple):
 
 
 def fit(
-    robot: Robot, readings: Sequence[Reading], working: Callable[[], None] = lambda: None
+    robot: Robot, readings: Sequence[Reading], on_progress: Callable[[], None] = lambda: None
 ) -> Fit:
     """Find the calibration that best explains the readings.
 
-    A fit takes seconds, so `working` is called again and again meanwhile. Raises DeskbotError if
-    the readings cannot tell how the robot is built.
+    A fit takes seconds, so `on_progress` is called again and again meanwhile. Raises DeskbotError
+    if the readings cannot tell how the robot is built.
     """
     check_enough(robot, readings)
     check_signs(robot, readings)
-    look_for_mix_up = partial(find_mix_up, robot, readings, working)
+    look_for_mix_up = partial(find_mix_up, robot, readings, on_progress)
     try:
-        result = _fit_sound_rows(robot, readings, working)
+        result = _fit_sound_rows(robot, readings, on_progress)
     except DeskbotError as fault:
         raise DeskbotError(look_for_mix_up() or fault) from fault
     _refuse_oversized_correction(robot, result.calibration, look_for_mix_up)
@@ -99,9 +99,11 @@ def fit(
     return result
 
 
-def _fit_sound_rows(robot: Robot, readings: Sequence[Reading], working: Callable[[], None]) -> Fit:
+def _fit_sound_rows(
+    robot: Robot, readings: Sequence[Reading], on_progress: Callable[[], None]
+) -> Fit:
     """Drop outliers, fit and score the rest. Raises DeskbotError if they do not suit the model."""
-    problem = Problem(robot, readings, working)
+    problem = Problem(robot, readings, on_progress)
     # Backlash shows only in readings that say from which side each servo came.
     has_approach = any(reading.approach for reading in readings)
     best, left_out = _fit_without_outliers(

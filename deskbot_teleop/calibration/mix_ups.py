@@ -87,10 +87,10 @@ class MixUp(NamedTuple):
 
 
 def find_mix_up(
-    robot: Robot, readings: Sequence[Reading], working: Callable[[], None]
+    robot: Robot, readings: Sequence[Reading], on_progress: Callable[[], None]
 ) -> str | None:
     """The cause and cure, if the readings suit the robot far better once a mix-up is undone."""
-    explanations = _find_explanations(robot, readings, working)
+    explanations = _find_explanations(robot, readings, on_progress)
     if not explanations:
         return None
     simplest, *rest = explanations
@@ -108,33 +108,33 @@ def find_mix_up(
 
 
 def _find_explanations(
-    robot: Robot, readings: Sequence[Reading], working: Callable[[], None]
+    robot: Robot, readings: Sequence[Reading], on_progress: Callable[[], None]
 ) -> list[MixUp]:
     """Find the mix-ups that fit about as well as the best one does, with the simplest first."""
     stride = 1 + (len(readings) - 1) // _SAMPLE
     sample = readings[::stride]
     rough_stride = 1 + len(sample) // _ROUGH_SAMPLE
-    misfits = dict(_rough_misfits(robot, sample[::rough_stride], working))
+    misfits = dict(_rough_misfits(robot, sample[::rough_stride], on_progress))
     # The bound is loose, since a rough misfit still includes the errors in the build.
     close_enough = 1.5 * min(misfits.values()) + 2
     close = [mix_up for mix_up, misfit in misfits.items() if misfit < close_enough]
     close.sort(key=lambda mix_up: (mix_up.faults, misfits[mix_up]))
 
     finalists = close[:_FINALISTS]
-    errors = {mix_up: _error_after_fit(robot, sample, mix_up, working) for mix_up in finalists}
+    errors = {mix_up: _error_after_fit(robot, sample, mix_up, on_progress) for mix_up in finalists}
     good_enough = min(_LARGEST_ERROR, _ALIKE * min(errors.values()))
     return [mix_up for mix_up in finalists if errors[mix_up] < good_enough]
 
 
 def _rough_misfits(
-    robot: Robot, sample: Sequence[Reading], working: Callable[[], None]
+    robot: Robot, sample: Sequence[Reading], on_progress: Callable[[], None]
 ) -> Iterator[tuple[MixUp, float]]:
     """Every mix-up, with the median degrees by which it misses the robot as drawn."""
     count = len(robot.servos)
     measured = np.array([reading.elevations for reading in sample])
     reversals = product((False, True), repeat=count)
     for plugs, backward in product(permutations(range(count)), reversals):
-        working()
+        on_progress()
         # Predicting is the slow part, and depends only on the wiring.
         wiring = MixUp(plugs, backward)
         pulses = [wiring.true_pulses(robot, reading) for reading in sample]
@@ -147,13 +147,13 @@ def _rough_misfits(
 
 
 def _error_after_fit(
-    robot: Robot, sample: Sequence[Reading], mix_up: MixUp, working: Callable[[], None]
+    robot: Robot, sample: Sequence[Reading], mix_up: MixUp, on_progress: Callable[[], None]
 ) -> float:
     """The RMS degrees that a fit leaves with the mix-up undone, or infinity if it is not credible.
 
     The worst tenth of the errors is ignored, since some rows may be mistyped as well.
     """
-    problem = Problem(robot, [mix_up.undo(robot, reading) for reading in sample], working)
+    problem = Problem(robot, [mix_up.undo(robot, reading) for reading in sample], on_progress)
     rows = list(range(len(sample)))
     solution = problem.solve(
         rows, np.zeros(BUILD_PARAMETERS), gauge_in_plane=False, outlier_scale=_OUTLIER_SCALE

@@ -131,7 +131,7 @@ class Model:
         except UnreachablePose:
             return np.nan, np.nan, np.nan
         self._corners[row] = corners
-        eye, ear, _height = robot.mechanism.head_on(corners, head)
+        eye, ear, _height = robot.mechanism.head_vectors_and_height(corners, head)
         if not robot.has_head:
             # With no fourth servo, the fourth zero stands for a gauge that is laid crookedly.
             eye, ear = turned(eye, ear, robot.calibration.zero[3])

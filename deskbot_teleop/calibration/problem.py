@@ -41,20 +41,23 @@ def rms(errors: Array) -> float:
 class Problem:
     """One set of readings, of which any `rows`, given by their indices, can be fitted.
 
-    `working` is called again and again while it solves.
+    `on_progress` is called again and again while it solves.
     """
 
     def __init__(
-        self, robot: Robot, readings: Sequence[Reading], working: Callable[[], None] = lambda: None
+        self,
+        robot: Robot,
+        readings: Sequence[Reading],
+        on_progress: Callable[[], None] = lambda: None,
     ) -> None:
-        self._working = working
+        self._on_progress = on_progress
         self._pulses = [reading.pulses for reading in readings]
         self._measured = np.array([reading.elevations for reading in readings])
         self.model = Model(robot, self._pulses, [reading.approach for reading in readings])
 
     def errors(self, calibration: Calibration, rows: list[int], gauge_in_plane: bool) -> Array:
         """The degrees by which each row's two readings exceed what is predicted."""
-        self._working()
+        self._on_progress()
         errors: Array = self._measured[rows] - self.model.predict(calibration, rows, gauge_in_plane)
         return np.nan_to_num(errors, nan=JAMMED_ERROR)
 

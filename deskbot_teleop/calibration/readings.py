@@ -16,7 +16,7 @@ from ..files.settings import excerpt
 from ..files.table import Table, plain
 from ..files.text import read_text
 from ..files.write import require_writable, rewrite
-from ..outputs.base import LONGEST, SHORTEST
+from ..outputs.base import LONGEST_PULSE, SHORTEST_PULSE
 from ..robot.robot import Robot
 
 _PULSE_COLUMNS = ("leg0_us", "leg1_us", "leg2_us", "head_us")
@@ -176,8 +176,8 @@ class Readings:
         *pulses, eye, ear = table.numbers(line, cells, self._columns)
         # With a thousands separator, 1,664 reads as a decimal. No real pulse is under 3 µs.
         pulses = [round(pulse * 1000, 3) if pulse < 3 else pulse for pulse in pulses]
-        if not all(SHORTEST <= pulse <= LONGEST for pulse in pulses):
-            raise table.fault(line, f"a pulse is outside {SHORTEST}-{LONGEST} µs.")
+        if not all(SHORTEST_PULSE <= pulse <= LONGEST_PULSE for pulse in pulses):
+            raise table.fault(line, f"a pulse is outside {SHORTEST_PULSE}-{LONGEST_PULSE} µs.")
         if max(abs(eye), abs(ear)) > 90:
             raise table.fault(line, "an elevation is outside ±90°.")
 

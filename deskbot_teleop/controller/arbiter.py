@@ -226,7 +226,7 @@ class Arbiter:
     # Looking
 
     @property
-    def start(self) -> Pose:
+    def visible_gaze(self) -> Pose:
         """Where a person's next movement starts: the gaze, with any frozen offset added."""
         return self._head.target if self._frozen else self.gaze.target
 

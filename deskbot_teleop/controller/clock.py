@@ -78,7 +78,7 @@ class FrameClock:
         self._sleep(seconds)
 
     @contextmanager
-    def excused(self) -> Iterator[None]:
+    def ignoring_stalls(self) -> Iterator[None]:
         """Count no stall during the block. Opening or closing an output has its own time-outs."""
         self._last_tick = inf  # No time can have passed since a tick in the infinite future.
         try:
@@ -89,7 +89,8 @@ class FrameClock:
     def until_slack(self, frames: int) -> float:
         """Seconds until so many more `frames` have sent their pulses, and the slack begins."""
         seconds = self._last_tick + (frames + _SENDING_SHARE) * PERIOD - self._now()
-        # The last tick is stale if the loop has stalled, and infinite while it is `excused`.
+        # The last tick is stale if the loop has stalled, and infinite while it is
+        # `ignoring_stalls`.
         return clamp(seconds, (frames - 1) * PERIOD, (frames + 1) * PERIOD)
 
     def wait_for_slack(self) -> float:

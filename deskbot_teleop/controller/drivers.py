@@ -105,7 +105,7 @@ class Drivers:
             self.driver = None
             self._end_lease(Outcome.ARRIVED)
 
-    def give_up(self, source: Source) -> None:
+    def yield_to_all_ranks(self, source: Source) -> None:
         """Free the gaze at once for lower ranks too."""
         self.leave(source)
         if self._last_driver is source:

@@ -72,7 +72,7 @@ class Loop:
 
     def connect(self) -> Widths:
         """Open the output, and return the pulses that its pins were carrying."""
-        with self.clock.excused():
+        with self.clock.ignoring_stalls():
             found = self._output.open()
         self._connected = True
         self.silent = self._output.silent
@@ -109,7 +109,7 @@ class Loop:
         self._frames_closed += 1
         if self._frames_closed % _RETRY_FRAMES != 0:
             return
-        with self.clock.excused():
+        with self.clock.ignoring_stalls():
             has_switched_off = self._output.finish_closing()
         if has_switched_off:
             self._owner.on_leftover_pulses_off()
@@ -143,7 +143,7 @@ class Loop:
         self._owner.on_failure(failure, last_pulses)
 
     def _disconnect(self) -> None:
-        with self.clock.excused():
+        with self.clock.ignoring_stalls():
             self._output.close()
         self._connected = False
         self.silent = True

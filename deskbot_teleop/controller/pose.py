@@ -38,7 +38,7 @@ class Snapshot(NamedTuple):
 
     setpoint: Setpoint  # where the head is
     target: Pose  # the gaze, as a program left it; during a playback, where the head is
-    start: Pose  # the gaze, as a person sees it
+    visible_gaze: Pose  # the gaze, as a person sees it
     goal: Pose  # where the head is making for, with any stick or gesture added
     limit: UnreachablePose | None  # what cut the last movement short
     is_idle_parked: bool  # It is parked for want of input, so any movement wakes it.
@@ -126,7 +126,7 @@ class PoseController:
         """Note that the stick's pad is unattended. Its offset stays, but programs may drive."""
         with self.runner.command():
             self._arbiter.put_down_stick(token)
-            self._drivers.give_up(token.by)
+            self._drivers.yield_to_all_ranks(token.by)
 
     def recentre(self, by: Source) -> None:
         """Make the gaze wherever the stick is holding the head."""
@@ -266,10 +266,10 @@ class PoseController:
         with self.runner.command():
             self._drivers.leave(source)
 
-    def give_up(self, source: Source) -> None:
+    def yield_to_all_ranks(self, source: Source) -> None:
         """Free the gaze at once from a source, for lower ranks too."""
         with self.runner.command():
-            self._drivers.give_up(source)
+            self._drivers.yield_to_all_ranks(source)
 
     def reserve(self, is_reserved: bool) -> None:
         """Keep programs out while a person edits a motion, which `power` does not undo."""
@@ -297,7 +297,7 @@ class PoseController:
             return Snapshot(
                 setpoint=gaze.head.setpoint,
                 target=self.pose if gaze.head.playing else gaze.target,
-                start=self._arbiter.start,
+                visible_gaze=self._arbiter.visible_gaze,
                 goal=gaze.head.target,
                 limit=self._last_limit(),
                 is_idle_parked=self._is_idle_parked,
@@ -342,7 +342,7 @@ class PoseController:
 
         A run that is ending parks instead. Then, or with no pulses, the Move is already stopped.
         """
-        self.runner.stops += 1
+        self.runner.stop_count += 1
         status = self.runner.status
         self._arbiter.apply(Event.PARK if status.ending else Event.STOP, by)
         if status.ending or not status.power.pulsing:

@@ -83,7 +83,9 @@ class Runner:
         self.output = make_output(lambda: mover.angles)
         self.journal = Journal(self.output, robot.source)
         self.cure_for_failure = ""  # The log adds this, for a run that outlasts a failure.
-        self.stops = 0  # how often the head has been stopped or released, or the output has failed
+        self.stop_count = (
+            0  # how often the head has been stopped or released, or the output has failed
+        )
         self._robot = robot
         self._mover = mover
         self._starts_powered = powered
@@ -212,7 +214,7 @@ class Runner:
         with self.command():
             if self._sequence.power.pulsing:
                 self.journal.note(f"{by.subject} released the servos.")
-            self.stops += 1
+            self.stop_count += 1
             self._mover.cancel(Unpowered(_RELEASED))
             self._sequence.release()
 
@@ -310,7 +312,7 @@ class Runner:
     def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
         with self.command():
             self.journal.warn(f"The output failed: {failure} {self.cure_for_failure}".rstrip())
-            self.stops += 1
+            self.stop_count += 1
             self._failure = failure
             self._mover.cancel(cause=None)
             self._sequence.lose(last_pulses)

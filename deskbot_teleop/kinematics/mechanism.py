@@ -69,7 +69,7 @@ class Mechanism:
     def forward(self, angles: Sequence[float], give_up_early: bool = False) -> Pose:
         """The pose for three horn angles and the head's, in degrees, whatever the limits."""
         corners = self.assemble(angles[:3], give_up_early=give_up_early)
-        eye, ear, height = self.head_on(corners, head=angles[3])
+        eye, ear, height = self.head_vectors_and_height(corners, head=angles[3])
         return Pose(eye, ear, height)
 
     def assemble(
@@ -78,7 +78,9 @@ class Mechanism:
         """The platform's corners for three horn angles. See `ForwardKinematics.solve`."""
         return self._forward.solve(horn_angles, near, give_up_early)
 
-    def head_on(self, corners: Corners, head: float) -> tuple[Vector, Vector, float]:
+    def head_vectors_and_height(
+        self, corners: Corners, head: float
+    ) -> tuple[Vector, Vector, float]:
         """The eye, ear and height, with the platform on `corners` and the head servo at `head`°."""
         centroid, x_axis, y_axis, normal = platform_frame(corners, self._radius)
         ahead, left = turned(x_axis, y_axis, head)

@@ -12,8 +12,8 @@ from ..hints import command
 
 KINDS = ("auto", "pigpio", "kernel-pwm", "pca9685", "mock")
 
-SHORTEST = 500  # microseconds
-LONGEST = 2500  # microseconds
+SHORTEST_PULSE = 500  # microseconds
+LONGEST_PULSE = 2500  # microseconds
 OFF = 0  # This width stands for no pulse, which leaves a servo limp.
 HEARTBEAT = 0.1  # seconds between signs of life to the watchdog
 
@@ -43,7 +43,7 @@ class Wire(NamedTuple):
     peripheral: bool = False
     chip: str | None = None
     channel: int = 0
-    safe: tuple[int, int] = (SHORTEST, LONGEST)
+    safe: tuple[int, int] = (SHORTEST_PULSE, LONGEST_PULSE)
 
     @property
     def label(self) -> str:
@@ -59,8 +59,8 @@ class Wire(NamedTuple):
             return OFF
         low, high = self.safe
         if not low <= width <= high:
-            low = SHORTEST
-            high = LONGEST
+            low = SHORTEST_PULSE
+            high = LONGEST_PULSE
         steps = clamp(round(width / step), ceil(low / step), floor(high / step))
         return round(steps * step)
 
@@ -93,7 +93,7 @@ class WarningFinding(Finding):
 
 def servo_width(microseconds: float) -> int:
     """What a pin was found to carry, or OFF if that is no servo pulse."""
-    return round(microseconds) if SHORTEST <= microseconds <= LONGEST else OFF
+    return round(microseconds) if SHORTEST_PULSE <= microseconds <= LONGEST_PULSE else OFF
 
 
 def second_copy(more: str = "") -> SecondCopy:
@@ -156,8 +156,10 @@ class Output(ABC):
 
     def write(self, widths: Widths) -> None:
         """Once it is ready, send a frame: microseconds or OFF for each servo."""
-        if not all(width == OFF or SHORTEST <= width <= LONGEST for width in widths):
-            raise OutputError(f"refused to send {widths}: a pulse is {SHORTEST}-{LONGEST} µs.")
+        if not all(width == OFF or SHORTEST_PULSE <= width <= LONGEST_PULSE for width in widths):
+            raise OutputError(
+                f"refused to send {widths}: a pulse is {SHORTEST_PULSE}-{LONGEST_PULSE} µs."
+            )
         self._write(widths)
 
     @abstractmethod

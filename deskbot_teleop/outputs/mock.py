@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .base import LONGEST, OFF, SHORTEST, PinOutput, Widths, Wire
+from .base import LONGEST_PULSE, OFF, SHORTEST_PULSE, PinOutput, Widths, Wire
 
 
 class MockOutput(PinOutput):
@@ -29,8 +29,8 @@ class MockOutput(PinOutput):
                 Servo(
                     wire.pin,
                     initial_value=None,
-                    min_pulse_width=SHORTEST / 1e6,
-                    max_pulse_width=LONGEST / 1e6,
+                    min_pulse_width=SHORTEST_PULSE / 1e6,
+                    max_pulse_width=LONGEST_PULSE / 1e6,
                     pin_factory=factory,
                 )
                 for wire in self.wires
@@ -40,7 +40,7 @@ class MockOutput(PinOutput):
     def _send(self, changes: dict[int, int]) -> None:
         for index, width in changes.items():
             servo = self.servos[index]
-            share = (width - SHORTEST) / (LONGEST - SHORTEST)
+            share = (width - SHORTEST_PULSE) / (LONGEST_PULSE - SHORTEST_PULSE)
             servo.value = None if width == OFF else 2 * share - 1  # gpiozero takes -1 to 1.
             servo.pwm_device.pin.clear_states()  # The pin's history would fill the memory.
 

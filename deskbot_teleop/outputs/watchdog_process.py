@@ -139,7 +139,7 @@ def with_retry(transfer: Callable[[], int | None]) -> int:
         return transfer() or 0
 
 
-def lock_bytes(address: int) -> tuple[int, int]:
+def lock_offsets(address: int) -> tuple[int, int]:
     """The offsets, in the bus's device, of the driving and firing locks for a chip's address."""
     return 2 * address, 2 * address + 1
 
@@ -255,7 +255,7 @@ def _watch_i2c(library: str, node: str, *numbers: str) -> None:
 
     lock, address, *channels = map(int, numbers)
     bus = SMBus(node)
-    driving, firing = lock_bytes(address)
+    driving, firing = lock_offsets(address)
 
     def send(channel: int, counts: int) -> None:
         off_high = off_register(channel)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..bounds import clamp
 from ..errors import DeskbotError
 from ..kinematics.geometry import ServoAngles
-from ..outputs.base import LONGEST, SHORTEST, Widths, fill_gaps
+from ..outputs.base import LONGEST_PULSE, SHORTEST_PULSE, Widths, fill_gaps
 from ..robot.edges import nearest_home
 from ..robot.robot import Robot
 from ..robot.servo import Servo
@@ -94,7 +94,7 @@ class ServoJog:
         # Adding the last step could leave a rounding error, and the servo would never be at rest.
         width = target if step == distance else self._exact_widths[index] + step
         self._steps[index] = step
-        self._exact_widths[index] = clamp(width, SHORTEST, LONGEST)
+        self._exact_widths[index] = clamp(width, SHORTEST_PULSE, LONGEST_PULSE)
 
 
 def _least_slope(servo: Servo) -> float:

@@ -125,7 +125,7 @@ def _newness(path: Path) -> tuple[bool, float]:
     return is_in_the_past, modified
 
 
-def anchor(motion: str, folder: Path) -> str:
+def absolute_motion_name(motion: str, folder: Path) -> str:
     """The absolute path if `motion` names a file from this folder, and otherwise `motion`."""
     path = folder / user_path(motion)
     is_file = motion not in GESTURES and os.path.isfile(path)

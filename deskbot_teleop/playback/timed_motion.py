@@ -90,7 +90,7 @@ class TimedMotion:
         mechanism = self._robot.mechanism
         *horns, head = self._robot.true_angles(angles)
         self._corners = mechanism.assemble(horns, near=self._corners)
-        pose = Pose(*mechanism.head_on(self._corners, head))
+        pose = Pose(*mechanism.head_vectors_and_height(self._corners, head))
         return setpoint_near(self._robot, point_of(pose))
 
 

@@ -26,8 +26,8 @@ To add a word to the protocol:
    is merged. Any other word first sends the unsent target on.
 4. If it has to overtake waiting lines, as `stop` does, add it to `conversation._URGENT`. That
    matches only a line of one word, so a word that takes arguments needs a change to `is_urgent`.
-5. Name it in the help for `send` in cli/grammar.py, and in docs/programs.md. For Python programs,
-   give `RemoteHead` a method.
+5. Name it in the help for `send` in cli/grammar.py, in `_LINE` in cli/guesses.py, and in
+   docs/programs.md. For Python programs, give `RemoteHead` a method.
 """
 
 # This has each word of the protocol, with an example.

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 from ..errors import DeskbotError
 from ..files.owner import home_behind_sudo
 from ..hints import command
-from ..playback.library import anchor
+from ..playback.library import absolute_motion_name
 from ..timing import PERIOD
 
 # A reply is one line of JSON. It has "ok", and a refusal also has "error".
@@ -52,7 +52,7 @@ def unix_socket() -> socket.socket:
 
 def play_line(motion: str, speed: float = 1) -> str:
     """The line that plays a motion. A file gets its whole path, for a listener in any folder."""
-    return f"play {quote(anchor(motion, Path()))} speed={speed}"
+    return f"play {quote(absolute_motion_name(motion, Path()))} speed={speed}"
 
 
 def _connect(paths: list[str]) -> socket.socket:

@@ -210,7 +210,7 @@ class Session:
                 controller.power(self.source)
                 return self._track(_CommandKind.POWER, self._outcome_of_power)
             case ["background"]:
-                controller.give_up(self.source)
+                controller.yield_to_all_ranks(self.source)
                 self.source = replace(self.source, rank=Rank.BACKGROUND)
                 return {}
             case ["status"]:

@@ -9,7 +9,14 @@ from typing import Any
 
 from ..files.settings import Section, are_numbers
 from ..hints import command
-from ..outputs.base import HEADER_PINS, LONGEST, PERIPHERAL_CHANNELS, PINS, SHORTEST, Wire
+from ..outputs.base import (
+    HEADER_PINS,
+    LONGEST_PULSE,
+    PERIPHERAL_CHANNELS,
+    PINS,
+    SHORTEST_PULSE,
+    Wire,
+)
 from ..outputs.board import FAN
 from .servo import PulseTable, Servo, table_ends
 
@@ -198,10 +205,11 @@ def _read_table(section: Section) -> PulseTable:
         raise section.wrong("pulses", "two or more [degrees, microseconds] pairs of numbers")
     table = tuple(sorted((float(angle), float(pulse)) for angle, pulse in rows))
     for angle, pulse in table:
-        if not SHORTEST <= pulse <= LONGEST:
+        if not SHORTEST_PULSE <= pulse <= LONGEST_PULSE:
             hint = ", not milliseconds" if 0 < pulse < 5 else ""
             raise section.fault(
-                "pulses", f"has a pulse of {pulse:g}. Give {SHORTEST}-{LONGEST} microseconds{hint}."
+                "pulses",
+                f"has a pulse of {pulse:g}. Give {SHORTEST_PULSE}-{LONGEST_PULSE} microseconds{hint}.",
             )
         if abs(angle) > 360:
             raise section.fault("pulses", f"has an angle of {angle:g}. Give degrees within ±360.")

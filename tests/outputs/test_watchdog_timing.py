@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from deskbot_teleop.outputs import watchdog_process
-from deskbot_teleop.outputs.base import LONGEST, Wire
+from deskbot_teleop.outputs.base import LONGEST_PULSE, Wire
 from deskbot_teleop.outputs.pigpiod import script, slots, stream
 from deskbot_teleop.outputs.pigpiod.address import Address
 from deskbot_teleop.outputs.pigpiod.connection import Daemon
@@ -54,7 +54,7 @@ def test_the_script_never_changes_a_pin_twice_within_one_pulse(daemon):
         if len(changed_at) == 5:
             break
     del changed_at[0]  # from before the first frame
-    assert min(b - a for a, b in pairwise(changed_at.values())) > LONGEST
+    assert min(b - a for a, b in pairwise(changed_at.values())) > LONGEST_PULSE
 
 
 def test_the_script_lets_the_peripheral_finish_its_last_pulse(daemon):

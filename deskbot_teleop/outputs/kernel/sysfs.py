@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...errors import OutputError
 from ...hints import setup_pi
-from ..base import LONGEST
+from ..base import LONGEST_PULSE
 from ..board import read_system
 
 PERIOD_NS = 20_000_000  # nanoseconds
@@ -36,7 +36,7 @@ def at_servo_rate(channel: Path) -> bool:
 
 def is_servo(channel: Path) -> bool:
     """Whether it is set up as for a servo, and not as for a lamp or a fan."""
-    longest_ns = LONGEST * 1000
+    longest_ns = LONGEST_PULSE * 1000
     return at_servo_rate(channel) and read_number(channel / "duty_cycle") <= longest_ns
 
 

@@ -28,7 +28,7 @@ class Pca9685Output(PinOutput):
         self.label = str(place)
         self._place = place
         self._channels = [wire.channel for wire in wires if is_on_chip(wire)]
-        self._driving_byte, self._firing_byte = watchdog_process.lock_bytes(place.address)
+        self._driving_byte, self._firing_byte = watchdog_process.lock_offsets(place.address)
         self._undo = ExitStack()
 
     def _open(self) -> Widths:

@@ -11,7 +11,7 @@ from ..board import is_pi5, pi_model
 from .address import Address
 from .connection import Daemon, NotRunning, then_release
 from .pins import find_obstacle, read_pins, unexplained_modes
-from .slots import in_use, survey
+from .slots import in_use, read_deskbot_scripts
 
 
 def check_daemon(
@@ -24,7 +24,11 @@ def check_daemon(
     try:
         with closing(Daemon(address)) as daemon:
             version = daemon.call("get_pigpio_version")
-            busy = ", in use by another deskbot" if in_use(daemon, survey(daemon)) else ""
+            busy = (
+                ", in use by another deskbot"
+                if in_use(daemon, read_deskbot_scripts(daemon))
+                else ""
+            )
             yield Finding("pigpiod", f"version {version}{busy}")
             states = read_pins(daemon, [wire.pin for wire in wires])
             for warning in unexplained_modes(states, conflicts):

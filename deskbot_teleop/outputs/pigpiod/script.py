@@ -143,16 +143,16 @@ class ScriptStatus(NamedTuple):
     """A stored script's state, and what its parameters say.
 
     `frame` is the number of the last frame sent to it. `reason` is 0 until it switches its pins
-    off. `ours` says that a copy of this program stored it, whether that copy is alive or not.
-    `pins` are those that it drives, or every pin if it does not say, as an older release's does
-    not.
+    off. `is_deskbots` says that a copy of this program stored it, whether that copy is alive or
+    not. `pins` are those that it drives, or every pin if it does not say, as an older release's
+    does not.
     """
 
     state: int
     frame: int
     reason: int
     nonce: int
-    ours: bool
+    is_deskbots: bool
     pins: frozenset[int]
 
     @classmethod
@@ -168,7 +168,7 @@ class ScriptStatus(NamedTuple):
             pins = frozenset(pin for pin in PINS if pin_bits & (1 << pin))
         else:
             pins = _EVERY_PIN
-        return cls(state, frame, reason, nonce, ours=mark == _MARK, pins=pins)
+        return cls(state, frame, reason, nonce, is_deskbots=mark == _MARK, pins=pins)
 
     @property
     def ready(self) -> bool:

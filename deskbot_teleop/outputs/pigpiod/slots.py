@@ -32,10 +32,10 @@ def stored(daemon: Daemon, slots: Iterable[int] = _SLOTS) -> Scripts:
 
 def deskbot_scripts(scripts: Scripts) -> Scripts:
     """Those of the scripts that any copy of this program stored."""
-    return {slot: status for slot, status in scripts.items() if status.ours}
+    return {slot: status for slot, status in scripts.items() if status.is_deskbots}
 
 
-def survey(daemon: Daemon) -> Scripts:
+def read_deskbot_scripts(daemon: Daemon) -> Scripts:
     """Read deskbot's scripts. Raises OutputError if other programs' leave no slot for a new one."""
     scripts = stored(daemon)
     if len(scripts) - len(deskbot_scripts(scripts)) == len(_SLOTS):
@@ -77,7 +77,7 @@ def install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
 
 def _install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
     """Make one try at `install`. Raises SecondCopy if another copy is driving, or starting."""
-    earlier_scripts = survey(daemon)
+    earlier_scripts = read_deskbot_scripts(daemon)
     if in_use(daemon, earlier_scripts):
         raise second_copy()
     _delete(daemon, earlier_scripts)

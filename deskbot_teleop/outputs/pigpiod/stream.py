@@ -101,7 +101,7 @@ class Stream:
             if not self.confirmed:
                 # Another copy was starting at the same time, and took our script for a dead copy's.
                 raise second_copy()
-            if status and status.ours:  # Another copy's script is in the slot now.
+            if status and status.is_deskbots:  # Another copy's script is in the slot now.
                 raise switched_off(f" Now {second_copy()}")
             raise switched_off()
         if status.reason == script.SILENCED:

@@ -98,7 +98,7 @@ def guide_input(
         urgent=("space", "x"),
         repeating=tuple(repeating),
         expected={*expected, "x", "q"},
-        count_stops=lambda: controller.runner.stops,
+        count_stops=lambda: controller.runner.stop_count,
     )
 
 

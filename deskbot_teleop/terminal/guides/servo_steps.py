@@ -9,7 +9,7 @@ from rich.text import Text
 
 from ...calibration.references import is_reversed, reference_angles
 from ...calibration.servo_setup import REFERENCES, STEPS, ServoSetup
-from ...outputs.base import LONGEST, SHORTEST
+from ...outputs.base import LONGEST_PULSE, SHORTEST_PULSE
 from ...robot.servo import Servo, interpolate
 from ..display.colours import FAINT, SERVO_COLOURS, WARNING
 from ..display.parts import slider
@@ -121,7 +121,7 @@ def _jogging_step(
         arrows = [("← →", "turn to its left, right"), ("↑ ↓", "small steps")]
     else:
         arrows = [("↑ ↓", "raise, lower"), ("→ ←", "small steps")]
-    share = (width - SHORTEST) / (LONGEST - SHORTEST)
+    share = (width - SHORTEST_PULSE) / (LONGEST_PULSE - SHORTEST_PULSE)
     track = slider(share, _SLIDER_WIDTH, SERVO_COLOURS[servo.name])
     estimate = f"  estimated angle: {servo.angle_for(width):z.0f}°"
     return Step(

@@ -21,7 +21,7 @@ from ...calibration.servo_setup import REFERENCES, STEPS, ServoSetup
 from ...controller.servos import ServoController
 from ...errors import DeskbotError
 from ...files.edit import Changes
-from ...outputs.base import HEADER_PINS, LONGEST, SHORTEST
+from ...outputs.base import HEADER_PINS, LONGEST_PULSE, SHORTEST_PULSE
 from ...outputs.custom import CustomOutput
 from ...robot.warnings import live_warnings
 from ..display.colours import WARNING
@@ -413,4 +413,4 @@ class ServoGuide(Page):
 
 def _sendable(width: int) -> int:
     """The nearest pulse that an output accepts."""
-    return clamp(width, SHORTEST, LONGEST)
+    return clamp(width, SHORTEST_PULSE, LONGEST_PULSE)

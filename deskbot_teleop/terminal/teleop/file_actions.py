@@ -15,7 +15,13 @@ from ...controller.pose import PoseController
 from ...errors import DeskbotError, UnreachablePose
 from ...hints import command
 from ...kinematics.pose import Pose
-from ...playback.library import GESTURES, anchor, hidden_gestures, last_recording, own_gestures
+from ...playback.library import (
+    GESTURES,
+    absolute_motion_name,
+    hidden_gestures,
+    last_recording,
+    own_gestures,
+)
 from ...playback.offsets import PacedGesture
 from ...playback.recorder import Recorder
 from ...robot.edges import blame_height, solve_stored_pose
@@ -118,7 +124,7 @@ class FileActions:
                 message += " It replaced the old one."
             self._notices.report_success(message)
 
-        pose = self._controller.snapshot.start  # the gaze, as a person sees it
+        pose = self._controller.snapshot.visible_gaze  # the gaze, as a person sees it
         self._page.in_background(partial(save_pose, slot, pose), report)
         self._page.in_background(saved_poses, self._show_poses)
 
@@ -148,7 +154,7 @@ class FileActions:
 
     def play(self, name: str) -> None:
         """Play the gesture that has this name."""
-        self._play_later(partial(anchor, name, self._folder))
+        self._play_later(partial(absolute_motion_name, name, self._folder))
 
     def _ask_for_gesture(self) -> None:
         self._notices.ask(self.gestures.question, self._play_digit)
@@ -183,7 +189,7 @@ class FileActions:
             raise DeskbotError(f"There is no gesture {digit}. Choose from {', '.join(menu)}.")
         if digit == _RECORDING_DIGIT:
             return str(self._last_recording())
-        return anchor(menu[digit], self._folder)
+        return absolute_motion_name(menu[digit], self._folder)
 
     def _play_later(self, find_motion: Callable[[], str]) -> None:
         """Load and play a gesture. `find_motion` gives its name or path, and may read the disk."""

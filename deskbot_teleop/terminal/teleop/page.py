@@ -81,7 +81,7 @@ class Teleop(Page):
             repeating=[key for action in self.repeating_actions for key in keymap[action]],
             mouse=not plain_input,
             expected=self._expected_keys(),
-            count_stops=lambda: controller.runner.stops,
+            count_stops=lambda: controller.runner.stop_count,
         )
 
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
