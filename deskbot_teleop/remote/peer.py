@@ -18,6 +18,7 @@ _LONGEST_NAME = 40  # characters
 _INTERPRETER = re.compile(r"(python|pypy|node|ruby|perl|php|lua)[\d.]*|(ba|da|z|k|fi)?sh", re.I)
 _FLAGS_WITH_VALUE = ("-W", "-X")  # of Python's
 _OURS = ("deskbot", "deskbot_teleop")
+_OUR_COMMANDS = {"send": "deskbot send", "play": "the play command", "release": "deskbot release"}
 _RELAYS = ("nc", "ncat", "socat")
 
 
@@ -64,7 +65,7 @@ def _name_of(pid: int) -> str:
             return script
     if name in _RELAYS:
         return name
-    return "deskbot send" if "send" in words else "the play command"
+    return next((_OUR_COMMANDS[word] for word in words if word in _OUR_COMMANDS), "deskbot")
 
 
 def script_in(words: list[str]) -> str:

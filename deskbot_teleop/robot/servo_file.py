@@ -209,7 +209,8 @@ def _read_table(section: Section) -> PulseTable:
             hint = ", not milliseconds" if 0 < pulse < 5 else ""
             raise section.fault(
                 "pulses",
-                f"has a pulse of {pulse:g}. Give {SHORTEST_PULSE}-{LONGEST_PULSE} microseconds{hint}.",
+                f"has a pulse of {pulse:g}. "
+                f"Give {SHORTEST_PULSE}-{LONGEST_PULSE} microseconds{hint}.",
             )
         if abs(angle) > 360:
             raise section.fault("pulses", f"has an angle of {angle:g}. Give degrees within ±360.")

@@ -14,6 +14,7 @@ import pytest
 from deskbot_teleop import Head, Pose, __version__
 from deskbot_teleop.log import LOGGER
 from deskbot_teleop.log.file import log_path, read_log
+from deskbot_teleop.remote import peer
 from deskbot_teleop.remote.peer import script_in
 from tests.support.stepped import Player, Program
 from tests.support.sysroot import PI4
@@ -182,3 +183,16 @@ def test_under_voltage_is_logged_shown_and_remembered_by_doctor(sysroot, termina
 )
 def test_a_program_goes_by_its_script(line, name):
     assert script_in(line.split()) == name
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("deskbot send play nod", "deskbot send"),
+        ("deskbot play release", "the play command"),
+        ("deskbot --port 1 release", "deskbot release"),
+    ],
+)
+def test_one_of_our_own_commands_goes_by_its_word(monkeypatch, line, name):
+    monkeypatch.setattr(peer, "_command_line", lambda pid: line.split() if pid == 7 else [])
+    assert peer.source_for(peer.Peer(7, 0, 0)).name == name
