@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..errors import UnreachablePose
 from ..kinematics.geometry import Corners
-from ..kinematics.vectors import cross, turned
+from ..kinematics.vector_math import cross, turned
 from ..robot.calibration import Calibration
 from ..robot.robot import Robot
 

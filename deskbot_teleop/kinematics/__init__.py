@@ -14,10 +14,10 @@ in order and checks the limits. docs/kinematics.md works one pose through them.
 
 The other files serve those:
 
-    geometry  the dimensions, and the names of the parts
-    vectors   arithmetic on three-vectors
-    mount     the correction for a head that sits crookedly
-    jacobian  how near a singularity is
-    forward   back from the horns' angles to the corners
-    aim       the pose that looks at a point
+    geometry     the dimensions, and the names of the parts
+    vector_math  arithmetic on three-vectors
+    mount        the correction for a head that sits crookedly
+    jacobian     how near a singularity is
+    forward      back from the horns' angles to the corners
+    aim          the pose that looks at a point
 """

@@ -5,7 +5,7 @@ from math import atan2, degrees, dist, hypot
 from ..errors import UnreachablePose
 from .mechanism import Mechanism
 from .pose import Pose
-from .vectors import Vector, scaled, subtract
+from .vector_math import Vector, scaled, subtract
 
 _MOST_AIMS = 100
 _SETTLED = 1e-9  # The aim has settled once the eyes shift by this share of the point's distance.

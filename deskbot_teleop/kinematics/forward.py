@@ -18,7 +18,7 @@ from ..errors import Limit, UnreachablePose
 from .geometry import RAILS, Corners, RailPoint, in_space
 from .jacobian import determinant, jacobian
 from .leg_ik import Leg, solve_legs
-from .vectors import Vector, add, between, cross, scaled, subtract
+from .vector_math import Vector, add, between, cross, scaled, subtract
 
 _LONGEST_TURN = 8  # degrees that a horn may turn in one step along the path
 # The path is blocked once its step has shrunk to less than the longest divided by this.

@@ -3,7 +3,7 @@
 from math import sqrt
 from typing import NamedTuple
 
-from .vectors import Vector
+from .vector_math import Vector
 
 SIN_120 = sqrt(3) / 2
 

@@ -12,7 +12,7 @@ from .jacobian import determinant, jacobian
 from .leg_ik import Leg, LinkVectors, solve_legs
 from .mount import Mount
 from .pose import Pose
-from .vectors import Vector, moved, turned
+from .vector_math import Vector, moved, turned
 
 SOLVERS = ("closed-form", "fsolve")
 

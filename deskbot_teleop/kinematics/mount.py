@@ -4,7 +4,7 @@ from math import hypot
 
 from .platform_ik import platform_axes
 from .pose import Pose
-from .vectors import Vector, add, combined, scaled, subtract
+from .vector_math import Vector, add, combined, scaled, subtract
 
 _ROUNDS = 6  # Each round of correcting for a crooked plate gains two digits.
 

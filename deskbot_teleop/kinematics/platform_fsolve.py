@@ -10,7 +10,7 @@ from scipy.optimize import fsolve
 
 from ..errors import UnreachablePose
 from .geometry import RAILS, Corners
-from .vectors import Vector
+from .vector_math import Vector
 
 Array = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ This is the closed form, which docs/kinematics.md derives.
 from math import atan2, degrees
 
 from .geometry import SIN_120, Corners
-from .vectors import Vector
+from .vector_math import Vector
 
 
 def platform_axes(normal: Vector) -> tuple[Vector, Vector]:

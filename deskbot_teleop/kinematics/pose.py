@@ -7,7 +7,7 @@ from math import acos, atan2, cos, degrees, hypot, inf, isfinite, radians, sin
 from ..bounds import clamp
 from ..errors import BadValue
 from .platform_ik import platform_axes
-from .vectors import Vector, cross, dot, moved, scaled, turned
+from .vector_math import Vector, cross, dot, moved, scaled, turned
 
 COORDINATE_NAMES = ("rotate", "tilt", "cant", "height")
 

@@ -19,7 +19,7 @@ from typing import Self
 from ..errors import UnreachablePose
 from ..kinematics.geometry import SERVO_NAMES, ServoAngles
 from ..kinematics.pose import Pose
-from ..kinematics.vectors import between
+from ..kinematics.vector_math import between
 from ..outputs.base import Widths, fill_gaps
 from ..robot.robot import Robot
 from ..timing import PERIOD

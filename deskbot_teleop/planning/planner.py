@@ -40,7 +40,7 @@ from typing import NamedTuple
 
 from ..bounds import clamp
 from ..errors import UnreachablePose
-from ..kinematics.vectors import between
+from ..kinematics.vector_math import between
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .rate_limits import PLANNING, longest_safe_step, path_limits

@@ -10,7 +10,7 @@ from ..errors import Limit, UnreachablePose
 from ..kinematics.geometry import ServoAngles
 from ..kinematics.platform_ik import platform_axes
 from ..kinematics.pose import Pose
-from ..kinematics.vectors import dot, turned
+from ..kinematics.vector_math import dot, turned
 from ..robot.edges import retry_inside_limit
 from ..robot.robot import Robot
 

@@ -28,7 +28,7 @@ from ..controller.power import Power
 from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePose
 from ..files.settings import excerpt
 from ..kinematics.pose import COORDINATE_NAMES, Coordinates
-from ..kinematics.vectors import Vector
+from ..kinematics.vector_math import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare

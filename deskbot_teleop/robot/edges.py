@@ -36,7 +36,7 @@ from ..errors import DeskbotError, UnreachablePose
 from ..kinematics.aim import aim_parallel, looking_at
 from ..kinematics.geometry import ServoAngles
 from ..kinematics.pose import Coordinates, Pose, finite, leaned
-from ..kinematics.vectors import Vector, between
+from ..kinematics.vector_math import Vector, between
 from .robot import Robot
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Pose, Robot, UnreachablePose
-from deskbot_teleop.kinematics.vectors import between
+from deskbot_teleop.kinematics.vector_math import between
 from deskbot_teleop.planning.gaze import Gaze
 from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.planning.pose_jog import PoseJog

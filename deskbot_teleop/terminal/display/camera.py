@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import cos, radians, sin
 from typing import NamedTuple
 
-from ...kinematics.vectors import Vector, cross, dot, moved, subtract
+from ...kinematics.vector_math import Vector, cross, dot, moved, subtract
 from .canvas import Canvas, Dot
 
 _THINNEST_ROD = 1.6  # pixels; a thinner rod would break up

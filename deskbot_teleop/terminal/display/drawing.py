@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from ...kinematics.geometry import RAILS, in_space
 from ...kinematics.pose import Pose
-from ...kinematics.vectors import Vector, add, combined, cross, moved, scaled, subtract, turned
+from ...kinematics.vector_math import Vector, add, combined, cross, moved, scaled, subtract, turned
 from ...robot.robot import Robot
 from .camera import Camera, Shades, Viewpoint
 from .canvas import EMPTY, INK, Canvas

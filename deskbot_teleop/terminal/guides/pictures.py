@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...kinematics.geometry import RAILS, SERVO_NAMES
 from ...kinematics.pose import Pose
-from ...kinematics.vectors import Vector, moved, scaled
+from ...kinematics.vector_math import Vector, moved, scaled
 from ...robot.edges import nearest_home
 from ...robot.robot import Robot
 from ..display.camera import Viewpoint
