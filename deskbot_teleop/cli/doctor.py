@@ -104,7 +104,7 @@ def _output_findings(args: Namespace) -> Iterator[Finding]:
     """Where each servo is wired, and whether the output could drive it there."""
     wiring = salvage_wiring(args.robot_file)
     # A check never calls the user's function, so it needs no angles.
-    users_own = custom_output(wiring.wires, args.output or "", angles=lambda: ())
+    users_own = custom_output(wiring.wires, args.output or "", get_angles=lambda: ())
     if users_own:
         yield from users_own.check()
         return

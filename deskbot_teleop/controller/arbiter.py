@@ -2,6 +2,8 @@
 
 It has no I/O and no clock. A command calls `apply` with its event, and then adds its own movement.
 In each frame, `advance` adds up the gaze, the stick and the gesture, and notes what has arrived.
+
+A stop in mid-gesture leaves the head away from the gaze. That difference is the *frozen offset*.
 """
 
 from collections.abc import Iterator
@@ -83,7 +85,9 @@ class Arbiter:
         self._braking: Move | None = None  # what the last stop returned
         self._stick: _Stick | None = None
         self._gesture: _PlayingGesture | None = None
-        self._frozen = False  # whether a stop in mid-gesture has left the head off the gaze
+        self._has_frozen_offset = (
+            False  # whether a stop in mid-gesture has left the head off the gaze
+        )
         self._pending_moves: list[Move] = []
         self._tokens: WeakSet[CancelToken] = WeakSet()
 
@@ -112,13 +116,15 @@ class Arbiter:
         self._apply_to_pending(row.pending, by, outcome, pending)
         if row.gaze is BRAKE:
             self._head.stop()  # This comes last, since the steps above may give the head a goal.
-        if is_stop and not self._frozen:
+        # Wherever the head stops becomes the gaze. With a frozen offset the gaze stays apart,
+        # since a program's next target starts from there.
+        if is_stop and not self._has_frozen_offset:
             self.gaze.follow_head()
 
     def _apply_to_frozen(self, effect: OffsetEffect) -> None:
         """Keep, drop or fold into the gaze the offset that a stop in mid-gesture left behind."""
-        if self._frozen and effect is not KEEP:
-            self._frozen = False
+        if self._has_frozen_offset and effect is not KEEP:
+            self._has_frozen_offset = False
             if effect is FOLD:
                 self.gaze.follow_head()
 
@@ -148,7 +154,7 @@ class Arbiter:
         if self._gesture and _ends(effect, self._gesture.move.by, by):
             self._gesture.move.end(outcome)
             self._gesture = None
-            self._frozen = effect is FREEZE
+            self._has_frozen_offset = effect is FREEZE
 
     def _apply_to_pending(
         self, effect: PendingEffect, by: Source, outcome: Outcome, carried_out: Move | None
@@ -228,7 +234,7 @@ class Arbiter:
     @property
     def visible_gaze(self) -> Pose:
         """Where a person's next movement starts: the gaze, with any frozen offset added."""
-        return self._head.target if self._frozen else self.gaze.target
+        return self._head.target if self._has_frozen_offset else self.gaze.target
 
     @property
     def gesturer(self) -> Source | None:
@@ -275,7 +281,7 @@ class Arbiter:
         elif self._stick:
             self.gaze.advance_displaced(stick_offset, drift={})
         else:
-            if not self._frozen:
+            if not self._has_frozen_offset:
                 self.gaze.rejoin()
             self.gaze.advance()
         self.jog.advance()

@@ -89,8 +89,7 @@ class FrameClock:
     def until_slack(self, frames: int) -> float:
         """Seconds until so many more `frames` have sent their pulses, and the slack begins."""
         seconds = self._last_tick + (frames + _SENDING_SHARE) * PERIOD - self._now()
-        # The last tick is stale if the loop has stalled, and infinite while it is
-        # `ignoring_stalls`.
+        # The last tick is stale if the loop has stalled, and infinite in `ignoring_stalls`.
         return clamp(seconds, (frames - 1) * PERIOD, (frames + 1) * PERIOD)
 
     def wait_for_slack(self) -> float:

@@ -26,8 +26,8 @@ _BTN_TOUCH = 330
 _PAD_BUTTONS = range(304, 320)
 
 # These two are counts of the `_PAD_BUTTONS` that a pad has.
-_LEAST_IN_A_FULL_ROW = 12
-_MOST_IN_A_ROW = 14
+_FEWEST_IN_A_FULL_SET = 12
+_MOST_CONSECUTIVE = 14
 
 _SONY = 0x054C
 _NINTENDO = 0x057E
@@ -53,9 +53,9 @@ class _Layout(NamedTuple):
 _XBOX = _Layout(307, 304, 305, 308, 310, 311, 314, 315)
 _BY_COMPASS = _Layout(308, 304, 305, 307, 310, 311, 314, 315)  # as the kernel intends
 _JOYSTICK = _Layout(288, 289, 290, 291, 292, 293, 296, 297)  # a Logitech F310 in D mode
-_IN_A_ROW = _Layout(304, 305, 306, 307, 308, 309, 312, 313)  # a Logitech F710 in D mode
-_SHANWAN_ROW = _Layout(307, 306, 305, 304, 308, 309, 312, 313)
-_SHORT_ROW = _Layout(306, 304, 305, 307, 308, 309, 310, 311)  # an early Bluetooth Xbox pad
+_CONSECUTIVE = _Layout(304, 305, 306, 307, 308, 309, 312, 313)  # a Logitech F710 in D mode
+_SHANWAN_CONSECUTIVE = _Layout(307, 306, 305, 304, 308, 309, 312, 313)
+_EARLY_XBOX = _Layout(306, 304, 305, 307, 308, 309, 310, 311)  # an early Bluetooth Xbox pad
 
 
 class Description(NamedTuple):
@@ -86,7 +86,7 @@ class Description(NamedTuple):
 
     def right_stick(self) -> tuple[int, int]:
         """The codes of the right stick's axes. If the pad has both pairs, one is its triggers."""
-        if self._layout() in (_IN_A_ROW, _SHANWAN_ROW):
+        if self._layout() in (_CONSECUTIVE, _SHANWAN_CONSECUTIVE):
             return _Z_AND_RZ if self._has_axes(_Z_AND_RZ) else _RX_AND_RY
         return _RX_AND_RY if self._has_axes(_RX_AND_RY) else _Z_AND_RZ
 
@@ -96,19 +96,19 @@ class Description(NamedTuple):
     def _layout(self) -> _Layout:
         """Guess where the buttons are, from the codes that the pad has.
 
-        A pad with no driver of its own has its buttons numbered in a row from 304, whatever their
-        places. It then has C and Z, which a driver would skip. With 15 or more codes, the pad
-        itself skips those two.
+        A pad with no driver of its own has its buttons numbered consecutively from 304, whatever
+        their places. It then has the codes C and Z, which a driver would leave out. A pad with 15
+        or more codes lists those two but has no buttons on them, so its layout is the usual one.
         """
         if _BTN_SOUTH not in self.keys:
             return _JOYSTICK
         count = sum(code in self.keys for code in _PAD_BUTTONS)
         has_c_and_z = _BTN_C in self.keys and _BTN_Z in self.keys
-        is_in_a_row = has_c_and_z and count <= _MOST_IN_A_ROW
-        if is_in_a_row and count < _LEAST_IN_A_FULL_ROW:
-            return _SHORT_ROW
-        if is_in_a_row:
-            return _SHANWAN_ROW if self.vendor == _SHANWAN else _IN_A_ROW
+        is_consecutive = has_c_and_z and count <= _MOST_CONSECUTIVE
+        if is_consecutive and count < _FEWEST_IN_A_FULL_SET:
+            return _EARLY_XBOX
+        if is_consecutive:
+            return _SHANWAN_CONSECUTIVE if self.vendor == _SHANWAN else _CONSECUTIVE
         return _BY_COMPASS if self.vendor in (_SONY, _NINTENDO) else _XBOX
 
     def flat(self, axis: int) -> float:

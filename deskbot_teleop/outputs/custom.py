@@ -23,13 +23,13 @@ def names_function(text: str) -> bool:
 
 
 def custom_output(
-    wires: Sequence[Wire], asked: str | Function, angles: Callable[[], object]
+    wires: Sequence[Wire], asked: str | Function, get_angles: Callable[[], object]
 ) -> Output | None:
     """The output for a function, or for its name. None if something else was `asked` for."""
     if callable(asked):
-        return CustomOutput(wires, asked, getattr(asked, "__name__", "function"), angles)
+        return CustomOutput(wires, asked, getattr(asked, "__name__", "function"), get_angles)
     if names_function(asked):
-        return CustomOutput(wires, _load(asked), asked, angles)
+        return CustomOutput(wires, _load(asked), asked, get_angles)
     return None
 
 
@@ -58,19 +58,23 @@ def _load(name: str) -> Function:
 class CustomOutput(Output):
     """Calls `function(angles, pulses)` in each frame, and with every pulse OFF on closing.
 
-    `angles()` gives the servos' angles in the frame that is being sent, which are finer than its
-    pulses. No watchdog covers this output.
+    `get_angles()` gives the servos' angles in the frame that is being sent, which are finer than
+    its pulses. No watchdog covers this output.
     """
 
     def __init__(
-        self, wires: Sequence[Wire], function: Function, label: str, angles: Callable[[], object]
+        self,
+        wires: Sequence[Wire],
+        function: Function,
+        label: str,
+        get_angles: Callable[[], object],
     ) -> None:
         if not callable(function) or iscoroutinefunction(function):
             raise OutputError(f"{label} is not a plain function. Define one of (angles, pulses).")
         super().__init__(wires)
         self.label = label
         self._function = function
-        self._angles = angles
+        self._get_angles = get_angles
         self._off = (OFF,) * len(wires)
 
     def _open(self) -> Widths:
@@ -78,7 +82,7 @@ class CustomOutput(Output):
 
     def _write(self, widths: Widths) -> None:
         try:
-            self._function(self._angles(), widths)
+            self._function(self._get_angles(), widths)
         except BaseException as error:  # Left alone, sys.exit() would end only this thread.
             raise OutputError(
                 f"the output {self.label} raised {_in_words(error)}. "

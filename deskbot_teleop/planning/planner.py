@@ -291,8 +291,8 @@ class _Trapezoid:
 
     def _velocity_to_reach(self, goal: Setpoint) -> list[float]:
         """The cruise velocity that covers whatever distance the present velocity leaves."""
-        fading = self._fading(self._count)
-        cruising = self._cruising(self._count)
+        fading = self._fade_distance(self._count)
+        cruising = self._cruise_distance(self._count)
         parts = zip(difference(self._start, goal.point), self._present_velocity, strict=True)
         return [(distance - present * fading) / cruising for distance, present in parts]
 
@@ -324,12 +324,12 @@ class _Trapezoid:
         return Trajectory(setpoints, self._count, self.setpoint(self._count))
 
     def _point(self, frame: int) -> Point:
-        fading = self._fading(frame)
-        cruising = self._cruising(frame)
+        fading = self._fade_distance(frame)
+        cruising = self._cruise_distance(frame)
         parts = zip(self._start, self._present_velocity, self._cruise_velocity, strict=True)
         return [start + present * fading + cruise * cruising for start, present, cruise in parts]
 
-    def _fading(self, frames: int) -> float:
+    def _fade_distance(self, frames: int) -> float:
         """How many frames' worth of the present velocity the first so many frames cover.
 
         That is Σ max(0, 1 − k/ramp), for k from 1 to `frames`.
@@ -337,13 +337,17 @@ class _Trapezoid:
         frames = min(frames, floor(self._ramp))
         return frames - frames * (frames + 1) / (2 * self._ramp)
 
-    def _cruising(self, frames: int) -> float:
+    def _cruise_distance(self, frames: int) -> float:
         """How many frames' worth of the cruise velocity the first so many frames cover.
 
         That is all of them, less what the two ramps take.
         """
-        last_ramp = self._fading(self._count) - self._fading(self._count - frames)
-        return frames - self._fading(frames) - last_ramp
+        # A ramp costs the cruise just what a fading velocity would cover. The last ramp is the
+        # first one backwards, so its frames are counted from the end.
+        lost_speeding_up = self._fade_distance(frames)
+        frames_left = self._count - frames
+        lost_slowing_down = self._fade_distance(self._count) - self._fade_distance(frames_left)
+        return frames - lost_speeding_up - lost_slowing_down
 
 
 def _frames_for(ramp: float, cruise: float) -> int:

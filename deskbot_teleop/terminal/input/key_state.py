@@ -5,6 +5,8 @@ signs. The key that was pressed last repeats while it is down, so if its repeats
 add its `KeyRelease`. And the terminal is asked for a sign of life while any key is down, so if it
 says nothing at all, we add `SimpleEvent.STALLED`.
 
+A key that stays down for longer than a tap also gets one `KeyHold`, which starts a steady jog.
+
 Keys are known by their `key_id`. Times are in seconds, and the caller passes them in.
 """
 
@@ -29,23 +31,23 @@ class KeyState:
         self._down: set[int] = set()
         # Each key that may be moving the head has the time of its KeyHold, or inf once that is
         # sent.
-        self._hold_times: dict[int, float] = {}
+        self._holds_due_at: dict[int, float] = {}
         self._last_key: int | None = None  # Only the key that was pressed last repeats.
         self._last_key_has_repeated = False
         self._last_key_seen_at = 0.0
         self._heard_at = 0.0  # when the terminal last sent any event
 
     @property
-    def holding(self) -> bool:
+    def is_any_key_down(self) -> bool:
         """Whether a key is down that may be moving the head."""
-        return bool(self._hold_times)
+        return bool(self._holds_due_at)
 
     @property
     def due(self) -> float:
         """When to call `feed` again, even with no events."""
-        if not self.holding:
+        if not self.is_any_key_down:
             return inf
-        deadlines = [self._heard_at + _SILENCE, *self._hold_times.values()]
+        deadlines = [self._heard_at + _SILENCE, *self._holds_due_at.values()]
         if self._last_key is not None:
             deadlines.append(self._last_key_seen_at + _REPEAT_TIMEOUT)
         return min(deadlines)
@@ -82,13 +84,13 @@ class KeyState:
     def _take_overdue(self, now: float) -> list[InputEvent]:
         """The events that time alone has brought about. Each is given once."""
         events: list[InputEvent] = []
-        if self.holding and now >= self._heard_at + _SILENCE:
+        if self.is_any_key_down and now >= self._heard_at + _SILENCE:
             events.append(self._track(SimpleEvent.STALLED, now))
         if self._last_key is not None and now >= self._last_key_seen_at + _REPEAT_TIMEOUT:
             events.append(self._track(KeyRelease(self._last_key), now))
-        for key_id, hold_time in self._hold_times.items():
-            if now >= hold_time:
-                self._hold_times[key_id] = inf
+        for key_id, due_at in self._holds_due_at.items():
+            if now >= due_at:
+                self._holds_due_at[key_id] = inf
                 events.append(KeyHold(key_id))
         return events
 
@@ -99,11 +101,11 @@ class KeyState:
                 return self._track_press(event, now)
             case KeyRelease(key_id):
                 self._down.discard(key_id)
-                self._hold_times.pop(key_id, None)
+                self._holds_due_at.pop(key_id, None)
                 if key_id == self._last_key:
                     self._last_key = None
             case SimpleEvent() if event in LETTING_GO:
-                self._hold_times.clear()
+                self._holds_due_at.clear()
                 if event is SimpleEvent.FOCUS_LOST:  # The keys' releases will go to another window.
                     self._down.clear()
         return event
@@ -116,5 +118,5 @@ class KeyState:
         self._last_key_seen_at = now
         self._last_key_has_repeated = is_repeat
         if not is_repeat:
-            self._hold_times[press.key_id] = now + _TAP
+            self._holds_due_at[press.key_id] = now + _TAP
         return press._replace(repeat=is_repeat)

@@ -76,7 +76,7 @@ class Keyboard:
         None means that nothing will happen until the terminal sends something.
         """
         now = time.monotonic()
-        next_ping = self._modes.ping_if_due(now) if self._keys.holding else inf
+        next_ping = self._modes.ping_if_due(now) if self._keys.is_any_key_down else inf
         due = min(next_ping, self._keys.due, self._repeats.due)
         if due == inf:
             return None

@@ -41,11 +41,8 @@ from .panel import VIEWS, TeleopView
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
 _MOST_WARNINGS = 2  # More would hide the panel, and the log has them all.
-_KEEP_HELP_OPEN = (
-    *MOVEMENTS,
-    "view",
-    "facing",
-)  # These actions can be tried while reading the help.
+# These actions can be tried while reading the help.
+_KEEP_HELP_OPEN = (*MOVEMENTS, "view", "facing")
 
 
 class Teleop(Page):
@@ -54,9 +51,8 @@ class Teleop(Page):
     With `plain_input` it asks for no mouse. `keys` take the place of the robot's keys for driving.
     """
 
-    repeating_actions: tuple[str, ...] = tuple(
-        MOVEMENTS
-    )  # These act again while their key is held.
+    # These actions act again while their key is held.
+    repeating_actions: tuple[str, ...] = tuple(MOVEMENTS)
 
     def __init__(
         self, controller: PoseController, host: Host, plain_input: bool, keys: Keymap | None = None
