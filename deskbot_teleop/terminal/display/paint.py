@@ -76,6 +76,8 @@ class Painter:
     def close(self) -> None:
         """Give the terminal its main screen and its cursor back."""
         self._app.renderer.erase()
+        self._output.show_cursor()  # Older versions of prompt_toolkit leave it hidden.
+        self._output.flush()
 
     def _forget_screen(self) -> None:
         """Have the next painting start afresh from the top left, wherever the cursor has got to."""
