@@ -85,9 +85,7 @@ class Arbiter:
         self._braking: Move | None = None  # what the last stop returned
         self._stick: _Stick | None = None
         self._gesture: _PlayingGesture | None = None
-        self._has_frozen_offset = (
-            False  # whether a stop in mid-gesture has left the head off the gaze
-        )
+        self._has_frozen_offset = False
         self._pending_moves: list[Move] = []
         self._tokens: WeakSet[CancelToken] = WeakSet()
 
@@ -327,10 +325,10 @@ class Arbiter:
         self._head.resume(widths)
 
 
-def _ends(effect: Effect, owner: Source, by: Source) -> bool:
-    """Whether the effect ends a move that `owner` began, when the event comes from `by`."""
+def _ends(effect: Effect, move_by: Source, by: Source) -> bool:
+    """Whether the effect ends a move that one source began, when the event comes from `by`."""
     if effect is LOWER:
-        return owner.rank < by.rank
+        return move_by.rank < by.rank
     if effect is PEERS:
-        return owner.rank <= by.rank
+        return move_by.rank <= by.rank
     return effect is not KEEP

@@ -1,8 +1,8 @@
 """The 50 Hz loop. It has its own thread, alone writes to the output, and waits for no screen.
 
-In each frame it asks its owner for the pulses, and writes them. If the output fails, the loop
-closes it and runs on, so that it can open it again when the owner wants power. It ends only once
-the owner wants to, and the pulses are known to be off.
+In each frame it asks the runner for the pulses, and writes them. If the output fails, the loop
+closes it and runs on, so that it can open it again when the runner wants power. It ends only once
+the runner wants to, and the pulses are known to be off.
 """
 
 import threading
@@ -17,7 +17,7 @@ _VISIBLY_LATE = 0.1  # seconds
 _RETRY_FRAMES = 25  # between tries at switching off an output that has gone away
 
 
-class Owner(Protocol):
+class LoopCallbacks(Protocol):
     """What the loop asks of the runner, and tells it."""
 
     def wants_output(self) -> bool:
@@ -46,7 +46,7 @@ class Owner(Protocol):
 
 
 class Loop:
-    """Writes its owner's pulses to the output, once in each frame.
+    """Writes the runner's pulses to the output, once in each frame.
 
     Attributes:
         silent: The output has confirmed that the pulses are off, or is closed.
@@ -54,9 +54,9 @@ class Loop:
             trying to switch the pulses off itself.
     """
 
-    def __init__(self, output: Output, owner: Owner) -> None:
+    def __init__(self, output: Output, runner: LoopCallbacks) -> None:
         self._output = output
-        self._owner = owner
+        self._runner = runner
         self.clock = FrameClock()
         self.silent = True
         self.is_unattended = False
@@ -84,19 +84,19 @@ class Loop:
             start_thread("control", self._run)
         except NoThread:
             self._disconnect()
-            self._owner.on_ended(bug=None)
+            self._runner.on_ended(bug=None)
             raise
 
     def frame(self) -> None:
         """Do one frame's work. While the output is not ready for more, the head waits."""
         output = self._output
-        owner = self._owner
+        runner = self._runner
         try:
-            if not self._connected and owner.wants_output():
-                owner.on_connected(self.connect())
+            if not self._connected and runner.wants_output():
+                runner.on_connected(self.connect())
             if self._connected and output.ready():
                 self.silent = False  # Other threads must assume a pulse until the write is done.
-                output.write(owner.next_widths())
+                output.write(runner.next_widths())
                 self.silent = output.silent
                 self._last_pulses = fill_gaps(output.carrying, self._last_pulses)
         except OutputError as failure:
@@ -112,26 +112,26 @@ class Loop:
         with self.clock.ignoring_stalls():
             has_switched_off = self._output.finish_closing()
         if has_switched_off:
-            self._owner.on_leftover_pulses_off()
+            self._runner.on_leftover_pulses_off()
 
     def _run(self) -> None:
         self._thread = threading.current_thread()
         bug = None
         try:
-            while not (self.silent and self._owner.wants_to_end()):
+            while not (self.silent and self._runner.wants_to_end()):
                 lateness = self.clock.tick()
                 if lateness > _VISIBLY_LATE:
-                    self._owner.on_late_frame(lateness)
+                    self._runner.on_late_frame(lateness)
                 self.frame()
                 self.clock.rest()
         except Exception as error:
             bug = error
         finally:
             self._disconnect()
-            self._owner.on_ended(bug)
+            self._runner.on_ended(bug)
 
     def _fail(self, failure: OutputError) -> None:
-        """Close the output and tell the owner. If a stall fired the watchdog, say so."""
+        """Close the output and tell the runner. If a stall fired the watchdog, say so."""
         stall_seconds = self.clock.recent_stall() if isinstance(failure, SwitchedOff) else 0
         if stall_seconds:
             failure = SwitchedOff(
@@ -140,7 +140,7 @@ class Loop:
             )
         last_pulses = fill_gaps(self._output.carrying, self._last_pulses)
         self._disconnect()
-        self._owner.on_failure(failure, last_pulses)
+        self._runner.on_failure(failure, last_pulses)
 
     def _disconnect(self) -> None:
         with self.clock.ignoring_stalls():

@@ -83,9 +83,7 @@ class Runner:
         self.output = make_output(lambda: mover.angles)
         self.journal = Journal(self.output, robot.source)
         self.cure_for_failure = ""  # The log adds this, for a run that outlasts a failure.
-        self.stop_count = (
-            0  # how often the head has been stopped or released, or the output has failed
-        )
+        self.stop_count = 0  # This counts each stop, release and failure of the output.
         self._robot = robot
         self._mover = mover
         self._starts_powered = powered
@@ -285,7 +283,7 @@ class Runner:
         """Sleep through any frame that is due or under way, and return the seconds to the next."""
         return self._loop.clock.wait_for_slack()
 
-    # For the loop. `loop.Owner` says what each of these means.
+    # For the loop. `loop.LoopCallbacks` says what each of these means.
 
     def wants_output(self) -> bool:
         return self._sequence.power is Power.STARTING

@@ -45,7 +45,7 @@ from functools import partial
 from pathlib import Path
 
 # The kernel names a PCA9685's device for its I2C bus and address, such as "1-0040".
-PCA9685 = r"(?P<bus>\d+)-00(?P<address>[4-7][0-9a-f])"
+PCA9685_DEVICE_PATTERN = r"(?P<bus>\d+)-00(?P<address>[4-7][0-9a-f])"
 # This bit holds a PCA9685's channel steadily on in its ON_H register, and off in its OFF_H.
 FULL_BIT = 0x10
 READY = b"ready"
@@ -75,7 +75,7 @@ def device_of(chip: Path) -> str:
 
 
 def is_pca9685(chip: Path) -> bool:
-    return bool(re.fullmatch(PCA9685, device_of(chip)))
+    return bool(re.fullmatch(PCA9685_DEVICE_PATTERN, device_of(chip)))
 
 
 def is_locked(path: Path) -> bool:

@@ -1,8 +1,8 @@
 """Backlash compensation. A horn stops short, so it is sent half of its backlash further.
 
-That extra angle is the *lead*, and it points the way that the servo is travelling. When the servo
-turns back, the lead glides to the other side within the limits that `rate_limits.py` sets aside for
-it.
+That extra angle is the *compensation*, and it points the way that the servo is travelling. When the
+servo turns back, the compensation glides to the other side, within the limits that `rate_limits.py`
+sets aside for it.
 """
 
 from collections import deque
@@ -14,7 +14,7 @@ from ..timing import PERIOD
 from .rate_limits import backlash_limits, longest_safe_step, next_step
 
 _SMOOTHING = 5  # frames, over which the direction of travel is judged
-_LEAST_REVERSAL = 0.3  # degrees that a servo must turn back before the lead changes sides
+_LEAST_REVERSAL = 0.3  # degrees that a servo must turn back, to count as reversed
 
 # A servo that keeps turning back is following noise, so it has to go further to count as reversed.
 _JITTER_REVERSALS = 2
@@ -37,11 +37,11 @@ class BacklashCompensator:
         self._high = robot.servos[index].high
 
         # These four limits are in degrees per frame, and per frame squared.
-        lead_limits = backlash_limits(robot)
+        compensation_limits = backlash_limits(robot)
         self._speed = robot.limits.speed * PERIOD
         self._acceleration = robot.limits.acceleration * PERIOD**2
-        self._lead_speed = lead_limits.speed * PERIOD
-        self._lead_acceleration = lead_limits.acceleration * PERIOD**2
+        self._compensation_speed = compensation_limits.speed * PERIOD
+        self._compensation_acceleration = compensation_limits.acceleration * PERIOD**2
 
         self.sent = angle
         self.halt(angle)
@@ -49,7 +49,7 @@ class BacklashCompensator:
     @property
     def at_rest(self) -> bool:
         """Whether `sent` is still, and will stay so for as long as the head does."""
-        if self._step or self._lead_step:
+        if self._step or self._compensation_step:
             return False
         return len(set(self._recent_angles)) == 1
 
@@ -58,28 +58,28 @@ class BacklashCompensator:
         self._recent_angles = deque([angle] * _SMOOTHING, maxlen=_SMOOTHING)
         self._recent_moves = deque([0.0] * _JITTER_FRAMES, maxlen=_JITTER_FRAMES)
         self._turning_point = angle  # A reversal is measured from the furthest angle reached.
-        self._lead = self.sent - angle
-        self._wanted_lead = self._lead
-        self._lead_step = 0.0  # degrees that the lead moved in the last frame
+        self._compensation = self.sent - angle
+        self._wanted_compensation = self._compensation
+        self._compensation_step = 0.0  # degrees that the compensation moved in the last frame
         self._step = 0.0  # degrees that `sent` moved in the last frame
 
     def advance(self, angle: float) -> None:
         """Move on by one frame, in which the horn is wanted at `angle`."""
         self._choose_side(angle)
-        self._move_lead()
-        self._send(angle + self._lead)
+        self._move_compensation()
+        self._send(angle + self._compensation)
 
     def _choose_side(self, angle: float) -> None:
-        """Point the lead the way that the servo travels. Only a clear reversal flips it."""
+        """Compensate the way that the servo travels. Only a clear reversal changes sides."""
         self._recent_moves.append(angle - self._recent_angles[-1])
         self._recent_angles.append(angle)
         smoothed = sum(self._recent_angles) / _SMOOTHING
         travel = smoothed - self._turning_point
         least_reversal = _LEAST_JITTERY_REVERSAL if self._is_jittery() else _LEAST_REVERSAL
         if abs(travel) > max(least_reversal, self._half_backlash):
-            self._wanted_lead = self._half_backlash if travel > 0 else -self._half_backlash
-        is_travelling_with_lead = travel * self._wanted_lead > 0
-        if is_travelling_with_lead:
+            self._wanted_compensation = self._half_backlash if travel > 0 else -self._half_backlash
+        is_travelling_with_compensation = travel * self._wanted_compensation > 0
+        if is_travelling_with_compensation:
             self._turning_point = smoothed
 
     def _is_jittery(self) -> bool:
@@ -87,20 +87,26 @@ class BacklashCompensator:
         reversals = [move for last, move in pairwise(moves) if last * move < 0]
         return len(reversals) >= _JITTER_REVERSALS
 
-    def _move_lead(self) -> None:
-        distance = self._wanted_lead - self._lead
-        step = next_step(distance, self._lead_step, self._lead_speed, self._lead_acceleration)
-        self._lead_step = step
+    def _move_compensation(self) -> None:
+        distance = self._wanted_compensation - self._compensation
+        step = next_step(
+            distance,
+            self._compensation_step,
+            self._compensation_speed,
+            self._compensation_acceleration,
+        )
+        self._compensation_step = step
         if step == distance:
-            self._lead = self._wanted_lead  # Adding the last step could leave a rounding error.
+            # Adding the last step could leave a rounding error.
+            self._compensation = self._wanted_compensation
         else:
-            self._lead += step
+            self._compensation += step
 
     def _send(self, wanted: float) -> None:
         """Move `sent` to the wanted angle, or as near as the limits allow.
 
-        The lead takes `sent` beyond the planned angle, so `sent` must brake by itself for the end
-        of the servo's range.
+        The compensation takes `sent` beyond the planned angle, so `sent` must brake by itself for
+        the end of the servo's range.
         """
         distance = clamp(wanted, self._low, self._high) - self.sent
         room = self._high - self.sent if distance > 0 else self.sent - self._low

@@ -5,8 +5,8 @@ So a stop or a new target is safe at any moment: if the planner finds no way yet
 runs on, and the generator asks again in the next frame. If there is still no way once the head is
 at rest, it tries one detour in each frame, and at last gives up and sets `blocked`.
 
-The *goal* is where the head is to stop next. The *route* has any stops after that, and the *target*
-is the last of them all.
+The head comes to rest at each waypoint. The *goal* is the next one, the *route* has any after that,
+and the *target* is the last of them all.
 """
 
 from contextlib import suppress
@@ -73,8 +73,8 @@ class TrajectoryGenerator:
     @property
     def target(self) -> Pose:
         """Where the head will come to rest in the end."""
-        last_stop = self._route[-1] if self._route else self._goal
-        return last_stop.pose
+        last_waypoint = self._route[-1] if self._route else self._goal
+        return last_waypoint.pose
 
     @property
     def angles(self) -> ServoAngles:
@@ -267,7 +267,7 @@ class TrajectoryGenerator:
         }
 
     def _set_out(self, route: list[Setpoint], plan_now: bool = True) -> None:
-        """Make the first of these stops the goal, and keep the others for later."""
+        """Make the first of these waypoints the goal, and keep the others for later."""
         self._goal, *self._route = route
         self._phase = _Phase.SEEKING
         if plan_now:
@@ -275,9 +275,9 @@ class TrajectoryGenerator:
 
     def _seek(self) -> bool:
         """Try for a trajectory to the goal, and return whether there is one. If not, slow down."""
-        # A timed move shares the frames that it has left equally among its stops.
-        stops_left = 1 + len(self._route)
-        frames = self.frames_until_due // stops_left
+        # A timed move shares the frames that it has left equally among its waypoints.
+        waypoints_left = 1 + len(self._route)
+        frames = self.frames_until_due // waypoints_left
         trajectory = self._planner.move(self._before, self.setpoint, self._goal, frames)
         if trajectory:
             self._travel(trajectory)
@@ -293,9 +293,9 @@ class TrajectoryGenerator:
             return
         detour = DETOURS[self._detours_tried]
         self._detours_tried += 1
-        stops = self._planner.detour(self.setpoint, self._goal, detour)
-        if stops:
-            self._set_out([*stops, self._goal, *self._route])
+        waypoints = self._planner.waypoints_for(self.setpoint, self._goal, detour)
+        if waypoints:
+            self._set_out([*waypoints, self._goal, *self._route])
 
     def _switch_to(self, trajectory: Trajectory | None) -> bool:
         """Give up every other plan for this trajectory, if there is one."""

@@ -17,7 +17,7 @@ arrive together.
 The limits are on the servos, which do not move in proportion to the point. So we plan by trial:
 
 1. Guess the quickest shape, as if they did move in proportion.
-2. Solve its frames, and measure the *strain*: the servos' highest speed and acceleration.
+2. Solve its frames, and measure the *utilisation*: the most that any servo uses of its limits.
 3. If it is too fast, lengthen the cruise. If it is too abrupt, lengthen the ramps. Go back to 2.
 
 There is no plan if a frame leaves the workspace, or if the attempts run out. The generator then
@@ -49,7 +49,7 @@ from .trajectory import Trajectory
 
 
 class Detour(NamedTuple):
-    """A way round a blocked line: ease away from the limits, cross over, and ease back."""
+    """A way round a blocked line: retreat from the limits, cross over, and come back."""
 
     toward_level: float  # share of the lean that is given up
     toward_home_height: float  # share of the way to home's height
@@ -80,7 +80,7 @@ _MOST_FRAMES_CHECKED = 100  # A longer trajectory is sampled.
 _SAMPLES = (8, 20, 8)  # frames checked in the first ramp, the cruise and the last ramp
 
 
-class _Strain(NamedTuple):
+class _Utilisation(NamedTuple):
     """The highest speed and acceleration of any servo, as shares of those allowed."""
 
     speed: float
@@ -137,12 +137,12 @@ class Planner:
             for _ in range(_ATTEMPTS):
                 ramp = min(ramp, longest_ramp)
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
-                strain = self._measure_strain(trapezoid)
-                if strain.fits:
+                used = self._measure_utilisation(trapezoid)
+                if used.fits:
                     return trapezoid.trajectory()
-                if strain.speed > 1 or ramp == longest_ramp:
+                if used.speed > 1 or ramp == longest_ramp:
                     break  # Only more time would help.
-                ramp *= strain.acceleration * _STRETCH_MARGIN
+                ramp *= used.acceleration * _STRETCH_MARGIN
         return None
 
     def _plan_quickest(
@@ -156,14 +156,14 @@ class Planner:
                 longest_ramp = (count + 1) / 2
                 ramp = clamp(count + 1 - cruise, 1, longest_ramp)
                 trapezoid = _Trapezoid(self._robot, before, now, count, ramp, goal)
-                strain = self._measure_strain(trapezoid)
-                if strain.fits:
+                used = self._measure_utilisation(trapezoid)
+                if used.fits:
                     return trapezoid.trajectory()
-                if strain.speed > 1:
-                    cruise = (count + 1 - ramp) * strain.speed * _STRETCH_MARGIN
-                if strain.acceleration > 1:
+                if used.speed > 1:
+                    cruise = (count + 1 - ramp) * used.speed * _STRETCH_MARGIN
+                if used.acceleration > 1:
                     # Over a given distance, acceleration falls with the square of the time.
-                    ramp *= sqrt(strain.acceleration) * _STRETCH_MARGIN
+                    ramp *= sqrt(used.acceleration) * _STRETCH_MARGIN
         return None
 
     def pursue(
@@ -200,14 +200,14 @@ class Planner:
             step = setpoint_at(self._robot, tuple(point))
             next_velocities = difference(now.angles, step.angles)
             for part in (_LEGS, _HEAD):
-                speed_strain = max(map(abs, next_velocities[part])) / self._speed
+                speed_used = max(map(abs, next_velocities[part])) / self._speed
                 acceleration = largest_change(velocities[part], next_velocities[part])
-                acceleration_strain = acceleration / self._acceleration
-                if speed_strain > 1:
-                    share = _SHRINK_MARGIN / speed_strain
+                acceleration_used = acceleration / self._acceleration
+                if speed_used > 1:
+                    share = _SHRINK_MARGIN / speed_used
                     point[part] = between(now.point[part], point[part], share)
-                elif acceleration_strain > 1:
-                    share = _SHRINK_MARGIN / acceleration_strain
+                elif acceleration_used > 1:
+                    share = _SHRINK_MARGIN / acceleration_used
                     point[part] = between(coasting[part], point[part], share)
             if tuple(point) == step.point:  # Nothing had to be held back.
                 return step
@@ -220,29 +220,29 @@ class Planner:
         with suppress(UnreachablePose):
             for _ in range(_ATTEMPTS):
                 trapezoid = _Trapezoid(self._robot, before, now, count=ramp - 1, ramp=ramp)
-                if self._measure_strain(trapezoid).fits:
+                if self._measure_utilisation(trapezoid).fits:
                     return trapezoid.trajectory()
                 ramp += 1 + ramp // 8  # A long ramp grows by an eighth, to save attempts.
         return None
 
-    def detour(self, start: Setpoint, goal: Setpoint, detour: Detour) -> list[Setpoint]:
-        """The two places to stop at on this detour, or none if that way is blocked too."""
+    def waypoints_for(self, start: Setpoint, goal: Setpoint, detour: Detour) -> list[Setpoint]:
+        """The two waypoints of this detour, or none if that way is blocked too."""
         with suppress(UnreachablePose):
-            stops = [self._ease(start, detour), self._ease(goal, detour)]
-            stages = pairwise((start, *stops, goal))
+            waypoints = [self._retreat(start, detour), self._retreat(goal, detour)]
+            stages = pairwise((start, *waypoints, goal))
             # Each stage starts from rest, so its last two setpoints are the same.
             if all(self.move(here, here, there) for here, there in stages):
-                return stops
+                return waypoints
         return []
 
-    def _ease(self, setpoint: Setpoint, detour: Detour) -> Setpoint:
+    def _retreat(self, setpoint: Setpoint, detour: Detour) -> Setpoint:
         """Move a setpoint toward level and home's height, as far as the detour says."""
-        x, y, height, turn = setpoint.point
+        x, y, height, head_angle = setpoint.point
         lean_kept = 1 - detour.toward_level
         height += (self._robot.home_height - height) * detour.toward_home_height
-        return setpoint_at(self._robot, (x * lean_kept, y * lean_kept, height, turn))
+        return setpoint_at(self._robot, (x * lean_kept, y * lean_kept, height, head_angle))
 
-    def _measure_strain(self, trapezoid: "_Trapezoid") -> _Strain:
+    def _measure_utilisation(self, trapezoid: "_Trapezoid") -> _Utilisation:
         """What the move asks of the servos. Raises UnreachablePose if it leaves the workspace."""
         top_speed = 0.0
         top_acceleration = 0.0
@@ -259,7 +259,7 @@ class Planner:
         now = trapezoid.setpoint(frame=0)
         present_speed = largest_change(before.angles, now.angles)
         allowed_speed = clamp(present_speed, self._speed, self._speed / PLANNING)
-        return _Strain(top_speed / allowed_speed, top_acceleration / self._acceleration)
+        return _Utilisation(top_speed / allowed_speed, top_acceleration / self._acceleration)
 
 
 class _Trapezoid:

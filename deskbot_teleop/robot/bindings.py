@@ -73,12 +73,12 @@ def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
     section.values |= {GESTURE + name: keys for name, keys in gestures.items()}
 
     chosen = {action: _read_keys(section, action) for action in section.values}
-    owners: dict[str, str] = {}
+    action_of: dict[str, str] = {}
     for action, keys in chosen.items():
         for key in keys:
-            owner = owners.setdefault(key, action)
-            if owner != action:
-                raise section.fault(action, f"and {owner} both use {key!r}. Change one.")
+            first_action = action_of.setdefault(key, action)
+            if first_action != action:
+                raise section.fault(action, f"and {first_action} both use {key!r}. Change one.")
 
     for_driving = {action: keys for action, keys in chosen.items() if action not in EDITOR_KEYS}
     teleop = _with_defaults(for_driving, DEFAULT_KEYS)
@@ -160,7 +160,7 @@ def read_pad_settings(root: Section) -> PadSettings:
 
     axes = []
     buttons = []
-    owners: dict[str | int, str] = {}
+    action_of: dict[str | int, str] = {}
     control: str | int
     for key in controls:
         if key in COORDINATE_NAMES:
@@ -169,10 +169,10 @@ def read_pad_settings(root: Section) -> PadSettings:
         else:
             control = _read_button(section, key)
             buttons.append((key, control))
-        owner = owners.setdefault(control, key)
-        if owner != key:
-            raise section.fault(key, f"and {owner} both use {control}. Change one.")
-    if "stop" not in section.values and BUTTONS["stop"] in owners:
+        first_action = action_of.setdefault(control, key)
+        if first_action != key:
+            raise section.fault(key, f"and {first_action} both use {control}. Change one.")
+    if "stop" not in section.values and BUTTONS["stop"] in action_of:
         raise section.fault("stop", "is left without a button. Give it one.")
     return PadSettings(tuple(axes), tuple(buttons), float(dead_zone))
 

@@ -7,11 +7,11 @@ from ...errors import OutputAbsent, OutputError
 from ...hints import setup_pi
 from ..base import Wire
 from ..board import FAN, is_pi5, pi_model, read_system, system_path
-from ..watchdog_process import PCA9685, device_of
+from ..watchdog_process import PCA9685_DEVICE_PATTERN, device_of
 from .pca9685 import WIRING
 
 # The robot file may give one of these aliases as a `chip`, in place of the device's own name.
-_ALIASES = {"rp1": r"1f00098000\.pwm", "pca9685": PCA9685}
+_ALIASES = {"rp1": r"1f00098000\.pwm", "pca9685": PCA9685_DEVICE_PATTERN}
 _OVERLAYS = {"rp1": "dtoverlay=pwm-2chan", "pca9685": "dtoverlay=i2c-pwm-pca9685a"}
 _PIO = r"(.*:)?pwm[_-]pio@"  # The device's name ends with its pin, in hexadecimal.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...errors import BadValue
 from ..base import OutputSettings, Wire
 from ..board import system_path
-from ..watchdog_process import PCA9685, device_of
+from ..watchdog_process import PCA9685_DEVICE_PATTERN, device_of
 
 _HEADER_BUS = 1  # This I2C bus is on the Pi's header.
 _DEFAULT_ADDRESS = 0x40  # A board has this address until its jumpers are changed.
@@ -37,7 +37,7 @@ def place_of(wires: Sequence[Wire], saved: OutputSettings) -> Place:
     for wire in wires:
         if not wire.chip:
             continue
-        device = re.fullmatch(PCA9685, wire.chip)
+        device = re.fullmatch(PCA9685_DEVICE_PATTERN, wire.chip)
         if device:
             places.add(Place(int(device["bus"]), int(device["address"], 16)))
         else:
@@ -49,7 +49,7 @@ def place_of(wires: Sequence[Wire], saved: OutputSettings) -> Place:
 
 def is_on_chip(wire: Wire) -> bool:
     """Whether the wire names a PCA9685, as "pca9685" or by a device's name such as "1-0040"."""
-    return bool(re.fullmatch(f"pca9685|{PCA9685}", wire.chip or ""))
+    return bool(re.fullmatch(f"pca9685|{PCA9685_DEVICE_PATTERN}", wire.chip or ""))
 
 
 def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
@@ -63,7 +63,7 @@ def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
     name = f"{place.bus}-{place.address:04x}"
     # If the robot file does not say where its chip is, any PCA9685 of the kernel's may be the one.
     is_place_unstated = chips == {"pca9685"} and saved.bus is None and saved.address is None
-    pattern = PCA9685 if is_place_unstated else name
+    pattern = PCA9685_DEVICE_PATTERN if is_place_unstated else name
     kernel_devices = map(device_of, system_path("/sys/class/pwm").glob("pwmchip*"))
     if any(re.fullmatch(pattern, device) for device in kernel_devices):
         return False

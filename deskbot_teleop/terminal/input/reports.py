@@ -2,13 +2,13 @@
 
 A key's report has this form, in which all but the final character may be left out:
 
-    ESC [ code : shifted : latin ; modifiers : phase ; text final
+    ESC [ code : shifted : latin ; modifiers : event ; text final
 
     code        the key's Unicode number with no modifiers, or a private one for a function key
     shifted     its Unicode number with Shift
     latin       that of the same physical key on a US layout
     modifiers   one more than the sum of the modifiers' bits
-    phase       1 for a press, 2 for a repeat and 3 for a release
+    event       its type: 1 for a press, 2 for a repeat and 3 for a release
     text        the Unicode number of what it types
     final       u, except for the cursor and editing keys, which end as on a plain terminal
 
@@ -39,7 +39,7 @@ _FLAGS = re.compile(r"\x1b\[\?(\d+)u")
 _MOUSE = re.compile(r"\x1b\[<(?P<code>\d+);(?P<column>-?\d{1,5});(?P<row>-?\d{1,5})(?P<final>[Mm])")
 _KEY = re.compile(
     r"""\x1b\[ (?P<code>\d*) (?: :(?P<shifted>\d*) (?: :(?P<latin>\d*) )? )?
-        (?: ;(?P<modifiers>\d*) (?: :(?P<phase>[123]) )? (?: ;(?P<text>\d*)[:\d]* )? )?
+        (?: ;(?P<modifiers>\d*) (?: :(?P<event>[123]) )? (?: ;(?P<text>\d*)[:\d]* )? )?
         (?P<final>[u~ABCDFH])""",
     re.VERBOSE,
 )
@@ -53,8 +53,8 @@ _ALT = 2
 _CTRL = 4
 _LOCKS = 64 | 128  # Caps Lock and Num Lock
 
-_REPEAT_PHASE = "2"
-_RELEASE_PHASE = "3"
+_REPEAT_EVENT = "2"
+_RELEASE_EVENT = "3"
 
 # A mouse report's code is a button's number with these added to it, or else one of the wheel's.
 _MOUSE_MODIFIERS = 4 | 8 | 16  # Shift, Alt and Ctrl
@@ -66,7 +66,7 @@ _BUTTONS = (0, 1, 2)
 _ESCAPE = 27
 _LAST_ASCII = 127
 _LAST_UNICODE = 0x10FFFF
-_GREEK = "\u0370"  # where the Latin letters end, accents and all
+_FIRST_NON_LATIN = "\u0370"  # Greek begins here, after the last accented Latin letter.
 _FUNCTION_KEYS = range(57344, 63744)
 _MODIFIER_KEYS = (*range(57442, 57447), *range(57448, 57453))  # Ctrl, Alt, Cmd, Hyper and Meta
 _SHIFTS_AND_LOCKS = (57358, 57359, 57360, 57441, 57447, 57453, 57454)
@@ -110,8 +110,12 @@ def report(sequence: str) -> InputEvent | None:
     return _FIXED.get(sequence)
 
 
-def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> InputEvent | None:
-    """The event in a report about a key. `bound` and `urgent` are as in `InputOptions`.
+def key_report(
+    sequence: str, bound_keys: Container[str], urgent_keys: Container[str]
+) -> InputEvent | None:
+    """The event in a report about a key.
+
+    `bound_keys` are those that have an action, and `urgent_keys` those that stop or release.
 
     As on a plain terminal, Ctrl or Alt keeps a key from acting, except for Ctrl-C, Ctrl-L, and
     Alt with an urgent key.
@@ -119,9 +123,9 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
     fields = _KEY.fullmatch(sequence)
     if not fields:
         return None
-    key = _read_key(fields, bound)
-    is_repeat = fields["phase"] == _REPEAT_PHASE
-    if fields["phase"] == _RELEASE_PHASE:
+    key = _read_key(fields, bound_keys)
+    is_repeat = fields["event"] == _REPEAT_EVENT
+    if fields["event"] == _RELEASE_EVENT:
         return KeyRelease(key.key_id)
     if key.code == _ESCAPE and fields["final"] == "u":
         return SimpleEvent.ESCAPE
@@ -129,7 +133,7 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
         for letter, name in (("c", CTRL_C), ("l", CTRL_L)):
             if key.name == letter or (key.code > _LAST_ASCII and key.latin == ord(letter)):
                 return KeyPress(name, key.key_id)
-    may_act = not key.modifiers or (key.modifiers == _ALT and key.name in urgent)
+    may_act = not key.modifiers or (key.modifiers == _ALT and key.name in urgent_keys)
     if key.name and may_act:
         if not key.key_id:  # Text that no key made, as from an input method, is never released.
             return key.name
@@ -142,7 +146,7 @@ def key_report(sequence: str, bound: Container[str], urgent: Container[str]) -> 
     return KeyPress(name="", key_id=key.key_id, repeat=is_repeat)
 
 
-def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
+def _read_key(fields: re.Match[str], bound_keys: Container[str]) -> _Key:
     """Work out which key a report is about."""
     code = int(fields["code"] or 0)
     latin = int(fields["latin"] or 0)
@@ -157,7 +161,7 @@ def _read_key(fields: re.Match[str], bound: Container[str]) -> _Key:
     if code in _FUNCTION_KEYS:
         name = _KEYPAD.get(code)
     else:
-        name = _character_name(_typed_character(fields, code, modifiers), latin, bound)
+        name = _character_name(_typed_character(fields, code, modifiers), latin, bound_keys)
     key_id = _KEYPAD_TWINS.get(code, latin or code)
     return _Key(code, latin, name, key_id, modifiers & ~_SHIFT)
 
@@ -173,14 +177,17 @@ def _typed_character(fields: re.Match[str], code: int, modifiers: int) -> int:
     return code
 
 
-def _character_name(character: int, latin: int, bound: Container[str]) -> str | None:
-    """A character's key name. An unbound letter of another alphabet is its key's Latin letter."""
+def _character_name(character: int, latin: int, bound_keys: Container[str]) -> str | None:
+    """The name of the key that typed a character. `latin` is that key's letter on a US layout.
+
+    On a Russian layout the W key types ц. It is named "w", unless the owner has bound ц itself.
+    """
     if not 0 < character <= _LAST_UNICODE:
         return None
     name = key_name(chr(character))
-    if name is None or name in bound:
+    if name is None or name in bound_keys:
         return name
-    is_other_alphabet = name.isalpha() and name >= _GREEK
+    is_other_alphabet = name.isalpha() and name >= _FIRST_NON_LATIN
     if is_other_alphabet and ord("a") <= latin <= ord("z"):
         return chr(latin)
     return name
