@@ -199,6 +199,7 @@ class Head:
             pending = self._controller.pending_move(_CALLER)
             try:
                 with self._controller.preparing(pending):
+                    # If a stop comes while the file is read, `check_wanted` raises Cancelled.
                     timed = prepare(self.robot, motion, speed, progress=pending.check_wanted)
                     for warning in timed.warnings:
                         warnings.warn(f"{motion}: {warning}", stacklevel=2)

@@ -60,7 +60,13 @@ class PoseController:
     """Any thread may give a command, and none waits for the head. Enter its `runner` first.
 
     A movement raises Unpowered if nothing can move, and Outranked if its source may not move the
-    head now. After `idle` seconds without a command, it parks and releases. Timers count frames.
+    head now. Timers count frames.
+
+    Args:
+        robot: The build whose limits every pose is checked against.
+        make_output: Gives the output, which the runner opens.
+        powered: If False, it starts with the servos released.
+        idle: The seconds without a command after which it parks and releases, if any.
     """
 
     def __init__(
@@ -72,8 +78,8 @@ class PoseController:
     ) -> None:
         self.robot = robot
         self._idle_seconds = idle
-        self._arbiter = Arbiter(robot)
-        self._drivers = Drivers()
+        self._arbiter = Arbiter(robot)  # It combines all that is moving the head.
+        self._drivers = Drivers()  # It decides who may move the head.
         self._recorder: MemoryRecorder | None = None
         self._is_idle_parked = False
         self._idle_frames = 0

@@ -96,7 +96,9 @@ class MotionFile:
         last = None
         # The evidence for the warnings is gathered in this loop, since a call per row is slow.
         short_rows = 0
-        surplus_long_gaps = 0  # how many more long gaps there are than short ones
+        is_last_row_short = False
+        long_gaps = 0
+        short_gaps = 0
         largest_angle = 0.0
         # A recording has our own header and a row for each frame, so its angles are in degrees.
         is_recording = table.names == list(COLUMNS)
@@ -112,23 +114,27 @@ class MotionFile:
                 if dist(last.values, row.values) >= _SUSPECT_JUMP:  # Few rows need a closer look.
                     self._notice_jump(last, row)
                 gap = row.time - last.time
-                surplus_long_gaps += 1 if gap >= _SUSPECT_GAP else -1
+                if gap >= _SUSPECT_GAP:
+                    long_gaps += 1
+                else:
+                    short_gaps += 1
                 if is_recording and not isclose(gap, PERIOD, abs_tol=1e-6):
                     is_recording = False
             if largest_angle <= _SUSPECT_ANGLE:
                 rotate, tilt, cant, _ = row.values
                 largest_angle = max(largest_angle, abs(rotate), abs(tilt), abs(cant))
-            if len(cells) < column_count:
+            is_last_row_short = len(cells) < column_count
+            if is_last_row_short:
                 short_rows += 1
             yield row
             last = row
 
         if first is None or last is None:
             raise DeskbotError(f"{table.source} has no keyframes. Add a row under the header.")
-        is_only_last_row_short = short_rows == 1 and len(cells) < column_count
-        if is_only_last_row_short and last is not first:
-            self.warnings.append(f"Line {line} is shorter than the rest. Was the file cut off?")
-        if surplus_long_gaps > 0:
+        if is_last_row_short and short_rows == 1 and last is not first:
+            warning = f"Line {last.line} is shorter than the rest. Was the file cut off?"
+            self.warnings.append(warning)
+        if long_gaps > short_gaps:
             self._check_time_unit(last.time - first.time)
         if not is_recording:
             self._check_angle_unit(largest_angle)

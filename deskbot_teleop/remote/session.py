@@ -283,6 +283,7 @@ class Session:
     def _play(self, line: bytes, name: str, speed: float, is_absolute: bool) -> Reply | PendingPlay:
         """Begin a built-in gesture at once, or begin to read a file on another thread."""
         pending = self._controller.pending_move(self.source)
+        # If a stop comes while the motion is read, `check_wanted` raises Cancelled.
         read: Callable[[], _Prepared]
         if is_absolute:
             read = partial(prepare, self._robot, name, speed, progress=pending.check_wanted)

@@ -70,6 +70,7 @@ def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
 
     if place.node.exists():
         return True
-    # We cannot reach the bus. If an overlay looked for the chip, the kernel's output can say more.
+    # The bus is missing, so either output will refuse, and we choose the one that knows the cure.
+    # That is the kernel's if an overlay has looked for the chip. If not, I2C is simply turned off.
     has_overlay = system_path(f"/sys/bus/i2c/devices/{name}").exists()
     return not has_overlay

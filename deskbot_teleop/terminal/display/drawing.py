@@ -65,7 +65,7 @@ _KNEE_HIDDEN = 2  # A knee that is this far behind its shaft is drawn behind the
 _SERVO_ABOVE_SHAFT = 0.8
 _SERVO_BELOW_SHAFT = 0.55  # times the horn's length
 _BASE_MARGIN = 1.6  # beyond the shafts
-_HEAD_FRAMED_LOWER = 1.5  # The picture's frame allows for a head this far below its highest.
+_UNUSED_HEIGHT = 1.5  # The knees never straighten, so the head stays about this much lower.
 _PLATE_HEADROOM = 2.5  # the room that the frame leaves for the plate's edge to rise
 
 # These are compared with a direction's nearness, which is 1 when it points at the viewer, 0 when
@@ -216,7 +216,10 @@ class Drawing:
         return _PLATE_RADIUS * self._robot.geometry.platform_radius, _PLATE_THICKNESS * self.unit
 
     def _bounds(self) -> Iterator[tuple[Vector, float]]:
-        """Spheres that take in any pose: a ring round the base, and the top at its highest."""
+        """The centre and radius of each sphere that the picture has to take in.
+
+        They make a ring round the base and its knees, and cover the top where it is highest.
+        """
         geometry = self._robot.geometry
         unit = self.unit
         knee_radius = geometry.base_radius
@@ -229,9 +232,10 @@ class Drawing:
         inset = geometry.base_radius - geometry.platform_radius
         # The platform is highest with each leg straight, as the long side of a right triangle.
         highest = max(0, leg_length**2 - inset**2) ** 0.5
-        radius, thickness = self.top_size()
+        radius, half_height = self.top_size()
         if self._robot.has_head:
-            head_height = highest + max(geometry.neck, thickness) - _HEAD_FRAMED_LOWER * unit
+            above_platform = max(geometry.neck, half_height)  # A short neck is drawn longer.
+            head_height = highest + above_platform - _UNUSED_HEIGHT * unit
             yield (0, 0, head_height), radius
         else:
             for point in circle((0, 0, highest), X, Y, radius - unit):

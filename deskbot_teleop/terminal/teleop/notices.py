@@ -35,6 +35,11 @@ class NoticeLine:
         self._kind = _NoticeKind.WARNING_ABOUT_ROBOT if warning else _NoticeKind.PLAIN
         self._faults_said: set[str] = set()
 
+    @property
+    def is_asking(self) -> bool:
+        """Whether a question is waiting for its digit."""
+        return self.on_digit is not None
+
     def say(self, message: str, style: str = "") -> None:
         """Replace the notice. A question that is waiting can still be answered."""
         self._latest = Notice(message, style)
@@ -56,7 +61,7 @@ class NoticeLine:
 
     def report_success(self, message: str) -> None:
         """Say that a background job has finished, unless that would hide a question."""
-        if self.on_digit is None:
+        if not self.is_asking:
             self.say(message, GOOD)
 
     def report_gamepad(self, message: str, is_warning: bool) -> None:
@@ -105,7 +110,7 @@ class NoticeLine:
         faults = _lasting_faults(controller)
         # A new fault becomes the latest notice, once no question is waiting.
         for fault in faults:
-            if fault not in self._faults_said and not self.on_digit:
+            if fault not in self._faults_said and not self.is_asking:
                 self._faults_said.add(fault)
                 self.show_error(DeskbotError(fault))
         if about_power and (header.failure or controller.runner.status.ending):

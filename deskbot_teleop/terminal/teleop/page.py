@@ -186,7 +186,7 @@ class Teleop(Page):
                 self._notices.reset(STRAY_TEXT.message, STRAY_TEXT.style)
             case SimpleEvent.PLAIN_ESCAPE:
                 self._dismiss()
-            case SimpleEvent.ESCAPE if self._help_is_open or self._notices.on_digit:
+            case SimpleEvent.ESCAPE if self._help_is_open or self._notices.is_asking:
                 self._dismiss()
                 self._let_go_and(partial(self._controller.stop, KEYBOARD))
             case SimpleEvent.ESCAPE:
@@ -203,7 +203,7 @@ class Teleop(Page):
 
     def _is_movement_key(self, key: str) -> bool:
         """Whether the key steps now. A digit that answers a question does not, even if bound."""
-        if self._notices.on_digit and key in DIGITS:
+        if self._notices.is_asking and key in DIGITS:
             return False
         return self._action_of_key.get(key) in MOVEMENTS
 
@@ -213,7 +213,7 @@ class Teleop(Page):
         if key == "space":  # Space lets go of held keys, whatever it is bound to.
             self.movement.let_go()
         action = self._action_of_key.get(key)
-        on_digit = self._notices.take_question()
+        answer_question = self._notices.take_question()  # This is None if nothing was asked.
 
         closes_help = self._help_is_open and action not in _KEEP_HELP_OPEN
         if closes_help:
@@ -221,15 +221,17 @@ class Teleop(Page):
         elif action == "help":
             self._help_is_open = True
 
-        if on_digit and key in DIGITS:
-            on_digit(key)
+        has_dismissed_something = closes_help or answer_question is not None
+        if answer_question and key in DIGITS:
+            answer_question(key)
+        elif action == "help":
+            pass  # The help has been opened or closed above.
         elif action is not None:
-            if action in self._actions:
-                self._actions[action]()
+            self._actions[action]()
         elif key in SLOTS:
             self.movement.let_go()
             self._file_actions.recall(key)
-        elif not closes_help and not on_digit:  # A key that dismissed something has had its use.
+        elif not has_dismissed_something:
             self._notices.report_unbound(key, self._help)
 
     # The actions
@@ -237,7 +239,7 @@ class Teleop(Page):
     def _dismiss(self) -> None:
         """Close the help, and cancel any question."""
         self._help_is_open = False
-        if self._notices.on_digit:
+        if self._notices.is_asking:
             self._notices.reset()
 
     def _step(self, action: str, key_id: int | None = None) -> None:
