@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import threading
 from functools import partial
 from pathlib import Path
 
@@ -238,3 +239,16 @@ def test_it_attaches_to_serve_and_lets_programs_back_in_when_it_is_killed(serve,
         assert daemon.widths() == DMA_HOME
         os.kill(screen.child.pid, signal.SIGKILL)
         eventually(lambda: program.ask("pose rotate=9")["ok"])
+
+
+def test_with_no_room_for_a_thread_the_editor_opens_and_later_lets_programs_in(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", refuse)
+        editor = Editing(THREE)
+        assert "no room for another thread" in editor.text()
+    editor.page.close()
+    editor.wait(3)
+    assert Program(editor)("pose rotate=10")["ok"]

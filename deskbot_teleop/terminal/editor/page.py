@@ -48,10 +48,12 @@ class Editor(Teleop):
         self._has_named_backup = False
         self._last_words: list[str] = []
 
+        self._add_opening_warnings()
+        with self._showing_errors():
+            self._check_keyframes()
+        # Only `close` lets programs back in, so whatever can fail has come first.
         controller.reserve(is_reserved=True)
         controller.stop(KEYBOARD)  # A program may be moving the head.
-        self._add_opening_warnings()
-        self._check_keyframes()
         self._show_selected()
 
     def _bind_actions(self) -> dict[str, Callable[[], object]]:
