@@ -51,7 +51,8 @@ class LogFile(logging.Handler):
         line = f"{self.format(record)}\n".encode()
         with suppress(OSError):
             make_folders_for(self._path)
-            self._rotate_if_full()
+            with suppress(FileNotFoundError):  # There is no log yet, or it has just been rotated.
+                self._rotate_if_full()
             self._append(line, must_survive=record.levelno >= logging.WARNING)
 
     def _append(self, line: bytes, must_survive: bool) -> None:
@@ -83,7 +84,7 @@ class LogFile(logging.Handler):
                 self._path.replace(_older_part(self._path))
 
     def _is_full(self) -> bool:
-        return self._path.exists() and self._path.stat().st_size >= _LARGEST_PART
+        return self._path.stat().st_size >= _LARGEST_PART
 
 
 def why_unwritable() -> str:

@@ -2,17 +2,18 @@ import logging
 import multiprocessing
 import os
 import sys
+from itertools import count
 
 import pytest
 
 from deskbot_teleop.cli.logbook import keeping_log
 from deskbot_teleop.log import LOGGER
-from deskbot_teleop.log.file import log_path, read_log
+from deskbot_teleop.log.file import LogFile, log_path, read_log
 
 
-def write_lines(name, count):
+def write_lines(name, how_many):
     with keeping_log(name):
-        for number in range(count):
+        for number in range(how_many):
             LOGGER.info("%d %s", number, "x" * 900)
 
 
@@ -31,6 +32,24 @@ def test_two_writers_lose_no_line_when_the_file_is_rotated():
     for name in "ab":
         numbers = [int(line.split()[4]) for line in read_log() if f"[{name} " in line]
         assert sorted(numbers) == list(range(900))
+
+
+@pytest.mark.parametrize("looks", [1, 2])
+def test_a_line_is_kept_if_another_writer_rotates_the_file_meanwhile(monkeypatch, looks):
+    log_path().parent.mkdir(parents=True)
+    log_path().write_text("old\n" * 250_000)
+    is_full = LogFile._is_full
+    calls = count(1)
+
+    def rotated_after_looking(file):
+        answer = is_full(file)
+        if next(calls) == looks:
+            log_path().replace(log_path().with_name("log.1"))
+        return answer
+
+    monkeypatch.setattr(LogFile, "_is_full", rotated_after_looking)
+    write_lines("a", 1)
+    assert "[a " in read_log()[-1]
 
 
 def test_the_files_stay_under_2_mb_and_keep_the_latest():
