@@ -9,7 +9,7 @@ from .move import Move, Outcome, Source
 
 class _Playing(NamedTuple):
     move: Move
-    name: str
+    motion: str  # a gesture's name, or a file's path
 
 
 class CommandLog:
@@ -24,14 +24,24 @@ class CommandLog:
     def began_playing(self, move: Move, motion: str) -> None:
         """Log a gesture or a motion file by its name, and watch for how it ends."""
         self.notice_ending()
-        self._playing = _Playing(move, os.path.basename(motion))
-        self.did(move.by, f"played {self._playing.name}")
+        self._playing = _Playing(move, motion)
+        self._note_motion(f"{move.by.subject} played ", motion, ".")
 
     def notice_ending(self) -> None:
         """Once the watched motion has ended, forget it, and log it only if it was cut short."""
         if not (self._playing and self._playing.move.outcome):
             return
-        move, name = self._playing
+        move, motion = self._playing
         self._playing = None
         if move.outcome is not Outcome.ARRIVED:
-            self._journal.note(f"{move.by.subject}'s {name} was {move.outcome} before its end.")
+            ending = f" was {move.outcome} before its end."
+            self._note_motion(f"{move.by.subject}'s ", motion, ending)
+
+    def _note_motion(self, opening: str, motion: str, ending: str) -> None:
+        """Log a sentence with the motion's name in the middle.
+
+        A program may make up a new file for each play, so all files count as repeats of each other.
+        """
+        folder, name = os.path.split(motion)
+        kind = "a file" if folder else name
+        self._journal.note(opening + name + ending, kind=opening + kind + ending)

@@ -8,6 +8,8 @@ in the background. One rule holds between any two of them:
 
 A program that drives has a *lease* on the gaze, which keeps programs of its own rank out. Each
 target renews the lease for half a second. A hold keeps every program out until `let_programs_in`.
+
+Rank never stands in the way of safety: anyone may stop, hold or release, without asking here.
 """
 
 from ..errors import Outranked

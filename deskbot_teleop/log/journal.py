@@ -22,6 +22,7 @@ from .supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
 _POLL_INTERVAL = 1.0  # seconds between looks at the supply and the counts
 _MOST_QUEUED = 10_000  # entries that are kept while a handler is stalled
 _FLUSH_TIMEOUT = 1.0  # seconds for the last lines to be written
+_LAST = "last"  # the kind of a run's last entry, which ends the thread
 
 
 class Journal:
@@ -34,7 +35,7 @@ class Journal:
         self.supply = Supply()
         self._output = output
         self._robot_file = robot_file
-        self._queue: SimpleQueue[Entry | None] = SimpleQueue()  # None ends the thread.
+        self._queue: SimpleQueue[Entry] = SimpleQueue()
         self._thread: threading.Thread | None = None
 
     def note(self, sentence: str, kind: str = "") -> None:
@@ -54,9 +55,9 @@ class Journal:
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        self.note(f"{_describe_ending(error)} {self._describe_run()}.")
         if self._thread:
-            self._queue.put(None)
+            sentence = f"{_describe_ending(error)} {self._describe_run()}."
+            self._queue.put(Entry(time.time(), logging.INFO, sentence, _LAST))
             self._thread.join(_FLUSH_TIMEOUT)
             self._thread = None
 
@@ -84,8 +85,8 @@ class Journal:
                 entry = self._queue.get(timeout=next_poll - now)
             except Empty:
                 continue
-            if entry is None:
-                _write(*repeats.due_counts(now, early=True))
+            if entry.kind == _LAST:
+                _write(*repeats.due_counts(now, early=True), entry)
                 return
             if repeats.admits(entry, now):
                 # The counted repeats may have led up to a warning, so they are written before it.

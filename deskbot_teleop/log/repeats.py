@@ -2,6 +2,9 @@
 
 A *streak* is a series of lines of one kind, each within four minutes of the last. Its first few are
 written. The rest are counted, and the count is written at intervals that double up to an hour.
+
+After any rarer line, a streak's next line is written too. The log then shows what went on
+afterwards, such as that glance.py got the head back.
 """
 
 import time
@@ -30,6 +33,7 @@ class _Streak:
     last_seen: float  # on the caller's clock, as is `count_due`
     length: int = 0
     unwritten: int = 0
+    follows_rare_line: bool = False
     interval: float = _FIRST_INTERVAL
     count_due: float = 0.0
 
@@ -56,6 +60,11 @@ class RepeatCounter:
         streak.last_seen = now
         streak.length += 1
         if streak.length <= _WRITTEN_IN_FULL:
+            for other in self._streaks.values():
+                other.follows_rare_line = other.length > _WRITTEN_IN_FULL
+            return True
+        if streak.follows_rare_line:
+            streak.follows_rare_line = False
             return True
         if not streak.unwritten:
             streak.count_due = now + streak.interval

@@ -171,7 +171,9 @@ class PacedCurve:
                     late_line = curve.lines[index]
         if late_line is not None:
             where = f", first at line {late_line}" if late_line else ""  # A built-in has no lines.
+            asked = curve.last.asked
+            decimals = 2 if round(asked, 1) == round(self.seconds, 1) else 1
             self.warnings.append(
-                f"Slowed from {curve.last.asked:.1f} s to {self.seconds:.1f} s, since the servos "
-                f"cannot keep up{where}."
+                f"Slowed from {asked:.{decimals}f} s to {self.seconds:.{decimals}f} s, "
+                f"since the servos cannot keep up{where}."
             )

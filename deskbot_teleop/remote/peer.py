@@ -16,7 +16,8 @@ from ..controller.move import Source
 _UNKNOWN = "a program"
 _LONGEST_NAME = 40  # characters
 _INTERPRETER = re.compile(r"(python|pypy|node|ruby|perl|php|lua)[\d.]*|(ba|da|z|k|fi)?sh", re.I)
-_FLAGS_WITH_VALUE = ("-W", "-X")  # of Python's
+# The word after one of these is its value, as in `python -X dev` or `bash -euo pipefail`.
+_FLAG_WITH_VALUE = re.compile(r"-W|-X|-[a-z]*o|--init-file|--rcfile")
 _OURS = ("deskbot", "deskbot_teleop")
 _OUR_COMMANDS = {"send": "deskbot send", "play": "the play command", "release": "deskbot release"}
 _RELAYS = ("nc", "ncat", "socat")
@@ -76,7 +77,7 @@ def script_in(words: list[str]) -> str:
     for word in arguments:
         if word == "-" or re.fullmatch("-[a-zA-Z]*c", word):  # The code itself is given.
             return ""
-        if word in _FLAGS_WITH_VALUE:
+        if _FLAG_WITH_VALUE.fullmatch(word):
             next(arguments, None)
         elif not word.startswith("-"):
             # A path such as /dev/stdin is no script's name.

@@ -179,9 +179,10 @@ class Session:
         if not words or words[0] not in _TARGETS:
             self.flush()
         match words:
-            case ["pose", name, *settings] if "=" not in name and _are_move_options(settings):
+            case ["pose", name, *settings] if "=" not in name and _are_options(settings):
+                coordinates = self._saved_coordinates(name)
                 how = _take_move_options(_options(settings, ("clamp", "seconds")))
-                return self._aim(self._saved_coordinates(name), how)
+                return self._aim(coordinates, how)
             case ["pose", *settings] if not _are_move_options(settings):
                 options = _options(
                     settings, (*self._robot.top.coordinate_names, "clamp", "seconds")
@@ -453,6 +454,10 @@ def _options(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
             raise BadValue(f"{excerpt(word)} is not understood. Give a number after {choices}.")
         options[name] = _number(name, value)
     return options
+
+
+def _are_options(words: list[str]) -> bool:
+    return all("=" in word for word in words)
 
 
 def _are_move_options(words: list[str]) -> bool:

@@ -36,3 +36,10 @@ def test_a_month_of_two_programs_taking_turns_is_small_and_loses_no_count():
 def test_a_rare_line_is_written_among_common_ones_and_each_time():
     events = [(now, "rare" if now % 1000 == 0 else "common") for now in range(20_000)]
     assert written(events).count("rare") == 20
+
+
+def test_a_counted_line_is_written_once_more_after_each_rare_one():
+    sentences = ["nod", "glance"] * 12 + ["released", "powered"] + ["nod", "glance"] * 3
+    lines = written(enumerate(sentences))
+    assert lines[20:24] == ["released", "powered", "nod", "glance"]
+    assert [line[:21] for line in lines[24:]] == ["Repeated 4 more times"] * 2

@@ -89,7 +89,19 @@ def test_repeats_are_counted_and_an_idlers_refusals_are_left_out(story, hands, s
     send("dance")
     *refusals, dance = story(hands)
     assert len(refusals) == 10 and "'dance'" in dance
-    assert caplog.messages[-1].startswith("Repeated 90 more times")
+    assert caplog.messages[-2].startswith("Repeated 90 more times")
+    assert caplog.messages[-1].startswith("Ended")
+
+
+def test_files_that_a_program_makes_up_and_plays_are_counted_as_repeats(story, hands, send):
+    for number in range(25):
+        path = Path(f"speech-{number}.csv").absolute()
+        path.write_text("time,tilt\n0,0\n1,5\n")
+        assert send(f"play {path}")["ok"]
+        hands.wait(0.1)
+    sentences = story(hands)
+    assert sentences[0] == "tracker played speech-0.csv."
+    assert len(sentences) <= 21  # ten plays, ten that were cut short, and one after the last
 
 
 def logged(words):
@@ -176,6 +188,8 @@ def test_under_voltage_is_logged_shown_and_remembered_by_doctor(sysroot, termina
         (".venv/bin/python -u -X dev scripts/examples/glance.py 3", "glance.py"),
         ("python3.13 -m tracker --fast", "tracker"),
         ("/bin/bash -e /home/pi/bell.sh", "bell.sh"),
+        ("bash -euo pipefail bell.sh", "bell.sh"),
+        ("bash --init-file integration.sh", ""),
         ("sh -ec echo", ""),
         ("-bash", ""),
         ("./tracker face.xml", ""),

@@ -1,4 +1,5 @@
 import random
+import re
 from itertools import islice
 from pathlib import Path
 
@@ -170,3 +171,9 @@ def test_a_file_over_100_mb_is_refused_unread(robot):
         file.truncate(100_000_001)
     with pytest.raises(DeskbotError, match="over 100 MB"):
         prepare(robot, "motion.csv")
+
+
+def test_a_slight_slowing_is_given_with_figures_that_differ(robot):
+    (warning,) = prepare(robot, "nod", speed=2).warnings
+    asked, taken = re.match(r"Slowed from (\S+) s to (\S+) s", warning).groups()
+    assert float(asked) < float(taken)

@@ -41,6 +41,11 @@ def test_an_unknown_one_is_refused_with_the_known_ones(send, name):
     assert "Give one of 4 (Shy look), 5." in send(f"pose {name}")["error"]
 
 
+@pytest.mark.parametrize("option", ["speed=2", "tilt=0"])
+def test_an_option_that_a_saved_pose_does_not_take_gets_the_blame(send, option):
+    assert send(f"pose 4 {option}")["error"].startswith(f"'{option}' is not understood")
+
+
 def test_a_faulty_one_is_refused_with_its_fault(send):
     assert "poses.6.tilt is 'up'" in send("pose broken")["error"]
 
