@@ -7,6 +7,7 @@ from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..hints import command
 from ..remote.attachment import Attachment, ExitMessage, Settings
+from ..signals import postponed_signals
 from ..terminal.attach.host import AttachedHost
 from ..terminal.screen import show
 from ..terminal.teleop.help import first_key
@@ -17,7 +18,9 @@ from .gamepad import SharedPads
 def host_teleop(controller: PoseController, attachment: Attachment, pads: SharedPads) -> None:
     """Show the teleop until it ends, and tell its user why it did and how the head stands."""
     failure = ""
-    with closing(AttachedHost(controller, attachment)) as host:
+    host = AttachedHost(controller, attachment)
+    # A signal that ends `serve` has to wait until the user has been told.
+    with postponed_signals(controller.runner.end), closing(host):
         plain_input = attachment.settings["plain_input"]
         try:
             teleop = _open_page(controller, host, attachment.settings)

@@ -44,6 +44,7 @@ class Snapshot(NamedTuple):
     is_idle_parked: bool  # It is parked for want of input, so any movement wakes it.
     recorder: MemoryRecorder | None
     driver: Source | None  # whoever has the gaze
+    gesturer: Source | None  # whose gesture is playing
     programs_kept_out: bool
 
 
@@ -309,6 +310,7 @@ class PoseController:
                 is_idle_parked=self._is_idle_parked,
                 recorder=self._recorder,
                 driver=self._drivers.driver,
+                gesturer=self._arbiter.gesturer,
                 programs_kept_out=self._drivers.programs_kept_out,
             )
 

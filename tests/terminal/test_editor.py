@@ -10,10 +10,11 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from deskbot_teleop.log.file import read_log
 from deskbot_teleop.playback.edited_file import EditedFile
 from deskbot_teleop.terminal.editor.page import Editor
 from tests.support.conversation import Client
-from tests.support.robots import DMA_HOME, OFF, build
+from tests.support.robots import DMA_HOME, OFF, build, figures
 from tests.support.stepped import Hands, Program
 from tests.support.terminal import LEFT, UP, eventually
 
@@ -23,11 +24,12 @@ THREE = HEADER + "0,0,0,0,50\n1,20,0,0,50\n3,-20,0,0,50\n"
 
 
 class Editing(Hands):
-    def __init__(self, text=None, robot=""):
+    def __init__(self, text=None, robot="", **options):
         if text is not None:
             SHOW.write_text(text)
         robot = build(robot)
-        super().__init__(robot, kitty=False, page=partial(Editor, file=EditedFile(robot, SHOW)))
+        page = partial(Editor, file=EditedFile(robot, SHOW))
+        super().__init__(robot, kitty=False, page=page, **options)
         self.page.finish_jobs()
 
     def type(self, *keys, pause=1.2):
@@ -252,3 +254,55 @@ def test_with_no_room_for_a_thread_the_editor_opens_and_later_lets_programs_in(m
     editor.page.close()
     editor.wait(3)
     assert Program(editor)("pose rotate=10")["ok"]
+
+
+def test_a_recording_does_not_begin_on_the_way_to_a_keyframe():
+    editor = Editing(THREE)
+    editor.type(".", "r", pause=0.1)
+    assert "still on its way" in editor.text()
+    editor.wait(1)
+    editor.type("r", "g", "1", "r", pause=2)
+    rotates = [row[1] for row in rows()]
+    assert len(rotates) > 5 and rotates[1:-1] == approx([20] * (len(rotates) - 2))
+
+
+@pytest.mark.parametrize("key", "ot")
+def test_the_pose_of_a_head_that_has_parked_by_itself_is_not_taken(key):
+    editor = Editing(THREE, robot="limits.idle = 2", idle=2)
+    editor.type(".", pause=5)
+    editor.type(key, pause=0.1)
+    assert (SHOW.read_text(), "has parked" in editor.text()) == (THREE, True)
+
+
+def test_selecting_a_keyframe_ends_a_gesture():
+    editor = Editing(THREE)
+    editor.type("g", "4", ".", pause=2)
+    assert figures(editor.pose) == approx((20, 0, 0, 50))
+
+
+def test_a_notice_of_two_lines_leaves_the_heads_own_row_in_view():
+    editor = Editing("time,rotate,tilt\n0,0,0\n1,20,80\n")
+    editor.type(".")
+    assert "overwrite it" in editor.text() and "the head now" in editor.text()
+
+
+def test_a_move_that_cannot_be_shorter_says_so():
+    editor = Editing(HEADER + "0,0,0,0,50\n0.1,1,0,0,50\n")
+    editor.type(".", "<")
+    assert "no shorter" in editor.text()
+
+
+@pytest.mark.linux("attaches")
+def test_work_that_is_rescued_as_serve_ends_is_named_and_logged(start_serve, terminal):
+    SHOW.write_text(THREE)
+    serve = start_serve("--dry-run")
+    screen = terminal("edit", SHOW, "--dry-run", size=(24, 200))
+    screen.see("1 of 3")
+    SHOW.write_text(HEADER)
+    screen.send("t")
+    screen.see("Not saved")
+    serve.terminate()
+    assert screen.finish() == 1
+    (rescued,) = Path().glob("motion-*.csv")
+    assert rescued.name.encode() in screen.raw
+    eventually(lambda: any(rescued.name in line for line in read_log()))

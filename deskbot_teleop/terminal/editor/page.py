@@ -43,6 +43,7 @@ class Editor(Teleop):
         super().__init__(controller, host, plain_input, controller.robot.editor_keys)
         self._warnings: dict[int, KeyframeWarning] = {}  # empty until an edit has been checked
         self._playing: tuple[Move, Preview] | None = None
+        self._glide: Move | None = None  # the last one to a selected keyframe
         self._recorder: MemoryRecorder | None = None
         self._why_unsaved = ""
         self._has_named_backup = False
@@ -122,7 +123,10 @@ class Editor(Teleop):
 
     def _present_values(self) -> tuple[float, ...]:
         """The pose that the head is making for, so that a key need not wait for it to arrive."""
-        return values_of(self._controller.snapshot.goal)
+        snapshot = self._controller.snapshot
+        if snapshot.is_idle_parked:
+            raise DeskbotError("The head has parked. Pose it again, or select a keyframe.")
+        return values_of(snapshot.goal)
 
     def _require_keyframe(self) -> None:
         if not self._editing.timeline:
@@ -147,7 +151,10 @@ class Editor(Teleop):
         self._require_keyframe()
         if self._editing.selected == 0:
             raise DeskbotError("No move leads into the first keyframe. Select a later one.")
+        before = self._editing.timeline
         self._editing.stretch(tenths)
+        if self._editing.timeline is before:
+            self._notices.say("This move can be no shorter.")
 
     def _remove(self) -> None:
         self._require_keyframe()
@@ -181,7 +188,9 @@ class Editor(Teleop):
         except UnreachablePose as refusal:
             raise DeskbotError(too_far(index, refusal).message) from refusal
         self.movement.let_go()
-        self._controller.move(pose, by=KEYBOARD)
+        if self._controller.snapshot.gesturer:  # A gesture would be added to the keyframe's pose.
+            self._controller.stop(KEYBOARD)
+        self._glide = self._controller.move(pose, by=KEYBOARD)
 
     # Saving and checking
 
@@ -211,6 +220,8 @@ class Editor(Teleop):
                 lines.append(f"Your version is in {path}")
             except DeskbotError as error:
                 lines.append(str(error))
+            # If the link has dropped, nobody sees these lines.
+            self._controller.runner.journal.warn(" ".join(lines))
         elif file.timeline:
             lines.append(f"{command(f'play {quote(str(file.path))}')} plays it.")
         return lines
@@ -283,11 +294,20 @@ class Editor(Teleop):
         if self._recorder:
             self._end_recording(self._recorder)
             return
+        key = self._help.key("record")
+        if self._is_gliding():  # The rest of that glide would become keyframes.
+            raise DeskbotError(f"The head is still on its way. Press {key} once it has arrived.")
         self._recorder = MemoryRecorder()
         self._recorder.add(self._controller.pose)  # The very next frame may have moved already.
         self._controller.record(self._recorder)
-        key = self._help.key("record")
         self._notices.say(f"Recording from the first movement. {key} inserts it as keyframes.")
+
+    def _is_gliding(self) -> bool:
+        """Whether the head has yet to reach the keyframe that was selected last."""
+        if self._glide is None or self._glide.outcome:
+            return False
+        snapshot = self._controller.snapshot
+        return values_of(snapshot.setpoint.pose) != values_of(snapshot.goal)
 
     def _end_recording(self, recorder: MemoryRecorder) -> None:
         self._controller.record(None)

@@ -24,6 +24,7 @@ _LIST_WIDTH = 50  # columns
 _COLUMN_WIDTHS = {"rotate": 7, "tilt": 5, "cant": 5, "height": 7}
 _LONGEST_NAME = 26  # characters
 _FIXED_ROWS = 3  # the list's title, its headings, and the head's own row
+_NOTICE_ROWS = 1  # A notice of two lines covers this much of the panes.
 _BARE_ROWS = 7  # of the list, in a window that is too small for a border
 _LEAST_ROWS_ABOVE_CURVES = 14
 _MOST_CURVE_ROWS = 18
@@ -47,7 +48,8 @@ class EditorView(NamedTuple):
     def _panes(self, room: Room) -> tuple[list[Line], list[str]]:
         """The panes' lines, and the names of the groups of keys that are listed in them."""
         if not room.fits_picture_beside(_LIST_WIDTH):
-            return self._list(room.width, room.rows), []
+            keyframes = self._list(room.width, room.rows - _NOTICE_ROWS)
+            return fit_lines(keyframes, room.width, room.rows), []
         if room.width < WIDE:
             return self._list_robot_and_curves(room), []
         keys, groups_shown = self.teleop.keys_column(lists=[], rows=room.rows)
@@ -58,7 +60,8 @@ class EditorView(NamedTuple):
         curves = self._curves(room)
         rows = room.rows - len(curves)
         picture = self.teleop.picture(room.width - _LIST_WIDTH - GUTTER, rows, room.is_coloured)
-        above = side_by_side([self._list(_LIST_WIDTH, rows), picture])
+        keyframes = self._list(_LIST_WIDTH, rows if curves else rows - _NOTICE_ROWS)
+        above = side_by_side([fit_lines(keyframes, _LIST_WIDTH, rows), picture])
         return fit_lines(above + curves, room.width, room.rows)
 
     def _curves(self, room: Room) -> list[Line]:
