@@ -116,6 +116,15 @@ def test_a_stale_venv_is_made_again(monkeypatch, loss):
     assert run() == ""
 
 
+def test_a_venv_that_has_lost_a_dependencys_dependency_is_set_up_again(monkeypatch):
+    run()
+    put(PACKAGES / "smbus2.py", "import lost_in_an_upgrade")
+    os.utime(PACKAGES, (0, PACKAGES.stat().st_mtime + 1))
+    monkeypatch.setenv("PYTHONPATH", os.path.abspath(PACKAGES), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHON", "true")  # This stands in for making the environment.
+    assert "Setting up" in run()
+
+
 def test_a_venv_whose_packages_have_gone_is_not_trusted():
     run()
     shutil.rmtree(PACKAGES)

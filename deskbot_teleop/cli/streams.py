@@ -88,8 +88,11 @@ class _QueuedWriter(io.RawIOBase):
 
     def finish(self) -> None:
         """Let the last lines leave. A person's terminal may take as long as it needs."""
+        if self._thread is None:  # If none could be started, the lines are written only now.
+            self._write_out(b"".join(self._unwritten))
+            return
         deadline = time.monotonic() + _FINISH_TIMEOUT
-        while self._unwritten and self._thread:
+        while self._unwritten:
             if time.monotonic() > deadline and not self.isatty():
                 return
             time.sleep(0.005)
@@ -105,13 +108,16 @@ class _QueuedWriter(io.RawIOBase):
             with self._changed:
                 self._changed.wait_for(lambda: self._unwritten)
                 # The line stays queued until it has left, so that `write` sees that we are busy.
-                rest = self._unwritten[0]
-            with suppress(OSError, ValueError):
-                while rest:
-                    count = self._file.write(rest)
-                    if not count:
-                        break
-                    rest = rest[count:]
+                line = self._unwritten[0]
+            self._write_out(line)
             with self._changed:
                 self._unwritten.popleft()
                 self._changed.notify_all()
+
+    def _write_out(self, rest: bytes) -> None:
+        with suppress(OSError, ValueError):
+            while rest:
+                count = self._file.write(rest)
+                if not count:
+                    break
+                rest = rest[count:]

@@ -202,3 +202,13 @@ def test_a_chip_or_a_bus_that_is_not_there_yet_counts_as_absent(kind):
     with pytest.raises(OutputError) as caught:
         output.open()
     assert caught.typename == "OutputAbsent"
+
+
+def test_with_no_room_for_a_thread_a_command_still_says_what_failed():
+    code = (
+        "import threading; from deskbot_teleop.cli import main\n"
+        "def refuse(thread): raise RuntimeError\n"
+        "threading.Thread.start = refuse; exit(main(['send', 'stop']))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, "nothing is listening" in done.stderr) == (1, True)

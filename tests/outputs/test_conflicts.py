@@ -74,3 +74,8 @@ def test_every_live_run_warns_of_an_empty_robot_file(robot_file, daemon, play, i
     with pytest.warns(UserWarning, match="is empty"):
         Head(Robot.load(), host="127.0.0.1", port=daemon.port)
     assert "is empty" not in in_process("play", "still.csv", "--dry-run").err
+
+
+def test_the_teleop_says_when_it_has_left_warnings_out(speaker, robot_file, daemon, terminal):
+    robot_file("")
+    terminal(*daemon.flags, size=(30, 200)).see(r"(?s)doctor.*more.*warnings")

@@ -6,6 +6,7 @@ import pytest
 
 from deskbot_teleop.calibration.readings import Readings
 from deskbot_teleop.terminal.guides.measure import Measure, slowed_for_measuring
+from deskbot_teleop.terminal.input.events import SimpleEvent
 from tests.support.calibration import as_csv, calibration_poses
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.slow import mostly_slow
@@ -25,6 +26,13 @@ def guide(robot):
 
 def saved(robot):
     return [row.elevations for row in Readings.load(PATH, robot).rows]
+
+
+def test_esc_calls_off_finishing(guide):
+    guide.press("y", "q")
+    assert "Esc cancels" in guide.text()
+    guide.press(SimpleEvent.PLAIN_ESCAPE, "y")
+    assert ("Pose 1 of" in guide.text(), guide.controller.runner.status.ending) == (True, False)
 
 
 def test_nothing_moves_until_the_gauge_is_off(guide):

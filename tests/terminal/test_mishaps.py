@@ -29,6 +29,7 @@ def scribble(screen):
     before = screen.text
     with open(os.readlink(f"/proc/{screen.child.pid}/fd/1"), "w") as terminal:
         terminal.write("\x1b[24;1H" + "Broadcast message from root\r\n" * 5)
+        terminal.write("\x1b[1;10r")  # A progress bar such as apt's limits the scrolling.
     screen.until(lambda: "DRY RUN" not in screen.text)
     return before
 
@@ -55,6 +56,7 @@ def test_ctrl_l_repaints_and_does_nothing_else(terminal, words, key):
     before = scribble(screen)
     screen.send(key)
     screen.until(lambda: screen.text == before)
+    assert screen.screen.margins is None or screen.screen.margins.bottom == 23
 
 
 @pytest.mark.linux("/proc")
@@ -89,6 +91,7 @@ def test_a_question_names_esc_and_esc_cancels_it(robot, escape):
         ([*"conda activate base\r"], 0.005),
         ([*"conda activate base\r"], 0.03),
         (["cd\r"], 0),
+        (["ss\r"], 0),
     ],
 )
 def test_a_guide_ignores_text_that_an_editor_types(robot, pieces, gap):
@@ -106,6 +109,22 @@ def test_a_guide_ignores_text_that_an_editor_types(robot, pieces, gap):
     keyboard.take("y", 10)
     guide.run()
     assert guide.widths == calibration_poses()[0].widths
+
+
+@pytest.mark.parametrize("line", ["ls\r", "ls -la\r", "m1\r"])
+def test_a_shell_command_made_of_the_screens_own_keys_is_ignored(hands, line):
+    hands.press("x")
+    hands.send(line)
+    hands.wait(1)
+    assert (hands.widths, load_pose("1")) == (OFF, None)
+
+
+def test_a_stop_that_comes_last_acts_straight_after_stray_text(hands):
+    hands.send("conda activate base\r")
+    hands.wait(0.2)
+    hands.send(LEFT + "x")
+    hands.run(5)
+    assert hands.widths == OFF
 
 
 def test_a_stop_after_a_fumble_still_acts(hands):

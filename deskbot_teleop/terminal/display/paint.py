@@ -25,6 +25,9 @@ from rich.style import Style
 from ..text import ASCII_CELLS
 from ..tty import Traits
 
+# Another program may have limited the scrolling to some rows, as a progress bar does.
+_SCROLL_WHOLE_SCREEN = "\x1b[r"
+
 
 class Painter:
     """Shows views on a terminal's alternate screen, from the first `paint` until `close`."""
@@ -60,6 +63,8 @@ class Painter:
         Nothing is erased first, so that a screen which was already right does not flicker.
         """
         output = self._output
+        if isinstance(output, Vt100_Output):
+            output.write_raw(_SCROLL_WHOLE_SCREEN)
         output.hide_cursor()
         output.disable_autowrap()
         for row, cells in enumerate(self._window.rows, start=1):

@@ -44,7 +44,7 @@ class Notice(NamedTuple):
         return Text(printable(self.message), self.style)
 
 
-STRAY_TEXT = Notice("That looked like pasted text, so it was ignored.", WARNING)
+STRAY_TEXT = Notice("That looked like pasted text, so it was ignored. Pause, and go on.", WARNING)
 
 
 class Header(NamedTuple):

@@ -111,9 +111,8 @@ class Measure(Page):
     def handle(self, events: list[InputEvent]) -> None:
         if SimpleEvent.STRAY_TEXT in events:
             self._notice = STRAY_TEXT
-        if self._queried and any(event in ESCAPES for event in events):
-            self._set_entry("")
-            self._notice = Notice()
+        if any(event in ESCAPES for event in events):
+            self._cancel_question()
         for key in key_names(events):
             self._check_arrival()
             # Once the servos are released, it is `_start_move` that powers them again.
@@ -142,6 +141,19 @@ class Measure(Page):
         """Whether the servos are released. Powering moves them, so the gauge must be off first."""
         status = self._controller.runner.status
         return status.power is Power.RELEASED and not status.ending
+
+    @property
+    def _is_finishing_early(self) -> bool:
+        """Whether `q` has asked for the gauge to be taken off, while poses are left to visit."""
+        is_finishing = self._index is None and not self._controller.runner.status.ending
+        return is_finishing and self._next_unvisited() is not None
+
+    def _cancel_question(self) -> None:
+        if self._queried:
+            self._set_entry("")
+            self._notice = Notice()
+        elif self._is_finishing_early:
+            self._wait_to_visit(self._next_unvisited())
 
     def _act(self, key: str) -> None:
         """Do what a key means at the present stage. Raises DeskbotError to refuse it."""
@@ -340,6 +352,8 @@ class Measure(Page):
                 "First zero the gauge on the level table where the robot stands. "
                 "Keep the gauge off the robot, and press Enter."
             )
+        if self._is_finishing_early:
+            task += " Esc cancels."
         return Step(
             self._heading(),
             task,

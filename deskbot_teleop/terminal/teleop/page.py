@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 from rich.console import RenderableType
 
@@ -10,6 +10,7 @@ from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, Unpowered
 from ...gamepad.commands import PadMessage
+from ...hints import command
 from ...robot.bindings import GESTURE, Keymap
 from ...robot.saved_poses import SLOTS
 from ...robot.warnings import warnings_before_a_run
@@ -40,7 +41,7 @@ from .panel import VIEWS, TeleopView
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
-_MOST_WARNINGS = 2  # More would hide the panel, and the log has them all.
+_MOST_WARNINGS = 2  # More would hide the panel.
 # These actions can be tried while reading the help.
 _KEEP_HELP_OPEN = (*MOVEMENTS, "view", "facing")
 
@@ -64,8 +65,10 @@ class Teleop(Page):
         self._host = host
         keymap = keys or robot.keys
 
-        warnings = warnings_before_a_run(robot, controller.runner.output)
-        self._notices = NoticeLine(warning=" ".join(islice(warnings, _MOST_WARNINGS)))
+        warnings = list(warnings_before_a_run(robot, controller.runner.output))
+        if len(warnings) > _MOST_WARNINGS:
+            warnings[_MOST_WARNINGS:] = [f"{command('doctor')} has more warnings."]
+        self._notices = NoticeLine(warning=" ".join(warnings))
         self.movement = Movement(controller)
         self._file_actions = FileActions(self, controller, self._notices, host.folder)
 
@@ -246,10 +249,10 @@ class Teleop(Page):
         self._notices.reset()
         self.movement.step(action, key_id)
 
-    def _let_go_and(self, command: Callable[[], object]) -> None:
+    def _let_go_and(self, act: Callable[[], object]) -> None:
         """Give a command, having let go of any key or button that would fight it."""
         self.movement.let_go()
-        command()
+        act()
         self._notices.reset()
 
     def _stop(self) -> None:
