@@ -3,6 +3,7 @@
 If the head is already running, this is one more program on its socket.
 """
 
+import os
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
@@ -125,8 +126,11 @@ def _play_on_running_head(robot: Robot, args: Namespace) -> None:
         _warn(name, motion.warnings, args)
     # A signal such as SIGTERM now raises SystemExit at once, so that `stop` is sent below.
     with ending_signals(begin_ending=lambda: True), closing(Connection()) as connection:
-        if connection.ask("status")["dry_run"]:
+        status = connection.ask("status")
+        if status["dry_run"]:
             print(_DRY_RUN, flush=True)
+        elif status["power"] == "starting":
+            print("Waiting for the running head to get its output and its power.", flush=True)
         try:
             with progress_line() as show:
                 for name, line in cycle(lines) if args.loop else lines:
@@ -159,11 +163,20 @@ def _follow(connection: Connection, reply: Reply, show: _Show) -> None:
 
     ending = connection.follow(reply, show_played)
     if not ending["ok"]:
-        driver = connection.ask("status")["driver_name"]
-        was_taken = driver and ending["move"] == "superseded"
-        culprit = f" The head went to {driver}." if was_taken else ""
-        raise DeskbotError(f"the motion was cut short: {ending['error']}{culprit}")
+        was_superseded = ending["move"] == "superseded"
+        sequel = _what_took_over(connection.ask("status")) if was_superseded else ""
+        raise DeskbotError(f"the motion was cut short: {ending['error']} {sequel}".rstrip())
     show(reply["seconds"])
+
+
+def _what_took_over(status: Reply) -> str:
+    """A sentence on who has the head now, or "" if the status does not tell."""
+    if status["power"] == "parking":
+        return "The running head is ending, and has begun to park."
+    # A gesture that ends our motion does not take the gaze, so we may still be the driver.
+    if status["driver"] in (None, f"program {os.getpid()}"):
+        return ""
+    return f"The head went to {status['driver_name']}."
 
 
 def _require_ok(reply: Reply) -> Reply:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError, SecondCopy
 from ..hints import quote
-from ..outputs.choose import describe_output
+from ..outputs.choose import describe_output, names_daemon
 from ..outputs.custom import names_function
 from ..remote.client import IDENTIFY, Connection, Reply, listener_status
 from ..robot.file import text_or_defaults
@@ -89,7 +89,8 @@ def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, their
     """
     is_dry = ours["output"] == "mock"
     if is_dry and not status["dry_run"]:
-        return "is live, and this is a dry run"
+        cure = ". To use the running head, leave out --dry-run" if args.output == "mock" else ""
+        return f"is live, and this is a dry run{cure}"
     if status["dry_run"] and not is_dry:
         return "is a dry run, and this run is live"
     their_file = status["robot_file"]
@@ -102,7 +103,8 @@ def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, their
             f"has another robot file: {robot_file_in_words(their_file)}. "
             f"To use the running head, {cure}"
         )
-    names_an_output = args.output not in (None, "auto") or args.host or args.port
+    asked = asked_output(args)
+    names_an_output = asked.kind != "auto" or names_daemon(asked)
     if names_an_output and theirs and theirs["output"] != ours["output"]:
         return f"drives {theirs['output']}, and this run asks for {ours['output']}"
     return ""

@@ -147,7 +147,9 @@ class Drivers:
         if source.is_person:
             return
         if self.is_reserved:
-            raise Outranked("a person is editing a motion. Programs get the head back afterwards.")
+            raise Outranked(
+                "a person is editing a motion. Programs get the head back when the editor closes."
+            )
         if self.programs_kept_out:
             raise Outranked("the head is on hold. `power`, Enter or Start lets programs back in.")
         last = self._last_driver

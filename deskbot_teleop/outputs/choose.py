@@ -61,15 +61,20 @@ def choose_kind(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSetti
         return asked.kind
     if os.environ.get("GPIOZERO_PIN_FACTORY", "").lower() == "mock":
         return "mock"
-    if asked.host or asked.port is not None:
-        return "pigpio"
-    if os.getenv("PIGPIO_ADDR") or os.getenv("PIGPIO_PORT"):
+    if names_daemon(asked):
         return "pigpio"
     if saved.kind != "auto":
         return saved.kind
     if saved.host or saved.port:
         return "pigpio"
     return _choose_by_hardware(wires, saved)
+
+
+def names_daemon(asked: OutputSettings) -> bool:
+    """Whether the caller or the environment gives an address for pigpiod."""
+    if asked.host or asked.port is not None:
+        return True
+    return bool(os.getenv("PIGPIO_ADDR") or os.getenv("PIGPIO_PORT"))
 
 
 def _choose_by_hardware(wires: Sequence[Wire], saved: OutputSettings) -> str:

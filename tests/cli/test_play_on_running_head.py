@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.support.conversation import Client
+from tests.support.pigpiod import Pigpiod
 from tests.support.robots import DMA_HOME
 from tests.support.slow import mostly_slow
 from tests.support.terminal import LEFT, eventually
@@ -65,6 +66,26 @@ def test_a_dry_run_and_a_bad_file_leave_the_running_head_alone(serve, in_process
     assert "DRY RUN" in in_process("play", "turn.csv", "--dry-run").out
     assert "line 3" in in_process("play", "bad.csv", *daemon.flags, status=1).err
     assert daemon.last_pulses() == DMA_HOME
+
+
+def test_a_daemon_that_the_environment_names_is_not_taken_for_serves(
+    serve, in_process, daemon, monkeypatch
+):
+    with Pigpiod(real_time=False) as other:
+        monkeypatch.setenv("PIGPIO_ADDR", "127.0.0.1")
+        monkeypatch.setenv("PIGPIO_PORT", str(other.port))
+        in_process("play", "turn.csv")
+        assert max(other.history(25)) > 1700
+    assert set(daemon.history(25)) <= {0, 1500}
+
+
+@pytest.mark.linux("process ids come from the socket")
+def test_play_does_not_blame_itself_for_being_cut_short(serve, terminal, daemon):
+    playing = terminal("play", "slow.csv", *daemon.flags)
+    playing.until(lambda: rotate() > 1)
+    with Client() as program:
+        program.ask("play shake")
+    assert (playing.finish(), b"went to the play" in playing.raw) == (1, False)
 
 
 def test_a_playback_ranks_as_a_program(hands, send):

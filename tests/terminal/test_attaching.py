@@ -93,6 +93,14 @@ def test_a_hold_or_release_outlasts_the_teleop_which_says_how_to_undo_it(
     assert program.ask("power")["busy"]
 
 
+def test_a_teleop_that_a_signal_ends_still_says_how_the_head_stands(serve, attach):
+    screen = attach()
+    screen.send(" ")
+    screen.see("programs wait")
+    screen.child.kill(signal.SIGTERM)
+    assert (screen.finish(), "on hold" in said(screen)) == (143, True)
+
+
 @pytest.mark.parametrize("number", mostly_slow([signal.SIGSTOP, signal.SIGKILL, signal.SIGHUP]))
 def test_a_held_key_is_let_go_when_the_teleop_is_killed_or_stopped(
     robot_file, start_serve, attach, daemon, number

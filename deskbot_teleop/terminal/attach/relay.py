@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 
 from ...remote.attachment import ExitMessage, ServeConnection
-from ...signals import ending_signals, postponed_signals
 from ...threads import start_thread
 from ..input.reader import TerminalReader
 from ..job_control import JobControl
@@ -41,22 +40,21 @@ _LONGEST_MODE = max(map(len, _MODES.values()))
 
 def relay(serve: ServeConnection) -> ExitMessage:
     """Show `serve`'s teleop on our terminal until it ends, and restore the terminal."""
-    with ending_signals(lambda: True), postponed_signals(serve.leave):
-        while True:
-            job = JobControl()
-            with job.listening():
-                exit_message = _relay_once(serve, job)
+    while True:
+        job = JobControl()
+        with job.listening(), _raw_mode(sys.stdin.fileno()):
+            exit_message = _relay_once(serve, job)
             if not exit_message.is_pause:
+                _discard_late_reports()
                 return exit_message
-            if job.asked_to_stop:
-                signal.raise_signal(signal.SIGTSTP)
+        if job.asked_to_stop:
+            signal.raise_signal(signal.SIGTSTP)
 
 
 def _relay_once(serve: ServeConnection, job: JobControl) -> ExitMessage:
     """Lend `serve` a new pseudo-terminal, and copy bytes until it gives that back."""
     real = sys.stdin.fileno()
     with ExitStack() as undo:
-        undo.enter_context(_raw_mode(real))
         keys = undo.enter_context(closing(TerminalReader(real, sys.stdin.encoding)))
         ours = _lend_new_terminal(serve, real)
         undo.callback(os.close, ours)
@@ -130,9 +128,7 @@ class _Display:
         while data := self._read():
             self._note_modes(data)
             _show(data)
-        if self._modes_on:
-            _show(b"".join(off for on, off in _MODES.items() if on in self._modes_on))
-            _discard_late_reports()
+        _show(b"".join(off for on, off in _MODES.items() if on in self._modes_on))
         if not self._is_closing:
             self._keys.stop()
 
@@ -168,7 +164,7 @@ def _show(data: bytes) -> None:
 
 
 def _discard_late_reports() -> None:
-    """Keep reports that were already on their way from reaching the shell."""
+    """Keep from the shell any reports and answers that `serve` is no longer there to read."""
     time.sleep(_LATE_REPORTS)
     with suppress(termios.error):
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
