@@ -119,9 +119,9 @@ class Loop:
         bug = None
         try:
             while not (self.silent and self._runner.wants_to_end()):
-                lateness = self.clock.tick()
-                if lateness > _VISIBLY_LATE:
-                    self._runner.on_late_frame(lateness)
+                delay = self.clock.tick()
+                if delay > _VISIBLY_LATE:
+                    self._runner.on_late_frame(delay)
                 self.frame()
                 self.clock.rest()
         except Exception as error:

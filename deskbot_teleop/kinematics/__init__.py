@@ -19,5 +19,5 @@ The other files serve those:
     mount        the correction for a head that sits crookedly
     jacobian     how near a singularity is
     forward      back from the horns' angles to the corners
-    aim          the pose that looks at a point
+    look_at      the pose that looks at a point
 """

@@ -38,7 +38,7 @@ class Mechanism:
         self._mount = mount
         self._radius = geometry.platform_radius
         self._neck = geometry.neck
-        self._lean = lean
+        self._lean_limit = lean
         self._least_normal_z = cos(radians(lean)) - 1e-12  # A lean right at the limit is allowed.
 
         # Forward kinematics starts from home, and the servos' control is measured against it.
@@ -105,10 +105,10 @@ class Mechanism:
         """Raise UnreachablePose if a platform with this normal leans too far."""
         if normal[2] < self._least_normal_z:
             lean = degrees(acos(clamp(normal[2], -1, 1)))
-            lean = max(lean, self._lean + 0.1)  # The message must never say "0.0° past".
+            lean = max(lean, self._lean_limit + 0.1)  # The message must never say "0.0° past".
             raise UnreachablePose(
-                f"lean would be {lean:.1f}°, {lean - self._lean:.1f}° past its limit of "
-                f"{self._lean:g}°",
+                f"lean would be {lean:.1f}°, {lean - self._lean_limit:.1f}° past its limit of "
+                f"{self._lean_limit:g}°",
                 Limit.LEAN,
             )
 

@@ -33,13 +33,13 @@ def solve_platform(
     (ux, uy, uz), (vx, vy, vz) = platform_axes(normal)
     ex, ey, ez = eye
     middle = height - neck * normal[2]  # the centroid's height
-    twist = 2.0 * SIN_120 * uy
+    sideways_shift = 2.0 * SIN_120 * uy
     back = middle - 0.5 * radius * uz  # the mean height of the two back corners
     side = SIN_120 * radius * vz  # how far leg1's corner is above that mean
     corners = (
         (radius * (1.5 * ux - 0.5 * vy), middle + radius * uz),
-        (radius * (vy - twist), back + side),
-        (radius * (vy + twist), back - side),
+        (radius * (vy - sideways_shift), back + side),
+        (radius * (vy + sideways_shift), back - side),
     )
     eye_along_u = ex * ux + ey * uy + ez * uz
     eye_along_v = ex * vx + ey * vy + ez * vz

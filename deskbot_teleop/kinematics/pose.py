@@ -14,8 +14,8 @@ COORDINATE_NAMES = ("rotate", "tilt", "cant", "height")
 # A value for each coordinate, or for some of them: degrees, or millimetres for the height.
 Coordinates = Mapping[str, float]
 
-# Vectors typed to two decimals are squared up; anything over a degree out is a mistake.
-_SQUARE_ENOUGH = sin(radians(1))
+# Vectors typed to two decimals are made orthogonal; anything over a degree out is a mistake.
+_MOST_OVERLAP = sin(radians(1))
 
 # A vector no longer than this counts as zero. The bound is far below any real direction's length,
 # and far above the lengths at which 1 / length overflows.
@@ -49,7 +49,7 @@ class Pose:
     def __init__(self, eye: Iterable[float], ear: Iterable[float], height: float) -> None:
         """Make a pose from two directions, of any length, and a height in millimetres.
 
-        It normalises the vectors and squares the ear to the eye, so that rounding errors cannot
+        It normalises the vectors and makes them orthogonal, so that rounding errors cannot
         build up over any number of steps.
 
         Raises DeskbotError if a vector is not three numbers or is zero, if a number is not finite,
@@ -58,11 +58,11 @@ class Pose:
         eye = _unit("eye", eye)
         ear = _unit("ear", ear)
         overlap = dot(eye, ear)
-        if abs(overlap) > _SQUARE_ENOUGH:
+        if abs(overlap) > _MOST_OVERLAP:
             apart = degrees(acos(clamp(overlap, -1, 1)))
             raise BadValue(f"eye and ear are {apart:.1f}° apart. Give them at right angles.")
-        square_ear = _unit("ear", moved(ear, eye, -overlap))
-        self._set(eye, square_ear, height)
+        orthogonal_ear = _unit("ear", moved(ear, eye, -overlap))
+        self._set(eye, orthogonal_ear, height)
 
     @classmethod
     def from_angles(

@@ -33,8 +33,8 @@ from typing import TypeVar
 
 from ..bounds import clamp
 from ..errors import DeskbotError, UnreachablePose
-from ..kinematics.aim import aim_parallel, looking_at
 from ..kinematics.geometry import ServoAngles
+from ..kinematics.look_at import aim_parallel, looking_at
 from ..kinematics.pose import Coordinates, Pose, finite, leaned
 from ..kinematics.vector_math import Vector, between
 from .robot import Robot

@@ -10,7 +10,7 @@ acts on it:
 `Teleop.view` then gathers all that is shown into a `TeleopView`, which these files draw:
 
     panel.py         lays out the panes for the window's size
-    readouts.py      writes the numbers and the gauges
+    readouts.py      writes the numbers and the sliders
     pictures.py      draws the robot and the map of its aim
     help.py          lists the keys, in the footer and on the help sheet
 

@@ -37,7 +37,7 @@ from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, with
 from ..text import fixed, printable
 from .help import Help
 from .pictures import draw_aim, draw_robot, is_mirror
-from .readouts import bare_lines, gauge_lines, servo_lines, vector_lines
+from .readouts import bare_lines, coordinate_lines, servo_lines, vector_lines
 
 
 class _ViewNames(NamedTuple):
@@ -206,18 +206,18 @@ class TeleopView(NamedTuple):
         return fit_lines(lines[1:], KEYS_WIDTH, rows), list(groups)
 
     def _readouts(self, width: int, rows: int) -> list[Line]:
-        """The servos, the vectors and the pose's gauges. If rows are short, the vectors go."""
+        """The servos, the vectors and the pose's sliders. If rows are short, the vectors go."""
         robot = self.robot
         pose = self.setpoint.pose
         ranges = self.reach.ranges if self.reach else {}
         servos = servo_lines(robot, self.setpoint, self.limit, self.facing, width)
         vectors = vector_lines(robot, pose)
-        gauges = gauge_lines(robot, pose, ranges, self.scale, self.facing, width)
+        sliders = coordinate_lines(robot, pose, ranges, self.scale, self.facing, width)
         steps = ("step", FAINT) if self.scale == 1 else (f"step ×{self.scale:g}", WARNING)
         gap = [line()] if rows >= _TALL else []
-        lines = [*servos, *gap, *vectors, *gap, title(width, "pose", steps), *gauges, *gap]
+        lines = [*servos, *gap, *vectors, *gap, title(width, "pose", steps), *sliders, *gap]
         if len(lines) > rows:
-            return servos + gauges
+            return servos + sliders
         return lines
 
     def _aim_map(self, width: int, rows: int, colour: bool) -> list[Line]:

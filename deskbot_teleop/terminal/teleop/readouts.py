@@ -1,4 +1,4 @@
-"""The teleop's numbers: a line for each servo and each vector, and a gauge for each coordinate."""
+"""The teleop's numbers: a line for each servo and each vector, and a slider for each coordinate."""
 
 from collections.abc import Mapping
 
@@ -12,13 +12,13 @@ from ..display.panes import Line, line
 from ..display.parts import slider
 from ..text import fixed
 
-# Where a coordinate has less room than this, its gauge's dot stays near the middle.
+# Where a coordinate has less room than this, its slider's dot stays near the middle.
 _LEAST_RANGE = 1.0  # degrees
 
 # Text takes these columns of a line, and a rule or a slider fills the rest.
 _HEADING_COLUMNS = 34
 _SERVO_COLUMNS = 28
-_GAUGE_COLUMNS = 25
+_COORDINATE_COLUMNS = 25
 
 
 def servo_lines(
@@ -27,7 +27,7 @@ def servo_lines(
     """A heading, and each servo's pin, angle, pulse and place in its range.
 
     The servo that met the `limit` is marked. The head servo's dot goes the way that the picture
-    turns, like the rotate gauge's.
+    turns, like the rotate slider's.
     """
     rule = "─" * (width - _HEADING_COLUMNS)
     lines = [line(("servo", "bold"), (" pin   angle    pulse  range " + rule, FAINT))]
@@ -64,26 +64,26 @@ def vector_lines(robot: Robot, pose: Pose) -> list[Line]:
     return lines
 
 
-def gauge_lines(
+def coordinate_lines(
     robot: Robot,
     pose: Pose,
     ranges: Mapping[str, tuple[float, float]],
-    scale: float,
+    step_scale: float,
     facing: bool,
     width: int,
 ) -> list[Line]:
     """Each coordinate's value, its place in the reachable `ranges`, and the size of its step.
 
-    The height's gauge fills from home, and an angle's from zero. Each moves as the picture does.
+    The height's slider fills from home, and an angle's from zero. Each moves as the picture does.
     """
     lines = []
     grows_leftward = "cant" if facing else "rotate"
     for coordinate, value in robot.top.coordinates(pose).items():
-        step = getattr(robot.steps, coordinate) * scale
-        # `start` and `end` are shares of the gauge's length, from its left.
+        step = getattr(robot.steps, coordinate) * step_scale
+        # `start` and `end` are shares of the slider's length, from its left.
         if coordinate == "height":
             unit = " mm"
-            # Until the range is known, the gauge's dot stays in the middle.
+            # Until the range is known, the slider's dot stays in the middle.
             low, high = ranges.get(coordinate, (value - 1, value + 1))
             span = high - low if high != low else 1
             start = (robot.home_height - low) / span
@@ -91,21 +91,21 @@ def gauge_lines(
         else:
             unit = "°"
             ends = ranges[coordinate] if coordinate in ranges else _widest_range(robot, coordinate)
-            swing = _swing(value, ends)
+            deflection = _deflection(value, ends)
             start = 0.5
-            end = 0.5 - swing / 2 if coordinate == grows_leftward else 0.5 + swing / 2
+            end = 0.5 - deflection / 2 if coordinate == grows_leftward else 0.5 + deflection / 2
         lines.append(
             line(
                 f"{coordinate:<6}",
                 (f"{fixed(value):>7}{unit:<3} ", "bold"),
-                *slider(end, width - _GAUGE_COLUMNS, VIOLET, start),
+                *slider(end, width - _COORDINATE_COLUMNS, VIOLET, start),
                 (f"{round(step, 3):.3g}{unit}".rjust(8), FAINT),
             )
         )
     return lines
 
 
-def _swing(angle: float, ends: tuple[float, float]) -> float:
+def _deflection(angle: float, ends: tuple[float, float]) -> float:
     """How far an angle is from zero toward either end of its range, from -1 to 1."""
     low, high = ends
     room = high if angle > 0 else -low
