@@ -41,9 +41,10 @@ def borrow_signals(numbers: Iterable[int], on_signal: Callable[[int], None]) -> 
 def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
     """Within this, an ending signal calls `begin_ending` and raises SystemExit.
 
-    If `begin_ending` returns False, the way out is already under way and must not be cut short,
-    so SystemExit waits for the end of the block. Signals that the program handles or ignores
-    itself are left to it.
+    `begin_ending` starts the shutdown, and returns False if that had started already. The head may
+    then be parking, which must not be cut short, so SystemExit waits for the end of the block.
+
+    Signals that the program handles or ignores itself are left to it.
     """
     received: list[int] = []
 

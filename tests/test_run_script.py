@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import sysconfig
 import venv
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from tests.support.sysroot import PI4, PI5, PIO, on_chip
 
 ROOT = Path(__file__).parent.parent
 PACKAGES = Path("clone/.venv/lib/python3.11/site-packages")
+DRIVING_NEEDS = ("gpiozero", "pigpio", "prompt_toolkit", "rich", "smbus2", "tomlkit")
 
 
 PYTHON = """#!/bin/sh
@@ -69,7 +69,9 @@ def clone(isolated, tmp_path, monkeypatch):
     venv.create("bare", symlinks=True)
     site = next(Path("bare/lib").glob("*/site-packages"))
     put(site / "paths.pth", f"{tmp_path / PACKAGES}\n{tmp_path / 'apt'}\n")
-    folders = [str(ROOT), sysconfig.get_path("purelib")]
+    for name in DRIVING_NEEDS:
+        put(f"empty/{name}.py")
+    folders = [str(ROOT), os.path.abspath("empty")]
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(folders))
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
 
@@ -120,7 +122,7 @@ def test_a_venv_that_has_lost_a_dependencys_dependency_is_set_up_again(monkeypat
     run()
     put(PACKAGES / "smbus2.py", "import lost_in_an_upgrade")
     os.utime(PACKAGES, (0, PACKAGES.stat().st_mtime + 1))
-    monkeypatch.setenv("PYTHONPATH", os.path.abspath(PACKAGES), prepend=os.pathsep)
+    Path("empty/smbus2.py").unlink()
     monkeypatch.setenv("PYTHON", "true")  # This stands in for making the environment.
     assert "Setting up" in run()
 

@@ -111,7 +111,7 @@ class Readings:
     def is_from_other_tables(self, row: Reading) -> bool:
         return row.tables not in ("", self.tables)
 
-    def tables_warning(self, planned: Collection[tuple[float, ...]]) -> str:
+    def pulse_tables_warning(self, planned: Collection[tuple[float, ...]]) -> str:
         """A warning about rows that may have been taken with other pulse tables, or "".
 
         A row with no checksum cannot say. It is suspect if it is at none of the `planned` pulses,

@@ -79,7 +79,7 @@ def _print_next_step(
     args: Namespace, calibration_poses: list[CalibrationPose], readings: Readings
 ) -> None:
     """Say whether to measure more, and whether there is enough to fit."""
-    warning = readings.tables_warning(
+    warning = readings.pulse_tables_warning(
         [calibration_pose.widths for calibration_pose in calibration_poses]
     )
     if warning:

@@ -97,18 +97,19 @@ class Description(NamedTuple):
         """Guess where the buttons are, from the codes that the pad has.
 
         A pad with no driver of its own has its buttons numbered consecutively from 304, whatever
-        their places. It then has the codes C and Z, which a driver would leave out. A pad with 15
-        or more codes lists those two but has no buttons on them, so its layout is the usual one.
+        their places. The sign of that is BTN_C and BTN_Z, which a driver would leave out.
         """
-        if _BTN_SOUTH not in self.keys:
+        if _BTN_SOUTH not in self.keys:  # It calls itself a joystick, and counts from BTN_TRIGGER.
             return _JOYSTICK
         count = sum(code in self.keys for code in _PAD_BUTTONS)
         has_c_and_z = _BTN_C in self.keys and _BTN_Z in self.keys
+        # A pad that lists nearly every code has no real buttons on some, so there it is no sign.
         is_consecutive = has_c_and_z and count <= _MOST_CONSECUTIVE
-        if is_consecutive and count < _FEWEST_IN_A_FULL_SET:
+        if is_consecutive and count < _FEWEST_IN_A_FULL_SET:  # Its triggers are not buttons.
             return _EARLY_XBOX
         if is_consecutive:
             return _SHANWAN_CONSECUTIVE if self.vendor == _SHANWAN else _CONSECUTIVE
+        # Sony's and Nintendo's drivers follow the compass. Others swap north and west, like Xbox's.
         return _BY_COMPASS if self.vendor in (_SONY, _NINTENDO) else _XBOX
 
     def flat(self, axis: int) -> float:

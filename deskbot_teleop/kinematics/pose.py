@@ -1,4 +1,8 @@
-"""Step 1: the eye and ear vectors, and the coordinates rotate, tilt, cant and height."""
+"""Step 1: the eye and ear vectors, and the coordinates rotate, tilt, cant and height.
+
+Rotate, tilt and cant are Deskbot's words for yaw, pitch and roll. They are positive to the robot's
+left, with the eyes up, and with the left ear up.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

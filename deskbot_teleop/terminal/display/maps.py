@@ -125,6 +125,7 @@ def draw_leans(canvas: Canvas, leans: Sequence[tuple[float, float]], most: float
     """
     every_way = [lean for lean, _ in leans]
     best_way = [lean for _, lean in leans]
+    # Without colour, the outer shape is only outlined, and the inner one is still filled.
     _draw_area(canvas, _lean_outline(canvas, best_way, most), SOME_WAYS)
     canvas.fill(_lean_outline(canvas, every_way, most), REACH)
 

@@ -45,6 +45,8 @@ _HINT_COLUMN = 30  # where the expected reading is shown, unless the entry reach
 _PARTS = ("eye", "ear")  # The gauge lies along these, in this order.
 _COMMAND_KEYS = [("s", "skip"), ("r", "redo"), *POWER_KEYS]
 _NUMBER_KEYS = frozenset("0123456789-+.,−")
+# Any other character is a sign of stray text. The letters are for skip, redo and yes.
+_CHARACTERS_USED = (*_NUMBER_KEYS, "°", "s", "r", "y")
 _DRY_RUN = "Nothing moves in a dry run, so these readings cannot be fitted."
 _NO_READING = "No reading is wanted now."
 
@@ -87,9 +89,9 @@ class Measure(Page):
         self._source = source
         # Digits and Backspace repeat while they are held, as they do in any text.
         repeating = (*"0123456789", "backspace")
-        self.input_options = guide_input(controller, (*_NUMBER_KEYS, *"sry°"), repeating)
+        self.input_options = guide_input(controller, expected=_CHARACTERS_USED, repeating=repeating)
         widths = [calibration_pose.widths for calibration_pose in calibration_poses]
-        warnings = [readings.tables_warning(widths)]
+        warnings = [readings.pulse_tables_warning(widths)]
         warnings += live_warnings(controller.robot, controller.runner.output)
         self._notice = Notice(" ".join(warnings).strip(), WARNING)
         # These are the indices of the poses that were read or skipped, in order, so that a redo can

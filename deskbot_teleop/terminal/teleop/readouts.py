@@ -74,9 +74,12 @@ def coordinate_lines(
 ) -> list[Line]:
     """Each coordinate's value, its place in the reachable `ranges`, and the size of its step.
 
-    The height's slider fills from home, and an angle's from zero. Each moves as the picture does.
+    The height's slider fills from home, and an angle's from zero.
+    `facing` says that the robot faces its driver, so that its left is on the screen's right.
     """
     lines = []
+    # Each dot moves the way that the drawn head does. A positive rotate turns the head to its own
+    # left, and a positive cant leans it to its own right, so the two always run opposite ways.
     grows_leftward = "cant" if facing else "rotate"
     for coordinate, value in robot.top.coordinates(pose).items():
         step = getattr(robot.steps, coordinate) * step_scale
