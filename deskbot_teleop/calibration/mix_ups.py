@@ -129,7 +129,7 @@ def _find_explanations(
 def _rough_misfits(
     robot: Robot, sample: Sequence[Reading], on_progress: Callable[[], None]
 ) -> Iterator[tuple[MixUp, float]]:
-    """Every mix-up, with the median degrees by which it misses the robot as drawn."""
+    """Every mix-up, with its median miss as drawn: the eye's degrees plus the ear's."""
     count = len(robot.servos)
     measured = np.array([reading.elevations for reading in sample])
     reversals = product((False, True), repeat=count)

@@ -100,7 +100,7 @@ def _put_command_first(parser: Parser, argv: Sequence[str]) -> list[str]:
     unread = list(argv)
     words: list[str] = []
     flags: list[str] = []
-    takes_value = parser.flags()
+    known_flags = parser.flags()  # Each gives whether it takes a value.
     while unread and words in ([], ["calibrate"]):  # Only `calibrate` has a second word.
         word = unread[0]
         if word == "help":
@@ -114,10 +114,11 @@ def _put_command_first(parser: Parser, argv: Sequence[str]) -> list[str]:
         if not word.startswith("-"):
             words.append(unread.pop(0))
             continue
-        flag, _, _ = word.partition("=")
-        if flag not in takes_value:
+        flag, equals, _ = word.partition("=")
+        if flag not in known_flags:
             parser.error(f"there is no flag {word}")
         flags.append(unread.pop(0))
-        if takes_value.get(word) and unread:  # As --flag=value, it has its value already.
+        is_value_next = known_flags[flag] and not equals
+        if is_value_next and unread:
             flags.append(unread.pop(0))
     return [*(words or ["drive"]), *flags, *unread]

@@ -94,10 +94,10 @@ def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, their
     if status["dry_run"] and not is_dry:
         return "is a dry run, and this run is live"
     their_file = status["robot_file"]
-    has_same_file = _real_path(their_file) == _real_path(robot.source)
-    # The file may have been made or deleted since, which counts as a change to it.
-    has_same_place = theirs.get("robot_path") == ours["robot_path"]
-    if not (has_same_file or has_same_place):
+    # A copy that found no robot file has read none, but has still looked in some place.
+    has_read_same_file = _real_path(their_file) == _real_path(robot.source)
+    has_looked_in_same_place = theirs.get("robot_path") == ours["robot_path"]
+    if not (has_read_same_file or has_looked_in_same_place):
         cure = f"add --config {quote(their_file)}" if their_file else "give no robot file"
         return (
             f"has another robot file: {robot_file_in_words(their_file)}. "

@@ -292,9 +292,10 @@ class Runner:
         return self._ending and not self._sequence.power.pulsing
 
     def next_widths(self) -> Widths:
+        """Move on by one frame, and return its pulses."""
         with self.command():
             if self._ending:
-                self._sequence.park()
+                self._sequence.park()  # This does nothing once the parking has begun.
             before = self._sequence.power
             widths = self._sequence.next_widths()
             self._log_power(before)

@@ -54,7 +54,8 @@ class Mechanism:
         self, pose: Pose, solve_platform: PlatformSolver = platform_ik.solve_platform
     ) -> tuple[float, float, float, float]:
         """The three horns' angles and the head's, in degrees. Raises UnreachablePose at a limit."""
-        # 1. The pose's eye and ear vectors give the normal. Calibration may have a correction.
+        # 1. `Pose.from_angles` has made the eye and ear vectors, and from them the normal.
+        #    Calibration may have a correction for them.
         eye, normal = self._mount.straighten(pose.eye, pose.ear, pose.normal)
         self._check_lean(normal)
 

@@ -9,7 +9,6 @@
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
 from math import ceil, sqrt
 from typing import NamedTuple, Protocol
 
@@ -25,7 +24,7 @@ _CLOSE_ENOUGH = 0.051  # Rows that are this close need no nodes between them.
 _FARTHEST = 0.1
 
 _NODES_AT_EACH_END = 10  # A long, slow stretch has this many close nodes at each end.
-_LARGEST_TURN = 4  # degrees that a servo turns between nodes, at most
+_LARGEST_TURN = 4  # degrees that a servo turns between the nodes that we add, at most
 
 
 class Space(Protocol):
@@ -77,9 +76,8 @@ def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
     start = next(rows)
     end = next(rows, None)
     yield start
-    for after in chain(rows, [None]):
-        if not end:
-            return
+    while end:
+        after = next(rows, None)
         try:
             yield from _in_between(space, before, start, end, after)
         except UnreachablePose as refusal:
@@ -97,11 +95,11 @@ def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
 def is_way_blocked(
     space: Space, before: Keyframe | None, start: Keyframe, end: Keyframe, after: Keyframe | None
 ) -> bool:
-    """Whether `trace` would accept these rows, but refuse the way from `start` to `end`."""
+    """Whether the curve from `start` to `end` goes out of reach between them."""
     rows = [row for row in (before, start, end, after) if row]
     try:
         nodes = {node.line: node for node in _checked(space, rows, source="", speed=1)}
-    except DeskbotError:
+    except DeskbotError:  # A row is itself out of reach, which is no fault of the way.
         return False
     node_before = nodes[before.line] if before else None
     node_after = nodes[after.line] if after else None
@@ -184,6 +182,7 @@ def _in_between(
 ) -> Iterator[Node]:
     """Any nodes that are needed from `start` to `end`. Raises UnreachablePose at a bad one."""
     largest_turn = space.largest_turn(start.position, end.position)
+    # Close rows, as in a recording, are nodes enough unless a servo turns much too far between.
     if end.time - start.time <= _CLOSE_ENOUGH and largest_turn <= 2 * _LARGEST_TURN:
         return
     piece = Piece(before, start, end, after)

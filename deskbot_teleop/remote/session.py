@@ -313,18 +313,20 @@ class Session:
     def _stop(self) -> Reply:
         """Brake. The stop has arrived once the head is at rest, and no other program has a lease.
 
-        It is superseded if the program with the lease sends another target first.
+        A program has a lease on the gaze for half a second after each target. If it sends another
+        in that time, the stop is superseded.
         """
         braking = self._controller.stop(self.source)
-        lease = self._controller.lease_of_another(self.source)
+        lease_ending = self._controller.lease_of_another(self.source)
 
         def outcome() -> Outcome | None:
-            if lease.outcome is Outcome.SUPERSEDED:
+            if lease_ending.outcome is Outcome.SUPERSEDED:
                 return Outcome.SUPERSEDED
-            other_may_move = not lease.outcome and self._controller.runner.status.power.pulsing
+            is_leased = lease_ending.outcome is None
+            other_may_move = is_leased and self._controller.runner.status.power.pulsing
             return Outcome.ARRIVED if braking.outcome and not other_may_move else None
 
-        other = lease.by.name_in_replies
+        other = lease_ending.by.name_in_replies
         words = f"{other} has moved the head again. `hold` keeps programs out until `power`."
         return self._track(_CommandKind.STOP, outcome, if_superseded=words)
 

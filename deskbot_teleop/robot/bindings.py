@@ -83,7 +83,7 @@ def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
     for_driving = {action: keys for action, keys in chosen.items() if action not in EDITOR_KEYS}
     teleop = _with_defaults(for_driving, DEFAULT_KEYS)
     editor = _with_defaults(chosen, DEFAULT_KEYS | EDITOR_KEYS)
-    # The editor's keymap has every chosen key, so an action with a key there has one in the teleop.
+    # The editor loses every default key that the teleop loses, so checking it covers both.
     for action in _ESSENTIAL:
         if not editor[action]:
             raise section.fault(action, "is left without a key. Give it one.")
