@@ -76,7 +76,7 @@ _KEYFRAMES = [
     _HelpEntry(("overwrite_keyframe",), "overwrite", "overwrite it"),
     _HelpEntry(("shorten", "lengthen"), "length", "shorter, longer move"),
     _HelpEntry(("remove_keyframe",), "remove", "remove it"),
-    _HelpEntry(("play",), "play", "play from here, or stop"),
+    _HelpEntry(("play",), "play", "play from here; stop"),
     _HelpEntry(("undo",), "undo", "undo"),
 ]
 _WORDS_IN_EDITOR: dict[tuple[str, ...], str] = {
