@@ -116,6 +116,7 @@ class _Screen:
         link_budget = TokenBucket(_BYTES_PER_SECOND, spent=0)
         cpu_budget = TokenBucket(_SHARE_OF_CPU, spent=time.thread_time())
         due = self._next_check_time()
+        refilled_at = time.monotonic()
         while True:
             self._wait_until(due)
             due = self._next_check_time()
@@ -126,8 +127,12 @@ class _Screen:
             if self._host.is_quitting:
                 # Leaving the modes early lets the last reports come in while the head parks.
                 self._modes.leave()
-            has_bytes = link_budget.refill(_INTERVAL, self._writer.queued)
-            has_time = cpu_budget.refill(_INTERVAL, time.thread_time())
+            # A key can end the wait early, and must not earn a whole interval's budget.
+            now = time.monotonic()
+            seconds = min(_INTERVAL, now - refilled_at)
+            refilled_at = now
+            has_bytes = link_budget.refill(seconds, self._writer.queued)
+            has_time = cpu_budget.refill(seconds, time.thread_time())
             if has_bytes and has_time and not self._writer.busy:
                 self._repaint_if_changed()
                 self._repaint_all_if_due()
