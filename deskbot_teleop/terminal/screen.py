@@ -41,6 +41,10 @@ _FRAMES_WHEN_STILL = 6
 # We cannot tell when another program has written to the terminal. So the whole screen is sent
 # again this many seconds after a key, when somebody is sure to be looking.
 _REPAINT_ALL_DELAY = 3.0
+# In a large window that is many bytes. While the picture is moving, it may add only this many a
+# second, or else it waits until the picture has rested for so many seconds.
+_REPAINT_ALL_BYTES_PER_SECOND = 2_000
+_RESTED_AFTER = 1.0
 
 
 def show(page: Page, host: Host, plain_input: bool) -> None:
@@ -83,6 +87,7 @@ class _Screen:
         self._alarm = RepaintAlarm(self._runner.wait_for_slack)
         self._changed_at = time.monotonic()
         self._repaint_all_at = inf  # on the monotonic clock
+        self._repaint_all_paid_at = -inf  # when the last one's bytes will have been earned
         self._takes_keys = True
         self._key_came = threading.Event()
 
@@ -165,10 +170,17 @@ class _Screen:
                 self._painter.paint(view)
 
     def _repaint_all_if_due(self) -> None:
-        if time.monotonic() >= self._repaint_all_at:
-            self._repaint_all_at = inf
-            with self._alarm.between_frames():
-                self._painter.paint_over()
+        now = time.monotonic()
+        has_rested = now - self._changed_at > _RESTED_AFTER
+        is_affordable = has_rested or now >= self._repaint_all_paid_at
+        if now < self._repaint_all_at or not is_affordable:
+            return
+        self._repaint_all_at = inf
+        queued_before = self._writer.queued
+        with self._alarm.between_frames():
+            self._painter.paint_over()
+        cost = self._writer.queued - queued_before
+        self._repaint_all_paid_at = now + cost / _REPAINT_ALL_BYTES_PER_SECOND
 
     def _handle(self, events: list[InputEvent]) -> None:
         """Act on Ctrl-L and Ctrl-C, and give the page the other events up to the first Ctrl-C.
@@ -176,9 +188,11 @@ class _Screen:
         This is called on the keys' thread.
         """
         keys = key_names(events)
-        if keys:
-            delay = 0 if CTRL_L in keys else _REPAINT_ALL_DELAY
-            self._repaint_all_at = min(self._repaint_all_at, time.monotonic() + delay)
+        if CTRL_L in keys:
+            self._repaint_all_at = -inf
+            self._repaint_all_paid_at = -inf
+        elif keys:
+            self._repaint_all_at = min(self._repaint_all_at, time.monotonic() + _REPAINT_ALL_DELAY)
         events = [event for event in events if name_of(event) != CTRL_L]
         quits = [index for index, event in enumerate(events) if name_of(event) == CTRL_C]
         for_page = events[: quits[0]] if quits else events
