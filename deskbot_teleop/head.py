@@ -16,7 +16,7 @@ from .kinematics.pose import Pose, require_pose
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output
 from .outputs.custom import Function, custom_output
-from .playback.timed_motion import prepare
+from .playback.timed_motion import prepare_motion
 from .remote.head import RemoteHead
 from .robot.edges import aim_at_point, pull_into_reach
 from .robot.robot import Robot
@@ -200,7 +200,7 @@ class Head:
             try:
                 with self._controller.preparing(pending):
                     # If a stop comes while the file is read, `check_wanted` raises Cancelled.
-                    timed = prepare(self.robot, motion, speed, progress=pending.check_wanted)
+                    timed = prepare_motion(self.robot, motion, speed, progress=pending.check_wanted)
                     for warning in timed.warnings:
                         warnings.warn(f"{motion}: {warning}", stacklevel=2)
                     self._controller.play(pending, timed)

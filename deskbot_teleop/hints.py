@@ -22,7 +22,7 @@ _REACH_THE_OUTPUT = ("doctor", "release", *_MOVE_SERVOS)
 _robot_flags: dict[str, str] = {}
 
 
-def keep_flags(given: Mapping[str, object]) -> None:
+def set_flags_for_hints(given: Mapping[str, object]) -> None:
     """Have later hints repeat these of --config, --output, --host and --port that have a value."""
     _robot_flags.clear()
     _robot_flags.update({flag: str(value) for flag, value in given.items() if value})

@@ -38,7 +38,7 @@ def borrow_signals(numbers: Iterable[int], on_signal: Callable[[int], None]) -> 
 
 
 @contextmanager
-def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
+def exiting_on_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
     """Within this, an ending signal calls `begin_ending` and raises SystemExit.
 
     `begin_ending` starts the shutdown, and returns False if that had started already. The head may
@@ -61,7 +61,7 @@ def ending_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
 
 
 @contextmanager
-def postponed_signals(begin_ending: Callable[[], object]) -> Iterator[None]:
+def postponing_signals(begin_ending: Callable[[], object]) -> Iterator[None]:
     """Within this, Ctrl-C or an ending signal only calls `begin_ending`, and is raised afterwards.
 
     That applies to signals with a handler in Python, whose exception could cut the block short.

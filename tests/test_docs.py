@@ -9,7 +9,7 @@ import pytest
 from deskbot_teleop import Pose
 from deskbot_teleop.cli.arguments import parse
 from deskbot_teleop.kinematics.platform_ik import solve_platform
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from tests.support.robots import BUILDS, build
 
 ROOT = Path(__file__).parent.parent
@@ -100,7 +100,7 @@ def test_the_example_motion_plays_on_any_build(name):
     blocks = CODE_BLOCK.findall((ROOT / "docs/motions.md").read_text("utf-8"))
     (example,) = (code for language, code in blocks if language == "csv")
     Path("wave.csv").write_text(example)
-    assert prepare(build(BUILDS[name]), "wave.csv").seconds > 0.5
+    assert prepare_motion(build(BUILDS[name]), "wave.csv").seconds > 0.5
 
 
 def test_the_worked_pose_has_the_numbers_that_each_step_gives(robot):

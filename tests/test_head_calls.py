@@ -69,8 +69,8 @@ def test_calls_return_beside_a_thread_that_never_stops_sending(robot, threads):
 def test_a_stop_while_a_motion_is_being_checked_keeps_it_from_starting(robot, monkeypatch):
     from deskbot_teleop import head as module
 
-    check = module.prepare
-    monkeypatch.setattr(module, "prepare", lambda *given, **_: head.stop() or check(*given))
+    check = module.prepare_motion
+    monkeypatch.setattr(module, "prepare_motion", lambda *given, **_: head.stop() or check(*given))
     with Head(robot, "mock") as head:
         assert (head.play("nod"), head.pose) == (False, robot.home)
 

@@ -13,7 +13,7 @@ from pytest import approx
 from deskbot_teleop import DeskbotError, Head, Pose, Robot
 from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.playback.library import GESTURES
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from deskbot_teleop.robot.warnings import warnings_about_home
 from deskbot_teleop.robot.workspace import best_home, leans_at
 from tests.support.robots import allowed_poses, assert_gentle, build, legs, run_to_rest
@@ -47,7 +47,7 @@ def test_four_lengths_are_enough(lengths):
     assert not list(warnings_about_home(robot))
     for name in GESTURES:
         generator = TrajectoryGenerator(robot)
-        generator.play(prepare(robot, name))
+        generator.play(prepare_motion(robot, name))
         frames = run_to_rest(generator)
         assert_gentle(robot, frames)
         assert max(frame.pose.lean for frame in frames) > 8
@@ -93,7 +93,7 @@ def test_the_arrows_and_the_mouse_lean_the_plate(terminal, robot_file):
     screen.send("q")
     assert screen.finish() == 0
     (recording,) = Path().glob("motion-*.csv")
-    end = list(prepare(build(PLATE), recording).frames())[-1].pose
+    end = list(prepare_motion(build(PLATE), recording).frames())[-1].pose
     assert end.normal == approx(Pose.from_angles(0, 2, -2).normal, abs=2e-3)
 
 

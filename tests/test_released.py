@@ -15,7 +15,7 @@ from pytest import approx
 from deskbot_teleop import Robot
 from deskbot_teleop.calibration.fit import fit
 from deskbot_teleop.calibration.readings import Readings
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from deskbot_teleop.robot.saved_poses import load_pose
 from tests.support import interface
 from tests.support.calibration import calibration_poses
@@ -88,7 +88,7 @@ def test_readings_with_an_approach_open_whole_and_give_the_same_calibration(name
 def test_the_fourth_releases_pose_and_recording_open(monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(FOURTH))
     assert load_pose("4").coordinates == (5, 2, 0, 50)
-    *_, last = prepare(Robot.load(), FOURTH / "recording.csv").frames()
+    *_, last = prepare_motion(Robot.load(), FOURTH / "recording.csv").frames()
     assert figures(last.pose) == approx((5, 2, 0, 50), abs=0.01)
 
 

@@ -30,7 +30,7 @@ _SET_SPREAD = 0.7  # degrees by which a set of servos typically differs from the
 _OWN_SPREAD = 0.3  # degrees by which one servo typically differs from its set
 
 
-def travel_of(robot: Robot, approach: str) -> list[int]:
+def travel_directions(robot: Robot, approach: str) -> list[int]:
     """For each servo, 1 if its angle rises on this approach, and -1 if it falls.
 
     An approach has a letter for each servo: r if its pulse came rising, and f if falling.
@@ -60,7 +60,7 @@ class Model:
     all zeros is the robot as drawn, whatever calibration it has now, and the prior on every
     parameter is a standard normal.
 
-    `approaches` has one for each row, as in `travel_of`, or "" where it is unknown. With
+    `approaches` has one for each row, as in `travel_directions`, or "" where it is unknown. With
     `give_up_early`, the forward kinematics gives up sooner on a linkage that will not assemble.
     """
 
@@ -78,7 +78,7 @@ class Model:
         self._directions = np.zeros_like(self._angles)
         for row, approach in enumerate(approaches):
             if approach:
-                self._directions[row, : len(approach)] = travel_of(robot, approach)
+                self._directions[row, : len(approach)] = travel_directions(robot, approach)
         # Each row's forward kinematics starts from where that row last settled, which is quicker.
         self._corners: list[Corners | None] = [None] * len(pulses)
         self._typical = _typical_errors(robot)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..files.settings import excerpt
-from ..files.table import Table, plain
+from ..files.table import Table, plain_lower_case
 from ..files.text import read_text
 from ..files.write import require_writable, rewrite
 from ..outputs.base import LONGEST_PULSE, SHORTEST_PULSE
@@ -183,7 +183,9 @@ class Readings:
 
         # A user may have a column of their own by one of these names, so a value that we would
         # never write is ignored.
-        approach, tables, source = (plain(table.cell(cells, name)) for name in _OPTIONAL_COLUMNS)
+        approach, tables, source = (
+            plain_lower_case(table.cell(cells, name)) for name in _OPTIONAL_COLUMNS
+        )
         if not re.fullmatch("t[0-9a-f]{8}", tables):
             tables = ""
         if approach and not re.fullmatch("[rf]" * len(pulses), approach):

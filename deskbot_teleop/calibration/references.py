@@ -39,7 +39,7 @@ def middle_reference(servo: Servo) -> float:
     return middle
 
 
-def well_inside(servo: Servo, width: float) -> int:
+def pulse_clear_of_ends(servo: Servo, width: float) -> int:
     """The nearest pulse that is well clear of the safe ends, either of which may be buzzing."""
     shortest, longest = servo.safe_widths()
     margin = _MARGIN / 2 * (longest - shortest)

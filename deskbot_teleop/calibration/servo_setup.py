@@ -24,9 +24,9 @@ from ..robot.warnings import guessed_tables
 from .references import (
     middle_reference,
     mirrored,
+    pulse_clear_of_ends,
     reference_angles,
     upward_sign,
-    well_inside,
     with_ends,
     with_references,
 )
@@ -103,7 +103,8 @@ class ServoSetup:
         references = found[:REFERENCES]
         # The old table was right if the owner accepted each reference at the pulse first offered.
         expected = [
-            well_inside(old, interpolate(old.table, angle)) for angle in reference_angles(old)
+            pulse_clear_of_ends(old, interpolate(old.table, angle))
+            for angle in reference_angles(old)
         ]
         table_was_right = references == expected[: len(references)] and not self.backward[index]
         if table_was_right:
@@ -164,7 +165,7 @@ class ServoSetup:
             return self._width_at(index, reference_angles(old)[step])
         _, high_reference, low_reference = found[:REFERENCES]
         upper, lower = _swap_if_negative(high_reference, low_reference, upward_sign(old))
-        return well_inside(old, upper if step == REFERENCES else lower)
+        return pulse_clear_of_ends(old, upper if step == REFERENCES else lower)
 
     def end_passed(self, index: int, width: int) -> int:
         """-1 or 1 for a pulse beyond the present shortest or longest safe one, and otherwise 0."""
@@ -199,7 +200,7 @@ class ServoSetup:
     def _width_at(self, index: int, angle: float) -> int:
         """The best guess at the pulse for an angle, kept well inside the present safe ends."""
         width = interpolate(self.servo(index).table, angle)
-        return well_inside(self.robot.servos[index], width)
+        return pulse_clear_of_ends(self.robot.servos[index], width)
 
 
 def _swap_if_negative(first: int, second: int, direction: int) -> tuple[int, int]:

@@ -17,7 +17,7 @@ from ..hints import command
 from ..kinematics.pose import Pose
 from ..outputs.base import Widths
 from ..robot.robot import Robot
-from .model import BUILD_PARAMETERS, GAUGE_ERROR, Array, Model, travel_of
+from .model import BUILD_PARAMETERS, GAUGE_ERROR, Array, Model, travel_directions
 
 POSE_COUNT = 20
 
@@ -101,7 +101,7 @@ def _most_informative(information: Array) -> list[int]:
 def _with_run_up(robot: Robot, calibration_pose: CalibrationPose, approach: str) -> CalibrationPose:
     """The pose with a run-up for this approach, or as it is if there is no room for one."""
     angles = robot.angles_for(calibration_pose.widths)
-    for index, direction in enumerate(travel_of(robot, approach)):
+    for index, direction in enumerate(travel_directions(robot, approach)):
         angles[index] -= _RUN_UP * direction
     try:
         run_up = robot.forward(angles)

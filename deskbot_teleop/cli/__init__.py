@@ -35,7 +35,7 @@ To add a command:
    flags to the parser that comes back.
 2. Write a module of that name here, with a `run(args)`. To fail, raise DeskbotError with the cause
    and the cure. For wrong usage, call `args.refuse(problem)`.
-3. If it moves servos, give it `grammar._add_output`, use `common.announced_output`, and add it to
+3. If it moves servos, give it `grammar._add_output`, use `common.output_maker`, and add it to
    `_LOGGED` below. If all it does is print, add it to `_ONLY_PRINT`.
 """
 
@@ -50,13 +50,13 @@ from importlib import import_module
 from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
-from ..hints import keep_flags
+from ..hints import set_flags_for_hints
 from ..remote.client import how_to_stop, listener_status
 from ..terminal.text import adapt_streams, printable
 from .arguments import parse
-from .loading import importing
+from .loading import importing_without_gc
 from .parser import WrongUsage
-from .streams import reopen_closed_streams, unfailing
+from .streams import printing_safely, reopen_closed_streams
 
 # A command that we suggest has to repeat these flags, or it would act on another robot.
 _CHOOSE_A_ROBOT = ("config", "output", "host", "port")
@@ -78,19 +78,19 @@ _CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
     reopen_closed_streams()
-    keep_flags({})  # This forgets the last run's flags, since a program may call `main` twice.
+    set_flags_for_hints({})  # An earlier call of `main` may have left its own.
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # Our matrices are tiny, and a pool of threads for them would only take time from the loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with unfailing("stderr"):
-        with unfailing("stdout"):
+    with printing_safely("stderr"):
+        with printing_safely("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
-        keep_flags({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})
+        set_flags_for_hints({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})
         if _only_prints(args):
             return _run_to_print(args)
-        with unfailing("stdout"):
+        with printing_safely("stdout"):
             return _run(args)
 
 
@@ -170,5 +170,5 @@ def _print_error(error: BaseException, *lines: str) -> None:
 
 
 def _import_command(args: Namespace) -> ModuleType:
-    with importing():
+    with importing_without_gc():
         return import_module(f"{__name__}.{args.module}")

@@ -14,7 +14,7 @@ from ..kinematics.geometry import Geometry
 from ..robot.location import RobotFile
 from ..terminal.text import printable
 from .grammar import add_commands
-from .guesses import as_typed, is_protocol, list_gestures, respell, split_flags
+from .guesses import as_shell_line, is_protocol, list_gestures, respell, split_flags
 from .parser import Parser, WrongUsage
 
 
@@ -52,10 +52,12 @@ def _explain_usage(parser: Parser, argv: list[str], error: WrongUsage) -> str:
     if asks_for_list and not _is_valid(parser, example):
         example = ["play", "nod"]
     if (asks_for_list or words == ["play"]) and _is_valid(parser, example):
-        return f"give a file or a gesture, as in {command(as_typed(example))}. {list_gestures()}"
+        return (
+            f"give a file or a gesture, as in {command(as_shell_line(example))}. {list_gestures()}"
+        )
     guess = respell(argv, parser.commands(), parser.flags())
     if guess != argv and _is_valid(parser, guess):
-        return f"{error.problem}. Did you mean {command(as_typed(guess))}?"
+        return f"{error.problem}. Did you mean {command(as_shell_line(guess))}?"
     return f"{error.problem}."
 
 

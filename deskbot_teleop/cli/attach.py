@@ -9,7 +9,7 @@ from ..errors import DeskbotError
 from ..hints import this_invocation
 from ..kinematics.mechanism import SOLVERS
 from ..remote.attachment import ServeConnection, Settings
-from ..signals import ending_signals, postponed_signals
+from ..signals import exiting_on_signals, postponing_signals
 from ..terminal.attach.relay import relay
 from ..terminal.text import printable
 from ..terminal.tty import own_traits
@@ -22,7 +22,7 @@ def attach(args: Namespace, file_to_edit: str = "") -> None:
         print("deskbot: warning: `serve` keeps its own gamepad and solver.", file=sys.stderr)
     serve = ServeConnection(_settings(args, file_to_edit))
     # A signal makes us leave, and is raised once the terminal is restored and the lines printed.
-    with closing(serve), ending_signals(lambda: True), postponed_signals(serve.leave):
+    with closing(serve), exiting_on_signals(lambda: True), postponing_signals(serve.leave):
         exit_message = relay(serve)
         for line in exit_message.lines:
             print(printable(line))

@@ -8,7 +8,7 @@ from argparse import Namespace
 
 from ..robot.robot import find_robot
 from .common import require_terminal
-from .loading import importing
+from .loading import importing_without_gc
 from .running import explaining_second_copy, find_running
 
 
@@ -21,7 +21,7 @@ def run(args: Namespace) -> None:
 
         attach(args)
         return
-    with importing():
+    with importing_without_gc():
         from .teleop import run_teleop
     with explaining_second_copy(running):
         run_teleop(robot, args, running.difference)

@@ -7,7 +7,7 @@ from functools import partial
 from ..playback.edited_file import EditedFile, find_file_to_edit, read_rows
 from ..robot.robot import find_robot
 from .common import require_terminal
-from .loading import importing
+from .loading import importing_without_gc
 from .running import explaining_second_copy, find_running
 
 
@@ -25,7 +25,7 @@ def run(args: Namespace) -> None:
         return
     file = EditedFile(robot, path)
     require_terminal()
-    with importing():
+    with importing_without_gc():
         from ..terminal.editor.page import Editor
         from .teleop import run_teleop
     with explaining_second_copy(running):

@@ -13,7 +13,7 @@ from ..files.edit import Changes
 from ..hints import command, quote
 from ..robot.robot import Robot, find_robot
 from ..robot.save import save_robot
-from ..terminal.progress import slow_work
+from ..terminal.progress import reporting_progress
 from ..terminal.text import printable
 
 _ADD_WRITE = "Add --write to save it in the robot file."
@@ -55,7 +55,7 @@ def run(args: Namespace) -> None:
 
 def _fit_with_progress(args: Namespace, robot: Robot, rows: list[Reading]) -> Fit:
     try:
-        with slow_work(f"Fitting {len(rows):,} readings") as say:
+        with reporting_progress(f"Fitting {len(rows):,} readings") as say:
             trials = count(1)
             return fit(robot, rows, lambda: say(f"{next(trials):,} trials"))
     except DeskbotError as error:

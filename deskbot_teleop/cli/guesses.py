@@ -116,7 +116,7 @@ def _name_numbers(words: list[str]) -> list[str]:
     return named
 
 
-def as_typed(words: list[str]) -> str:
+def as_shell_line(words: list[str]) -> str:
     """The words as one line, quoted for a shell."""
     return " ".join(map(quote, words))
 

@@ -7,7 +7,7 @@ from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..hints import command
 from ..remote.attachment import Attachment, ExitMessage, Settings
-from ..signals import postponed_signals
+from ..signals import postponing_signals
 from ..terminal.attach.host import AttachedHost
 from ..terminal.screen import show
 from ..terminal.teleop.help import first_key
@@ -20,7 +20,7 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
     failure = ""
     host = AttachedHost(controller, attachment)
     # A signal that ends `serve` has to wait until the user has been told.
-    with postponed_signals(controller.runner.end), closing(host):
+    with postponing_signals(controller.runner.end), closing(host):
         plain_input = attachment.settings["plain_input"]
         try:
             teleop = _open_page(controller, host, attachment.settings)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def importing() -> Iterator[None]:
+def importing_without_gc() -> Iterator[None]:
     """Keep the garbage collector away from what is imported within this, now and later.
 
     Imports leave no garbage, and searching their objects for some would delay frames.

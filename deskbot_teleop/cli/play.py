@@ -17,13 +17,13 @@ from ..errors import DeskbotError
 from ..files.text import is_stream
 from ..playback.library import explain_hidden, find_motion, hidden_gestures
 from ..playback.offsets import PacedGesture
-from ..playback.timed_motion import TimedMotion, prepare
+from ..playback.timed_motion import TimedMotion, prepare_motion
 from ..remote.client import Connection, Reply, play_line
 from ..robot.robot import Robot, find_robot
-from ..signals import ending_signals
-from ..terminal.progress import progress_line, slow_work
+from ..signals import exiting_on_signals
+from ..terminal.progress import progress_line, reporting_progress
 from ..terminal.text import printable
-from .common import announced_output, print_warnings
+from .common import output_maker, print_warnings
 from .running import RunningHead, explaining_second_copy, find_running
 
 _PLAY = Source("the play command")
@@ -75,8 +75,8 @@ def _check_all(robot: Robot, args: Namespace, on_gaze: bool = False) -> list[_Ch
 
 
 def _prepare_with_progress(robot: Robot, name: str, speed: float, loop: bool) -> TimedMotion:
-    with slow_work(f"Checking {name}") as say:
-        return prepare(robot, name, speed, loop, progress=lambda done: say(f"{done:.0%}"))
+    with reporting_progress(f"Checking {name}") as say:
+        return prepare_motion(robot, name, speed, loop, progress=lambda done: say(f"{done:.0%}"))
 
 
 def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
@@ -88,7 +88,7 @@ def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
 
 def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
     """Open the output and play. `difference` says why a running head was not used, if one is."""
-    controller = PoseController(robot, announced_output(robot, args))
+    controller = PoseController(robot, output_maker(robot, args))
     checked = _check_all(robot, args)
     if controller.runner.output.dry:
         print(f"{_DRY_RUN} {printable(difference)}".rstrip(), flush=True)
@@ -125,7 +125,7 @@ def _play_on_running_head(robot: Robot, args: Namespace) -> None:
     for name, motion in _check_all(robot, args, on_gaze=True):
         _warn(name, motion.warnings, args)
     # A signal such as SIGTERM now raises SystemExit at once, so that `stop` is sent below.
-    with ending_signals(begin_ending=lambda: True), closing(Connection()) as connection:
+    with exiting_on_signals(begin_ending=lambda: True), closing(Connection()) as connection:
         status = connection.ask("status")
         if status["dry_run"]:
             print(_DRY_RUN, flush=True)

@@ -32,7 +32,7 @@ class RunningHead(NamedTuple):
     difference: str = ""  # If a head is running and is not the one meant, this says why not.
 
 
-def identify(robot: Robot, args: Namespace) -> Reply:
+def identity_of_run(robot: Robot, args: Namespace) -> Reply:
     """This command's robot file, program and output, for comparing it with another copy.
 
     A command that listens calls this as it starts, since the files may change while it runs.
@@ -60,7 +60,7 @@ def find_running(robot: Robot, args: Namespace, commands: tuple[str, ...]) -> Ru
         return RunningHead()
     with closing(Connection()) as connection:
         theirs = connection.ask(IDENTIFY).get("identity") or {}  # An older release refuses this.
-    ours = identify(robot, args)
+    ours = identity_of_run(robot, args)
     difference = _difference(robot, args, status, ours, theirs)
     if difference:
         return RunningHead(difference=f"{_name_of(status).capitalize()} {difference}.")
@@ -85,7 +85,7 @@ def explaining_second_copy(running: RunningHead) -> Iterator[None]:
 def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, theirs: Reply) -> str:
     """Why the running head is not the one meant, as the end of a sentence about it, or "".
 
-    `ours` and `theirs` are from `identify`. `theirs` is empty if an older release is running.
+    `ours` and `theirs` are from `identity_of_run`. An older release leaves `theirs` empty.
     """
     is_dry = ours["output"] == "mock"
     if is_dry and not status["dry_run"]:

@@ -12,7 +12,7 @@ from contextlib import closing
 from ..errors import DeskbotError
 from ..hints import command
 from ..remote.client import BACKGROUND, Connection, play_line
-from .guesses import as_protocol, as_typed, is_protocol
+from .guesses import as_protocol, as_shell_line, is_protocol
 
 # We read this many bytes at a time, and let about as many wait in the socket.
 _CHUNK = 8192
@@ -39,7 +39,7 @@ def run(args: Namespace) -> None:
         guess = as_protocol(words)
         if guess != words and is_protocol(guess):
             opening = f"send {BACKGROUND}" if background else "send"
-            error.add_note(f"Did you mean {command(f'{opening} {as_typed(guess)}')}?")
+            error.add_note(f"Did you mean {command(f'{opening} {as_shell_line(guess)}')}?")
         raise
 
 

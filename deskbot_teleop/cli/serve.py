@@ -19,12 +19,12 @@ from ..hints import command
 from ..remote.attachment import Attachment, AttachQueue, ExitMessage
 from ..remote.server import Service, listening
 from ..robot.robot import find_robot
-from ..signals import ending_signals
+from ..signals import exiting_on_signals
 from ..terminal.text import printable
-from .common import announced_output
+from .common import output_maker
 from .gamepad import SharedPads, use_gamepad
-from .loading import importing
-from .running import identify
+from .loading import importing_without_gc
+from .running import identity_of_run
 
 _POLL_INTERVAL = 0.1  # seconds
 _PATIENCE = 15.0  # seconds for an absent output to appear
@@ -32,13 +32,13 @@ _PATIENCE = 15.0  # seconds for an absent output to appear
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
-    controller = PoseController(robot, announced_output(robot, args), idle=robot.idle)
+    controller = PoseController(robot, output_maker(robot, args), idle=robot.idle)
     runner = controller.runner
     runner.cure_for_failure = f"{command('send power')} powers the servos again."
     attach_queue = AttachQueue()
-    service = Service(controller, "serve", identify(robot, args), attach_queue)
+    service = Service(controller, "serve", identity_of_run(robot, args), attach_queue)
     pads = SharedPads(robot.facing)
-    with runner.journal, ending_signals(runner.end), short_switch_interval():
+    with runner.journal, exiting_on_signals(runner.end), short_switch_interval():
         runner.stand_by()
         with listening(service) as path:
             use_gamepad(args, controller, setting=pads, tell=pads.tell)
@@ -84,7 +84,7 @@ def _host(controller: PoseController, attachment: Attachment, pads: SharedPads) 
 @cache
 def _load_screen() -> Callable[[PoseController, Attachment, SharedPads], None]:
     """The screen doubles our memory, so it is loaded only when somebody first attaches."""
-    with importing():
+    with importing_without_gc():
         from .hosting import host_teleop
     return host_teleop
 

@@ -1,8 +1,8 @@
 """Printing that can neither fail nor hold up a command, whatever has become of its log.
 
-A full disk or a stalled pipe must not stop a command that holds servos. So `unfailing` puts a queue
-in front of a stream, and a thread writes it out. While the reader keeps up, `print` waits for its
-line to leave, as usual. Once the reader falls behind, lines are queued, and at last dropped.
+A full disk or a stalled pipe must not stop a command that holds servos. So `printing_safely` puts
+a queue in front of a stream, and a thread writes it out. While the reader keeps up, `print` waits
+for its line to leave, as usual. Once the reader falls behind, lines are queued, and at last lost.
 """
 
 import io
@@ -33,7 +33,7 @@ def reopen_closed_streams() -> None:
 
 
 @contextmanager
-def unfailing(name: str) -> Iterator[None]:
+def printing_safely(name: str) -> Iterator[None]:
     """Within this, printing to "stdout" or "stderr" never raises, and hardly waits."""
     stream = getattr(sys, name)
     buffer = getattr(stream, "buffer", None)

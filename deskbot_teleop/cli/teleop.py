@@ -15,9 +15,9 @@ from ..terminal.host import Host, LocalHost
 from ..terminal.screen import show
 from ..terminal.teleop.page import Teleop
 from ..terminal.text import printable
-from .common import announced_output
+from .common import output_maker
 from .gamepad import use_gamepad
-from .running import identify
+from .running import identity_of_run
 
 # This is given the controller, the host, and whether to ask for plain input.
 OpenPage = Callable[[PoseController, Host, bool], Teleop]
@@ -28,9 +28,9 @@ def run_teleop(
 ) -> None:
     """Drive until the user quits. `difference` says why a running head was not used, if one is."""
     robot = replace(robot, target_solver=platform_solver(args.solver))
-    output = announced_output(robot, args)
+    output = output_maker(robot, args)
     controller = PoseController(robot, output, idle=robot.idle)
-    service = Service(controller, "drive", identify(robot, args))
+    service = Service(controller, "drive", identity_of_run(robot, args))
     host = LocalHost(controller)
     # The socket outlasts the runner, so that a program can still release a head that is parking.
     with ExitStack() as sources, controller.runner:

@@ -10,7 +10,7 @@ from ..hints import command
 from ..kinematics.pose import Pose
 from ..robot.design import redesign
 from ..robot.edges import level_heights
-from ..robot.robot import Robot, find_design, with_level_tables
+from ..robot.robot import Robot, find_design, with_pulse_tables_recentred
 from ..robot.workspace import (
     aim_span,
     best_home,
@@ -24,7 +24,7 @@ from ..terminal.display.colours import FAINT
 from ..terminal.display.maps import REACH, SOME_WAYS, draw_aim_map, draw_leans
 from ..terminal.display.panes import Line, fit_lines, line, side_by_side, title
 from ..terminal.display.parts import Column
-from ..terminal.text import fixed, speaks_unicode
+from ..terminal.text import fixed_point, speaks_unicode
 
 _LIMITS = {
     Limit.LEAN: "the lean limit",
@@ -72,7 +72,7 @@ def _range_table(robot: Robot, height: float) -> Iterator[str]:
     """A line for each angle: how far it goes each way from level, and what stops it."""
     for coordinate, edges in ranges_at(robot, height).items():
         distinct_limits = dict.fromkeys(_LIMITS[edge.limit] for edge in edges)
-        low, high = (f"{fixed(edge.degrees):>6}°" for edge in edges)
+        low, high = (f"{fixed_point(edge.degrees):>6}°" for edge in edges)
         yield f"{coordinate:<6} {low} to {high}   {' and '.join(distinct_limits)}"
 
 
@@ -157,7 +157,7 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
         height = f"{rehomed.home_height:g} mm"
         change = f"Home is taken as {height}, which {command('init')} would choose."
         return rehomed, f"{warning} {change}"
-    rehomed = with_level_tables(design).with_workable_home()
+    rehomed = with_pulse_tables_recentred(design).with_workable_home()
     if rehomed:
         return rehomed, f"{warning} This is with each leg's range centred on a level horn."
     raise DeskbotError(

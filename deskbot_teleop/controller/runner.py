@@ -20,7 +20,7 @@ from ..log.journal import Journal
 from ..outputs.base import Output, Widths
 from ..robot.robot import Robot
 from ..robot.warnings import live_warnings
-from ..signals import ending_signals
+from ..signals import exiting_on_signals
 from ..timing import PERIOD
 from .clock import FrameClock
 from .loop import Loop
@@ -104,7 +104,7 @@ class Runner:
             raise OutputError("the servos are already running. Leave the first `with` block.")
         with ExitStack() as stack:
             self._ending = False
-            stack.enter_context(ending_signals(self.end))
+            stack.enter_context(exiting_on_signals(self.end))
             # A run that is standing by has entered the journal and started its power already.
             if not self._is_standing_by:
                 stack.enter_context(self.journal)

@@ -54,7 +54,7 @@ def parse_number(text: str) -> float | None:
     """The value of "-3.5", "-3,5", "−3.5°" and the like; None if it is no finite number."""
     if len(text) > _LONGEST_NUMBER:
         return None
-    digits = _GROUPING.sub("", plain(text)).replace(",", ".")
+    digits = _GROUPING.sub("", plain_lower_case(text)).replace(",", ".")
     found = _NUMBER.fullmatch(_ACCOUNTING.sub(r"-\1\2", digits))
     if not found:
         return None
@@ -126,7 +126,8 @@ class Table:
                 problem = "there twice" if column in self.names else "missing"
                 raise self.fault(
                     self.header_line,
-                    f"the column {column} is {problem}. Found: {listed(self.written_names)}. "
+                    f"the column {column} is {problem}. "
+                    f"Found: {excerpt_of_names(self.written_names)}. "
                     f"Give the header {','.join(columns)}.",
                 )
 
@@ -235,7 +236,7 @@ class Table:
         first_words = {column.partition("_")[0] for column in self.known}
         for line, whole_text in enumerate(lines, start=1):
             text = whole_text[:_LONGEST_HEADER]
-            plain_text = plain(text)
+            plain_text = plain_lower_case(text)
             if not any(word in plain_text for word in first_words):
                 continue
             for delimiter in _DELIMITERS:
@@ -295,19 +296,19 @@ def _foreign_header(lines: list[str]) -> _HeaderRow | None:
     return best
 
 
-def listed(names: Iterable[str]) -> str:
+def excerpt_of_names(names: Iterable[str]) -> str:
     """Columns' names, cut to a length that suits a message."""
     short = [name[:_LONGEST_NAME] for name in names if name]
     more = len(short) - _MOST_LISTED
     return ", ".join(short[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
-def plain(text: str) -> str:
+def plain_lower_case(text: str) -> str:
     """The text in lower case, with typographic and full-width characters made ordinary."""
     return unicodedata.normalize("NFKC", text.translate(_PLAIN)).strip().lower()
 
 
 def _name(cell: str) -> str:
     """A header cell such as "Eye Elevation (°)" as "eye_elevation"."""
-    words = re.findall(r"[^\W_]+", plain(cell))
+    words = re.findall(r"[^\W_]+", plain_lower_case(cell))
     return "_".join(word for word in words if word not in _UNITS)

@@ -96,7 +96,7 @@ def servo_width(microseconds: float) -> int:
     return round(microseconds) if SHORTEST_PULSE <= microseconds <= LONGEST_PULSE else OFF
 
 
-def second_copy(more: str = "") -> SecondCopy:
+def second_copy_error(more: str = "") -> SecondCopy:
     """The error for servos that another copy of this program has. `more` ends its message."""
     return SecondCopy(
         "another deskbot is driving these servos. "
@@ -104,7 +104,7 @@ def second_copy(more: str = "") -> SecondCopy:
     )
 
 
-def switched_off(more: str = "") -> SwitchedOff:
+def switched_off_error(more: str = "") -> SwitchedOff:
     """The error for pulses that were stopped from outside. `more` ends its message."""
     return SwitchedOff(
         "the pulses were switched off, by the watchdog after a stall or by "

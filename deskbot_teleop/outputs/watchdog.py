@@ -15,7 +15,7 @@ from contextlib import suppress
 from ..errors import OutputError
 from ..hints import command
 from . import watchdog_process
-from .base import second_copy, switched_off
+from .base import second_copy_error, switched_off_error
 
 WATCHDOG_TIMEOUT = 1.0  # seconds for a watchdog to answer or finish, whether ours or another copy's
 
@@ -96,7 +96,7 @@ class Watchdog:
         with suppress(subprocess.TimeoutExpired):
             if self._process.wait(WATCHDOG_TIMEOUT) < 0:  # A negative status is a signal's number.
                 return OutputError(_KILLED)
-        return switched_off()
+        return switched_off_error()
 
 
 def take_charge(lock: Callable[[], bool]) -> None:
@@ -106,7 +106,7 @@ def take_charge(lock: Callable[[], bool]) -> None:
     copy's watchdog may still be switching off.
     """
     if not wait_until(lock, WATCHDOG_TIMEOUT):
-        raise second_copy(_STILL_LOCKED)
+        raise second_copy_error(_STILL_LOCKED)
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> bool:

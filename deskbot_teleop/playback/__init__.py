@@ -22,7 +22,7 @@ The editor works on the same keyframes, and plays them through `timed_motion`.
     preview       finds what the servos will slow or cannot reach, and follows a playback
     edited_file   opens and saves the file, so that nothing is lost
 
-Start with `prepare` in `timed_motion.py`.
+Start with `prepare_motion` in `timed_motion.py`.
 
 A motion can have millions of rows. So for speed a pose's coordinates are kept here as `values`,
 which is a plain tuple of rotate, tilt and cant in degrees, and height in millimetres.

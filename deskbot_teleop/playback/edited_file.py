@@ -106,7 +106,7 @@ class EditedFile:
         self.timeline = timeline
 
 
-def rescue(timeline: Timeline, folder: Path) -> Path:
+def write_rescue_file(timeline: Timeline, folder: Path) -> Path:
     """Write a timeline that could not be saved to a new file, in `folder` or the temporary one."""
     try:
         return _write_new(timeline, folder)

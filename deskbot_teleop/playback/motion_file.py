@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..files.settings import excerpt
-from ..files.table import Table, listed, parse_number, plain
+from ..files.table import Table, excerpt_of_names, parse_number, plain_lower_case
 from ..files.text import read_lines
 from ..kinematics.pose import COORDINATE_NAMES
 from ..timing import PERIOD
@@ -160,7 +160,7 @@ class MotionFile:
 
     def _check_angle_unit(self, largest_angle: float) -> None:
         """Warn of angles that are small enough to be radians, unless the header says degrees."""
-        says_degrees = re.search("°|deg", plain(self._table.header))
+        says_degrees = re.search("°|deg", plain_lower_case(self._table.header))
         if 0 < largest_angle <= _SUSPECT_ANGLE and not says_degrees:
             self.warnings.append(
                 f"No angle is over {largest_angle:.3g}°. If these are radians, multiply them by "
@@ -211,7 +211,7 @@ class MotionFile:
         if not self._coordinate_names:
             raise self._header_error("there is no column that moves anything")
         if absent and unknown_names:
-            unused = listed(map(table.as_written, unknown_names))
+            unused = excerpt_of_names(map(table.as_written, unknown_names))
             advice = _tracker_advice(unknown_names)
             self.warnings.append(f"Left at home: {', '.join(absent)}. Not used: {unused}.{advice}")
 
@@ -221,8 +221,9 @@ class MotionFile:
         advice = _tracker_advice(table.names)
         return table.fault(
             table.header_line,
-            f"{problem}. Found: {listed(table.written_names)}. Needed: time, and one or more of "
-            f"{', '.join(COORDINATE_NAMES)}, in seconds, degrees and mm.{advice}",
+            f"{problem}. Found: {excerpt_of_names(table.written_names)}. "
+            f"Needed: time, and one or more of {', '.join(COORDINATE_NAMES)}, "
+            f"in seconds, degrees and mm.{advice}",
         )
 
     def _keyframe(self, line: int, cells: list[str]) -> Keyframe:

@@ -22,7 +22,7 @@ from . import require_speed
 from .curve import Curve
 from .gesture import Gesture
 from .pacing import PacedCurve
-from .path import trace
+from .path import trace_path
 
 _NO_OFFSET = (0.0, 0.0, 0.0, 0.0)
 _NUDGE = 1e-4  # degrees or millimetres, for finding how the servos follow each coordinate
@@ -77,7 +77,7 @@ class PacedGesture:
         self.name = gesture.name
         self._coordinate_names = robot.top.coordinate_names
         space = _OffsetSpace(robot)
-        nodes = trace(space, gesture.keyframes(), gesture.name, speed)
+        nodes = trace_path(space, gesture.keyframes(), gesture.name, speed)
         curve = Curve(space, nodes, loop=False)
         self._paced = PacedCurve(robot, GESTURING, curve, progress=lambda share: check())
         self.warnings = [

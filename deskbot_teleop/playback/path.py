@@ -1,6 +1,6 @@
 """From keyframes, few or many, to a chain of checked nodes a few hundredths of a second apart.
 
-`trace` does it in three steps, a row at a time, so that a long file is never held in memory:
+`trace_path` does it in three steps, a row at a time, so that a long file is never held in memory:
 
 1. Each keyframe is checked and becomes a node, which is delayed if the servos could not get there
    in time (`_checked`).
@@ -65,7 +65,9 @@ class RowOutOfReach(OutOfReach):
     """It is the row's own pose that the head cannot take."""
 
 
-def trace(space: Space, keyframes: Iterable[Keyframe], source: str, speed: float) -> Iterator[Node]:
+def trace_path(
+    space: Space, keyframes: Iterable[Keyframe], source: str, speed: float
+) -> Iterator[Node]:
     """Yield the nodes for the keyframes, played at `speed` times their own speed.
 
     Raises DeskbotError, naming `source` and the line, where the head could not follow.

@@ -40,7 +40,7 @@ def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, 
         try:
             solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
-            warnings[index] = too_far(index, refusal)
+            warnings[index] = too_far_warning(index, refusal)
 
     # Playing would stop at the first fault, so each stretch between faults is timed by itself.
     bounds = [-1, *warnings, len(timeline)]
@@ -60,7 +60,7 @@ def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, 
     return warnings
 
 
-def too_far(index: int, refusal: UnreachablePose) -> KeyframeWarning:
+def too_far_warning(index: int, refusal: UnreachablePose) -> KeyframeWarning:
     cure = "Pose the head, and overwrite it."
     return KeyframeWarning(
         Trouble.TOO_FAR, f"Keyframe {index + 1} is out of reach: {refusal}. {cure}"
@@ -110,7 +110,7 @@ def _keyframes(timeline: Timeline, start: int, end: int, check: _Check) -> Itera
 
 def _warning_for(fault: OutOfReach) -> KeyframeWarning:
     if isinstance(fault, RowOutOfReach):
-        return too_far(fault.line, fault.refusal)
+        return too_far_warning(fault.line, fault.refusal)
     cure = "Take one before it that steers around that."
     message = f"On the way to keyframe {fault.line + 1}, {fault.refusal}. {cure}"
     return KeyframeWarning(Trouble.BLOCKED, message)

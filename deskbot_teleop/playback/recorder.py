@@ -10,7 +10,7 @@ from math import dist
 from pathlib import Path
 
 from ..errors import DeskbotError
-from ..files.owner import hand_over
+from ..files.owner import restore_owner
 from ..files.write import cannot_write
 from ..kinematics.pose import COORDINATE_NAMES, Pose
 from ..threads import start_thread
@@ -63,7 +63,7 @@ class MemoryRecorder:
         rows = []
         for _ in range(len(self._waiting)):
             frame, pose = self._waiting.popleft()
-            rows.append(Keyframe(frame, frame * PERIOD, values_of(pose)))
+            rows.append(Keyframe(frame, frame * PERIOD, rounded_coordinates(pose)))
         return rows
 
 
@@ -123,7 +123,7 @@ class Recorder(MemoryRecorder):
         os.fsync(self._file.fileno())
 
 
-def values_of(pose: Pose) -> tuple[float, ...]:
+def rounded_coordinates(pose: Pose) -> tuple[float, ...]:
     """A pose's rotate, tilt, cant and height, rounded as a motion file has them."""
     return tuple(round(getattr(pose, name), _PLACES) for name in COORDINATE_NAMES)
 
@@ -142,7 +142,7 @@ def create_motion_file(folder: Path) -> tuple[Path, FileIO]:
     while True:
         try:
             file = path.open("xb", buffering=0)
-            hand_over(path)
+            restore_owner(path)
             return path, file
         except FileExistsError:
             path = folder / f"{stem}-{next(numbers)}.csv"

@@ -21,7 +21,7 @@ from .gesture import Gesture
 from .library import find_motion
 from .motion_file import MotionFile
 from .pacing import PacedCurve
-from .path import RowOutOfReach, trace
+from .path import RowOutOfReach, trace_path
 
 _READING = 0.85  # the share of the work on a long file that is done as it is read
 _SIZES = (1, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1)  # A gesture is tried at each, until one fits.
@@ -94,7 +94,7 @@ class TimedMotion:
         return setpoint_near(self._robot, point_of(pose))
 
 
-def prepare(
+def prepare_motion(
     robot: Robot,
     motion: str | os.PathLike[str],
     speed: float = 1,
@@ -133,12 +133,12 @@ def time_keyframes(
     progress: Callable[[float], None] = lambda share: None,
     skip: float = 0,
 ) -> TimedMotion:
-    """Check keyframes and time them, as `prepare` does. `source` names them in messages.
+    """Check keyframes and time them, as `prepare_motion` does. `source` names them in messages.
 
     The first `skip` seconds are left out, and the rest follows the path that it would have.
     """
     space = ServoSpace(robot)
-    nodes = dropwhile(lambda node: node.asked < skip, trace(space, keyframes, source, speed))
+    nodes = dropwhile(lambda node: node.asked < skip, trace_path(space, keyframes, source, speed))
     return TimedMotion(robot, source or "the keyframes", Curve(space, nodes, loop), progress)
 
 

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError, NoThread
-from ..files.owner import hand_over
+from ..files.owner import restore_owner
 from ..threads import start_thread
 from ..timing import PERIOD
 from .attachment import ATTACH, AttachQueue
@@ -92,10 +92,10 @@ def _bind(listener: socket.socket, path: str) -> None:
     missing = [folder for folder in Path(path).parents if not folder.exists()]
     for folder in reversed(missing):
         folder.mkdir(0o700, exist_ok=True)
-        hand_over(folder)
+        restore_owner(folder)
     listener.bind(path)
     os.chmod(path, 0o600)  # This is soon enough, since nobody can connect before `listen`.
-    hand_over(Path(path))
+    restore_owner(Path(path))
     listener.listen(_MOST_OVERFLOWING)
 
 

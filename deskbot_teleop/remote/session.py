@@ -31,7 +31,7 @@ from ..kinematics.pose import COORDINATE_NAMES, Coordinates
 from ..kinematics.vector_math import Vector
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
-from ..playback.timed_motion import TimedMotion, prepare
+from ..playback.timed_motion import TimedMotion, prepare_motion
 from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles, solve_stored_pose
 from ..robot.saved_poses import find_saved_pose
 from ..threads import start_thread
@@ -287,7 +287,7 @@ class Session:
         # If a stop comes while the motion is read, `check_wanted` raises Cancelled.
         read: Callable[[], _Prepared]
         if is_absolute:
-            read = partial(prepare, self._robot, name, speed, progress=pending.check_wanted)
+            read = partial(prepare_motion, self._robot, name, speed, progress=pending.check_wanted)
         else:
             read = partial(PacedGesture, self._robot, name, speed, check=pending.check_wanted)
         if name in GESTURES:  # There is no file to wait for.

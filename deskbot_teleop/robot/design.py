@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..files.settings import Section
 from .calibration import Calibration
 from .file import read_geometry
-from .robot import Robot, with_level_tables
+from .robot import Robot, with_pulse_tables_recentred
 
 
 def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
@@ -21,5 +21,5 @@ def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
     geometry = read_geometry(Section({**robot.geometry._asdict(), **given}, "the command line"))
     changed = replace(robot, geometry=geometry, calibration=Calibration())
     if geometry.knees != robot.geometry.knees:
-        return with_level_tables(changed)
+        return with_pulse_tables_recentred(changed)
     return changed

@@ -20,7 +20,7 @@ from .file import Limits, Steps, read_fields, text_or_defaults
 from .home import PoseCheck, choose_home_height, explain_home
 from .location import RobotFile
 from .servo import Servo
-from .servo_file import centred, level_angle
+from .servo_file import level_angle, with_table_centred
 from .top import HEAD, PLATE, Top
 
 
@@ -243,16 +243,18 @@ def _with_head(angles: list[float]) -> list[float]:
     return angles if len(angles) == len(SERVO_NAMES) else [*angles, 0.0]
 
 
-def with_level_tables(robot: Robot) -> Robot:
+def with_pulse_tables_recentred(robot: Robot) -> Robot:
     """The robot with each leg's table centred on a level horn. Its safe pulses stay as they are."""
-    legs = [centred(servo, level_angle(robot.geometry.knees)) for servo in robot.servos[:3]]
+    legs = [
+        with_table_centred(servo, level_angle(robot.geometry.knees)) for servo in robot.servos[:3]
+    ]
     return replace(robot, servos=(*legs, *robot.servos[3:]), calibration=Calibration())
 
 
 def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
     """The message for a robot whose home met this `refusal`."""
     rehomed = robot.with_workable_home()
-    recentred = None if rehomed else with_level_tables(robot).with_workable_home()
+    recentred = None if rehomed else with_pulse_tables_recentred(robot).with_workable_home()
     return explain_home(
         robot.home_height,
         refusal,

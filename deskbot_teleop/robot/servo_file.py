@@ -34,7 +34,7 @@ def level_angle(knees: str) -> int:
     return 180 if knees == "outward" else 0
 
 
-def centred(servo: Servo, middle: float) -> Servo:
+def with_table_centred(servo: Servo, middle: float) -> Servo:
     """The servo with its angles renumbered, so that `middle` is half-way along its table."""
     shift = middle - servo.middle
     table = tuple((angle + shift, pulse) for angle, pulse in servo.table)

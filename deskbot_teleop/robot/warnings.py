@@ -10,7 +10,7 @@ from .home import OUR_ZERO, explain_zero
 from .location import RobotFile
 from .robot import Robot
 from .servo import table_ends
-from .servo_file import centred
+from .servo_file import with_table_centred
 
 SIMULATED = (
     "the robot file's [calibration] was fitted to simulated readings, and would make a real robot "
@@ -85,7 +85,7 @@ def guessed_tables(robot: Robot) -> list[str]:
     names = []
     for servo, default in zip(robot.servos, Robot.default().servos, strict=False):
         # Outward knees renumber the default table's angles, and it is still only a guess.
-        has_default_table = centred(servo, default.middle).table == default.table
+        has_default_table = with_table_centred(servo, default.middle).table == default.table
         if has_default_table and servo.name not in robot.confirmed:
             names.append(servo.name)
     return names

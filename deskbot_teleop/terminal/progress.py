@@ -21,7 +21,7 @@ _ERASE_REST = "\x1b[K"  # of the line
 
 
 @contextmanager
-def slow_work(task: str) -> Iterator[Callable[[str], None]]:
+def reporting_progress(task: str) -> Iterator[Callable[[str], None]]:
     """Gives a function to call often with how far the task has got, for the standard error.
 
     A quick task prints nothing. On a terminal, the line is rewritten, and erased at the end.

@@ -14,7 +14,7 @@ from contextlib import ExitStack, closing
 from math import inf
 
 from ..controller.clock import short_switch_interval
-from ..signals import postponed_signals
+from ..signals import postponing_signals
 from ..timing import PERIOD
 from .display.budget import RepaintAlarm, TokenBucket
 from .display.paint import Painter
@@ -54,7 +54,7 @@ def show(page: Page, host: Host, plain_input: bool) -> None:
     the page raised unexpectedly, once the terminal has been restored.
     """
     # An exception from a signal could come half-way through restoring the terminal.
-    with postponed_signals(host.controller.runner.end), closing(page):
+    with postponing_signals(host.controller.runner.end), closing(page):
         try:
             while not host.is_over() and _show_once(page, host, plain_input):
                 host.pause()

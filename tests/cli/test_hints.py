@@ -105,7 +105,7 @@ def test_help_and_hints_are_as_the_program_was_started(in_process, monkeypatch):
 
 
 def test_a_dry_runs_hints_move_no_servo():
-    hints.keep_flags({"--output": "mock"})
+    hints.set_flags_for_hints({"--output": "mock"})
     assert hints.command("calibrate servos") == "`deskbot calibrate servos --dry-run`"
     assert hints.command("release") == "`deskbot release`"
 

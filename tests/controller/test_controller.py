@@ -13,7 +13,7 @@ from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.errors import OutputError, Outranked, Unpowered
 from deskbot_teleop.playback.offsets import PacedGesture
 from deskbot_teleop.playback.recorder import Recorder
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from deskbot_teleop.robot.edges import pull_into_reach
 from tests.support.robots import BUILDS, HOME_WIDTHS, OFF, assert_gentle, build
 from tests.support.slow import mostly_slow
@@ -65,7 +65,7 @@ def random_command(rng, controller, gestures):
 @pytest.mark.parametrize("name", mostly_slow(ROBOTS))
 def test_random_commands_from_several_sources_keep_every_limit_and_come_to_rest(name):
     rng, robot = random.Random(8), build(ROBOTS[name])
-    rig, gestures = Stepped(robot), [prepare(robot, name) for name in ("nod", "circle")]
+    rig, gestures = Stepped(robot), [prepare_motion(robot, name) for name in ("nod", "circle")]
     controller, setpoints, moves = rig.controller, [], []
 
     def frame():

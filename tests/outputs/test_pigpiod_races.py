@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from deskbot_teleop import DeskbotError
-from deskbot_teleop.outputs.base import Wire, second_copy
+from deskbot_teleop.outputs.base import Wire, second_copy_error
 from deskbot_teleop.outputs.pigpiod import slots
 from deskbot_teleop.outputs.pigpiod.address import Address
 from deskbot_teleop.outputs.pigpiod.connection import Daemon
@@ -98,7 +98,7 @@ def test_the_loser_at_any_step_gets_the_second_copys_message(daemon, monkeypatch
         with pytest.raises(DeskbotError) as caught:
             loser.open()
         monkeypatch.setattr(Daemon, "ask", ask)
-        assert (str(caught.value), daemon.history(23)) == (str(second_copy()), [1700])
+        assert (str(caught.value), daemon.history(23)) == (str(second_copy_error()), [1700])
 
 
 def test_a_script_deleted_before_its_first_frame_has_lost_the_race(daemon):
@@ -106,7 +106,7 @@ def test_a_script_deleted_before_its_first_frame_has_lost_the_race(daemon):
         loser.open()
         delete_script(daemon)
         feed(loser, (1200,), until=lambda: False)
-    assert str(caught.value) == str(second_copy())
+    assert str(caught.value) == str(second_copy_error())
 
 
 def test_with_no_rival_one_refusal_is_survived_and_a_second_is_reported(daemon):

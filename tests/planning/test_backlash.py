@@ -6,7 +6,7 @@ from pytest import approx
 
 from deskbot_teleop import Pose
 from deskbot_teleop.planning.generator import TrajectoryGenerator
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from deskbot_teleop.robot.edges import pull_into_reach
 from tests.support.robots import build
 
@@ -49,7 +49,7 @@ def test_a_noisy_target_makes_no_chatter():
 def test_it_keeps_inside_every_limit(limits):
     rng, robot = random.Random(2), build(PLAY + limits)
     generator = TrajectoryGenerator(robot)
-    generator.play(prepare(robot, "circle", speed=3))
+    generator.play(prepare_motion(robot, "circle", speed=3))
     angles = sent(generator)
     for _ in range(150):
         figures = rng.uniform(-120, 120), *(rng.choice([0, rng.uniform(-40, 40)]) for _ in "tc")

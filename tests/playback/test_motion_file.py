@@ -6,7 +6,7 @@ from pytest import approx
 from deskbot_teleop import DeskbotError, Pose
 from deskbot_teleop.playback.motion_file import MotionFile
 from deskbot_teleop.playback.recorder import Recorder
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from tests.support.robots import figures
 
 
@@ -102,10 +102,10 @@ def test_clock_times_are_not_taken_for_milliseconds():
 
 def test_a_long_slow_stretch_takes_few_nodes_and_keeps_its_time(robot):
     Path("m.csv").write_text("time,rotate\n0,0\n23:00:00,60")
-    timed = prepare(robot, "m.csv")
+    timed = prepare_motion(robot, "m.csv")
     assert (len(timed._paced._curve) < 100, timed.seconds) == (True, approx(82_800, abs=0.1))
     Path("m.csv").write_text("time,rotate\n0,-60\n0.1,0\n60.1,60")
-    frames = list(prepare(robot, "m.csv").frames())
+    frames = list(prepare_motion(robot, "m.csv").frames())
     assert len(frames) == approx(3025, abs=10)
     assert figures(frames[-1501].pose) == approx((52.5, 0, 0, 50), abs=0.1)  # by the cubic
 
@@ -140,10 +140,10 @@ def test_a_header_with_no_time_is_quoted_as_it_was_written(header, found):
 def test_a_height_for_another_build_is_named_beside_the_home_height(robot):
     Path("m.csv").write_text("time,tilt,height\n0,0,95")
     with pytest.raises(DeskbotError, match=r"height is 95 mm, and this robot's home height is 50"):
-        prepare(robot, "m.csv")
+        prepare_motion(robot, "m.csv")
     Path("m.csv").write_text("time,tilt,height\n0,80,51")
     with pytest.raises(DeskbotError, match=r"Change the row\.$"):
-        prepare(robot, "m.csv")
+        prepare_motion(robot, "m.csv")
 
 
 def test_an_unknown_column_is_never_named_across_a_comma():
@@ -154,4 +154,4 @@ def test_an_unknown_column_is_never_named_across_a_comma():
 def test_a_height_is_blamed_only_if_another_would_cure_the_row(robot):
     Path("m.csv").write_text("time,tilt,height\n0,80,200")
     with pytest.raises(DeskbotError, match=r"lean would be 80.*Change the row\.$"):
-        prepare(robot, "m.csv")
+        prepare_motion(robot, "m.csv")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from tests.support.stepped import Hands
 from tests.support.terminal import LEFT
 
@@ -40,4 +40,4 @@ def test_a_recording_with_no_movement_saves_its_pose(robot, keys):
     hands.send("r")
     assert "Recorded one pose" in hands.text()
     assert len(recording().read_text().splitlines()) == 2
-    assert list(prepare(robot, recording()).frames())[-1].pose.rotate == approx(5)
+    assert list(prepare_motion(robot, recording()).frames())[-1].pose.rotate == approx(5)

@@ -13,7 +13,7 @@ from deskbot_teleop.planning.generator import TrajectoryGenerator
 from deskbot_teleop.planning.pose_jog import PoseJog
 from deskbot_teleop.playback.library import GESTURES
 from deskbot_teleop.playback.recorder import Recorder
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from tests.support.robots import BUILDS, allowed_poses, assert_gentle, build, figures, run_to_rest
 from tests.support.slow import mostly_slow
 
@@ -43,13 +43,13 @@ def track(frames):
 @pytest.mark.parametrize("name", GESTURES)
 def test_the_gestures_suit_any_build(text, name):
     robot = build(text)
-    timed = prepare(robot, name)
+    timed = prepare_motion(robot, name)
     assert np.ptp(track(played(robot, timed))[:, :3], axis=0).max() > 15
     assert text or not timed.warnings
 
 
 def test_the_circle_keeps_its_cone_and_its_period(robot):
-    frames = list(islice(prepare(robot, "circle", loop=True).frames(), 25, 525))
+    frames = list(islice(prepare_motion(robot, "circle", loop=True).frames(), 25, 525))
     eyes = np.array([frame.pose.eye for frame in frames])
     assert np.degrees(np.arccos(eyes[:, 0])) == approx(16.7, abs=0.1)
     assert eyes[50:] == approx(eyes[:-50], abs=1e-6)
@@ -64,7 +64,7 @@ def test_keyframes_are_met_on_time_and_never_overshot(robot):
         (9, 40, 10, 0, 55),
         (10, 0, 0, 0, 50),
     )
-    timed = prepare(robot, motion(*rows), speed=2)
+    timed = prepare_motion(robot, motion(*rows), speed=2)
     poses = track(timed.frames())
     for time, *wanted in rows:
         assert poses[min(round((time - 5) * 25), len(poses) - 1)] == approx(wanted, abs=0.8)
@@ -74,7 +74,7 @@ def test_keyframes_are_met_on_time_and_never_overshot(robot):
 
 def test_only_the_part_that_is_too_fast_is_slowed(robot):
     rows = (0, -60, 0, 0, 50), (2, -60, 0, 0, 50), (2.1, 60, 0, 0, 50), (4.1, 60, 0, 0, 50)
-    timed = prepare(robot, motion(*rows))
+    timed = prepare_motion(robot, motion(*rows))
     assert 4 + 120 / 180 < timed.seconds < 5.1
     assert "first at line 4" in timed.warnings[0]
     assert figures(played(robot, timed)[-1].pose) == approx((60, 0, 0, 50), abs=1e-6)
@@ -88,7 +88,7 @@ def test_any_keyframes_at_any_times_play_gently_or_are_refused(name):
         times = np.cumsum(rng.choices([0.001, 0.02, 0.05, 0.3, 1], k=len(poses)))
         path = motion(*((time, *figures(pose)) for time, pose in zip(times, poses, strict=True)))
         try:
-            timed = prepare(robot, path)
+            timed = prepare_motion(robot, path)
         except DeskbotError as refusal:
             assert "on the way here" in str(refusal)
         else:
@@ -112,7 +112,7 @@ def test_a_recording_that_meets_the_limits_replays_frame_for_frame(robot):
     for frame in frames:
         recorder.add(frame.pose)
     recorder.close()
-    timed = prepare(robot, recorder.path)
+    timed = prepare_motion(robot, recorder.path)
     replay = track(timed.frames())[1 : len(frames) + 1]
     assert max(frame.pose.lean for frame in frames) > 39.999
     assert np.abs(replay - track(frames)).max() < 0.5
@@ -136,7 +136,7 @@ def test_a_fast_loop_along_the_lean_limit_can_be_stopped(robot, after):
         *((n / 50, 0, t, c, 56) for n, (t, c) in enumerate(zip(tilts, cants, strict=True)))
     )
     generator, frames = TrajectoryGenerator(robot), []
-    timed = prepare(robot, path, loop=True)
+    timed = prepare_motion(robot, path, loop=True)
     generator.play(timed)
     while timed.played < after / 50:
         generator.advance()
@@ -163,17 +163,17 @@ def test_a_fast_loop_along_the_lean_limit_can_be_stopped(robot, after):
 def test_a_wrong_motion_is_refused_by_line(robot, rows, words):
     Path("motion.csv").write_text(HEADER + rows)
     with pytest.raises(DeskbotError, match=words):
-        prepare(robot, "motion.csv")
+        prepare_motion(robot, "motion.csv")
 
 
 def test_a_file_over_100_mb_is_refused_unread(robot):
     with open("motion.csv", "wb") as file:
         file.truncate(100_000_001)
     with pytest.raises(DeskbotError, match="over 100 MB"):
-        prepare(robot, "motion.csv")
+        prepare_motion(robot, "motion.csv")
 
 
 def test_a_slight_slowing_is_given_with_figures_that_differ(robot):
-    (warning,) = prepare(robot, "nod", speed=2).warnings
+    (warning,) = prepare_motion(robot, "nod", speed=2).warnings
     asked, taken = re.match(r"Slowed from (\S+) s to (\S+) s", warning).groups()
     assert float(asked) < float(taken)

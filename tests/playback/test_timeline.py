@@ -11,7 +11,7 @@ from pytest import approx
 from deskbot_teleop.playback import Keyframe
 from deskbot_teleop.playback.edited_file import EditedFile
 from deskbot_teleop.playback.preview import Preview, find_warnings
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from deskbot_teleop.playback.timeline import Editing, Timeline
 from tests.support.robots import figures
 from tests.support.slow import mostly_slow
@@ -112,7 +112,7 @@ def test_warnings_name_what_is_slowed_or_out_of_reach_even_after_a_fault(robot):
 def test_a_preview_is_what_play_plays_and_from_the_middle_keeps_to_its_path(robot):
     motion = timeline((0, 0, 0, 0, 50), (1, 20, 0, 0, 50), (2, 50, 15, 0, 50), (3, 50, 20, 5, 55))
     Path("m.csv").write_text(motion.as_csv())
-    whole = np.array([figures(each.pose) for each in prepare(robot, "m.csv").frames()])
+    whole = np.array([figures(each.pose) for each in prepare_motion(robot, "m.csv").frames()])
     assert played(robot, Path("m.csv"))[:, 1:] == approx(whole)
     part = Preview(robot, motion, 1, lambda: None).motion
     assert part.start.rotate == approx(20, abs=0.01)

@@ -9,7 +9,7 @@ from pytest import approx
 
 from deskbot_teleop.controller.move import Source
 from deskbot_teleop.errors import OutputError
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from deskbot_teleop.remote.session import Session
 from deskbot_teleop.robot import edges
 from tests.support.robots import BUILDS, assert_gentle, build, figures
@@ -264,7 +264,9 @@ def test_an_owners_gesture_is_offsets_from_its_first_row(gestures, hands, send):
 
 
 def test_play_takes_an_owners_gesture_from_home(gestures, robot):
-    track = np.array([figures(setpoint.pose) for setpoint in prepare(robot, "curious").frames()])
+    track = np.array(
+        [figures(setpoint.pose) for setpoint in prepare_motion(robot, "curious").frames()]
+    )
     assert [*track[0], *track.max(axis=0)] == approx((0, 0, 0, 50, 0, 0, 15, 54), abs=0.2)
 
 

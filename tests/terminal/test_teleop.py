@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from deskbot_teleop import Pose
-from deskbot_teleop.playback.timed_motion import prepare
+from deskbot_teleop.playback.timed_motion import prepare_motion
 from tests.support.robots import DMA_HOME, OFF, assert_no_jump, on_dma
 from tests.support.slow import mostly_slow
 from tests.support.terminal import DOWN, LEFT, RIGHT, UP
@@ -225,7 +225,7 @@ def test_a_recording_survives_a_kill(teleop, robot):
     teleop.see("REC 0:02")
     teleop.child.kill(signal.SIGKILL)
     (path,) = Path().glob("motion-*.csv")
-    timed = prepare(robot, path)
+    timed = prepare_motion(robot, path)
     assert timed.seconds > 1
     assert list(timed.frames())[-1].pose.rotate == pytest.approx(5)
 

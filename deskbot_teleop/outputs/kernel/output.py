@@ -8,7 +8,7 @@ from pathlib import Path
 from ...errors import OutputError
 from ...hints import command
 from .. import watchdog_process
-from ..base import OFF, Finding, PinOutput, Widths, Wire, servo_width, switched_off
+from ..base import OFF, Finding, PinOutput, Widths, Wire, servo_width, switched_off_error
 from ..board import read_system
 from ..conflicts import pin_conflicts
 from ..watchdog import Watchdog, take_charge, wait_until
@@ -57,7 +57,7 @@ class KernelOutput(PinOutput):
     def _beat(self) -> None:
         self._send({})  # An empty request is a heartbeat.
         if not all(map(is_enabled, self._channels)):
-            raise switched_off()
+            raise switched_off_error()
 
     def _send(self, changes: dict[int, int]) -> None:
         # Our widths are in microseconds, and the kernel's are in nanoseconds.

@@ -9,7 +9,7 @@ from ...hints import setup_pi
 from ..base import Finding, WarningFinding, Wire
 from ..board import is_pi5, pi_model
 from .address import Address
-from .connection import Daemon, NotRunning, then_release
+from .connection import Daemon, NotRunning, advice_to_release
 from .pins import find_obstacle, read_pins, unexplained_modes
 from .slots import in_use, read_deskbot_scripts
 
@@ -49,7 +49,7 @@ def _why_no_daemon(address: Address, model: str | None) -> str:
         return (
             f"not answering on {address}. On the Pi, run `sudo systemctl start pigpiod`. "
             f"From here, open `ssh -N -L {address.port}:localhost:8888 USER@PI` and use "
-            f"--host localhost. {then_release()}"
+            f"--host localhost. {advice_to_release()}"
         )
     if is_pi5(model):
         return "does not run on a Pi 5. Use --output kernel-pwm."
@@ -57,7 +57,7 @@ def _why_no_daemon(address: Address, model: str | None) -> str:
         return (
             f"is installed but not running on {address}. "
             f"Start it with `sudo systemctl enable --now pigpiod`, or run {setup_pi()}. "
-            f"{then_release()}"
+            f"{advice_to_release()}"
         )
     return (
         f"is not installed. Run `sudo apt install pigpiod`, or {setup_pi()}, which builds it "

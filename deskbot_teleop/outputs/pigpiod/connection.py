@@ -214,7 +214,7 @@ def _stop_client(client: Any) -> None:
     client.stop()
 
 
-def then_release() -> str:
+def advice_to_release() -> str:
     """Advice for a message: pulses outlive pigpiod, and a restart does not stop them all."""
     return f"If it was driving servos, run {command('release')} once it is back."
 
@@ -222,12 +222,12 @@ def then_release() -> str:
 def _not_running(address: Address) -> OutputError:
     return NotRunning(
         f"pigpiod is not answering on {address}. "
-        f"Start it with `sudo systemctl start pigpiod`, or use --dry-run. {then_release()}"
+        f"Start it with `sudo systemctl start pigpiod`, or use --dry-run. {advice_to_release()}"
     )
 
 
 def _no_reply(address: Address) -> OutputError:
     return OutputError(
         f"pigpiod on {address} does not reply. Check the link and the port, restart it with "
-        f"`sudo systemctl restart pigpiod`, or use --dry-run. {then_release()}"
+        f"`sudo systemctl restart pigpiod`, or use --dry-run. {advice_to_release()}"
     )

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 
 from ...errors import OutputError
 from ...hints import command
-from ..base import HEARTBEAT, Wire, second_copy
+from ..base import HEARTBEAT, Wire, second_copy_error
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
 from .protocol import Command, request
@@ -79,7 +79,7 @@ def _install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
     """Make one try at `install`. Raises SecondCopy if another copy is driving, or starting."""
     earlier_scripts = read_deskbot_scripts(daemon)
     if in_use(daemon, earlier_scripts):
-        raise second_copy()
+        raise second_copy_error()
     _delete(daemon, earlier_scripts)
     slot = daemon.call("store_script", script.text(wires, nonce))
     daemon.call("update_script", slot, script.parameters(wires, nonce))
@@ -88,7 +88,7 @@ def _install(daemon: Daemon, wires: Sequence[Wire], nonce: int) -> int:
         scripts = deskbot_scripts(stored(daemon))
         nonces = {status.nonce for status in scripts.values()}
         if nonces != {nonce}:  # Another copy started at the same moment.
-            raise second_copy()
+            raise second_copy_error()
         # A script that is still not ready at the deadline is run anyway, so that pigpiod says why.
         if scripts[slot].ready or time.monotonic() > deadline:
             daemon.call("run_script", slot, script.parameters(wires, nonce))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...hints import command
 from ...timing import PERIOD
-from ..base import HEARTBEAT, Widths, second_copy, switched_off
+from ..base import HEARTBEAT, Widths, second_copy_error, switched_off_error
 from . import script
 from .connection import REPLY_TIMEOUT, Daemon, Refused
 from .protocol import DaemonReply
@@ -100,16 +100,16 @@ class Stream:
         if not status or status.nonce != self._nonce:  # Our script has been deleted.
             if not self.confirmed:
                 # Another copy was starting at the same time, and took our script for a dead copy's.
-                raise second_copy()
+                raise second_copy_error()
             if status and status.is_deskbots:  # Another copy's script is in the slot now.
-                raise switched_off(f" Now {second_copy()}")
-            raise switched_off()
+                raise switched_off_error(f" Now {second_copy_error()}")
+            raise switched_off_error()
         if status.reason == script.SILENCED:
-            raise switched_off()
+            raise switched_off_error()
         if status.reason:
             raise Refused(f"pigpiod gave error {status.reason}. Run {command('doctor')}.")
         if status.running:
             self.confirmed = sent.widths
             self._starts_by = 0  # It has started, so reading as halted is no longer excused.
         elif sent.time > self._starts_by:
-            raise switched_off()
+            raise switched_off_error()

@@ -50,16 +50,16 @@ def fit_lines(lines: Iterable[Line], width: int, rows: int) -> list[Line]:
     return Segment.set_shape(list(lines)[:rows], width, rows)
 
 
-def whole_groups(lines: Iterable[Line], rows: int) -> list[Line]:
-    """Of the groups that empty lines divide, those that fit whole in so many rows.
+def paragraphs_that_fit(lines: Iterable[Line], rows: int) -> list[Line]:
+    """Of the paragraphs that empty lines divide, those that fit whole in so many rows.
 
-    Each group that is kept has an empty line above it.
+    Each paragraph that is kept has an empty line above it.
     """
     kept: list[Line] = []
     for has_text, run in groupby(lines, key=bool):
-        group = [[], *run]
-        if has_text and len(kept) + len(group) <= rows:
-            kept += group
+        paragraph = [[], *run]
+        if has_text and len(kept) + len(paragraph) <= rows:
+            kept += paragraph
     return kept
 
 

@@ -9,9 +9,9 @@ from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
-from ...playback.edited_file import EditedFile, rescue
-from ...playback.preview import KeyframeWarning, Preview, Trouble, find_warnings, too_far
-from ...playback.recorder import MemoryRecorder, values_of
+from ...playback.edited_file import EditedFile, write_rescue_file
+from ...playback.preview import KeyframeWarning, Preview, Trouble, find_warnings, too_far_warning
+from ...playback.recorder import MemoryRecorder, rounded_coordinates
 from ...playback.reduction import reduce_recording
 from ...playback.timeline import Editing, Timeline
 from ...robot.edges import solve_stored_pose
@@ -126,7 +126,7 @@ class Editor(Teleop):
         snapshot = self._controller.snapshot
         if snapshot.is_idle_parked:
             raise DeskbotError("The head has parked. Pose it again, or select a keyframe.")
-        return values_of(snapshot.goal)
+        return rounded_coordinates(snapshot.goal)
 
     def _require_keyframe(self) -> None:
         if not self._editing.timeline:
@@ -186,7 +186,7 @@ class Editor(Teleop):
         try:
             pose, _ = solve_stored_pose(self._robot, values)
         except UnreachablePose as refusal:
-            raise DeskbotError(too_far(index, refusal).message) from refusal
+            raise DeskbotError(too_far_warning(index, refusal).message) from refusal
         self.movement.let_go()
         if self._controller.snapshot.gesturer:  # A gesture would be added to the keyframe's pose.
             self._controller.stop(KEYBOARD)
@@ -216,7 +216,7 @@ class Editor(Teleop):
         if why_unsaved:
             lines.append(f"Not saved: {why_unsaved}")
             try:
-                path = rescue(self._editing.timeline, self._host.folder)
+                path = write_rescue_file(self._editing.timeline, self._host.folder)
                 lines.append(f"Your version is in {path}")
             except DeskbotError as error:
                 lines.append(str(error))
@@ -307,7 +307,7 @@ class Editor(Teleop):
         if self._glide is None or self._glide.outcome:
             return False
         snapshot = self._controller.snapshot
-        return values_of(snapshot.setpoint.pose) != values_of(snapshot.goal)
+        return rounded_coordinates(snapshot.setpoint.pose) != rounded_coordinates(snapshot.goal)
 
     def _end_recording(self, recorder: MemoryRecorder) -> None:
         self._controller.record(None)

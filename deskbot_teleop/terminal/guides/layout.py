@@ -90,7 +90,7 @@ def _wrap(console: Console, width: int, *texts: Text) -> list[Text]:
     return [line for text in texts if text for line in text.wrap(console, width)]
 
 
-def guide_input(
+def guide_input_options(
     controller: Controller, expected: Iterable[str], repeating: Iterable[str]
 ) -> InputOptions:
     """What a guide wants of the terminal. It uses the `expected` characters, besides x and q."""

@@ -30,8 +30,16 @@ from ..display.colours import ALARM, FAINT, WARNING
 from ..display.parts import STRAY_TEXT, Header, Notice
 from ..input.events import InputEvent, SimpleEvent, key_names
 from ..page import Page
-from ..text import fixed, printable
-from .layout import ESCAPES, POWER_KEYS, UNUSED_KEY, GuideView, Step, guide_input, handle_power
+from ..text import fixed_point, printable
+from .layout import (
+    ESCAPES,
+    POWER_KEYS,
+    UNUSED_KEY,
+    GuideView,
+    Step,
+    guide_input_options,
+    handle_power,
+)
 from .pictures import GaugeOn
 
 _SPEED = 30  # degrees per second
@@ -89,7 +97,9 @@ class Measure(Page):
         self._source = source
         # Digits and Backspace repeat while they are held, as they do in any text.
         repeating = (*"0123456789", "backspace")
-        self.input_options = guide_input(controller, expected=_CHARACTERS_USED, repeating=repeating)
+        self.input_options = guide_input_options(
+            controller, expected=_CHARACTERS_USED, repeating=repeating
+        )
         widths = [calibration_pose.widths for calibration_pose in calibration_poses]
         warnings = [readings.pulse_tables_warning(widths)]
         warnings += live_warnings(controller.robot, controller.runner.output)
@@ -388,7 +398,7 @@ class Measure(Page):
         if part > len(self._accepted):
             return line
         line.append(self._typed, "bold").append(" ", "reverse")
-        hint = f"expected: {fixed(self._expected(), places=0, sign='+')}°"
+        hint = f"expected: {fixed_point(self._expected(), places=0, sign='+')}°"
         padding = " " * max(2, _HINT_COLUMN - len(line))
         return line.append(padding + hint, FAINT)
 

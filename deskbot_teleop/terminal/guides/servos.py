@@ -29,7 +29,7 @@ from ..display.parts import STRAY_TEXT, Header, Notice
 from ..input.events import InputEvent, SimpleEvent, key_names
 from ..page import Page
 from . import servo_steps
-from .layout import ESCAPES, UNUSED_KEY, GuideView, Step, guide_input, handle_power
+from .layout import ESCAPES, UNUSED_KEY, GuideView, Step, guide_input_options, handle_power
 
 _COARSE = 50  # µs
 _FINE = 5  # µs
@@ -68,7 +68,7 @@ class ServoGuide(Page):
     ) -> None:
         super().__init__()
         self._controller = controller
-        self.input_options = guide_input(controller, _LETTER_KEYS, repeating=_LEG_KEYS)
+        self.input_options = guide_input_options(controller, _LETTER_KEYS, repeating=_LEG_KEYS)
         self._notice = Notice(
             " ".join(live_warnings(setup.robot, controller.runner.output)), WARNING
         )

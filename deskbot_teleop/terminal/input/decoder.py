@@ -40,7 +40,7 @@ from .events import (
     name_of,
 )
 from .keys import CTRL_C, GARBLED, key_name
-from .reports import key_report, report
+from .reports import decode_key_report, report
 from .sequences import ESC, INTRODUCERS, Splitter
 
 _STALLED_AFTER = 0.5  # seconds
@@ -167,7 +167,7 @@ class Decoder:
             return event
         if self._reports_releases is None:
             return key_name(sequence)
-        event = key_report(sequence, self._bound, self._urgent)
+        event = decode_key_report(sequence, self._bound, self._urgent)
         if event is None:
             return key_name(sequence)
         if isinstance(event, KeyPress) and not self._reports_releases:

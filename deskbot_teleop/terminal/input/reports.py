@@ -110,7 +110,7 @@ def report(sequence: str) -> InputEvent | None:
     return _FIXED.get(sequence)
 
 
-def key_report(
+def decode_key_report(
     sequence: str, bound_keys: Container[str], urgent_keys: Container[str]
 ) -> InputEvent | None:
     """The event in a report about a key.

@@ -29,12 +29,12 @@ from ..display.panes import (
     fit_lines,
     from_text,
     line,
+    paragraphs_that_fit,
     side_by_side,
     title,
-    whole_groups,
 )
 from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, with_border
-from ..text import fixed, printable
+from ..text import fixed_point, printable
 from .help import Help
 from .pictures import draw_aim, draw_robot, is_mirror
 from .readouts import bare_lines, coordinate_lines, servo_lines, vector_lines
@@ -187,7 +187,7 @@ class TeleopView(NamedTuple):
             keys, groups_shown = self.keys_column(above_keys, rows)
             right_panes.append(keys)
 
-        lists = whole_groups(lists, spare_rows - _FAIR_MAP_HEIGHT)
+        lists = paragraphs_that_fit(lists, spare_rows - _FAIR_MAP_HEIGHT)
         aim_map = []
         if spare_rows >= _LEAST_MAP_HEIGHT:
             map_rows = min(spare_rows - len(lists), most_map_rows)
@@ -199,7 +199,7 @@ class TeleopView(NamedTuple):
     def keys_column(self, lists: list[Line], rows: int) -> tuple[list[Line], list[str]]:
         """The right column, with any `lists` on top, and the names of the groups of keys in it."""
         room = rows + 1  # The empty line that starts the first group is dropped.
-        lines = whole_groups(lists, room)
+        lines = paragraphs_that_fit(lists, room)
         groups = self.help.groups_that_fit(KEYS_WIDTH, room - len(lines))
         for group in groups.values():
             lines += group
@@ -223,7 +223,7 @@ class TeleopView(NamedTuple):
     def _aim_map(self, width: int, rows: int, colour: bool) -> list[Line]:
         """The map of where the robot can aim, under a title that gives its lean."""
         pose = self.setpoint.pose
-        degrees = f"{fixed(pose.lean):>6}°"
+        degrees = f"{fixed_point(pose.lean):>6}°"
         if self.limit is not None and self.limit.limit is Limit.LEAN:
             lean = [("lean!", ALARM), (degrees, ALARM)]
         else:
