@@ -38,11 +38,12 @@ def borrow_signals(numbers: Iterable[int], on_signal: Callable[[int], None]) -> 
 
 
 @contextmanager
-def exiting_on_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
+def exiting_on_signals(begin_ending: Callable[[], bool] | None = None) -> Iterator[None]:
     """Within this, an ending signal calls `begin_ending` and raises SystemExit.
 
     `begin_ending` starts the shutdown, and returns False if that had started already. The head may
     then be parking, which must not be cut short, so SystemExit waits for the end of the block.
+    A process with no head to park gives no `begin_ending`, and always exits at once.
 
     Signals that the program handles or ignores itself are left to it.
     """
@@ -50,7 +51,7 @@ def exiting_on_signals(begin_ending: Callable[[], bool]) -> Iterator[None]:
 
     def on_signal(number: int) -> None:
         received.append(number)
-        if begin_ending():
+        if begin_ending is None or begin_ending():
             raise SystemExit(128 + number)  # A shell gives this status for death by a signal.
 
     unclaimed = [number for number in _ENDING if signal.getsignal(number) == signal.SIG_DFL]

@@ -88,6 +88,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with printing_safely("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
         set_flags_for_hints({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})
+        # Output that is lost fails a command whose only job is to print. Any other carries on.
         if _only_prints(args):
             return _run_to_print(args)
         with printing_safely("stdout"):

@@ -21,8 +21,9 @@ def attach(args: Namespace, file_to_edit: str = "") -> None:
     if args.gamepad or args.solver != default_solver:
         print("deskbot: warning: `serve` keeps its own gamepad and solver.", file=sys.stderr)
     serve = ServeConnection(_settings(args, file_to_edit))
-    # A signal makes us leave, and is raised once the terminal is restored and the lines printed.
-    with closing(serve), exiting_on_signals(lambda: True), postponing_signals(serve.leave):
+    # A signal first only makes us leave `serve`. We exit on it once the terminal is restored and
+    # the lines are printed.
+    with closing(serve), exiting_on_signals(), postponing_signals(serve.leave):
         exit_message = relay(serve)
         for line in exit_message.lines:
             print(printable(line))

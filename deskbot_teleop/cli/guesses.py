@@ -124,7 +124,10 @@ def as_shell_line(words: list[str]) -> str:
 def split_flags(
     argv: list[str], takes_value: Mapping[str, bool]
 ) -> tuple[list[str], list[list[str]]]:
-    """The words, and each flag as [name] or [name, value]. An unknown flag becomes the nearest."""
+    """The words, and each flag as [name] or [name, value].
+
+    A misspelt flag is corrected, if one of those in `takes_value` is near it.
+    """
     words = []
     flags = []
     unread = list(argv)
@@ -134,6 +137,7 @@ def split_flags(
             words.append(word)
             continue
         typed, equals, value = word.partition("=")
+        # `--seconds 2` is no misspelling: it stands for `send`'s setting `seconds=2`.
         is_setting = typed[len("--") :] in _SETTINGS
         name = typed if is_setting else _nearest(typed, takes_value)
         if equals:

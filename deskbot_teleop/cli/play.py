@@ -125,7 +125,7 @@ def _play_on_running_head(robot: Robot, args: Namespace) -> None:
     for name, motion in _check_all(robot, args, on_gaze=True):
         _warn(name, motion.warnings, args)
     # A signal such as SIGTERM now raises SystemExit at once, so that `stop` is sent below.
-    with exiting_on_signals(begin_ending=lambda: True), closing(Connection()) as connection:
+    with exiting_on_signals(), closing(Connection()) as connection:
         status = connection.ask("status")
         if status["dry_run"]:
             print(_DRY_RUN, flush=True)

@@ -37,6 +37,11 @@ class _Streak:
     interval: float = _FIRST_INTERVAL
     count_due: float = 0.0
 
+    @property
+    def is_rare(self) -> bool:
+        """Whether the streak is still so short that each of its lines is written."""
+        return self.length <= _WRITTEN_IN_FULL
+
     def take_count(self) -> Entry:
         """Make the line that counts the unwritten repeats, and begin a longer interval."""
         count = "once more" if self.unwritten == 1 else f"{self.unwritten} more times"
@@ -59,9 +64,10 @@ class RepeatCounter:
         streak.last = entry
         streak.last_seen = now
         streak.length += 1
-        if streak.length <= _WRITTEN_IN_FULL:
+        if streak.is_rare:
+            # After a rare line, each streak that is being counted gets its next line written.
             for other in self._streaks.values():
-                other.follows_rare_line = other.length > _WRITTEN_IN_FULL
+                other.follows_rare_line = not other.is_rare
             return True
         if streak.follows_rare_line:
             streak.follows_rare_line = False

@@ -89,8 +89,8 @@ class Gaze:
     def advance_displaced(self, offset: Coordinates, drift: Coordinates) -> None:
         """Move on by one frame, with the head making for the gaze plus this offset.
 
-        `drift` is how far a gesture has moved the offset since the last frame. The head pursues a
-        goal that is moving. If the goal is still, or beyond a limit, the head gets an ordinary
+        `drift` is how far a gesture has moved the offset since the last frame. If the goal is
+        moving, the head pursues it. If it is still, or beyond a limit, the head gets an ordinary
         target at the nearest allowed pose.
         """
         # In the first frame of an offset, the gaze parts from the head.
@@ -107,7 +107,10 @@ class Gaze:
 
         gaze_is_moving = self._stride_start != self._stride_end
         goal_is_moving = gaze_is_moving or any(drift.values())
-        already_has_goal = offset == self._offset and self._still_goal is self.head.target
+        # A still goal is remembered, so that the way to it is planned once and not in every frame.
+        # It is out of date if the offset has changed, or the head has had another target since.
+        has_same_target = self.head.target is self._still_goal
+        already_has_goal = offset == self._offset and has_same_target
         self._offset = offset
         self._pace = 1.0  # The clock runs slow only during a pursuit.
 
@@ -116,8 +119,7 @@ class Gaze:
             self._still_goal = None
             self._pace = self._pace_for(goal_before)
         elif goal_is_moving or not already_has_goal:
-            # Either the pursuit has met a limit, or the goal is still and new. A still goal is
-            # remembered, so that the way to it is planned once and not in every frame.
+            # Either the pursuit has met a limit, or the goal is still and new.
             nearest_allowed = self._displace(self.generator.setpoint.pose, offset)
             self.head.go_to(nearest_allowed)
             self._still_goal = None if goal_is_moving else self.head.target

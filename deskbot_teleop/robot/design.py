@@ -21,5 +21,6 @@ def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
     geometry = read_geometry(Section({**robot.geometry._asdict(), **given}, "the command line"))
     changed = replace(robot, geometry=geometry, calibration=Calibration())
     if geometry.knees != robot.geometry.knees:
+        # With the knees on the other side, a level horn is at another angle.
         return with_pulse_tables_recentred(changed)
     return changed

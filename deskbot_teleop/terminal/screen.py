@@ -104,7 +104,7 @@ class _Screen:
             with self._page.lock:
                 view = self._page.view()
             self._painter.paint(view)
-            if os.name != "nt":
+            if os.name != "nt":  # A Windows console gives events, and has no such modes.
                 # The modes belong to the alternate screen, which the first painting switched to.
                 self._modes.enter()
             # This keeps painting from making frames late. Any sooner, it would slow the launch.

@@ -167,34 +167,37 @@ class TeleopView(NamedTuple):
 
         left_share = width * _READOUTS_PERCENT // 100
         left_width = clamp(left_share, _LEAST_READOUTS_WIDTH, _MOST_READOUTS_WIDTH)
-        # The map's height, in rows, is in proportion to its width.
-        roomy_map_rows = left_width // 3
-        most_map_rows = left_width * 2 // 5
         picture_width = width - left_width - GUTTER
         readouts = self._readouts(left_width, rows)
         spare_rows = rows - len(readouts)
-        lists = self._lists(left_width)
+        left_lists = self._poses_and_gestures(left_width)
 
         right_panes = []
         groups_shown: list[str] = []
         if width >= WIDE:
+            # The keys get a column. The lists move to its top if they would crowd the map.
             picture_width -= KEYS_WIDTH + GUTTER
-            above_keys = []
-            lists_crowd_the_map = spare_rows < roomy_map_rows + len(lists)
-            if lists_crowd_the_map:
-                lists = []
-                above_keys = self._lists(KEYS_WIDTH)
-            keys, groups_shown = self.keys_column(above_keys, rows)
+            right_lists = []
+            uncrowded_map_rows = left_width // 3
+            if spare_rows < uncrowded_map_rows + len(left_lists):
+                left_lists = []
+                right_lists = self._poses_and_gestures(KEYS_WIDTH)
+            keys, groups_shown = self.keys_column(right_lists, rows)
             right_panes.append(keys)
 
-        lists = paragraphs_that_fit(lists, spare_rows - _FAIR_MAP_HEIGHT)
-        aim_map = []
-        if spare_rows >= _LEAST_MAP_HEIGHT:
-            map_rows = min(spare_rows - len(lists), most_map_rows)
-            aim_map = self._aim_map(left_width, map_rows, colour)
-        left = fit_lines(readouts + aim_map + lists, left_width, rows)
+        under_readouts = self._map_above(left_lists, left_width, spare_rows, colour)
+        left = fit_lines(readouts + under_readouts, left_width, rows)
         picture = self.picture(picture_width, rows, colour)
         return side_by_side([left, picture, *right_panes]), groups_shown
+
+    def _map_above(self, lists: list[Line], width: int, rows: int, colour: bool) -> list[Line]:
+        """The aim map, if it fits in these rows, and under it those `lists` that leave it room."""
+        if rows < _LEAST_MAP_HEIGHT:
+            return []
+        lists = paragraphs_that_fit(lists, rows - _FAIR_MAP_HEIGHT)
+        most_map_rows = width * 2 // 5  # The map's height keeps in proportion to its width.
+        map_rows = min(rows - len(lists), most_map_rows)
+        return self._aim_map(width, map_rows, colour) + lists
 
     def keys_column(self, lists: list[Line], rows: int) -> tuple[list[Line], list[str]]:
         """The right column, with any `lists` on top, and the names of the groups of keys in it."""
@@ -247,7 +250,7 @@ class TeleopView(NamedTuple):
         draw_robot(canvas, self.robot, self.setpoint, stopped, self.view, self.facing)
         return [heading, *caption, *canvas.lines()]
 
-    def _lists(self, width: int) -> list[Line]:
+    def _poses_and_gestures(self, width: int) -> list[Line]:
         """The saved poses, and then the gestures. Each list starts with an empty line."""
         names = " ".join(f"{coordinate:>6}" for coordinate in self.robot.top.coordinate_names)
         lines = [line(), title(width, "poses", (names, FAINT))]
