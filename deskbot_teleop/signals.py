@@ -43,7 +43,7 @@ def exiting_on_signals(begin_ending: Callable[[], bool] | None = None) -> Iterat
 
     `begin_ending` starts the shutdown, and returns False if that had started already. The head may
     then be parking, which must not be cut short, so SystemExit waits for the end of the block.
-    A process with no head to park gives no `begin_ending`, and always exits at once.
+    A process with no head to park gives no `begin_ending`, and SystemExit does not wait.
 
     Signals that the program handles or ignores itself are left to it.
     """

@@ -166,8 +166,8 @@ def _fit_without_outliers(
     errors = problem.errors(problem.model.calibration(best.parameters), rows, best.gauge_in_plane)
     errors[~is_suspect] = problem.cross_validate(trusted, best)
     errors = np.abs(errors)
-    too_far_warning = max(_LEAST_SLIP, _SLIP_IN_MEDIANS * np.median(errors))
-    is_mistyped = is_suspect & (errors.max(axis=1) > too_far_warning)
+    slip_threshold = max(_LEAST_SLIP, _SLIP_IN_MEDIANS * np.median(errors))
+    is_mistyped = is_suspect & (errors.max(axis=1) > slip_threshold)
     for at in np.flatnonzero(is_mistyped):
         column = ELEVATION_COLUMNS[errors[at].argmax()]
         left_out[rows[at]] = f"{column} is {errors[at].max():.1f}° from what the others predict"

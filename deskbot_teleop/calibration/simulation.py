@@ -131,25 +131,25 @@ class CrookedRobot:
         z: Array = head.as_matrix()[2]
         return z
 
-    def _corners(self, horns: Array) -> Array:
+    def _corners(self, horn_angles: Array) -> Array:
         """The platform's three corners in millimetres, with the horns at these radians.
 
         Each link can swing about its knee. This solves for the three links' angles at which their
         upper ends are as far apart as the platform's corners.
         """
         # A horn at 0 is level and points inward, hence the minus.
-        knee_out = self._base_radii - self._horns * np.cos(horns)
-        knee_up = self._horns * np.sin(horns)
+        knee_out = self._base_radii - self._horns * np.cos(horn_angles)
+        knee_up = self._horns * np.sin(horn_angles)
 
-        def corners(links: Array) -> Array:
-            out = knee_out + self._links * np.cos(links)
-            up = knee_up + self._links * np.sin(links)
+        def corners(link_angles: Array) -> Array:
+            out = knee_out + self._links * np.cos(link_angles)
+            up = knee_up + self._links * np.sin(link_angles)
             points: Array = out[:, None] * _OUTWARD + up[:, None] * _UP
             return points
 
-        def stretch(links: Array) -> Array:
+        def stretch(link_angles: Array) -> Array:
             """The millimetres by which each side of the platform would be too long."""
-            points = corners(links)
+            points = corners(link_angles)
             sides: Array = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)
             true_side = self._radius * 3**0.5  # The platform is an equilateral triangle.
             return sides - true_side
@@ -157,7 +157,7 @@ class CrookedRobot:
         # The search starts with each link's upper end at the platform's radius from the middle.
         start = np.arccos(np.clip((self._radius - knee_out) / self._links, -1, 1))
         # With `full_output`, fsolve does not warn of a failure. The next test catches one.
-        links, *_ = fsolve(stretch, start, full_output=True)
-        if np.abs(stretch(links)).max() > 1e-5 * self._radius:
+        link_angles, *_ = fsolve(stretch, start, full_output=True)
+        if np.abs(stretch(link_angles)).max() > 1e-5 * self._radius:
             raise DeskbotError("the simulated robot jams at this pose.")
-        return corners(links)
+        return corners(link_angles)

@@ -35,8 +35,8 @@ To add a command:
    flags to the parser that comes back.
 2. Write a module of that name here, with a `run(args)`. To fail, raise DeskbotError with the cause
    and the cure. For wrong usage, call `args.refuse(problem)`.
-3. If it moves servos, give it `grammar._add_output`, use `common.output_maker`, and add it to
-   `_LOGGED` below. If all it does is print, add it to `_ONLY_PRINT`.
+3. If it moves servos, give it `grammar._add_output`, use `common.announcing_output_maker`, and
+   add it to `_LOGGED` below. If all it does is print, add it to `_ONLY_PRINT`.
 """
 
 import errno

@@ -37,7 +37,7 @@ def output_for(
     return choose_output(wires, asked, saved)
 
 
-def output_maker(robot: Robot, args: Namespace) -> "OutputMaker":
+def announcing_output_maker(robot: Robot, args: Namespace) -> "OutputMaker":
     """A function with which a controller makes its output.
 
     It also prints any warnings about the robot, and names the robot file if real servos will move.

@@ -19,7 +19,7 @@ from ..terminal.guides.measure import Measure, slowed_for_measuring
 from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
-from .common import output_maker, require_terminal
+from .common import announcing_output_maker, require_terminal
 
 # The simulated robot's seed is fixed, so that a resumed survey is of the same robot.
 _SEED = 1
@@ -32,7 +32,7 @@ def run(args: Namespace) -> None:
     robot = slowed_for_measuring(uncalibrated)
     if not args.simulate:
         require_terminal()
-    controller = PoseController(robot, output_maker(robot, args), powered=False)
+    controller = PoseController(robot, announcing_output_maker(robot, args), powered=False)
     calibration_poses = choose_poses(robot)
     if args.simulate:
         source = SIMULATED

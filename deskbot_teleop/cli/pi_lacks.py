@@ -18,7 +18,7 @@ from ..files.text import is_stream
 from ..outputs.base import OutputSettings, Wire
 from ..outputs.board import is_pi5, pi_model, system_path
 from ..outputs.choose import choose_kind
-from ..outputs.pca9685.place import locate_chip
+from ..outputs.pca9685.place import configured_place
 from ..robot.file import salvage_wiring
 from .arguments import parse
 
@@ -48,7 +48,7 @@ def _find_lack(args: Namespace) -> str | None:
     if kind == "pigpio" and not _names_a_daemon(asked, wiring.output) and not is_pi5(pi_model()):
         return "pigpiod"
     if kind == "pca9685":
-        place = locate_chip(wiring.wires, wiring.output)
+        place = configured_place(wiring.wires, wiring.output)
         if place.bus == _HEADER_BUS and not place.node.exists():
             return "i2c"
     if kind == "kernel-pwm" and is_pi5(pi_model()):

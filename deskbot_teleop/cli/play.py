@@ -23,7 +23,7 @@ from ..robot.robot import Robot, find_robot
 from ..signals import exiting_on_signals
 from ..terminal.progress import progress_line, reporting_progress
 from ..terminal.text import printable
-from .common import output_maker, print_warnings
+from .common import announcing_output_maker, print_warnings
 from .running import RunningHead, explaining_second_copy, find_running
 
 _PLAY = Source("the play command")
@@ -88,7 +88,7 @@ def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
 
 def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
     """Open the output and play. `difference` says why a running head was not used, if one is."""
-    controller = PoseController(robot, output_maker(robot, args))
+    controller = PoseController(robot, announcing_output_maker(robot, args))
     checked = _check_all(robot, args)
     if controller.runner.output.dry:
         print(f"{_DRY_RUN} {printable(difference)}".rstrip(), flush=True)

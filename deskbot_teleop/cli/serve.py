@@ -21,7 +21,7 @@ from ..remote.server import Service, listening
 from ..robot.robot import find_robot
 from ..signals import exiting_on_signals
 from ..terminal.text import printable
-from .common import output_maker
+from .common import announcing_output_maker
 from .gamepad import SharedPads, use_gamepad
 from .loading import importing_without_gc
 from .running import identity_of_run
@@ -32,7 +32,7 @@ _PATIENCE = 15.0  # seconds for an absent output to appear
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
-    controller = PoseController(robot, output_maker(robot, args), idle=robot.idle)
+    controller = PoseController(robot, announcing_output_maker(robot, args), idle=robot.idle)
     runner = controller.runner
     runner.cure_for_failure = f"{command('send power')} powers the servos again."
     attach_queue = AttachQueue()

@@ -6,13 +6,13 @@ from functools import partial
 from ..calibration.servo_setup import ServoSetup
 from ..controller.servos import ServoController
 from ..errors import DeskbotError, Limit
-from ..robot.robot import Robot, explain_unreachable_home, find_design, with_pulse_tables_recentred
+from ..robot.robot import Robot, explain_unreachable_home, find_design, with_leg_tables_recentred
 from ..robot.save import save_robot
 from ..terminal.guides.servos import ServoGuide
 from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
-from .common import output_maker, require_terminal
+from .common import announcing_output_maker, require_terminal
 
 
 def _starting_point(robot: Robot) -> Robot:
@@ -26,7 +26,7 @@ def _starting_point(robot: Robot) -> Robot:
         return robot
     if refusal.limit is not Limit.RANGE:
         raise DeskbotError(f"{robot.source}: {explain_unreachable_home(robot, refusal)}")
-    level = with_pulse_tables_recentred(robot)
+    level = with_leg_tables_recentred(robot)
     return robot if level.refusal(level.home) else level
 
 
@@ -34,7 +34,7 @@ def run(args: Namespace) -> None:
     stored = find_design(args.robot_file)
     robot = _starting_point(stored)
     require_terminal()
-    controller = ServoController(robot, output_maker(robot, args))
+    controller = ServoController(robot, announcing_output_maker(robot, args))
     with controller.runner:
         guide = ServoGuide(
             ServoSetup(robot, stored), controller, partial(save_robot, args.robot_file)

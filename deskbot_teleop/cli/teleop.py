@@ -15,7 +15,7 @@ from ..terminal.host import Host, LocalHost
 from ..terminal.screen import show
 from ..terminal.teleop.page import Teleop
 from ..terminal.text import printable
-from .common import output_maker
+from .common import announcing_output_maker
 from .gamepad import use_gamepad
 from .running import identity_of_run
 
@@ -28,7 +28,7 @@ def run_teleop(
 ) -> None:
     """Drive until the user quits. `difference` says why a running head was not used, if one is."""
     robot = replace(robot, target_solver=platform_solver(args.solver))
-    output = output_maker(robot, args)
+    output = announcing_output_maker(robot, args)
     controller = PoseController(robot, output, idle=robot.idle)
     service = Service(controller, "drive", identity_of_run(robot, args))
     host = LocalHost(controller)

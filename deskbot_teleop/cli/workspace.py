@@ -10,7 +10,7 @@ from ..hints import command
 from ..kinematics.pose import Pose
 from ..robot.design import redesign
 from ..robot.edges import level_heights
-from ..robot.robot import Robot, find_design, with_pulse_tables_recentred
+from ..robot.robot import Robot, find_design, with_leg_tables_recentred
 from ..robot.workspace import (
     aim_span,
     best_home,
@@ -157,7 +157,7 @@ def _robot_to_draw(args: Namespace) -> tuple[Robot, str]:
         height = f"{rehomed.home_height:g} mm"
         change = f"Home is taken as {height}, which {command('init')} would choose."
         return rehomed, f"{warning} {change}"
-    rehomed = with_pulse_tables_recentred(design).with_workable_home()
+    rehomed = with_leg_tables_recentred(design).with_workable_home()
     if rehomed:
         return rehomed, f"{warning} This is with each leg's range centred on a level horn."
     raise DeskbotError(

@@ -272,13 +272,13 @@ class Arbiter:
         """Move on by one frame."""
         stick_offset = self._stick.offset if self._stick else {}
         if self._gesture:
-            drift = self._gesture.advance()
-            self.gaze.advance_displaced(
-                add_offsets(stick_offset, self._gesture.offset or {}), drift
-            )
+            offset_change = self._gesture.advance()
+            offset = add_offsets(stick_offset, self._gesture.offset or {})
+            self.gaze.advance_displaced(offset, drift=offset_change)
         elif self._stick:
             self.gaze.advance_displaced(stick_offset, drift={})
         else:
+            # With no offset left, the head returns to the gaze, unless a stop has frozen it apart.
             if not self._has_frozen_offset:
                 self.gaze.rejoin()
             self.gaze.advance()

@@ -52,7 +52,7 @@ def home_behind_sudo() -> Path | None:
     return user.home if user else None
 
 
-def restore_owner(path: Path, replacing: Path | None = None) -> None:
+def give_to_owner(path: Path, replacing: Path | None = None) -> None:
     """Give what root has just made to the owner of the file that it is `replacing`.
 
     If it replaces nothing, it goes to the user who ran sudo, but only inside a folder of theirs,

@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from ..errors import DeskbotError
-from .owner import restore_owner
+from .owner import give_to_owner
 from .text import LEGACY, LOSSLESS, encoding_of
 
 _ANY_WRITE_BIT = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -85,7 +85,7 @@ def write_atomically(path: Path, data: bytes) -> None:
         make_folders_for(target)
         try:
             with draft.open("wb") as file:
-                restore_owner(draft, replacing=target)
+                give_to_owner(draft, replacing=target)
                 if target.exists():
                     draft.chmod(target.stat().st_mode)
                 file.write(data)
@@ -103,7 +103,7 @@ def make_folders_for(path: Path) -> None:
     missing = [folder for folder in path.parents if not folder.exists()]
     for folder in reversed(missing):
         folder.mkdir(exist_ok=True)
-        restore_owner(folder)
+        give_to_owner(folder)
 
 
 def cannot_write(path: Path, error: OSError) -> DeskbotError:

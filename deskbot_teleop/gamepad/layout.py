@@ -151,17 +151,23 @@ def sticks_of(pad: Description, settings: PadSettings) -> dict[str, StickAxis]:
 
 
 def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
-    """Each button's action.
+    """Each button's action, by the button's number.
 
-    A button that the robot file names loses its usual action. A number outranks a name, since it
-    means the same button whatever layout we guess.
+    The robot file gives a button by its number or its name, and that button loses its usual action.
+    A number outranks a name, since it means the same button whatever layout we guess.
     """
     chosen = dict(settings.buttons)
     usual = {action: button for action, button in BUTTONS.items() if action not in chosen}
     action_of = {button: action for action, button in (usual | chosen).items()}
     names = pad.button_names()
-    actions = {code: action_of.get(code) or action_of.get(names.get(code, "")) for code in pad.keys}
-    return {code: action for code, action in actions.items() if action}
+    actions = {}
+    for number in pad.keys:
+        by_number = action_of.get(number)
+        by_name = action_of.get(names.get(number, ""))
+        action = by_number or by_name
+        if action:
+            actions[number] = action
+    return actions
 
 
 def missing_buttons(pad: Description, settings: PadSettings, node: object) -> str | None:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import DeskbotError
-from ..files.owner import restore_owner, state_file
+from ..files.owner import give_to_owner, state_file
 from ..files.write import make_folders_for
 
 TIME_FORMAT = "%Y-%m-%d %H:%M:%S"  # Each line begins with this.
@@ -61,7 +61,7 @@ class LogFile(logging.Handler):
         descriptor = os.open(self._path, _APPEND, 0o644)
         try:
             if is_new:
-                restore_owner(self._path)
+                give_to_owner(self._path)
             os.write(descriptor, line)
             if must_survive:  # A weak supply may be about to restart the Pi.
                 os.fsync(descriptor)

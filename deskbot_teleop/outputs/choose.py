@@ -22,9 +22,9 @@ def choose_output(wires: Sequence[Wire], asked: OutputSettings, saved: OutputSet
         raise BadValue(f"the output {kind} needs Linux. Use --dry-run.")
     if kind == "pca9685":
         from .pca9685.output import Pca9685Output
-        from .pca9685.place import locate_chip
+        from .pca9685.place import configured_place
 
-        return Pca9685Output(wires, locate_chip(wires, saved))
+        return Pca9685Output(wires, configured_place(wires, saved))
     if kind == "kernel-pwm":
         from .kernel.output import KernelOutput
 

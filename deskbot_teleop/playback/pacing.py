@@ -74,13 +74,18 @@ class PacedCurve:
         self.played = self.seconds
 
     def arrivals(self) -> dict[int, float]:
-        """By line, the seconds at which each row is passed. Ask this before playing it."""
+        """The seconds at which each row of the file is passed, by its line number.
+
+        Ask this before playing the curve.
+        """
         arrivals = {}
         seconds = 0.0
         for crossing in self._one_lap():
-            # A row's own node is the last that has its line, so it overwrites the others.
+            # Several cells may lead up to one row, and all have its line number. The row itself
+            # is part of the way through the last of them, whose time overwrites the others'.
             line = self._curve.lines[crossing.number]
-            arrivals[line] = seconds + crossing.seconds * self._curve.node_share(crossing.number)
+            share_of_cell = self._curve.node_share(crossing.number)
+            arrivals[line] = seconds + crossing.seconds * share_of_cell
             seconds += crossing.seconds
         return arrivals
 
@@ -156,7 +161,7 @@ class PacedCurve:
         Time that is lost in setting off and in stopping does not count as falling behind.
         """
         curve = self._curve
-        lost = 0.0  # seconds
+        lost = 0.0  # seconds that pacing has cost so far
         late_line = None
         under_way = range(len(curve)) if curve.closed else range(1, len(curve) - 1)
         for index, cell, _, _, seconds in self._one_lap():
@@ -167,7 +172,9 @@ class PacedCurve:
                 too_much = cell.speed > self._speed or cell.acceleration > self._acceleration
                 if too_much and index in under_way:
                     lost += seconds - cell.seconds
-                if lost + curve.delays[index] > _NOTICEABLE:
+                # The curve was already stretched, before pacing, where rows were too close in time.
+                behind = curve.delays[index] + lost
+                if behind > _NOTICEABLE:
                     late_line = curve.lines[index]
         if late_line is not None:
             where = f", first at line {late_line}" if late_line else ""  # A built-in has no lines.

@@ -10,7 +10,7 @@ from math import dist
 from pathlib import Path
 
 from ..errors import DeskbotError
-from ..files.owner import restore_owner
+from ..files.owner import give_to_owner
 from ..files.write import cannot_write
 from ..kinematics.pose import COORDINATE_NAMES, Pose
 from ..threads import start_thread
@@ -142,7 +142,7 @@ def create_motion_file(folder: Path) -> tuple[Path, FileIO]:
     while True:
         try:
             file = path.open("xb", buffering=0)
-            restore_owner(path)
+            give_to_owner(path)
             return path, file
         except FileExistsError:
             path = folder / f"{stem}-{next(numbers)}.csv"

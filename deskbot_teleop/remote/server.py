@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError, NoThread
-from ..files.owner import restore_owner
+from ..files.owner import give_to_owner
 from ..threads import start_thread
 from ..timing import PERIOD
 from .attachment import ATTACH, AttachQueue
@@ -92,10 +92,10 @@ def _bind(listener: socket.socket, path: str) -> None:
     missing = [folder for folder in Path(path).parents if not folder.exists()]
     for folder in reversed(missing):
         folder.mkdir(0o700, exist_ok=True)
-        restore_owner(folder)
+        give_to_owner(folder)
     listener.bind(path)
     os.chmod(path, 0o600)  # This is soon enough, since nobody can connect before `listen`.
-    restore_owner(Path(path))
+    give_to_owner(Path(path))
     listener.listen(_MOST_OVERFLOWING)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..files.settings import Section
 from .calibration import Calibration
 from .file import read_geometry
-from .robot import Robot, with_pulse_tables_recentred
+from .robot import Robot, with_leg_tables_recentred
 
 
 def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
@@ -22,5 +22,5 @@ def redesign(robot: Robot, given: dict[str, object], headless: bool) -> Robot:
     changed = replace(robot, geometry=geometry, calibration=Calibration())
     if geometry.knees != robot.geometry.knees:
         # With the knees on the other side, a level horn is at another angle.
-        return with_pulse_tables_recentred(changed)
+        return with_leg_tables_recentred(changed)
     return changed

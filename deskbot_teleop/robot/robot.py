@@ -243,8 +243,11 @@ def _with_head(angles: list[float]) -> list[float]:
     return angles if len(angles) == len(SERVO_NAMES) else [*angles, 0.0]
 
 
-def with_pulse_tables_recentred(robot: Robot) -> Robot:
-    """The robot with each leg's table centred on a level horn. Its safe pulses stay as they are."""
+def with_leg_tables_recentred(robot: Robot) -> Robot:
+    """The robot with each leg's table centred on a level horn.
+
+    Its safe pulses stay as they are. Its calibration, which was for the old tables, is dropped.
+    """
     legs = [
         with_table_centred(servo, level_angle(robot.geometry.knees)) for servo in robot.servos[:3]
     ]
@@ -254,7 +257,7 @@ def with_pulse_tables_recentred(robot: Robot) -> Robot:
 def explain_unreachable_home(robot: Robot, refusal: UnreachablePose) -> str:
     """The message for a robot whose home met this `refusal`."""
     rehomed = robot.with_workable_home()
-    recentred = None if rehomed else with_pulse_tables_recentred(robot).with_workable_home()
+    recentred = None if rehomed else with_leg_tables_recentred(robot).with_workable_home()
     return explain_home(
         robot.home_height,
         refusal,

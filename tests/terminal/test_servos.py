@@ -8,7 +8,7 @@ from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.calibration.servo_setup import ServoSetup
 from deskbot_teleop.controller.servos import ServoController
 from deskbot_teleop.files.edit import apply_changes
-from deskbot_teleop.robot.robot import parse_design, with_pulse_tables_recentred
+from deskbot_teleop.robot.robot import parse_design, with_leg_tables_recentred
 from deskbot_teleop.robot.warnings import guessed_tables
 from deskbot_teleop.terminal.guides.servos import ServoGuide
 from tests.support.robots import BUILDS, DMA_HOME, HOME_WIDTHS, OFF, build
@@ -223,7 +223,7 @@ def test_one_new_end_keeps_the_other_end_the_table_and_the_calibration(robot):
 
 def test_tables_that_the_guide_had_to_move_are_saved_though_no_key_changed_them():
     text = "servos.leg0.pulses = [[90, 2250], [270, 750]]\nservos.leg0.range = [105, 265]\n"
-    guide = guide_for(text + CALIBRATED, with_pulse_tables_recentred)
+    guide = guide_for(text + CALIBRATED, with_leg_tables_recentred)
     press_all(guide, LINKS_OFF)
     guide.press(*["enter"] * 21, "w")
     saved = build(guide.file).servos[0]

@@ -29,7 +29,7 @@ class Place(NamedTuple):
         return system_path(f"/dev/i2c-{self.bus}")
 
 
-def locate_chip(wires: Sequence[Wire], saved: OutputSettings) -> Place:
+def configured_place(wires: Sequence[Wire], saved: OutputSettings) -> Place:
     """Where the wires' chip is. If they name none, where the settings say to look."""
     bus = _HEADER_BUS if saved.bus is None else saved.bus
     from_settings = Place(bus, saved.address or _DEFAULT_ADDRESS)
@@ -59,7 +59,7 @@ def suits_direct_i2c(wires: Sequence[Wire], saved: OutputSettings) -> bool:
     if len(chips) != 1 or not all(map(is_on_chip, wires)):
         return False
 
-    place = locate_chip(wires, saved)
+    place = configured_place(wires, saved)
     name = f"{place.bus}-{place.address:04x}"
     # If the robot file does not say where its chip is, any PCA9685 of the kernel's may be the one.
     is_place_unstated = chips == {"pca9685"} and saved.bus is None and saved.address is None

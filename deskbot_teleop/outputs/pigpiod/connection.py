@@ -62,6 +62,7 @@ class Daemon:
                 return getattr(self._client, method)(*arguments)
             except pigpio.error as error:
                 refusal = error.value
+        # A refusal leaves the connection sound, and an error inside `_talking` would hang up.
         raise Refused(
             f"pigpiod on {self.address} refused {method}: {refusal}. Run {command('doctor')}."
         )

@@ -40,7 +40,7 @@ from .events import (
     name_of,
 )
 from .keys import CTRL_C, GARBLED, key_name
-from .reports import decode_key_report, report
+from .reports import decode_key_report, decode_report
 from .sequences import ESC, INTRODUCERS, Splitter
 
 _STALLED_AFTER = 0.5  # seconds
@@ -160,7 +160,7 @@ class Decoder:
 
     def _interpret(self, sequence: str) -> InputEvent | None:
         """The event of one whole sequence. The terminal's flags decide how later keys are read."""
-        event = report(sequence)
+        event = decode_report(sequence)
         if isinstance(event, KeyboardFlags):
             self._reports_releases = event.releases
         if event is not None:

@@ -102,7 +102,7 @@ class Modes:
                     self._changed.notify()
                 case KeyboardFlags() if self._entered and not self._pushed_flags:
                     self._pushed_flags = True
-                    # A terminal may take only some of the flags, so we ask for them again.
+                    # A terminal may take only some of the flags, so we ask which it took.
                     self._write(_PUSH_FLAGS + _ASK_FLAGS)
 
     def ping_if_due(self, now: float) -> float:

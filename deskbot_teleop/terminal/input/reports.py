@@ -99,7 +99,7 @@ class _Key(NamedTuple):
     modifiers: int  # without the locks, and without a Shift that only chose the character
 
 
-def report(sequence: str) -> InputEvent | None:
+def decode_report(sequence: str) -> InputEvent | None:
     """The event in a report that is not about a key."""
     if mouse := _MOUSE.fullmatch(sequence):
         return _mouse_event(mouse)

@@ -161,6 +161,7 @@ class Teleop(Page):
             self.movement.jog()
 
     def _respond(self, event: InputEvent) -> None:
+        """Do what one key, mouse or terminal event asks for."""
         movement = self.movement
         match event:
             case KeyPress(key, key_id, is_repeat) if self._is_movement_key(key):
@@ -188,6 +189,7 @@ class Teleop(Page):
             case SimpleEvent.STRAY_TEXT:
                 self._notices.reset(STRAY_TEXT.message, STRAY_TEXT.style)
             case SimpleEvent.PLAIN_ESCAPE:
+                # This may be the start of an arrow key, so it does not stop the head.
                 self._dismiss()
             case SimpleEvent.ESCAPE if self._help_is_open or self._notices.is_asking:
                 self._dismiss()

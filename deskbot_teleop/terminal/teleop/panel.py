@@ -185,12 +185,12 @@ class TeleopView(NamedTuple):
             keys, groups_shown = self.keys_column(right_lists, rows)
             right_panes.append(keys)
 
-        under_readouts = self._map_above(left_lists, left_width, spare_rows, colour)
+        under_readouts = self._map_and_lists(left_lists, left_width, spare_rows, colour)
         left = fit_lines(readouts + under_readouts, left_width, rows)
         picture = self.picture(picture_width, rows, colour)
         return side_by_side([left, picture, *right_panes]), groups_shown
 
-    def _map_above(self, lists: list[Line], width: int, rows: int, colour: bool) -> list[Line]:
+    def _map_and_lists(self, lists: list[Line], width: int, rows: int, colour: bool) -> list[Line]:
         """The aim map, if it fits in these rows, and under it those `lists` that leave it room."""
         if rows < _LEAST_MAP_HEIGHT:
             return []
