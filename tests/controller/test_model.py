@@ -41,7 +41,7 @@ class World:
         self.tracker("pose rotate=80")
 
     def key(self, name):
-        self.person.page.handle([name])
+        self.person.handle([name])
         self.person.page.finish_jobs()
 
 

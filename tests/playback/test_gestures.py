@@ -76,7 +76,7 @@ def test_a_plates_recording_comes_back_in_its_own_shape():
     hands.wait(0.1)
     hands.controller.move(Pose.from_angles(0, 15, 15, plate.home_height), by=KEYBOARD)
     hands.wait(1)
-    hands.page.handle(["r"])
+    hands.handle(["r"])
     hands.page.finish_jobs()
     (recording,) = Path().glob("motion-*.csv")
     _, track = played(f"play {recording}", BUILDS["plate"])

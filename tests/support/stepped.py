@@ -61,10 +61,19 @@ class Stepped:
         """Have the output fail, as the loop would report it."""
         self.controller.runner.on_failure(failure, self.widths)
 
+    def handle(self, events):
+        """Hold the page's lock as the screen does, or a quick job could finish in mid-key."""
+        with self.page.lock:
+            self.page.handle(events)
+
+    def view(self):
+        with self.page.lock:
+            return self.page.view()
+
     def press(self, *keys, frames=400):
         """Each key in turn, and then frames until all is still, or so many."""
         for key in keys:
-            self.page.handle([key])
+            self.handle([key])
             self.page.finish_jobs()
             self.run(frames)
 
@@ -77,7 +86,7 @@ class Stepped:
                 return
 
     def text(self, width=80, height=24):
-        lines = rendered(self.page.view(), width, height)
+        lines = rendered(self.view(), width, height)
         return "\n".join("".join(segment.text for segment in line) for line in lines)
 
 
@@ -87,9 +96,9 @@ class Hands(Stepped):
     def __init__(self, robot, kitty=True, page=Teleop, **options):
         super().__init__(robot, **options)
         self.page, self.now = page(self.controller, LocalHost(self.controller), False), 100.0
-        self.keyboard = Keyboard(self.page.handle, self.page.input_options, Modes(len, True))
+        self.keyboard = Keyboard(self.handle, self.page.input_options, Modes(len, True))
         self.send("\x1b[?31u" * kitty)
-        self.page.view()  # the first has no pictures
+        self.view()
         self.run()
 
     @property

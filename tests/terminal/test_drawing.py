@@ -47,9 +47,9 @@ def drawn(robot, pose, view=0, stopped=None, colour=True):
 def screen_of(hands, **size):
     """The pixels of the map's column and of the robot's, once all has been worked out."""
     for _ in range(2):
-        hands.page.view()
+        hands.view()
     hands.page.finish_jobs()
-    return np.hsplit(pixels(rendered(hands.page.view(), **size)), [2 * 43])
+    return np.hsplit(pixels(rendered(hands.view(), **size)), [2 * 43])
 
 
 @pytest.mark.parametrize("name", BUILDS)

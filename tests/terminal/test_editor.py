@@ -57,7 +57,7 @@ def test_each_key_edits_and_is_saved_at_once():
     assert rows() == []
     editor.type("u")
     assert "nothing more to undo" in editor.text()
-    assert len(Editing().page.view().timeline) == 0
+    assert len(Editing().view().timeline) == 0
 
 
 def test_the_head_follows_an_undo_and_a_recording_keeps_its_place():
@@ -177,7 +177,7 @@ def test_an_owners_binding_wins_and_the_editors_keys_change_nothing_outside_it()
     editor = Editing(THREE, settings)
     assert "No key is left for take_keyframe" in editor.text()
     editor.type("t", "\x7f", "h")
-    assert (SHOW.read_text(), editor.page.view().teleop.view) == (THREE, 1)
+    assert (SHOW.read_text(), editor.view().teleop.view) == (THREE, 1)
     assert build(settings).keys["home"] == ("h", "home")
 
 

@@ -99,7 +99,7 @@ def test_a_guide_ignores_text_that_an_editor_types(robot, pieces, gap):
     guide.page = Measure(
         guide.controller, calibration_poses(), Readings.resume(Path("r"), robot, ""), ""
     )
-    keyboard = Keyboard(guide.page.handle, guide.page.input_options, Modes(len, False))
+    keyboard = Keyboard(guide.handle, guide.page.input_options, Modes(len, False))
     for count, piece in enumerate(pieces):
         keyboard.take(piece, gap * count)
     keyboard.take("", 9)

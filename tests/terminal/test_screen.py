@@ -20,9 +20,9 @@ def text_of(view, **options):
 def surveyed(hands):
     """The view, once the reach at this height has been worked out."""
     for _ in range(2):
-        hands.page.view()
+        hands.view()
     hands.page.finish_jobs()
-    return hands.page.view()
+    return hands.view()
 
 
 def dot(hands, name):
@@ -93,7 +93,7 @@ def test_help_shows_each_key_once(robot, size):
 )
 def test_the_outputs_address_gives_way_to_who_may_drive(robot, output, recorded, kept):
     header = Header(output, False, "powered", "", "robot.toml")
-    view = Hands(robot).page.view()
+    view = Hands(robot).view()
     view = view._replace(header=header, driver="programs wait for Enter", recorded=recorded)
     top = text_of(view).splitlines()[0]
     assert all(words in top for words in ("LIVE", "powered", "programs wait for Enter", kept))
