@@ -6,7 +6,7 @@ from functools import partial
 
 from ...bounds import clamp
 from ...controller.move import KEYBOARD, Move
-from ...controller.pose import PoseController
+from ...controller.pose import PoseController, Snapshot
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
 from ...playback.edited_file import EditedFile, write_rescue_file
@@ -360,5 +360,5 @@ class Editor(Teleop):
             return Notice(warning.message, WARNING if warning.trouble is Trouble.SLOWED else ALARM)
         return notice
 
-    def _driver_in_words(self) -> str:
+    def _driver_in_words(self, snapshot: Snapshot) -> str:
         return "editing, so programs wait"

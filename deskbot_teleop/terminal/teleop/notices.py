@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 
-from ...controller.pose import PoseController
+from ...controller.pose import PoseController, Snapshot
 from ...errors import DeskbotError
-from ...log.supply import SUPPLY_CURE, UNDER_VOLTAGE
+from ...log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
+from ...playback.recorder import MemoryRecorder
 from ..display.colours import ALARM, GOOD, WARNING
 from ..display.parts import Header, Notice, key_label
 from .help import Help
@@ -103,11 +104,12 @@ class NoticeLine:
             self._latest = latest
             self._kind = kind
 
-    def most_pressing(self, controller: PoseController, header: Header, help: Help) -> Notice:
+    def most_pressing(
+        self, controller: PoseController, snapshot: Snapshot, header: Header, help: Help
+    ) -> Notice:
         """What to show now: the latest notice, unless the robot's state matters more."""
         about_power = header.notice(help.key("power"))
-        snapshot = controller.snapshot
-        faults = _lasting_faults(controller)
+        faults = _lasting_faults(snapshot.recorder, controller.runner.journal.supply)
         # A new fault becomes the latest notice, once no question is waiting.
         for fault in faults:
             if fault not in self._faults_said and not self.is_asking:
@@ -128,13 +130,11 @@ class NoticeLine:
         return Notice(" ".join(faults), ALARM) if faults else Notice()
 
 
-def _lasting_faults(controller: PoseController) -> list[str]:
+def _lasting_faults(recorder: MemoryRecorder | None, supply: Supply) -> list[str]:
     """What stays wrong for a while. Each is said once, and then whenever nothing else is."""
     faults = []
-    recorder = controller.snapshot.recorder
     if recorder and recorder.failure:
         faults.append(f"The recording has stopped: {recorder.failure}")
-    supply = controller.runner.journal.supply
     if supply.was_low_lately:
         faults.append(f"{UNDER_VOLTAGE} at {supply.last_sag}. {SUPPLY_CURE}")
     return faults

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from rich.console import RenderableType
 
 from ...controller.move import KEYBOARD
-from ...controller.pose import PoseController
+from ...controller.pose import PoseController, Snapshot
 from ...errors import Cancelled, DeskbotError, Unpowered
 from ...gamepad.commands import PadMessage
 from ...hints import command
@@ -285,7 +285,7 @@ class Teleop(Page):
         snapshot = self._controller.snapshot
         with self._showing_errors():
             self._survey(snapshot.setpoint.pose.height)
-        notice = self._notices.most_pressing(self._controller, header, self._help)
+        notice = self._notices.most_pressing(self._controller, snapshot, header, self._help)
         recorded = None
         if snapshot.recorder and not snapshot.recorder.failure:
             recorded = int(snapshot.recorder.seconds)
@@ -303,13 +303,12 @@ class Teleop(Page):
             reach=self._reach,
             poses=self._file_actions.poses,
             gestures=self._file_actions.gestures.labels,
-            driver=self._driver_in_words(),
+            driver=self._driver_in_words(snapshot),
             recorded=recorded,
             is_attached=self._host.is_attached,
         )
 
-    def _driver_in_words(self) -> str:
-        snapshot = self._controller.snapshot
+    def _driver_in_words(self, snapshot: Snapshot) -> str:
         if snapshot.programs_kept_out:
             return f"programs wait for {self._help.key('power')}"
         return f"driver: {printable(snapshot.driver.name)}" if snapshot.driver else ""
