@@ -54,7 +54,7 @@ class ForwardKinematics:
         self._radius = radius
         self._home = home
         self._home_horns, links = solve_legs(legs, home)
-        self._home_determinant = determinant(jacobian(home, links))
+        self.home_determinant = determinant(jacobian(home, links))
 
     def solve(
         self, horns: Sequence[float], near: Corners | None = None, give_up_early: bool = False
@@ -128,7 +128,7 @@ class ForwardKinematics:
         assembly = _newton(knees, lengths, self._radius, near)
         if assembly is None:
             return None
-        on_home_side = assembly.determinant * self._home_determinant > 0
+        on_home_side = assembly.determinant * self.home_determinant > 0
         return assembly.corners if on_home_side else None
 
 

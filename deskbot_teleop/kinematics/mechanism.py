@@ -47,7 +47,6 @@ class Mechanism:
         _, links = solve_legs(legs, home)
         if any(abs(up) < _FLAT_SLOPE * abs(out) for out, up in links):
             raise UnreachablePose("the links would lie flat, a singularity", Limit.SINGULARITY)
-        self._home_determinant = determinant(jacobian(home, links))
         self._forward = ForwardKinematics(legs, self._radius, home)
 
     def inverse(
@@ -115,7 +114,7 @@ class Mechanism:
 
     def _check_singularity(self, corners: Corners, links: LinkVectors) -> None:
         """Raise UnreachablePose if the servos would have too little hold on the platform."""
-        control = determinant(jacobian(corners, links)) / self._home_determinant
+        control = determinant(jacobian(corners, links)) / self._forward.home_determinant
         if control < _LEAST_CONTROL:
             where = "near" if control > 0 else "beyond"
             raise UnreachablePose(

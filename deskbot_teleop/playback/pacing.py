@@ -22,7 +22,7 @@ from ..timing import PERIOD
 from .curve import Cell, Curve
 
 _REPORT_EVERY = 10_000  # cells
-_NOTICEABLE = 0.04  # seconds of slowing that are worth a word
+NOTICEABLE_DELAY = 0.04  # seconds of slowing that are worth a warning
 
 
 class _Crossing(NamedTuple):
@@ -174,7 +174,7 @@ class PacedCurve:
                     lost += seconds - cell.seconds
                 # The curve was already stretched, before pacing, where rows were too close in time.
                 behind = curve.delays[index] + lost
-                if behind > _NOTICEABLE:
+                if behind > NOTICEABLE_DELAY:
                     late_line = curve.lines[index]
         if late_line is not None:
             where = f", first at line {late_line}" if late_line else ""  # A built-in has no lines.

@@ -10,11 +10,11 @@ from ..errors import DeskbotError, UnreachablePose
 from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
 from . import Keyframe
+from .pacing import NOTICEABLE_DELAY
 from .path import OutOfReach, RowOutOfReach
 from .timed_motion import TimedMotion, time_keyframes
 from .timeline import Timeline
 
-_NOTICEABLE = 0.04  # seconds of slowing that are worth a warning
 _ROUNDING = 1e-7  # seconds
 
 _Check = Callable[[], None]  # It is called often, and may raise Cancelled to give up.
@@ -122,7 +122,7 @@ def _slowed(timeline: Timeline, motion: TimedMotion) -> dict[int, KeyframeWarnin
     for (earlier, left_at), (index, arrives_at) in pairwise(motion.arrivals().items()):
         written = timeline.times[index] - timeline.times[earlier]
         taken = arrives_at - left_at
-        if taken - written > _NOTICEABLE:
+        if taken - written > NOTICEABLE_DELAY:
             message = f"The servos will take {taken:.2f} s over this move. Lengthen it."
             warnings[index] = KeyframeWarning(Trouble.SLOWED, message)
     return warnings

@@ -10,17 +10,17 @@ from ...controller.pose import PoseController, Snapshot
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
 from ...playback.edited_file import EditedFile, write_rescue_file
-from ...playback.preview import KeyframeWarning, Preview, Trouble, find_warnings, too_far_warning
+from ...playback.preview import KeyframeWarning, Preview, find_warnings, too_far_warning
 from ...playback.recorder import MemoryRecorder, rounded_coordinates
 from ...playback.reduction import reduce_recording
 from ...playback.timeline import Editing, Timeline
 from ...robot.edges import solve_stored_pose
-from ..display.colours import ALARM, WARNING
+from ..display.colours import ALARM
 from ..display.parts import Notice
 from ..host import Host
 from ..input.events import InputEvent
 from ..teleop.page import Teleop
-from .panel import EditorView
+from .panel import EditorView, warning_style
 
 _KEYFRAMES_PER_PAGE = 10
 _MOST_CHECKED_AT_ONCE = 30  # keyframes; a longer motion's check waits for the repaint
@@ -357,7 +357,7 @@ class Editor(Teleop):
             return Notice(self._how_to_begin())
         warning = self._warnings.get(self._editing.selected)
         if warning and not self._playing:
-            return Notice(warning.message, WARNING if warning.trouble is Trouble.SLOWED else ALARM)
+            return Notice(warning.message, warning_style(warning))
         return notice
 
     def _driver_in_words(self, snapshot: Snapshot) -> str:

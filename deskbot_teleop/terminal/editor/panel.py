@@ -30,6 +30,11 @@ _LEAST_ROWS_ABOVE_CURVES = 14
 _MOST_CURVE_ROWS = 18
 
 
+def warning_style(warning: KeyframeWarning) -> str:
+    """A slowed move still plays, so only the other troubles are alarming."""
+    return WARNING if warning.trouble is Trouble.SLOWED else ALARM
+
+
 class EditorView(NamedTuple):
     """Everything on the screen at one instant."""
 
@@ -108,9 +113,7 @@ class EditorView(NamedTuple):
         row = line((words, "bold reverse" if is_selected else "none"))
         warning = self.warnings.get(index)
         if warning:
-            row += line(
-                (f" {warning.trouble}", WARNING if warning.trouble is Trouble.SLOWED else ALARM)
-            )
+            row += line((f" {warning.trouble}", warning_style(warning)))
         return row
 
     def _coordinate_columns(self, coordinates: Iterable[float]) -> str:
