@@ -7,7 +7,7 @@ from ..kinematics.geometry import SERVO_NAMES
 from ..kinematics.pose import Pose
 from ..robot.edges import level_heights, walk_to_edge
 from ..robot.robot import Robot, find_robot
-from ..terminal.text import fixed_point
+from ..terminal.text import format_number
 from .report import print_json, print_servos
 
 
@@ -41,7 +41,7 @@ def _explain(robot: Robot, pose: Pose, refusal: UnreachablePose) -> str:
     share_in_reach, _refusal = walk_to_edge(robot, part_way, amount=1, stride=0.01)
     edge = robot.top.coordinates(part_way(share_in_reach))
     angles = [
-        f"{coordinate} {fixed_point(value)}°"
+        f"{coordinate} {format_number(value)}°"
         for coordinate, value in edge.items()
         if coordinate != "height"
     ]

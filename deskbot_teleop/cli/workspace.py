@@ -24,7 +24,7 @@ from ..terminal.display.colours import FAINT
 from ..terminal.display.maps import REACH, SOME_WAYS, draw_aim_map, draw_leans
 from ..terminal.display.panes import Line, fit_lines, line, side_by_side, title
 from ..terminal.display.parts import Column
-from ..terminal.text import fixed_point, speaks_unicode
+from ..terminal.text import format_number, speaks_unicode
 
 _LIMITS = {
     Limit.LEAN: "the lean limit",
@@ -72,7 +72,7 @@ def _range_table(robot: Robot, height: float) -> Iterator[str]:
     """A line for each angle: how far it goes each way from level, and what stops it."""
     for coordinate, edges in ranges_at(robot, height).items():
         distinct_limits = dict.fromkeys(_LIMITS[edge.limit] for edge in edges)
-        low, high = (f"{fixed_point(edge.degrees):>6}°" for edge in edges)
+        low, high = (f"{format_number(edge.degrees):>6}°" for edge in edges)
         yield f"{coordinate:<6} {low} to {high}   {' and '.join(distinct_limits)}"
 
 

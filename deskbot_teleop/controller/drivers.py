@@ -115,11 +115,11 @@ class Drivers:
 
     def hold(self, source: Source) -> None:
         """Note that this source has put the head on hold, so that no lower rank can undo that."""
-        self._held_by = max(source.rank, self._held_by or source.rank)
+        self._held_by = _higher(source.rank, self._held_by)
 
     def release(self, source: Source) -> None:
         """Note that this source has released the servos, so that no lower rank can undo that."""
-        self._released_by = max(source.rank, self._released_by or source.rank)
+        self._released_by = _higher(source.rank, self._released_by)
 
     def let_programs_in(self) -> None:
         self._released_by = None
@@ -179,3 +179,7 @@ class Drivers:
         if self._lease:
             self._lease.end(outcome)
             self._lease = None
+
+
+def _higher(rank: Rank, other: Rank | None) -> Rank:
+    return rank if other is None else max(rank, other)

@@ -26,7 +26,7 @@ def robot_file_in_words(path: str) -> str:
     return printable(path)
 
 
-def fixed_point(value: float, places: int = 1, sign: str = "") -> str:
+def format_number(value: float, places: int = 1, sign: str = "") -> str:
     """A number to so many decimal places, never "-0.0". A `sign` of "+" marks positive ones."""
     return f"{value:{sign}z.{places}f}"
 

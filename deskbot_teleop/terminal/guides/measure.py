@@ -30,7 +30,7 @@ from ..display.colours import ALARM, FAINT, WARNING
 from ..display.parts import STRAY_TEXT, Header, Notice
 from ..input.events import InputEvent, SimpleEvent, key_names
 from ..page import Page
-from ..text import fixed_point, printable
+from ..text import format_number, printable
 from .layout import (
     ESCAPES,
     POWER_KEYS,
@@ -398,7 +398,7 @@ class Measure(Page):
         if part > len(self._accepted):
             return line
         line.append(self._typed, "bold").append(" ", "reverse")
-        hint = f"expected: {fixed_point(self._expected(), places=0, sign='+')}°"
+        hint = f"expected: {format_number(self._expected(), places=0, sign='+')}°"
         padding = " " * max(2, _HINT_COLUMN - len(line))
         return line.append(padding + hint, FAINT)
 

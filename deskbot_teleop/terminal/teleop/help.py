@@ -144,7 +144,8 @@ class Help:
         self._keymap = keymap
         self._sideways, _ = robot.top.sideways
         self._is_editing = EDITOR_KEYS.keys() <= keymap.keys()
-        self._groups = {"keyframes": _KEYFRAMES} | _GROUPS if self._is_editing else dict(_GROUPS)
+        self._groups = {"keyframes": _KEYFRAMES} if self._is_editing else {}
+        self._groups |= _GROUPS
         if reports is KeyReports.PLAIN_INPUT:
             del self._groups["mouse"]
         if is_attached:

@@ -34,7 +34,7 @@ from ..display.panes import (
     title,
 )
 from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, with_border
-from ..text import fixed_point, printable
+from ..text import format_number, printable
 from .help import Help
 from .pictures import draw_aim, draw_robot, is_mirror
 from .readouts import bare_lines, coordinate_lines, servo_lines, vector_lines
@@ -226,7 +226,7 @@ class TeleopView(NamedTuple):
     def _aim_map(self, width: int, rows: int, colour: bool) -> list[Line]:
         """The map of where the robot can aim, under a title that gives its lean."""
         pose = self.setpoint.pose
-        degrees = f"{fixed_point(pose.lean):>6}°"
+        degrees = f"{format_number(pose.lean):>6}°"
         if self.limit is not None and self.limit.limit is Limit.LEAN:
             lean = [("lean!", ALARM), (degrees, ALARM)]
         else:

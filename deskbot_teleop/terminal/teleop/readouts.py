@@ -10,7 +10,7 @@ from ...robot.workspace import aim_span
 from ..display.colours import ALARM, FAINT, SERVO_COLOURS, VIOLET
 from ..display.panes import Line, line
 from ..display.parts import slider
-from ..text import fixed_point
+from ..text import format_number
 
 # Where a coordinate has less room than this, its slider's dot stays near the middle.
 _LEAST_RANGE = 1.0  # degrees
@@ -44,7 +44,7 @@ def servo_lines(
                 (servo.name, f"bold {colour}"),
                 ("!" if stopped else " ", ALARM),
                 (f"{servo.wire.label:>4}", FAINT),
-                (f"{fixed_point(angle):>7}°", ALARM if stopped else "bold"),
+                (f"{format_number(angle):>7}°", ALARM if stopped else "bold"),
                 f"{servo.width_for(angle):>6}",
                 (" µs  ", FAINT),
                 *slider(share, width - _SERVO_COLUMNS, ALARM if stopped else colour),
@@ -59,7 +59,7 @@ def vector_lines(robot: Robot, pose: Pose) -> list[Line]:
     for name in robot.top.vectors:
         row = line(f"{name:<6}")
         for axis, component in zip("xyz", getattr(pose, name), strict=True):
-            row += line((f"  {axis} ", FAINT), fixed_point(component, places=3, sign="+"))
+            row += line((f"  {axis} ", FAINT), format_number(component, places=3, sign="+"))
         lines.append(row)
     return lines
 
@@ -100,7 +100,7 @@ def coordinate_lines(
         lines.append(
             line(
                 f"{coordinate:<6}",
-                (f"{fixed_point(value):>7}{unit:<3} ", "bold"),
+                (f"{format_number(value):>7}{unit:<3} ", "bold"),
                 *slider(end, width - _COORDINATE_COLUMNS, VIOLET, start),
                 (f"{round(step, 3):.3g}{unit}".rjust(8), FAINT),
             )
@@ -130,7 +130,7 @@ def bare_lines(robot: Robot, setpoint: Setpoint) -> list[Line]:
     return [
         line(
             (servo.name, SERVO_COLOURS[servo.name]),
-            f"{fixed_point(angle):>7}°  {coordinate:<6}{fixed_point(value):>7}",
+            f"{format_number(angle):>7}°  {coordinate:<6}{format_number(value):>7}",
         )
         for servo, angle, (coordinate, value) in rows
     ]
