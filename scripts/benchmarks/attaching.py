@@ -11,7 +11,7 @@ import numpy as np
 from tests.support.pigpiod import Pigpiod
 from tests.support.terminal import DESKBOT, Terminal
 
-from .harness import Figure, drain, emulator, head_gaps, key_delays, serving
+from .harness import HEAD_PIN, Figure, drain, emulator, head_gaps, key_delays, serving
 
 
 def attach_and_leave(daemon, command=DESKBOT):
@@ -40,7 +40,7 @@ def attach_gaps():
 
 def gaps_at_speed(daemon, seen):
     """Near a turn a frame may leave the pulse as it is, so those gaps are left out."""
-    widths = np.array([pulse.width for pulse in daemon.log[seen:] if pulse.pin == 25])
+    widths = np.array([pulse.width for pulse in daemon.log[seen:] if pulse.pin == HEAD_PIN])
     return head_gaps(daemon, seen)[abs(widths[1:] - 1500) < 830]
 
 

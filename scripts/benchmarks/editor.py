@@ -10,9 +10,9 @@ import numpy as np
 from deskbot_teleop import Robot
 from tests.support.pigpiod import Pigpiod
 from tests.support.takes import drive_at_random
-from tests.support.terminal import LEFT, RIGHT, Terminal
+from tests.support.terminal import Terminal
 
-from .harness import Figure, drain, head_gaps, tilt
+from .harness import Figure, drain, head_gaps, repeat_key, tilt, turns
 
 
 def sway(minutes):
@@ -58,12 +58,10 @@ def editor():
             drain(screen, 0.3 + number / 700)
         tilt(screen)
         gaps = []
-        for key, presses in [(LEFT, 15), *[(RIGHT, 30), (LEFT, 30)] * 4]:
+        for key, presses in turns(laps=4):
             screen.send("o")  # Saving and rehearsing go on while the head turns.
             seen = len(daemon.log)
-            for _ in range(presses):
-                screen.send(key)
-                drain(screen, 1 / 30)
+            repeat_key(screen, key, presses)
             gaps.extend(head_gaps(daemon, seen))
             drain(screen, 0.4)
     yield Figure("  an edit of it to its picture, p90", np.percentile(delays, 90), "s", 0.1)

@@ -67,6 +67,20 @@ def head_gaps(daemon, seen):
     return np.diff([p.time for p in daemon.log[seen:] if p.pin == HEAD_PIN])
 
 
+def turns(laps):
+    """The keys that turn the head to one side and then to and fro, and how often each repeats."""
+    return [(LEFT, 15), *[(RIGHT, 30), (LEFT, 30)] * laps]
+
+
+def repeat_key(screen, key, presses):
+    """Press a key at 30 Hz, and count what the program writes meanwhile."""
+    written = 0
+    for _ in range(presses):
+        screen.send(key)
+        written += drain(screen, 1 / 30)
+    return written
+
+
 def peak_megabytes(pid):
     return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 

@@ -8,7 +8,18 @@ import numpy as np
 
 from tests.support.terminal import DESKBOT, LEFT, RIGHT, UP, eventually, kitty
 
-from .harness import HEAD_PIN, Figure, drain, driving, emulator, head_gaps, key_delays, tilt
+from .harness import (
+    HEAD_PIN,
+    Figure,
+    drain,
+    driving,
+    emulator,
+    head_gaps,
+    key_delays,
+    repeat_key,
+    tilt,
+    turns,
+)
 
 PICTURE_BYTES = 100  # more than the questions that are asked while a key is down
 
@@ -24,11 +35,9 @@ def held_key():
         gaps, written, seconds = [], 0, 0
         with driving((rows, columns)) as (daemon, screen):
             tilt(screen)
-            for key, presses in [(LEFT, 15), *[(RIGHT, 30), (LEFT, 30)] * 5]:
+            for key, presses in turns(laps=5):
                 seen, start = len(daemon.log), time.monotonic()
-                for _ in range(presses):
-                    screen.send(key)
-                    written += drain(screen, 1 / 30)
+                written += repeat_key(screen, key, presses)
                 seconds += time.monotonic() - start
                 gaps.extend(head_gaps(daemon, seen))
                 drain(screen, 0.4)

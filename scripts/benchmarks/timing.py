@@ -12,9 +12,9 @@ import numpy as np
 
 from deskbot_teleop import Head
 from tests.support.robots import allowed_poses, build
-from tests.support.terminal import DESKBOT, LEFT, RIGHT
+from tests.support.terminal import DESKBOT
 
-from .harness import Figure, drain, driving, head_gaps, tilt
+from .harness import Figure, drain, driving, head_gaps, repeat_key, tilt, turns
 
 # Threads inherit their timer slack, by which Linux may lengthen each of their sleeps.
 WITH_SLACK = """
@@ -49,11 +49,9 @@ def busy_core():
             command = [*one_core, sys.executable, "-c", "while True: pass"]
             loop = loops.enter_context(subprocess.Popen(command, start_new_session=True))
             loops.callback(loop.kill)
-        for key, presses in [(LEFT, 15), *[(RIGHT, 30), (LEFT, 30)] * 6]:
+        for key, presses in turns(laps=6):
             seen = len(daemon.log)
-            for _ in range(presses):
-                screen.send(key)
-                drain(screen, 1 / 30)
+            repeat_key(screen, key, presses)
             gaps.extend(head_gaps(daemon, seen))
             drain(screen, 0.4)
     yield Figure("keys repeating, one core, two busy loops", 1 / np.mean(gaps), "fps", least=45)
