@@ -1,6 +1,7 @@
 """What the releases wrote. Never regenerate it.
 
-`first` is 8c19136, `second` is 2ee608a, `third` is 4ab84ab, and `fourth` is eb1f9ad.
+`first` is 8c19136, `second` is 2ee608a, `third` is 4ab84ab, `fourth` is eb1f9ad, and `fifth` is
+52290d4.
 """
 
 import json
@@ -24,7 +25,9 @@ from tests.support.robots import figures
 from tests.support.terminal import DESKBOT
 
 RELEASED = Path(__file__).with_name("released")
-FIRST, SECOND, THIRD, FOURTH = (RELEASED / name for name in ("first", "second", "third", "fourth"))
+FIRST, SECOND, THIRD, FOURTH, FIFTH = (
+    RELEASED / name for name in ("first", "second", "third", "fourth", "fifth")
+)
 # These are words for a person, or differ from one run to the next.
 FREE_TO_DIFFER = ("error", "driver", "robot_file", "pid")
 
@@ -65,7 +68,7 @@ def test_its_commands_and_flags_work(deskbot, words):
     assert deskbot("--config", FIRST / "robot.toml", *words.split()).stdout
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH], ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH], ids=lambda folder: folder.name)
 def test_every_released_name_parameter_and_flag_is_still_there(release):
     released = set((release / "interface.txt").read_text().splitlines())
     assert not released - {*interface.python_names(), *interface.flags()}
@@ -92,7 +95,14 @@ def test_the_fourth_releases_pose_and_recording_open(monkeypatch):
     assert figures(last.pose) == approx((5, 2, 0, 50), abs=0.01)
 
 
-@pytest.fixture(params=[THIRD, FOURTH], ids=lambda folder: folder.name)
+def test_the_fifth_releases_named_pose_and_edited_motion_open(monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(FIFTH))
+    assert load_pose("4").label == "4 (Front door)"
+    *_, last = prepare_motion(Robot.load(), FIFTH / "edited.csv").frames()
+    assert figures(last.pose) == approx((5, 2, 0, 50), abs=0.01)
+
+
+@pytest.fixture(params=[THIRD, FOURTH, FIFTH], ids=lambda folder: folder.name)
 def served(request, monkeypatch):
     """A release's folder, while `serve` runs with its robot file and gestures."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(request.param))
