@@ -5,7 +5,6 @@ Once the head is up, its main thread shows the teleop to whoever attaches.
 """
 
 import sys
-import time
 import traceback
 from argparse import Namespace
 from collections.abc import Callable
@@ -14,12 +13,10 @@ from functools import cache
 from ..controller.clock import short_switch_interval
 from ..controller.pose import PoseController
 from ..controller.runner import Runner
-from ..errors import OutputAbsent
 from ..hints import command
 from ..remote.attachment import Attachment, AttachQueue, ExitMessage
 from ..remote.server import Service, listening
 from ..robot.robot import find_robot
-from ..signals import exiting_on_signals
 from ..terminal.text import printable
 from .common import announcing_output_maker
 from .gamepad import SharedPads, use_gamepad
@@ -38,15 +35,12 @@ def run(args: Namespace) -> None:
     attach_queue = AttachQueue()
     service = Service(controller, "serve", identity_of_run(robot, args), attach_queue)
     pads = SharedPads(robot.facing)
-    with runner.journal, exiting_on_signals(runner.end), short_switch_interval():
-        runner.stand_by()
-        with listening(service) as path:
-            use_gamepad(args, controller, setting=pads, tell=pads.tell)
-            _wait_for_output(runner)
-            with runner:
-                attach_queue.is_open = True
-                _greet(runner, path)
-                _serve(controller, attach_queue, pads)
+    with runner.taking_commands(), short_switch_interval(), listening(service) as path:
+        use_gamepad(args, controller, setting=pads, tell=pads.tell)
+        with runner.driving(_PATIENCE, is_unattended=True):
+            attach_queue.is_open = True
+            _greet(runner, path)
+            _serve(controller, attach_queue, pads)
 
 
 def _greet(runner: Runner, path: str) -> None:
@@ -87,27 +81,6 @@ def _load_screen() -> Callable[[PoseController, Attachment, SharedPads], None]:
     with importing_without_gc():
         from .hosting import host_teleop
     return host_teleop
-
-
-def _wait_for_output(runner: Runner) -> None:
-    """Open the output. At boot, it may appear a little later than we do."""
-    deadline = time.monotonic() + _PATIENCE
-    has_logged_wait = False
-    while True:
-        try:
-            runner.open_output()
-            return
-        except OutputAbsent:
-            # After a release we wait on, since a copy that systemd started in our place would
-            # know nothing of the release, and would power the servos.
-            is_released = not runner.status.power.pulsing
-            if time.monotonic() > deadline and not is_released:
-                raise
-        if not has_logged_wait:
-            label = runner.output.label
-            runner.journal.note(f"Waiting up to {_PATIENCE:g} s for the output to appear: {label}.")
-            has_logged_wait = True
-        time.sleep(_POLL_INTERVAL)
 
 
 def _say(message: str) -> None:

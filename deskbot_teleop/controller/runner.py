@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import TracebackType
 from typing import NamedTuple, Protocol, Self
 
-from ..errors import OutputError, SwitchedOff, Unpowered
+from ..errors import OutputAbsent, OutputError, SwitchedOff, Unpowered
 from ..log.journal import Journal
 from ..outputs.base import Output, Widths
 from ..robot.robot import Robot
@@ -30,6 +30,8 @@ from .power import Mover, Power, PowerSequence
 # An OutputMaker is given a function that returns the angles of the frame that is being sent,
 # because a user's own output function needs them.
 OutputMaker = Callable[[Callable[[], object]], Output]
+
+_RETRY_INTERVAL = 0.1  # seconds between tries at opening an output that is absent
 
 _NOT_RUNNING = "the servos are not running. Move the head inside a `with` block."
 _RELEASED = "the servos are released. Call power() before moving the head."
@@ -60,6 +62,9 @@ class Controller(Protocol):
 
 class Runner:
     """A context manager that powers the servos, and parks and releases them however it is left.
+
+    Entering takes two nested steps, `taking_commands` and then `driving`. A caller that has
+    something to do in between, such as listening on the socket, enters those two itself.
 
     Any thread may call it, and only `wait` waits for the head. A failure that has not been
     recovered from or raised is raised on the way out, or added as a note to what is leaving.
@@ -92,7 +97,7 @@ class Runner:
         self._sequence = PowerSequence(mover)
         self._lock = threading.RLock()
         self._commanding_thread: int | None = None  # the id of the thread that holds the lock
-        self._is_standing_by = False
+        self._has_driven = False  # in this run
         self._ending = False
         self._at_rest = False
         self._failure: Exception | None = None
@@ -100,28 +105,91 @@ class Runner:
         self._exit_stack = ExitStack()
 
     def __enter__(self) -> Self:
-        if self._sequence.power is not Power.ENDED and not self._is_standing_by:
-            raise OutputError("the servos are already running. Leave the first `with` block.")
         with ExitStack() as stack:
-            self._ending = False
-            stack.enter_context(exiting_on_signals(self.end))
-            # A run that is standing by has entered the journal and started its power already.
-            if not self._is_standing_by:
-                stack.enter_context(self.journal)
-                self.begin()
-            self._is_standing_by = False
-            self._loop.start()
+            stack.enter_context(self.taking_commands())
+            stack.enter_context(self.driving())
             self._exit_stack = stack.pop_all()
         return self
 
     def __exit__(
-        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
     ) -> None:
-        with self._exit_stack:
+        self._exit_stack.__exit__(kind, error, trace)
+
+    @contextmanager
+    def taking_commands(self) -> Iterator[None]:
+        """Begin a run, with its log. No pulse is sent yet, and a release keeps them all off."""
+        if self._sequence.power is not Power.ENDED:
+            raise OutputError("the servos are already running. Leave the first `with` block.")
+        self._ending = False
+        self._has_driven = False
+        with self.journal, exiting_on_signals(self.end):
+            try:
+                self._begin()
+                yield
+            finally:
+                if not self._has_driven:  # There is no loop to end the run.
+                    self.on_ended(bug=None)
+
+    @contextmanager
+    def driving(self, patience: float = 0, is_unattended: bool = False) -> Iterator[None]:
+        """Open the output and run the loop. On the way out, park and release.
+
+        Args:
+            patience: The seconds to wait for an output that is absent, as it may be at boot.
+            is_unattended: If the output dies, switch its pins off when it comes back.
+        """
+        self._wait_for_output(patience)
+        self._loop.is_unattended = is_unattended
+        self._loop.start()
+        self._has_driven = True
+        leaving = None
+        try:
+            yield
+        except BaseException as error:
+            leaving = error
+            raise
+        finally:
             self.end()
             self._drop_lock()
             self._wait_for_parking()
-            self._report_failure(error)
+            self._report_failure(leaving)
+
+    def _begin(self) -> None:
+        with self.command():
+            self._mover.halt()
+            self._start()
+            if not self._starts_powered:
+                self._sequence.release()
+
+    def _wait_for_output(self, patience: float) -> None:
+        deadline = time.monotonic() + patience
+        has_logged_wait = False
+        while True:
+            try:
+                self._open_output()
+                return
+            except OutputAbsent:
+                # After a release we wait on, since a copy that systemd started in our place would
+                # know nothing of the release, and would power the servos.
+                is_overdue = time.monotonic() > deadline and self._sequence.power.pulsing
+                if is_overdue or not patience:
+                    raise
+            if not has_logged_wait:
+                label = self.output.label
+                self.journal.note(
+                    f"Waiting up to {patience:g} s for the output to appear: {label}."
+                )
+                has_logged_wait = True
+            time.sleep(_RETRY_INTERVAL)
+
+    def _open_output(self) -> None:
+        if not self.output.dry:  # Mock pins load slowly, so the loop's own thread opens them.
+            self.on_connected(self._loop.connect())
+        self._loop.clock = FrameClock()  # The frames' schedule starts only now.
 
     def _drop_lock(self) -> None:
         """Give back every hold that this thread has on the lock, so that the loop can park.
@@ -150,26 +218,6 @@ class Runner:
                 raise
             leaving.add_note(str(failure))  # It may say that the servos are still powered.
 
-    # A run that nobody watches enters the `journal` itself. Inside that, it calls `stand_by`, then
-    # `open_output`, and then enters the runner.
-
-    def stand_by(self) -> None:
-        """Take commands before the output is open, so that an early release keeps the pulses off.
-
-        Also, if the output dies during the run, its pins are switched off when it comes back.
-        """
-        self._is_standing_by = True
-        self._loop.is_unattended = True
-        with self.command():
-            self._mover.halt()
-            self._start()
-
-    def open_output(self) -> None:
-        """Open the output, and send no pulse. After OutputAbsent, this can be tried again."""
-        if not self.output.dry:  # The loop's own thread opens mock pins.
-            self.on_connected(self._loop.connect())
-        self._loop.clock = FrameClock()  # The frames' schedule starts only now.
-
     # For the controller that owns it
 
     @contextmanager
@@ -187,19 +235,6 @@ class Runner:
         finally:
             self._commanding_thread = outer_thread
             self._lock.release()
-
-    def begin(self) -> None:
-        """Make ready for the first frame. Entering does this, and then starts the loop."""
-        # Mock pins load slowly, so they are left for the loop's own thread to open.
-        found = () if self.output.dry else self._loop.connect()
-        self._loop.clock = FrameClock()
-        with self.command():
-            self._mover.halt()
-            self._start()
-            if found:
-                self.on_connected(found)
-            if not self._starts_powered:
-                self._sequence.release()
 
     def power(self) -> None:
         """Power the servos again at the last pulses sent, or call off the idle timer's parking."""

@@ -48,7 +48,8 @@ class Stepped:
     def __init__(self, robot, kind=PoseController, **options):
         self.pins, self.page = Pins(robot.wires), None
         self.controller = kind(robot, lambda angles: self.pins, **options)
-        self.controller.runner.begin()
+        self.controller.runner._begin()
+        self.controller.runner._open_output()
 
     @property
     def widths(self):
