@@ -83,10 +83,9 @@ def test_every_example_has_its_whole_command():
         assert f".venv/bin/python scripts/examples/{example.name}" in commands
 
 
-def test_only_serves_unit_outranks_other_work():
+def test_a_programs_unit_does_not_outrank_other_work():
     blocks = CODE_BLOCK.findall((ROOT / "docs/running.md").read_text("utf-8"))
-    serve, example = (code for language, code in blocks if language == "ini")
-    assert "\nNice=-10\n" in serve
+    (example,) = (code for language, code in blocks if language == "ini")
     assert "[Service]" in example and "Nice" not in example
 
 

@@ -1,6 +1,8 @@
 import os
 import shlex
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -233,3 +235,168 @@ def test_a_hint_can_be_pasted_from_a_folder_with_an_awkward_name(setup_pi, sysro
     command = ["Jo's robot/setup-pi", "--yes", "--python"]
     said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert shlex.split(said.split("`")[-2]) == ["Jo's robot/run", "doctor"]
+
+
+# A service is the files `enabled`, `active` and `status`. Its start copies `outcome` to `status`.
+SYSTEMCTL = """#!/bin/sh
+case $1 in
+is-enabled) [ -e enabled ] ;;
+is-active) [ -e active ] ;;
+show) if [ -e active ]; then echo 42; else echo 0; fi ;;
+*) echo $1 >>log ;;
+esac || exit
+case $1 in
+enable) touch enabled ;;
+start | restart)
+    [ -e outcome ] || exit 0
+    touch active && cp outcome status && mkdir -p sysroot/proc/42
+    sed -n 's/^Environment=//p' sysroot/etc/systemd/system/deskbot.service |
+        tr '\\n' '\\0' >sysroot/proc/42/environ
+esac
+"""
+UNIT = Path("sysroot/etc/systemd/system/deskbot.service")
+POWERED = '{"ok": true, "power": "powered", "command": "serve", "pid": 42}'
+AWKWARD = 'Jo\'s "50%h" $HOME \\n é'
+
+
+@pytest.fixture
+def boot(setup_pi, sysroot):
+    """Runs `--boot` from a copy in an awkward folder, with a stand-in for the service."""
+    sysroot.become(PI4)
+    Path(AWKWARD).mkdir()
+    for name in ("setup-pi", "pi-boot"):
+        shutil.copy(SCRIPT.with_name(name), AWKWARD)
+    Path("systemctl").write_text(SYSTEMCTL)
+    Path("outcome").write_text(POWERED)
+    Path("log").touch()
+    commands = {f"{AWKWARD}/run": "cat status", "journalctl": "echo no pigpiod", "sleep": ""}
+    for name, body in commands.items():
+        Path(name).write_text(f"#!/bin/sh\n{body}\n")
+        Path(name).chmod(0o755)
+    return lambda *flags, typed="": subprocess.run(
+        [f"{AWKWARD}/setup-pi", "--boot", *flags], input=typed, capture_output=True, text=True
+    )
+
+
+def changes():
+    """What systemctl was told to change since this was last called."""
+    told = Path("log").read_text().split()
+    Path("log").write_text("")
+    return told
+
+
+def test_the_service_is_started_once_and_only_when_agreed(boot):
+    assert "powers the servos" in boot("--dry-run").stdout
+    assert "Not every change" in boot(typed="n\ny\ny\n").stdout
+    assert (UNIT.exists(), changes()) == (False, [])
+    assert "The service came up" in boot(typed="y\ny\ny\n").stdout
+    assert changes() == ["daemon-reload", "enable", "start"]
+    assert "already running" in boot("--yes").stdout
+    assert changes() == []
+
+
+def test_the_unit_lets_the_head_park_and_never_restarts_it(boot):
+    boot("--yes")
+    lines = UNIT.read_text().splitlines()
+    assert {"Nice=-10", "KillMode=mixed", "SuccessExitStatus=143"} <= set(lines)
+    assert not any(line.startswith("Restart") for line in lines)
+
+
+def test_the_unit_has_this_shells_paths_in_full_and_as_they_are(boot, monkeypatch, tmp_path):
+    monkeypatch.setenv("DESKBOT_CONFIG", f"{AWKWARD}/robot.toml")
+    monkeypatch.setenv("XDG_STATE_HOME", "~/state")
+    boot("--yes")
+    assert {
+        f'Environment="XDG_CONFIG_HOME={tmp_path}/config"',
+        'Environment="XDG_STATE_HOME=~/state"',
+        f'Environment="DESKBOT_SOCKET={tmp_path}/socket"',
+        rf"""Environment="DESKBOT_CONFIG={tmp_path}/Jo's \"50%%h\" $HOME \\n é/robot.toml" """[:-1],
+        rf"""ExecStart=/bin/sh "{tmp_path}/Jo's \"50%%h\" $$HOME \\n é/run" serve""",
+    } <= set(UNIT.read_text().splitlines())
+
+
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
+def test_systemd_finds_no_fault_in_the_unit(boot, monkeypatch):
+    monkeypatch.setenv("DESKBOT_CONFIG", AWKWARD)
+    boot("--yes")
+    verdict = subprocess.run(["systemd-analyze", "verify", UNIT], capture_output=True, text=True)
+    assert verdict.returncode == 0
+    assert "deskbot" not in verdict.stderr
+
+
+@pytest.mark.parametrize("path", ["a\nUser=root", "caf\udce9.toml"])
+def test_a_path_that_a_unit_cannot_hold_is_refused(boot, monkeypatch, path):
+    monkeypatch.setenv("DESKBOT_CONFIG", path)
+    assert "cannot hold" in boot("--yes").stderr
+    assert (UNIT.exists(), changes()) == (False, [])
+
+
+def test_a_hand_written_unit_is_shown_first_and_outlives_later_changes(boot, sysroot, monkeypatch):
+    sysroot.write("etc/systemd/system/deskbot.service", mine := "ExecStart=/my/own\n")
+    assert mine in boot(typed="n\n").stdout
+    assert UNIT.read_text() == mine
+    boot("--yes")
+    monkeypatch.setenv("DESKBOT_CONFIG", "other.toml")
+    boot("--yes")
+    assert mine in [copy.read_text() for copy in UNIT.parent.glob("*.before-deskbot*")]
+
+
+def test_a_restart_is_offered_until_the_service_has_the_new_unit(boot, monkeypatch):
+    boot("--yes")
+    changes()
+    monkeypatch.setenv("DESKBOT_CONFIG", "other.toml")
+    assert "Not every change" in boot(typed="y\nn\n").stdout
+    assert changes() == ["daemon-reload"]
+    assert "The service came up" in boot(typed="y\n").stdout
+    boot("--yes")
+    assert changes() == ["restart"]
+
+
+def test_a_service_that_fails_is_reported_with_its_last_words(boot):
+    Path("outcome").unlink()
+    ended = boot("--yes")
+    assert (ended.returncode, "no pigpiod" in ended.stdout) == (1, True)
+    assert "did not come up" in ended.stderr
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "verdict"),
+    [("rm active", "did not come up"), (f"echo '{POWERED}' >status", "came up"), ("", "has not")],
+    ids=["fails", "is powered", "waits on"],
+)
+def test_a_service_that_waits_for_its_output_is_waited_for(boot, meanwhile, verdict):
+    Path("outcome").write_text(POWERED.replace("powered", "starting"))
+    Path("sleep").write_text(f"#!/bin/sh\n{meanwhile}\n")
+    ended = boot("--yes")
+    assert verdict in ended.stdout + ended.stderr
+
+
+def test_a_copy_that_was_started_by_hand_is_named_before_any_change(boot):
+    Path("status").write_text(POWERED.replace("42", "77"))
+    assert "`kill 77`" in boot("--yes").stderr
+    assert (UNIT.exists(), changes()) == (False, [])
+
+
+def test_boot_is_refused_under_sudo_or_with_another_job(boot, monkeypatch):
+    assert "a step of its own" in boot("--yes", "--i2c").stderr
+    monkeypatch.setenv("SUDO_USER", "ada")
+    Path("id").write_text("#!/bin/sh\necho 0\n")
+    Path("id").chmod(0o755)
+    assert "as yourself" in boot("--yes").stderr
+    assert not UNIT.exists()
+
+
+@pytest.mark.slow
+def test_a_real_serve_is_seen_to_come_up_and_is_told_from_the_service(boot):
+    program = [sys.executable, "-m", "deskbot_teleop"]
+    Path(AWKWARD, "run").write_text(f'#!/bin/sh\nexec {shlex.join(program)} "$@"\n')
+    Path("sleep").unlink()
+    with subprocess.Popen([*program, "serve", "--dry-run"]) as serve:
+        try:
+            # This stand-in takes that process for the service's own.
+            Path("systemctl").write_text(f"#!/bin/sh\n[ $1 != show ] || echo {serve.pid}\n")
+            assert "The service came up" in boot("--yes").stdout
+            Path("systemctl").write_text(SYSTEMCTL)
+            assert f"`serve` (process {serve.pid})" in boot("--yes").stderr
+        finally:
+            serve.terminate()
