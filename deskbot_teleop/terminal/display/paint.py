@@ -8,7 +8,7 @@ import io
 import os
 from functools import cache, lru_cache
 from itertools import groupby
-from typing import TextIO
+from typing import TextIO, cast
 
 from prompt_toolkit import styles
 from prompt_toolkit.application import Application
@@ -94,7 +94,23 @@ def _output_for(stream: TextIO, traits: Traits) -> Output:
     if os.name == "nt":
         return create_output(stream)
     depth = next((each for each in ColorDepth if each.value == traits.colour_depth), None)
-    return Vt100_Output.from_pty(stream, term=traits.term, default_color_depth=depth)
+    output = Vt100_Output.from_pty(stream, term=traits.term, default_color_depth=depth)
+    output.stdout = cast(TextIO, _StreamWithoutDescriptor(stream))
+    return output
+
+
+class _StreamWithoutDescriptor:
+    """Passes text on to a stream, and hides that stream's file descriptor.
+
+    prompt_toolkit makes any descriptor that it finds blocking around each flush. A write that
+    another thread began just then would wait for ever on a terminal that has stopped reading.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self.encoding = stream.encoding
+        self.write = stream.write
+        self.flush = stream.flush
+        self.isatty = stream.isatty
 
 
 class _RichWindow(Window):
