@@ -24,11 +24,11 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
         plain_input = attachment.settings["plain_input"]
         try:
             teleop = _open_page(controller, host, attachment.settings)
+            with pads.shown_on(teleop):
+                show(teleop, host, plain_input)
         except DeskbotError as error:
             attachment.tell(ExitMessage(lines=[], failure=host.reword(str(error))))
             return
-        with pads.shown_on(teleop):
-            show(teleop, host, plain_input)
         lines = teleop.last_words()
         if controller.runner.status.ending or controller.runner.is_over():
             failure = "`serve` has ended, and released the servos. Start it again."
@@ -43,12 +43,10 @@ def host_teleop(controller: PoseController, attachment: Attachment, pads: Shared
 def _open_page(controller: PoseController, host: AttachedHost, settings: Settings) -> Teleop:
     if not settings["file_to_edit"]:
         return Teleop(controller, host, settings["plain_input"])
-    # Only someone who edits has to wait for these imports.
-    from ..playback.edited_file import EditedFile
+    # Only someone who edits has to wait for this import.
     from ..terminal.editor.page import Editor
 
-    file = EditedFile(controller.robot, Path(settings["file_to_edit"]))
-    return Editor(controller, host, settings["plain_input"], file)
+    return Editor(controller, host, settings["plain_input"], Path(settings["file_to_edit"]))
 
 
 def _how_the_head_stands(controller: PoseController) -> str:

@@ -3,6 +3,7 @@
 import io
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import DeskbotError
@@ -43,10 +44,13 @@ def find_file_to_edit(name: str | None) -> Path:
     return own_gestures().get(name, with_suffix if os.path.isfile(with_suffix) else path)
 
 
-def read_rows(robot: Robot, path: Path) -> tuple[str | None, list[Keyframe], list[str]]:
+def read_rows(
+    robot: Robot, path: Path, check_wanted: Callable[[], None] = lambda: None
+) -> tuple[str | None, list[Keyframe], list[str]]:
     """A file's text, its rows and any warnings. A new file has no text, and an emptied one no rows.
 
-    Raises DeskbotError if it cannot be read, or is too long to edit.
+    Raises DeskbotError if it cannot be read, or is too long to edit. It often calls
+    `check_wanted`, which raises to end the work.
     """
     if is_stream(path):
         raise DeskbotError(f"{path} is not an ordinary file, so it cannot be saved. Name another.")
@@ -59,13 +63,13 @@ def read_rows(robot: Robot, path: Path) -> tuple[str | None, list[Keyframe], lis
     header_alone = Timeline().as_csv()
     if text in (None, "", header_alone):
         return text, [], []
-    file = MotionFile(path, robot.home_height, progress=lambda share: None)
+    file = MotionFile(path, robot.home_height, progress=lambda share: check_wanted())
     rows = list(file.keyframes())
     return text, rows, file.warnings
 
 
 class EditedFile:
-    """A motion file, read as keyframes. Raises DeskbotError as `read_rows` does.
+    """A motion file, read as keyframes. It raises, and can be cancelled, as `read_rows` can.
 
     Attributes:
         timeline: What was read, or was last saved.
@@ -73,12 +77,14 @@ class EditedFile:
         backup: Where the original has been kept, if it had to be.
     """
 
-    def __init__(self, robot: Robot, path: Path) -> None:
+    def __init__(
+        self, robot: Robot, path: Path, check_wanted: Callable[[], None] = lambda: None
+    ) -> None:
         self.path = path
         self.backup: Path | None = None
-        self._text, rows, self.warnings = read_rows(robot, path)
+        self._text, rows, self.warnings = read_rows(robot, path, check_wanted)
         if is_recording(rows):
-            keyframes = reduce_recording(robot, rows)
+            keyframes = reduce_recording(robot, rows, check_wanted)
             self.warnings.append(
                 f"{len(rows):,} recorded rows became {len(keyframes):,} keyframes."
             )

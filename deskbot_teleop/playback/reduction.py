@@ -5,7 +5,7 @@ through the kept rows strays too far from the recording, it keeps the row that i
 That is the Ramer-Douglas-Peucker method, with the playback's own spline in place of straight lines.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import dist, isclose
 
@@ -35,14 +35,20 @@ def is_recording(rows: Sequence[Keyframe]) -> bool:
     return len(rows) >= _FEWEST_ROWS and frames >= _SHARE_OF_FRAMES * len(gaps)
 
 
-def reduce_recording(robot: Robot, rows: Sequence[Keyframe]) -> list[Keyframe]:
-    """A few rows, whose spline stays close to the whole recording. A final pause is dropped."""
+def reduce_recording(
+    robot: Robot, rows: Sequence[Keyframe], check_wanted: Callable[[], None] = lambda: None
+) -> list[Keyframe]:
+    """A few rows, whose spline stays close to the whole recording. A final pause is dropped.
+
+    That may take seconds, so it often calls `check_wanted`, which raises to end the work.
+    """
     space = ServoSpace(robot)
     kept = sorted(set(_rows_to_start_from(rows)))
     good: set[_Knots] = set()  # A new keyframe changes only the pieces near it, so most stay good.
     while True:
         added = []
         for knots in _pieces(kept):
+            check_wanted()
             if knots in good:
                 continue
             index = _row_to_add(space, rows, knots)

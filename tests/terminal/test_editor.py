@@ -306,3 +306,68 @@ def test_work_that_is_rescued_as_serve_ends_is_named_and_logged(start_serve, ter
     (rescued,) = Path().glob("motion-*.csv")
     assert rescued.name.encode() in screen.raw
     eventually(lambda: any(rescued.name in line for line in read_log()))
+
+
+def test_the_files_warnings_follow_the_robots_and_do_not_replace_them(monkeypatch):
+    source = "deskbot_teleop.terminal.teleop.page.warnings_before_a_run"
+    monkeypatch.setattr(source, lambda *_: ["Mind the horn."])
+    assert "Mind the horn. No key is left" in Editing(THREE, 'keys.view = "t"').text()
+
+
+class Opening(Hands):
+    """An editor that reads its own file, and gets no further until `finish_opening`."""
+
+    def __init__(self, monkeypatch):
+        SHOW.write_text(HEADER + "0,58,0,0,50\n1,0,0,0,50\n")
+        self._may_finish = threading.Event()
+
+        def slowly(*arguments):
+            file = EditedFile(*arguments)
+            self._may_finish.wait(10)
+            return file
+
+        monkeypatch.setattr("deskbot_teleop.terminal.editor.page.EditedFile", slowly)
+        robot = build("")
+        super().__init__(robot, kitty=False, page=self._open_once_powered)
+
+    def _open_once_powered(self, *arguments):
+        self.run()
+        return Editor(*arguments, file=SHOW)
+
+    def send(self, text, finish_jobs=False):
+        super().send(text, finish_jobs=False)
+
+    def finish_opening(self):
+        self.wait(0.5)
+        self._may_finish.set()
+        self.page.finish_jobs()
+        self.wait(2)
+
+
+def test_editing_keys_are_refused_until_the_file_is_open_and_then_the_head_moves(monkeypatch):
+    editor = Opening(monkeypatch)
+    before = SHOW.read_text()
+    for key in "tr":
+        editor.send(key)
+        editor.wait(1.2)
+        assert "edited yet" in editor.page.view().teleop.notice.message
+    editor.finish_opening()
+    assert ("1 of 2" in editor.text(), "edited yet" in editor.text()) == (True, False)
+    assert (editor.pose.rotate, SHOW.read_text()) == (approx(58), before)
+
+
+@pytest.mark.parametrize(
+    "keys_or_line", [" ", "x", "q", "\x1b[O", "stop", "hold", "release", "release,power"]
+)
+def test_an_editor_that_is_left_or_stopped_as_it_opens_moves_nothing(monkeypatch, keys_or_line):
+    editor = Opening(monkeypatch)
+    before = SHOW.read_text()
+    if keys_or_line.startswith(("stop", "hold", "release")):
+        program = Program(editor)
+        for line in keys_or_line.split(","):
+            program(line)
+    else:
+        editor.send(keys_or_line)
+    editor.finish_opening()
+    editor.page.close()
+    assert (editor.pose.rotate, SHOW.read_text()) == (approx(0), before)

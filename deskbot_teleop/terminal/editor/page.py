@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from ...bounds import clamp
 from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController, Snapshot
 from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
+from ...kinematics.pose import Pose
 from ...playback.edited_file import EditedFile, write_rescue_file
 from ...playback.preview import KeyframeWarning, Preview, find_warnings, too_far_warning
 from ...playback.recorder import MemoryRecorder, rounded_coordinates
@@ -18,8 +20,9 @@ from ...robot.edges import solve_stored_pose
 from ..display.colours import ALARM
 from ..display.parts import Notice
 from ..host import Host
-from ..input.events import InputEvent
+from ..input.events import InputEvent, SimpleEvent
 from ..teleop.page import Teleop
+from ..text import printable
 from .panel import EditorView, warning_style
 
 _KEYFRAMES_PER_PAGE = 10
@@ -28,7 +31,11 @@ _REPAINT_TIME = 0.1  # seconds
 
 
 class Editor(Teleop):
-    """Edits a `file`, and keeps programs out until it is closed. Enter the runner first."""
+    """Edits a `file`, and keeps programs out until it is closed. Enter the runner first.
+
+    Given only a path, it reads the file in the background, so that the head can be stopped and the
+    editor left meanwhile. If that reading fails it quits, and `close` raises the error.
+    """
 
     repeating_actions = (
         *Teleop.repeating_actions,
@@ -36,31 +43,35 @@ class Editor(Teleop):
     )
 
     def __init__(
-        self, controller: PoseController, host: Host, plain_input: bool, file: EditedFile
+        self, controller: PoseController, host: Host, plain_input: bool, file: EditedFile | Path
     ) -> None:
-        self._file = file
-        self._editing = Editing(file.timeline)
+        self._path = file if isinstance(file, Path) else file.path
+        self._file: EditedFile | None = None  # until it is open
+        self._opening_failure: DeskbotError | None = None
+        self._editing = Editing(Timeline())
         super().__init__(controller, host, plain_input, controller.robot.editor_keys)
         self._warnings: dict[int, KeyframeWarning] = {}  # empty until an edit has been checked
         self._playing: tuple[Move, Preview] | None = None
         self._glide: Move | None = None  # the last one to a selected keyframe
+        self._first_glide: Move | None = None  # pending while the file opens
         self._recorder: MemoryRecorder | None = None
         self._why_unsaved = ""
         self._has_named_backup = False
         self._last_words: list[str] = []
 
-        self._add_opening_warnings()
-        with self._showing_errors():
-            self._check_keyframes()
-        # Only `close` lets programs back in, so whatever can fail has come first.
+        # Only `close` lets programs back in, so nothing after this may raise.
         controller.reserve(is_reserved=True)
-        controller.stop(KEYBOARD)  # A program may be moving the head.
-        self._show_selected()
+        with self._showing_errors():
+            # The glide is pending from the start, so that any stop or release cancels it.
+            self._first_glide = controller.pending_move(KEYBOARD)
+        if isinstance(file, Path):
+            self._open_in_background()
+        else:
+            self._begin_editing(file)
 
     def _bind_actions(self) -> dict[str, Callable[[], object]]:
-        editing = self._editing
-        return super()._bind_actions() | {
-            "take_keyframe": partial(self._edit, lambda: editing.take(self._present_values())),
+        edits: dict[str, Callable[[], None]] = {
+            "take_keyframe": partial(self._edit, self._take),
             "previous_keyframe": partial(self._select, -1),
             "next_keyframe": partial(self._select, +1),
             "page_back": partial(self._select, -_KEYFRAMES_PER_PAGE),
@@ -73,10 +84,12 @@ class Editor(Teleop):
             "play": self._play_or_stop,
             "record": self._toggle_recording,
         }
+        once_open = {action: partial(self._do_if_open, edit) for action, edit in edits.items()}
+        return {**super()._bind_actions(), **once_open}
 
-    def _add_opening_warnings(self) -> None:
+    def _add_opening_warnings(self, file: EditedFile) -> None:
         """Say how the file was read, and name any action whose key the owner uses for another."""
-        warnings = list(self._file.warnings)
+        warnings = list(file.warnings)
         unbound_anyway = [action for action, keys in self._robot.keys.items() if not keys]
         keymap = self._robot.editor_keys
         keyless = [action for action in keymap if not (keymap[action] or action in unbound_anyway)]
@@ -87,6 +100,8 @@ class Editor(Teleop):
 
     def handle(self, events: list[InputEvent]) -> None:
         """Act on the events, with the selection brought up to the playhead before and after."""
+        if SimpleEvent.FOCUS_LOST in events:  # The screen has ended or paused, or nobody is at it.
+            self._withdraw_first_glide()
         self._follow_playback()
         super().handle(events)
         self._follow_playback()
@@ -101,10 +116,60 @@ class Editor(Teleop):
             super().close()
         finally:
             self._controller.reserve(is_reserved=False)
-        self._last_words = self._save_or_rescue()
+        if self._opening_failure:
+            raise self._opening_failure
+        if self._file:
+            self._last_words = self._save_or_rescue(self._file)
 
     def last_words(self) -> list[str]:
         return self._last_words
+
+    # Opening
+
+    def _open_in_background(self) -> None:
+        def check_wanted() -> None:
+            if self._host.is_quitting:
+                raise Cancelled("the editor has been left.")
+
+        def read() -> EditedFile:
+            try:
+                return EditedFile(self._robot, self._path, check_wanted)
+            except DeskbotError as error:
+                self._give_up_opening(error)
+                raise
+
+        try:
+            self.in_background(read, self._begin_editing, queue="opening")
+        except DeskbotError as error:
+            self._give_up_opening(error)
+
+    def _give_up_opening(self, error: DeskbotError) -> None:
+        self._withdraw_first_glide()
+        if not isinstance(error, Cancelled):
+            self._opening_failure = error
+            self._host.quit()
+
+    def _begin_editing(self, file: EditedFile) -> None:
+        """Show the file's keyframes, and glide to the first unless that has been called off."""
+        self._file = file
+        self._editing = Editing(file.timeline)
+        self._add_opening_warnings(file)
+        with self._showing_errors():
+            self._check_keyframes()
+        if self._first_glide and file.timeline and not self._host.is_quitting:
+            with self._showing_errors():
+                self._glide = self._controller.glide(self._first_glide, self._selected_pose())
+        self._withdraw_first_glide()
+
+    def _withdraw_first_glide(self) -> None:
+        """Call off the glide to the first keyframe, unless it has begun."""
+        if self._first_glide:
+            self._controller.withdraw(self._first_glide)
+
+    def _do_if_open(self, action: Callable[[], None]) -> None:
+        """Until the file is open, an editing key does nothing, and the notice says so."""
+        if self._file:
+            action()
 
     # Editing
 
@@ -138,9 +203,14 @@ class Editor(Teleop):
             raise DeskbotError(f"A recording is open. {self._help.key('record')} ends it.")
 
     def _how_to_begin(self) -> str:
+        if not self._file:
+            return f"Opening {printable(self._path.name)}. It cannot be edited yet."
         key = self._help.key("take_keyframe")
         state = "This is a new file." if self._file.is_new else "There is no keyframe yet."
         return f"{state} Pose the head, and press {key}."
+
+    def _take(self) -> None:
+        self._editing.take(self._present_values())
 
     def _overwrite(self) -> None:
         self._require_keyframe()
@@ -181,12 +251,16 @@ class Editor(Teleop):
             with self._showing_errors():
                 self._glide_to_selected()
 
-    def _glide_to_selected(self) -> None:
+    def _selected_pose(self) -> Pose:
         index, _, values = self._editing.timeline.keyframe(self._editing.selected)
         try:
             pose, _ = solve_stored_pose(self._robot, values)
         except UnreachablePose as refusal:
             raise DeskbotError(too_far_warning(index, refusal).message) from refusal
+        return pose
+
+    def _glide_to_selected(self) -> None:
+        pose = self._selected_pose()
         self.movement.let_go()
         if self._controller.snapshot.gesturer:  # A gesture would be added to the keyframe's pose.
             self._controller.stop(KEYBOARD)
@@ -197,20 +271,20 @@ class Editor(Teleop):
     def _save(self) -> str:
         """Save the newest timeline, and return why that failed, if it did."""
         try:
-            self._file.save(self._editing.timeline)
+            if self._file:
+                self._file.save(self._editing.timeline)
         except DeskbotError as error:
             return str(error)
         return ""
 
     def _report_saving(self, why_unsaved: str) -> None:
         self._why_unsaved = why_unsaved
-        if self._file.backup and not self._has_named_backup:
+        if self._file and self._file.backup and not self._has_named_backup:
             self._has_named_backup = True
             self._notices.report_success(f"The original is kept as {self._file.backup.name}.")
 
-    def _save_or_rescue(self) -> list[str]:
+    def _save_or_rescue(self, file: EditedFile) -> list[str]:
         """Try a last time to save, or else keep the work elsewhere. Returns lines to print."""
-        file = self._file
         why_unsaved = self._save()
         lines = [f"The original is kept as {file.backup}"] if file.backup else []
         if why_unsaved:
@@ -337,7 +411,7 @@ class Editor(Teleop):
             playhead = preview.playhead
         return EditorView(
             teleop=teleop._replace(notice=self._most_pressing(teleop.notice)),
-            name=self._file.path.name,
+            name=self._path.name,
             timeline=editing.timeline,
             selected=editing.selected,
             warnings=self._warnings,
