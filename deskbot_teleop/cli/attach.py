@@ -11,6 +11,7 @@ from ..kinematics.mechanism import SOLVERS
 from ..remote.attachment import ServeConnection, Settings
 from ..signals import exiting_on_signals, postponing_signals
 from ..terminal.attach.relay import relay
+from ..terminal.attach.sharing import tty_name
 from ..terminal.text import printable
 from ..terminal.tty import own_traits
 
@@ -43,4 +44,5 @@ def _settings(args: Namespace, file_to_edit: str) -> Settings:
         "invocation": this_invocation(),
         "plain_input": args.plain_input,
         "file_to_edit": file_to_edit,
+        "tty_name": tty_name(sys.stdout.fileno()),
     }

@@ -8,6 +8,7 @@ carries lines of JSON instead of commands:
     from serve    `pong`; and an `ExitMessage` each time that it gives a terminal back
 
 The attaching process leaves by closing the connection, so a killed one leaves in the same way.
+`serve` refuses anything else that it is sent, and ends that connection.
 """
 
 import json
@@ -29,6 +30,7 @@ _CHUNK = 8192  # bytes
 _LONGEST_MESSAGE = 100_000  # bytes
 _PING_INTERVAL = 1.0  # seconds
 _MOST_UNANSWERED = 10  # pings
+_NOT_UNDERSTOOD = "`serve` could not understand this teleop. Restart `serve`, and try again."
 
 Settings = dict[str, Any]
 
@@ -58,6 +60,7 @@ class Attachment:
         self.is_replaced = False
         self._connection = connection
         self._unfinished = b""
+        self._unclaimed: list[int] = []  # descriptors whose message has yet to be read
         self._terminals: SimpleQueue[int] = SimpleQueue()
         self._is_over = threading.Event()
 
@@ -91,35 +94,65 @@ class Attachment:
         """Wait for more from the attaching process, and act on it."""
         try:
             select.select([self._connection], [], [])
-            data, terminals, _, _ = socket.recv_fds(self._connection, _CHUNK, maxfds=1)
-            for terminal in terminals:
-                os.set_inheritable(terminal, False)  # A watchdog that starts later must not get it.
-                self._terminals.put(terminal)
-            *lines, self._unfinished = (self._unfinished + data).split(b"\n")
-            for line in lines:
-                self._obey(json.loads(line))
-        except (OSError, ValueError, TypeError):
-            data = b""
-        self.has_left = not data or len(self._unfinished) > _LONGEST_MESSAGE
+            # With room for a second descriptor, a message that brings too many can be told apart.
+            data, descriptors, _, _ = socket.recv_fds(self._connection, _CHUNK, maxfds=2)
+            self._unclaimed += descriptors
+            for descriptor in descriptors:
+                # A watchdog that starts later must not get it.
+                os.set_inheritable(descriptor, False)
+            self._take(data)
+            self.has_left = not data
+        except OSError:
+            self.has_left = True
+        except (ValueError, RecursionError):  # The second is from JSON that is nested too deeply.
+            self.tell(ExitMessage(lines=[], failure=_NOT_UNDERSTOOD))
+            self.has_left = True
 
     def follow(self) -> None:
         """Read until the teleop has left, and wait for the main thread to call `end`.
 
-        Any terminal that was lent but never taken is then closed.
+        Any descriptor that was sent but never taken is then closed.
         """
         while not self.has_left:
             self.read_some()
         self._is_over.wait()
         while not self._terminals.empty():
             os.close(self._terminals.get())
+        for descriptor in self._unclaimed:
+            os.close(descriptor)
 
-    def _obey(self, message: dict[str, Any]) -> None:
-        if "terminal" in message:
-            self.settings = message["terminal"]
-        elif "pause" in message:
-            self.wants_pause = True
-        elif "ping" in message:
-            self._send({"pong": True})
+    def _take(self, data: bytes) -> None:
+        """Obey each message that the data completes. Raises ValueError for a malformed one."""
+        *lines, self._unfinished = (self._unfinished + data).split(b"\n")
+        for line in lines:
+            self._obey(json.loads(line))
+        if len(self._unfinished) > _LONGEST_MESSAGE:
+            raise ValueError("the message is too long")
+        # A descriptor comes with the start of its message, so one may be waiting for the rest.
+        most_unclaimed = 1 if self._unfinished else 0
+        if len(self._unclaimed) > most_unclaimed:
+            raise ValueError("a descriptor belongs to no message")
+
+    def _obey(self, message: object) -> None:
+        match message:
+            case {"terminal": settings} if _are_well_formed(settings):
+                self._claim_terminal()
+                self.settings = settings
+            case {"pause": True} if self.settings:
+                self.wants_pause = True
+            case {"ping": True} if self.settings:
+                self._send({"pong": True})
+            case _:
+                raise ValueError("the message is not one of ours")
+
+    def _claim_terminal(self) -> None:
+        """Pass the descriptor that came with a `terminal` message on to the main thread."""
+        if len(self._unclaimed) != 1 or not os.isatty(self._unclaimed[0]):
+            raise ValueError("the message did not come with one terminal")
+        if not self._terminals.empty():
+            raise ValueError("the last terminal has not been taken yet")
+        os.set_blocking(self._unclaimed[0], False)  # Whoever lent it may stop reading.
+        self._terminals.put(self._unclaimed.pop())
 
     def _send(self, message: dict[str, Any]) -> None:
         with suppress(OSError):  # The attaching process has gone.
@@ -235,6 +268,30 @@ class ServeConnection:
     def _send(self, message: dict[str, Any]) -> None:
         with suppress(OSError):  # `poll` will find out why.
             self._socket.sendall(_encode(message))
+
+
+def _are_well_formed(settings: object) -> bool:
+    """Whether these have the shape of the settings that `cli/attach.py` sends."""
+    match settings:
+        case {
+            "folder": folder,
+            "traits": [term, bool(), bool(), colour_depth],
+            "invocation": [program, dict(flags)],
+            "plain_input": bool(),
+            "file_to_edit": file_to_edit,
+            "tty_name": tty_name,
+        }:
+            texts = [folder, term, colour_depth, program, file_to_edit, tty_name]
+            return all(map(_is_system_text, [*texts, *flags, *flags.values()]))
+    return False
+
+
+def _is_system_text(value: object) -> bool:
+    """Whether a path, an argument or an environment variable could have this value."""
+    try:
+        return isinstance(value, str) and b"\0" not in os.fsencode(value)
+    except UnicodeEncodeError:
+        return False
 
 
 def _encode(message: dict[str, Any]) -> bytes:

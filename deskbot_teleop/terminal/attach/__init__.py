@@ -8,5 +8,6 @@ between it and the real one.
 
 `serve` is never given the real terminal. Job control does not bind a process from outside it, so
 `serve` would go on reading after the teleop had been stopped, and the shell's commands would move
-the head. `remote/attachment.py` has the messages that pass between the two.
+the head. `remote/attachment.py` has the messages that pass between the two. `sharing.py` keeps
+what `serve` prints off that real terminal meanwhile.
 """

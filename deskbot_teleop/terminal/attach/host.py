@@ -10,6 +10,7 @@ from ...hints import Invocation, reword
 from ...remote.attachment import Attachment, ExitMessage
 from ..host import Host
 from ..tty import Traits, Tty
+from .sharing import not_printing_to
 
 _POLL_INTERVAL = 0.1  # seconds
 
@@ -25,6 +26,7 @@ class AttachedHost(Host):
         self.folder = Path(settings["folder"])
         self._traits = Traits(*settings["traits"])
         self._invocation = Invocation(*settings["invocation"])
+        self._tty_name = settings["tty_name"]
         self._attachment = attachment
         self._has_quit = False
         self._terminal = attachment.await_terminal(seconds=0)
@@ -33,7 +35,8 @@ class AttachedHost(Host):
     def terminal(self) -> Iterator[Tty]:
         if self._terminal is None:
             raise ValueError("the attached teleop lent no terminal")
-        yield Tty(self._terminal, self._terminal, "utf-8", self._traits)
+        with not_printing_to(self._tty_name):
+            yield Tty(self._terminal, self._terminal, "utf-8", self._traits)
 
     def must_pause(self) -> bool:
         return self._attachment.wants_pause

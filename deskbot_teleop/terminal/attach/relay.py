@@ -93,7 +93,6 @@ def _lend_new_terminal(serve: ServeConnection, real: int) -> int:
     tty.setraw(theirs)
     _copy_size(real, ours)
     os.set_blocking(ours, False)
-    os.set_blocking(theirs, False)
     serve.lend(theirs)
     os.close(theirs)
     return ours
