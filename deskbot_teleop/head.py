@@ -11,12 +11,13 @@ from .controller.clock import short_switch_interval
 from .controller.move import Move, Rank, Source
 from .controller.pose import PoseController
 from .controller.power import Power
-from .errors import Cancelled, DeskbotError, SwitchedOff, Unpowered, UnreachablePose
+from .errors import Cancelled, DeskbotError, SecondCopy, SwitchedOff, Unpowered, UnreachablePose
 from .kinematics.pose import Pose, require_pose
 from .outputs.base import Output, OutputSettings
-from .outputs.choose import choose_output
+from .outputs.choose import choose_output, describe_output
 from .outputs.custom import Function, custom_output
 from .playback.timed_motion import prepare_motion
+from .remote.copy import find_copy_quietly
 from .remote.head import RemoteHead
 from .robot.edges import aim_at_point, pull_into_reach
 from .robot.robot import Robot
@@ -65,9 +66,9 @@ class Head:
             custom = custom_output(robot.wires, output, angles)
             if custom:
                 return custom
-            asked = OutputSettings(str(output), host, port)
-            return choose_output(robot.wires, asked, robot.output)
+            return choose_output(robot.wires, self._asked, robot.output)
 
+        self._asked = OutputSettings(str(output), host, port)
         self.robot = robot
         self._controller = PoseController(robot, make_output)
         self._runner = self._controller.runner
@@ -99,7 +100,8 @@ class Head:
         with ExitStack() as block:
             block.enter_context(short_switch_interval())
             block.enter_context(self._suggesting_power())
-            block.enter_context(self._runner)
+            with self._suggesting_connect():
+                block.enter_context(self._runner)
             for conflict in conflicts[already_warned:]:  # Opening the output may have found more.
                 warnings.warn(conflict, stacklevel=2)
             self._block = block.pop_all()
@@ -286,6 +288,21 @@ class Head:
             if failure is not self._runner.status.failure:
                 raise
             raise SwitchedOff(f"{failure} Head.power() powers the servos again.") from failure
+
+    @contextmanager
+    def _suggesting_connect(self) -> Iterator[None]:
+        """If the servos turn out to be those of a copy on the socket, say how to share them."""
+        try:
+            yield
+        except SecondCopy as error:
+            copy = find_copy_quietly()
+            output = describe_output(self.robot.wires, self._asked, self.robot.output)
+            if not (copy and copy.drives(output)):
+                raise
+            raise SecondCopy(
+                f"another deskbot is driving these servos: {copy.name}. To share its head, "
+                f"use Head.connect() in place of Head(...). Or stop it with `{copy.line_to_stop}`."
+            ) from error
 
     def _refuse_forked_child(self) -> None:
         if self._owner_pid not in (None, os.getpid()):

@@ -46,6 +46,18 @@ class Invocation(NamedTuple):
         return "".join(f" {part}" for part in parts)
 
 
+def line_to_start(words: str) -> str:
+    """The shell's line for one of our commands, which works from any folder."""
+    flags = dict(_robot_flags)
+    if "--config" in flags:
+        flags["--config"] = os.path.abspath(flags["--config"])
+    started_as = program()
+    first, *rest = shlex.split(started_as)
+    if os.sep in first:
+        started_as = " ".join(map(quote, [os.path.abspath(first), *rest]))
+    return Invocation(started_as, flags).command(words).strip("`")
+
+
 def this_invocation() -> Invocation:
     return Invocation(program(), dict(_robot_flags))
 

@@ -15,6 +15,11 @@ def signals_named(*names: str) -> list[int]:
 _ENDING = signals_named("SIGTERM", "SIGHUP", "SIGQUIT")
 
 
+def signal_behind(ending: SystemExit) -> signal.Signals | None:
+    """The signal that caused an exit, if one did. The status is then 128 plus its number."""
+    return next((each for each in signal.Signals if ending.code == 128 + each), None)
+
+
 @contextmanager
 def borrow_signals(numbers: Iterable[int], on_signal: Callable[[int], None]) -> Iterator[None]:
     """Within this, each of these signals calls `on_signal` with its number.

@@ -15,10 +15,11 @@ Shared by the commands that touch servos:
     logbook    sends the log's lines to its file
     loading    imports that cannot delay a frame later
     gamepad    what --gamepad does in each command
-    running    whether a head that is already running is the one that a command means
+    running    what a command does about a head that is already running
 
 The teleop, which `drive` and `edit` open:
     teleop     on a head of its own
+    takeover   ends an old teleop that has that head
     attach     on `serve`'s head
     hosting    `serve`'s side of that
 
@@ -44,14 +45,13 @@ import os
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 from types import ModuleType
 
 from ..errors import DeskbotError, SecondCopy
 from ..hints import set_flags_for_hints
-from ..remote.client import how_to_stop, listener_status
 from ..terminal.text import adapt_streams, printable
 from .arguments import parse
 from .loading import importing_without_gc
@@ -120,11 +120,9 @@ def _run_to_print(args: Namespace) -> int:
 def _run(args: Namespace) -> int:
     """Run the command, report any failure that we expect, and return the exit status."""
     try:
-        with _log_of(args):
+        with _log_of(args), _explaining_second_copy(args):
             _import_command(args).run(args)
     except DeskbotError as error:
-        if isinstance(error, SecondCopy):
-            _note_the_other_copy(error)
         _print_error(error, str(error))
         return 1
     except WrongUsage as error:
@@ -157,11 +155,14 @@ def _log_of(args: Namespace) -> AbstractContextManager[None]:
     return keeping_log(_LOGGED[args.module])
 
 
-def _note_the_other_copy(error: SecondCopy) -> None:
-    """If the other copy is `serve`, say how to stop it."""
-    status = listener_status()
-    if status and status.get("command") == "serve":
-        error.add_note(how_to_stop(status))
+@contextmanager
+def _explaining_second_copy(args: Namespace) -> Iterator[None]:
+    try:
+        yield
+    except SecondCopy as error:
+        from .running import explain_second_copy
+
+        raise explain_second_copy(error, args) from None
 
 
 def _print_error(error: BaseException, *lines: str) -> None:

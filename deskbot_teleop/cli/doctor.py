@@ -1,5 +1,7 @@
-"""`deskbot doctor`: check the packages, robot file, pads, supply and output. Nothing moves."""
+"""`deskbot doctor`: check the packages, robot file, pads, supply, running head and output."""
 
+import shutil
+import subprocess
 import time
 from argparse import Namespace
 from collections.abc import Iterator
@@ -14,6 +16,7 @@ from ..outputs.base import HEADER_PINS, Finding, WarningFinding, Wire
 from ..outputs.choose import check_output
 from ..outputs.custom import custom_output
 from ..playback.library import explain_hidden, hidden_gestures
+from ..remote.copy import UNIT, find_copy
 from ..robot.bindings import PadSettings
 from ..robot.file import salvage_wiring
 from ..robot.robot import Robot, find_robot
@@ -22,8 +25,10 @@ from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
 from .gamepad import show_pad, survey_pads
 from .packages import diagnose_numerics
+from .running import explain_other_robot_file, has_robot_file, why_restart
 
 _DAY = 24 * 3600  # seconds
+_SYSTEMD_TIMEOUT = 5  # seconds
 
 
 def run(args: Namespace) -> None:
@@ -70,6 +75,8 @@ def _findings(args: Namespace) -> Iterator[Finding]:
     if fault:
         yield WarningFinding("log", fault)
     yield from _supply_findings()
+    yield from _running_findings(args)
+    yield from _boot_unit_findings()
     yield from _output_findings(args)
 
 
@@ -98,6 +105,47 @@ def _last_logged_sag() -> str:
             if line.endswith(SUPPLY_CURE) and logged_at > yesterday:
                 return f"at {logged_at}"
     return ""
+
+
+def _running_findings(args: Namespace) -> Iterator[Finding]:
+    """Who has the head, and whether it runs on this shell's robot file as that is now."""
+    try:
+        copy = find_copy()
+        restart = why_restart(copy) if copy and not copy.is_frozen else ""
+    except DeskbotError as error:
+        yield WarningFinding("running", str(error))
+        return
+    if not copy:
+        yield Finding("running", "no teleop or `serve` has the head")
+        return
+    if copy.is_frozen:
+        yield Finding("running", copy.explain_frozen(), fine=False)
+        return
+    has = "has the head" if copy.is_live else "has a dry run"
+    robot_file = robot_file_in_words(copy.status["robot_file"])
+    yield Finding("running", f"{copy.name} {has}. Its robot file: {robot_file}")
+    faults = [restart] if restart else []
+    if not has_robot_file(copy, args.robot_file):
+        faults.append(f"{copy.name} {explain_other_robot_file(copy)} {copy.how_to_stop()}")
+    for fault in faults:
+        if copy.is_live:
+            yield Finding("running", fault, fine=False)
+        else:
+            yield WarningFinding("running", fault)
+
+
+def _boot_unit_findings() -> Iterator[Finding]:
+    if not shutil.which("systemctl"):
+        return
+    with suppress(OSError, subprocess.TimeoutExpired):
+        question = ["systemctl", "is-failed", UNIT]
+        answer = subprocess.run(question, capture_output=True, timeout=_SYSTEMD_TIMEOUT)
+        if answer.stdout.strip() == b"failed":
+            message = (
+                f"the service that starts `serve` has failed. `journalctl -u {UNIT} -n 20` says "
+                f"why. Mend that, and run `sudo systemctl restart {UNIT}`."
+            )
+            yield Finding("boot", message, fine=False)
 
 
 def _output_findings(args: Namespace) -> Iterator[Finding]:

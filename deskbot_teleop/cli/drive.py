@@ -9,19 +9,18 @@ from argparse import Namespace
 from ..robot.robot import find_robot
 from .common import require_terminal
 from .loading import importing_without_gc
-from .running import explaining_second_copy, find_running
+from .running import find_for_teleop
 
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
     require_terminal()
-    running = find_running(robot, args, commands=("serve",))
-    if running.is_usable:
+    running = find_for_teleop(robot, args)
+    if running.serve:
         from .attach import attach
 
         attach(args)
         return
     with importing_without_gc():
         from .teleop import run_teleop
-    with explaining_second_copy(running):
-        run_teleop(robot, args, running.difference)
+    run_teleop(robot, args, running)

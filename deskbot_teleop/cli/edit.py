@@ -4,29 +4,32 @@ import os
 from argparse import Namespace
 from functools import partial
 
+from ..hints import quote
 from ..playback.edited_file import EditedFile, find_file_to_edit, read_rows
 from ..robot.robot import find_robot
-from .common import require_terminal
+from .common import has_terminal, require_terminal
 from .loading import importing_without_gc
-from .running import explaining_second_copy, find_running
+from .running import find_for_teleop
 
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
     path = find_file_to_edit(args.motion)
-    running = find_running(robot, args, commands=("serve",))
-    if running.is_usable:
+    running = find_for_teleop(robot, args)
+    # Attaching or taking over ends another teleop, so a bad file is refused first.
+    if running.serve or running.old_teleop or not has_terminal():
+        read_rows(robot, path)
+    require_terminal()
+    if running.serve:
         from .attach import attach
 
-        # Attaching ends any teleop that is attached already, so a bad file is refused first.
-        read_rows(robot, path)
-        require_terminal()
         attach(args, file_to_edit=os.path.abspath(path))
         return
-    file = EditedFile(robot, path)
-    require_terminal()
     with importing_without_gc():
         from ..terminal.editor.page import Editor
-        from .teleop import run_teleop
-    with explaining_second_copy(running):
-        run_teleop(robot, args, running.difference, partial(Editor, file=file))
+        from .teleop import OpenPage, run_teleop
+
+    def prepare_page() -> OpenPage:
+        return partial(Editor, file=EditedFile(robot, path))
+
+    run_teleop(robot, args, running, f"edit {quote(os.path.abspath(path))}", prepare_page)

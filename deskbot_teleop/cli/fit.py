@@ -15,6 +15,7 @@ from ..robot.robot import Robot, find_robot
 from ..robot.save import save_robot
 from ..terminal.progress import reporting_progress
 from ..terminal.text import printable
+from .running import mention_waiting_head
 
 _ADD_WRITE = "Add --write to save it in the robot file."
 # With fewer degrees of error than this, a gauge can show nothing to correct.
@@ -38,7 +39,7 @@ def run(args: Namespace) -> None:
         print("The robot file already holds this calibration.")
         # The numbers are the same, but the file may be wrong about whether they are simulated.
         if args.write and simulated != robot.simulated:
-            print(_save(args, result, simulated))
+            _save(args, result, simulated)
     elif not _is_clear_gain(result):
         if rms(result.present) > _GAUGE_NOISE:
             raise DeskbotError(
@@ -48,7 +49,10 @@ def run(args: Namespace) -> None:
         print("The robot is already true, as far as a gauge can tell. There is nothing to write.")
     else:
         print(*report.findings(result, robot), "", sep="\n")
-        print(_save(args, result, simulated) if args.write else _ADD_WRITE)
+        if args.write:
+            _save(args, result, simulated)
+        else:
+            print(_ADD_WRITE)
         if simulated and args.write:
             print("Delete its [calibration] table before you drive a real robot.")
 
@@ -96,11 +100,12 @@ def _is_clear_gain(result: Fit) -> bool:
     return after < min(_CLEAR_SHARE * now, now - _CLEAR_GAIN)
 
 
-def _save(args: Namespace, result: Fit, simulated: bool) -> str:
-    """Write the calibration into the robot file, and return a line for the user."""
+def _save(args: Namespace, result: Fit, simulated: bool) -> None:
+    """Write the calibration into the robot file, and say so."""
     changes: Changes = {}
     for key, values in result.calibration._asdict().items():
         is_zero_backlash = key == "play" and not any(values)  # The file calls backlash `play`.
         changes[f"calibration.{key}"] = None if is_zero_backlash else list(values)
     changes["calibration.simulated"] = True if simulated else None  # None removes the key.
-    return printable(save_robot(args.robot_file, changes))
+    print(printable(save_robot(args.robot_file, changes)))
+    mention_waiting_head(args.robot_file)

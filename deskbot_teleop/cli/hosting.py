@@ -54,6 +54,8 @@ def _how_the_head_stands(controller: PoseController) -> str:
     status = controller.runner.status
     now = controller.snapshot
     undo = f"run {command('drive')} and press {first_key(controller.robot.keys, 'power')}"
+    if status.needs_restart:
+        return status.needs_restart
     if status.failure:
         return f"`serve` carries on, but {status.failure} To power the servos again, {undo}."
     if not (status.power.pulsing or now.is_idle_parked):

@@ -10,6 +10,7 @@ from ..robot.design import redesign
 from ..robot.robot import Robot
 from ..robot.save import commented_file
 from ..terminal.text import printable
+from .running import mention_waiting_head
 
 
 def run(args: Namespace) -> None:
@@ -27,3 +28,4 @@ def run(args: Namespace) -> None:
         robot = homed
     write_atomically(path, commented_file(robot).encode())
     print(f"Wrote {printable(str(path))}")
+    mention_waiting_head(args.robot_file)

@@ -24,7 +24,7 @@ from ..signals import exiting_on_signals
 from ..terminal.progress import progress_line, reporting_progress
 from ..terminal.text import printable
 from .common import announcing_output_maker, print_warnings
-from .running import RunningHead, explaining_second_copy, find_running
+from .running import RunningHead, find_running, noting_difference, require_up_to_date
 
 _PLAY = Source("the play command")
 _DRY_RUN = "DRY RUN: no real servo moves."
@@ -42,14 +42,12 @@ def run(args: Namespace) -> None:
     print_warnings(explain_hidden(path) for path in hidden_gestures() if path.stem in args.motions)
     # Scripts check a file with --dry-run, which must not depend on what else is running.
     is_a_check = args.output == "mock"
-    if is_a_check:
-        running = RunningHead(is_usable=False)
-    else:
-        running = find_running(robot, args, commands=("serve", "drive"))
-    if running.is_usable:
+    running = RunningHead() if is_a_check else find_running(robot, args)
+    if running.meant:
+        require_up_to_date(running.meant)
         _play_on_running_head(robot, args)
         return
-    with explaining_second_copy(running):
+    with noting_difference(running):
         _play_on_own_head(robot, args, running.difference)
 
 

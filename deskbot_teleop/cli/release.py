@@ -5,20 +5,24 @@ read, and does not depend on a running copy's answering.
 """
 
 from argparse import Namespace
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 
 from ..errors import DeskbotError, NoThread
 from ..kinematics.geometry import ServoAngles
 from ..log import LOGGER
 from ..remote.client import Connection
+from ..remote.copy import find_copy_quietly
 from ..robot.file import salvage_wiring
 from ..robot.robot import find_design
 from ..terminal.text import printable
 from ..threads import start_thread
 from .common import name_robot_file, output_for
+from .running import output_in_words
 
-_SERVE_TIMEOUT = 1.0  # seconds
+_HEAD_START = 0.25  # seconds; a head that answers takes a hundredth of this
+_TELLING_TIMEOUT = 1.0  # seconds
 
 
 def _resting_angles(args: Namespace) -> ServoAngles:
@@ -34,21 +38,35 @@ def _resting_angles(args: Namespace) -> ServoAngles:
     return ServoAngles(0, 0, 0, 0)
 
 
-def _release_starting_serve() -> None:
-    """Tell a `serve` that is still waiting for its output not to power the servos when it comes.
+def _release_running_head(output: str) -> None:
+    """Send `release` to a copy that drives this output, so that it knows the cause and the rank.
 
-    Such a copy can be reached only through its socket.
+    That also reaches a `serve` which is still waiting for its output, and would power the servos.
     """
-
-    def ask() -> None:
+    copy = find_copy_quietly()
+    if not (copy and copy.is_live):
+        return
+    if copy.drives(output) or copy.status["power"] == "starting":
         with suppress(DeskbotError), closing(Connection()) as connection:
-            status = connection.ask("status")
-            if status.get("power") == "starting" and not status.get("dry_run"):
-                connection.ask("release")
+            connection.ask("release")
 
-    # The thread is there so that a frozen copy cannot keep us waiting.
-    with suppress(NoThread):
-        start_thread("release serve", ask).join(_SERVE_TIMEOUT)
+
+@contextmanager
+def _telling_running_head(output: str) -> Iterator[None]:
+    """Give a running head a moment to release by itself before the block, and longer after it.
+
+    A thread does the asking, so that a frozen copy cannot keep us waiting.
+    """
+    try:
+        thread = start_thread("tell", partial(_release_running_head, output))
+    except NoThread:
+        yield
+        return
+    thread.join(_HEAD_START)
+    try:
+        yield
+    finally:
+        thread.join(_TELLING_TIMEOUT)
 
 
 def run(args: Namespace) -> None:
@@ -60,10 +78,8 @@ def run(args: Namespace) -> None:
     name_robot_file(args)
     if wiring.guessed:
         print("The robot file's pins cannot be read, so this releases every servo that it finds.")
-    try:
+    with _telling_running_head(output_in_words(wiring, args)):
         warning = output.switch_off(sweep=wiring.guessed)
-    finally:
-        _release_starting_serve()
     # The warning is of a pin that still pulses. If our pins are unknown, it may be one of them.
     if warning and wiring.guessed:
         raise DeskbotError(warning)

@@ -1,140 +1,199 @@
-"""Whether the head that is already running is the one that this command means.
+"""What a command does about a head that is already running.
 
-It is if both have the same robot file, and both are live or both dry. The copy that is running
-must also have the same text of that file, and of the program, or it would do something else.
+It means that head if both have the same robot file, both are live or both dry, and it names no
+other output. It can use that head only while the head runs on today's robot file and program.
 """
 
 import os
 import zlib
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import DeskbotError, SecondCopy
-from ..hints import quote
+from ..hints import line_to_start, quote, setup_pi
 from ..outputs.choose import describe_output, names_daemon
 from ..outputs.custom import names_function
-from ..remote.client import IDENTIFY, Connection, Reply, listener_status
-from ..robot.file import text_or_defaults
+from ..remote.client import Reply
+from ..remote.copy import (
+    RunningCopy,
+    ask_to_reread,
+    find_copy_quietly,
+    find_staying_copy,
+)
+from ..robot.file import Wiring, salvage_wiring
+from ..robot.location import RobotFile
 from ..robot.robot import Robot
-from ..terminal.text import robot_file_in_words
+from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
 
 _PACKAGE = Path(__file__).parent.parent
 
 
 class RunningHead(NamedTuple):
-    """What is on the socket, compared with this command."""
+    """The copy on the socket, if any, compared with this command."""
 
-    is_usable: bool = False
+    copy: RunningCopy | None = None
     difference: str = ""  # If a head is running and is not the one meant, this says why not.
 
+    @property
+    def meant(self) -> RunningCopy | None:
+        """The copy, if it has the head that this command means."""
+        return None if self.difference else self.copy
 
-def identity_of_run(robot: Robot, args: Namespace) -> Reply:
-    """This command's robot file, program and output, for comparing it with another copy.
+    @property
+    def serve(self) -> RunningCopy | None:
+        """The `serve` that a teleop would attach to."""
+        return self.meant if self.meant and self.meant.command == "serve" else None
 
-    A command that listens calls this as it starts, since the files may change while it runs.
+    @property
+    def old_teleop(self) -> RunningCopy | None:
+        """The teleop or editor that a new one would take over from. Dry runs take nothing over."""
+        return self.meant if self.meant and self.meant.is_live and not self.serve else None
+
+
+def this_copy(robot: Robot, args: Namespace, words: str) -> RunningCopy:
+    """This run, as other copies are to know it. `words` are its command and any file.
+
+    A command that listens calls this as it starts, since the program may change while it runs.
     """
-    text = text_or_defaults(args.robot_file)
-    return {
+    command, *_ = words.split()
+    gamepad = f" --gamepad {quote(args.gamepad)}" if args.gamepad else ""
+    identity: Reply = {
+        "command": command,
+        "line_to_start": line_to_start(words) + gamepad,
         "robot_path": os.path.realpath(args.robot_file.path),
-        "robot_text": zlib.crc32(text.encode(errors="replace")),
         "program": _checksum_of_program(),
-        "output": _output_of(robot, args),
+        "output": output_in_words(robot, args),
     }
+    return RunningCopy(command, os.getpid(), {"ok": True}, identity)
 
 
-def find_running(robot: Robot, args: Namespace, commands: tuple[str, ...]) -> RunningHead:
-    """Compare this command with the one on the socket, if that is one of these `commands`.
+def find_for_teleop(robot: Robot, args: Namespace) -> RunningHead:
+    """Like `find_running`, but it raises DeskbotError if a teleop could do nothing useful.
 
-    Raises DeskbotError if it is the head that is meant, but has to be restarted first.
+    That is so beside a `serve` that needs restarting. Beside a frozen copy, a live teleop would
+    have no socket, and would fight that copy when it thawed.
     """
-    status = listener_status()
-    if not status:
+    running = find_running(robot, args)
+    if running.serve:
+        require_up_to_date(running.serve)
+    if running.copy and running.copy.is_frozen and output_in_words(robot, args) != "mock":
+        raise DeskbotError(running.difference)
+    return running
+
+
+def find_running(robot: Robot, args: Namespace) -> RunningHead:
+    """Compare this command with the one on the socket."""
+    try:
+        copy = find_staying_copy()
+    except DeskbotError as error:
+        return RunningHead(difference=str(error))
+    if not copy:
         return RunningHead()
-    if not status["ok"]:
-        return RunningHead(difference=f"The running head cannot be used: {status['error']}")
-    if status.get("command") not in commands:
-        return RunningHead()
-    with closing(Connection()) as connection:
-        theirs = connection.ask(IDENTIFY).get("identity") or {}  # An older release refuses this.
-    ours = identity_of_run(robot, args)
-    difference = _difference(robot, args, status, ours, theirs)
-    if difference:
-        return RunningHead(difference=f"{_name_of(status).capitalize()} {difference}.")
-    if theirs.get("program") != ours["program"]:
-        raise _needs_restarting(status, "the program")
-    if theirs["robot_text"] != ours["robot_text"]:
-        raise _needs_restarting(status, "the robot file")
-    return RunningHead(is_usable=True)
+    if copy.is_frozen:
+        return RunningHead(copy, copy.explain_frozen())
+    difference = _difference(robot, args, copy)
+    return RunningHead(copy, f"`{copy.command}` {difference}" if difference else "")
+
+
+def why_restart(copy: RunningCopy) -> str:
+    """The message for a copy that needs restarting, or "" if it does not."""
+    if copy.identity.get("program") != _checksum_of_program():
+        return copy.explain_restart("the program")
+    return ask_to_reread()
+
+
+def require_up_to_date(copy: RunningCopy) -> None:
+    if message := why_restart(copy):
+        raise DeskbotError(message)
+
+
+def mention_waiting_head(file: RobotFile) -> None:
+    """After a save, say so if that has left a running head waiting to be restarted."""
+    copy = find_copy_quietly()
+    if copy and not copy.is_frozen and has_robot_file(copy, file):
+        with suppress(DeskbotError):  # It has just ended.
+            if message := why_restart(copy):
+                print(printable(message))
+
+
+def explain_second_copy(error: SecondCopy, args: Namespace) -> SecondCopy:
+    """The error again, naming the other copy and its cure if that is the one on the socket."""
+    copy = find_copy_quietly()
+    if copy and copy.is_frozen:
+        explained = SecondCopy(copy.explain_frozen())
+    elif copy and copy.drives(output_in_words(salvage_wiring(args.robot_file), args)):
+        explained = SecondCopy(
+            f"another deskbot is driving these servos: {copy.name}. {copy.how_to_stop()}"
+        )
+    else:
+        return error
+    for note in getattr(error, "__notes__", ()):
+        explained.add_note(note)
+    return explained
 
 
 @contextmanager
-def explaining_second_copy(running: RunningHead) -> Iterator[None]:
+def noting_difference(running: RunningHead) -> Iterator[None]:
     """If the running copy turns out to have our servos, say why we did not use it."""
     try:
         yield
     except SecondCopy as error:
-        if running.difference:
+        if running.difference and not (running.copy and running.copy.is_frozen):
             error.add_note(running.difference)
         raise
 
 
-def _difference(robot: Robot, args: Namespace, status: Reply, ours: Reply, theirs: Reply) -> str:
-    """Why the running head is not the one meant, as the end of a sentence about it, or "".
-
-    `ours` and `theirs` are from `identity_of_run`. An older release leaves `theirs` empty.
-    """
-    is_dry = ours["output"] == "mock"
-    if is_dry and not status["dry_run"]:
-        cure = ". To use the running head, leave out --dry-run" if args.output == "mock" else ""
-        return f"is live, and this is a dry run{cure}"
-    if status["dry_run"] and not is_dry:
-        return "is a dry run, and this run is live"
-    their_file = status["robot_file"]
-    # A copy that found no robot file has read none, but has still looked in some place.
-    has_read_same_file = _real_path(their_file) == _real_path(robot.source)
-    has_looked_in_same_place = theirs.get("robot_path") == ours["robot_path"]
-    if not (has_read_same_file or has_looked_in_same_place):
-        cure = f"add --config {quote(their_file)}" if their_file else "give no robot file"
-        return (
-            f"has another robot file: {robot_file_in_words(their_file)}. "
-            f"To use the running head, {cure}"
-        )
-    asked = asked_output(args)
-    names_an_output = asked.kind != "auto" or names_daemon(asked)
-    if names_an_output and theirs and theirs["output"] != ours["output"]:
-        return f"drives {theirs['output']}, and this run asks for {ours['output']}"
-    return ""
+def has_robot_file(copy: RunningCopy, file: RobotFile) -> bool:
+    """Whether the copy goes by this robot file. One that found no file has still looked for one."""
+    has_read_same_file = _real_path(copy.status["robot_file"]) == _real_path(file.source)
+    has_looked_in_same_place = copy.identity.get("robot_path") == os.path.realpath(file.path)
+    return has_read_same_file or has_looked_in_same_place
 
 
-def _real_path(path: str) -> str:
-    return os.path.realpath(path) if path else ""
+def explain_other_robot_file(copy: RunningCopy) -> str:
+    """The rest of a sentence about a copy that goes by another robot file, and then the cure."""
+    their_file = copy.status["robot_file"]
+    cures = []
+    if copy.is_boot_unit:
+        cures.append(f"To give it this shell's, run {setup_pi('--boot')}.")
+    if their_file:
+        cures.append(f"To use the running head, add --config {quote(their_file)}.")
+    return " ".join([f"has another robot file: {robot_file_in_words(their_file)}.", *cures])
 
 
-def _name_of(status: Reply) -> str:
-    return "`serve`" if status["command"] == "serve" else "the running teleop"
-
-
-def _needs_restarting(status: Reply, changed: str) -> DeskbotError:
-    cure = "Quit it, and start it again."
-    if status["command"] == "serve":
-        cure = (
-            "If it was started at boot, run `sudo systemctl restart deskbot`. "
-            f"Otherwise run `kill {status['pid']}`, and start it again."
-        )
-    name = _name_of(status)
-    return DeskbotError(f"{name} needs restarting: {changed} has changed since it started. {cure}")
-
-
-def _output_of(robot: Robot, args: Namespace) -> str:
+def output_in_words(robot: Robot | Wiring, args: Namespace) -> str:
     """Where this command's pulses would go. The user's own function is named, and not loaded."""
     asked = asked_output(args)
     if names_function(asked.kind):
         return asked.kind
     return describe_output(robot.wires, asked, robot.output)
+
+
+def _difference(robot: Robot, args: Namespace, copy: RunningCopy) -> str:
+    """Why the running head is not the one meant, as the rest of a sentence about it, or ""."""
+    ours = output_in_words(robot, args)
+    is_dry = ours == "mock"
+    if is_dry and copy.is_live:
+        cure = " To use the running head, leave out --dry-run." if args.output == "mock" else ""
+        return f"is live, and this is a dry run.{cure}"
+    if not is_dry and not copy.is_live:
+        return "is a dry run, and this run is live."
+    if not has_robot_file(copy, args.robot_file):
+        return explain_other_robot_file(copy)
+    asked = asked_output(args)
+    names_an_output = asked.kind != "auto" or names_daemon(asked)
+    theirs = copy.identity.get("output", ours)
+    if names_an_output and theirs != ours:
+        return f"drives {theirs}, and this run asks for {ours}."
+    return ""
+
+
+def _real_path(path: str) -> str:
+    return os.path.realpath(path) if path else ""
 
 
 def _checksum_of_program() -> int:

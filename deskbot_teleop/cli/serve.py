@@ -13,15 +13,18 @@ from functools import cache
 from ..controller.clock import short_switch_interval
 from ..controller.pose import PoseController
 from ..controller.runner import Runner
+from ..controller.watch import RobotFileWatch
+from ..errors import DeskbotError
 from ..hints import command
 from ..remote.attachment import Attachment, AttachQueue, ExitMessage
+from ..remote.copy import find_staying_copy
 from ..remote.server import Service, listening
 from ..robot.robot import find_robot
 from ..terminal.text import printable
 from .common import announcing_output_maker
 from .gamepad import SharedPads, use_gamepad
 from .loading import importing_without_gc
-from .running import identity_of_run
+from .running import this_copy
 
 _POLL_INTERVAL = 0.1  # seconds
 _PATIENCE = 15.0  # seconds for an absent output to appear
@@ -29,12 +32,19 @@ _PATIENCE = 15.0  # seconds for an absent output to appear
 
 def run(args: Namespace) -> None:
     robot = find_robot(args.robot_file)
-    controller = PoseController(robot, announcing_output_maker(robot, args), idle=robot.idle)
+    copy = this_copy(robot, args, "serve")
+    watch = RobotFileWatch(args.robot_file, robot, copy.explain_restart("the robot file"))
+    output = announcing_output_maker(robot, args)
+    controller = PoseController(robot, output, idle=robot.idle, watch=watch)
     runner = controller.runner
     runner.cure_for_failure = f"{command('send power')} powers the servos again."
     attach_queue = AttachQueue()
-    service = Service(controller, "serve", identity_of_run(robot, args), attach_queue)
+    service = Service(controller, "serve", copy.identity, attach_queue)
     pads = SharedPads(robot.facing)
+    # A restart is a `kill` and then this command, so the old copy may still be parking.
+    staying = find_staying_copy()
+    if staying:
+        raise DeskbotError(staying.explain_having_socket())
     with runner.taking_commands(), short_switch_interval(), listening(service) as path:
         use_gamepad(args, controller, setting=pads, tell=pads.tell)
         with runner.driving(_PATIENCE, is_unattended=True):

@@ -13,6 +13,7 @@ from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
 from .common import announcing_output_maker, require_terminal
+from .running import mention_waiting_head
 
 
 def _starting_point(robot: Robot) -> Robot:
@@ -41,6 +42,8 @@ def run(args: Namespace) -> None:
         )
         show(guide, LocalHost(controller), args.plain_input)
         _print_outcome(guide)
+        if guide.saved:
+            mention_waiting_head(args.robot_file)
 
 
 def _print_outcome(guide: ServoGuide) -> None:

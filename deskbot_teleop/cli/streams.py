@@ -16,6 +16,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import NoThread
+from ..signals import signal_behind
 from ..threads import start_thread
 
 _PATIENCE = 0.1  # seconds for a line to leave, before the command goes on without it
@@ -44,12 +45,16 @@ def printing_safely(name: str) -> Iterator[None]:
     writer = _QueuedWriter(file)
     text = io.TextIOWrapper(writer, stream.encoding, stream.errors, line_buffering=True)
     setattr(sys, name, text)
+    is_hurried = False
     try:
         yield
+    except SystemExit as ending:
+        is_hurried = signal_behind(ending) is not None
+        raise
     finally:
         text.flush()
         with suppress(KeyboardInterrupt):
-            writer.finish()
+            writer.finish(is_hurried)
         setattr(sys, name, stream)
 
 
@@ -86,14 +91,14 @@ class _QueuedWriter(io.RawIOBase):
                 self._changed.wait_for(lambda: not self._unwritten, _PATIENCE)
         return len(line)
 
-    def finish(self) -> None:
-        """Let the last lines leave. A person's terminal may take as long as it needs."""
+    def finish(self, is_hurried: bool) -> None:
+        """Let the last lines leave. Unless we are hurried, a terminal may take any time."""
         if self._thread is None:  # If none could be started, the lines are written only now.
             self._write_out(b"".join(self._unwritten))
             return
         deadline = time.monotonic() + _FINISH_TIMEOUT
         while self._unwritten:
-            if time.monotonic() > deadline and not self.isatty():
+            if time.monotonic() > deadline and (is_hurried or not self.isatty()):
                 return
             time.sleep(0.005)
 

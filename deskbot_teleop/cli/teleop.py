@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from ..controller.pose import PoseController
+from ..controller.watch import RobotFileWatch
 from ..errors import DeskbotError
 from ..kinematics.mechanism import platform_solver
 from ..remote.server import Service, listening
@@ -17,35 +18,74 @@ from ..terminal.teleop.page import Teleop
 from ..terminal.text import printable
 from .common import announcing_output_maker
 from .gamepad import use_gamepad
-from .running import identity_of_run
+from .running import RunningHead, noting_difference, this_copy
+from .takeover import take_over_from
 
 # This is given the controller, the host, and whether to ask for plain input.
 OpenPage = Callable[[PoseController, Host, bool], Teleop]
 
 
 def run_teleop(
-    robot: Robot, args: Namespace, difference: str, open_page: OpenPage = Teleop
+    robot: Robot,
+    args: Namespace,
+    running: RunningHead,
+    words: str = "drive",
+    prepare_page: Callable[[], OpenPage] = lambda: Teleop,
 ) -> None:
-    """Drive until the user quits. `difference` says why a running head was not used, if one is."""
+    """Drive until the user quits. `words` are the command, and any file that it was given.
+
+    `prepare_page` is called once any old teleop has gone, since that saves its file as it goes.
+    """
     robot = replace(robot, target_solver=platform_solver(args.solver))
+    copy = this_copy(robot, args, words)
+    watch = RobotFileWatch(args.robot_file, robot, copy.explain_restart("the robot file"))
     output = announcing_output_maker(robot, args)
-    controller = PoseController(robot, output, idle=robot.idle)
-    service = Service(controller, "drive", identity_of_run(robot, args))
+    controller = PoseController(robot, output, idle=robot.idle, watch=watch)
+    runner = controller.runner
+    # Whatever could refuse this command has come first.
+    if running.old_teleop:
+        take_over_from(running.old_teleop)
+    open_page = prepare_page()
     host = LocalHost(controller)
-    # The socket outlasts the runner, so that a program can still release a head that is parking.
-    with ExitStack() as sources, controller.runner:
-        teleop = open_page(controller, host, args.plain_input)
-        # The gamepad and the socket start before the screen, so that they can stop the head if
-        # the terminal is stalled.
-        try:
-            use_gamepad(args, controller, teleop.movement, teleop.tell_of_gamepad)
-        except DeskbotError as error:
-            teleop.show_error(error)
-        try:
-            if hasattr(socket, "AF_UNIX"):  # Windows has no Unix sockets.
-                sources.enter_context(listening(service))
-        except DeskbotError as error:
-            teleop.show_error(DeskbotError(f"{difference} {error}".lstrip()))
-        show(teleop, host, args.plain_input)
-        for line in teleop.last_words():
-            print(printable(line))
+    # The socket outlasts the driving, so that a program can still release a head that is parking.
+    with noting_difference(running), runner.taking_commands(), ExitStack() as sources:
+        # Programs expect an editor's `status` to give "drive" as its command.
+        why_no_socket = _listen(Service(controller, "drive", copy.identity), sources)
+        with runner.driving():
+            teleop = open_page(controller, host, args.plain_input)
+            if running.old_teleop:
+                news = f"This took over from {running.old_teleop.name}."
+                runner.journal.note(news)
+                teleop.add_warning(news)
+            # The gamepad starts before the screen, so that it works if the terminal is stalled.
+            try:
+                use_gamepad(args, controller, teleop.movement, teleop.tell_of_gamepad)
+            except DeskbotError as error:
+                teleop.show_error(error)
+            if why_no_socket:
+                teleop.show_error(DeskbotError(_with_difference(why_no_socket, running)))
+            show(teleop, host, args.plain_input)
+            _print_last_words(teleop, host)
+
+
+def _listen(service: Service, sources: ExitStack) -> str:
+    """Let programs connect until the `sources` close. Returns why they cannot, or ""."""
+    try:
+        if hasattr(socket, "AF_UNIX"):  # Windows has no Unix sockets.
+            sources.enter_context(listening(service))
+    except DeskbotError as error:
+        return str(error)
+    return ""
+
+
+def _with_difference(why_no_socket: str, running: RunningHead) -> str:
+    if running.difference in why_no_socket:
+        return why_no_socket
+    return f"{running.difference} {why_no_socket}"
+
+
+def _print_last_words(teleop: Teleop, host: LocalHost) -> None:
+    for line in teleop.last_words():
+        print(printable(line))
+    if host.is_hurried:
+        print("This teleop was ended from outside, as it is when another takes over.")

@@ -15,6 +15,7 @@ Start with `table.py`, which says what can be moving the head and what each even
 - `servos.py` has the controller for `calibrate servos`, which moves by pulse width.
 - Each controller owns a `Runner`, from `runner.py`. The runner has the lock and the servos' power
   (`power.py`), and nothing else reaches its 50 Hz loop (`loop.py`, `clock.py`).
+- `watch.py` notices that the robot file has changed under a running head.
 - `command_log.py` words the pose controller's commands for the log.
 - `move.py` has what a source holds: its name, and the Move or CancelToken that a command returns.
 """

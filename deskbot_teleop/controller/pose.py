@@ -27,10 +27,11 @@ from ..timing import PERIOD
 from .arbiter import Arbiter
 from .command_log import CommandLog
 from .drivers import Drivers
-from .move import CancelToken, Move, Outcome, Source
+from .move import KEYBOARD, CancelToken, Move, Outcome, Source
 from .power import Power
 from .runner import OutputMaker, Runner
 from .table import Event
+from .watch import RobotFileWatch
 
 
 class Snapshot(NamedTuple):
@@ -68,6 +69,7 @@ class PoseController:
         make_output: Gives the output, which the runner opens.
         powered: If False, it starts with the servos released.
         idle: The seconds without a command after which it parks and releases, if any.
+        watch: On the robot's file, for a run that others can reach while it lasts.
     """
 
     def __init__(
@@ -76,16 +78,23 @@ class PoseController:
         make_output: OutputMaker,
         powered: bool = True,
         idle: float | None = None,
+        watch: RobotFileWatch | None = None,
     ) -> None:
-        self.robot = robot
+        self._robot = robot
+        self._watch = watch
         self._idle_seconds = idle
         self._arbiter = Arbiter(robot)  # It combines all that is moving the head.
         self._drivers = Drivers()  # It decides who may move the head.
         self._recorder: MemoryRecorder | None = None
         self._is_idle_parked = False
         self._idle_frames = 0
-        self.runner = Runner(self._arbiter, make_output, robot, powered, self._after_frame)
+        self.runner = Runner(self._arbiter, make_output, robot, powered, self._after_frame, watch)
         self._log = CommandLog(self.runner.journal)
+
+    @property
+    def robot(self) -> Robot:
+        """The robot. Only its keys, steps and screen settings can change during a run."""
+        return self._watch.robot if self._watch else self._robot
 
     # Moving by hand
 
@@ -161,6 +170,7 @@ class PoseController:
         `gesture`. Those raise Cancelled if it has ended by then.
         """
         with self.runner.command():
+            self.runner.require_current_settings()
             self._drivers.require_gesture(by, self._arbiter.gesturer)
             if not self._can_wake():
                 self.runner.require_power()
@@ -221,7 +231,7 @@ class PoseController:
     # Stopping, and power
 
     def stop(self, by: Source) -> Move:
-        """Brake and hold still. Released servos stay off, and a run that is ending still parks."""
+        """Brake and hold still. Released servos stay off, and a head that has to park goes on."""
         with self.runner.command():
             self._log.did(by, "stopped the head")
             return self._brake(by)
@@ -246,6 +256,7 @@ class PoseController:
     def power(self, by: Source) -> None:
         """Power the servos, and let programs back in. Nobody can undo what a higher rank did."""
         with self.runner.command():
+            self.runner.require_current_settings()
             self._drivers.require_power(by)
             if not self.runner.status.power.pulsing:
                 self._log.did(by, "asked for power")
@@ -279,9 +290,14 @@ class PoseController:
             self._drivers.yield_to_all_ranks(source)
 
     def reserve(self, is_reserved: bool) -> None:
-        """Keep programs out while a person edits a motion, which `power` does not undo."""
+        """Keep programs out while a person edits a motion, which `power` does not undo.
+
+        Reserving the head also brakes it, since a program may be moving it.
+        """
         with self.runner.command():
             self._drivers.is_reserved = is_reserved
+            if is_reserved:
+                self._brake(KEYBOARD)
 
     def stay_awake(self) -> None:
         """Restart the idle timer, because somebody is there."""
@@ -348,22 +364,28 @@ class PoseController:
     def _brake(self, by: Source) -> Move:
         """Stop the head, and return a Move that arrives once it is at rest.
 
-        A run that is ending parks instead. Then, or with no pulses, the Move is already stopped.
+        Only the idle timer's parking is called off. In any other, or with no pulses, the Move is
+        already stopped.
         """
         self.runner.stop_count += 1
         status = self.runner.status
-        self._arbiter.apply(Event.PARK if status.ending else Event.STOP, by)
-        if status.ending or not status.power.pulsing:
+        is_parking = status.power is Power.PARKING and not self._can_wake()
+        must_park = status.ending or is_parking
+        self._arbiter.apply(Event.PARK if must_park else Event.STOP, by)
+        if must_park or status.needs_restart or not status.power.pulsing:
             return Move(by, Outcome.STOPPED)
         if status.power is Power.STARTING:  # The head is still, and may get no frame for long.
             return Move(by, Outcome.ARRIVED)
-        self._power()  # This calls off the idle timer's parking.
+        if self._is_idle_parked:
+            self._power()
+        self.stay_awake()
         braking = Move(by)
         self._arbiter.add_braking(braking)
         return braking
 
     def _take_gaze(self, by: Source) -> None:
         """Make the source the driver. Raises Outranked or Unpowered if it cannot drive now."""
+        self.runner.require_current_settings()
         self._drivers.require_gaze(by)
         self._wake()
         if self._drivers.is_new_driver(by):
@@ -373,10 +395,12 @@ class PoseController:
     def _can_wake(self) -> bool:
         """Whether only the idle timer has released the servos, so that a movement powers them."""
         status = self.runner.status
-        return self._is_idle_parked and not (status.failure or status.ending)
+        is_barred = status.failure or status.ending or status.needs_restart
+        return self._is_idle_parked and not is_barred
 
     def _wake(self) -> None:
         """Undo any idle parking, and restart the idle timer. Raises Unpowered if it cannot move."""
+        self.runner.require_current_settings()
         if self._can_wake():
             self._power()
         self.runner.require_power()
@@ -392,7 +416,7 @@ class PoseController:
         status = self.runner.status
         self._log.notice_ending()
         self._drivers.advance(moving=self._arbiter.is_driven)
-        if status.ending or status.power not in (Power.ON, Power.PARKING):
+        if status.ending or status.needs_restart or status.power not in (Power.ON, Power.PARKING):
             return
         if self._recorder:
             self._recorder.add(self.pose)

@@ -68,7 +68,7 @@ class PowerSequence:
         self.power = Power.ENDED
         self._frames = 0  # since starting, or at home while parking
         self._off = (OFF,) * len(mover.widths)
-        self._found = self._off  # the pulses that the pins already carried when the output opened
+        self.found = self._off  # the pulses that the pins already carried when the output opened
 
     def start(self) -> None:
         """Power the servos where they are, or call off the parking."""
@@ -77,11 +77,11 @@ class PowerSequence:
         elif not self.power.pulsing:
             self.power = Power.STARTING
             self._frames = 0
-            self._found = self._off
+            self.found = self._off
 
     def take_over(self, found: Widths) -> None:
         """Start from the pulses that the pins were found to carry, and let those run on."""
-        self._found = found
+        self.found = found
         if any(found):
             self._mover.resume(found)
 
@@ -121,7 +121,7 @@ class PowerSequence:
         last_index_due = self._frames // _STAGGER
         self._frames += 1
         widths = tuple(
-            width if index <= last_index_due or self._found[index] else OFF
+            width if index <= last_index_due or self.found[index] else OFF
             for index, width in enumerate(self._mover.widths)
         )
         if OFF not in widths:

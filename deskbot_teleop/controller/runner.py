@@ -11,7 +11,7 @@ whichever thread next calls `check` or `wait`, or leaves the `with` block.
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from types import TracebackType
 from typing import NamedTuple, Protocol, Self
 
@@ -26,6 +26,7 @@ from .clock import FrameClock
 from .loop import Loop
 from .move import KEYBOARD, Source
 from .power import Mover, Power, PowerSequence
+from .watch import RobotFileWatch
 
 # An OutputMaker is given a function that returns the angles of the frame that is being sent,
 # because a user's own output function needs them.
@@ -49,6 +50,7 @@ class RunnerStatus(NamedTuple):
     failure: Exception | None
     at_rest: bool  # Every servo is powered, and holding still.
     silent: bool  # The output has confirmed that the pulses are off, or is closed.
+    needs_restart: str  # This is a message if the robot file has changed, and otherwise empty.
 
 
 class Controller(Protocol):
@@ -75,6 +77,7 @@ class Runner:
         robot: What the `journal` describes.
         powered: If False, it starts with the servos released.
         each_frame: Called under the lock after each frame, whether or not the servos are powered.
+        watch: If there is one, the head never moves on settings that it finds replaced.
     """
 
     def __init__(
@@ -84,6 +87,7 @@ class Runner:
         robot: Robot,
         powered: bool,
         each_frame: Callable[[], None] = lambda: None,
+        watch: RobotFileWatch | None = None,
     ) -> None:
         self.output = make_output(lambda: mover.angles)
         self.journal = Journal(self.output, robot.source)
@@ -93,6 +97,8 @@ class Runner:
         self._mover = mover
         self._starts_powered = powered
         self._each_frame = each_frame
+        self._watch = watch
+        self._awaited_look: threading.Event | None = None  # at the robot file, before any pulse
         self._loop = Loop(self.output, self)
         self._sequence = PowerSequence(mover)
         self._lock = threading.RLock()
@@ -126,7 +132,8 @@ class Runner:
             raise OutputError("the servos are already running. Leave the first `with` block.")
         self._ending = False
         self._has_driven = False
-        with self.journal, exiting_on_signals(self.end):
+        watching = self._watch.watching(self.journal) if self._watch else nullcontext()
+        with self.journal, watching, exiting_on_signals(self.end):
             try:
                 self._begin()
                 yield
@@ -260,16 +267,32 @@ class Runner:
         """Raise Unpowered unless the servos can be moved."""
         if not self._is_running():
             raise Unpowered(_NOT_RUNNING)
-        if not self._sequence.power.pulsing:
+        if self._sequence.power not in (Power.STARTING, Power.ON):
             raise Unpowered(_RELEASED)
 
+    def require_current_settings(self) -> None:
+        """Raise Unpowered if the owner has replaced the settings that this run began with."""
+        if message := self._needs_restart:
+            raise Unpowered(message)
+
     # For anyone
+
+    def look_at_robot_file(self, seconds: float) -> None:
+        """Bring `needs_restart` up to date, if the disk answers within so many seconds."""
+        if self._watch:
+            self._watch.look(seconds)
 
     @property
     def status(self) -> RunnerStatus:
         """How it stands now. This takes no lock, so it works even when the loop is stuck."""
-        power = self._sequence.power
-        return RunnerStatus(power, self._ending, self._failure, self._at_rest, self._loop.silent)
+        return RunnerStatus(
+            power=self._sequence.power,
+            ending=self._ending,
+            failure=self._failure,
+            at_rest=self._at_rest,
+            silent=self._loop.silent,
+            needs_restart=self._needs_restart,
+        )
 
     def end(self) -> bool:
         """Ask the loop to park and finish, and return False if it had been asked already.
@@ -329,7 +352,9 @@ class Runner:
     def next_widths(self) -> Widths:
         """Move on by one frame, and return its pulses."""
         with self.command():
-            if self._ending:
+            if self._sequence.power is Power.STARTING and self._must_wait_to_start():
+                return self._sequence.found
+            if self._ending or self._needs_restart:
                 self._sequence.park()  # This does nothing once the parking has begun.
             before = self._sequence.power
             widths = self._sequence.next_widths()
@@ -342,9 +367,12 @@ class Runner:
             self.journal.warn(f"Warning: {warning}")
         with self.command():
             self._sequence.take_over(found)
+            self._await_look()  # The output may have been long in coming.
 
     def on_failure(self, failure: OutputError, last_pulses: Widths) -> None:
         with self.command():
+            if isinstance(failure, SwitchedOff) and self._sequence.power is Power.RELEASED:
+                return  # The pulses were off already, as `deskbot release` asks before it acts.
             self.journal.warn(f"The output failed: {failure} {self.cure_for_failure}".rstrip())
             self.stop_count += 1
             self._failure = failure
@@ -385,9 +413,30 @@ class Runner:
 
     def _start(self) -> None:
         """Begin powering the servos, and forget any failure."""
+        if not self._sequence.power.pulsing:
+            self._await_look()
         self._sequence.start()
         self._failure = None
         self._is_failure_reported = False
+
+    @property
+    def _needs_restart(self) -> str:
+        return self._watch.needs_restart if self._watch else ""
+
+    def _await_look(self) -> None:
+        """Have the powering wait until the robot file has been looked at afresh."""
+        if self._watch:
+            self._awaited_look = self._watch.look_soon()
+
+    def _must_wait_to_start(self) -> bool:
+        """Whether a look is still awaited. If the powering can never go on, this releases."""
+        # This is read first, since a look gives its result before it ends.
+        is_waiting = self._awaited_look is not None and not self._awaited_look.is_set()
+        if self._needs_restart or (is_waiting and self._ending):  # An ending waits for no disk.
+            self._mover.cancel(cause=None)
+            self._sequence.release()
+            return False
+        return is_waiting
 
     def _raise_failure(self) -> None:
         """Raise the failure that is being kept, if any, or OutputError if the loop is stuck."""

@@ -45,7 +45,7 @@ class Event(Enum):
     PROGRAMS_GESTURE = auto()  # A program's gesture begins.
     STOP = auto()  # Anyone stops or holds the head.
     RELEASE = auto()  # Anyone releases the servos, or the output fails.
-    PARK = auto()  # The idle timer runs out, or the run ends.
+    PARK = auto()  # The idle timer runs out, the robot file changes, or the run ends.
 
 
 class Effect(Enum):

@@ -1,7 +1,6 @@
 """One run's lines, on their way from any thread to the logger."""
 
 import logging
-import signal
 import sys
 import threading
 import time
@@ -14,6 +13,7 @@ from .. import __version__
 from ..errors import NoThread
 from ..outputs.base import Output
 from ..outputs.board import pi_model
+from ..signals import signal_behind
 from ..threads import start_thread
 from . import LOGGER
 from .repeats import Entry, RepeatCounter
@@ -114,9 +114,6 @@ def _describe_ending(error: BaseException | None) -> str:
     """The words before the run's description, in its last line."""
     if isinstance(error, KeyboardInterrupt):
         return "Ctrl-C ended"
-    if isinstance(error, SystemExit):
-        # By the shell's convention, the exit status after a signal is 128 plus its number.
-        for ending in signal.Signals:
-            if error.code == 128 + ending:
-                return f"{ending.name} ended"
+    if isinstance(error, SystemExit) and (cause := signal_behind(error)):
+        return f"{cause.name} ended"
     return "An error ended" if isinstance(error, Exception) else "Ended"

@@ -13,6 +13,7 @@ In the teleop or `serve`, which listens:
 In the other program:
 
     client        finds the socket, and asks
+    copy          which copy is listening, and how to stop or restart it
     head          `RemoteHead`, which `Head.connect()` returns
 
 `attachment` has both ends of the connection over which a teleop attaches to `serve`.

@@ -6,7 +6,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from shlex import quote
 from typing import Any, BinaryIO
@@ -21,6 +21,7 @@ from ..timing import PERIOD
 Reply = dict[str, Any]
 
 IDENTIFY = "identify yourself"  # Our own commands ask this before they use a running head.
+REREAD = "reread your robot file"  # They ask this to learn whether it needs restarting.
 BACKGROUND = "background"
 
 _SOCKET = ".local/state/deskbot/socket"
@@ -189,22 +190,3 @@ class Connection:
         if self._channel.replies.closed:
             self._channel = _Channel(self._background)
         return self._channel
-
-
-def listener_status() -> Reply | None:
-    """The `status` of the copy that has the socket, if one has."""
-    try:
-        with closing(Connection()) as connection:
-            return connection.ask("status")
-    except DeskbotError:
-        return None
-
-
-def how_to_stop(status: Reply) -> str:
-    """Advice for the user on ending the running copy that gave this status."""
-    if status.get("command") != "serve":
-        return "Another deskbot has the socket, so programs reach that one. Quit it first."
-    return (
-        f"`serve` is running. Stop it with `kill {status['pid']}`, "
-        "or if it was started at boot, with `sudo systemctl stop deskbot`."
-    )

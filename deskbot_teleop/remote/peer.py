@@ -53,7 +53,7 @@ def _name_of(pid: int) -> str:
     A process that only passes lines on, as `send` and `nc` do, takes the name of the script that
     pipes into it, or else of the one that started it.
     """
-    words = _command_line(pid)
+    words = command_line(pid)
     if not words:
         return _UNKNOWN
     name = script_in(words) or os.path.basename(words[0])
@@ -61,7 +61,7 @@ def _name_of(pid: int) -> str:
         return name
     parent = _parent_of(pid)
     for other_pid in (*_piping_into(pid, parent), parent):
-        script = script_in(_command_line(other_pid))
+        script = script_in(command_line(other_pid))
         if script:
             return script
     if name in _RELAYS:
@@ -85,7 +85,7 @@ def script_in(words: list[str]) -> str:
     return ""
 
 
-def _command_line(pid: int) -> list[str]:
+def command_line(pid: int) -> list[str]:
     """A process's words. There are none once it has ended."""
     with suppress(OSError):
         words = Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0")

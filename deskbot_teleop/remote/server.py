@@ -24,16 +24,9 @@ from ..files.owner import give_to_owner
 from ..threads import start_thread
 from ..timing import PERIOD
 from .attachment import ATTACH, AttachQueue
-from .client import (
-    BACKGROUND,
-    IDENTIFY,
-    Reply,
-    how_to_stop,
-    listener_status,
-    socket_path,
-    unix_socket,
-)
+from .client import BACKGROUND, IDENTIFY, REREAD, Reply, socket_path, unix_socket
 from .conversation import Conversation, asks_for_outcome, is_urgent
+from .copy import find_copy
 from .peer import Peer, peer_of, source_for
 from .session import LONGEST_LINE
 
@@ -43,6 +36,7 @@ _TOO_MANY = f"{_MOST_THREADS} programs are connected, which is the most. Close o
 _MOST_UNREAD = 256_000  # bytes of replies that are kept for a program; any more are dropped
 _LAST_REPLIES_TIMEOUT = 2.0  # seconds for a program that has finished sending to read them
 _POLL_INTERVAL = 0.1  # seconds
+_REREAD_TIMEOUT = 2.0  # seconds
 _CHUNK = 8192  # bytes
 _FIRST_LINE_TIMEOUT = 0.5  # seconds for a program in the overflow to send its first line
 _NEXT_LINE_TIMEOUT = 10.0  # seconds for it to send each of the others
@@ -110,10 +104,10 @@ def _remove_stale_socket(path: str) -> None:
         except ConnectionRefusedError:
             os.unlink(path)
             return
-        status = listener_status()
-        if status:
-            raise DeskbotError(how_to_stop(status))
-        raise DeskbotError(f"another program has the socket {path}.")
+    copy = find_copy()
+    if not copy:
+        raise DeskbotError(f"another program has the socket {path}. Set DESKBOT_SOCKET.")
+    raise DeskbotError(copy.explain_having_socket())
 
 
 class _Program:
@@ -182,13 +176,17 @@ class _Program:
             self.conversation.close()
 
     def _answer(self, lines: list[bytes]) -> None:
-        """Reply to these lines. All but `IDENTIFY` and `ATTACH` are for the conversation.
+        """Reply to these lines. The conversation gets all but `IDENTIFY`, `REREAD` and `ATTACH`.
 
-        Those two come from our own commands, which send each alone and wait for the reply.
+        Those three come from our own commands, which send each alone and wait for the reply.
         """
         service = self._service
         if lines == [IDENTIFY.encode()]:
             self.send([{"ok": True, "identity": service.identity}])
+        elif lines == [REREAD.encode()]:
+            runner = service.controller.runner
+            runner.look_at_robot_file(_REREAD_TIMEOUT)
+            self.send([{"ok": True, "needs_restart": runner.status.needs_restart}])
         elif lines == [ATTACH.encode()] and service.attach_queue:
             self._attach(service.attach_queue)
         else:

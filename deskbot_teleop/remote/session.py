@@ -43,6 +43,7 @@ LONGEST_LINE = 1024  # bytes
 
 _MOVE_OPTIONS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
 _TARGETS = ("pose", "look", "home")  # These words are merged until the next flush.
+_LOOK_TIMEOUT = 0.1  # seconds for which a reply waits for a look at the robot file
 
 _Prepared = PacedGesture | TimedMotion  # a motion to add to the gaze, or to play as it is written
 
@@ -133,12 +134,13 @@ class Session:
     def refusal(self, error: DeskbotError, line: bytes) -> Reply:
         """The reply for an error, with the fields by which a program can tell its kind."""
         reply: Reply = {"ok": False, "error": str(error)}
+        needs_restart = self._controller.runner.status.needs_restart
         if isinstance(error, UnreachablePose):
             reply |= {"limit": error.limit, "servo": error.servo}
+        elif isinstance(error, Unpowered) or (isinstance(error, Outranked) and needs_restart):
+            reply["error"] = self._why_unpowered()
         elif isinstance(error, Outranked):
             reply["busy"] = True
-        elif isinstance(error, Unpowered):
-            reply["error"] = self._why_unpowered()
         self._log_refusal(line, reply["error"])
         return reply
 
@@ -178,6 +180,9 @@ class Session:
         words = words_of(line)
         if not words or words[0] not in _TARGETS:
             self.flush()
+        if words and self._would_power(words[0]):
+            # The pulses would wait for this look anyway. Having it now lets the reply refuse.
+            controller.runner.look_at_robot_file(_LOOK_TIMEOUT)
         match words:
             case ["pose", name, *settings] if "=" not in name and _are_options(settings):
                 coordinates = self._saved_coordinates(name)
@@ -224,6 +229,13 @@ class Session:
                 raise BadValue(f"{word} does not take that. Write it as `{USAGE[word]}`.")
         said = excerpt(words[0]) if words else "an empty line"
         raise BadValue(f"{said} is not a command. Give one of {', '.join(USAGE)}.")
+
+    def _would_power(self, word: str) -> bool:
+        """Whether a line that begins with this word would switch the pulses on."""
+        if self._controller.runner.status.power.pulsing:
+            return False
+        is_movement = word in (*_TARGETS, "play")
+        return word == "power" or (is_movement and self._controller.snapshot.is_idle_parked)
 
     # Targets
 
@@ -361,7 +373,8 @@ class Session:
             return {"move": "moving"}
         if outcome is Outcome.ARRIVED:
             return {"move": outcome}
-        if not self._controller.runner.status.power.pulsing:
+        status = self._controller.runner.status
+        if status.needs_restart or not status.power.pulsing:
             error = self._why_unpowered()
         elif tracked and tracked.if_superseded:
             error = tracked.if_superseded
@@ -388,6 +401,8 @@ class Session:
         status = self._controller.runner.status
         if status.ending:
             return f"deskbot {self._command} is ending."
+        if status.needs_restart:
+            return status.needs_restart
         return f"{status.failure or 'the servos are released.'} `power` powers them again."
 
     def _status(self) -> Reply:
@@ -408,6 +423,8 @@ class Session:
             "driver": now.driver.name_in_replies if now.driver else None,
             "driver_name": now.driver.name if now.driver else None,
             "failure": str(status.failure) if status.failure else None,
+            "needs_restart": status.needs_restart or None,
+            "ending": status.ending,
             "dry_run": output.dry,
             "robot_file": os.path.abspath(robot.source) if robot.source else robot.source,
             "command": self._command,

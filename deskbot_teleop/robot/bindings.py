@@ -149,6 +149,11 @@ class PadSettings(NamedTuple):
     buttons: tuple[tuple[str, str | int], ...] = ()  # an action, and its button's name or code
     dead_zone: float = _DEAD_ZONE  # the share of a stick's travel that does nothing
 
+    def means_same_as(self, other: "PadSettings") -> bool:
+        """Whether the two differ at most in the order of their lines."""
+        same_controls = {*self.axes, *self.buttons} == {*other.axes, *other.buttons}
+        return same_controls and self.dead_zone == other.dead_zone
+
 
 def read_pad_settings(root: Section) -> PadSettings:
     """Read `[gamepad]`, refusing a control with two uses, and a pad with no stop button."""

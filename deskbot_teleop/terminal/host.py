@@ -32,6 +32,7 @@ class Host(ABC):
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller
+        self._is_signalled = False
 
     @abstractmethod
     def terminal(self) -> AbstractContextManager[Tty]:
@@ -55,6 +56,11 @@ class Host(ABC):
             self.controller.release(KEYBOARD)
         self.quit()
 
+    def end_by_signal(self) -> None:
+        """End the run. Whoever sent the signal may be waiting for the servos."""
+        self._is_signalled = True
+        self.controller.runner.end()
+
     @property
     def is_quitting(self) -> bool:
         """Whether the screen is on its way out, and so takes no more keys."""
@@ -63,7 +69,7 @@ class Host(ABC):
     @property
     def is_hurried(self) -> bool:
         """Whether to give up soon on a terminal that does not answer as the screen ends."""
-        return False
+        return self._is_signalled
 
     def is_over(self) -> bool:
         """Whether the screen has to end now."""

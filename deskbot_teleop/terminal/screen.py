@@ -54,7 +54,7 @@ def show(page: Page, host: Host, plain_input: bool) -> None:
     the page raised unexpectedly, once the terminal has been restored.
     """
     # An exception from a signal could come half-way through restoring the terminal.
-    with postponing_signals(host.controller.runner.end), closing(page):
+    with postponing_signals(host.end_by_signal), closing(page):
         try:
             while not host.is_over() and _show_once(page, host, plain_input):
                 host.pause()

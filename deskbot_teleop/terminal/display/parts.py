@@ -55,6 +55,7 @@ class Header(NamedTuple):
     state: str  # of the servos' power
     failure: str  # empty unless something has failed
     robot_file: str
+    needs_restart: str = ""  # a message, if the robot file has changed
 
     @classmethod
     def of(cls, controller: Controller, robot: Robot) -> "Header":
@@ -63,7 +64,8 @@ class Header(NamedTuple):
         output = controller.runner.output
         state = Power.PARKING if status.ending and not status.failure else status.power
         failure = str(status.failure or "")
-        return cls(output.label, output.dry, state, failure, robot_file_in_words(robot.source))
+        robot_file = robot_file_in_words(robot.source)
+        return cls(output.label, output.dry, state, failure, robot_file, status.needs_restart)
 
     def badge(self, room: int, activity: Text | None = None) -> Text:
         """The output and its state, and then the `activity`.
@@ -93,6 +95,8 @@ class Header(NamedTuple):
 
     def notice(self, power_key: str) -> Notice | None:
         """What to say in place of anything else while the servos are not following."""
+        if self.needs_restart:
+            return Notice(f"{self.failure} {self.needs_restart}".lstrip(), ALARM)
         if self.failure:
             return Notice(f"{self.failure} {power_key} powers the servos again.", ALARM)
         if self.state == Power.RELEASED:

@@ -115,7 +115,8 @@ class NoticeLine:
             if fault not in self._faults_said and not self.is_asking:
                 self._faults_said.add(fault)
                 self.show_error(DeskbotError(fault))
-        if about_power and (header.failure or controller.runner.status.ending):
+        is_pressing = header.failure or header.needs_restart or controller.runner.status.ending
+        if about_power and is_pressing:
             return about_power
         if snapshot.is_idle_parked and self._kind is not _NoticeKind.ERROR:
             idle = controller.robot.idle

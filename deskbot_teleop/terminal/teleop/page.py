@@ -140,6 +140,10 @@ class Teleop(Page):
             self._help = self._help.with_pad(pad_message.pad)
             self._notices.report_gamepad(pad_message.message, pad_message.is_warning)
 
+    def add_warning(self, message: str) -> None:
+        """Add to what the screen opens with."""
+        self._notices.add_warning(message)
+
     def show_error(self, error: DeskbotError) -> None:
         if not isinstance(error, Unpowered | Cancelled):  # The screen shows those already.
             self._notices.show_error(error)
