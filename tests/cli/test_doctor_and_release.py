@@ -119,7 +119,7 @@ def test_release_clears_a_killed_copy_on_other_pins(daemon, teleop, robot_file):
 def test_release_stops_a_running_copy(deskbot, daemon, teleop):
     deskbot("release", *daemon.flags)
     teleop.send(LEFT)
-    teleop.see("switched off")
+    teleop.see("servos are released")
     assert (daemon.widths(), daemon.scripts) == (OFF, {})
 
 

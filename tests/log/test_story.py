@@ -208,5 +208,5 @@ def test_a_program_goes_by_its_script(line, name):
     ],
 )
 def test_one_of_our_own_commands_goes_by_its_word(monkeypatch, line, name):
-    monkeypatch.setattr(peer, "_command_line", lambda pid: line.split() if pid == 7 else [])
+    monkeypatch.setattr(peer, "command_line", lambda pid: line.split() if pid == 7 else [])
     assert peer.source_for(peer.Peer(7, 0, 0)).name == name

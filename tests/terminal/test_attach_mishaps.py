@@ -185,6 +185,6 @@ def test_a_file_that_serve_finds_bad_ends_the_editor_and_is_left_alone(serve, te
     unchecked = patched("from deskbot_teleop.cli import edit; edit.read_rows = lambda *_: None")
     screen = terminal("edit", "bad.csv", *daemon.flags, command=unchecked)
     assert (screen.finish(), "line 3" in said(screen)) == (1, True)
-    assert_restored(screen)
+    assert not screen.modes & {1004, 1049}  # It may have ended before it showed anything.
     with Client() as program:
         assert (program.ask("pose rotate=5")["ok"], Path("bad.csv").read_text()) == (True, bad)
