@@ -18,6 +18,11 @@ _CHECKOUT = Path(__file__).parent.parent
 _MOVE_SERVOS = ("drive", "edit", "serve", "play", "calibrate servos", "calibrate measure")
 _REACH_THE_OUTPUT = ("doctor", "release", *_MOVE_SERVOS)
 
+# These variables choose a robot, as some flags do.
+_CHOOSE_A_ROBOT = (
+    *("DESKBOT_CONFIG", "XDG_CONFIG_HOME"),
+    *("PIGPIO_ADDR", "PIGPIO_PORT", "GPIOZERO_PIN_FACTORY"),
+)
 # The flags of this run which choose a robot. Without them, a hint would act on another one.
 _robot_flags: dict[str, str] = {}
 
@@ -47,15 +52,19 @@ class Invocation(NamedTuple):
 
 
 def line_to_start(words: str) -> str:
-    """The shell's line for one of our commands, which works from any folder."""
+    """The line for one of our commands, which means this run's robot in any shell and folder."""
     flags = dict(_robot_flags)
     if "--config" in flags:
         flags["--config"] = os.path.abspath(flags["--config"])
-    started_as = program()
-    first, *rest = shlex.split(started_as)
-    if os.sep in first:
-        started_as = " ".join(map(quote, [os.path.abspath(first), *rest]))
-    return Invocation(started_as, flags).command(words).strip("`")
+    variables = {name: os.environ[name] for name in _CHOOSE_A_ROBOT if os.environ.get(name)}
+    for name in variables.keys() & {"DESKBOT_CONFIG", "XDG_CONFIG_HOME"}:
+        variables[name] = os.path.abspath(os.path.expanduser(variables[name]))
+    opening = shlex.split(program())
+    if os.sep in opening[0]:
+        opening[0] = os.path.abspath(opening[0])
+    if variables:
+        opening = ["env", *(f"{name}={value}" for name, value in variables.items()), *opening]
+    return Invocation(" ".join(map(quote, opening)), flags).command(words).strip("`")
 
 
 def this_invocation() -> Invocation:

@@ -126,7 +126,10 @@ def _running_findings(args: Namespace) -> Iterator[Finding]:
     yield Finding("running", f"{copy.name} {has}. Its robot file: {robot_file}")
     faults = [restart] if restart else []
     if not has_robot_file(copy, args.robot_file):
-        faults.append(f"{copy.name} {explain_other_robot_file(copy)} {copy.how_to_stop()}")
+        ours = robot_file_in_words(args.robot_file.source)
+        theirs = f"{copy.name} {explain_other_robot_file(copy)}"
+        stop = f"To stop it, run `{copy.line_to_stop}`."
+        faults.append(f"This shell's robot file is {ours}, but {theirs} {stop}")
     for fault in faults:
         if copy.is_live:
             yield Finding("running", fault, fine=False)

@@ -53,8 +53,6 @@ def run(args: Namespace) -> None:
             _save(args, result, simulated)
         else:
             print(_ADD_WRITE)
-        if simulated and args.write:
-            print("Delete its [calibration] table before you drive a real robot.")
 
 
 def _fit_with_progress(args: Namespace, robot: Robot, rows: list[Reading]) -> Fit:
@@ -108,4 +106,6 @@ def _save(args: Namespace, result: Fit, simulated: bool) -> None:
         changes[f"calibration.{key}"] = None if is_zero_backlash else list(values)
     changes["calibration.simulated"] = True if simulated else None  # None removes the key.
     print(printable(save_robot(args.robot_file, changes)))
+    if simulated:
+        print("Delete its [calibration] table before you drive a real robot.")
     mention_waiting_head(args.robot_file)

@@ -20,6 +20,7 @@ from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
 from .common import announcing_output_maker, require_terminal
+from .running import wait_for_ending_copy
 
 # The simulated robot's seed is fixed, so that a resumed survey is of the same robot.
 _SEED = 1
@@ -48,6 +49,7 @@ def run(args: Namespace) -> None:
     if args.simulate:
         _simulate(robot, _unmeasured(calibration_poses, readings), readings)
     elif _unmeasured(calibration_poses, readings):
+        wait_for_ending_copy()
         with controller.runner:
             guide = Measure(controller, calibration_poses, readings, source)
             show(guide, LocalHost(controller), args.plain_input)

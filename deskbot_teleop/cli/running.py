@@ -68,7 +68,7 @@ def this_copy(robot: Robot, args: Namespace, words: str) -> RunningCopy:
         "program": _checksum_of_program(),
         "output": output_in_words(robot, args),
     }
-    return RunningCopy(command, os.getpid(), {"ok": True}, identity)
+    return RunningCopy(command, os.getpid(), status={}, identity=identity)
 
 
 def find_for_teleop(robot: Robot, args: Namespace) -> RunningHead:
@@ -97,6 +97,12 @@ def find_running(robot: Robot, args: Namespace) -> RunningHead:
         return RunningHead(copy, copy.explain_frozen())
     difference = _difference(robot, args, copy)
     return RunningHead(copy, f"`{copy.command}` {difference}" if difference else "")
+
+
+def wait_for_ending_copy() -> None:
+    """Give a copy that its owner has just stopped the time to park, and let go of the servos."""
+    with suppress(DeskbotError):
+        find_staying_copy()
 
 
 def why_restart(copy: RunningCopy) -> str:
@@ -161,7 +167,7 @@ def explain_other_robot_file(copy: RunningCopy) -> str:
     if copy.is_boot_unit:
         cures.append(f"To give it this shell's, run {setup_pi('--boot')}.")
     if their_file:
-        cures.append(f"To use the running head, add --config {quote(their_file)}.")
+        cures.append(f"To use that one, add --config {quote(their_file)}.")
     return " ".join([f"has another robot file: {robot_file_in_words(their_file)}.", *cures])
 
 

@@ -13,7 +13,7 @@ from ..terminal.host import LocalHost
 from ..terminal.screen import show
 from ..terminal.text import printable
 from .common import announcing_output_maker, require_terminal
-from .running import mention_waiting_head
+from .running import mention_waiting_head, wait_for_ending_copy
 
 
 def _starting_point(robot: Robot) -> Robot:
@@ -36,6 +36,7 @@ def run(args: Namespace) -> None:
     robot = _starting_point(stored)
     require_terminal()
     controller = ServoController(robot, announcing_output_maker(robot, args))
+    wait_for_ending_copy()
     with controller.runner:
         guide = ServoGuide(
             ServoSetup(robot, stored), controller, partial(save_robot, args.robot_file)

@@ -10,6 +10,7 @@ from ..controller.pose import PoseController
 from ..controller.watch import RobotFileWatch
 from ..errors import DeskbotError
 from ..kinematics.mechanism import platform_solver
+from ..outputs.base import Output
 from ..remote.server import Service, listening
 from ..robot.robot import Robot
 from ..terminal.host import Host, LocalHost
@@ -42,8 +43,10 @@ def run_teleop(
     output = announcing_output_maker(robot, args)
     controller = PoseController(robot, output, idle=robot.idle, watch=watch)
     runner = controller.runner
-    # Whatever could refuse this command has come first.
     if running.old_teleop:
+        # The old teleop's own output is known to work, but the robot file may name another now.
+        if not running.old_teleop.drives(copy.identity["output"]):
+            _require_working(runner.output)
         take_over_from(running.old_teleop)
     open_page = prepare_page()
     host = LocalHost(controller)
@@ -63,7 +66,8 @@ def run_teleop(
             except DeskbotError as error:
                 teleop.show_error(error)
             if why_no_socket:
-                teleop.show_error(DeskbotError(_with_difference(why_no_socket, running)))
+                message = f"{running.difference} {why_no_socket} Then start this one again."
+                teleop.show_error(DeskbotError(message.lstrip()))
             show(teleop, host, args.plain_input)
             _print_last_words(teleop, host)
 
@@ -78,14 +82,16 @@ def _listen(service: Service, sources: ExitStack) -> str:
     return ""
 
 
-def _with_difference(why_no_socket: str, running: RunningHead) -> str:
-    if running.difference in why_no_socket:
-        return why_no_socket
-    return f"{running.difference} {why_no_socket}"
+def _require_working(output: Output) -> None:
+    for finding in output.check():
+        if not finding.fine:
+            raise DeskbotError(finding.message)
 
 
 def _print_last_words(teleop: Teleop, host: LocalHost) -> None:
     for line in teleop.last_words():
         print(printable(line))
+        if host.is_hurried:  # Nobody may be there to read it.
+            host.controller.runner.journal.note(line)
     if host.is_hurried:
         print("This teleop was ended from outside, as it is when another takes over.")

@@ -368,16 +368,17 @@ class PoseController:
         already stopped.
         """
         self.runner.stop_count += 1
+        if self._can_wake() and self.runner.status.power is Power.PARKING:
+            self._power()
         status = self.runner.status
-        is_parking = status.power is Power.PARKING and not self._can_wake()
-        must_park = status.ending or is_parking
-        self._arbiter.apply(Event.PARK if must_park else Event.STOP, by)
-        if must_park or status.needs_restart or not status.power.pulsing:
+        if status.ending or status.power is Power.PARKING:
+            self._arbiter.apply(Event.PARK, by)
+            return Move(by, Outcome.STOPPED)
+        self._arbiter.apply(Event.STOP, by)
+        if not status.power.pulsing:
             return Move(by, Outcome.STOPPED)
         if status.power is Power.STARTING:  # The head is still, and may get no frame for long.
             return Move(by, Outcome.ARRIVED)
-        if self._is_idle_parked:
-            self._power()
         self.stay_awake()
         braking = Move(by)
         self._arbiter.add_braking(braking)

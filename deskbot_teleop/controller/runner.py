@@ -352,7 +352,7 @@ class Runner:
     def next_widths(self) -> Widths:
         """Move on by one frame, and return its pulses."""
         with self.command():
-            if self._sequence.power is Power.STARTING and self._must_wait_to_start():
+            if self._sequence.power is Power.STARTING and not self._vet_starting():
                 return self._sequence.found
             if self._ending or self._needs_restart:
                 self._sequence.park()  # This does nothing once the parking has begun.
@@ -428,15 +428,15 @@ class Runner:
         if self._watch:
             self._awaited_look = self._watch.look_soon()
 
-    def _must_wait_to_start(self) -> bool:
-        """Whether a look is still awaited. If the powering can never go on, this releases."""
+    def _vet_starting(self) -> bool:
+        """Release if the powering may never go on. Returns False while it has to wait."""
         # This is read first, since a look gives its result before it ends.
         is_waiting = self._awaited_look is not None and not self._awaited_look.is_set()
         if self._needs_restart or (is_waiting and self._ending):  # An ending waits for no disk.
             self._mover.cancel(cause=None)
             self._sequence.release()
-            return False
-        return is_waiting
+            return True
+        return not is_waiting
 
     def _raise_failure(self) -> None:
         """Raise the failure that is being kept, if any, or OutputError if the loop is stuck."""

@@ -21,21 +21,18 @@ _LONGEST_ENDING = 30.0  # seconds
 
 
 class RunningCopy(NamedTuple):
-    """A copy that listens. One that is frozen has given no `status` and no `identity`."""
+    """A copy that listens. One that `is_frozen` has given no `status` and no `identity`."""
 
     command: str  # "serve", "drive" or "edit"
     pid: int
     status: Reply
-    identity: Reply  # from `cli.running.this_copy`; an older release gives less of it, or none
+    identity: Reply  # from `cli.running.this_copy`; an older version gives less of it, or none
     peer: Peer | None = None  # the listening process, if the system tells us
+    is_frozen: bool = False
 
     @property
     def name(self) -> str:
         return f"`{self.command}` (process {self.pid})"
-
-    @property
-    def is_frozen(self) -> bool:
-        return not self.status
 
     @property
     def is_live(self) -> bool:
@@ -44,7 +41,7 @@ class RunningCopy(NamedTuple):
 
     @property
     def is_leaving(self) -> bool:
-        """Whether it may be on its way out. An older release says only that it is parking."""
+        """Whether it may be on its way out. An older version says only that it is parking."""
         return bool(self.status.get("ending", self.status.get("power") == "parking"))
 
     @property
@@ -73,8 +70,8 @@ class RunningCopy(NamedTuple):
         if self.is_boot_unit:
             return f"{why} Run `sudo systemctl restart {UNIT}`."
         start = self.identity.get("line_to_start") or command(self.command).strip("`")
-        by_hand = "" if self.command == "serve" else ", or quit it and start it again"
-        return f"{why} Run `{self.line_to_stop}; {start}`{by_hand}."
+        opening = "Run" if self.command == "serve" else "Quit it and start it again, or run"
+        return f"{why} {opening} `{self.line_to_stop}; {start}`."
 
     @property
     def line_to_stop(self) -> str:
@@ -134,4 +131,4 @@ def _copy_behind(peer: Peer) -> RunningCopy:
     """A copy that has not said what it is, so we go by its command line."""
     words = command_line(peer.pid)
     name = next((word for word in words if word in ("serve", "edit")), "drive")
-    return RunningCopy(name, peer.pid, status={}, identity={}, peer=peer)
+    return RunningCopy(name, peer.pid, status={}, identity={}, peer=peer, is_frozen=True)

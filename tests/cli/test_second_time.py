@@ -14,6 +14,7 @@ import pytest
 from deskbot_teleop import DeskbotError
 from deskbot_teleop.log.file import read_log
 from tests.support.conversation import Client
+from tests.support.pigpiod import reserve_port
 from tests.support.robots import DMA_HOME, OFF
 from tests.support.ssh import remotely
 from tests.support.terminal import DESKBOT, LEFT, assert_restored, eventually
@@ -102,6 +103,26 @@ def test_a_command_that_is_refused_takes_nothing_over(teleop, terminal, daemon, 
 
 
 @pytest.mark.slow
+def test_a_teleop_whose_new_output_is_absent_takes_nothing_over(robot_file, terminal, daemon):
+    robot_file(f'[output]\nhost = "127.0.0.1"\nport = {daemon.port}')
+    old = terminal()
+    old.see("● powered")
+    robot_file(f'[output]\nhost = "127.0.0.1"\nport = {reserve_port()}')
+    assert (terminal().finish(), status()["pid"]) == (1, old.child.pid)
+
+
+@pytest.mark.slow
+def test_a_guide_waits_for_a_serve_that_has_just_been_stopped(
+    robot_file, start_serve, terminal, daemon, in_process
+):
+    robot_file("limits.speed = 30")
+    serve = start_serve(*daemon.flags)
+    in_process("send", "pose", "rotate=60")
+    serve.terminate()
+    terminal("calibrate", "servos", *daemon.flags).see("─ calibrate servos")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("is_old_one_dry", [False, True])
 def test_a_dry_run_takes_nothing_over(terminal, daemon, is_old_one_dry):
     old = terminal("--dry-run") if is_old_one_dry else terminal(*daemon.flags)
@@ -151,6 +172,7 @@ def test_serve_parks_when_its_file_changes_and_the_cure_in_the_refusal_works(
     assert "needs restarting" in in_process("doctor", *daemon.flags, status=1).out
     stop, start = first_cure(in_process("send", "power", status=1).err).split("; ")
     assert stop == f"kill {serve.pid}"
+    monkeypatch.delenv("XDG_CONFIG_HOME")  # The line has to work in another shell.
     start_serve(command=["sh", "-c", f"{stop}; exec {start}"])
     in_process("send", "pose", "rotate=5")
     eventually(lambda: daemon.width(HEAD) == 1445)

@@ -18,7 +18,7 @@ from deskbot_teleop.terminal.display.writer import TerminalWriter
 from deskbot_teleop.terminal.tty import Traits
 from tests.support.conversation import Client
 from tests.support.robots import DMA_HOME, OFF
-from tests.support.terminal import DESKBOT, assert_restored, eventually
+from tests.support.terminal import DESKBOT, eventually
 from tests.terminal.test_attaching import patched, said
 
 pytestmark = pytest.mark.linux("attaches")
