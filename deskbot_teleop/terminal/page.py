@@ -36,9 +36,12 @@ class Page(ABC):
     def handle(self, events: list[InputEvent]) -> None:
         """Act on events that arrived together. Anything slow goes `in_background`."""
 
+    def advance(self) -> None:  # noqa: B027, since a page need not follow anything
+        """Catch up with the head. This is called every few frames, whether or not we repaint."""
+
     @abstractmethod
     def view(self) -> RenderableType:
-        """What to show now. It is painted if it differs from the last."""
+        """What to show now, which changes nothing. It is painted if it differs from the last."""
 
     def in_background(
         self, job: Callable[[], T], then: Callable[[T], None], queue: str = "files"

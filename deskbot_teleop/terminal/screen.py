@@ -102,6 +102,7 @@ class _Screen:
             undo.callback(self._modes.leave)
             undo.callback(self._stop_taking_keys)
             with self._page.lock:
+                self._page.advance()
                 view = self._page.view()
             self._painter.paint(view)
             if os.name != "nt":  # A Windows console gives events, and has no such modes.
@@ -132,6 +133,8 @@ class _Screen:
             if self._host.is_quitting:
                 # Leaving the modes early lets the last reports come in while the head parks.
                 self._modes.leave()
+            with self._page.lock:
+                self._page.advance()
             # A key can end the wait early, and must not earn a whole interval's budget.
             now = time.monotonic()
             seconds = min(_INTERVAL, now - refilled_at)

@@ -69,6 +69,7 @@ class Stepped:
 
     def view(self):
         with self.page.lock:
+            self.page.advance()
             return self.page.view()
 
     def press(self, *keys, frames=400):

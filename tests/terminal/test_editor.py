@@ -371,3 +371,14 @@ def test_an_editor_that_is_left_or_stopped_as_it_opens_moves_nothing(monkeypatch
     editor.finish_opening()
     editor.page.close()
     assert (editor.pose.rotate, SHOW.read_text()) == (approx(0), before)
+
+
+def test_looking_at_the_view_moves_no_selection_and_starts_no_job(monkeypatch):
+    editor = Editing(THREE)
+    editor.type("w", pause=0.5)
+    editor.send("p")
+    editor.wait(2.8, each_frame="")
+    with monkeypatch.context() as patch:
+        patch.setattr(editor.page, "in_background", pytest.fail)
+        assert [editor.page.view().selected for _ in range(3)] == [0, 0, 0]
+    assert editor.view().selected > 0

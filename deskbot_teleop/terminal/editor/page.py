@@ -401,8 +401,11 @@ class Editor(Teleop):
 
     # What is shown
 
-    def view(self) -> EditorView:
+    def advance(self) -> None:
         self._follow_playback()
+        super().advance()
+
+    def view(self) -> EditorView:
         teleop = self._gather()
         editing = self._editing
         playhead = None

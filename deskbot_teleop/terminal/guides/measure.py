@@ -126,7 +126,7 @@ class Measure(Page):
         if any(event in ESCAPES for event in events):
             self._cancel_question()
         for key in key_names(events):
-            self._check_arrival()
+            self.advance()
             # Once the servos are released, it is `_start_move` that powers them again.
             may_change_power = key == "x" or not self._waiting_for_power
             if may_change_power and handle_power(key, self._controller):
@@ -138,7 +138,6 @@ class Measure(Page):
                 self._act(key)
 
     def view(self) -> GuideView:
-        self._check_arrival()
         header = Header.of(self._controller, self._controller.robot)
         notice = self._notice
         about_power = header.notice("Enter")
@@ -318,7 +317,7 @@ class Measure(Page):
         self._move = self._controller.move(*route, by=KEYBOARD)
         self._stage = MeasureStage.MOVING
 
-    def _check_arrival(self) -> None:
+    def advance(self) -> None:
         """If the move has ended, ask for a reading, or to try again if it fell short."""
         if self._stage is MeasureStage.MOVING and self._move.outcome:
             self._stage = MeasureStage.READING if self._move.arrived else MeasureStage.CLEARING

@@ -104,17 +104,19 @@ class NoticeLine:
             self._latest = latest
             self._kind = kind
 
+    def say_new_faults(self, recorder: MemoryRecorder | None, supply: Supply) -> None:
+        """Make a new lasting fault the latest notice, once no question is waiting."""
+        for fault in _lasting_faults(recorder, supply):
+            if fault not in self._faults_said and not self.is_asking:
+                self._faults_said.add(fault)
+                self.show_error(DeskbotError(fault))
+
     def most_pressing(
         self, controller: PoseController, snapshot: Snapshot, header: Header, help: Help
     ) -> Notice:
         """What to show now: the latest notice, unless the robot's state matters more."""
         about_power = header.notice(help.key("power"))
         faults = _lasting_faults(snapshot.recorder, controller.runner.journal.supply)
-        # A new fault becomes the latest notice, once no question is waiting.
-        for fault in faults:
-            if fault not in self._faults_said and not self.is_asking:
-                self._faults_said.add(fault)
-                self.show_error(DeskbotError(fault))
         is_pressing = header.failure or header.needs_restart or controller.runner.status.ending
         if about_power and is_pressing:
             return about_power

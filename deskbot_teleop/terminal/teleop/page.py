@@ -39,7 +39,7 @@ from .movement import MOVEMENTS, Movement
 from .notices import NoticeLine
 from .panel import VIEWS, TeleopView
 
-_SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two views.
+_SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two looks.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
 _MOST_WARNINGS = 2  # More would hide the panel.
 # These actions can be tried while reading the help.
@@ -88,7 +88,7 @@ class Teleop(Page):
         self._help_is_open = False
         self._view = 0  # an index into VIEWS
         self._reach: Reach | None = None
-        self._last_height: float | None = None  # mm, in the last view
+        self._last_height: float | None = None  # mm, at the last look
         self._surveyed_height: float | None = None  # mm, when the reach was last asked for
 
     def _expected_keys(self) -> set[str]:
@@ -281,14 +281,18 @@ class Teleop(Page):
 
     # What is shown
 
+    def advance(self) -> None:
+        snapshot = self._controller.snapshot
+        self._notices.say_new_faults(snapshot.recorder, self._controller.runner.journal.supply)
+        with self._showing_errors():
+            self._survey(snapshot.setpoint.pose.height)
+
     def view(self) -> RenderableType:
         return self._gather()
 
     def _gather(self) -> TeleopView:
         header = Header.of(self._controller, self._robot)
         snapshot = self._controller.snapshot
-        with self._showing_errors():
-            self._survey(snapshot.setpoint.pose.height)
         notice = self._notices.most_pressing(self._controller, snapshot, header, self._help)
         recorded = None
         if snapshot.recorder and not snapshot.recorder.failure:
