@@ -128,3 +128,22 @@ def test_an_endless_sequence_takes_no_memory(start):
     decoder.feed(start, 0)
     assert not any(decoder.feed("1;" * 50, 0) for _ in range(400))
     assert len(pickle.dumps(decoder)) < 2000  # all that it holds, of 40,000 characters
+
+
+@pytest.mark.parametrize("pause", [0.2, 0.35, 0.49, 3])
+@pytest.mark.parametrize(
+    ("text", "key"), [("w", "w"), ("\x1b[D", "left"), ("\r", "enter"), ("P", "p"), ("]", "]")]
+)
+def test_a_key_that_soon_follows_the_esc_key_acts(pause, text, key):
+    assert decode("\x1b", pause, text) == [key]
+
+
+def test_an_input_methods_characters_act_as_their_plain_twins():
+    assert decode("\u3000ｘＷ＋１？。《》") == ["space", "x", "w", "+", "1", "?", ".", "<", ">"]
+    assert decode(PASTE + "text", 1, "\u3000") == decode("\x1b\u3000") == ["space"]
+    assert decode("ªⅹ²") == ["ª", "ⅹ", "²"]
+
+
+def test_a_twin_that_the_robot_file_binds_is_itself():
+    decoder = Decoder(InputOptions(["space"], bound=["ｗ", "。"]))
+    assert key_names(decoder.feed("Ｗ。ｓ", 0)) == ["ｗ", "。", "s"]

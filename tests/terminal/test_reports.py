@@ -42,6 +42,15 @@ def decoder(flags=31, bound=()):
         ("57414u", "57414;1:3u", "enter"),
         ("127u", "127;1:3u", "backspace"),
         ("1094::119;;1094u", "119;1:3u", "w"),  # Russian, and English by the release
+        ("1102::46;1;1102u", "1102::46;1:3u", "."),  # Russian
+        ("1102:1070:46;2;1070u", "1102:1070:46;2:3u", ">"),
+        ("1102::46;65;1070u", "1102::46;65:3u", "."),  # with Caps Lock
+        ("1073:1041:44;2;1041u", "1073::44;1:3u", "<"),
+        ("46::47;1;46u", "46::47;1:3u", "."),  # That layout's own full stop is on another key.
+        ("46;3;62u", "46;3:3u", ">"),  # A Czech Mac types this with Option.
+        ("1081::113;3;1112u", "1081::113;3:3u", "ј"),
+        ("32;3;160u", "32;3:3u", "space"),  # Option makes it a no-break space.
+        ("32;1;12288u", "32;1:3u", "space"),  # An input method is on.
         ("122::119;;122u", "122::119;1:3u", "z"),  # AZERTY
         ("233::50;;233u", "233::50;1:3u", "é"),
         ("233::119;;233u", "233::119;1:3u", "é"),  # BÉPO
@@ -60,7 +69,13 @@ def test_a_letter_that_is_bound_keeps_its_alphabet():
     assert key_names(decoder(bound=["ц"]).feed(csi("1094::119;;1094u"), 1)) == ["ц"]
 
 
-@pytest.mark.parametrize("body", ["57441u", "57358u", "113;5u", "113;3u", "1;5A", "1;2D", "15~"])
+@pytest.mark.parametrize(
+    "body",
+    [
+        *("57441u", "57358u", "113;5u", "113;3u", "1;5A", "1;2D", "15~"),
+        *("113;3;113u", "113;67;81u", "46:62;4;62u", "1081::113;3;1081u", "46;7;62u"),
+    ],
+)
 def test_modifiers_and_chords_press_nothing(body):
     assert key_names(decoder().feed(csi(body), 1)) == []
 

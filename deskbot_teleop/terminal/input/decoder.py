@@ -19,7 +19,7 @@ Text that does not look typed is taken for more of the sequence, and starts thos
 
 Two cases have rules of their own:
 
-- A lone ESC may be the Esc key, Alt with the next key, or the start of a sequence. After 0.5 s it
+- A lone ESC may be the Esc key, Alt with the next key, or the start of a sequence. After 0.15 s it
   is forgotten, unless what comes next looks like the rest of a sequence. Before that, the next
   key counts as pressed with Alt, and does nothing unless it is urgent.
 - With the kitty keyboard protocol, keys come as reports that cannot be taken for pasted text.
@@ -43,6 +43,7 @@ from .keys import CTRL_C, GARBLED, key_name
 from .reports import decode_key_report, decode_report
 from .sequences import ESC, INTRODUCERS, Splitter
 
+_ESCAPE_FORGOTTEN_AFTER = 0.15  # seconds; a terminal sends Alt and its key together
 _STALLED_AFTER = 0.5  # seconds
 _ABANDONED_AFTER = 2.0  # seconds
 # After this many key presses, we give up on an abandoned sequence and obey the key.
@@ -89,7 +90,7 @@ class Decoder:
 
     def _forget_stale_escape(self, text: str, now: float) -> None:
         """Drop an ESC that came long ago, unless `text` is the rest of its sequence."""
-        if self._splitter.pending == ESC and now - self._last_time >= _STALLED_AFTER:
+        if self._splitter.pending == ESC and now - self._last_time >= _ESCAPE_FORGOTTEN_AFTER:
             self._splitter.restart(ESC if _continues_escape(text) else "")
 
     def _restart_wait(self, now: float) -> None:
@@ -166,10 +167,10 @@ class Decoder:
         if event is not None:
             return event
         if self._reports_releases is None:
-            return key_name(sequence)
+            return key_name(sequence, self._bound)
         event = decode_key_report(sequence, self._bound, self._urgent)
         if event is None:
-            return key_name(sequence)
+            return key_name(sequence, self._bound)
         if isinstance(event, KeyPress) and not self._reports_releases:
             return event.name or None  # A KeyPress would promise a release that never comes.
         return event
@@ -191,15 +192,16 @@ class Decoder:
         return stroke == ESC or is_arrow or self._is_urgent(stroke)
 
     def _is_urgent(self, stroke: str) -> bool:
-        return key_name(stroke) in self._urgent
+        return key_name(stroke, self._bound) in self._urgent
 
     def _urgent_keys(self, strokes: list[str]) -> list[InputEvent]:
         """The names of the urgent keys among these strokes."""
-        return [name for name in map(key_name, strokes) if name and name in self._urgent]
+        names = [key_name(stroke, self._bound) for stroke in strokes]
+        return [name for name in names if name and name in self._urgent]
 
 
 def _continues_escape(text: str) -> bool:
     """Whether text that comes long after an ESC belongs to it. A lone _, say, is a key."""
-    # A single character counts only if it begins one of the commonest kinds of sequence.
-    introducers = INTRODUCERS if len(text) > 1 else "[O]P"
+    # A single character counts only if it could be the middle of an arrow.
+    introducers = INTRODUCERS if len(text) > 1 else "[O"
     return text[0] in introducers

@@ -1,5 +1,7 @@
 """Which key a character or a whole escape sequence stands for."""
 
+from collections.abc import Container
+
 from .sequences import ESC, INTERRUPT
 
 CTRL_C = "ctrl-c"
@@ -12,6 +14,9 @@ _EDITING = ("home", "insert", "delete", "end", "pageup", "pagedown", "home", "en
 # The keypad sends these after `ESC O` in application mode. Its digits are left out, since a stray
 # `ESC O` and a q would recall pose 1.
 _KEYPAD = {"M": "enter", "k": "+", "m": "-"}
+# An input method for Chinese or Japanese types these in place of the keys' own characters.
+_FULL_WIDTH = {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_TWINS = _FULL_WIDTH | {"\u3000": " ", "。": ".", "《": "<", "》": ">"}
 _NAMES = {
     INTERRUPT: CTRL_C,
     "\x0c": CTRL_L,
@@ -27,8 +32,13 @@ _NAMES = {
 }
 
 
-def key_name(sequence: str) -> str | None:
-    """The key's name, in lower case, or None if it is no key that can be bound."""
+def key_name(sequence: str, bound_keys: Container[str] = ()) -> str | None:
+    """The key's name, in lower case, or None if it is no key that can be bound.
+
+    An input method's character is named as its plain twin, unless it is one of the `bound_keys`.
+    """
+    if sequence.lower() not in bound_keys:
+        sequence = _TWINS.get(sequence, sequence)
     if sequence in _NAMES:
         return _NAMES[sequence]
     if len(sequence) == 1 and sequence not in (ESC, GARBLED):

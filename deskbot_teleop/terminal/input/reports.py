@@ -67,6 +67,8 @@ _ESCAPE = 27
 _LAST_ASCII = 127
 _LAST_UNICODE = 0x10FFFF
 _FIRST_NON_LATIN = "\u0370"  # Greek begins here, after the last accented Latin letter.
+# These are the signs on a US keyboard, and what Shift makes of each.
+_US_SHIFTED = str.maketrans("`1234567890-=[]\\;',./", '~!@#$%^&*()_+{}|:"<>?')
 _FUNCTION_KEYS = range(57344, 63744)
 _MODIFIER_KEYS = (*range(57442, 57447), *range(57448, 57453))  # Ctrl, Alt, Cmd, Hyper and Meta
 _SHIFTS_AND_LOCKS = (57358, 57359, 57360, 57441, 57447, 57453, 57454)
@@ -96,7 +98,7 @@ class _Key(NamedTuple):
     latin: int
     name: str | None
     key_id: int  # 0 for text that no key made
-    modifiers: int  # without the locks, and without a Shift that only chose the character
+    modifiers: int  # without the locks, and without a Shift or Alt that only chose the character
 
 
 def decode_report(sequence: str) -> InputEvent | None:
@@ -158,38 +160,64 @@ def _read_key(fields: re.Match[str], bound_keys: Container[str]) -> _Key:
     if final != "u":
         return _Key(code, latin, key_name(f"\x1b[{final}"), key_id=-ord(final), modifiers=modifiers)
 
+    option_character = _typed_with_option(fields, code) if modifiers & ~_SHIFT == _ALT else ""
     if code in _FUNCTION_KEYS:
         name = _KEYPAD.get(code)
+    elif option_character:
+        name = key_name(option_character, bound_keys)
+        modifiers &= ~_ALT
     else:
-        name = _character_name(_typed_character(fields, code, modifiers), latin, bound_keys)
+        us_character = _on_us_layout(latin, modifiers)
+        name = _character_name(_typed_character(fields, code, modifiers), us_character, bound_keys)
     key_id = _KEYPAD_TWINS.get(code, latin or code)
     return _Key(code, latin, name, key_id, modifiers & ~_SHIFT)
 
 
-def _typed_character(fields: re.Match[str], code: int, modifiers: int) -> int:
-    """The Unicode number of what the key types, from the best field that the report has."""
-    text = int(fields["text"] or 0)
-    shifted = int(fields["shifted"] or 0)
-    if text:
+def _typed_character(fields: re.Match[str], code: int, modifiers: int) -> str:
+    """What the key types, from the best field that the report has, or "" if that is nothing."""
+    text = _character(fields["text"])
+    shifted = _character(fields["shifted"])
+    if text and not modifiers & _ALT:
         return text
     if shifted and modifiers & _SHIFT:
         return shifted
-    return code
+    return _character(code)
 
 
-def _character_name(character: int, latin: int, bound_keys: Container[str]) -> str | None:
-    """The name of the key that typed a character. `latin` is that key's letter on a US layout.
+def _typed_with_option(fields: re.Match[str], code: int) -> str:
+    """The other character that Alt has made the key type, as a Mac's Option does, or "".
 
-    On a Russian layout the W key types ц. It is named "w", unless the owner has bound ц itself.
+    Some terminals send a key's own character with Alt, which is no such thing.
     """
-    if not 0 < character <= _LAST_UNICODE:
-        return None
-    name = key_name(chr(character))
+    text = _character(fields["text"])
+    own = (_character(code).lower(), _character(fields["shifted"]).lower())
+    return text if text.isprintable() and text.lower() not in own else ""
+
+
+def _character(number: int | str | None) -> str:
+    """The character with this Unicode number, or "" if there is none."""
+    code = int(number or 0)
+    return chr(code) if 0 < code <= _LAST_UNICODE else ""
+
+
+def _on_us_layout(latin: int, modifiers: int) -> str:
+    """What the same key would type on a US layout, or "" if the report does not say."""
+    character = _character(latin) if latin <= _LAST_ASCII else ""
+    return character.translate(_US_SHIFTED) if modifiers & _SHIFT else character
+
+
+def _character_name(character: str, us_character: str, bound_keys: Container[str]) -> str | None:
+    """The name of the key that typed a character.
+
+    On a Russian layout the W key types ц, and the full stop's key types ю. They are named "w" and
+    ".", unless the owner has bound those letters themselves.
+    """
+    name = key_name(character, bound_keys)
     if name is None or name in bound_keys:
         return name
     is_other_alphabet = name.isalpha() and name >= _FIRST_NON_LATIN
-    if is_other_alphabet and ord("a") <= latin <= ord("z"):
-        return chr(latin)
+    if is_other_alphabet and us_character:
+        return key_name(us_character)
     return name
 
 
