@@ -19,6 +19,7 @@ Its files:
     file         turns that text into values, with `defaults.toml` for whatever it leaves out
     servo_file   reads [servos]
     calibration  reads [calibration]
+    actions      lists what a key can do, with its default keys and its help
     bindings     reads [keys] and [gamepad]
     save         writes the robot file
     saved_poses  reads and writes the poses on the teleop's digit keys

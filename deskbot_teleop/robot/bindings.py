@@ -5,47 +5,12 @@ from typing import NamedTuple
 from ..files.settings import Section, is_number
 from ..hints import command
 from ..kinematics.pose import COORDINATE_NAMES
+from .actions import DRIVING, EDITING, actions_in
 
 Keymap = dict[str, tuple[str, ...]]  # each action's keys
 
-DEFAULT_KEYS: Keymap = {
-    "rotate_left": ("left", "j"),
-    "rotate_right": ("right", "l"),
-    "tilt_up": ("up", "i"),
-    "tilt_down": ("down", "k"),
-    "cant_left": ("a",),
-    "cant_right": ("d",),
-    "raise": ("w",),
-    "lower": ("s",),
-    "larger_steps": ("+", "="),
-    "smaller_steps": ("-", "_"),
-    "stop": ("space",),
-    "home": ("h", "home"),
-    "release": ("x",),
-    "power": ("enter",),
-    "save_pose": ("m",),
-    "record": ("r",),
-    "gesture": ("g",),
-    "view": ("v",),
-    "facing": ("f",),
-    "help": ("?",),
-    "quit": ("q",),
-}
-
-# The editor has these actions too.
-EDITOR_KEYS: Keymap = {
-    "take_keyframe": ("t",),
-    "previous_keyframe": (",",),
-    "next_keyframe": (".",),
-    "page_back": ("pageup",),
-    "page_forward": ("pagedown",),
-    "overwrite_keyframe": ("o",),
-    "shorten": ("<",),
-    "lengthen": (">",),
-    "remove_keyframe": ("delete", "backspace"),
-    "play": ("p",),
-    "undo": ("u",),
-}
+DEFAULT_KEYS: Keymap = {action.name: action.keys for action in actions_in(DRIVING)}
+EDITOR_KEYS: Keymap = {action.name: action.keys for action in actions_in(EDITING)}
 
 NAMED_KEYS = (
     *("left", "right", "up", "down", "home", "end", "pageup", "pagedown", "insert", "delete"),
@@ -54,9 +19,6 @@ NAMED_KEYS = (
 
 # The action that plays a gesture is this prefix and the gesture's name, such as "gestures.nod".
 GESTURE = "gestures."
-
-# These actions make the robot safe, or recover from that, so each must keep a key.
-_ESSENTIAL = ("stop", "release", "power")
 
 
 def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
@@ -84,9 +46,9 @@ def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
     teleop = _with_defaults(for_driving, DEFAULT_KEYS)
     editor = _with_defaults(chosen, DEFAULT_KEYS | EDITOR_KEYS)
     # The editor loses every default key that the teleop loses, so checking it covers both.
-    for action in _ESSENTIAL:
-        if not editor[action]:
-            raise section.fault(action, "is left without a key. Give it one.")
+    for each in actions_in(DRIVING):
+        if each.is_essential and not editor[each.name]:
+            raise section.fault(each.name, "is left without a key. Give it one.")
     return teleop, editor
 
 

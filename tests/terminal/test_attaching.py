@@ -162,7 +162,7 @@ def test_when_serve_goes_the_terminal_is_restored_and_told_why(serve, attach, nu
 
 
 def test_serve_outlives_a_bug_in_the_screen(start_serve, attach, daemon):
-    bug = "from deskbot_teleop.terminal.teleop import page; page.Teleop._swap_sides = lambda _: 1/0"
+    bug = "from deskbot_teleop.terminal.teleop import page; page.Teleop.do_facing = lambda _: 1/0"
     start_serve(*daemon.flags, command=patched(bug))
     screen = attach()
     screen.send("f")

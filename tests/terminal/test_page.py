@@ -3,7 +3,11 @@
 import threading
 import time
 
+import pytest
+
+from deskbot_teleop.robot.actions import DRIVING, Action
 from deskbot_teleop.terminal.page import Page
+from tests.support.stepped import Hands
 
 
 class BlankPage(Page):
@@ -51,3 +55,9 @@ def test_a_bug_in_one_job_is_kept_and_the_save_after_it_still_runs():
     page.finish_jobs()
     assert isinstance(page.bug, ZeroDivisionError)
     assert results == ["saved"]
+
+
+def test_a_page_that_lacks_an_actions_method_refuses_to_open(robot, monkeypatch):
+    monkeypatch.setitem(DRIVING, "new", [Action("wink", ("z",), "wink")])
+    with pytest.raises(AttributeError, match="do_wink"):
+        Hands(robot)

@@ -16,6 +16,8 @@ from ...playback.preview import KeyframeWarning, Preview, find_warnings, too_far
 from ...playback.recorder import MemoryRecorder, rounded_coordinates
 from ...playback.reduction import reduce_recording
 from ...playback.timeline import Editing, Timeline
+from ...robot.actions import EDITING, Groups, reworded
+from ...robot.bindings import Keymap
 from ...robot.edges import solve_stored_pose
 from ..display.colours import ALARM
 from ..display.parts import Notice
@@ -26,6 +28,7 @@ from ..text import printable
 from .panel import EditorView, warning_style
 
 _KEYFRAMES_PER_PAGE = 10
+_NOT_IN_FOOTER = ("larger_steps", "home", "1-9", "save_pose", "drag")  # They make room for our own.
 _MOST_CHECKED_AT_ONCE = 30  # keyframes; a longer motion's check waits for the repaint
 _REPAINT_TIME = 0.1  # seconds
 
@@ -37,11 +40,6 @@ class Editor(Teleop):
     editor left meanwhile. If that reading fails it quits, and `close` raises the error.
     """
 
-    repeating_actions = (
-        *Teleop.repeating_actions,
-        *("previous_keyframe", "next_keyframe", "page_back", "page_forward", "shorten", "lengthen"),
-    )
-
     def __init__(
         self, controller: PoseController, host: Host, plain_input: bool, file: EditedFile | Path
     ) -> None:
@@ -49,7 +47,7 @@ class Editor(Teleop):
         self._file: EditedFile | None = None  # until it is open
         self._opening_failure: DeskbotError | None = None
         self._editing = Editing(Timeline())
-        super().__init__(controller, host, plain_input, controller.robot.editor_keys)
+        super().__init__(controller, host, plain_input)
         self._warnings: dict[int, KeyframeWarning] = {}  # empty until an edit has been checked
         self._playing: tuple[Move, Preview] | None = None
         self._glide: Move | None = None  # the last one to a selected keyframe
@@ -69,23 +67,16 @@ class Editor(Teleop):
         else:
             self._begin_editing(file)
 
-    def _bind_actions(self) -> dict[str, Callable[[], object]]:
-        edits: dict[str, Callable[[], None]] = {
-            "take_keyframe": partial(self._edit, self._take),
-            "previous_keyframe": partial(self._select, -1),
-            "next_keyframe": partial(self._select, +1),
-            "page_back": partial(self._select, -_KEYFRAMES_PER_PAGE),
-            "page_forward": partial(self._select, +_KEYFRAMES_PER_PAGE),
-            "overwrite_keyframe": partial(self._edit, self._overwrite),
-            "shorten": partial(self._edit, partial(self._stretch, tenths=-1)),
-            "lengthen": partial(self._edit, partial(self._stretch, tenths=+1)),
-            "remove_keyframe": partial(self._edit, self._remove),
-            "undo": partial(self._edit, self._undo),
-            "play": self._play_or_stop,
-            "record": self._toggle_recording,
-        }
-        once_open = {action: partial(self._do_if_open, edit) for action, edit in edits.items()}
-        return {**super()._bind_actions(), **once_open}
+    def _groups_of_keys(self) -> Groups:
+        groups = EDITING | super()._groups_of_keys()
+        groups = reworded(groups, "record", description="record, then insert")
+        groups = reworded(groups, "power", description="power the servos")
+        for name in _NOT_IN_FOOTER:
+            groups = reworded(groups, name, brief="")
+        return groups
+
+    def _keymap(self) -> Keymap:
+        return self._robot.editor_keys
 
     def _add_opening_warnings(self, file: EditedFile) -> None:
         """Say how the file was read, and name any action whose key the owner uses for another."""
@@ -166,14 +157,45 @@ class Editor(Teleop):
         if self._first_glide:
             self._controller.withdraw(self._first_glide)
 
-    def _do_if_open(self, action: Callable[[], None]) -> None:
-        """Until the file is open, an editing key does nothing, and the notice says so."""
-        if self._file:
-            action()
-
     # Editing
 
+    def do_take_keyframe(self) -> None:
+        self._edit(self._take)
+
+    def do_previous_keyframe(self) -> None:
+        self._select(-1)
+
+    def do_next_keyframe(self) -> None:
+        self._select(+1)
+
+    def do_page_back(self) -> None:
+        self._select(-_KEYFRAMES_PER_PAGE)
+
+    def do_page_forward(self) -> None:
+        self._select(+_KEYFRAMES_PER_PAGE)
+
+    def do_overwrite_keyframe(self) -> None:
+        self._edit(self._overwrite)
+
+    def do_shorten(self) -> None:
+        self._edit(partial(self._stretch, tenths=-1))
+
+    def do_lengthen(self) -> None:
+        self._edit(partial(self._stretch, tenths=+1))
+
+    def do_remove_keyframe(self) -> None:
+        self._edit(self._remove)
+
+    def do_undo(self) -> None:
+        self._edit(self._undo)
+
+    def _require_open(self) -> None:
+        """Until the file is open, an editing key does nothing. The notice says so already."""
+        if not self._file:
+            raise Cancelled("the file is still being opened.")
+
     def _edit(self, change: Callable[[], None]) -> None:
+        self._require_open()
         self._require_no_recording()
         self._apply(change)
 
@@ -194,6 +216,7 @@ class Editor(Teleop):
         return rounded_coordinates(snapshot.goal)
 
     def _require_keyframe(self) -> None:
+        self._require_open()
         if not self._editing.timeline:
             raise DeskbotError(self._how_to_begin())
 
@@ -324,7 +347,7 @@ class Editor(Teleop):
 
     # Playing
 
-    def _play_or_stop(self) -> None:
+    def do_play(self) -> None:
         """Stop, or play from the selected keyframe. If that is the last, play from the first."""
         if self._playing:
             self._stop_playing()
@@ -363,7 +386,8 @@ class Editor(Teleop):
 
     # Recording
 
-    def _toggle_recording(self) -> None:
+    def do_record(self) -> None:
+        self._require_open()
         self._stop_playing()
         if self._recorder:
             self._end_recording(self._recorder)

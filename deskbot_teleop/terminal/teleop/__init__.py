@@ -16,10 +16,7 @@ acts on it:
 
 To add a key:
 
-1. Name its action, and give it a default key, in `DEFAULT_KEYS` in `robot/bindings.py`.
-2. Say what the action does in `Teleop._bind_actions`. Anything slow goes through `in_background`.
-   A movement key goes in `MOVEMENTS` in `movement.py` instead, which binds it and lets it be held.
-3. Describe it in `_GROUPS` in `help.py`, and in the table of keys in docs/driving.md.
-4. If it is a safety key, as stop is, add it to the `urgent` keys of the page's `InputOptions`, and
-   to `_ESSENTIAL` in `robot/bindings.py`. Test it in tests/terminal/test_teleop.py.
+1. Give its action a record in `robot/actions.py`, with its name, default keys and help.
+2. Give the page a method `do_NAME`. Anything slow goes through `in_background`.
+3. Add it to the table of keys in docs/driving.md, and test it in tests/terminal/test_teleop.py.
 """

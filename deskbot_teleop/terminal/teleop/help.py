@@ -6,7 +6,8 @@ from typing import NamedTuple
 from rich.console import Console, ConsoleOptions
 from rich.panel import Panel
 
-from ...robot.bindings import BUTTONS, EDITOR_KEYS, GESTURE, Keymap
+from ...robot.actions import Action, FixedKey, Groups
+from ...robot.bindings import BUTTONS, GESTURE, Keymap
 from ...robot.robot import Robot
 from ..display.colours import FAINT
 from ..display.panes import Line, from_text, lay_over, line, title
@@ -21,69 +22,12 @@ _KEYS_WIDTH = 10
 _BUTTONS_WIDTH = 13
 
 
-class _HelpEntry(NamedTuple):
-    """One line of the help. `{sideways}` stands for rotate with a head, and cant with a plate."""
-
+class _HelpLine(NamedTuple):
     keys: tuple[str, ...] | str  # the actions whose keys are shown, or else a fixed label
-    brief: str  # Its word in the footer, which leaves it out if this is empty.
     description: str
+    brief: str  # Its word in the footer, which leaves it out if this is empty.
 
 
-_GROUPS: dict[str, list[_HelpEntry]] = {
-    "move": [
-        _HelpEntry(("rotate_left", "rotate_right"), "{sideways}", "{sideways} left, right"),
-        _HelpEntry(("tilt_up", "tilt_down"), "tilt", "tilt up, down"),
-        _HelpEntry(("cant_left", "cant_right"), "cant", "cant left, right"),
-        _HelpEntry(("raise", "lower"), "height", "raise, lower"),
-        _HelpEntry(("larger_steps", "smaller_steps"), "step", "larger, smaller steps"),
-        _HelpEntry(("home",), "home", "glide home"),
-    ],
-    "poses and gestures": [
-        _HelpEntry("1-9", "pose", "go to a saved pose"),
-        _HelpEntry(("save_pose",), "save", "then 1-9: save this pose"),
-        _HelpEntry(("gesture",), "gesture", "then a digit: gesture"),
-        _HelpEntry(("record",), "record", "start or end a recording"),
-    ],
-    "stop and go": [
-        _HelpEntry(("stop",), "stop", "brake at once and hold"),
-        _HelpEntry(("release",), "release", "release the servos"),
-        _HelpEntry(("power",), "", "power; let programs in"),
-        _HelpEntry(("quit",), "quit", "park and quit"),
-        _HelpEntry("Ctrl-C", "", "quit; twice, release now"),
-    ],
-    "mouse": [
-        _HelpEntry("drag", "aim", "aim"),
-        _HelpEntry("right drag", "", "cant"),
-        _HelpEntry("wheel", "", "raise, lower"),
-    ],
-    "screen": [
-        _HelpEntry(("view",), "", "change the view"),
-        _HelpEntry(("facing",), "", "mirror, or facing you"),
-        _HelpEntry("Ctrl-L", "", "repaint"),
-        _HelpEntry(("help",), "help", "open or close help"),
-    ],
-}
-# An attached teleop has these in place of the last two entries of "stop and go".
-_LEAVING = [
-    _HelpEntry(("quit",), "leave", "leave the head running"),
-    _HelpEntry("Ctrl-C", "", "the same"),
-]
-# The editor has this group too. To make room for it, its footer leaves out some of the others.
-_KEYFRAMES = [
-    _HelpEntry(("take_keyframe",), "take", "add this pose"),
-    _HelpEntry(("previous_keyframe", "next_keyframe"), "select", "previous, next"),
-    _HelpEntry(("page_back", "page_forward"), "", "by tens"),
-    _HelpEntry(("overwrite_keyframe",), "overwrite", "overwrite it"),
-    _HelpEntry(("shorten", "lengthen"), "length", "shorter, longer move"),
-    _HelpEntry(("remove_keyframe",), "remove", "remove it"),
-    _HelpEntry(("play",), "play", "play from here; stop"),
-    _HelpEntry(("undo",), "undo", "undo"),
-]
-_WORDS_IN_EDITOR: dict[tuple[str, ...], str] = {
-    ("record",): "record, then insert",
-    ("power",): "power the servos",
-}
-_NOT_IN_EDITORS_FOOTER = ("step", "home", "pose", "save", "aim")
 _ESSENTIAL_GROUPS = ("move", "stop and go")  # These go first on the sheet, where room is surest.
 
 _XBOX_LABELS: dict[str | int, str] = {
@@ -110,7 +54,20 @@ def first_key(keymap: Keymap, action: str) -> str:
     return key_label(keys[0]) if keys else "(none)"
 
 
-def _pad_entries(robot: Robot) -> list[_HelpEntry]:
+def _lines_of(group: list[Action | FixedKey]) -> list[_HelpLine]:
+    """A group's lines, where an action with no description joins the one before it."""
+    lines: list[_HelpLine] = []
+    for entry in group:
+        if isinstance(entry, FixedKey):
+            lines.append(_HelpLine(entry.name, entry.description, entry.brief))
+        elif entry.description:
+            lines.append(_HelpLine((entry.name,), entry.description, entry.brief))
+        else:
+            lines[-1] = lines[-1]._replace(keys=(*lines[-1].keys, entry.name))
+    return lines
+
+
+def _pad_group(robot: Robot) -> list[Action | FixedKey]:
     """The gamepad's group, with the robot file's buttons named as on an Xbox pad."""
     buttons = BUTTONS | dict(robot.gamepad.buttons)
 
@@ -119,47 +76,41 @@ def _pad_entries(robot: Robot) -> list[_HelpEntry]:
         return ", ".join(_XBOX_LABELS.get(button, str(button).capitalize()) for button in chosen)
 
     return [
-        _HelpEntry("sticks", "", "aim; cant and raise"),
-        _HelpEntry("D-pad", "", "step the centre"),
-        _HelpEntry(labels("centre", "stop"), "", "centre here, stop"),
-        _HelpEntry(labels("power", "release"), "", "power, release"),
-        _HelpEntry(labels("gesture1", "gesture2", "gesture3", "gesture4"), "", "gestures"),
+        FixedKey("sticks", "aim; cant and raise"),
+        FixedKey("D-pad", "step the centre"),
+        FixedKey(labels("centre", "stop"), "centre here, stop"),
+        FixedKey(labels("power", "release"), "power, release"),
+        FixedKey(labels("gesture1", "gesture2", "gesture3", "gesture4"), "gestures"),
     ]
 
 
 class Help:
-    """The help for one robot's keys, on one kind of terminal, with the gamepad named `pad` or none.
+    """The help for a page's `groups` of keys, on one kind of terminal, with a `pad` or none.
 
     It keeps the lines that it laid out for the last width, since every panel asks for them again.
     So when the terminal or the gamepad changes, the page makes a new one.
     """
 
     def __init__(
-        self, robot: Robot, keymap: Keymap, reports: KeyReports, pad: str, is_attached: bool
+        self, robot: Robot, groups: Groups, keymap: Keymap, reports: KeyReports, pad: str = ""
     ) -> None:
         self.reports = reports
-        self.pad = pad
+        self.pad = pad  # its name
         self._robot = robot
-        self._is_attached = is_attached
+        self._pages_groups = groups
         self._keymap = keymap
         self._sideways, _ = robot.top.sideways
-        self._is_editing = EDITOR_KEYS.keys() <= keymap.keys()
-        self._groups = {"keyframes": _KEYFRAMES} if self._is_editing else {}
-        self._groups |= _GROUPS
-        if reports is KeyReports.PLAIN_INPUT:
-            del self._groups["mouse"]
-        if is_attached:
-            self._groups["stop and go"] = _GROUPS["stop and go"][: -len(_LEAVING)] + _LEAVING
         if pad:
-            self._groups["gamepad"] = _pad_entries(robot)
+            groups = {**groups, "gamepad": _pad_group(robot)}
+        self._groups = {name: _lines_of(group) for name, group in groups.items()}
         self._footer_by_width: dict[int, list[Line]] = {}
         self._groups_by_width: dict[int, dict[str, list[Line]]] = {}
 
     def with_pad(self, pad: str) -> "Help":
-        return Help(self._robot, self._keymap, self.reports, pad, self._is_attached)
+        return Help(self._robot, self._pages_groups, self._keymap, self.reports, pad)
 
     def with_reports(self, reports: KeyReports) -> "Help":
-        return Help(self._robot, self._keymap, reports, self.pad, self._is_attached)
+        return Help(self._robot, self._pages_groups, self._keymap, reports, self.pad)
 
     def key(self, action: str) -> str:
         """The label of an action's first key."""
@@ -194,7 +145,7 @@ class Help:
         keys_by_word: dict[str, str] = {}
         for group in self._groups.values():
             for entry in group:
-                if not entry.brief or (self._is_editing and entry.brief in _NOT_IN_EDITORS_FOOTER):
+                if not entry.brief:
                     continue
                 word = entry.brief.format(sideways=self._sideways)
                 if isinstance(entry.keys, str):
@@ -266,8 +217,6 @@ class Help:
                 separator = "  " if "," in labels else ", "
                 keys = separator.join(labels)
             description = entry.description.format(sideways=self._sideways)
-            if self._is_editing and isinstance(entry.keys, tuple):
-                description = _WORDS_IN_EDITOR.get(entry.keys, description)
             lines.append(line((f"{keys:<{keys_width}} ", "bold"), description))
         if name == "poses and gestures":
             lines += self._gesture_keys()

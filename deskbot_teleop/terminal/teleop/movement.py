@@ -8,35 +8,13 @@ Whatever is held has a token from the controller. A stop cancels that token, so 
 is still down moves nothing until it is pressed afresh.
 """
 
-from typing import NamedTuple
-
 from ...bounds import clamp
 from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController
 from ...kinematics.pose import Coordinates
+from ...robot.actions import Direction
 from ..input.events import Button, ButtonPress, Drag
 from ..input.repeats import TAPS
-
-
-class Direction(NamedTuple):
-    """A coordinate, and +1 if it is to grow or -1 if to shrink."""
-
-    coordinate: str
-    sign: float
-
-
-# Each movement action's way, for a head whose left and right are its own.
-MOVEMENTS = {
-    "rotate_left": Direction("rotate", +1),
-    "rotate_right": Direction("rotate", -1),
-    "tilt_up": Direction("tilt", +1),
-    "tilt_down": Direction("tilt", -1),
-    # Positive cant lifts the left ear, which leans the head right.
-    "cant_left": Direction("cant", -1),
-    "cant_right": Direction("cant", +1),
-    "raise": Direction("height", +1),
-    "lower": Direction("height", -1),
-}
 
 _HOLD_RATE = 15  # steps a second
 _SCALES = (0.25, 0.5, 1.0, 2.0, 4.0)  # of the robot file's steps
@@ -150,10 +128,10 @@ class Movement:
         self.let_go()
         self.facing = not self.facing
 
-    def step(self, action: str, key_id: int | None = None) -> None:
+    def step(self, asked: Direction, key_id: int | None = None) -> None:
         """One step. If the key's release will be reported, give its `key_id`: it may be held."""
         self._forget_stopped_keys()
-        direction = self._direction_of(action)
+        direction = self._direction_of(asked)
         if not self.keys.is_holding(direction.coordinate):
             amount = direction.sign * self._step_size(direction.coordinate)
             self._controller.step(direction.coordinate, amount, KEYBOARD)
@@ -162,13 +140,13 @@ class Movement:
         self._step_token = self._token  # The key's repeats carry this, so that a stop ends them.
         self._steps_repeated = 0.0
 
-    def repeat(self, action: str, seconds: float) -> None:
+    def repeat(self, asked: Direction, seconds: float) -> None:
         """Move for one repeat of a key that has been repeating for so many seconds.
 
         Terminals repeat at different rates. So a repeat makes only as much of a step as keeps the
         total to `_HOLD_RATE`, counting the first few presses, which were taken for taps.
         """
-        coordinate, sign = self._direction_of(action)
+        coordinate, sign = self._direction_of(asked)
         steps_due = 1 + _HOLD_RATE * seconds  # The first press made a step at 0 s.
         steps_made = TAPS + self._steps_repeated
         share_of_step = min(1, steps_due - steps_made)
@@ -206,9 +184,8 @@ class Movement:
             self.keys.clear()
             self._token = self._controller.new_token(KEYBOARD)
 
-    def _direction_of(self, action: str) -> Direction:
-        """Which way an action moves this robot, given its top and which way it faces."""
-        asked = MOVEMENTS[action]
+    def _direction_of(self, asked: Direction) -> Direction:
+        """Which way a key moves this robot, given its top and which way it faces."""
         return Direction(*self._robot.top.map_input(asked.coordinate, asked.sign, self.facing))
 
     def _step_size(self, coordinate: str) -> float:

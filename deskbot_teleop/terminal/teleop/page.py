@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import zip_longest
+from typing import NamedTuple
 
 from rich.console import RenderableType
 
@@ -11,6 +12,7 @@ from ...controller.pose import PoseController, Snapshot
 from ...errors import Cancelled, DeskbotError, Unpowered
 from ...gamepad.commands import PadMessage
 from ...hints import command
+from ...robot.actions import DRIVING, Action, Direction, Groups, actions_in, reworded
 from ...robot.bindings import GESTURE, Keymap
 from ...robot.saved_poses import SLOTS
 from ...robot.warnings import warnings_before_a_run
@@ -35,35 +37,34 @@ from ..page import Page
 from ..text import printable
 from .file_actions import DIGITS, FileActions
 from .help import Help, KeyReports
-from .movement import MOVEMENTS, Movement
+from .movement import Movement
 from .notices import NoticeLine
 from .panel import VIEWS, TeleopView
 
 _SETTLED = 0.01  # A height has settled once it changes by fewer mm than this between two looks.
 _SAME_REACH = 0.1  # Heights within this many mm of each other share one survey of the reach.
 _MOST_WARNINGS = 2  # More would hide the panel.
-# These actions can be tried while reading the help.
-_KEEP_HELP_OPEN = (*MOVEMENTS, "view", "facing")
+_RAISE = Direction("height", +1)
+_LOWER = Direction("height", -1)
+
+
+class _Binding(NamedTuple):
+    action: Action
+    do: Callable[[], None]
 
 
 class Teleop(Page):
-    """The page for driving by hand.
+    """The page for driving by hand. With `plain_input` it asks for no mouse.
 
-    With `plain_input` it asks for no mouse. `keys` take the place of the robot's keys for driving.
+    Each `do_` method carries out the action of that name in `robot/actions.py`.
     """
 
-    # These actions act again while their key is held.
-    repeating_actions: tuple[str, ...] = tuple(MOVEMENTS)
-
-    def __init__(
-        self, controller: PoseController, host: Host, plain_input: bool, keys: Keymap | None = None
-    ) -> None:
+    def __init__(self, controller: PoseController, host: Host, plain_input: bool) -> None:
         super().__init__()
         robot = controller.robot
         self._controller = controller
         self._robot = robot
         self._host = host
-        keymap = keys or robot.keys
 
         warnings = list(warnings_before_a_run(robot, controller.runner.output))
         if len(warnings) > _MOST_WARNINGS:
@@ -72,19 +73,23 @@ class Teleop(Page):
         self.movement = Movement(controller)
         self._file_actions = FileActions(self, controller, self._notices, host.folder)
 
-        self._action_of_key = {key: action for action in keymap for key in keymap[action]}
-        self._actions = self._bind_actions()
+        groups = self._groups_of_keys()
+        keymap = self._keymap()
+        self._bindings = self._bind(groups, keymap)
+        actions = {key: binding.action for key, binding in self._bindings.items()}
         self.input_options = InputOptions(
-            urgent=(*keymap["stop"], *keymap["release"]),
-            bound=self._action_of_key,
-            repeating=[key for action in self.repeating_actions for key in keymap[action]],
+            urgent=[key for key, action in actions.items() if action.is_urgent],
+            bound=actions,
+            repeating=[key for key, action in actions.items() if action.repeats],
             mouse=not plain_input,
             expected=self._expected_keys(),
             count_stops=lambda: controller.runner.stop_count,
         )
 
+        if plain_input:
+            groups = {title: group for title, group in groups.items() if title != "mouse"}
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
-        self._help = Help(robot, keymap, reports, pad="", is_attached=host.is_attached)
+        self._help = Help(robot, groups, keymap, reports)
         self._help_is_open = False
         self._view = 0  # an index into VIEWS
         self._reach: Reach | None = None
@@ -97,32 +102,31 @@ class Teleop(Page):
         Letters that only the editor binds are left out, or whole words would pass as keys.
         """
         for_driving = {key for keys in self._robot.keys.values() for key in keys}
-        return for_driving | {key for key in self._action_of_key if not key.isalpha()}
+        return for_driving | {key for key in self._bindings if not key.isalpha()}
 
-    def _bind_actions(self) -> dict[str, Callable[[], object]]:
-        """What each action of the robot file's `[keys]` does. `_press` sees to "help" itself."""
-        controller = self._controller
-        go_home = partial(controller.move, self._robot.home, by=KEYBOARD)
-        actions: dict[str, Callable[[], object]] = {
-            "home": partial(self._let_go_and, go_home),
-            "stop": self._stop,
-            "release": partial(self._let_go_and, partial(controller.release, KEYBOARD)),
-            "power": self._power,
-            "larger_steps": partial(self.movement.resize_steps, +1),
-            "smaller_steps": partial(self.movement.resize_steps, -1),
-            "save_pose": self._file_actions.offer_to_save,
-            "gesture": self._file_actions.offer_gestures,
-            "record": self._file_actions.toggle_recording,
-            "view": self._show_next_view,
-            "facing": self._swap_sides,
-            "quit": self._host.quit,
-        }
-        for action in MOVEMENTS:
-            actions[action] = partial(self._step, action)
-        for action in self._robot.keys:
-            if action.startswith(GESTURE):
-                actions[action] = partial(self._file_actions.play, action.removeprefix(GESTURE))
-        return actions
+    def _groups_of_keys(self) -> Groups:
+        """This page's actions, with its own words for them."""
+        if not self._host.is_attached:
+            return DRIVING
+        groups = reworded(DRIVING, "quit", description="leave the head running", brief="leave")
+        return reworded(groups, "Ctrl-C", description="the same")
+
+    def _keymap(self) -> Keymap:
+        return self._robot.keys
+
+    def _bind(self, groups: Groups, keymap: Keymap) -> dict[str, _Binding]:
+        """What each key does. Raises AttributeError if an action lacks its method."""
+        bindings = []
+        for action in actions_in(groups):
+            if action.direction:
+                bindings.append(_Binding(action, partial(self._step, action.direction)))
+            else:
+                bindings.append(_Binding(action, getattr(self, f"do_{action.name}")))
+        for name, keys in keymap.items():
+            if name.startswith(GESTURE):
+                play = partial(self._file_actions.play, name.removeprefix(GESTURE))
+                bindings.append(_Binding(Action(name, keys), play))
+        return {key: binding for binding in bindings for key in keymap[binding.action.name]}
 
     def close(self) -> None:
         """Finish the jobs, and any recording that is still open."""
@@ -168,12 +172,12 @@ class Teleop(Page):
         """Do what one key, mouse or terminal event asks for."""
         movement = self.movement
         match event:
-            case KeyPress(key, key_id, is_repeat) if self._is_movement_key(key):
+            case KeyPress(key, key_id, is_repeat) if direction := self._direction_of(key):
                 # This terminal reports releases, so a held key jogs and its repeats add nothing.
                 if not is_repeat:
-                    self._step(self._action_of_key[key], key_id)
-            case KeyRepeat(key, seconds) if self._is_movement_key(key):
-                movement.repeat(self._action_of_key[key], seconds)
+                    self._step(direction, key_id)
+            case KeyRepeat(key, seconds) if direction := self._direction_of(key):
+                movement.repeat(direction, seconds)
             case str(key) | KeyPress(key) | KeyRepeat(key):
                 self._press(key)
             case KeyHold(key_id):
@@ -188,8 +192,8 @@ class Teleop(Page):
                     self._notices.reset()
             case SimpleEvent.BUTTON_RELEASE:  # The mouse button has come up.
                 movement.drag = None
-            case Wheel(direction) if self.input_options.mouse:
-                self._step("raise" if direction > 0 else "lower")
+            case Wheel() if self.input_options.mouse:
+                self._step(_RAISE if event.direction > 0 else _LOWER)
             case SimpleEvent.STRAY_TEXT:
                 self._notices.reset(STRAY_TEXT.message, STRAY_TEXT.style)
             case SimpleEvent.PLAIN_ESCAPE:
@@ -199,7 +203,7 @@ class Teleop(Page):
                 self._dismiss()
                 self._let_go_and(partial(self._controller.stop, KEYBOARD))
             case SimpleEvent.ESCAPE:
-                self._stop()
+                self.do_stop()
             case SimpleEvent.FOCUS_LOST if movement.drag:
                 self._let_go_and(partial(self._controller.stop, KEYBOARD))
             case SimpleEvent() if event in LETTING_GO:
@@ -210,33 +214,27 @@ class Teleop(Page):
                 if not reports_releases:
                     movement.keys.clear()
 
-    def _is_movement_key(self, key: str) -> bool:
-        """Whether the key steps now. A digit that answers a question does not, even if bound."""
-        if self._notices.is_asking and key in DIGITS:
-            return False
-        return self._action_of_key.get(key) in MOVEMENTS
+    def _direction_of(self, key: str) -> Direction | None:
+        """Which way the key steps now, if it does. A digit that answers a question does not."""
+        if key not in self._bindings or (self._notices.is_asking and key in DIGITS):
+            return None
+        return self._bindings[key].action.direction
 
     def _press(self, key: str) -> None:
         """Take a key as the answer to a question, or else as its action, or else as a pose."""
         self._notices.say("")
         if key == "space":  # Space lets go of held keys, whatever it is bound to.
             self.movement.let_go()
-        action = self._action_of_key.get(key)
+        binding = self._bindings.get(key)
         answer_question = self._notices.take_question()  # This is None if nothing was asked.
-
-        closes_help = self._help_is_open and action not in _KEEP_HELP_OPEN
-        if closes_help:
+        has_dismissed_something = self._help_is_open or answer_question is not None
+        if not (binding and binding.action.keeps_help_open):
             self._help_is_open = False
-        elif action == "help":
-            self._help_is_open = True
 
-        has_dismissed_something = closes_help or answer_question is not None
         if answer_question and key in DIGITS:
             answer_question(key)
-        elif action == "help":
-            pass  # The help has been opened or closed above.
-        elif action is not None:
-            self._actions[action]()
+        elif binding:
+            binding.do()
         elif key in SLOTS:
             self.movement.let_go()
             self._file_actions.recall(key)
@@ -245,39 +243,66 @@ class Teleop(Page):
 
     # The actions
 
+    def do_larger_steps(self) -> None:
+        self.movement.resize_steps(+1)
+
+    def do_smaller_steps(self) -> None:
+        self.movement.resize_steps(-1)
+
+    def do_home(self) -> None:
+        self._let_go_and(partial(self._controller.move, self._robot.home, by=KEYBOARD))
+
+    def do_save_pose(self) -> None:
+        self._file_actions.offer_to_save()
+
+    def do_gesture(self) -> None:
+        self._file_actions.offer_gestures()
+
+    def do_record(self) -> None:
+        self._file_actions.toggle_recording()
+
+    def do_stop(self) -> None:
+        """Brake, and keep programs out until the power key."""
+        self._let_go_and(partial(self._controller.hold, KEYBOARD))
+
+    def do_release(self) -> None:
+        self._let_go_and(partial(self._controller.release, KEYBOARD))
+
+    def do_power(self) -> None:
+        # A key that was held while the servos were off must not move them as they wake.
+        if not self._controller.runner.status.power.pulsing:
+            self.movement.let_go()
+        self._controller.power(KEYBOARD)
+
+    def do_quit(self) -> None:
+        self._host.quit()
+
+    def do_view(self) -> None:
+        self._view = (self._view + 1) % len(VIEWS)
+
+    def do_facing(self) -> None:
+        self.movement.swap_sides()
+        whose = "yours, as you face the robot" if self.movement.facing else "the robot's own"
+        self._notices.say(f"Left and right are now {whose}.")
+
+    def do_help(self) -> None:
+        self._help_is_open = not self._help_is_open
+
     def _dismiss(self) -> None:
         """Close the help, and cancel any question."""
         self._help_is_open = False
         if self._notices.is_asking:
             self._notices.reset()
 
-    def _step(self, action: str, key_id: int | None = None) -> None:
+    def _step(self, direction: Direction, key_id: int | None = None) -> None:
         self._notices.reset()
-        self.movement.step(action, key_id)
+        self.movement.step(direction, key_id)
 
     def _let_go_and(self, act: Callable[[], object]) -> None:
         """Give a command, having let go of any key or button that would fight it."""
         self.movement.let_go()
         act()
         self._notices.reset()
-
-    def _stop(self) -> None:
-        """Brake, and keep programs out until the power key."""
-        self._let_go_and(partial(self._controller.hold, KEYBOARD))
-
-    def _power(self) -> None:
-        # A key that was held while the servos were off must not move them as they wake.
-        if not self._controller.runner.status.power.pulsing:
-            self.movement.let_go()
-        self._controller.power(KEYBOARD)
-
-    def _show_next_view(self) -> None:
-        self._view = (self._view + 1) % len(VIEWS)
-
-    def _swap_sides(self) -> None:
-        self.movement.swap_sides()
-        whose = "yours, as you face the robot" if self.movement.facing else "the robot's own"
-        self._notices.say(f"Left and right are now {whose}.")
 
     # What is shown
 
