@@ -4,7 +4,8 @@ The attaching process sends the line `ATTACH`, and once that has been accepted t
 carries lines of JSON instead of commands:
 
     to serve      a `terminal` with its descriptor, first with the user's settings and again after
-                  each pause; `pause`, when the shell wants the terminal back; and `ping`
+                  each pause; `pause`, when the shell wants the terminal back; and `ping`, which
+                  also tells when the window has changed, since an older `serve` knows that word
     from serve    `pong`; and an `ExitMessage` each time that it gives a terminal back
 
 The attaching process leaves by closing the connection, so a killed one leaves in the same way.
@@ -58,6 +59,7 @@ class Attachment:
         self.wants_pause = False
         self.has_left = False
         self.is_replaced = False
+        self._has_window_changed = False
         self._connection = connection
         self._unfinished = b""
         self._unclaimed: list[int] = []  # descriptors whose message has yet to be read
@@ -78,6 +80,13 @@ class Attachment:
             return None
         self.wants_pause = False
         return terminal
+
+    def take_window_change(self) -> bool:
+        """Whether its window has been resized or replaced since this was last asked."""
+        if not self._has_window_changed:
+            return False
+        self._has_window_changed = False
+        return True
 
     def tell(self, exit_message: ExitMessage) -> None:
         self._send({"exit_message": exit_message._asdict()})
@@ -140,7 +149,9 @@ class Attachment:
                 self.settings = settings
             case {"pause": True} if self.settings:
                 self.wants_pause = True
-            case {"ping": True} if self.settings:
+            case {"ping": True, **news} if self.settings:
+                if news.get("window_changed"):
+                    self._has_window_changed = True
                 self._send({"pong": True})
             case _:
                 raise ValueError("the message is not one of ours")
@@ -221,6 +232,9 @@ class ServeConnection:
 
     def ask_for_pause(self) -> None:
         self._send({"pause": True})
+
+    def tell_of_window_change(self) -> None:
+        self._send({"ping": True, "window_changed": True})
 
     def leave(self) -> None:
         """End the teleop. Its exit message can still be read."""

@@ -39,6 +39,10 @@ class Host(ABC):
         """Within this, the screen has the terminal, in raw mode."""
 
     @abstractmethod
+    def take_window_change(self) -> bool:
+        """Whether the user's terminal has sent SIGWINCH since this was last asked."""
+
+    @abstractmethod
     def must_pause(self) -> bool:
         """Whether the shell needs the terminal for a while."""
 
@@ -88,6 +92,9 @@ class LocalHost(Host):
         self._job = JobControl()
         with self._job.listening(), create_input().raw_mode():
             yield own_tty()
+
+    def take_window_change(self) -> bool:
+        return self._job.take_window_change()
 
     def must_pause(self) -> bool:
         return self._job.must_restart()

@@ -1,4 +1,4 @@
-"""Noticing that the shell wants the terminal back, or has had it."""
+"""Noticing that the shell wants the terminal back or has had it, or that the window changed."""
 
 import signal
 import sys
@@ -8,15 +8,23 @@ from ..signals import borrow_signals, signals_named
 
 
 class JobControl:
-    """Notes the signals that suspend and continue us, so that we act on them when we are ready."""
+    """Notes the terminal's signals, so that we act on them when we are ready."""
 
     def __init__(self) -> None:
         self.asked_to_stop = False
         self._continued = False
+        self._has_window_changed = False
 
     def listening(self) -> AbstractContextManager[None]:
         """Within this, the signals are noted instead of taking effect."""
-        return borrow_signals(signals_named("SIGTSTP", "SIGCONT"), self._note)
+        return borrow_signals(signals_named("SIGTSTP", "SIGCONT", "SIGWINCH"), self._note)
+
+    def take_window_change(self) -> bool:
+        """Whether the window has been resized or replaced since this was last asked."""
+        if not self._has_window_changed:
+            return False
+        self._has_window_changed = False
+        return True
 
     def must_restart(self) -> bool:
         """Whether the screen has to end, and be made afresh.
@@ -36,6 +44,8 @@ class JobControl:
             self.asked_to_stop = True
         elif number == signal.SIGCONT:
             self._continued = True
+        elif number == signal.SIGWINCH:
+            self._has_window_changed = True
 
 
 def _is_in_raw_mode() -> bool:

@@ -20,7 +20,7 @@ from .display.budget import RepaintAlarm, TokenBucket
 from .display.paint import Painter
 from .display.writer import TerminalWriter
 from .host import Host
-from .input.events import InputEvent, SimpleEvent, key_names, name_of
+from .input.events import InputEvent, KeyboardFlags, SimpleEvent, key_names, name_of
 from .input.keyboard import Keyboard
 from .input.keys import CTRL_C, CTRL_L
 from .input.modes import Modes
@@ -88,6 +88,7 @@ class _Screen:
         self._changed_at = time.monotonic()
         self._repaint_all_at = inf  # on the monotonic clock
         self._repaint_all_paid_at = -inf  # when the last one's bytes will have been earned
+        self._must_start_afresh = False
         self._takes_keys = True
         self._key_came = threading.Event()
 
@@ -142,6 +143,7 @@ class _Screen:
             has_bytes = link_budget.refill(seconds, self._writer.queued)
             has_time = cpu_budget.refill(seconds, time.thread_time())
             if has_bytes and has_time and not self._writer.busy:
+                self._start_afresh_if_asked()
                 self._repaint_if_changed()
                 self._repaint_all_if_due()
 
@@ -163,6 +165,16 @@ class _Screen:
         """Whether the keyboard has gone, a background job has failed, or the host has ended it."""
         has_no_keys = self._keyboard.ended or not os.isatty(self._tty.input)
         return has_no_keys or self._page.bug is not None or self._host.is_over()
+
+    def _start_afresh_if_asked(self) -> None:
+        """Set every mode again and repaint, if the terminal may not be the one that we set up."""
+        has_window_changed = self._host.take_window_change()
+        if not (has_window_changed or self._must_start_afresh):
+            return
+        self._must_start_afresh = False
+        with self._alarm.between_frames():
+            self._painter.start_afresh()
+        self._modes.renew()  # This comes second, since each screen has its own keyboard flags.
 
     def _repaint_if_changed(self) -> None:
         with self._page.lock:
@@ -191,9 +203,12 @@ class _Screen:
         This is called on the keys' thread.
         """
         keys = key_names(events)
-        if CTRL_L in keys:
-            self._repaint_all_at = -inf
-            self._repaint_all_paid_at = -inf
+        # If releases have stopped, this may be a new window that nothing has announced.
+        has_lost_releases = any(
+            isinstance(event, KeyboardFlags) and not event.releases for event in events
+        )
+        if CTRL_L in keys or has_lost_releases:
+            self._must_start_afresh = True
         elif keys:
             self._repaint_all_at = min(self._repaint_all_at, time.monotonic() + _REPAINT_ALL_DELAY)
         events = [event for event in events if name_of(event) != CTRL_L]

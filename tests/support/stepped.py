@@ -1,6 +1,7 @@
 """Runs a controller and a page in this process, a frame at a time, on a clock of the test's own."""
 
 import json
+import re
 import time
 
 import numpy as np
@@ -99,6 +100,7 @@ class Hands(Stepped):
         super().__init__(robot, **options)
         self.page, self.now = page(self.controller, LocalHost(self.controller), False), 100.0
         self.keyboard = Keyboard(self.handle, self.page.input_options, Modes(len, True))
+        self.flags = ""  # The terminal goes on answering with the flags that it last sent.
         self.send("\x1b[?31u" * kitty)
         self.view()
         self.run()
@@ -108,6 +110,8 @@ class Hands(Stepped):
         return self.controller.snapshot.setpoint.pose
 
     def send(self, text, finish_jobs=True):
+        if flags := re.search(r"\x1b\[\?\d+u", text):
+            self.flags = flags[0]
         self.keyboard.take(text, self.now)
         if finish_jobs:
             self.page.finish_jobs()
@@ -117,7 +121,7 @@ class Hands(Stepped):
         track = []
         for _ in range(round(seconds * 50)):
             self.now += 0.02
-            self.send(each_frame, finish_jobs=False)
+            self.send(each_frame and self.flags + each_frame, finish_jobs=False)
             self.frame()
             track.append(figures(self.pose))
         return np.array(track)

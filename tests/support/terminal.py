@@ -105,7 +105,7 @@ class Terminal:
             elif self.kitty and request[0] == ">":
                 flags.append(int(request[1:-1]))
             elif request == "<u":
-                flags.pop()
+                flags[:] = flags[:-1] or [0]
             if answer and self.answering:
                 with suppress(OSError):
                     self.send(answer)
@@ -137,6 +137,14 @@ class Terminal:
     def resize(self, rows, columns):
         self.screen.resize(rows, columns)
         self.child.setwinsize(rows, columns)
+
+    def change_window(self, kitty):
+        """Become a new terminal on the same pseudo-terminal, as when dtach is attached again."""
+        self.kitty = kitty
+        self.modes = set()
+        self.flags = {False: [0], True: [0]}
+        self.raw = b""
+        self.screen.reset()
 
     def hang_up(self):
         """Close the terminal, as closing its window does."""

@@ -18,7 +18,7 @@ from deskbot_teleop.terminal.display.writer import TerminalWriter
 from deskbot_teleop.terminal.tty import Traits
 from tests.support.conversation import Client
 from tests.support.robots import DMA_HOME, OFF
-from tests.support.terminal import DESKBOT, eventually
+from tests.support.terminal import DESKBOT, LEFT, eventually
 from tests.terminal.test_attaching import patched, said
 
 pytestmark = pytest.mark.linux("attaches")
@@ -188,3 +188,15 @@ def test_a_file_that_serve_finds_bad_ends_the_editor_and_is_left_alone(serve, te
     assert not screen.modes & {1004, 1049}  # It may have ended before it showed anything.
     with Client() as program:
         assert (program.ask("pose rotate=5")["ok"], Path("bad.csv").read_text()) == (True, bad)
+
+
+@pytest.mark.slow
+def test_keys_work_after_a_long_paste(serve, terminal, daemon):
+    screen = terminal(*daemon.flags)
+    screen.see("powered +attached")
+    # While `serve` is stopped, the paste is sure to fill the pseudo-terminal.
+    serve.send_signal(signal.SIGSTOP)
+    threading.Timer(0.5, serve.send_signal, [signal.SIGCONT]).start()
+    screen.send("\x1b[200~" + "wasd" * 10_000 + "\x1b[201~" + LEFT)
+    screen.see(r"rotate +5\.0")
+    assert (screen.figure("height"), screen.figure("cant")) == (50, 0)

@@ -159,6 +159,8 @@ def test_a_lost_release_is_made_good_after_a_second_without_repeats(hands):
     turns = hands.wait(3)[:, 0]
     assert 15 < turns[55] == turns[-1] < 20
     press(hands, LEFT)
+    lift(hands, LEFT)
+    press(hands, LEFT)
     assert hands.wait(0.5)[-1, 0] > turns[-1] + 5
 
 
@@ -173,8 +175,8 @@ def test_a_lost_release_is_made_good_after_an_earlier_key_has_come_up(hands):
 def test_an_earlier_key_never_repeats_and_keeps_working(hands):
     set_scale(hands, 0.25)
     press(hands, LEFT, UP)
-    rotate, tilt = np.ptp(hands.wait(3)[-50:, :2], axis=0)
-    assert (rotate, tilt) == approx((18.4, 0), abs=0.1)
+    rotate, tilt = np.ptp(hands.wait(3, kitty(UP, 2))[-50:, :2], axis=0)
+    assert (rotate, tilt) == approx((18.4, 7.35), abs=0.1)
 
 
 @pytest.mark.parametrize("other", ["\x1b[15~\x1b[15;1:3~", "\x1b[57441u" + "\x1b[1;2:2D"])

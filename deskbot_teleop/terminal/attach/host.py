@@ -38,6 +38,9 @@ class AttachedHost(Host):
         with not_printing_to(self._tty_name):
             yield Tty(self._terminal, self._terminal, "utf-8", self._traits)
 
+    def take_window_change(self) -> bool:
+        return self._attachment.take_window_change()
+
     def must_pause(self) -> bool:
         return self._attachment.wants_pause
 

@@ -59,14 +59,19 @@ def _relay_once(serve: ServeConnection, job: JobControl) -> ExitMessage:
         ours = _lend_new_terminal(serve, real)
         undo.callback(os.close, ours)
         undo.enter_context(closing(_Display(ours, keys)))
-        while (text := keys.read(_POLL_INTERVAL)) is not None:
+        unsent = b""
+        # Until `serve` has taken all that was read, any more input waits in the real terminal.
+        while (text := "" if unsent else keys.read(_POLL_INTERVAL)) is not None:
             if job.must_restart():
                 # The shell has had the terminal, and `serve`'s last questions need their answers.
                 tty.setraw(real, termios.TCSANOW)
                 serve.ask_for_pause()
-            with suppress(OSError):  # `serve` has gone, or is frozen and has stopped reading.
-                os.write(ours, text.encode())
+            unsent = _send_some(ours, unsent + text.encode())
+            has_window_changed = job.take_window_change()
+            with suppress(OSError):  # One of the two has hung up.
                 _copy_size(real, ours)
+            if has_window_changed:
+                serve.tell_of_window_change()
             if exit_message := serve.poll(seconds=0):
                 return exit_message
         if not os.isatty(real):  # It has hung up.
@@ -74,6 +79,18 @@ def _relay_once(serve: ServeConnection, job: JobControl) -> ExitMessage:
         while not (exit_message := serve.poll(_POLL_INTERVAL)):
             pass
         return exit_message
+
+
+def _send_some(pseudo_terminal: int, data: bytes) -> bytes:
+    """Write as much as there is room for, and return the rest. If there is none, wait a moment."""
+    try:
+        count = os.write(pseudo_terminal, data)
+    except BlockingIOError:
+        select.select([], [pseudo_terminal], [], _POLL_INTERVAL)
+        return data
+    except OSError:  # `serve` has gone.
+        return b""
+    return data[count:]
 
 
 @contextmanager

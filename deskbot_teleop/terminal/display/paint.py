@@ -57,14 +57,24 @@ class Painter:
         self._window.view = view
         self._app.renderer.render(self._app, self._app.layout)
 
+    def start_afresh(self) -> None:
+        """Set the screen's modes again and paint all of it, as if on a terminal that is new."""
+        output = self._output
+        # The renderer sets these only once. It hides the cursor and ends wrapping by itself.
+        output.enter_alternate_screen()
+        output.enable_bracketed_paste()
+        output.reset_cursor_key_mode()
+        self._free_scrolling()
+        self._forget_screen()
+        self.paint(self._window.view)
+
     def paint_over(self) -> None:
         """Send every cell of the last painting again, in case something else wrote over it.
 
         Nothing is erased first, so that a screen which was already right does not flicker.
         """
         output = self._output
-        if isinstance(output, Vt100_Output):
-            output.write_raw(_SCROLL_WHOLE_SCREEN)
+        self._free_scrolling()
         output.hide_cursor()
         output.disable_autowrap()
         for row, cells in enumerate(self._window.rows, start=1):
@@ -83,6 +93,10 @@ class Painter:
         self._app.renderer.erase()
         self._output.show_cursor()  # Older versions of prompt_toolkit leave it hidden.
         self._output.flush()
+
+    def _free_scrolling(self) -> None:
+        if isinstance(self._output, Vt100_Output):
+            self._output.write_raw(_SCROLL_WHOLE_SCREEN)
 
     def _forget_screen(self) -> None:
         """Have the next painting start afresh from the top left, wherever the cursor has got to."""

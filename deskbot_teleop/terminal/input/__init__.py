@@ -9,7 +9,7 @@ passes the input through these stages:
     reader      reads the terminal's text as it comes
     decoder     turns it into events: `sequences` cuts it up, and `keys` and `reports` name it
     stray_text  drops text that no hand typed
-    key_state   tracks which keys are down, where releases are reported
+    key_state   tracks which keys are down, where releases are reported and can be trusted
     repeats     tells a held key from fresh presses, where they are not
 
 `modes` is the other direction: it asks the terminal for its reports, and later stops them.

@@ -63,7 +63,10 @@ class Wheel(NamedTuple):
 
 
 class KeyboardFlags(NamedTuple):
-    """The answer of a terminal that has the kitty keyboard protocol."""
+    """The answer of a terminal that has the kitty keyboard protocol.
+
+    A page gets only the changes, and also gets one when the terminal proves its answer wrong.
+    """
 
     releases: bool  # whether it is now reporting them
 

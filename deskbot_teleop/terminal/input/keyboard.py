@@ -33,7 +33,7 @@ class Keyboard:
         self._modes = modes
         self._decoder = Decoder(input_options)
         self._stray_text = StrayTextFilter(input_options)
-        self._keys = KeyState()
+        self._keys = KeyState(input_options)
         self._repeats = RepeatFilter(input_options)
         self.failure: BaseException | None = None  # what `handle` raised
         self.is_closed = False  # whether reading has stopped

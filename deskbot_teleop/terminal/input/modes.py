@@ -3,8 +3,11 @@
 On entering, we ask for the terminal's keyboard flags. Only one with the kitty keyboard protocol
 answers, and we then push our own flags, which make it report every press, repeat and release.
 
-On leaving, reports may still be on their way, and would reach the shell as garbage. So each change
-of modes is followed by a *fence*: a request for the terminal's attributes, which nearly every
+The terminal may be swapped for one with none of our modes, as under dtach, so they can be renewed.
+The flags are a stack, and the terminal may be the same one after all, so we pop before we push.
+
+On leaving, reports may still be on their way, and would reach the shell as garbage. So entering and
+leaving are followed by a *fence*: a request for the terminal's attributes, which nearly every
 terminal answers. Input keeps its order, so that answer comes after the last report.
 """
 
@@ -14,10 +17,11 @@ from collections.abc import Callable
 
 from .events import InputEvent, KeyboardFlags, SimpleEvent
 
-_ASK_FLAGS = "\x1b[?u"
 _PUSH_FLAGS = "\x1b[>31u"
 _POP_FLAGS = "\x1b[<u"
-_ASK_STATUS = "\x1b[5n"
+_PING = (
+    "\x1b[?u\x1b[5n"  # asks for the flags, and then the status, which a plain terminal gives too
+)
 _ASK_ATTRIBUTES = "\x1b[c"
 
 # These are the numbers of xterm's private modes that turn on each kind of report.
@@ -37,7 +41,7 @@ _SHORT_DRAIN_TIMEOUT = 0.4  # the same, in a hurry or from a terminal that has n
 class Modes:
     """Turns the terminal's reports on and off, by giving escape sequences to `write`.
 
-    Call `enter` and `leave` on the alternate screen, which has keyboard flags of its own.
+    Call `enter`, `renew` and `leave` on the alternate screen, which has keyboard flags of its own.
     `mouse` asks for drags as well as clicks. With `plain`, the terminal is asked no questions.
     `term` is its $TERM.
     """
@@ -53,6 +57,7 @@ class Modes:
         self._changed = threading.Condition()  # The main thread and the keys' share all below.
         self._entered = False
         self._pushed_flags = False
+        self._must_push_flags = False  # as soon as the terminal shows that it has any
         self._has_answered = False
         self._unanswered_fences = 0
         self._pinged_at = 0.0
@@ -62,10 +67,20 @@ class Modes:
         """Turn the reports on, without waiting. Until the terminal answers, keys are plain."""
         with self._changed:
             self._entered = True
+            self.renew()
+            if not self._plain:
+                self._write_with_fence("")
+
+    def renew(self) -> None:
+        """Turn the reports on again, unless we have left."""
+        with self._changed:
+            if not self._entered:
+                return
             if self._plain:
                 self._write(_NO_WHEEL_ARROWS + self._reports_on)
             else:
-                self._write_with_fence(_ASK_FLAGS + self._reports_on)
+                self._must_push_flags = True
+                self._write(_PING + self._reports_on)
 
     def leave(self) -> None:
         """Turn the reports off. A second call does nothing."""
@@ -75,9 +90,7 @@ class Modes:
             if self._plain:
                 self._write(_WHEEL_ARROWS + self._reports_off)
             else:
-                pop_flags = _POP_FLAGS if self._pushed_flags else ""
-                self._write_with_fence(pop_flags + self._reports_off)
-                self._pushed_flags = False
+                self._write_with_fence(self._pop_flags() + self._reports_off)
                 self._left_at = time.monotonic()
             self._entered = False
 
@@ -100,13 +113,14 @@ class Modes:
                     self._unanswered_fences = max(0, self._unanswered_fences - 1)
                     self._has_answered = True
                     self._changed.notify()
-                case KeyboardFlags() if self._entered and not self._pushed_flags:
-                    self._pushed_flags = True
+                case KeyboardFlags() if self._entered and self._must_push_flags:
                     # A terminal may take only some of the flags, so we ask which it took.
-                    self._write(_PUSH_FLAGS + _ASK_FLAGS)
+                    self._write(self._pop_flags() + _PUSH_FLAGS + _PING)
+                    self._pushed_flags = True
+                    self._must_push_flags = False
 
     def ping_if_due(self, now: float) -> float:
-        """Ask for a sign of life if one is due, and return when the next is.
+        """Ask for the flags and a sign of life if that is due, and return when it next is.
 
         A held key can be silent. But input keeps its order, so an answer proves that no release
         is stuck on the link.
@@ -115,8 +129,14 @@ class Modes:
             if now >= self._pinged_at + _PING_INTERVAL:
                 self._pinged_at = now
                 if self._entered:
-                    self._write(_ASK_STATUS)
+                    self._write(_PING)
             return self._pinged_at + _PING_INTERVAL
+
+    def _pop_flags(self) -> str:
+        """What to write to take our flags off the stack, if we have pushed them."""
+        pop_flags = _POP_FLAGS if self._pushed_flags else ""
+        self._pushed_flags = False
+        return pop_flags
 
     def _write_with_fence(self, text: str) -> None:
         self._unanswered_fences += 1

@@ -13,8 +13,8 @@ from .events import InputEvent, InputOptions, KeyPress, KeyRepeat, name_of
 from .keys import CTRL_C
 
 _TOGETHER = 0.015  # seconds; keys this close were bunched up by the link, and are not a repeat
-_REPEAT_GAP = 0.12  # seconds between repeats, at most
-_DELAYED_GAP = 2 * _REPEAT_GAP  # the same, once the key is known to be held and the link may lag
+REPEAT_GAP = 0.12  # seconds between repeats, at most
+_DELAYED_GAP = 2 * REPEAT_GAP  # the same, once the key is known to be held and the link may lag
 _LONGEST_PAUSE = 1.1  # seconds before the first repeat
 TAPS = 3  # quick presses in a row, which a hand could have made
 
@@ -42,7 +42,7 @@ class RepeatFilter:
     @property
     def due(self) -> float:
         """When to call `feed` again, even with no events."""
-        return self._last_time + _REPEAT_GAP if self._waiting else inf
+        return self._last_time + REPEAT_GAP if self._waiting else inf
 
     def feed(self, events: list[InputEvent], now: float) -> list[InputEvent]:
         """The events to act on, starting with any second press that has waited long enough."""
@@ -85,7 +85,7 @@ class RepeatFilter:
     def _filter_same_key(self, key: str, gap: float) -> list[InputEvent]:
         """Drop, pass or delay a key that acts once, and has come again after `gap` seconds."""
         # Two Enters at once are one line ending or a bouncing switch, never two answers.
-        starts_repeating = gap < _REPEAT_GAP and (self._waiting != "" or key == "enter")
+        starts_repeating = gap < REPEAT_GAP and (self._waiting != "" or key == "enter")
         keeps_repeating = self._is_held and gap < _DELAYED_GAP
         if starts_repeating or keeps_repeating:
             self._waiting = ""
@@ -103,7 +103,7 @@ class RepeatFilter:
 
         Keys that the link bunched up neither begin a hold nor end one.
         """
-        longest_gap = _DELAYED_GAP if self._run_length > TAPS else _REPEAT_GAP
+        longest_gap = _DELAYED_GAP if self._run_length > TAPS else REPEAT_GAP
         if gap > longest_gap:
             self._run_length = 1
             self._run_began = self._last_time
