@@ -103,6 +103,13 @@ def test_the_ways_out_work_amid_a_paste_with_no_end():
     assert key_names(made.feed(csi("106;;106u") * 4, 4)) == ["j", "j"]
 
 
+def test_an_answer_about_the_flags_is_not_taken_for_more_of_a_paste():
+    made = decoder()
+    made.feed(csi("200~text"), 0)
+    made.feed(csi("?31u", "0n"), 1)
+    assert key_names(made.feed(csi("32u"), 1.1)) == ["space"]
+
+
 def test_no_sequence_raises():
     rng, made = random.Random(1), decoder()
     parts = [*"0123456789;:<?", "", "99", "57399", "55296", "9" * 9]

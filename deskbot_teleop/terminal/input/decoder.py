@@ -54,7 +54,7 @@ _SHORTEST_REPEAT_GAP = 0.02  # seconds between repeats of one key
 # A stroke is what one key of a plain terminal sends: a short sequence, or a single character.
 _STROKE = re.compile(r"\x1b[\[O]\d?[A-Za-z~]|.", re.DOTALL)
 # Only a terminal would send nothing but these: a key with its phase or code, or an answer.
-_REPORTS = re.compile(r"(?:\x1b\[(?:[\d:;]*u|[\d;]*:[123][~A-H]|0n|O))+")
+_REPORTS = re.compile(r"(?:\x1b\[(?:\??[\d:;]*u|[\d;]*:[123][~A-H]|0n|O))+")
 
 
 class Decoder:
