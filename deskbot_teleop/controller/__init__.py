@@ -2,7 +2,8 @@
 
 A command never waits for the head. On the caller's thread and under one lock, it changes what the
 head is making for, and returns. Fifty times a second, the control thread takes the same lock, moves
-everything on by one frame, and then writes that frame's pulses to the output.
+everything on by one frame, and then writes that frame's pulses to the output. If the head is
+still, a command that moves it has the next frame begin at once.
 
     any thread:     command → may this source move it? → a row of the table → a new target
     control thread: tick → is it powered? → advance one frame → write the pulses → rest

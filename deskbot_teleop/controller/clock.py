@@ -2,6 +2,10 @@
 
 *Slack* is the time left between two frames, in which other work does least harm. A *stall* is a gap
 between frames that is long enough to fire a watchdog.
+
+While the head is still, a command may *hurry* the next frame, and the schedule starts afresh from
+there. The time that this gains is the *lead*. The clock gives it back when the head is next still,
+and never lets it pass one period. So whatever counts frames keeps time, however many commands come.
 """
 
 import sys
@@ -9,7 +13,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from math import inf
 
 from ..bounds import clamp
@@ -27,6 +31,28 @@ _SHORTEST_REST = PERIOD / 4  # seconds
 _NEARLY_DUE = 0.001  # seconds before a frame, at which other work makes way for it
 
 
+class Bell:
+    """Any thread rings it, and one waits for it.
+
+    It is like an Event, but ringing never blocks, so a signal handler may ring it too.
+    """
+
+    def __init__(self) -> None:
+        self._silence = threading.Lock()  # This is held until the bell rings.
+        self._silence.acquire()
+
+    def ring(self) -> None:
+        with suppress(RuntimeError):  # It has rung already.
+            self._silence.release()
+
+    def clear(self) -> None:
+        self._silence.acquire(blocking=False)
+
+    def wait(self, seconds: float) -> bool:
+        """Wait for a ring, for at most so many seconds, and return whether one came."""
+        return self._silence.acquire(timeout=seconds)
+
+
 class FrameClock:
     """Paces the frames. The control thread calls `tick` and `rest`, and any thread the others.
 
@@ -37,9 +63,13 @@ class FrameClock:
         self,
         now: Callable[[], float] = time.perf_counter,
         sleep: Callable[[float], None] = time.sleep,
+        bell: Bell | None = None,
     ) -> None:
         self._now = now
         self._sleep = sleep
+        self._bell = bell or Bell()
+        self._is_hurried = False  # since this frame began
+        self._lead = 0.0  # seconds
         self._last_tick = now()
         self._due = self._last_tick  # when the next frame should begin
         self._lateness = deque([0.0] * _FRAMES_REMEMBERED, maxlen=_FRAMES_REMEMBERED)
@@ -47,6 +77,7 @@ class FrameClock:
         self._stall_ended = -inf
         self._resting = threading.Condition()  # notified at the end of each frame
         self._rest_ends = self._due
+        self._hurried_rest_ends = self._due
 
     def tick(self) -> float:
         """Begin a frame, settle when the next is due, and return the seconds by which it is late.
@@ -54,6 +85,8 @@ class FrameClock:
         Where every sleep runs long, every frame is equally late, and the schedule holds. A frame
         that is later than usual moves the schedule, since catching up would speed the head.
         """
+        self._is_hurried = False  # This frame answers every command so far.
+        self._bell.clear()
         now = self._now()
         gap = now - self._last_tick
         if gap > _STALL:
@@ -68,14 +101,42 @@ class FrameClock:
         self._due = max(self._due, earliest_due) + PERIOD
         return gap - PERIOD
 
-    def rest(self) -> None:
-        """Sleep until the next frame. It always sleeps a little: two quick writes can jam a pin."""
+    def rest(self, is_still: bool) -> None:
+        """Sleep until the next frame, which `hurry` can bring forward if the head `is_still`.
+
+        It always sleeps a little, since two quick writes can jam a pin.
+        """
+        if not is_still:
+            self._sleep(self._begin_rest(most_lead=0))
+            return
+        self._due += self._lead
+        self._lead = 0
+        if self._bell.wait(self._begin_rest(most_lead=PERIOD)):
+            self._cut_rest_short()
+
+    def _begin_rest(self, most_lead: float) -> float:
+        """Tell other threads that the slack has begun, and return the seconds to the next frame."""
         now = self._now()
-        seconds = max(_SHORTEST_REST, self._due - now)
+        soonest = now + _SHORTEST_REST
         with self._resting:
-            self._rest_ends = now + seconds
+            self._rest_ends = max(soonest, self._due)
+            self._hurried_rest_ends = max(soonest, self._due - most_lead)
             self._resting.notify_all()
-        self._sleep(seconds)
+        return self._rest_ends - now
+
+    def _cut_rest_short(self) -> None:
+        """Sleep only for as long as a hurried frame must wait, and make that frame due then."""
+        self._rest_ends = self._hurried_rest_ends
+        seconds_left = self._rest_ends - self._now()
+        if seconds_left > 0:
+            self._sleep(seconds_left)
+        self._lead = max(0, self._due - self._now())
+        self._due -= self._lead
+
+    def hurry(self) -> None:
+        """If the head is still, begin the next frame as soon as is safe. This never blocks."""
+        self._is_hurried = True
+        self._bell.ring()
 
     @contextmanager
     def ignoring_stalls(self) -> Iterator[None]:
@@ -95,17 +156,19 @@ class FrameClock:
     def wait_for_slack(self) -> float:
         """Sleep through any frame that is due or under way, and return the seconds to the next.
 
-        A frame that waits on its output is not waited for beyond a period.
+        A frame that waits on its output is not waited for beyond a period. Nor is more than a
+        period promised, so that a frame that is hurried later is the only one to be disturbed.
         """
         with self._resting:
             if self._slack_left() <= 0:
                 has_frame_ended = self._resting.wait(PERIOD)
                 if not has_frame_ended:
                     return PERIOD
-            return self._slack_left()
+            return min(PERIOD, self._slack_left())
 
     def _slack_left(self) -> float:
-        return self._rest_ends - _NEARLY_DUE - self._now()
+        rest_ends = self._hurried_rest_ends if self._is_hurried else self._rest_ends
+        return rest_ends - _NEARLY_DUE - self._now()
 
     def recent_stall(self) -> float:
         """The seconds of the control thread's stall, if one is under way or just over, or 0."""

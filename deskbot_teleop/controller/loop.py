@@ -15,6 +15,9 @@ from .clock import FrameClock
 
 _VISIBLY_LATE = 0.1  # seconds
 _RETRY_FRAMES = 25  # between tries at switching off an output that has gone away
+# After so many frames at rest with the same pulses, the head is still. A pause between two targets
+# of a steady stream is shorter, so the frames of a stream stay evenly spaced.
+_STILL_FRAMES = 3
 
 
 class LoopCallbacks(Protocol):
@@ -28,6 +31,9 @@ class LoopCallbacks(Protocol):
 
     def next_widths(self) -> Widths:
         """Move on by one frame, and return its pulses."""
+
+    def is_at_rest(self) -> bool:
+        """Whether every servo is powered, and no movement is under way."""
 
     def on_connected(self, found: Widths) -> None:
         """The output has opened, and its pins were carrying these pulses."""
@@ -62,6 +68,8 @@ class Loop:
         self.is_unattended = False
         self._frames_closed = 0
         self._connected = False
+        self._last_frame: Widths = ()
+        self._frames_at_rest = 0  # in a row, each written with the same pulses as the one before
         self._last_pulses: Widths = (OFF,) * len(output.wires)  # where each servo was left
         self._thread: threading.Thread | None = None
 
@@ -87,6 +95,14 @@ class Loop:
             self._runner.on_ended(bug=None)
             raise
 
+    def cycle(self) -> None:
+        """Do one frame on the clock, and rest until the next."""
+        delay = self.clock.tick()
+        if delay > _VISIBLY_LATE:
+            self._runner.on_late_frame(delay)
+        self.frame()
+        self.clock.rest(is_still=self._frames_at_rest >= _STILL_FRAMES)
+
     def frame(self) -> None:
         """Do one frame's work. While the output is not ready for more, the head waits."""
         output = self._output
@@ -95,14 +111,23 @@ class Loop:
             if not self._connected and runner.wants_output():
                 runner.on_connected(self.connect())
             if self._connected and output.ready():
-                self.silent = False  # Other threads must assume a pulse until the write is done.
-                output.write(runner.next_widths())
-                self.silent = output.silent
-                self._last_pulses = fill_gaps(output.carrying, self._last_pulses)
+                self._write_frame()
+            else:
+                self._frames_at_rest = 0
         except OutputError as failure:
             self._fail(failure)
         if self.is_unattended and not self._connected:
             self._switch_off_leftover_pulses()
+
+    def _write_frame(self) -> None:
+        self.silent = False  # Other threads must assume a pulse until the write is done.
+        widths = self._runner.next_widths()
+        is_resting = self._runner.is_at_rest() and widths == self._last_frame
+        self._frames_at_rest = self._frames_at_rest + 1 if is_resting else 0
+        self._last_frame = widths
+        self._output.write(widths)
+        self.silent = self._output.silent
+        self._last_pulses = fill_gaps(self._output.carrying, self._last_pulses)
 
     def _switch_off_leftover_pulses(self) -> None:
         """A failed output can leave its pins pulsing, so keep trying to switch them off."""
@@ -119,11 +144,7 @@ class Loop:
         bug = None
         try:
             while not (self.silent and self._runner.wants_to_end()):
-                delay = self.clock.tick()
-                if delay > _VISIBLY_LATE:
-                    self._runner.on_late_frame(delay)
-                self.frame()
-                self.clock.rest()
+                self.cycle()
         except Exception as error:
             bug = error
         finally:

@@ -6,6 +6,7 @@ A command that moves the gaze takes the same steps, all under the runner's lock 
 2. Power the servos if the idle timer parked them.
 3. Apply its event's row of the table, which settles whatever was under way.
 4. Add its own movement, which the control thread carries out in the frames that follow.
+5. Hurry the first of those frames, if the head is still.
 
 Two kinds of command begin earlier, so that a stop in the meantime can cancel them. Whatever is
 held, such as a key, first takes a `new_token`. Whatever needs slow work, such as reading a file,
@@ -226,6 +227,7 @@ class PoseController:
             self._arbiter.apply(event, pending.by, pending)
             self._arbiter.add_gesture(pending, offsets.frames(), offsets.frames_to_return)
             self._log.began_playing(pending, offsets.name)
+            self.runner.hurry()
         return pending
 
     # Stopping, and power
@@ -345,6 +347,7 @@ class PoseController:
             self._take_gaze(by)
             self._arbiter.apply(event, by, pending)
             yield
+            self.runner.hurry()
 
     @contextmanager
     def _held_movement(self, event: Event, token: CancelToken) -> Iterator[None]:

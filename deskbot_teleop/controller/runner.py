@@ -243,6 +243,10 @@ class Runner:
             self._commanding_thread = outer_thread
             self._lock.release()
 
+    def hurry(self) -> None:
+        """Have a still head answer this command at once. Call it inside `command`."""
+        self._loop.clock.hurry()
+
     def power(self) -> None:
         """Power the servos again at the last pulses sent, or call off the idle timer's parking."""
         with self.command():
@@ -257,6 +261,7 @@ class Runner:
             self.stop_count += 1
             self._mover.cancel(Unpowered(_RELEASED))
             self._sequence.release()
+            self.hurry()
 
     def park(self) -> None:
         """Glide home and release, without ending."""
@@ -361,6 +366,9 @@ class Runner:
             self._log_power(before)
             self._each_frame()
             return widths
+
+    def is_at_rest(self) -> bool:
+        return self._at_rest
 
     def on_connected(self, found: Widths) -> None:
         for warning in live_warnings(self._robot, self.output):

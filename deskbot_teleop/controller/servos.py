@@ -55,6 +55,7 @@ class ServoController:
         with self.runner.command():
             if not self.runner.status.ending:
                 self._jog.go_to(widths)
+                self.runner.hurry()
 
     def stop(self) -> None:
         """Make the present pulses the targets."""
@@ -65,3 +66,4 @@ class ServoController:
         with self.runner.command():
             if not self.runner.status.ending:
                 self._jog.wiggle(index, ends)
+                self.runner.hurry()

@@ -49,7 +49,7 @@ def attached_latency():
         screen.see("attached")
         screen.settle()
         latest = np.percentile(key_delays(daemon, screen), 90) * 1e3
-    yield Figure("attached: key to first changed pulse, p90", latest, "ms", 30)
+    yield Figure("attached: key to first changed pulse, p90", latest, "ms", 10)
 
 
 def held_by(pid):

@@ -76,7 +76,7 @@ import itertools, time
 from deskbot_teleop.cli import main
 from deskbot_teleop.controller import clock
 frames = itertools.count(1)
-def rest(self):
+def rest(self, is_still):
     if (frame := next(frames)) in (18_000, 198_000):
         open(f"frame-{frame}", "w").close()
     time.sleep(0.00002)

@@ -54,6 +54,6 @@ def gamepad():
                 delays.append(next((p.time - moved for p in changed), np.inf))
     finally:
         pad.unplug()
-    yield Figure("stick to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 30)
+    yield Figure("stick to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 12)
     yield Figure("at rest with a pad, share of a core", share, "%", 3)
     yield Figure("  with its sticks jittering at 250 reports a second", share_with_jitter, "%", 3)

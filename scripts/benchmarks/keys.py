@@ -27,7 +27,7 @@ PICTURE_BYTES = 100  # more than the questions that are asked while a key is dow
 def latency():
     with driving() as (daemon, screen):
         delays = key_delays(daemon, screen)
-    yield Figure("key to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 30)
+    yield Figure("key to first changed pulse, p90", np.percentile(delays, 90) * 1e3, "ms", 10)
 
 
 def held_key():

@@ -19,7 +19,7 @@ def gaps(overrun, frames=500):
         clock.tick()
         times.append(now[0])
         now[0] += 0.001
-        clock.rest()
+        clock.rest(is_still=False)
     return np.diff(times)
 
 
@@ -49,7 +49,7 @@ def test_a_frame_that_overruns_is_still_followed_by_a_pause():
     clock = FrameClock(lambda: now[0], sleeps.append)
     clock.tick()
     now[0] += 0.03
-    clock.rest()
+    clock.rest(is_still=False)
     assert sleeps == approx([0.005])
 
 
@@ -58,6 +58,6 @@ def test_other_work_is_told_how_long_the_slack_will_last():
     clock = FrameClock(lambda: now[0], lambda seconds: None)
     clock.tick()
     now[0] += 0.007
-    clock.rest()
+    clock.rest(is_still=False)
     now[0] += 0.002
     assert clock.wait_for_slack() == approx(0.010)
