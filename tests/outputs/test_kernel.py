@@ -119,7 +119,7 @@ def test_nothing_runs_on_without_its_watchdog(teleop, pi5):
 
 @pytest.mark.real_time
 def test_a_second_copy_is_refused(teleop, pi5, terminal):
-    second = terminal()
+    second = terminal("calibrate", "servos")
     assert second.finish() == 1
     assert b"another deskbot" in second.raw
     assert pi5.widths() == HOME_WIDTHS

@@ -78,7 +78,7 @@ def test_release_stops_a_running_copy_and_a_sweep_spares_a_lamp(teleop, board, d
     board.run_channel(5, 121, 300)
     board.run_channel(6, 121, 2000)
     deskbot("release")
-    teleop.see("switched off")
+    teleop.see("servos are released")
     assert (board.widths(), all(board.widths((5, 6)))) == (OFF, True)
     robot_file("not TOML")
     deskbot("release", "--output", "pca9685")
