@@ -10,9 +10,10 @@ from pytest import approx
 
 from deskbot_teleop.playback import Keyframe
 from deskbot_teleop.playback.edited_file import EditedFile
+from deskbot_teleop.playback.editing import Editing
 from deskbot_teleop.playback.preview import Preview, find_warnings
 from deskbot_teleop.playback.timed_motion import prepare_motion
-from deskbot_teleop.playback.timeline import Editing, Timeline
+from deskbot_teleop.playback.timeline import Timeline
 from tests.support.robots import figures
 from tests.support.slow import mostly_slow
 from tests.support.takes import drive_at_random

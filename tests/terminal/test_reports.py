@@ -91,7 +91,7 @@ def test_the_mouse_and_the_focus():
     text = csi("<2;5;6M", "<38;7;300M", "<2;7;8m", "<35;1;1M", "<64;1;1M", "<65;1;1M", "<66;1;1M")
     assert decoder().feed(text + csi("O", "I", "27u"), 1) == [
         *(ButtonPress(Button.RIGHT, 5, 6), Drag(Button.RIGHT, 7, 300), SimpleEvent.BUTTON_RELEASE),
-        *(Wheel(1), Wheel(-1), SimpleEvent.FOCUS_LOST, SimpleEvent.ESCAPE),
+        *(Wheel(1, 1, 1), Wheel(-1, 1, 1), SimpleEvent.FOCUS_LOST, SimpleEvent.ESCAPE),
     ]
 
 

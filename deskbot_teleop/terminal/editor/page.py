@@ -12,10 +12,11 @@ from ...errors import Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
 from ...kinematics.pose import Pose
 from ...playback.edited_file import EditedFile, write_rescue_file
+from ...playback.editing import Editing
 from ...playback.preview import KeyframeWarning, Preview, find_warnings, too_far_warning
 from ...playback.recorder import MemoryRecorder, rounded_coordinates
 from ...playback.reduction import reduce_recording
-from ...playback.timeline import Editing, Timeline
+from ...playback.timeline import Timeline
 from ...robot.actions import EDITING, Groups, reworded
 from ...robot.bindings import Keymap
 from ...robot.edges import solve_stored_pose
@@ -441,7 +442,9 @@ class Editor(Teleop):
             name=self._path.name,
             timeline=editing.timeline,
             selected=editing.selected,
+            section=None,
             warnings=self._warnings,
+            true_times=(),
             playhead=playhead,
         )
 

@@ -6,7 +6,7 @@
 As the window shrinks, the keys' column and the curves go first, and then the picture.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rich.console import Console, ConsoleOptions, RenderResult
@@ -19,6 +19,9 @@ from ..display.panes import GUTTER, Line, fit_lines, line, side_by_side, title
 from ..teleop.panel import KEYS_WIDTH, WIDE, Room, TeleopView
 from ..text import printable
 from .curves import LEAST_ROWS, curve_lines, shown_coordinates
+
+# The mouse's `target` is a keyframe's index on its row, and this elsewhere in the list.
+ON_LIST = "list"
 
 _LIST_WIDTH = 50  # columns
 _COLUMN_WIDTHS = {"rotate": 7, "tilt": 5, "cant": 5, "height": 7}
@@ -42,8 +45,10 @@ class EditorView(NamedTuple):
     name: str  # of the file
     timeline: Timeline
     selected: int
+    section: range | None  # the indexes that are marked, if any are
     warnings: Mapping[int, KeyframeWarning]
-    playhead: float | None  # seconds, while playing
+    true_times: Sequence[float]  # as the servos will play them, for as many keyframes as are known
+    playhead: float | None  # seconds as written, while playing
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width = min(_LIST_WIDTH, options.max_width)

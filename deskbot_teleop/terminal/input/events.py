@@ -20,6 +20,13 @@ class KeyRepeat(NamedTuple):
     seconds: float  # since its repeats began
 
 
+class Typed(NamedTuple):
+    """A key that is meant for a field, and so has passed no filter."""
+
+    name: str
+    text: str  # what it types, in its own case and alphabet, if anything
+
+
 class KeyHold(NamedTuple):
     """A key that has now been down for longer than a tap."""
 
@@ -46,6 +53,7 @@ class ButtonPress(NamedTuple):
     button: Button
     column: int
     row: int
+    target: object = None  # what the view has marked there, which the screen fills in
 
 
 class Drag(NamedTuple):
@@ -60,6 +68,9 @@ class Wheel(NamedTuple):
     """One notch of the mouse's wheel."""
 
     direction: int  # 1 is away from the user
+    column: int = 0
+    row: int = 0
+    target: object = None  # as for a ButtonPress
 
 
 class KeyboardFlags(NamedTuple):
@@ -90,6 +101,7 @@ InputEvent = (
     str
     | KeyPress
     | KeyRepeat
+    | Typed
     | KeyHold
     | KeyRelease
     | ButtonPress
@@ -109,11 +121,12 @@ class InputOptions(NamedTuple):
     mouse: bool = False
     expected: Collection[str] = ()  # Other characters in a burst mark it as stray text.
     count_stops: Callable[[], int] = lambda: 0  # how often anyone has stopped the head so far
+    is_typing: Callable[[], bool] = lambda: False  # whether a field is open
 
 
 def name_of(event: InputEvent | None) -> str | None:
     """The name of the key that an event presses, if it presses one."""
-    if isinstance(event, KeyPress | KeyRepeat):
+    if isinstance(event, KeyPress | KeyRepeat | Typed):
         return event.name
     if isinstance(event, str):
         return event

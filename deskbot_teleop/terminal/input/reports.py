@@ -228,9 +228,9 @@ def _mouse_event(fields: re.Match[str]) -> InputEvent | None:
     if fields["final"] == "m":  # A button has come up.
         return SimpleEvent.BUTTON_RELEASE
     if code == _WHEEL_AWAY:
-        return Wheel(direction=1)
+        return Wheel(+1, column, row)
     if code == _WHEEL_TOWARD:
-        return Wheel(direction=-1)
+        return Wheel(-1, column, row)
     if code in _BUTTONS:
         return ButtonPress(Button(code), column, row)
     if code - _MOUSE_MOVED in _BUTTONS:
