@@ -23,6 +23,14 @@ class BadValue(DeskbotError, ValueError):
     """An argument that means nothing, such as NaN or an eye that is not square to the ear."""
 
 
+class BadField(DeskbotError):
+    """What was typed in the field of this name will not do."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
 class OutputError(DeskbotError):
     """The pulses cannot be sent, or have been switched off from outside."""
 

@@ -227,6 +227,8 @@ class PoseController:
             self._arbiter.apply(event, pending.by, pending)
             self._arbiter.add_gesture(pending, offsets.frames(), offsets.frames_to_return)
             self._log.began_playing(pending, offsets.name)
+            if self._recorder:
+                self._recorder.note_gesture(offsets.name)
             self.runner.hurry()
         return pending
 

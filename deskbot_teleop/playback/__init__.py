@@ -17,9 +17,11 @@ keyframes into offsets from its first. `recorder` writes a motion file as the he
 
 The editor works on the same keyframes, and plays them through `timed_motion`.
 
-    timeline      the keyframes, each edit, and undoing; it has no I/O
+    timeline      the keyframes, with their notes
+    editing       each edit of a section, undoing and redoing; it has no I/O
+    revision      the edit that typed values make
     reduction     finds the few keyframes that stand for a recording
-    preview       finds what the servos will slow or cannot reach, and follows a playback
+    preview       finds the true times and what the servos cannot do, and follows a playback
     edited_file   opens and saves the file, so that nothing is lost
 
 Start with `prepare_motion` in `timed_motion.py`.

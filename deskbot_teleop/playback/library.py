@@ -1,6 +1,7 @@
 """Finding a motion by its name: a built-in gesture, a path, or one of the owner's gestures."""
 
 import os
+import re
 import time
 from contextlib import suppress
 from math import asin, atan2, cos, degrees, pi, radians, sin
@@ -12,6 +13,7 @@ from ..files.owner import settings_file
 from ..files.text import user_path
 
 _SUFFIXES = (".csv", ".tsv", ".txt")
+_PLAIN_NAME = re.compile(r"\w[\w.-]{0,59}")
 _CLOCK_SLACK = 5  # seconds by which a file system's clock may run ahead
 _MOST_NAMES_SUGGESTED = 20
 _CONE = radians(16.7)  # the circle's half-angle
@@ -86,6 +88,16 @@ def own_gestures() -> dict[str, Path]:
     # The paths go in backward, so that wave.csv wins over wave.txt.
     files = {path.stem: path for path in reversed(_gesture_files())}
     return {name: files[name] for name in sorted(files.keys() - GESTURES.keys())}
+
+
+def path_for_new_gesture(name: str) -> Path:
+    """Where to save a gesture of this name. Raises DeskbotError if the name cannot be had."""
+    if not _PLAIN_NAME.fullmatch(name) or name.lower().endswith(_SUFFIXES):
+        raise DeskbotError("Type a name of letters, digits, - and _, such as double-take.")
+    # Some file systems take no notice of case.
+    if name.casefold() in {each.casefold() for each in (*GESTURES, *own_gestures())}:
+        raise DeskbotError(f"There is already a gesture called {name}. Type another name.")
+    return settings_file("gestures") / f"{name}.csv"
 
 
 def hidden_gestures() -> list[Path]:

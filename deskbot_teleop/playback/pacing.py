@@ -21,6 +21,7 @@ from ..robot.robot import Robot
 from ..timing import PERIOD
 from .curve import Cell, Curve
 
+_FIRST_FRAME = PERIOD / 2  # seconds into the first cell, where its row is and the playing begins
 _REPORT_EVERY = 10_000  # cells
 NOTICEABLE_DELAY = 0.04  # seconds of slowing that are worth a warning
 
@@ -63,7 +64,7 @@ class PacedCurve:
             crossings = self._crossings(chain.from_iterable(repeat(lap)), pace_squared=0)
         else:
             crossings = self._one_lap()
-        clock = PERIOD / 2  # when the next frame falls, in seconds from the start of the cell
+        clock = _FIRST_FRAME  # when the next frame falls, in seconds from the start of the cell
         for crossing in crossings:
             while clock < crossing.seconds:
                 yield self._position(crossing, clock)
@@ -79,7 +80,7 @@ class PacedCurve:
         Ask this before playing the curve.
         """
         arrivals = {}
-        seconds = 0.0
+        seconds = -_FIRST_FRAME
         for crossing in self._one_lap():
             # Several cells may lead up to one row, and all have its line number. The row itself
             # is part of the way through the last of them, whose time overwrites the others'.

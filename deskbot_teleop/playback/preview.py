@@ -1,7 +1,7 @@
 """What the servos will make of a timeline. It asks `time_keyframes`, just as `play` does."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,10 +12,11 @@ from ..robot.robot import Robot
 from . import Keyframe
 from .pacing import NOTICEABLE_DELAY
 from .path import OutOfReach, RowOutOfReach
-from .timed_motion import TimedMotion, time_keyframes
+from .timed_motion import time_keyframes
 from .timeline import Timeline
 
 _ROUNDING = 1e-7  # seconds
+_NOISE = 0.001  # seconds by which an arrival can be out, since a curve keeps its times coarsely
 
 _Check = Callable[[], None]  # It is called often, and may raise Cancelled to give up.
 
@@ -33,15 +34,27 @@ class KeyframeWarning(NamedTuple):
     message: str  # a sentence with the cause and the cure
 
 
-def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, KeyframeWarning]:
-    """By index, each keyframe that the servos cannot reach, or will reach late."""
+class Rehearsal(NamedTuple):
+    """What the servos will make of a timeline."""
+
+    warnings: Mapping[int, KeyframeWarning] = {}  # by index: what they cannot reach, or reach late
+    true_times: Sequence[float] = ()  # in seconds, for the keyframes before the first fault
+
+
+def find_too_far(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, KeyframeWarning]:
+    """By index, each keyframe whose own pose the head cannot take."""
     warnings = {}
     for index, _, values in _keyframes(timeline, start=0, end=len(timeline), check=check):
         try:
             solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
             warnings[index] = too_far_warning(index, refusal)
+    return warnings
 
+
+def rehearse(robot: Robot, timeline: Timeline, check: _Check) -> Rehearsal:
+    warnings = find_too_far(robot, timeline, check)
+    true_times = [0.0] if timeline and 0 not in warnings else []
     # Playing would stop at the first fault, so each stretch between faults is timed by itself.
     bounds = [-1, *warnings, len(timeline)]
     stretches = [(fault + 1, next_fault) for fault, next_fault in pairwise(bounds)]
@@ -52,12 +65,30 @@ def find_warnings(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, 
         try:
             motion = time_keyframes(robot, _keyframes(timeline, start, end, check))
         except OutOfReach as fault:
-            # A timeline's keyframe has its index for a line.
-            warnings[fault.line] = _warning_for(fault)
-            stretches += [(start, fault.line), (fault.line, end)]
-        else:
-            warnings |= _slowed(timeline, motion)
-    return warnings
+            index = fault.line  # A timeline's keyframe has its index for a line.
+            warnings[index] = _warning_for(fault)
+            stretches += [(start, index), (index, end)]
+            continue
+        arrivals = motion.arrivals()
+        warnings |= _slowed(timeline, arrivals)
+        if start == 0:
+            true_times = _true_times(timeline.times[:end], arrivals)
+    return Rehearsal(warnings, true_times)
+
+
+def _true_times(written: Sequence[float], arrivals: Mapping[int, float]) -> list[float]:
+    """Each written time, plus what the servos have lost by then.
+
+    A row that is too close to the last to have an arrival of its own has lost no more than that.
+    """
+    times = [0.0]
+    lost = 0.0
+    for index, time in enumerate(written[1:], start=1):
+        lost_by_now = arrivals.get(index, time + lost) - time
+        if abs(lost_by_now - lost) > _NOISE:
+            lost = lost_by_now
+        times.append(time + lost)
+    return times
 
 
 def too_far_warning(index: int, refusal: UnreachablePose) -> KeyframeWarning:
@@ -68,16 +99,18 @@ def too_far_warning(index: int, refusal: UnreachablePose) -> KeyframeWarning:
 
 
 class Preview:
-    """A timeline's `motion` from the keyframe at `start`, and how far it has got.
+    """A timeline's `motion` from the keyframe at `start` up to any `end`, and how far it has got.
 
     Raises DeskbotError if the head could not follow it.
     """
 
-    def __init__(self, robot: Robot, timeline: Timeline, start: int, check: _Check) -> None:
+    def __init__(
+        self, robot: Robot, timeline: Timeline, start: int, check: _Check, end: int | None = None
+    ) -> None:
         # The keyframe before the start bends the path, so it is traced, but not played.
         before = max(0, start - 1)
         skip = timeline.times[start] - timeline.times[before] - _ROUNDING
-        keyframes = _keyframes(timeline, before, len(timeline), check)
+        keyframes = _keyframes(timeline, before, end, check)
         try:
             self.motion = time_keyframes(robot, keyframes, source="the motion", skip=skip)
         except OutOfReach as fault:
@@ -102,7 +135,9 @@ class Preview:
         return start + share * (end - start)
 
 
-def _keyframes(timeline: Timeline, start: int, end: int, check: _Check) -> Iterator[Keyframe]:
+def _keyframes(
+    timeline: Timeline, start: int, end: int | None, check: _Check
+) -> Iterator[Keyframe]:
     for keyframe in timeline.keyframes(start, end):
         check()
         yield keyframe
@@ -116,10 +151,10 @@ def _warning_for(fault: OutOfReach) -> KeyframeWarning:
     return KeyframeWarning(Trouble.BLOCKED, message)
 
 
-def _slowed(timeline: Timeline, motion: TimedMotion) -> dict[int, KeyframeWarning]:
+def _slowed(timeline: Timeline, arrivals: Mapping[int, float]) -> dict[int, KeyframeWarning]:
     """By index, a warning for each keyframe whose move takes noticeably longer than written."""
     warnings = {}
-    for (earlier, left_at), (index, arrives_at) in pairwise(motion.arrivals().items()):
+    for (earlier, left_at), (index, arrives_at) in pairwise(arrivals.items()):
         written = timeline.times[index] - timeline.times[earlier]
         taken = arrives_at - left_at
         if taken - written > NOTICEABLE_DELAY:

@@ -4,8 +4,9 @@ import os
 import threading
 import time
 from collections import deque
+from collections.abc import Sequence
 from io import FileIO
-from itertools import count
+from itertools import count, pairwise
 from math import dist
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from . import COLUMNS, Keyframe
 
 _INTERVAL = 0.25  # seconds between writes, and so about the most that a crash can lose
 _MOST_MINUTES = 15  # that are kept in memory
-_PLACES = 4  # after the decimal point
+PLACES = 4  # after the decimal point
 _STILL = 1e-6  # A vector or a height that changes by less than this has only been rounded.
 
 
@@ -33,6 +34,7 @@ class MemoryRecorder:
     def __init__(self) -> None:
         self.failure: DeskbotError | None = None
         self._waiting: deque[tuple[int, Pose]] = deque()  # frame numbers and their poses
+        self._gestures: dict[int, str] = {}  # their names, by the last frame before each
         self._frames = 0
         self._first: Pose | None = None
 
@@ -57,6 +59,20 @@ class MemoryRecorder:
         self._frames += 1
         if len(self._waiting) * PERIOD >= _MOST_MINUTES * 60:
             self.failure = DeskbotError(f"it has {_MOST_MINUTES} minutes that are not yet saved.")
+
+    def note_gesture(self, name: str) -> None:
+        """Note that a gesture, which has this name or path, begins with the next frame."""
+        self._gestures[self._frames - 1] = Path(name).stem if os.sep in name else name
+
+    def notes_for(self, keyframes: Sequence[Keyframe]) -> dict[int, str]:
+        """Each gesture's name, by the frame of the first of these keyframes that it moves to."""
+        moves = [row.line for last, row in pairwise(keyframes) if row.values != last.values]
+        notes = {}
+        for began, name in self._gestures.items():
+            first = next((frame for frame in moves if frame > began), None)
+            if first is not None:
+                notes[first] = name
+        return notes
 
     def take_rows(self) -> list[Keyframe]:
         """The frames since this was last called, each with its number in place of a line."""
@@ -105,7 +121,7 @@ class Recorder(MemoryRecorder):
         """Take the frames that are waiting, as lines of the file."""
         lines = []
         for _, seconds, values in self.take_rows():
-            cells = ",".join(f"{value:z.{_PLACES}f}" for value in values)
+            cells = ",".join(f"{value:z.{PLACES}f}" for value in values)
             lines.append(f"{seconds:.2f},{cells}\n")
         return "".join(lines)
 
@@ -125,7 +141,7 @@ class Recorder(MemoryRecorder):
 
 def rounded_coordinates(pose: Pose) -> tuple[float, ...]:
     """A pose's rotate, tilt, cant and height, rounded as a motion file has them."""
-    return tuple(round(getattr(pose, name), _PLACES) for name in COORDINATE_NAMES)
+    return tuple(round(getattr(pose, name), PLACES) for name in COORDINATE_NAMES)
 
 
 def _is_same(pose: Pose, other: Pose) -> bool:

@@ -9,6 +9,7 @@ What a robot is made of:
 
 What it can reach:
     edges        the policies for keeping a pose in bounds
+    entries      reads the coordinates that a person types
     workspace    surveys of the reach, for reports and the teleop's map
     home         choosing a home height, and advice about one that is out of reach
     design       changing a build's lengths

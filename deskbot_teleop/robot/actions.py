@@ -69,6 +69,7 @@ DRIVING: Groups = {
         Action("larger_steps", ("+", "="), "larger, smaller steps", "step"),
         Action("smaller_steps", ("-", "_")),
         Action("home", ("h", "home"), "glide home", "home"),
+        Action("type_values", ("tab",), "type a pose"),
     ],
     "poses and gestures": [
         FixedKey("1-9", "go to a saved pose", "pose"),
@@ -108,12 +109,16 @@ EDITING: Groups = {
         Action("next_keyframe", (".",), repeats=True),
         Action("page_back", ("pageup",), "by tens", repeats=True),
         Action("page_forward", ("pagedown",), repeats=True),
+        Action("section", ("b",), "begin or end a section", "section"),
         Action("overwrite_keyframe", ("o",), "overwrite it", "overwrite"),
         Action("shorten", ("<",), "shorter, longer move", "length", repeats=True),
         Action("lengthen", (">",), repeats=True),
         Action("remove_keyframe", ("delete", "backspace"), "remove it", "remove"),
-        Action("play", ("p",), "play from here; stop", "play"),
-        Action("undo", ("u",), "undo", "undo"),
+        Action("copy", ("c",), "copy it, insert the copy"),
+        Action("paste", ("n",)),
+        Action("play", ("p",), "play; loop a section", "play"),
+        Action("undo", ("u",), "undo, redo", "undo"),
+        Action("redo", ("y",)),
     ],
 }
 

@@ -29,7 +29,7 @@ def read_keymaps(root: Section) -> tuple[Keymap, Keymap]:
     section = root.section("keys", [*DEFAULT_KEYS, *EDITOR_KEYS, "gestures"])
     gestures = section.values.get("gestures", {})
     if not isinstance(gestures, dict):
-        raise section.wrong("gestures", 'a [keys.gestures] table, with lines such as nod = "n"')
+        raise section.wrong("gestures", 'a [keys.gestures] table, with lines such as nod = "z"')
     # From here on, each gesture is an action like any other.
     section.values.pop("gestures", None)
     section.values |= {GESTURE + name: keys for name, keys in gestures.items()}

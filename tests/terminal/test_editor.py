@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import threading
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -14,32 +13,10 @@ from deskbot_teleop.log.file import read_log
 from deskbot_teleop.playback.edited_file import EditedFile
 from deskbot_teleop.terminal.editor.page import Editor
 from tests.support.conversation import Client
+from tests.support.editor import HEADER, SHOW, THREE, Editing, rows
 from tests.support.robots import DMA_HOME, OFF, build, figures
 from tests.support.stepped import Hands, Program
 from tests.support.terminal import LEFT, UP, eventually
-
-SHOW = Path("show.csv")
-HEADER = "time,rotate,tilt,cant,height\n"
-THREE = HEADER + "0,0,0,0,50\n1,20,0,0,50\n3,-20,0,0,50\n"
-
-
-class Editing(Hands):
-    def __init__(self, text=None, robot="", **options):
-        if text is not None:
-            SHOW.write_text(text)
-        robot = build(robot)
-        page = partial(Editor, file=EditedFile(robot, SHOW))
-        super().__init__(robot, kitty=False, page=page, **options)
-        self.page.finish_jobs()
-
-    def type(self, *keys, pause=1.2):
-        for key in keys:
-            self.send(key)
-            self.wait(pause)
-
-
-def rows():
-    return [[float(cell) for cell in line.split(",")] for line in SHOW.read_text().split()[1:]]
 
 
 def test_each_key_edits_and_is_saved_at_once():

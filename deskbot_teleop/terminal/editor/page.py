@@ -4,29 +4,38 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from ...bounds import clamp
 from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController, Snapshot
-from ...errors import Cancelled, DeskbotError, UnreachablePose
+from ...errors import BadField, Cancelled, DeskbotError, UnreachablePose
+from ...files.write import rewrite
 from ...hints import command, quote
 from ...kinematics.pose import Pose
-from ...playback.edited_file import EditedFile, write_rescue_file
-from ...playback.editing import Editing
-from ...playback.preview import KeyframeWarning, Preview, find_warnings, too_far_warning
+from ...playback.edited_file import EditedFile
+from ...playback.editing import Deed, Editing, coordinates_of, length_of, name_keyframes
+from ...playback.library import path_for_new_gesture
+from ...playback.preview import Preview, Rehearsal, Trouble, find_too_far, rehearse, too_far_warning
 from ...playback.recorder import MemoryRecorder, rounded_coordinates
 from ...playback.reduction import reduce_recording
-from ...playback.timeline import Timeline
+from ...playback.revision import Revision
+from ...playback.timeline import SECOND, Timeline
 from ...robot.actions import EDITING, Groups, reworded
 from ...robot.bindings import Keymap
 from ...robot.edges import solve_stored_pose
 from ..display.colours import ALARM
 from ..display.parts import Notice
 from ..host import Host
-from ..input.events import InputEvent, SimpleEvent
+from ..input.events import Button, ButtonPress, InputEvent, SimpleEvent, Wheel
+from ..teleop.form import Field, FieldKind, Form, number_field
 from ..teleop.page import Teleop
 from ..text import printable
 from .panel import EditorView, warning_style
+from .player import Player
+from .saver import Saver
+
+T = TypeVar("T")
 
 _KEYFRAMES_PER_PAGE = 10
 _NOT_IN_FOOTER = ("larger_steps", "home", "1-9", "save_pose", "drag")  # They make room for our own.
@@ -45,17 +54,16 @@ class Editor(Teleop):
         self, controller: PoseController, host: Host, plain_input: bool, file: EditedFile | Path
     ) -> None:
         self._path = file if isinstance(file, Path) else file.path
-        self._file: EditedFile | None = None  # until it is open
+        self._saver: Saver | None = None  # until the file is open
         self._opening_failure: DeskbotError | None = None
         self._editing = Editing(Timeline())
         super().__init__(controller, host, plain_input)
-        self._warnings: dict[int, KeyframeWarning] = {}  # empty until an edit has been checked
-        self._playing: tuple[Move, Preview] | None = None
+        self._rehearsal: Rehearsal | None = None  # until the last edit has been rehearsed
+        self._player = Player(controller)
         self._glide: Move | None = None  # the last one to a selected keyframe
         self._first_glide: Move | None = None  # pending while the file opens
         self._recorder: MemoryRecorder | None = None
-        self._why_unsaved = ""
-        self._has_named_backup = False
+        self._report = ""  # what the last edit did
         self._last_words: list[str] = []
 
         # Only `close` lets programs back in, so nothing after this may raise.
@@ -72,6 +80,8 @@ class Editor(Teleop):
         groups = EDITING | super()._groups_of_keys()
         groups = reworded(groups, "record", description="record, then insert")
         groups = reworded(groups, "power", description="power the servos")
+        groups = reworded(groups, "type_values", description="type its values", brief="type")
+        groups = reworded(groups, "save_pose", description="save a pose, or a section")
         for name in _NOT_IN_FOOTER:
             groups = reworded(groups, name, brief="")
         return groups
@@ -98,8 +108,24 @@ class Editor(Teleop):
         super().handle(events)
         self._follow_playback()
 
+    def _respond(self, event: InputEvent) -> None:
+        is_escape = event in (SimpleEvent.ESCAPE, SimpleEvent.PLAIN_ESCAPE)
+        if is_escape and self._editing.is_marked and not self._has_something_open:
+            self.do_section()
+        has_mouse = self.input_options.mouse and not self._form
+        match event:
+            case ButtonPress(Button.LEFT, target=int(index)) if has_mouse:
+                self._select(index)
+            case Wheel(direction) if has_mouse and event.target is not None:
+                self._select_by(-direction)
+            case _:
+                super()._respond(event)
+
     def close(self) -> None:
-        """Insert any recording that is open, finish saving, and let programs back in."""
+        """Insert any recording that is open, finish saving, and let programs back in.
+
+        Raises DeskbotError if the file could not be opened, or the work could be saved nowhere.
+        """
         try:
             with self.lock, self._showing_errors():
                 self._stop_playing()
@@ -108,10 +134,25 @@ class Editor(Teleop):
             super().close()
         finally:
             self._controller.reserve(is_reserved=False)
+            self._editing.forget()
         if self._opening_failure:
             raise self._opening_failure
-        if self._file:
-            self._last_words = self._save_or_rescue(self._file)
+        if self._saver:
+            journal = self._controller.runner.journal
+            self._last_words = self._saver.save_or_rescue(self._host.folder, journal)
+            if self._editing.timeline and not self._saver.why_unsaved:
+                self._last_words.append(self._how_to_play())
+
+    def _how_to_play(self) -> str:
+        """The command that plays the file, or else the first row that `play` would refuse."""
+        if self._rehearsal:
+            warnings = self._rehearsal.warnings
+        else:  # A whole rehearsal could keep the head from whoever is waiting for it.
+            warnings = find_too_far(self._robot, self._editing.timeline, check=lambda: None)
+        for _, warning in sorted(warnings.items()):
+            if warning.trouble is not Trouble.SLOWED:
+                return f"It is saved, but cannot be played yet. {warning.message}"
+        return f"{command(f'play {quote(str(self._path))}')} plays it."
 
     def last_words(self) -> list[str]:
         return self._last_words
@@ -143,11 +184,11 @@ class Editor(Teleop):
 
     def _begin_editing(self, file: EditedFile) -> None:
         """Show the file's keyframes, and glide to the first unless that has been called off."""
-        self._file = file
-        self._editing = Editing(file.timeline)
+        self._editing = Editing(file.timeline, self._robot.top)
+        self._saver = Saver(self, file, self._editing, self._add_to_report)
         self._add_opening_warnings(file)
         with self._showing_errors():
-            self._check_keyframes()
+            self._rehearse()
         if self._first_glide and file.timeline and not self._host.is_quitting:
             with self._showing_errors():
                 self._glide = self._controller.glide(self._first_glide, self._selected_pose())
@@ -158,115 +199,37 @@ class Editor(Teleop):
         if self._first_glide:
             self._controller.withdraw(self._first_glide)
 
-    # Editing
-
-    def do_take_keyframe(self) -> None:
-        self._edit(self._take)
+    # Selecting
 
     def do_previous_keyframe(self) -> None:
-        self._select(-1)
+        self._select_by(-1)
 
     def do_next_keyframe(self) -> None:
-        self._select(+1)
+        self._select_by(+1)
 
     def do_page_back(self) -> None:
-        self._select(-_KEYFRAMES_PER_PAGE)
+        self._select_by(-_KEYFRAMES_PER_PAGE)
 
     def do_page_forward(self) -> None:
-        self._select(+_KEYFRAMES_PER_PAGE)
+        self._select_by(+_KEYFRAMES_PER_PAGE)
 
-    def do_overwrite_keyframe(self) -> None:
-        self._edit(self._overwrite)
-
-    def do_shorten(self) -> None:
-        self._edit(partial(self._stretch, tenths=-1))
-
-    def do_lengthen(self) -> None:
-        self._edit(partial(self._stretch, tenths=+1))
-
-    def do_remove_keyframe(self) -> None:
-        self._edit(self._remove)
-
-    def do_undo(self) -> None:
-        self._edit(self._undo)
-
-    def _require_open(self) -> None:
-        """Until the file is open, an editing key does nothing. The notice says so already."""
-        if not self._file:
-            raise Cancelled("the file is still being opened.")
-
-    def _edit(self, change: Callable[[], None]) -> None:
-        self._require_open()
-        self._require_no_recording()
-        self._apply(change)
-
-    def _apply(self, change: Callable[[], None]) -> None:
-        """Make a change, and if it has changed anything, save and check the result."""
-        self._stop_playing()
-        before = self._editing.timeline
-        change()
-        if self._editing.timeline is not before:
-            self.in_background(self._save, self._report_saving, queue="save")
-            self._check_keyframes()
-
-    def _present_values(self) -> tuple[float, ...]:
-        """The pose that the head is making for, so that a key need not wait for it to arrive."""
-        snapshot = self._controller.snapshot
-        if snapshot.is_idle_parked:
-            raise DeskbotError("The head has parked. Pose it again, or select a keyframe.")
-        return rounded_coordinates(snapshot.goal)
-
-    def _require_keyframe(self) -> None:
-        self._require_open()
-        if not self._editing.timeline:
-            raise DeskbotError(self._how_to_begin())
-
-    def _require_no_recording(self) -> None:
-        """Refuse while recording, since the recording is to go after the selected keyframe."""
-        if self._recorder:
-            raise DeskbotError(f"A recording is open. {self._help.key('record')} ends it.")
-
-    def _how_to_begin(self) -> str:
-        if not self._file:
-            return f"Opening {printable(self._path.name)}. It cannot be edited yet."
-        key = self._help.key("take_keyframe")
-        state = "This is a new file." if self._file.is_new else "There is no keyframe yet."
-        return f"{state} Pose the head, and press {key}."
-
-    def _take(self) -> None:
-        self._editing.take(self._present_values())
-
-    def _overwrite(self) -> None:
-        self._require_keyframe()
-        self._editing.overwrite(self._present_values())
-
-    def _stretch(self, tenths: int) -> None:
-        """Lengthen the move into the selected keyframe by so many tenths of a second."""
-        self._require_keyframe()
-        if self._editing.selected == 0:
-            raise DeskbotError("No move leads into the first keyframe. Select a later one.")
-        before = self._editing.timeline
-        self._editing.stretch(tenths)
-        if self._editing.timeline is before:
-            self._notices.say("This move can be no shorter.")
-
-    def _remove(self) -> None:
-        self._require_keyframe()
-        self._editing.remove()
-        self._show_selected()
-
-    def _undo(self) -> None:
-        if self._editing.undo():
-            self._show_selected()
+    def do_section(self) -> None:
+        self._prepare_to_edit()
+        if self._editing.is_marked:
+            self._editing.end_section()
         else:
-            self._notices.say("There is nothing more to undo.")
+            self._editing.begin_section()
+            key = self._help.key("section")
+            self._notices.say(f"The section reaches to whatever you select. {key} or Esc ends it.")
 
-    def _select(self, step: int) -> None:
-        self._require_keyframe()
-        self._require_no_recording()
-        self._stop_playing()
-        editing = self._editing
-        editing.selected = clamp(editing.selected + step, 0, len(editing.timeline) - 1)
+    def _select_by(self, step: int) -> None:
+        self._prepare_to_edit()  # Any playing has moved the selection until now.
+        self._select(self._editing.selected + step)
+
+    def _select(self, index: int) -> None:
+        self._prepare_to_edit()
+        self._notices.reset()
+        self._editing.selected = clamp(index, 0, len(self._editing.timeline) - 1)
         self._show_selected()
 
     def _show_selected(self) -> None:
@@ -290,112 +253,271 @@ class Editor(Teleop):
             self._controller.stop(KEYBOARD)
         self._glide = self._controller.move(pose, by=KEYBOARD)
 
-    # Saving and checking
+    # Editing
 
-    def _save(self) -> str:
-        """Save the newest timeline, and return why that failed, if it did."""
-        try:
-            if self._file:
-                self._file.save(self._editing.timeline)
-        except DeskbotError as error:
-            return str(error)
-        return ""
+    def do_take_keyframe(self) -> None:
+        self._prepare_to_edit(may_be_empty=True)
+        self._apply(partial(self._editing.take, self._present_values()))
 
-    def _report_saving(self, why_unsaved: str) -> None:
-        self._why_unsaved = why_unsaved
-        if self._file and self._file.backup and not self._has_named_backup:
-            self._has_named_backup = True
-            self._notices.report_success(f"The original is kept as {self._file.backup.name}.")
+    def do_overwrite_keyframe(self) -> None:
+        self._prepare_to_edit()
+        self._apply(partial(self._editing.overwrite, self._present_values()))
 
-    def _save_or_rescue(self, file: EditedFile) -> list[str]:
-        """Try a last time to save, or else keep the work elsewhere. Returns lines to print."""
-        why_unsaved = self._save()
-        lines = [f"The original is kept as {file.backup}"] if file.backup else []
-        if why_unsaved:
-            lines.append(f"Not saved: {why_unsaved}")
-            try:
-                path = write_rescue_file(self._editing.timeline, self._host.folder)
-                lines.append(f"Your version is in {path}")
-            except DeskbotError as error:
-                lines.append(str(error))
-            # If the link has dropped, nobody sees these lines.
-            self._controller.runner.journal.warn(" ".join(lines))
-        elif file.timeline:
-            lines.append(f"{command(f'play {quote(str(file.path))}')} plays it.")
-        return lines
+    def do_shorten(self) -> None:
+        self._prepare_to_edit()
+        self._apply(partial(self._editing.stretch, -1))
 
-    def _check_keyframes(self) -> None:
-        """Find the keyframes' warnings afresh. That may take a second, so an edit cancels it."""
+    def do_lengthen(self) -> None:
+        self._prepare_to_edit()
+        self._apply(partial(self._editing.stretch, +1))
+
+    def do_remove_keyframe(self) -> None:
+        self._prepare_to_edit()
+        self._apply(partial(self._editing.remove, select_after=self._last_key == "delete"))
+        self._show_selected()
+
+    def do_copy(self) -> None:
+        self._prepare_to_edit()
+        self._apply(self._editing.copy)
+
+    def do_paste(self) -> None:
+        self._prepare_to_edit(may_be_empty=True)
+        self._apply(self._editing.paste)
+        self._show_selected()
+
+    def do_undo(self) -> None:
+        self._prepare_to_edit(may_be_empty=True)
+        self._apply(self._editing.undo, opening="Undid")
+        self._show_selected()
+
+    def do_redo(self) -> None:
+        self._prepare_to_edit(may_be_empty=True)
+        self._apply(self._editing.redo, opening="Redid")
+        self._show_selected()
+
+    def _prepare_to_edit(self, may_be_empty: bool = False) -> None:
+        """Stop any playing. Raises DeskbotError if the keyframes cannot be worked on now."""
+        if not self._saver:  # The notice says so already.
+            raise Cancelled("the file is still being opened.")
+        if not (self._editing.timeline or may_be_empty):
+            raise DeskbotError(self._how_to_begin())
+        if self._recorder:  # It is to go after the keyframe that is selected now.
+            raise DeskbotError(f"A recording is open. {self._help.key('record')} ends it.")
+        self._stop_playing()
+
+    def _apply(self, edit: Callable[[], Deed], opening: str = "") -> None:
+        """Make an edit, and say what it did. If it changed anything, save and rehearse that."""
+        self._stop_playing()
+        before = self._editing.timeline
+        verb, past, what = edit()
+        self._close_form()  # Its fields were for the keyframes as they stood.
+        self._report = f"{opening}: {verb} {what}." if opening else f"{past} {what}."
+        self._notices.say(self._report)
+        if self._saver and self._editing.timeline is not before:
+            self._saver.save_soon()
+            self._rehearse()
+
+    def _add_to_report(self, news: str) -> None:
+        self._report = f"{self._report} {news}"
+        if not self._has_something_open:
+            self._notices.say(self._report)
+
+    def _present_values(self) -> tuple[float, ...]:
+        """The pose that the head is making for, so that a key need not wait for it to arrive."""
+        snapshot = self._controller.snapshot
+        if snapshot.is_idle_parked:
+            raise DeskbotError("The head has parked. Pose it again, or select a keyframe.")
+        return rounded_coordinates(snapshot.goal)
+
+    def _how_to_begin(self) -> str:
+        if not self._saver:
+            return f"Opening {printable(self._path.name)}. It cannot be edited yet."
+        key = self._help.key("take_keyframe")
+        state = "This is a new file." if self._saver.file.is_new else "There is no keyframe yet."
+        return f"{state} Pose the head, and press {key}."
+
+    def _rehearse(self) -> None:
+        """Find the true times and the warnings. That may take a second, so an edit cancels it."""
         timeline = self._editing.timeline
-        self._warnings = {}
+        self._rehearsal = None
 
         def check_wanted() -> None:
             if self._editing.timeline is not timeline or self._host.is_quitting:
                 raise Cancelled("the motion has been edited since.")
 
-        def find() -> dict[int, KeyframeWarning]:
+        def find() -> Rehearsal:
             check_wanted()
             if len(timeline) > _MOST_CHECKED_AT_ONCE:
                 # A long check would share the interpreter with the repaint, and so delay it.
                 time.sleep(_REPAINT_TIME)
-            return find_warnings(self._robot, timeline, check_wanted)
+            return rehearse(self._robot, timeline, check_wanted)
 
-        def show(warnings: dict[int, KeyframeWarning]) -> None:
+        def show(rehearsal: Rehearsal) -> None:
             check_wanted()
-            self._warnings = warnings
+            self._rehearsal = rehearsal
 
         self.in_background(find, show, queue="checks")
+
+    # Typing values
+
+    def do_type_values(self) -> None:
+        self._prepare_to_edit()
+        timeline = self._editing.timeline
+        selected = self._editing.selected
+        true_times = self._rehearsal.true_times if self._rehearsal else ()
+        times = true_times if selected < len(true_times) else timeline.times
+        _, values, note = timeline.transitions[selected]
+        coordinates = coordinates_of(self._robot.top, values)
+        fields = [
+            number_field("time", times[selected]),
+            number_field("length", length_of(timeline, self._editing.section) / SECOND),
+            *(number_field(name, value) for name, value in coordinates.items()),
+            Field("note", note, FieldKind.NOTE),
+        ]
+        self._open_form(Form(fields, self._revise))
+
+    def _revise(self, form: Form) -> None:
+        """Apply all that was typed as one edit. A time has to be rehearsed first."""
+        editing = self._editing
+        entries = form.entries
+        if not entries:
+            self._close_form()
+            return
+        revision = Revision(
+            self._robot, editing.timeline, editing.section, editing.selected, entries
+        )
+        changed = range(editing.selected, editing.selected + 1)
+        if entries.keys() != {"note"}:
+            changed = editing.section
+        deed = Deed("set", "Set", f"the {', '.join(entries)} of {name_keyframes(changed)}")
+
+        def apply(timeline: Timeline) -> None:
+            self._apply(partial(editing.revise, timeline, deed))
+            is_posed = entries.keys() & self._robot.top.coordinate_names
+            if is_posed and self._is_powered:
+                self._show_selected()
+
+        if revision.time is None:
+            apply(revision.timeline)
+        else:
+            self._finish_form_later(form, revision.with_time, apply)
+
+    def _finish_form_later(
+        self, form: Form, job: Callable[[Callable[[], None]], T], then: Callable[[T], None]
+    ) -> None:
+        """Do a form's slow work. The `job` gets a check, which raises once the form has gone."""
+
+        def check_wanted() -> None:
+            if self._form is not form or self._host.is_quitting:
+                raise Cancelled("the fields have been closed.")
+
+        def run() -> T:
+            check_wanted()
+            return job(check_wanted)
+
+        def finish(result: T) -> None:
+            check_wanted()
+            then(result)
+
+        self.in_background(run, finish, queue="form")
+        form.is_busy = True
+
+    # Saving a section as a gesture
+
+    def do_save_pose(self) -> None:
+        if not self._editing.is_marked:
+            super().do_save_pose()
+            return
+        self._prepare_to_edit()
+        self._section_with_start()  # This refuses a section that has no move.
+        self._open_form(Form([Field("name", "", FieldKind.NAME)], self._save_gesture))
+        self._notices.say("Save the section as a gesture, under what name?", "bold")
+
+    def _save_gesture(self, form: Form) -> None:
+        name = form.entries.get("name", "")
+        indexes = self._section_with_start()
+        first, *rest = self._editing.timeline.transitions[indexes.start : indexes.stop]
+        gesture = Timeline((first._replace(microseconds=0), *rest))
+
+        def save(check_wanted: Callable[[], None]) -> None:
+            try:
+                rewrite(path_for_new_gesture(name), gesture.as_csv(), unicode="utf-8-sig")
+            except DeskbotError as error:
+                raise BadField("name", str(error)) from error
+
+        def report(_: None) -> None:
+            self._close_form()
+            self._notices.report_success(f"Saved the gesture. {command(f'play {name}')} plays it.")
+            self._file_actions.refresh()
+
+        self._finish_form_later(form, save, report)
 
     # Playing
 
     def do_play(self) -> None:
-        """Stop, or play from the selected keyframe. If that is the last, play from the first."""
-        if self._playing:
+        """Stop, or loop the marked section, or play on from the selected keyframe."""
+        if self._player.is_playing:
             self._stop_playing()
             return
-        self._require_keyframe()
-        self._require_no_recording()
+        self._prepare_to_edit()
         timeline = self._editing.timeline
-        selected = self._editing.selected
-        start = 0 if selected == len(timeline) - 1 else selected
+        section = self._marked_section
+        if section:
+            played = self._section_with_start()
+        else:
+            is_at_end = self._editing.selected == len(timeline) - 1
+            played = range(0 if is_at_end else self._editing.selected, len(timeline))
 
         def prepare(pending: Move) -> Preview:
-            return Preview(self._robot, timeline, start, pending.check_wanted)
+            return Preview(self._robot, timeline, played.start, pending.check_wanted, played.stop)
 
         def play(pending: Move, preview: Preview) -> None:
-            if self._editing.timeline is timeline:
-                self._playing = self._controller.play(pending, preview.motion), preview
-            else:  # The motion was edited while its preview was being made.
+            is_as_asked = self._editing.timeline is timeline and self._marked_section == section
+            if is_as_asked and not (self._form or self._recorder):
+                self._player.play(pending, preview, loop=section is not None)
+            else:  # The owner has gone on to something else while the preview was being made.
                 self._controller.withdraw(pending)
 
         self.movement.let_go()
         self._file_actions.move_later(prepare, play)
 
+    @property
+    def _marked_section(self) -> range | None:
+        return self._editing.section if self._editing.is_marked else None
+
+    def _section_with_start(self) -> range:
+        """The section, after the keyframe from which its first move sets out."""
+        section = self._editing.section
+        if section.stop == 1:
+            raise DeskbotError("No move leads into the first keyframe. Select a later one.")
+        return range(max(0, section.start - 1), section.stop)
+
     def _stop_playing(self) -> None:
-        if self._playing:
-            self._controller.stop(KEYBOARD)
-            self._follow_playback()
-            self._playing = None
+        self._select_at_playhead()
+        self._player.stop()
 
     def _follow_playback(self) -> None:
-        """Select the keyframe that is nearest to the playhead, until the playback has ended."""
-        if self._playing:
-            move, preview = self._playing
-            if move.outcome:
-                self._playing = None
-            self._editing.selected = self._editing.timeline.nearest(preview.playhead)
+        self._select_at_playhead()
+        with self._showing_errors():
+            self._player.advance()
+
+    def _select_at_playhead(self) -> None:
+        """Select the keyframe that is nearest to the playhead, unless a section is marked."""
+        playhead = self._player.playhead
+        if playhead is not None and not self._editing.is_marked:
+            self._editing.selected = self._editing.timeline.nearest(playhead)
 
     # Recording
 
     def do_record(self) -> None:
-        self._require_open()
-        self._stop_playing()
         if self._recorder:
             self._end_recording(self._recorder)
             return
+        self._prepare_to_edit(may_be_empty=True)
         key = self._help.key("record")
         if self._is_gliding():  # The rest of that glide would become keyframes.
             raise DeskbotError(f"The head is still on its way. Press {key} once it has arrived.")
+        self._editing.end_section()
         self._recorder = MemoryRecorder()
         self._recorder.add(self._controller.pose)  # The very next frame may have moved already.
         self._controller.record(self._recorder)
@@ -416,10 +538,10 @@ class Editor(Teleop):
             return
 
         def reduce() -> Timeline:
-            return Timeline.of(reduce_recording(self._robot, recorder.take_rows()))
+            keyframes = reduce_recording(self._robot, recorder.take_rows())
+            return Timeline.of(keyframes, recorder.notes_for(keyframes))
 
         def insert(recording: Timeline) -> None:
-            self._notices.report_success(f"Inserted {recording.seconds:.1f} s of recording.")
             self._apply(partial(self._editing.insert, recording))
 
         self.in_background(reduce, insert)
@@ -432,36 +554,31 @@ class Editor(Teleop):
 
     def view(self) -> EditorView:
         teleop = self._gather()
-        editing = self._editing
-        playhead = None
-        if self._playing:
-            _, preview = self._playing
-            playhead = preview.playhead
+        rehearsal = self._rehearsal or Rehearsal()
         return EditorView(
-            teleop=teleop._replace(notice=self._most_pressing(teleop.notice)),
+            teleop=teleop._replace(notice=self._most_pressing(teleop.notice, rehearsal)),
             name=self._path.name,
-            timeline=editing.timeline,
-            selected=editing.selected,
-            section=None,
-            warnings=self._warnings,
-            true_times=(),
-            playhead=playhead,
+            timeline=self._editing.timeline,
+            selected=self._editing.selected,
+            section=self._marked_section,
+            warnings=rehearsal.warnings,
+            true_times=rehearsal.true_times,
+            playhead=self._player.playhead,
         )
 
-    def _most_pressing(self, notice: Notice) -> Notice:
+    def _most_pressing(self, notice: Notice, rehearsal: Rehearsal) -> Notice:
         """The teleop's notice, after any failure to save. With neither, help for the selection."""
-        if self._why_unsaved:
-            message = (
-                f"Not saved: {self._why_unsaved} Your version goes to a new file when you quit."
-            )
+        if self._saver and self._saver.why_unsaved:
+            why = self._saver.why_unsaved
+            message = f"Not saved: {why} Your version goes to a new file when you quit."
             return Notice(f"{message} {notice.message}", ALARM)
-        if notice.message:
+        if notice.message not in ("", self._report):
             return notice
         if not self._editing.timeline:
-            return Notice(self._how_to_begin())
-        warning = self._warnings.get(self._editing.selected)
-        if warning and not self._playing:
-            return Notice(warning.message, warning_style(warning))
+            return Notice(f"{notice.message} {self._how_to_begin()}".lstrip())
+        warning = rehearsal.warnings.get(self._editing.selected)
+        if warning and not self._player.is_playing:
+            return Notice(f"{notice.message} {warning.message}".lstrip(), warning_style(warning))
         return notice
 
     def _driver_in_words(self, snapshot: Snapshot) -> str:

@@ -8,6 +8,7 @@ passes the input through these stages:
 
     reader      reads the terminal's text as it comes
     decoder     turns it into events: `sequences` cuts it up, and `keys` and `reports` name it
+    typing_tail keeps what was typed for a field from acting once that has closed
     stray_text  drops text that no hand typed
     key_state   tracks which keys are down, where releases are reported and can be trusted
     repeats     tells a held key from fresh presses, where they are not

@@ -37,10 +37,11 @@ from .events import (
     KeyPress,
     KeyRelease,
     SimpleEvent,
+    Typed,
     name_of,
 )
 from .keys import CTRL_C, GARBLED, key_name
-from .reports import decode_key_report, decode_report
+from .reports import decode_key_report, decode_report, text_of
 from .sequences import ESC, INTRODUCERS, Splitter
 
 _ESCAPE_FORGOTTEN_AFTER = 0.15  # seconds; a terminal sends Alt and its key together
@@ -63,6 +64,7 @@ class Decoder:
     def __init__(self, input_options: InputOptions) -> None:
         self._urgent = {*input_options.urgent, CTRL_C}
         self._bound = input_options.bound
+        self._is_typing = input_options.is_typing
         self._reports_releases: bool | None = None  # None until the terminal has sent its flags
         self._splitter = Splitter()
         self._last_text = ""
@@ -155,6 +157,9 @@ class Decoder:
             event = self._interpret(sequence)
             if event is None and sequence.startswith(ESC):
                 event = self._interpret_after_escape(sequence)
+            name = name_of(event)
+            if name and self._is_typing():
+                event = Typed(name, text_of(sequence, name))
             if event is not None:
                 events.append(event)
         return events

@@ -16,6 +16,7 @@ from .modes import Modes
 from .reader import TerminalReader
 from .repeats import RepeatFilter
 from .stray_text import StrayTextFilter
+from .typing_tail import TypingTail
 
 _PLAIN_ESCAPE = re.compile(r"\x1b(?![\[O])")  # An escape that no sequence follows, so far.
 
@@ -32,6 +33,7 @@ class Keyboard:
         self._handle = handle
         self._modes = modes
         self._decoder = Decoder(input_options)
+        self._typing_tail = TypingTail()
         self._stray_text = StrayTextFilter(input_options)
         self._keys = KeyState(input_options)
         self._repeats = RepeatFilter(input_options)
@@ -87,6 +89,7 @@ class Keyboard:
         events = self._decoder.feed(text, now)
         for event in events:
             self._modes.note(event)
+        events = self._typing_tail.feed(events, now)
         events = self._stray_text.feed(events, now)
         events = self._keys.feed(events, now)
         events = self._repeats.feed(events, now)

@@ -15,7 +15,7 @@ from .keys import CTRL_C
 _TOGETHER = 0.015  # seconds; keys this close were bunched up by the link, and are not a repeat
 REPEAT_GAP = 0.12  # seconds between repeats, at most
 _DELAYED_GAP = 2 * REPEAT_GAP  # the same, once the key is known to be held and the link may lag
-_LONGEST_PAUSE = 1.1  # seconds before the first repeat
+LONGEST_PAUSE = 1.1  # seconds before the first repeat
 TAPS = 3  # quick presses in a row, which a hand could have made
 
 
@@ -69,7 +69,7 @@ class RepeatFilter:
         if key in self._movement_keys:
             self._is_held = False
             return [*self._take_waiting(), self._mark_movement(key, gap)]
-        if gap > _LONGEST_PAUSE or key in self._urgent_keys:
+        if gap > LONGEST_PAUSE or key in self._urgent_keys:
             self._is_held = False
             return [*self._take_waiting(), key]
         return self._filter_same_key(key, gap)
@@ -79,7 +79,7 @@ class RepeatFilter:
         if key != self._last_key:
             return inf
         if self._last_time == -inf:  # The Enter that launched us came at an unknown time.
-            return _LONGEST_PAUSE
+            return LONGEST_PAUSE
         return now - self._last_time
 
     def _filter_same_key(self, key: str, gap: float) -> list[InputEvent]:

@@ -39,7 +39,8 @@ _FLAGS = re.compile(r"\x1b\[\?(\d+)u")
 _MOUSE = re.compile(r"\x1b\[<(?P<code>\d+);(?P<column>-?\d{1,5});(?P<row>-?\d{1,5})(?P<final>[Mm])")
 _KEY = re.compile(
     r"""\x1b\[ (?P<code>\d*) (?: :(?P<shifted>\d*) (?: :(?P<latin>\d*) )? )?
-        (?: ;(?P<modifiers>\d*) (?: :(?P<event>[123]) )? (?: ;(?P<text>\d*)[:\d]* )? )?
+        (?: ;(?P<modifiers>\d*) (?: :(?P<event>[123]) )?
+            (?: ;(?P<all_text>(?P<text>\d*)[:\d]*) )? )?
         (?P<final>[u~ABCDFH])""",
     re.VERBOSE,
 )
@@ -146,6 +147,18 @@ def decode_key_report(
         return None
     # Any other key still ends the repeats of the one before.
     return KeyPress(name="", key_id=key.key_id, repeat=is_repeat)
+
+
+def text_of(sequence: str, name: str) -> str:
+    """What the key of this name has typed with this sequence, in its own case and alphabet."""
+    fields = _KEY.fullmatch(sequence)
+    if len(sequence) == 1:
+        text = sequence
+    elif fields and fields["all_text"]:  # An input method may give several characters at once.
+        text = "".join(map(_character, fields["all_text"].split(":")))
+    else:
+        text = name if len(name) == 1 else ""
+    return text if text.isprintable() else ""
 
 
 def _read_key(fields: re.Match[str], bound_keys: Container[str]) -> _Key:

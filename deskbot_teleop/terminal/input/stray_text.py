@@ -11,7 +11,7 @@ from math import inf
 from .events import InputEvent, InputOptions, SimpleEvent
 from .keys import CTRL_C
 
-_TOGETHER = 0.04  # between the keys of one burst
+BURST_GAP = 0.04  # between the keys of one burst
 _SHORTEST_TEXT = 4  # keys, unless they end in Enter
 _QUIET_AFTER_TEXT = 0.5  # This much quiet ends a burst that is known to be text.
 
@@ -41,7 +41,7 @@ class StrayTextFilter:
         keys = [event for event in events if isinstance(event, str)]
         if all(key in self._urgent for key in keys):  # A stop that comes alone always acts.
             return events
-        longest_gap = _QUIET_AFTER_TEXT if self._burst.is_text else _TOGETHER
+        longest_gap = _QUIET_AFTER_TEXT if self._burst.is_text else BURST_GAP
         if now - self._last_time > longest_gap:
             self._burst = _Burst()
         self._last_time = now

@@ -5,6 +5,7 @@ acts on it:
 
     movement.py      turns movement keys and drags into the controller's steps, jogs and aims
     file_actions.py  saves and recalls poses, plays gestures, and records
+    form.py          keeps the fields that Tab opens, and what is typed in them
     notices.py       keeps the line that answers a key, and any question that waits for a digit
 
 `Teleop.view` then gathers all that is shown into a `TeleopView`, which these files draw:

@@ -9,11 +9,13 @@ from rich.console import RenderableType
 
 from ...controller.move import KEYBOARD
 from ...controller.pose import PoseController, Snapshot
-from ...errors import Cancelled, DeskbotError, Unpowered
+from ...controller.power import Power
+from ...errors import Cancelled, DeskbotError, Unpowered, UnreachablePose
 from ...gamepad.commands import PadMessage
 from ...hints import command
 from ...robot.actions import DRIVING, Action, Direction, Groups, actions_in, reworded
 from ...robot.bindings import GESTURE, Keymap
+from ...robot.entries import out_of_reach, read_coordinates
 from ...robot.saved_poses import SLOTS
 from ...robot.warnings import warnings_before_a_run
 from ...robot.workspace import Reach, reach_at
@@ -30,12 +32,15 @@ from ..input.events import (
     KeyRelease,
     KeyRepeat,
     SimpleEvent,
+    Typed,
     Wheel,
+    name_of,
 )
 from ..input.key_state import LETTING_GO
 from ..page import Page
 from ..text import printable
 from .file_actions import DIGITS, FileActions
+from .form import Form, number_field
 from .help import Help, KeyReports
 from .movement import Movement
 from .notices import NoticeLine
@@ -84,6 +89,7 @@ class Teleop(Page):
             mouse=not plain_input,
             expected=self._expected_keys(),
             count_stops=lambda: controller.runner.stop_count,
+            is_typing=lambda: self._form is not None,
         )
 
         if plain_input:
@@ -91,6 +97,8 @@ class Teleop(Page):
         reports = KeyReports.PLAIN_INPUT if plain_input else KeyReports.REPEATS
         self._help = Help(robot, groups, keymap, reports)
         self._help_is_open = False
+        self._form: Form | None = None
+        self._last_key = ""  # the one whose action is being done
         self._view = 0  # an index into VIEWS
         self._reach: Reach | None = None
         self._last_height: float | None = None  # mm, at the last look
@@ -149,6 +157,8 @@ class Teleop(Page):
         self._notices.add_warning(message)
 
     def show_error(self, error: DeskbotError) -> None:
+        if self._form and not isinstance(error, Cancelled):
+            self._form.refuse(error)
         if not isinstance(error, Unpowered | Cancelled):  # The screen shows those already.
             self._notices.show_error(error)
 
@@ -156,6 +166,7 @@ class Teleop(Page):
 
     def handle(self, events: list[InputEvent]) -> None:
         """Act on each event, and then jog for the keys that are still held."""
+        has_had_form = False
         for event, following in zip_longest(events, events[1:]):
             if self._host.is_quitting and event is not SimpleEvent.FOCUS_LOST:
                 continue
@@ -163,8 +174,15 @@ class Teleop(Page):
                 continue  # Only the pointer's latest place matters.
             if not isinstance(event, SimpleEvent | KeyboardFlags):
                 self._controller.stay_awake()
+            has_had_form |= self._form is not None
+            key = name_of(event)
             with self._showing_errors():
-                self._respond(event)
+                if isinstance(event, Typed):
+                    self._type(event)
+                elif key and has_had_form:  # It came together with the key that opened the form.
+                    self._type(Typed(key, text=key if len(key) == 1 else ""))
+                else:
+                    self._respond(event)
         with self._showing_errors():
             self.movement.jog()
 
@@ -172,6 +190,8 @@ class Teleop(Page):
         """Do what one key, mouse or terminal event asks for."""
         movement = self.movement
         match event:
+            case ButtonPress() | Drag() | Wheel() if self._form:
+                pass
             case KeyPress(key, key_id, is_repeat) if direction := self._direction_of(key):
                 # This terminal reports releases, so a held key jogs and its repeats add nothing.
                 if not is_repeat:
@@ -199,7 +219,7 @@ class Teleop(Page):
             case SimpleEvent.PLAIN_ESCAPE:
                 # This may be the start of an arrow key, so it does not stop the head.
                 self._dismiss()
-            case SimpleEvent.ESCAPE if self._help_is_open or self._notices.is_asking:
+            case SimpleEvent.ESCAPE if self._has_something_open:
                 self._dismiss()
                 self._let_go_and(partial(self._controller.stop, KEYBOARD))
             case SimpleEvent.ESCAPE:
@@ -234,6 +254,7 @@ class Teleop(Page):
         if answer_question and key in DIGITS:
             answer_question(key)
         elif binding:
+            self._last_key = key
             binding.do()
         elif key in SLOTS:
             self.movement.let_go()
@@ -288,11 +309,15 @@ class Teleop(Page):
     def do_help(self) -> None:
         self._help_is_open = not self._help_is_open
 
+    @property
+    def _has_something_open(self) -> bool:
+        return self._help_is_open or self._notices.is_asking or self._form is not None
+
     def _dismiss(self) -> None:
-        """Close the help, and cancel any question."""
+        """Close the help, and cancel any question or form."""
         self._help_is_open = False
-        if self._notices.is_asking:
-            self._notices.reset()
+        if self._notices.is_asking or self._form:
+            self._close_form()
 
     def _step(self, direction: Direction, key_id: int | None = None) -> None:
         self._notices.reset()
@@ -303,6 +328,54 @@ class Teleop(Page):
         self.movement.let_go()
         act()
         self._notices.reset()
+
+    # Typing values
+
+    def do_type_values(self) -> None:
+        gaze = self._robot.top.coordinates(self._controller.snapshot.visible_gaze)
+        fields = [number_field(name, value) for name, value in gaze.items()]
+        self._open_form(Form(fields, self._glide_to_typed))
+
+    def _glide_to_typed(self, form: Form) -> None:
+        if coordinates := read_coordinates(self._robot, form.entries):
+            if not self._is_powered:
+                power_key = self._help.key("power")
+                raise DeskbotError(f"The servos are released. Press Esc, and then {power_key}.")
+            gaze = self._controller.snapshot.visible_gaze
+            try:
+                pose = self._robot.top.with_coordinates(gaze, coordinates)
+                self._controller.move(pose, by=KEYBOARD)
+            except UnreachablePose as refusal:
+                raise out_of_reach(coordinates, refusal) from refusal
+        self._close_form()
+
+    @property
+    def _is_powered(self) -> bool:
+        """Whether a movement can be made without powering the servos, as it would if idle."""
+        return self._controller.runner.status.power in (Power.STARTING, Power.ON)
+
+    def _open_form(self, form: Form) -> None:
+        self.movement.let_go()
+        self._form = form
+
+    def _close_form(self) -> None:
+        self._form = None
+        self._notices.reset()
+
+    def _type(self, typed: Typed) -> None:
+        """Give a key to the form. A stop acts too, and is all that acts once the form has gone."""
+        binding = self._bindings.get(typed.name)
+        action = binding.action.name if binding else ""
+        form = self._form
+        if form and form.types_letter(typed.name):
+            action = ""
+        if action == "stop" or typed.name == "space":
+            self.do_stop()
+        if form and action == "release":
+            self._close_form()
+            self.do_release()
+        elif form:
+            form.press(typed.name, typed.text)
 
     # What is shown
 
@@ -339,6 +412,7 @@ class Teleop(Page):
             driver=self._driver_in_words(snapshot),
             recorded=recorded,
             is_attached=self._host.is_attached,
+            form=self._form.view() if self._form else None,
         )
 
     def _driver_in_words(self, snapshot: Snapshot) -> str:

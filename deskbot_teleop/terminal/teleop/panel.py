@@ -33,8 +33,9 @@ from ..display.panes import (
     side_by_side,
     title,
 )
-from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, with_border
+from ..display.parts import BORDER, DEFAULT_HEIGHT, Column, Header, Notice, hints, with_border
 from ..text import format_number, printable
+from .form import FormView
 from .help import Help
 from .pictures import draw_aim, draw_robot, is_mirror
 from .readouts import bare_lines, coordinate_lines, servo_lines, vector_lines
@@ -52,6 +53,8 @@ VIEWS = (
     _ViewNames("angled mirror", "angled view"),
     _ViewNames("from above", "from above"),
 )
+
+_FORM_KEYS = [("Tab", "next"), ("Enter", "apply"), ("Esc", "cancel"), ("Space", "stop")]
 
 _READOUTS_PERCENT = 30  # of the window's width, within the limits below
 
@@ -108,6 +111,7 @@ class TeleopView(NamedTuple):
     driver: str  # who is driving, in words
     recorded: int | None  # seconds, while recording
     is_attached: bool  # whether the head is that of a running `serve`
+    form: FormView | None = None  # while its fields are open
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         yield self.whole_screen(
@@ -127,10 +131,16 @@ class TeleopView(NamedTuple):
         rows = height - border_rows - len(footer) - 1  # One row is kept for the notice.
         room = Room(width, rows, can_draw=not options.ascii_only, is_coloured=not console.no_color)
         panes, groups_shown = lay_out(room)
+        wrapped = list(self.notice.__rich__().wrap(console, width))
+        if self.form:
+            # The fields and their keys take the footer's place, and push the notice up if need be.
+            typing = [*self.form.__rich__().wrap(console, width), *hints(_FORM_KEYS, width)]
+            wrapped += typing[: -len(footer)]
+            shown = [from_text(console, text) for text in typing[-len(footer) :]]
+            footer = fit_lines(shown, width, len(footer))
         lines = [*panes, line(), *footer]
 
         # A long notice grows upward over the panes, so that they do not jump.
-        wrapped = self.notice.__rich__().wrap(console, width)
         notice = [from_text(console, text) for text in wrapped][: rows - _CLEAR_OF_NOTICE]
         footer_row = rows + 1
         lines[footer_row - len(notice) : footer_row] = notice
@@ -144,7 +154,8 @@ class TeleopView(NamedTuple):
     def _bare_screen(self, console: Console, width: int, bare: list[Line]) -> Column:
         notice = self.notice.__rich__().wrap(console, max(1, width))
         badge = self.header.badge(width, self._activity())
-        return Column([badge, *bare, *notice])
+        fields = list(self.form.__rich__().wrap(console, max(1, width))) if self.form else []
+        return Column([badge, *fields, *bare, *notice])
 
     def _activity(self) -> Text:
         """What the top line says after the output's state."""

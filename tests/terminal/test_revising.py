@@ -1,0 +1,226 @@
+"""Sections, typed values and redo, from a terminal's bytes."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from deskbot_teleop.errors import DeskbotError
+from deskbot_teleop.playback.timed_motion import prepare_motion
+from deskbot_teleop.terminal.input.events import Button, ButtonPress, Wheel
+from tests.support.editor import HEADER, SHOW, Editing, rows
+from tests.support.robots import build, figures
+from tests.support.stepped import Hands, Program
+from tests.support.terminal import UP
+
+DELETE, BACKSPACE, ESC = "\x1b[3~", "\x7f", "\x1b"
+FIVE = HEADER + "0,0,0,0,50\n1,10,0,0,50\n3,20,2,0,50\n4,30,0,0,50\n6,0,0,0,50\n"
+
+
+def column(index):
+    return [row[index] for row in rows()]
+
+
+def notice(editor):
+    return editor.view().teleop.notice.message
+
+
+def notes(editor):
+    return [transition.note for transition in editor.view().timeline.transitions]
+
+
+@pytest.fixture
+def marked():
+    """An editor in which keyframes 2 and 3 are marked, and the second of those is selected."""
+    editor = Editing(FIVE)
+    editor.type(".", "b", ".")
+    return editor
+
+
+def test_a_section_reaches_either_way_and_its_moves_change_in_proportion():
+    editor = Editing(FIVE)
+    editor.type("..", "b", ",", ">")
+    assert column(0) == [0, 1.1, 3.3, 4.3, 6.3]
+    assert notice(editor) == "Lengthened keyframes 2 to 3 to 3.30 s."
+    editor.type("<")
+    assert (SHOW.read_text(), editor.view().section) == (FIVE, range(1, 3))
+
+
+def test_overwriting_adds_the_same_change_to_the_rest_of_the_section(marked):
+    marked.type("w", "o")
+    assert rows()[1:4] == [[1, 10, 0, 0, 52], [3, 20, 2, 0, 52], [4, 30, 0, 0, 50]]
+
+
+@pytest.mark.parametrize(("key", "rotate"), [(DELETE, 30), (BACKSPACE, 0)])
+def test_removing_selects_the_keyframe_on_that_keys_side_and_can_be_redone(marked, key, rotate):
+    marked.type(key)
+    assert (column(0), marked.pose.rotate) == ([0, 1, 3], approx(rotate))
+    marked.type("u")
+    assert (SHOW.read_text(), notice(marked)) == (FIVE, "Undid: remove keyframes 2 to 3.")
+    marked.type("y")
+    assert (column(0), notice(marked)) == ([0, 1, 3], "Redid: remove keyframes 2 to 3.")
+
+
+def test_a_copy_goes_after_the_selection_and_the_first_keyframes_gets_a_second():
+    editor = Editing(FIVE)
+    editor.type("b", ".", "c", "..", "n")
+    assert (column(0), column(1)) == ([0, 1, 3, 4, 5, 6, 8], [0, 10, 20, 30, 0, 10, 0])
+    assert (editor.view().selected, editor.pose.rotate) == (5, approx(10))
+
+
+@pytest.mark.parametrize("keys", ["b", ESC, BACKSPACE, "c", "t", "r"])
+def test_what_ends_a_section(marked, keys):
+    marked.type(keys)
+    assert marked.view().section is None
+
+
+def laps(editor, seconds):
+    """How often the head comes up to the section's last pose."""
+    rotates = []
+    for _ in range(seconds * 10):
+        rotates.append(editor.wait(0.1, each_frame="")[-1, 0])
+        editor.view()
+    at_end = [rotate > 19 for rotate in rotates]
+    return sum(now and not before for before, now in zip(at_end, at_end[1:], strict=False))
+
+
+def test_a_section_loops_from_the_keyframe_before_it_and_stays_as_it_is(marked):
+    marked.send("p")
+    assert laps(marked, 12) == 3
+    marked.type("p")
+    assert (laps(marked, 5), marked.view().section, marked.view().selected) == (0, range(1, 3), 2)
+
+
+def test_a_stop_between_two_laps_ends_the_loop(marked):
+    marked.send("p")
+    marked.wait(5, each_frame="")  # The lap ends, and the page has not looked yet.
+    Program(marked)("stop")
+    assert (laps(marked, 5), marked.pose.rotate) == (0, approx(20, abs=0.01))
+
+
+@pytest.mark.parametrize("key", [">", "u", "\t"])
+def test_an_edit_stops_the_playing(marked, key):
+    marked.type(">", "p", key)
+    assert (marked.view().playhead, marked.controller.runner.status.at_rest) == (None, True)
+
+
+def test_a_section_is_saved_as_a_gesture_under_a_plain_name_that_is_free(marked):
+    marked.type("m")
+    for name, words in (("NOD", "already"), ("../up", "letters"), ("", "letters")):
+        marked.type(BACKSPACE + name + "\r")
+        assert words in notice(marked)
+    marked.type("Wax-it\r")
+    saved = Path("config/deskbot/gestures/Wax-it.csv").read_text()
+    assert saved == HEADER + "0,0,0,0,50\n1,10,0,0,50\n3,20,2,0,50\n"
+    assert prepare_motion(build(""), "Wax-it").end.rotate == approx(20)
+    assert marked.controller.runner.status.power == "powered"
+
+
+def test_all_that_is_typed_is_one_edit_however_it_is_bunched(marked):
+    marked.type("\t", "3.5\t120%\t\t7\t\t\tMax's «Ёж» 11\r")
+    assert column(0) == approx([0, 1.1, 3.5, 4.6, 6.6])
+    assert (column(2), notes(marked)[2]) == ([0, 5, 7, 0, 0], "Max's «Ёж» 11")
+    marked.type("u")
+    assert SHOW.read_text(encoding="utf-8-sig") == FIVE
+
+
+def test_a_refused_value_keeps_its_field_open_and_esc_changes_nothing(marked):
+    marked.type("\t", "\t\t\t80\t1\r")
+    assert "out of reach" in notice(marked) and "tilt 80  cant [1]" in marked.text()
+    marked.type(ESC)
+    assert (SHOW.read_text(), marked.view().teleop.form) == (FIVE, None)
+    assert marked.view().section == range(1, 3)
+
+
+def test_the_rest_of_a_burst_that_closes_the_fields_is_dropped_except_for_a_stop(marked):
+    marked.type("\t")
+    marked.send("\t4\rtx")
+    marked.now += 0.02
+    marked.send("q ")
+    status = marked.controller.runner.status
+    assert (len(rows()), status.power, status.ending) == (5, "powered", False)
+    assert marked.controller.snapshot.programs_kept_out
+
+
+def test_a_note_keeps_its_alphabet_on_a_terminal_that_reports_keys():
+    editor = Editing(FIVE, kitty=True)
+    editor.send("\x1b[9u\x1b[9;1:3u")
+    editor.send(
+        "\x1b[9u" * 6 + "\x1b[1095:1063:120;2;1063u\x1b[32;;32u\x1b[0;;26085:26412u\x1b[13u"
+    )
+    assert notes(editor)[0] == "Ч 日本"
+
+
+def test_tab_in_the_teleop_glides_to_a_typed_pose(hands):
+    hands.send(UP)
+    hands.send("\t")
+    assert "rotate [0]  tilt 2  cant 0  height 50" in hands.text()
+    hands.send("-12,5\t\t\t53\r")
+    hands.wait(1)
+    assert figures(hands.pose) == approx((-12.5, 2, 0, 53))
+
+
+def test_space_stops_and_keeps_the_field_open_and_x_releases_and_closes_it(hands, send):
+    send("pose rotate=60")
+    hands.send("\t")
+    hands.send("1 ")
+    hands.wait(1)
+    assert (hands.pose.rotate < 10, "rotate [1 ]" in hands.text()) == (True, True)
+    hands.send("x")
+    assert (hands.controller.runner.status.power, hands.view().form) == ("released", None)
+
+
+@pytest.mark.parametrize("typed", ["", "5"])
+@pytest.mark.parametrize("is_idle", [False, True])
+def test_enter_in_a_field_never_powers_the_servos_even_if_it_is_held(robot, typed, is_idle):
+    hands = Hands(robot, kitty=False, idle=1)
+    hands.send("" if is_idle else "x")
+    hands.wait(2)
+    hands.send("\t")
+    hands.send(typed + "\r")
+    for pause in (0.66, 0.2, 0.04):
+        hands.wait(pause)
+        hands.send("\r")
+    hands.wait(1)
+    assert hands.controller.runner.status.power == "released"
+
+
+def test_a_plates_section_changes_by_its_own_coordinates():
+    editor = Editing(HEADER + "0,0,0,8,30\n1,0,10,0,30\n", "servos.head = false")
+    editor.type("b", ".", "\t", "\t\t\t3\r")
+    top = editor.controller.robot.top
+    poses = [editor.pose.from_angles(*row[1:]) for row in rows()]
+    coordinates = [value for pose in poses for value in top.coordinates(pose).values()]
+    assert coordinates == approx([0, 11, 30, 10, 3, 30], abs=0.001)
+
+
+def test_a_click_selects_a_row_and_the_wheel_over_the_list_moves_the_selection():
+    editor = Editing(FIVE)
+    editor.handle([ButtonPress(Button.LEFT, 5, 5, target=3), Wheel(+1, 5, 5, target="list")])
+    editor.wait(1)
+    assert (editor.view().selected, figures(editor.pose)) == (2, approx((20, 2, 0, 50)))
+
+
+def test_a_gesture_that_is_recorded_in_puts_its_name_on_its_first_keyframe():
+    editor = Editing(FIVE)
+    editor.type("r", UP, "g", "1", "", "r")
+    first = notes(editor).index("nod")
+    assert (notes(editor).count("nod"), column(2)[first - 1]) == (1, 2)
+    assert column(2)[first] < 2
+
+
+def test_the_last_line_names_a_row_that_is_out_of_reach():
+    editor = Editing("time,tilt\n0,0\n1,80\n2,0")
+    editor.page.close()
+    (line,) = editor.page.last_words()
+    assert "Keyframe 2 is out of reach" in line and "`" not in line
+
+
+def test_work_that_could_be_saved_nowhere_is_a_failure(monkeypatch):
+    editor = Editing(FIVE)
+    editor.type("t")
+    SHOW.unlink()
+    monkeypatch.setattr(editor.page._host, "folder", Path("gone"))
+    monkeypatch.setattr("tempfile.tempdir", "gone")
+    with pytest.raises(DeskbotError, match="Not saved"):
+        editor.page.close()
