@@ -1,5 +1,6 @@
 """Sections, typed values and redo, from a terminal's bytes."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -81,7 +82,7 @@ def laps(editor, seconds):
         rotates.append(editor.wait(0.1, each_frame="")[-1, 0])
         editor.view()
     at_end = [rotate > 19 for rotate in rotates]
-    return sum(now and not before for before, now in zip(at_end, at_end[1:], strict=False))
+    return sum(now and not before for before, now in pairwise(at_end))
 
 
 def test_a_section_loops_from_the_keyframe_before_it_and_stays_as_it_is(marked):
