@@ -33,6 +33,7 @@ _LONGEST_NUMBER = 100  # characters
 # A header may name the unit that we expect. Any other, such as ms, stays in the name.
 _UNITS = ("s", "sec", "seconds", "deg", "degrees", "mm")
 _COMMENT = re.compile(r"\s*#( |[^,;\t|]*$)")  # A row that begins with #DIV/0! is no comment.
+_FORMULA = re.compile("'*[-=+@]")  # Text that has its own apostrophe gets another.
 _JSON = re.compile(r'\s*(?:\{\s*"|\[\s*[{["])')
 # This captures a sign and digits. A spreadsheet's apostrophe may come before, and a unit after.
 _NUMBER = re.compile(
@@ -61,6 +62,17 @@ def parse_number(text: str) -> float | None:
     sign, magnitude = found.groups()
     value = float(sign + magnitude)
     return value if isfinite(value) else None
+
+
+def to_text_cell(text: str) -> str:
+    """The text, with an apostrophe in front if a spreadsheet would take it for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def from_text_cell(cell: str) -> str:
+    """The text that `to_text_cell` was given, on one line."""
+    text = cell.removeprefix("'") if _FORMULA.match(cell) else cell
+    return text.replace("\n", " ")
 
 
 class Table:
@@ -218,7 +230,7 @@ class Table:
             self._row_length += len(text) + 1  # Quotation marks can join any number of lines.
             if self._row_length > LONGEST_LINE:
                 raise csv.Error
-            yield "" if is_left_out else text
+            yield "" if is_left_out else f"{text}\n"
 
     def _number(self, line: int, column: str, cells: list[str]) -> float:
         text = self.cell(cells, column)

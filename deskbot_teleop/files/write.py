@@ -3,8 +3,11 @@
 import codecs
 import os
 import stat
+from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import DeskbotError
 from .owner import give_to_owner
@@ -37,7 +40,7 @@ def keep_copy(path: Path) -> Path:
     except OSError as error:
         raise cannot_write(path, error) from error
     copy = _free_backup_path(path)
-    write_atomically(copy, contents)
+    write_atomically(copy, contents, original=path)
     return copy
 
 
@@ -56,7 +59,9 @@ def _encode_like(old: bytes, text: str, unicode: str) -> bytes:
         text = text.replace("\n", "\r\n")
     mark = codecs.BOM_UTF8 if old.startswith(codecs.BOM_UTF8) else b""
     if old and encoding_of(old) == LEGACY:
-        return mark + text.encode(LEGACY, LOSSLESS)
+        legacy = text.encode(LEGACY, LOSSLESS)
+        if legacy.decode(LEGACY, LOSSLESS) == text:  # Otherwise that code page lacks a letter.
+            return mark + legacy
     if mark or text.isascii():
         return mark + text.encode("utf-8")
     return text.encode(unicode)
@@ -77,17 +82,18 @@ def require_writable(path: Path) -> None:
         raise DeskbotError(f"{path} is read-only. Allow writing with chmod u+w, or name another.")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace the file, or what it links to, so that a crash leaves it wholly old or wholly new."""
+def write_atomically(path: Path, data: bytes, original: Path | None = None) -> None:
+    """Replace the file, or what it links to, so that a crash leaves it wholly old or wholly new.
+
+    It keeps its owner and its permissions, or takes those of any `original` of which it is a copy.
+    """
     target = Path(os.path.realpath(path))
+    model = original if original and os.path.exists(original) else target
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
         make_folders_for(target)
         try:
-            with draft.open("wb") as file:
-                give_to_owner(draft, replacing=target)
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
+            with _create_like(draft, model) as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
@@ -96,6 +102,19 @@ def write_atomically(path: Path, data: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise cannot_write(path, error) from error
+
+
+def _create_like(path: Path, model: Path) -> BinaryIO:
+    """Open a new file for writing, with the model's owner and permissions if there is one."""
+    mode = stat.S_IMODE(model.stat().st_mode) if model.exists() else None
+    opener = partial(os.open, mode=0o666 if mode is None else mode)
+    file = open(path, "wb", opener=opener)  # noqa: SIM115, since the caller closes it
+    give_to_owner(path, replacing=model)
+    if mode is not None:
+        # This only gives back what the umask took, and WSL or Samba may refuse it.
+        with suppress(OSError):
+            path.chmod(mode)
+    return file
 
 
 def make_folders_for(path: Path) -> None:

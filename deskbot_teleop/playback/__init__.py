@@ -36,6 +36,7 @@ from ..errors import BadValue
 from ..kinematics.pose import COORDINATE_NAMES
 
 COLUMNS = ("time", *COORDINATE_NAMES)  # of a motion file
+NOTE = "note"  # A motion file may have this column too, which only the editor reads.
 LONGEST_MOTION = 24 * 3600  # seconds
 
 # A motion's speed can be multiplied by any factor between these.

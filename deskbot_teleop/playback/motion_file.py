@@ -18,11 +18,11 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..files.settings import excerpt
-from ..files.table import Table, excerpt_of_names, parse_number, plain_lower_case
+from ..files.table import Table, excerpt_of_names, from_text_cell, parse_number, plain_lower_case
 from ..files.text import read_lines
 from ..kinematics.pose import COORDINATE_NAMES
 from ..timing import PERIOD
-from . import COLUMNS, Keyframe
+from . import COLUMNS, NOTE, Keyframe
 
 # The column of times may have any of these names, each with the seconds in its unit.
 _TIMES = {
@@ -44,6 +44,7 @@ _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few de
 # A tracker's angles may wind round, but none by more than these many degrees.
 _MOST_ROTATE = 100 * 360
 _MOST_LEAN = 10 * 360
+_MOST_HEIGHT = 1e15  # millimetres; far more would not fit in a message, or survive a sum
 
 _SUSPECT_JUMP = 150  # degrees between two rows, from which a tracker's angle has probably flipped
 _FASTEST_TURN = 360  # degrees per second; a slower half turn to the side may well be meant
@@ -67,11 +68,19 @@ class MotionFile:
     """A motion file, which is read once, by `keyframes`. Raises DeskbotError for a bad header.
 
     After that, `warnings` tell the owner where it may not mean what it says. `progress` is called
-    with the share of the file that has been read.
+    with the share of the file that has been read. With `keep_notes`, `notes` has them by line.
     """
 
-    def __init__(self, path: Path, home_height: float, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        home_height: float,
+        progress: Callable[[float], None],
+        keep_notes: bool = False,
+    ) -> None:
         self.warnings: list[str] = []
+        self.notes: dict[int, str] = {}
+        self._keeps_notes = keep_notes
         lines = read_lines(path, megabytes=100, progress=progress)
         self._table = Table(lines, str(path), COLUMNS, aliases=_TIMES)
         names = self._table.names
@@ -126,6 +135,8 @@ class MotionFile:
             is_last_row_short = len(cells) < column_count
             if is_last_row_short:
                 short_rows += 1
+            if self._keeps_notes and (note := table.cell(cells, NOTE)):
+                self.notes[line] = from_text_cell(note)
             yield row
             last = row
 
@@ -193,7 +204,7 @@ class MotionFile:
             for coordinate in COORDINATE_NAMES
             if coordinate not in self._coordinate_names
         ]
-        unknown_names = [name for name in table.names if name and name not in table.known]
+        unknown_names = [name for name in table.names if name not in ("", NOTE, *table.known)]
         if self._time_column not in table.names:
             raise self._header_error("the column time is missing")
         table.require(self._columns)
@@ -240,6 +251,9 @@ class MotionFile:
         written_rotate, tilt, cant, height = self._coordinates.values()
         if abs(written_rotate) > _MOST_ROTATE or abs(tilt) > _MOST_LEAN or abs(cant) > _MOST_LEAN:
             raise self._huge_angle_error(line)
+        if abs(height) > _MOST_HEIGHT:
+            problem = f"that pose is out of reach, with a height of {height:.12g}"
+            raise table.fault(line, f"{problem}. Give millimetres, and check the columns' order.")
         rotate = remainder(written_rotate, 360)
         if rotate != written_rotate and not self._has_wrapped:
             self._has_wrapped = True

@@ -94,6 +94,15 @@ def trace_path(
         end = after
 
 
+def require_within_a_day(seconds: float, source: str, line: int) -> None:
+    """Raise DeskbotError if a row is too many seconds from the start of its motion."""
+    if not seconds <= LONGEST_MOTION:  # It is written this way round so that NaN fails too.
+        raise DeskbotError(
+            f"{source}, line {line}: this is over 24 hours from the start. "
+            "Give times in seconds, and check the speed."
+        )
+
+
 def is_way_blocked(
     space: Space, before: Keyframe | None, start: Keyframe, end: Keyframe, after: Keyframe | None
 ) -> bool:
@@ -133,11 +142,7 @@ def _checked(
             origin = written
             asked = 0.0
             time = 0.0
-        if not time <= LONGEST_MOTION:  # It is written this way round so that NaN fails too.
-            raise DeskbotError(
-                f"{source}, line {line}: this is over 24 hours from the start. "
-                "Give times in seconds, and check the speed."
-            )
+        require_within_a_day(time, source, line)
         last = Node(line, asked, time, values, position)
         yield last
 

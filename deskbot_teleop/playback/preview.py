@@ -85,7 +85,7 @@ def _true_times(written: Sequence[float], arrivals: Mapping[int, float]) -> list
     lost = 0.0
     for index, time in enumerate(written[1:], start=1):
         lost_by_now = arrivals.get(index, time + lost) - time
-        if abs(lost_by_now - lost) > _NOISE:
+        if lost_by_now - lost > _NOISE:
             lost = lost_by_now
         times.append(time + lost)
     return times

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from io import FileIO
 from itertools import count, pairwise
 from math import dist
@@ -90,6 +91,7 @@ class Recorder(MemoryRecorder):
         super().__init__()
         self._folder = folder
         self.path: Path | None = None  # once the file has been made
+        self._has_saved_a_row = False
         self._ended = threading.Event()
         self._thread = start_thread("recorder", self._run)
 
@@ -112,18 +114,22 @@ class Recorder(MemoryRecorder):
             with self._file:
                 self._write(",".join(COLUMNS) + "\n")
                 while not self._ended.wait(_INTERVAL):
-                    self._write(self._take_lines())
-                self._write(self._take_lines())
+                    self._save_rows()
+                self._save_rows()
         except OSError as error:
             self.failure = cannot_write(error.filename or path, error)
+            if self.path and not self._has_saved_a_row:  # It would pass for the last recording.
+                with suppress(OSError):
+                    self.path.unlink()
 
-    def _take_lines(self) -> str:
-        """Take the frames that are waiting, as lines of the file."""
+    def _save_rows(self) -> None:
+        """Write the frames that are waiting."""
         lines = []
         for _, seconds, values in self.take_rows():
             cells = ",".join(f"{value:z.{PLACES}f}" for value in values)
             lines.append(f"{seconds:.2f},{cells}\n")
-        return "".join(lines)
+        self._write("".join(lines))
+        self._has_saved_a_row |= bool(lines)
 
     def _write(self, rows: str) -> None:
         """Write all of the rows or none, so that a full disk leaves a file that still plays."""

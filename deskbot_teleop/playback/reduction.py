@@ -5,12 +5,11 @@ through the kept rows strays too far from the recording, it keeps the row that i
 That is the Ramer-Douglas-Peucker method, with the playback's own spline in place of straight lines.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from itertools import groupby, pairwise
-from math import dist, isclose
+from math import dist
 
 from ..robot.robot import Robot
-from ..timing import PERIOD
 from . import Keyframe
 from .path import Space, is_way_blocked
 from .spline import Piece
@@ -21,6 +20,7 @@ _TOLERANCE = 1.9
 _SHORTEST_PAUSE = 0.2  # seconds
 _LONGEST_PIECE = 1000  # rows; this keeps the work in step with the length of a recording
 
+_LONGEST_FRAME = 0.08  # seconds: a tracker's 20 rows a second, not quite evenly
 _FEWEST_ROWS = 6  # of a recording
 _SHARE_OF_FRAMES = 0.9  # A recording that was cut and spliced by hand has a few other gaps.
 
@@ -29,21 +29,26 @@ _Knots = tuple[int | None, int, int, int | None]
 
 
 def is_recording(rows: Sequence[Keyframe]) -> bool:
-    """Whether nearly all of the rows are a frame apart."""
+    """Whether nearly all of the rows are as close together as a recorder's or a tracker's."""
     gaps = [later.time - earlier.time for earlier, later in pairwise(rows)]
-    frames = sum(isclose(gap, PERIOD, abs_tol=1e-6) for gap in gaps)
+    frames = sum(gap <= _LONGEST_FRAME for gap in gaps)
     return len(rows) >= _FEWEST_ROWS and frames >= _SHARE_OF_FRAMES * len(gaps)
 
 
 def reduce_recording(
-    robot: Robot, rows: Sequence[Keyframe], check_wanted: Callable[[], None] = lambda: None
+    robot: Robot,
+    rows: Sequence[Keyframe],
+    check_wanted: Callable[[], None] = lambda: None,
+    noted: Container[int] = (),
 ) -> list[Keyframe]:
     """A few rows, whose spline stays close to the whole recording. A final pause is dropped.
 
+    The rows whose lines are `noted` are all kept.
     That may take seconds, so it often calls `check_wanted`, which raises to end the work.
     """
     space = ServoSpace(robot)
-    kept = sorted(set(_rows_to_start_from(rows)))
+    with_notes = (index for index, row in enumerate(rows) if row.line in noted)
+    kept = sorted({*_rows_to_start_from(rows), *with_notes})
     good: set[_Knots] = set()  # A new keyframe changes only the pieces near it, so most stay good.
     while True:
         added = []

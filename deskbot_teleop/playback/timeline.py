@@ -4,14 +4,17 @@ A file gives each keyframe's time. Here each has the length of the move into it 
 edit leaves every later move as long as it was. Lengths are whole microseconds, which add exactly.
 """
 
+import csv
+import io
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from . import COLUMNS, Keyframe
+from ..files.table import to_text_cell
+from . import COLUMNS, NOTE, Keyframe
 
 SECOND = 1_000_000  # microseconds
 
@@ -33,14 +36,18 @@ class Timeline:
     transitions: tuple[Transition, ...] = ()
 
     @classmethod
-    def of(cls, keyframes: Iterable[Keyframe]) -> "Timeline":
+    def of(cls, keyframes: Iterable[Keyframe], notes: Mapping[int, str] = {}) -> "Timeline":
+        """The timeline of these keyframes. `notes` has any of theirs, by line."""
         transitions = []
         last = None
+        origin = 0.0
         for keyframe in keyframes:
-            time = round(keyframe.time * SECOND)
+            if last is None:
+                origin = keyframe.time
+            time = round((keyframe.time - origin) * SECOND)
             # Every move lasts at least a microsecond, since a file's times must rise.
             length = 0 if last is None else max(1, time - last)
-            transitions.append(Transition(length, keyframe.values))
+            transitions.append(Transition(length, keyframe.values, notes.get(keyframe.line, "")))
             last = time
         return cls(tuple(transitions))
 
@@ -77,10 +84,14 @@ class Timeline:
 
     def as_csv(self) -> str:
         """The text of a motion file that reads back as this timeline."""
-        lines = [",".join(COLUMNS)]
-        for _, time, values in self.keyframes():
-            lines.append(",".join(map(_shortest_text, (time, *values))))
-        return "\n".join(lines) + "\n"
+        has_notes = any(transition.note for transition in self.transitions)
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow((*COLUMNS, NOTE) if has_notes else COLUMNS)
+        for time, (_, values, note) in zip(self.times, self.transitions, strict=True):
+            numbers = map(_shortest_text, (time, *values))
+            writer.writerow((*numbers, to_text_cell(note)) if has_notes else numbers)
+        return text.getvalue()
 
 
 def _shortest_text(number: float) -> str:

@@ -20,7 +20,15 @@ from .display.budget import RepaintAlarm, TokenBucket
 from .display.paint import Painter
 from .display.writer import TerminalWriter
 from .host import Host
-from .input.events import InputEvent, KeyboardFlags, SimpleEvent, key_names, name_of
+from .input.events import (
+    ButtonPress,
+    InputEvent,
+    KeyboardFlags,
+    SimpleEvent,
+    Wheel,
+    key_names,
+    name_of,
+)
 from .input.keyboard import Keyboard
 from .input.keys import CTRL_C, CTRL_L
 from .input.modes import Modes
@@ -211,7 +219,7 @@ class _Screen:
             self._must_start_afresh = True
         elif keys:
             self._repaint_all_at = min(self._repaint_all_at, time.monotonic() + _REPAINT_ALL_DELAY)
-        events = [event for event in events if name_of(event) != CTRL_L]
+        events = [self._with_target(event) for event in events if name_of(event) != CTRL_L]
         quits = [index for index, event in enumerate(events) if name_of(event) == CTRL_C]
         for_page = events[: quits[0]] if quits else events
         with self._page.lock:
@@ -220,6 +228,11 @@ class _Screen:
                 self._key_came.set()
         for _ in quits:
             self._host.interrupt()
+
+    def _with_target(self, event: InputEvent) -> InputEvent:
+        if isinstance(event, ButtonPress | Wheel):
+            return event._replace(target=self._painter.target_at(event.column, event.row))
+        return event
 
     def _stop_taking_keys(self) -> None:
         """Have the page let go of held keys, since their releases will not reach it."""

@@ -66,3 +66,19 @@ def editor():
             drain(screen, 0.4)
     yield Figure("  an edit of it to its picture, p90", np.percentile(delays, 90), "s", 0.1)
     yield Figure("  gap between frames meanwhile, p98", np.percentile(gaps, 98) * 1e3, "ms", 28)
+    yield Figure("an edit of 1,000 keyframes at once to its picture, p90", edit_section(), "s", 0.1)
+
+
+def edit_section():
+    rows = [f"{row / 2},{20 * np.sin(row):.2f},{5 * np.cos(row):.2f}" for row in range(1000)]
+    Path("thousand.csv").write_text("\n".join(["time,rotate,tilt", *rows]))
+    with Terminal("edit", "thousand.csv", "--dry-run", size=(40, 120)) as screen:
+        screen.see("1 of 1000")
+        screen.send("b" + "\x1b[6~" * 100)
+        screen.see("1-1000 of 1000")
+        screen.settle()
+        delays = []
+        for number, key in enumerate("><" * 20):
+            drain(screen, 0.3 + number / 700)
+            delays.append(seconds_to_show(screen, key))
+    return np.percentile(delays, 90)

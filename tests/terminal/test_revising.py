@@ -1,5 +1,6 @@
 """Sections, typed values and redo, from a terminal's bytes."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from deskbot_teleop.terminal.input.events import Button, ButtonPress, Wheel
 from tests.support.editor import HEADER, SHOW, Editing, rows
 from tests.support.robots import build, figures
 from tests.support.stepped import Hands, Program
-from tests.support.terminal import UP
+from tests.support.terminal import UP, mouse
 
 DELETE, BACKSPACE, ESC = "\x1b[3~", "\x7f", "\x1b"
 FIVE = HEADER + "0,0,0,0,50\n1,10,0,0,50\n3,20,2,0,50\n4,30,0,0,50\n6,0,0,0,50\n"
@@ -225,3 +226,35 @@ def test_work_that_could_be_saved_nowhere_is_a_failure(monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", "gone")
     with pytest.raises(DeskbotError, match="Not saved"):
         editor.page.close()
+
+
+def test_the_list_and_the_curves_show_true_times_the_section_the_steps_and_the_notes():
+    editor = Editing("time,rotate,note\n0,-60,\n0.2,60,snap\n3,50,[red]cue\n")
+    editor.type("+", ".", "b", ".")
+    text = editor.text(110, 34)
+    late = editor.view().true_times[2]
+    assert late > 3.4 and re.search(rf"▸3 +{late:.2f} +2.80 .* \[red\]cue", text)
+    assert re.search(rf"2-3 of 3, {late:.1f} s", text) and "│2 " in text
+    assert re.search(r"one step +10 +4 +4 +4", text)
+    assert re.search(r"seconds +0━+0\.5━", text)
+    assert re.search(r"tilt +0 [─│]+ │\n│ cant", text)  # A flat curve has one row.
+
+
+def test_the_help_has_every_key_of_the_editor_in_straight_columns():
+    editor = Editing(FIVE)
+    editor.type("?")
+    text = editor.text()
+    rows = [row for row in text.splitlines() if re.search("by tens|remove it|undo, redo", row)]
+    assert len({re.search("by tens|remove it|undo, redo", row).start() for row in rows}) == 1
+    assert all(words in text for words in ("add this pose", "release the servos", "close help"))
+
+
+def test_the_mouse_finds_a_row_on_the_real_screen(terminal):
+    SHOW.write_text(FIVE)
+    screen = terminal("edit", SHOW, "--dry-run")
+    screen.see("1 of 5")
+    screen.until(lambda: 1006 in screen.modes)
+    screen.send(mouse(0, 10, 7) + mouse(0, 10, 7, "m"))
+    screen.see("4 of 5")
+    screen.send(mouse(64, 70, 7) + mouse(64, 10, 12))  # The first notch is over the picture.
+    screen.see("3 of 5")

@@ -16,4 +16,5 @@ FAINT = "color(243)"
 GOOD = GREEN
 WARNING = f"bold {ORANGE}"
 ALARM = f"bold {RED}"
+SECTION = f"bold {VIOLET}"
 SERVO_COLOURS = {"leg0": BLUE, "leg1": MAGENTA, "leg2": GREEN, "head": BROWN}

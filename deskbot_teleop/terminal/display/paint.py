@@ -6,7 +6,7 @@ of characters, and prompt_toolkit's renderer sends the terminal only what has ch
 
 import io
 import os
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import groupby
 from typing import TextIO, cast
 
@@ -24,6 +24,7 @@ from rich.style import Style
 
 from ..text import ASCII_CELLS
 from ..tty import Traits
+from .panes import Line, target_at
 
 # Another program may have limited the scrolling to some rows, as a progress bar does.
 _SCROLL_WHOLE_SCREEN = "\x1b[r"
@@ -56,6 +57,10 @@ class Painter:
             self._forget_screen()
         self._window.view = view
         self._app.renderer.render(self._app, self._app.layout)
+
+    def target_at(self, column: int, row: int) -> object:
+        """What the last painting has marked at this cell, if anything. Any thread may ask."""
+        return target_at(self._window.lines, column, row)
 
     def start_afresh(self) -> None:
         """Set the screen's modes again and paint all of it, as if on a terminal that is new."""
@@ -137,7 +142,8 @@ class _RichWindow(Window):
     def __init__(self, traits: Traits) -> None:
         super().__init__()
         self.view: RenderableType = ""
-        self.rows: list[list[Char]] = []  # the cells of the last painting
+        self.lines: list[Line] = []  # of the last painting
+        self.rows: list[list[Char]] = []  # its cells
         self._unicode = traits.is_unicode
         self._coloured = traits.is_coloured
         self._console = Console(
@@ -162,7 +168,8 @@ class _RichWindow(Window):
         height = write_position.height
         options = self._console.options.update(width=width, height=height)
         options.encoding = "utf-8" if self._unicode else "ascii"
-        self.rows = [self._cells(line) for line in self._console.render_lines(self.view, options)]
+        self.lines = self._console.render_lines(self.view, options)
+        self.rows = [self._cells(line) for line in self.lines]
         for row, cells in enumerate(self.rows):
             screen.data_buffer[row].update(enumerate(cells))
         screen.height = height
@@ -195,7 +202,7 @@ def _in_ascii(text: str) -> str:
     return text.translate(ASCII_CELLS).encode("ascii", "replace").decode()
 
 
-@cache
+@lru_cache(maxsize=2000)  # Each of the mouse's targets makes a style of its own.
 def _toolkit_style(style: Style | None, coloured: bool) -> str:
     """A rich style in prompt_toolkit's words."""
     if style is None:

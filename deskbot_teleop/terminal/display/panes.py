@@ -29,6 +29,22 @@ def line(*parts: str | tuple[str, str]) -> Line:
     return segments
 
 
+def with_target(segments: Line, target: object) -> Line:
+    """The line, marked so that the mouse's events on it come with this target."""
+    return list(Segment.apply_style(segments, post_style=Style(meta={"target": target})))
+
+
+def target_at(lines: Sequence[Line], column: int, row: int) -> object:
+    """What `with_target` marked at a cell, counted from 1 as the mouse's reports count."""
+    if not (1 <= row <= len(lines) and column >= 1):
+        return None
+    for segment in lines[row - 1]:
+        column -= segment.cell_length
+        if column <= 0:
+            return segment.style.meta.get("target") if segment.style else None
+    return None
+
+
 def from_text(console: Console, text: Text) -> Line:
     """A rich Text as one line, with no wrapping."""
     style = console.get_style(text.style or "none")

@@ -10,10 +10,9 @@ from ...bounds import clamp
 from ...controller.move import KEYBOARD, Move
 from ...controller.pose import PoseController, Snapshot
 from ...errors import BadField, Cancelled, DeskbotError, UnreachablePose
-from ...files.write import rewrite
 from ...hints import command, quote
 from ...kinematics.pose import Pose
-from ...playback.edited_file import EditedFile
+from ...playback.edited_file import EditedFile, write_motion
 from ...playback.editing import Deed, Editing, coordinates_of, length_of, name_keyframes
 from ...playback.library import path_for_new_gesture
 from ...playback.preview import Preview, Rehearsal, Trouble, find_too_far, rehearse, too_far_warning
@@ -441,7 +440,7 @@ class Editor(Teleop):
 
         def save(check_wanted: Callable[[], None]) -> None:
             try:
-                rewrite(path_for_new_gesture(name), gesture.as_csv(), unicode="utf-8-sig")
+                write_motion(path_for_new_gesture(name), gesture.as_csv())
             except DeskbotError as error:
                 raise BadField("name", str(error)) from error
 
@@ -567,7 +566,7 @@ class Editor(Teleop):
         )
 
     def _most_pressing(self, notice: Notice, rehearsal: Rehearsal) -> Notice:
-        """The teleop's notice, after any failure to save. With neither, help for the selection."""
+        """The teleop's notice, after any failure to save. Or else the selection's warning or note."""
         if self._saver and self._saver.why_unsaved:
             why = self._saver.why_unsaved
             message = f"Not saved: {why} Your version goes to a new file when you quit."
@@ -576,10 +575,11 @@ class Editor(Teleop):
             return notice
         if not self._editing.timeline:
             return Notice(f"{notice.message} {self._how_to_begin()}".lstrip())
-        warning = rehearsal.warnings.get(self._editing.selected)
+        selected = self._editing.selected
+        warning = rehearsal.warnings.get(selected)
         if warning and not self._player.is_playing:
             return Notice(f"{notice.message} {warning.message}".lstrip(), warning_style(warning))
-        return notice
+        return Notice(notice.message or self._editing.timeline.transitions[selected].note)
 
     def _driver_in_words(self, snapshot: Snapshot) -> str:
         return "editing, so programs wait"

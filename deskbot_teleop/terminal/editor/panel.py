@@ -6,29 +6,39 @@
 As the window shrinks, the keys' column and the curves go first, and then the picture.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from rich.console import Console, ConsoleOptions, RenderResult
 
 from ...bounds import clamp
+from ...playback.editing import coordinates_of
 from ...playback.preview import KeyframeWarning, Trouble
 from ...playback.timeline import Timeline
-from ..display.colours import ALARM, FAINT, GOOD, WARNING
-from ..display.panes import GUTTER, Line, fit_lines, line, side_by_side, title
+from ..display.colours import ALARM, FAINT, GOOD, SECTION, WARNING
+from ..display.panes import GUTTER, Line, fit_lines, line, side_by_side, title, with_target
 from ..teleop.panel import KEYS_WIDTH, WIDE, Room, TeleopView
 from ..text import printable
-from .curves import LEAST_ROWS, curve_lines, shown_coordinates
+from .curves import LEAST_ROWS, Curves
 
 # The mouse's `target` is a keyframe's index on its row, and this elsewhere in the list.
 ON_LIST = "list"
 
-_LIST_WIDTH = 50  # columns
+# These sizes are in columns.
+_LIST_WIDTH = 50
+_MOST_LIST_WIDTH = 70  # In a wide window the list grows, to show its notes.
+_LIST_PERCENT = 60  # of the panes' width, within those limits
+_LEAST_NUMBER_WIDTH = 4
+_LEAST_TIME_WIDTH = 6
+_LENGTH_WIDTH = 7
 _COLUMN_WIDTHS = {"rotate": 7, "tilt": 5, "cant": 5, "height": 7}
 _LONGEST_NAME = 26  # characters
-_FIXED_ROWS = 3  # the list's title, its headings, and the head's own row
+_ROWS_ABOVE_KEYFRAMES = 2  # the list's title and its headings
+_FIXED_ROWS = _ROWS_ABOVE_KEYFRAMES + 2  # The head's pose and its steps go below.
 _NOTICE_ROWS = 1  # A notice of two lines covers this much of the panes.
-_BARE_ROWS = 7  # of the list, in a window that is too small for a border
+_BARE_ROWS = 8  # of the list, in a window that is too small for a border
 _LEAST_ROWS_ABOVE_CURVES = 14
 _MOST_CURVE_ROWS = 18
 
@@ -69,9 +79,10 @@ class EditorView(NamedTuple):
     def _list_robot_and_curves(self, room: Room) -> list[Line]:
         curves = self._curves(room)
         rows = room.rows - len(curves)
-        picture = self.teleop.picture(room.width - _LIST_WIDTH - GUTTER, rows, room.is_coloured)
-        keyframes = self._list(_LIST_WIDTH, rows if curves else rows - _NOTICE_ROWS)
-        above = side_by_side([fit_lines(keyframes, _LIST_WIDTH, rows), picture])
+        width = clamp(room.width * _LIST_PERCENT // 100, _LIST_WIDTH, _MOST_LIST_WIDTH)
+        picture = self.teleop.picture(room.width - width - GUTTER, rows, room.is_coloured)
+        keyframes = self._list(width, rows if curves else rows - _NOTICE_ROWS)
+        above = side_by_side([fit_lines(keyframes, width, rows), picture])
         return fit_lines(above + curves, room.width, room.rows)
 
     def _curves(self, room: Room) -> list[Line]:
@@ -80,47 +91,108 @@ class EditorView(NamedTuple):
         if spare_rows < LEAST_ROWS or not self.timeline:
             return []
         rows = clamp(min(spare_rows, room.rows // 2), LEAST_ROWS, _MOST_CURVE_ROWS)
-        time = self.timeline.times[self.selected] if self.playhead is None else self.playhead
-        return curve_lines(self.teleop.robot, self.timeline, time, room._replace(rows=rows))
+        now = self._times[self.selected] if self.playhead is None else self._shown(self.playhead)
+        curves = Curves(self.teleop.robot.top, self.timeline, self._times, now, self.section)
+        return curves.lines(room._replace(rows=rows))
+
+    @property
+    def _are_times_true(self) -> bool:
+        return len(self.true_times) == len(self.timeline)
+
+    @property
+    def _times(self) -> Sequence[float]:
+        """Each keyframe's true time if all are known, and otherwise each one's as written."""
+        return self.true_times if self._are_times_true else self.timeline.times
+
+    def _shown(self, written: float) -> float:
+        """A time as written, on the clock of `_times`."""
+        times = self.timeline.times
+        later = bisect_right(times, written)
+        if later == len(times):
+            return self._times[-1]
+        share = (written - times[later - 1]) / (times[later] - times[later - 1])
+        return self._times[later - 1] + share * (self._times[later] - self._times[later - 1])
 
     def _list(self, width: int, rows: int) -> list[Line]:
-        """The keyframes round the selected one, and under them the head's own pose."""
+        """The keyframes round the selected one, and under them the head's own pose and steps."""
         robot = self.teleop.robot
+        names = robot.top.coordinate_names
         shown = rows - _FIXED_ROWS
         count = len(self.timeline)
         first = clamp(self.selected - shown // 2, 0, max(0, count - shown))
-        keyframes = [self._row(index) for index in range(first, min(count, first + shown))]
-        names = "".join(f"{name:>{_COLUMN_WIDTHS[name]}}" for name in robot.top.coordinate_names)
-        headings = line((f"{'time':>11}{'length':>7}{names}", FAINT))
-        pose = self._coordinate_columns(robot.top.coordinates(self.teleop.setpoint.pose).values())
-        now = line(("the head now".rjust(18), FAINT), (pose, "bold"))
-        lines = [self._title(width), headings, *fit_lines(keyframes, width, shown), now]
-        return fit_lines(lines, width, rows)
+        indexes = range(first, min(count, first + shown))
+        keyframes = fit_lines(map(self._row, indexes), width, shown)
+        columns = self._columns_before_pose
+        headings = "time".rjust(columns - _LENGTH_WIDTH) + "length".rjust(_LENGTH_WIDTH)
+        pose = robot.top.coordinates(self.teleop.setpoint.pose).values()
+        steps = [f"{getattr(robot.steps, name) * self.teleop.scale:.3g}" for name in names]
+        lines = [
+            self._title(width),
+            line((headings + self._in_columns(names), FAINT)),
+            *keyframes,
+            line(("the head now".rjust(columns), FAINT), (self._pose_columns(pose), "bold")),
+            line(("one step".rjust(columns) + self._in_columns(steps), FAINT)),
+        ]
+        targets = chain([ON_LIST] * _ROWS_ABOVE_KEYFRAMES, indexes, repeat(ON_LIST))
+        return list(map(with_target, fit_lines(lines, width, rows), targets))
 
     def _title(self, width: int) -> Line:
         name = printable(self.name)
         if len(name) > _LONGEST_NAME:
             name = f"…{name[1 - _LONGEST_NAME :]}"
-        seconds = self.timeline.seconds
+        if not self.timeline:
+            return title(width, name)
+        total = f"{self._times[-1]:.1f} s"
         if self.playhead is not None:
-            return title(width, name, (f"▸ {self.playhead:.1f} of {seconds:.1f} s", f"bold {GOOD}"))
-        place = f"{self.selected + 1} of {len(self.timeline)}, " if self.timeline else ""
-        return title(width, name, (f"{place}{seconds:.1f} s", FAINT))
+            clock = f"▸ {self._shown(self.playhead):.1f} of {total}"
+            return title(width, name, (clock, f"bold {GOOD}" if self._are_times_true else FAINT))
+        place = (f"{self.selected + 1} of {len(self.timeline)}, ", FAINT)
+        if self.section:
+            span = f"{self.section.start + 1}-{self.section.stop}"
+            place = (f"{span} of {len(self.timeline)}, ", SECTION)
+        return title(width, name, place, (total, "none" if self._are_times_true else FAINT))
+
+    @property
+    def _number_width(self) -> int:
+        return max(_LEAST_NUMBER_WIDTH, len(f"{len(self.timeline)} "))
+
+    @property
+    def _time_width(self) -> int:
+        return max(_LEAST_TIME_WIDTH, len(f"{self.timeline.seconds:.2f}"))
+
+    @property
+    def _columns_before_pose(self) -> int:
+        return len("▸") + self._number_width + self._time_width + _LENGTH_WIDTH
 
     def _row(self, index: int) -> Line:
-        """A keyframe's number, time, the length of the move into it, its pose and any warning."""
-        _, time, values = self.timeline.keyframe(index)
-        is_selected = index == self.selected
-        pointer = "▸" if is_selected else " "
+        """A keyframe's number, time, the length of the move into it, its pose, warning and note."""
+        _, values, note = self.timeline.transitions[index]
+        pointer, style = self._mark_of(index)
+        is_time_true = index < len(self.true_times)
+        time = self.true_times[index] if is_time_true else self.timeline.times[index]
         length = f"{self.timeline.length(index):.2f}" if index else ""
-        pose = self._coordinate_columns(shown_coordinates(self.teleop.robot, values))
-        words = f"{pointer}{index + 1:<4}{time:6.2f}{length:>7}{pose}"
-        row = line((words, "bold reverse" if is_selected else "none"))
+        pose = self._pose_columns(coordinates_of(self.teleop.robot.top, values).values())
+        row = line(
+            (f"{pointer}{index + 1:<{self._number_width}}", style),
+            (f"{time:{self._time_width}.2f}", style if is_time_true else FAINT),
+            (f" {length:>{_LENGTH_WIDTH - 1}}{pose}", style),
+        )
         warning = self.warnings.get(index)
         if warning:
             row += line((f" {warning.trouble}", warning_style(warning)))
-        return row
+        return row + line(f" {printable(note)}")
 
-    def _coordinate_columns(self, coordinates: Iterable[float]) -> str:
-        columns = zip(self.teleop.robot.top.coordinate_names, coordinates, strict=True)
-        return "".join(f" {value:z{_COLUMN_WIDTHS[name] - 1}.0f}" for name, value in columns)
+    def _mark_of(self, index: int) -> tuple[str, str]:
+        """The sign before a keyframe's number, and its row's style."""
+        is_marked = index in (self.section or ())
+        if index == self.selected:
+            return "▸", f"reverse {SECTION}" if is_marked else "bold reverse"
+        return ("│", SECTION) if is_marked else (" ", "none")
+
+    def _pose_columns(self, coordinates: Iterable[float]) -> str:
+        return self._in_columns([f"{value:z.0f}" for value in coordinates])
+
+    def _in_columns(self, cells: Sequence[str]) -> str:
+        """A cell under each of the robot's coordinates."""
+        columns = zip(self.teleop.robot.top.coordinate_names, cells, strict=True)
+        return "".join(f" {cell:>{_COLUMN_WIDTHS[name] - 1}}" for name, cell in columns)

@@ -40,7 +40,8 @@ class Saver:
             return lines
         lines.append(f"Not saved: {self.why_unsaved}")
         try:
-            lines.append(f"Your version is in {write_rescue_file(self._editing.timeline, folder)}")
+            path = write_rescue_file(self._editing.timeline, folder, original=self.file.path)
+            lines.append(f"Your version is in {path}")
         except DeskbotError as error:
             lines.append(str(error))
             raise DeskbotError(" ".join(lines)) from error

@@ -3,6 +3,7 @@
 from enum import Enum
 from typing import NamedTuple
 
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console, ConsoleOptions
 from rich.panel import Panel
 
@@ -17,9 +18,7 @@ from ..text import printable
 _BORDER_COLUMNS, _BORDER_ROWS = BORDER
 _BOX_WIDTH = 40  # columns, with its border
 _BOX_INSIDE = _BOX_WIDTH - _BORDER_COLUMNS
-# An entry's keys, or a gamepad's buttons, take this many columns before its description.
-_KEYS_WIDTH = 10
-_BUTTONS_WIDTH = 13
+_KEYS_WIDTH = 10  # columns before an entry's description, unless its group needs more
 
 
 class _HelpLine(NamedTuple):
@@ -192,35 +191,38 @@ class Help:
         return lines
 
     def _fill_boxes(self, names: list[str], rows: int) -> tuple[list[Line], list[Line]]:
-        """Share these groups between a first box of so many rows, and a second for the rest."""
+        """Share these groups between two boxes of so many rows, leaving out any that overflow."""
         essential = [name for name in names if name in _ESSENTIAL_GROUPS]
         others = [name for name in names if name not in _ESSENTIAL_GROUPS]
         first_box: list[Line] = []
         second_box: list[Line] = []
         for name in essential + others:
             group = self._group(name, _BOX_INSIDE)
-            fits_in_first = len(first_box) + len(group) <= rows
-            box = first_box if fits_in_first else second_box
-            box.extend(group)
+            if len(first_box) + len(group) <= rows:
+                first_box += group
+            elif len(second_box) + len(group) <= rows:
+                second_box += group
         return first_box, second_box
 
     def _group(self, name: str, width: int) -> list[Line]:
         """A group's title, and a line for each of its entries."""
-        keys_width = _BUTTONS_WIDTH if name == "gamepad" else _KEYS_WIDTH
+        entries = self._groups[name]
+        labels = [self._label(entry) for entry in entries]
+        keys_width = max(_KEYS_WIDTH, *map(cell_len, labels))
         lines = [title(width, name)]
-        for entry in self._groups[name]:
-            if isinstance(entry.keys, str):
-                keys = entry.keys
-            else:
-                labels = list(map(self._all_keys, entry.keys))
-                # Where the comma is itself a key, it cannot also part the keys.
-                separator = "  " if "," in labels else ", "
-                keys = separator.join(labels)
+        for keys, entry in zip(labels, entries, strict=True):
             description = entry.description.format(sideways=self._sideways)
-            lines.append(line((f"{keys:<{keys_width}} ", "bold"), description))
+            lines.append(line((set_cell_size(keys, keys_width + 1), "bold"), description))
         if name == "poses and gestures":
             lines += self._gesture_keys()
         return lines
+
+    def _label(self, entry: _HelpLine) -> str:
+        if isinstance(entry.keys, str):
+            return entry.keys
+        labels = list(map(self._all_keys, entry.keys))
+        separator = "  " if "," in labels else ", "  # A comma that is a key cannot also part them.
+        return separator.join(labels)
 
     def _gesture_keys(self) -> list[Line]:
         """One line for the gestures that have keys of their own, if any do."""
