@@ -79,7 +79,9 @@ class Editor(Teleop):
         groups = EDITING | super()._groups_of_keys()
         groups = reworded(groups, "record", description="record, then insert")
         groups = reworded(groups, "power", description="power the servos")
-        groups = reworded(groups, "type_values", description="type its values", brief="type")
+        groups = reworded(
+            groups, "type_values", description="type a keyframe's values", brief="type"
+        )
         groups = reworded(groups, "save_pose", description="save a pose, or a section")
         for name in _NOT_IN_FOOTER:
             groups = reworded(groups, name, brief="")
@@ -566,7 +568,7 @@ class Editor(Teleop):
         )
 
     def _most_pressing(self, notice: Notice, rehearsal: Rehearsal) -> Notice:
-        """The teleop's notice, after any failure to save. Or else the selection's warning or note."""
+        """The teleop's notice, after any failure to save. Or else the row's warning or note."""
         if self._saver and self._saver.why_unsaved:
             why = self._saver.why_unsaved
             message = f"Not saved: {why} Your version goes to a new file when you quit."
