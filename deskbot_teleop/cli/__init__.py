@@ -14,7 +14,7 @@ Shared by the commands that touch servos:
     streams    printing that cannot fail or stall
     logbook    sends the log's lines to its file
     loading    imports that cannot delay a frame later
-    gamepad    what --gamepad does in each command
+    pads       what --gamepad does in each command
     running    what a command does about a head that is already running
 
 The teleop, which `drive` and `edit` open:

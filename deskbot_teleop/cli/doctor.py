@@ -23,8 +23,8 @@ from ..robot.robot import Robot, find_robot
 from ..robot.warnings import SIMULATED, explain_empty_file, guessed_tables, warnings_about_home
 from ..terminal.text import printable, robot_file_in_words
 from .common import asked_output
-from .gamepad import show_pad, survey_pads
 from .packages import diagnose_numerics
+from .pads import show_pad, survey_pads
 from .running import explain_other_robot_file, has_robot_file, why_restart
 
 _DAY = 24 * 3600  # seconds

@@ -12,7 +12,7 @@ from ..terminal.attach.host import AttachedHost
 from ..terminal.screen import show
 from ..terminal.teleop.help import first_key
 from ..terminal.teleop.page import Teleop
-from .gamepad import SharedPads
+from .pads import SharedPads
 
 
 def host_teleop(controller: PoseController, attachment: Attachment, pads: SharedPads) -> None:

@@ -22,8 +22,8 @@ from ..remote.server import Service, listening
 from ..robot.robot import find_robot
 from ..terminal.text import printable
 from .common import announcing_output_maker
-from .gamepad import SharedPads, use_gamepad
 from .loading import importing_without_gc
+from .pads import SharedPads, use_gamepad
 from .running import this_copy
 
 _POLL_INTERVAL = 0.1  # seconds

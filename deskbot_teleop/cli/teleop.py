@@ -18,7 +18,7 @@ from ..terminal.screen import show
 from ..terminal.teleop.page import Teleop
 from ..terminal.text import printable
 from .common import announcing_output_maker
-from .gamepad import use_gamepad
+from .pads import use_gamepad
 from .running import RunningHead, noting_difference, this_copy
 from .takeover import take_over_from
 
