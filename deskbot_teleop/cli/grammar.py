@@ -165,11 +165,13 @@ def _add_calibrate(commands: Any) -> None:
         "calibrate servos",
         "calibrate measure readings.csv",
         "calibrate fit readings.csv --write",
+        "calibrate gamepad",
     )
     steps = calibrate.add_subparsers(metavar="STEP", required=True)
     _add_servos(steps)
     _add_measure(steps)
     _add_fit(steps)
+    _add_pad_guide(steps)
 
 
 def _add_servos(steps: Any) -> None:
@@ -205,6 +207,13 @@ def _add_fit(steps: Any) -> None:
     )
     fit.add_argument("file", type=user_path, metavar="FILE", help="the CSV file of readings")
     fit.add_argument("--write", action="store_true", help="save the corrections in the robot file")
+
+
+def _add_pad_guide(steps: Any) -> None:
+    job = "learn a pad's layout, by pressing each control"
+    guide = _command(steps, "gamepad", job, "calibrate gamepad")
+    _add_gamepad(guide, "a pad's node, such as /dev/input/event0 (default: the first one touched)")
+    _add_plain_input(guide)
 
 
 def _add_workspace(commands: Any) -> None:
@@ -305,6 +314,10 @@ def _add_design(parser: Parser, default: str) -> None:
 def _add_screen(parser: Parser) -> None:
     """Add the flags of a command that drives servos from a full screen."""
     _add_output(parser)
+    _add_plain_input(parser)
+
+
+def _add_plain_input(parser: Parser) -> None:
     plain = "do not ask the terminal for held keys or the mouse"
     parser.add_argument("--plain-input", action="store_true", help=plain)
 

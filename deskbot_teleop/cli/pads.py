@@ -13,6 +13,7 @@ from ..controller.pose import PoseController
 from ..errors import DeskbotError
 from ..gamepad.commands import FacingSetting, PadMessage
 from ..gamepad.layout import HAT_X, HAT_Y, Description, PadState, missing_buttons
+from ..hints import command
 from ..robot.bindings import AXES, PadSettings
 from ..terminal.text import printable
 
@@ -100,8 +101,11 @@ def survey_pads(args: Namespace, settings: PadSettings) -> Iterator[PadNote]:
         try:
             with closing(open_pad(path)) as device:
                 any_found = True
-                yield PadNote(f"{device.description.name}, at {path}")
-                warning = missing_buttons(device.description, settings, path)
+                pad = device.description
+                guessed = f"guessed. If it is wrong, run {command('calibrate gamepad')}."
+                layout = "taught." if settings.taught_pad(pad.ids) else guessed
+                yield PadNote(f"{pad.name}, at {path} ({pad.ids}). Its layout was {layout}")
+                warning = missing_buttons(pad, settings)
                 if warning:
                     yield PadNote(warning, is_warning=True)
         except Forbidden:

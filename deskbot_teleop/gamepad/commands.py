@@ -8,7 +8,7 @@ touched for a while counts as *put down*. Its stick keeps the head where it is, 
 programs out or holds off `idle`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
@@ -34,10 +34,18 @@ _PUT_DOWN_AFTER = 10.0  # seconds
 _CLEAR_PUSH = 0.1  # the deflection that wakes a parked head; about a quarter of a stick's travel
 
 
+class PadInUse(NamedTuple):
+    """What the screen's help says of a pad."""
+
+    name: str
+    places: Mapping[str, str | int]  # of its buttons, by their actions
+    coordinates: tuple[str, ...]  # that its sticks move
+
+
 class PadMessage(NamedTuple):
     """What the screen or the log should say about the pads."""
 
-    pad: str  # the name of the one in use, or ""
+    pad: PadInUse | None
     message: str
     is_warning: bool = False
 

@@ -130,7 +130,7 @@ class Device:
 
     def _describe(self) -> Description:
         name, _, _ = self._ask(_NAME, _LONGEST_NAME).partition(b"\0")
-        _, vendor, _, _ = _INPUT_ID.unpack(self._ask(_ID, _INPUT_ID.size))
+        _, vendor, product, _ = _INPUT_ID.unpack(self._ask(_ID, _INPUT_ID.size))
         axes = {code: self._axis(code) for code in self._bits(_BITS + _ABS)}
         return Description(
             name=name.decode(errors="replace").strip() or "a gamepad",
@@ -139,6 +139,7 @@ class Device:
             keys=self._bits(_BITS + _KEY),
             axes={code: (axis.low, axis.high) for code, axis in axes.items()},
             flats={code: axis.flat for code, axis in axes.items()},
+            product=product,
         )
 
     def _synchronise(self) -> None:

@@ -14,10 +14,11 @@ from pathlib import Path
 
 from ..controller.pose import PoseController
 from ..errors import DeskbotError
+from ..hints import command
 from ..threads import start_thread
-from .commands import FacingSetting, PadCommands, PadMessage
+from .commands import FacingSetting, PadCommands, PadInUse, PadMessage
 from .device import Device, nodes, open_pad
-from .layout import missing_buttons
+from .layout import missing_buttons, places_of, sticks_of
 from .mapping import SETTLING_TIME, PadMapping
 
 _SEARCH_INTERVAL = 0.5  # seconds
@@ -121,10 +122,16 @@ class Gamepads:
         """Say that the pad is connected, now that its sticks will answer."""
         pad.is_announced = True
         description = pad.device.description
-        if warning := missing_buttons(description, self._controller.robot.gamepad, pad.device.path):
+        settings = self._controller.robot.gamepad
+        connected = f"{description.name} is connected. The left stick aims."
+        if warning := missing_buttons(description, settings):
             self._warn(warning)
+        elif settings.taught_pad(description.ids):
+            self._say(connected)
         else:
-            self._say(f"{description.name} is connected. The left stick aims.")
+            stop = places_of(description, settings)["stop"]
+            teach = command("calibrate gamepad")
+            self._say(f"{connected} Try stop ({stop}). If that is wrong, quit and run {teach}.")
 
     def _use(self, path: Path) -> None:
         """This pad has been touched, so it takes over from any other."""
@@ -134,7 +141,7 @@ class Gamepads:
             self._pads[self._touched_last].commands.give_way()
         self._touched_last = path
         if len(self._pads) > 1:
-            self._say(f"{self._name_in_use()} is now the pad in use.")
+            self._say(f"{self._pads[path].device.description.name} is now the pad in use.")
 
     def _unplug(self, pad: _Pad) -> None:
         del self._pads[pad.device.path]
@@ -142,20 +149,22 @@ class Gamepads:
         pad.commands.unplug()
         self._warn(f"{pad.device.description.name} was unplugged. Plug it in to use it again.")
 
-    def _name_in_use(self) -> str:
-        """The name of the pad that was touched last, or else of any pad, or else ""."""
+    def _pad_in_use(self) -> PadInUse | None:
+        """The pad that was touched last, or else any pad."""
         for path in (self._touched_last, *self._pads):
             if path in self._pads:
-                return self._pads[path].device.description.name
-        return ""
+                pad = self._pads[path].device.description
+                settings = self._controller.robot.gamepad
+                return PadInUse(pad.name, places_of(pad, settings), tuple(sticks_of(pad, settings)))
+        return None
 
     def _say(self, message: str) -> None:
         self._controller.runner.journal.note(message)
-        self._tell(PadMessage(self._name_in_use(), message))
+        self._tell(PadMessage(self._pad_in_use(), message))
 
     def _warn(self, message: str) -> None:
         self._controller.runner.journal.warn(message)
-        self._tell(PadMessage(self._name_in_use(), message, is_warning=True))
+        self._tell(PadMessage(self._pad_in_use(), message, is_warning=True))
 
 
 def _changed_at(path: Path) -> int | None:

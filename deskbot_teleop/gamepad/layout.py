@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from ..bounds import clamp
-from ..hints import command, quote
+from ..hints import command
 from ..kinematics.pose import COORDINATE_NAMES
 from ..robot.bindings import AXES, BUTTONS, PadSettings
 
@@ -67,6 +67,12 @@ class Description(NamedTuple):
     keys: Collection[int]
     axes: Mapping[int, tuple[int, int]]  # each one's lowest and highest value
     flats: Mapping[int, int] = {}  # how far from its middle each one may rest, by its driver
+    product: int = 0
+
+    @property
+    def ids(self) -> str:
+        """Its vendor and product, as `lsusb` and the robot file write them."""
+        return f"{self.vendor:04x}:{self.product:04x}"
 
     @property
     def is_pad(self) -> bool:
@@ -139,15 +145,15 @@ class StickAxis(NamedTuple):
 
 def sticks_of(pad: Description, settings: PadSettings) -> dict[str, StickAxis]:
     """Each coordinate's axis, if the pad has it. One that the file names loses its usual job."""
-    chosen = {coordinate: StickAxis(code, sign) for coordinate, code, sign in settings.axes}
-    taken = {axis.code for axis in chosen.values()}
-    usual_codes = zip(COORDINATE_NAMES, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
-    usual = {
-        coordinate: StickAxis(code, 1) for coordinate, code in usual_codes if code not in taken
-    }
-    return {
-        coordinate: axis for coordinate, axis in (usual | chosen).items() if axis.code in pad.axes
-    }
+    taught = settings.taught_pad(pad.ids)
+    table = taught or settings
+    sticks = {coordinate: StickAxis(code, sign) for coordinate, code, sign in table.axes}
+    if not taught:
+        taken = {axis.code for axis in sticks.values()}
+        guesses = zip(COORDINATE_NAMES, (AXES["x"], AXES["y"], *pad.right_stick()), strict=True)
+        free = {coordinate: StickAxis(code, 1) for coordinate, code in guesses if code not in taken}
+        sticks = free | sticks
+    return {coordinate: axis for coordinate, axis in sticks.items() if axis.code in pad.axes}
 
 
 def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
@@ -156,9 +162,7 @@ def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
     The robot file gives a button by its number or its name, and that button loses its usual action.
     A number outranks a name, since it means the same button whatever layout we guess.
     """
-    chosen = dict(settings.buttons)
-    usual = {action: button for action, button in BUTTONS.items() if action not in chosen}
-    action_of = {button: action for action, button in (usual | chosen).items()}
+    action_of = {button: action for action, button in _buttons_of(pad, settings).items()}
     names = pad.button_names()
     actions = {}
     for number in pad.keys:
@@ -170,13 +174,32 @@ def actions_of(pad: Description, settings: PadSettings) -> dict[int, str]:
     return actions
 
 
-def missing_buttons(pad: Description, settings: PadSettings, node: object) -> str | None:
+def _buttons_of(pad: Description, settings: PadSettings) -> dict[str, str | int]:
+    """Each action's button as the robot file has it, with those that it names last."""
+    if taught := settings.taught_pad(pad.ids):
+        return dict(taught.buttons)
+    chosen = dict(settings.buttons)
+    usual = {action: button for action, button in BUTTONS.items() if action not in chosen}
+    return usual | chosen
+
+
+def places_of(pad: Description, settings: PadSettings) -> dict[str, str | int]:
+    """Where each action's button is, for those that have one: a place, or else only a number."""
+    buttons = _buttons_of(pad, settings)
+    is_taught = settings.taught_pad(pad.ids) is not None
+    places = {}
+    for action in actions_of(pad, settings).values():
+        # The guide asked for each button by its usual place, and saved its number.
+        was_asked_for = is_taught and isinstance(buttons[action], int)
+        places[action] = BUTTONS[action] if was_asked_for else buttons[action]
+    return places
+
+
+def missing_buttons(pad: Description, settings: PadSettings) -> str | None:
     """A warning, if stop or release is on no button that the pad has."""
     actions = actions_of(pad, settings).values()
     missing = " or ".join(action for action in ("stop", "release") if action not in actions)
     if not missing:
         return None
-    return (
-        f"{pad.name} has no button for {missing}. Set that under [gamepad] in the robot file; "
-        f"{command(f'doctor --gamepad {quote(str(node))}')} shows the buttons."
-    )
+    cure = f"Quit, and run {command('calibrate gamepad')}."
+    return f"{pad.name} has no button for {missing}. {cure}"

@@ -1,5 +1,6 @@
 """Which key or button does what: the robot file's `[keys]` and `[gamepad]` tables."""
 
+import re
 from typing import NamedTuple
 
 from ..files.settings import Section, is_number
@@ -85,6 +86,7 @@ AXES = {
     "rz": 5,
     "throttle": 6,
     "rudder": 7,
+    "wheel": 8,
     "gas": 9,
     "brake": 10,
 }
@@ -99,49 +101,96 @@ BUTTONS = {
     "gesture3": "left_shoulder",
     "gesture4": "right_shoulder",
 }
+_JOBS = (*COORDINATE_NAMES, *BUTTONS)
 _DEAD_ZONE = 0.1  # Sticks rest up to 8% off centre.
 WIDEST_DEAD_ZONE = 0.5
 _LAST_BUTTON_CODE = 767  # Linux's KEY_MAX
+_PAD_IDS = re.compile("[0-9a-f]{4}:[0-9a-f]{4}")  # a vendor's and a product's
+
+Axes = tuple[tuple[str, int, int], ...]  # a coordinate, its axis's code, and -1 if reversed
+Buttons = tuple[tuple[str, str | int], ...]  # an action, and its button's name or code
+
+
+class TaughtPad(NamedTuple):
+    """A table such as `[gamepad."2dc8:6100"]`. A job that it leaves out has no control."""
+
+    ids: str
+    axes: Axes
+    buttons: Buttons
 
 
 class PadSettings(NamedTuple):
-    """The `[gamepad]` table. `axes` and `buttons` hold only those that the file changes."""
+    """The `[gamepad]` table. `axes` and `buttons` hold only those that the file changes.
 
-    axes: tuple[tuple[str, int, int], ...] = ()  # a coordinate, its axis's code, and -1 if reversed
-    buttons: tuple[tuple[str, str | int], ...] = ()  # an action, and its button's name or code
+    They apply to every pad but those that are `taught`.
+    """
+
+    axes: Axes = ()
+    buttons: Buttons = ()
     dead_zone: float = _DEAD_ZONE  # the share of a stick's travel that does nothing
+    taught: frozenset[TaughtPad] = frozenset()
+
+    def taught_pad(self, ids: str) -> TaughtPad | None:
+        return next((pad for pad in self.taught if pad.ids == ids), None)
 
     def means_same_as(self, other: "PadSettings") -> bool:
         """Whether the two differ at most in the order of their lines."""
         same_controls = {*self.axes, *self.buttons} == {*other.axes, *other.buttons}
-        return same_controls and self.dead_zone == other.dead_zone
+        return same_controls and (self.dead_zone, self.taught) == (other.dead_zone, other.taught)
 
 
 def read_pad_settings(root: Section) -> PadSettings:
     """Read `[gamepad]`, refusing a control with two uses, and a pad with no stop button."""
-    section = root.section("gamepad", [*COORDINATE_NAMES, *BUTTONS, "dead_zone"])
-    controls = dict(section.values)
-    dead_zone = controls.pop("dead_zone", _DEAD_ZONE)
+    written = root.values.get("gamepad")
+    pads = [key for key in written if ":" in key] if isinstance(written, dict) else []
+    section = root.section("gamepad", [*_JOBS, "dead_zone", *pads])
+    dead_zone = section.values.get("dead_zone", _DEAD_ZONE)
     if not is_number(dead_zone, 0, WIDEST_DEAD_ZONE):
         raise section.wrong("dead_zone", f"a share of the travel from 0 to {WIDEST_DEAD_ZONE}")
+    axes, buttons = _read_controls(section)
+    if "stop" not in section and BUTTONS["stop"] in dict(buttons).values():
+        raise section.fault("stop", "is left without a button. Give it one.")
+    taught = frozenset(_read_taught_pad(section, ids) for ids in pads)
+    return PadSettings(axes, buttons, float(dead_zone), taught)
 
+
+def _read_taught_pad(gamepad: Section, ids: str) -> TaughtPad:
+    if not _PAD_IDS.fullmatch(ids):
+        raise gamepad.fault(ids, 'is no pair of ids. Write them as in "2dc8:6100".')
+    section = gamepad.section(ids, _JOBS)
+    if "stop" not in section:
+        raise section.fault("stop", "is missing. Give it a button, or delete the pad's table.")
+    axes, buttons = _read_controls(section)
+    return TaughtPad(ids, tuple(sorted(axes)), tuple(sorted(buttons)))
+
+
+def settings_for(pad: TaughtPad) -> dict[str, object]:
+    """What the robot file should say of a pad, by dotted key. None removes a key."""
+    names = {code: name for name, code in AXES.items()}
+    controls: dict[str, object] = dict(pad.buttons)
+    for coordinate, code, sign in pad.axes:
+        controls[coordinate] = f"-{names[code]}" if sign < 0 else names[code]
+    return {f"gamepad.{pad.ids}.{job}": controls.get(job) for job in _JOBS}
+
+
+def _read_controls(section: Section) -> tuple[Axes, Buttons]:
     axes = []
     buttons = []
-    action_of: dict[str | int, str] = {}
+    job_of: dict[str | int, str] = {}
     control: str | int
-    for key in controls:
-        if key in COORDINATE_NAMES:
-            control, sign = _read_axis(section, key)
-            axes.append((key, AXES[control], sign))
+    for job in section.values:
+        if job in COORDINATE_NAMES:
+            control, sign = _read_axis(section, job)
+            axes.append((job, AXES[control], sign))
+        elif job in BUTTONS:
+            control = _read_button(section, job)
+            buttons.append((job, control))
         else:
-            control = _read_button(section, key)
-            buttons.append((key, control))
-        first_action = action_of.setdefault(control, key)
-        if first_action != key:
-            raise section.fault(key, f"and {first_action} both use {control}. Change one.")
-    if "stop" not in section.values and BUTTONS["stop"] in action_of:
-        raise section.fault("stop", "is left without a button. Give it one.")
-    return PadSettings(tuple(axes), tuple(buttons), float(dead_zone))
+            continue
+        first_job = job_of.setdefault(control, job)
+        if first_job != job:
+            raise section.fault(job, f"and {first_job} both use {control}. Change one.")
+    return tuple(axes), tuple(buttons)
 
 
 def _read_axis(section: Section, coordinate: str) -> tuple[str, int]:

@@ -116,7 +116,7 @@ class Bench:
     def __exit__(self, _, failure, __):
         for process in self._processes:
             process.kill()
-            if failure and not process.stdout.closed:
+            if failure and process.stdout and not process.stdout.closed:
                 failure.add_note(f"{process.args[3]} said: {process.communicate()[0]}")
             process.wait()
         for device in self._devices:
@@ -141,13 +141,14 @@ class Bench:
         self._devices.append(device := InputDevice(name))
         return device
 
-    def start(self, *arguments):
+    def start(self, *arguments, terminal=None):
+        """Given a `terminal`'s descriptor, the command reads and draws there."""
         command = [sys.executable, "-m", "deskbot_teleop", *arguments, *self.flags]
         command += ["--config", str(self.robot_file)]
         process = subprocess.Popen(
             command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
+            stdin=terminal or subprocess.DEVNULL,
+            stdout=terminal or subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             start_new_session=True,

@@ -1,10 +1,16 @@
 """`deskbot serve` with pads that uinput makes, read through the kernel's evdev."""
 
+import os
+import select
+import shutil
 import subprocess
+import tempfile
+import termios
 import time
+from pathlib import Path
 
 from bench import GPIO, I2C, OFF, ON_CHIP, eventually, hear
-from pads import GAS, OTHERS, PADS, X
+from pads import GAS, OTHERS, PADS, X, Y
 from uinput import ABS, DROPPED, EVENT, KEY
 
 HOME, FAR_LEFT = 1498, 2300  # the head's widths
@@ -121,6 +127,64 @@ def scenario_after_an_overflow_the_head_goes_where_the_stick_is(bench):
     eventually(lambda: bench.chip.width(3) > FAR_LEFT, seconds=3)
     pad.rest()
     eventually(lambda: bench.chip.width(3) == HOME, seconds=3)
+
+
+def scenario_a_pad_is_taught_with_its_first_stick_reversed_and_start_as_stop(bench):
+    pad = bench.plug("DualSense")  # Its sticks read 0, which is hard over, until they are touched.
+    subprocess.run(["udevadm", "settle"], check=True)
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 100))
+    os.environ["TERM"] = "xterm"
+    for_driving, bench.flags = bench.flags, []
+    home = Path(tempfile.mkdtemp())  # The guide saves beside the file, as an ordinary user.
+    home.chmod(0o777)
+    bench.robot_file = Path(shutil.copy(bench.robot_file, home))
+    bench.robot_file.chmod(0o666)
+    guide = bench.start("calibrate", "gamepad", terminal=theirs)
+
+    def see(words):
+        shown = b""
+        while words.encode() not in shown:
+            os.write(ours, b"\x0c")  # Ctrl-L repaints the whole screen.
+            time.sleep(0.5)
+            assert select.select([ours], [], [], 120)[0], shown
+            shown = (shown + os.read(ours, 65536))[-20_000:]
+
+    select.select([ours], [], [], 120)
+    see("Which")
+    pad.press(SELECT)
+    see("turns")
+    for axis, way, next_words in ((X, 1, "tilts"), (Y, -1, "cants")):
+        pad.move(axis, 0)
+        time.sleep(0.1)
+        pad.move(axis, way)
+        time.sleep(0.3)
+        pad.move(axis, 0)
+        see(next_words)
+    for next_words in ("raises", "lowest", "stops"):
+        os.write(ours, b"\r")
+        see(next_words)
+    pad.press(START)
+    for next_words in ("powers", "releases", "nod", "shake", "circle", "tour"):
+        see(next_words)
+        os.write(ours, b"\r")
+    see("Review")
+    os.write(ours, b"w")
+    while guide.poll() is None:
+        if select.select([ours], [], [], 0.5)[0]:
+            os.read(ours, 65536)
+    assert '[gamepad."054c:0000"]' in bench.robot_file.read_text()
+    bench.flags = for_driving
+    os.close(ours)
+    os.close(theirs)
+
+    copy = serve(bench)
+    hear(copy, "DualSense has no button for release")  # That was skipped.
+    settle(pad)
+    pad.move(X, 0.4)
+    eventually(lambda: bench.chip.width(3) > HOME + 100, seconds=2)
+    pad.press(START)
+    hear(copy, "put the head on hold")
 
 
 def scenario_outside_the_input_group_the_cure_is_named_and_works(bench):

@@ -123,5 +123,8 @@ def ioctl(file, request, buffer=0, real=fcntl.ioctl):
         return struct.pack(
             "6i", facts["values"][str(number - 0x40)], *axis, 0, facts.get("flat", 0), 0
         )
-    answers = {0x02: struct.pack("4H", 3, facts["vendor"], 0, 0), 0x06: facts["name"].encode()}
+    answers = {
+        0x02: struct.pack("4H", 3, facts["vendor"], facts.get("product", 0), 0),
+        0x06: facts["name"].encode(),
+    }
     return answers[number].ljust(len(buffer), b"\0")

@@ -51,7 +51,7 @@ STRAY_TEXT = Notice("That looked like pasted text, so it was ignored. Pause, and
 class Header(NamedTuple):
     """What the border of every screen says: the output, its state, and the robot file."""
 
-    output: str  # its name, and then any address
+    output: str  # its name, and then any address; empty on a screen that drives nothing
     dry: bool  # whether this is a dry run, which moves no servos
     state: str  # of the servos' power
     failure: str  # empty unless something has failed
@@ -73,6 +73,8 @@ class Header(NamedTuple):
 
         To fit in `room` columns, the output gives up its address, and then its name.
         """
+        if not self.output:
+            return Text("nothing moves", FAINT)
         mode = " DRY RUN " if self.dry else " LIVE "
         mode_style = f"bold reverse {ORANGE if self.dry else GREEN}"
         if self.state == Power.ON:

@@ -7,8 +7,9 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console, ConsoleOptions
 from rich.panel import Panel
 
+from ...gamepad.commands import PadInUse
 from ...robot.actions import Action, FixedKey, Groups
-from ...robot.bindings import BUTTONS, GESTURE, Keymap
+from ...robot.bindings import GESTURE, Keymap
 from ...robot.robot import Robot
 from ..display.colours import FAINT
 from ..display.panes import Line, from_text, lay_over, line, title
@@ -66,16 +67,16 @@ def _lines_of(group: list[Action | FixedKey]) -> list[_HelpLine]:
     return lines
 
 
-def _pad_group(robot: Robot) -> list[Action | FixedKey]:
-    """The gamepad's group, with the robot file's buttons named as on an Xbox pad."""
-    buttons = BUTTONS | dict(robot.gamepad.buttons)
+def _pad_group(pad: PadInUse) -> list[Action | FixedKey]:
+    """The gamepad's group, with its buttons named as on an Xbox pad."""
 
     def labels(*actions: str) -> str:
-        chosen = [buttons[action] for action in actions]
-        return ", ".join(_XBOX_LABELS.get(button, str(button).capitalize()) for button in chosen)
+        places = [pad.places.get(action, "-") for action in actions]
+        return ", ".join(_XBOX_LABELS.get(place, str(place).capitalize()) for place in places)
 
+    has_right_stick = "cant" in pad.coordinates or "height" in pad.coordinates
     return [
-        FixedKey("sticks", "aim; cant and raise"),
+        FixedKey("sticks", "aim; cant and raise" if has_right_stick else "aim"),
         FixedKey("D-pad", "step the centre"),
         FixedKey(labels("centre", "stop"), "centre here, stop"),
         FixedKey(labels("power", "release"), "power, release"),
@@ -91,21 +92,26 @@ class Help:
     """
 
     def __init__(
-        self, robot: Robot, groups: Groups, keymap: Keymap, reports: KeyReports, pad: str = ""
+        self,
+        robot: Robot,
+        groups: Groups,
+        keymap: Keymap,
+        reports: KeyReports,
+        pad: PadInUse | None = None,
     ) -> None:
         self.reports = reports
-        self.pad = pad  # its name
+        self.pad = pad
         self._robot = robot
         self._pages_groups = groups
         self._keymap = keymap
         self._sideways, _ = robot.top.sideways
         if pad:
-            groups = {**groups, "gamepad": _pad_group(robot)}
+            groups = {**groups, "gamepad": _pad_group(pad)}
         self._groups = {name: _lines_of(group) for name, group in groups.items()}
         self._footer_by_width: dict[int, list[Line]] = {}
         self._groups_by_width: dict[int, dict[str, list[Line]]] = {}
 
-    def with_pad(self, pad: str) -> "Help":
+    def with_pad(self, pad: PadInUse | None) -> "Help":
         return Help(self._robot, self._pages_groups, self._keymap, self.reports, pad)
 
     def with_reports(self, reports: KeyReports) -> "Help":

@@ -147,9 +147,8 @@ class TeleopView(NamedTuple):
 
         if self.help_is_open:
             lines = self.help.lay_sheet_over(lines, groups_shown, console, options)
-        return with_border(
-            Column(lines), "deskbot", self.header, options, self.help.pad, self._activity()
-        )
+        pad = self.help.pad.name if self.help.pad else ""
+        return with_border(Column(lines), "deskbot", self.header, options, pad, self._activity())
 
     def _bare_screen(self, console: Console, width: int, bare: list[Line]) -> Column:
         notice = self.notice.__rich__().wrap(console, max(1, width))

@@ -1,0 +1,123 @@
+"""The guided screen of `calibrate gamepad`, which asks for each control by its place and job."""
+
+from collections.abc import Callable
+from functools import partial
+
+from rich.text import Text
+
+from ...controller.runner import Controller
+from ...gamepad.layout import Description
+from ...gamepad.lesson import QUESTIONS, Lesson
+from ...gamepad.touches import Press, Push, Touch
+from ...robot.bindings import TaughtPad
+from ..display.colours import FAINT, WARNING
+from ..display.parts import STRAY_TEXT, Header, Notice
+from ..input.events import InputEvent, SimpleEvent, key_names
+from ..page import Page
+from ..text import printable
+from .layout import UNUSED_KEY, GuideView, Step, guide_input_options
+
+_BACK_AND_QUIT = [("b", "back"), ("q", "quit, and change nothing")]
+
+
+class PadGuide(Page):
+    """Learns one `pad`, or else the first that is touched. Its controller is never powered.
+
+    `save` writes the result to the robot file, and what it returns is kept in `saved`.
+    """
+
+    def __init__(
+        self,
+        controller: Controller,
+        header: Header,
+        pad: Description | None,
+        save: Callable[[TaughtPad], str],
+    ) -> None:
+        super().__init__()
+        self.input_options = guide_input_options(controller, expected="bw", repeating=())
+        self.saved = ""
+        self._controller = controller
+        self._header = header
+        self._save = save
+        self._pad = pad
+        self._lesson = Lesson()
+
+    def touch(self, pad: Description, touch: Touch) -> None:
+        """Take a touch as the answer, or as the choice of a pad. Any thread may call this."""
+        with self.lock, self._showing_errors():
+            if self._pad is None:
+                self._pad = pad
+            elif pad.ids == self._pad.ids:
+                self._notice = Notice()
+                self._lesson.answer(touch)
+
+    def unplugged(self, pad: Description) -> None:
+        with self.lock:
+            if self._pad and pad.ids == self._pad.ids:
+                self._notice = Notice(f"{pad.name} was unplugged. Plug it in to go on.", WARNING)
+
+    def handle(self, events: list[InputEvent]) -> None:
+        if SimpleEvent.STRAY_TEXT in events:
+            self._notice = STRAY_TEXT
+        for key in key_names(events):
+            self._notice = Notice()
+            with self._showing_errors():
+                self._act(key)
+
+    def _act(self, key: str) -> None:
+        lesson = self._lesson
+        if key == "q":
+            self._quit()
+        elif self._pad and key == "b":
+            lesson.go_back()
+        elif self._pad and key == "enter" and lesson.question:
+            lesson.skip()
+        elif self._pad and key == "w" and not lesson.question:
+            write = partial(self._write, lesson.result(self._pad.ids))
+            self.in_background(write, lambda _: self._quit())
+        else:
+            self._notice = UNUSED_KEY
+
+    def _write(self, taught: TaughtPad) -> None:
+        if not self.saved:  # A second w may have been pressed before the first was done.
+            self.saved = self._save(taught)
+
+    def _quit(self) -> None:
+        self._controller.runner.end()
+
+    def view(self) -> GuideView:
+        return GuideView("calibrate gamepad", self._header, self._step(), self._notice)
+
+    def _step(self) -> Step:
+        if not self._pad:
+            task = "Plug the pad in, and press any of its buttons."
+            return Step(Text("Which pad?", "bold"), task, [("q", "quit")])
+        name = Text(f"   {printable(self._pad.name)} ({self._pad.ids})", FAINT)
+        question = self._lesson.question
+        if not question:
+            task = "That is every control. Press w to save them in the robot file."
+            keys = [("w", "save"), *_BACK_AND_QUIT]
+            return Step(Text.assemble(("Review", "bold"), name), task, keys, work=self._answers())
+        place = f"Control {len(self._lesson.answers) + 1} of {len(QUESTIONS)}"
+        verb = "Push" if question.is_for_stick else "Press"
+        skip = [] if question.job == "stop" else [("Enter", "skip, if the pad lacks it")]
+        return Step(
+            heading=Text.assemble((place, "bold"), name),
+            task=f"{verb} {question.control}, and let go. {question.purpose}",
+            keys=[*skip, *_BACK_AND_QUIT],
+            detail="Go by its place, and not by what is printed on it.",
+            work=self._answers(),
+        )
+
+    def _answers(self) -> tuple[Text, ...]:
+        lines = []
+        for question, answer in zip(QUESTIONS, self._lesson.answers, strict=False):
+            found = f"  {question.job:<9} {_in_words(answer):<17} "
+            lines.append(Text.assemble(found, (question.control, FAINT)))
+        return tuple(lines)
+
+
+def _in_words(answer: Push | Press | None) -> str:
+    if isinstance(answer, Push):
+        return f"axis {answer.axis}, reversed" if answer.sign > 0 else f"axis {answer.axis}"
+    return f"button {answer.button}" if answer else "skipped"
