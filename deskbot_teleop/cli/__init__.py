@@ -56,7 +56,7 @@ from ..terminal.text import adapt_streams, printable
 from .arguments import parse
 from .loading import importing_without_gc
 from .parser import WrongUsage
-from .streams import printing_safely, reopen_closed_streams
+from .streams import marked_for_journal, printing_safely, reopen_closed_streams
 
 # A command that we suggest has to repeat these flags, or it would act on another robot.
 _CHOOSE_A_ROBOT = ("config", "output", "host", "port")
@@ -72,7 +72,8 @@ _LOGGED = {
     "measure": "calibrate measure",
     "release": "release",
 }
-_CANNOT_PRINT = (errno.EPIPE, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
+_READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the second.
+_CANNOT_PRINT = (*_READER_LEFT, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -107,9 +108,9 @@ def _run_to_print(args: Namespace) -> int:
         status = _run(args)
         sys.stdout.flush()
     except OSError as error:
-        if error.errno not in _CANNOT_PRINT:
+        if error.errno not in _CANNOT_PRINT or error.filename:
             raise
-        if error.errno != errno.EPIPE:  # A reader such as `head` is free to leave early.
+        if error.errno not in _READER_LEFT:  # A reader such as `head` is free to leave early.
             _print_error(error, f"cannot print: {error.strerror}. Send the output somewhere else.")
         # Python flushes stdout as it exits, and would fail again, so the rest goes nowhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -168,7 +169,7 @@ def _explaining_second_copy(args: Namespace) -> Iterator[None]:
 def _print_error(error: BaseException, *lines: str) -> None:
     """Print the lines, and then the error's notes, such as what went wrong on the way out."""
     for line in (*lines, *getattr(error, "__notes__", ())):
-        print(f"deskbot: {printable(line)}", file=sys.stderr)
+        print(marked_for_journal(f"deskbot: {printable(line)}"), file=sys.stderr)
 
 
 def _import_command(args: Namespace) -> ModuleType:

@@ -13,6 +13,7 @@ from ..outputs.custom import custom_output
 from ..robot.robot import Robot
 from ..robot.warnings import warnings_before_a_run
 from ..terminal.text import printable, robot_file_in_words
+from .streams import marked_for_journal
 
 if TYPE_CHECKING:
     from ..controller.runner import OutputMaker
@@ -55,7 +56,7 @@ def announcing_output_maker(robot: Robot, args: Namespace) -> "OutputMaker":
 
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"deskbot: warning: {printable(warning)}", file=sys.stderr)
+        print(marked_for_journal(f"deskbot: warning: {printable(warning)}"), file=sys.stderr)
 
 
 def name_robot_file(args: Namespace) -> None:

@@ -11,7 +11,7 @@ from ..errors import DeskbotError
 from ..hints import command
 from ..kinematics.geometry import SERVO_NAMES
 from ..log.file import TIME_FORMAT, read_log, why_unwritable
-from ..log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
+from ..log.supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply, is_zero
 from ..outputs.base import HEADER_PINS, Finding, WarningFinding, Wire
 from ..outputs.choose import check_output
 from ..outputs.custom import custom_output
@@ -86,6 +86,8 @@ def _supply_findings() -> Iterator[Finding]:
     The supply sags when servos move, and none moves now. So the log is searched too.
     """
     supply = Supply()
+    if is_zero():
+        yield Finding("supply", "this board cannot measure its supply, so a sag goes unreported")
     if not supply.is_measured:
         return
     when = "just now" if supply.poll() else _last_logged_sag()

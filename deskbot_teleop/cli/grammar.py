@@ -277,9 +277,11 @@ def _add_doctor(commands: Any) -> None:
 
 def _add_log(commands: Any) -> None:
     job = "print what has happened lately, and where the log is"
-    log = _command(commands, "log", job, "log", "log --lines 500")
+    log = _command(commands, "log", job, "log", "log --lines 500", "log --follow")
     lines = "how many lines to print (default 40)"
     log.add_argument("--lines", "-n", type=_count, default=40, metavar="COUNT", help=lines)
+    follow = "go on printing new lines as they come, until Ctrl-C"
+    log.add_argument("--follow", "-f", action="store_true", help=follow)
 
 
 def _add_release(commands: Any) -> None:

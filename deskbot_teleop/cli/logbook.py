@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import DeskbotError
-from ..log import LOGGER
+from ..log import Entry, sending_to, traceback_lines
 from ..log.file import TIME_FORMAT, LogFile
 from ..terminal.text import printable
+from .streams import marked_for_journal
 
 _LONGEST_LINE = 1000  # characters
 
@@ -20,6 +21,16 @@ class _OneLine(logging.Formatter):
         return printable(super().format(record))[:_LONGEST_LINE]
 
 
+class _Printer(logging.Handler):
+    """Prints each line on the standard error."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        line = self.format(record)
+        if record.levelno >= logging.WARNING:
+            line = marked_for_journal(line)
+        sys.stderr.write(f"{line}\n")  # One write keeps the line whole.
+
+
 @contextmanager
 def keeping_log(command: str) -> Iterator[None]:
     """Within this, log lines go to the log's file, marked with the command's name.
@@ -28,27 +39,18 @@ def keeping_log(command: str) -> Iterator[None]:
     """
     formatter = _OneLine(f"%(asctime)s [{command} %(process)d] %(message)s", TIME_FORMAT)
     file = LogFile()
-    handlers: list[logging.Handler] = [file]
-    if command == "serve":
-        handlers.insert(0, logging.StreamHandler(sys.stderr))
-    old_level = LOGGER.level
-    LOGGER.setLevel(logging.INFO)
-    # A user's output function may have set up logging of its own, which would print on our screen.
-    did_propagate = LOGGER.propagate
-    LOGGER.propagate = False
+    handlers = [_Printer(), file] if command == "serve" else [file]
     for handler in handlers:
         handler.setFormatter(formatter)
-        LOGGER.addHandler(handler)
     try:
-        yield
+        with sending_to(handlers):
+            yield
     except Exception as error:
-        # The command prints its own error, so this record goes to the file alone.
-        words = str(error) if isinstance(error, DeskbotError) else repr(error)
-        facts = {"levelno": logging.ERROR, "msg": f"The command failed: {words}"}
-        file.handle(logging.makeLogRecord(facts))
+        # The command prints its own error, so these lines go to the file alone.
+        if isinstance(error, DeskbotError):
+            lines = [f"The command failed: {error}"]
+        else:
+            lines = [f"The command failed: {error!r}", *traceback_lines(error)]
+        for line in lines:
+            file.handle(Entry.now(logging.ERROR, line).as_record())
         raise
-    finally:
-        for handler in handlers:
-            LOGGER.removeHandler(handler)
-        LOGGER.setLevel(old_level)
-        LOGGER.propagate = did_propagate

@@ -18,7 +18,7 @@ from ..files.text import is_stream
 from ..playback.library import explain_hidden, find_motion, hidden_gestures
 from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare_motion
-from ..remote.client import Connection, Reply, play_line
+from ..remote.client import Connection, Reply, for_the_shell, play_line
 from ..robot.robot import Robot, find_robot
 from ..signals import exiting_on_signals
 from ..terminal.progress import progress_line, reporting_progress
@@ -163,7 +163,8 @@ def _follow(connection: Connection, reply: Reply, show: _Show) -> None:
     if not ending["ok"]:
         was_superseded = ending["move"] == "superseded"
         sequel = _what_took_over(connection.ask("status")) if was_superseded else ""
-        raise DeskbotError(f"the motion was cut short: {ending['error']} {sequel}".rstrip())
+        why = for_the_shell(ending["error"])
+        raise DeskbotError(f"the motion was cut short: {why} {sequel}".rstrip())
     show(reply["seconds"])
 
 
@@ -179,5 +180,5 @@ def _what_took_over(status: Reply) -> str:
 
 def _require_ok(reply: Reply) -> Reply:
     if not reply["ok"]:
-        raise DeskbotError(reply["error"])
+        raise DeskbotError(for_the_shell(reply["error"]))
     return reply

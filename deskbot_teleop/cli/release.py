@@ -4,6 +4,7 @@ People run this when something has gone wrong, so it works from as much of the r
 read, and does not depend on a running copy's answering.
 """
 
+import logging
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -11,7 +12,7 @@ from functools import partial
 
 from ..errors import DeskbotError, NoThread
 from ..kinematics.geometry import ServoAngles
-from ..log import LOGGER
+from ..log import Entry, write
 from ..remote.client import Connection
 from ..remote.copy import find_copy_quietly
 from ..robot.file import salvage_wiring
@@ -83,7 +84,7 @@ def run(args: Namespace) -> None:
     # The warning is of a pin that still pulses. If our pins are unknown, it may be one of them.
     if warning and wiring.guessed:
         raise DeskbotError(warning)
-    LOGGER.info("The pulses were switched off (%s).", output.label)
+    write(Entry.now(logging.INFO, f"The pulses were switched off ({output.label})."))
     if warning:
         print(f"This robot's own pins are released, but {warning}")
     else:

@@ -11,7 +11,7 @@ from contextlib import closing
 
 from ..errors import DeskbotError
 from ..hints import command
-from ..remote.client import BACKGROUND, Connection, play_line
+from ..remote.client import BACKGROUND, Connection, for_the_shell, play_line
 from .guesses import as_protocol, as_shell_line, is_protocol
 
 # We read this many bytes at a time, and let about as many wait in the socket.
@@ -59,7 +59,7 @@ def _send(words: list[str], background: bool) -> None:
     if reply["ok"] or not sys.stdout.isatty():
         print(json.dumps(reply), flush=True)
     if not reply["ok"]:
-        raise DeskbotError(reply["error"])
+        raise DeskbotError(for_the_shell(reply["error"]))
 
 
 def _print_some(stdout: int, replies: bytes) -> bytes:

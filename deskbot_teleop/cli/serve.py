@@ -5,7 +5,6 @@ Once the head is up, its main thread shows the teleop to whoever attaches.
 """
 
 import sys
-import traceback
 from argparse import Namespace
 from collections.abc import Callable
 from functools import cache
@@ -76,9 +75,8 @@ def _host(controller: PoseController, attachment: Attachment, pads: SharedPads) 
         host_teleop = _load_screen()
         host_teleop(controller, attachment, pads)
     except Exception as bug:
-        traceback.print_exc()
-        journal.warn(f"The attached screen failed: {bug!r}")
-        message = f"the screen has a bug: {bug!r}. `serve` carries on, and has printed the details."
+        journal.report_bug("The attached screen failed", bug)
+        message = f"the screen has a bug: {bug!r}. `serve` carries on, and has logged the details."
         attachment.tell(ExitMessage(lines=[], failure=message))
     finally:
         attachment.end()

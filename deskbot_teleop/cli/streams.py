@@ -33,6 +33,18 @@ def reopen_closed_streams() -> None:
             setattr(sys, name, os.fdopen(descriptor, mode, closefd=False))
 
 
+def marked_for_journal(warning: str) -> str:
+    """A line for the standard error, with a warning's level in front if systemd's journal reads it.
+
+    A child inherits the variable, so it counts only if it names our own standard error.
+    """
+    with suppress(OSError):
+        stream = os.fstat(2)
+        if os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}":
+            return f"<4>{warning}"
+    return warning
+
+
 @contextmanager
 def printing_safely(name: str) -> Iterator[None]:
     """Within this, printing to "stdout" or "stderr" never raises, and hardly waits."""

@@ -19,13 +19,13 @@ class CommandLog:
 
     def did(self, by: Source, deed: str) -> None:
         """Log a deed such as "stopped the head"."""
-        self._journal.note(f"{by.subject} {deed}.")
+        self._journal.note(f"{by.subject} {deed}.", is_programs=not by.is_person)
 
     def began_playing(self, move: Move, motion: str) -> None:
         """Log a gesture or a motion file by its name, and watch for how it ends."""
         self.notice_ending()
         self._playing = _Playing(move, motion)
-        self._note_motion(f"{move.by.subject} played ", motion, ".")
+        self._note_motion(move.by, " played ", motion, ".")
 
     def notice_ending(self) -> None:
         """Once the watched motion has ended, forget it, and log it only if it was cut short."""
@@ -35,13 +35,15 @@ class CommandLog:
         self._playing = None
         if move.outcome is not Outcome.ARRIVED:
             ending = f" was {move.outcome} before its end."
-            self._note_motion(f"{move.by.subject}'s ", motion, ending)
+            self._note_motion(move.by, "'s ", motion, ending)
 
-    def _note_motion(self, opening: str, motion: str, ending: str) -> None:
+    def _note_motion(self, by: Source, before: str, motion: str, ending: str) -> None:
         """Log a sentence with the motion's name in the middle.
 
         A program may make up a new file for each play, so all files count as repeats of each other.
         """
         folder, name = os.path.split(motion)
         kind = "a file" if folder else name
-        self._journal.note(opening + name + ending, kind=opening + kind + ending)
+        opening = by.subject + before
+        sentence = opening + name + ending
+        self._journal.note(sentence, opening + kind + ending, is_programs=not by.is_person)

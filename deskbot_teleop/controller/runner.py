@@ -257,7 +257,9 @@ class Runner:
         """Switch the pulses off where the head is."""
         with self.command():
             if self._sequence.power.pulsing:
-                self.journal.note(f"{by.subject} released the servos.")
+                self.journal.note(
+                    f"{by.subject} released the servos.", is_programs=not by.is_person
+                )
             self.stop_count += 1
             self._mover.cancel(Unpowered(_RELEASED))
             self._sequence.release()

@@ -9,6 +9,7 @@ import codecs
 import os
 import select
 import stat
+import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -60,6 +61,11 @@ codecs.register_error(LOSSLESS, _fill_gaps)
 def user_path(path: str | os.PathLike[str]) -> Path:
     """A path as a user gave it, with any ~ that the shell did not expand."""
     return Path(os.path.expanduser(path))
+
+
+def plain_name(name: str) -> str:
+    """A name in the form in which to compare it, whatever its case, accents' coding and spaces."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def is_stream(path: Path) -> bool:
@@ -161,6 +167,9 @@ def _chunks(path: Path, megabytes: int, progress: Callable[[float], None]) -> It
             yield from _chunks_of_open_file(path, file, megabytes, progress)
         finally:
             os.close(file)
+    except PermissionError as error:
+        cure = "Check its permissions, or close the program that has it open."
+        raise DeskbotError(f"{path}: {error.strerror}. {cure}") from error
     except OSError as error:
         raise DeskbotError(f"{path}: {error.strerror}. Check the path.") from error
 

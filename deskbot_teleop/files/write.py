@@ -127,6 +127,10 @@ def make_folders_for(path: Path) -> None:
 
 def cannot_write(path: Path, error: OSError) -> DeskbotError:
     """The error to raise in place of the system's, with the cause and the cure."""
-    return DeskbotError(
-        f"cannot write {path}: {error.strerror}. Check the folder's permissions and free space."
-    )
+    # Windows refuses to touch a file that a spreadsheet has open, whatever the permissions.
+    is_allowed = os.access(path, os.W_OK) and os.access(Path(path).absolute().parent, os.W_OK)
+    if isinstance(error, PermissionError) and is_allowed:
+        cure = "If it is in use, close the program that has it open."
+    else:
+        cure = "Check the folder's permissions and free space."
+    return DeskbotError(f"cannot write {path}: {error.strerror}. {cure}")

@@ -7,6 +7,7 @@ import stat
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import DeskbotError
 from ..files.owner import give_to_owner, state_file
@@ -51,9 +52,21 @@ class LogFile(logging.Handler):
         line = f"{self.format(record)}\n".encode()
         with suppress(OSError):
             make_folders_for(self._path)
-            with suppress(FileNotFoundError):  # There is no log yet, or it has just been rotated.
+            # There may be no log yet, and Windows will not rename one that is open.
+            with suppress(OSError):
                 self._rotate_if_full()
+            if self._ends_in_torn_line():
+                line = b"\n" + line
             self._append(line, must_survive=record.levelno >= logging.WARNING)
+
+    def _ends_in_torn_line(self) -> bool:
+        """Whether the last line lacks its end, as after a power cut."""
+        if not self._path.is_file():
+            return False
+        with suppress(OSError), self._path.open("rb") as file:  # An empty file has no last byte.
+            file.seek(-1, os.SEEK_END)
+            return file.read(1) != b"\n"
+        return False
 
     def _append(self, line: bytes, must_survive: bool) -> None:
         """Append the line in one write, so that another process's line cannot split it."""
@@ -102,25 +115,65 @@ def why_unwritable() -> str:
 
 def read_log() -> list[str]:
     """Every line that is kept, oldest first. Raises DeskbotError if a part cannot be read."""
-    path = log_path()
-    return _read_part(_older_part(path)) + _read_part(path)
+    reader = LogReader()
+    return reader.new_lines() + reader.unfinished_line()
 
 
-def _read_part(path: Path) -> list[str]:
+class LogReader:
+    """Reads the log, and then whatever is added to it. It keeps no file open in between."""
+
+    def __init__(self) -> None:
+        self._path = log_path()
+        self._file_id: int | None = None  # of the part that was read last
+        self._offset = 0  # in that part
+        self._unfinished = b""
+
+    def new_lines(self) -> list[str]:
+        """The whole lines since the last call. Raises DeskbotError if a part cannot be read."""
+        data = self._unfinished
+        older = _older_part(self._path)
+        if self._file_id in (None, _id_of(older)):  # A rotation may have made our part the older.
+            data += self._read_on(older)
+        data += self._read_on(self._path)
+        whole, _, self._unfinished = data.rpartition(b"\n")
+        return _lines_in(whole)
+
+    def unfinished_line(self) -> list[str]:
+        return _lines_in(self._unfinished)
+
+    def _read_on(self, path: Path) -> bytes:
+        """What we have not yet read of a part."""
+        try:
+            if not stat.S_ISREG(path.stat().st_mode):
+                raise DeskbotError(f"the log {path} is not an ordinary file. Move it away.")
+            with path.open("rb") as file:
+                return self._read_open_part(file)
+        except (FileNotFoundError, NotADirectoryError):
+            return b""
+        except OSError as error:
+            raise DeskbotError(
+                f"cannot read the log {path}: {error.strerror}. Check its permissions."
+            ) from error
+
+    def _read_open_part(self, file: BinaryIO) -> bytes:
+        status = os.fstat(file.fileno())
+        is_same_part = status.st_ino == self._file_id and status.st_size >= self._offset
+        # If a part has somehow grown far too large, only its end is read.
+        file.seek(self._offset if is_same_part else max(0, status.st_size - 2 * _LARGEST_PART))
+        data = file.read()
+        self._file_id = status.st_ino
+        self._offset = file.tell()
+        return data if is_same_part else b"\n" + data  # The part before may have been torn.
+
+
+def _id_of(path: Path) -> int | None:
     try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise DeskbotError(f"the log {path} is not an ordinary file. Move it away.")
-        with path.open("rb") as file:
-            # If a part has somehow grown far too large, only its end is read.
-            file.seek(max(0, status.st_size - 2 * _LARGEST_PART))
-            contents = file.read()
-    except (FileNotFoundError, NotADirectoryError):
-        return []
-    except OSError as error:
-        raise DeskbotError(
-            f"cannot read the log {path}: {error.strerror}. Check its permissions."
-        ) from error
+        return path.stat().st_ino
+    except OSError:
+        return None
+
+
+def _lines_in(data: bytes) -> list[str]:
     # A power cut can leave a run of zeros where the last lines were to go.
-    lines = contents.replace(b"\0", b"").splitlines()
-    return [line.decode(errors="replace") for line in lines]
+    lines = data.replace(b"\0", b"").splitlines()
+    return [line.decode(errors="replace") for line in lines if line]

@@ -15,12 +15,13 @@ from ..outputs.base import Output
 from ..outputs.board import pi_model
 from ..signals import signal_behind
 from ..threads import start_thread
-from . import LOGGER
-from .repeats import Entry, RepeatCounter
+from . import Entry, traceback_lines, write
+from .repeats import RepeatCounter
 from .supply import SUPPLY_CURE, UNDER_VOLTAGE, Supply
 
 _POLL_INTERVAL = 1.0  # seconds between looks at the supply and the counts
 _MOST_QUEUED = 10_000  # entries that are kept while a handler is stalled
+_MOST_QUEUED_FOR_PROGRAMS = 1_000  # Theirs are only counted beyond this, so others find room.
 _FLUSH_TIMEOUT = 1.0  # seconds for the last lines to be written
 _LAST = "last"  # the kind of a run's last entry, which ends the thread
 
@@ -28,7 +29,7 @@ _LAST = "last"  # the kind of a run's last entry, which ends the thread
 class Journal:
     """A context manager that logs a run's start and end, and whatever it is told in between.
 
-    A handler may wait on a disk, so only the journal's own thread calls the logger.
+    A handler may wait on a disk, so only the journal's own thread writes.
     """
 
     def __init__(self, output: Output, robot_file: str) -> None:
@@ -37,14 +38,25 @@ class Journal:
         self._robot_file = robot_file
         self._queue: SimpleQueue[Entry] = SimpleQueue()
         self._thread: threading.Thread | None = None
+        self._unqueued: Entry | None = None  # the last of a program's, with a count of them all
+        self._unqueued_lock = threading.Lock()
 
-    def note(self, sentence: str, kind: str = "") -> None:
-        """Log an ordinary event. Sentences that differ count as repeats if they share a `kind`."""
-        self._add(logging.INFO, sentence, kind)
+    def note(self, sentence: str, kind: str = "", is_programs: bool = False) -> None:
+        """Log an ordinary event. Sentences that differ count as repeats if they share a `kind`.
+
+        Say so if a program caused it, since all such lines share one allowance.
+        """
+        self._add(Entry(time.time(), logging.INFO, sentence, kind or sentence, is_programs))
 
     def warn(self, sentence: str, kind: str = "") -> None:
         """Log something that has gone wrong."""
-        self._add(logging.WARNING, sentence, kind)
+        self._add(Entry(time.time(), logging.WARNING, sentence, kind or sentence))
+
+    def report_bug(self, opening: str, bug: BaseException) -> None:
+        """Log an unexpected exception with its whole traceback, since systemd's journal forgets."""
+        self.warn(f"{opening}: {bug!r}")
+        for number, line in enumerate(traceback_lines(bug)):
+            self.warn(line, kind=f"{number} {line}")
 
     def __enter__(self) -> Self:
         self.note(f"Started {self._describe_run()}.")
@@ -67,9 +79,21 @@ class Journal:
         robot_file = f"the robot file {self._robot_file}" if self._robot_file else "no robot file"
         return f"deskbot {__version__} on {board}, with the output {output} and {robot_file}"
 
-    def _add(self, level: int, sentence: str, kind: str) -> None:
-        if self._queue.qsize() < _MOST_QUEUED:
-            self._queue.put(Entry(time.time(), level, sentence, kind or sentence))
+    def _add(self, entry: Entry) -> None:
+        most = _MOST_QUEUED_FOR_PROGRAMS if entry.is_programs else _MOST_QUEUED
+        if self._queue.qsize() < most:
+            self._queue.put(entry)
+        elif entry.is_programs:
+            with self._unqueued_lock:
+                earlier = self._unqueued.events if self._unqueued else 0
+                self._unqueued = entry._replace(events=earlier + 1)
+
+    def _due_counts(self, repeats: RepeatCounter, now: float, early: bool = False) -> list[Entry]:
+        with self._unqueued_lock:
+            if self._unqueued:
+                repeats.allowance.leave_out(self._unqueued)
+            self._unqueued = None
+        return list(repeats.due_counts(now, early))
 
     def _run(self) -> None:
         """The log thread's work: write each queued entry, and poll the supply in between."""
@@ -80,34 +104,23 @@ class Journal:
             if now >= next_poll:
                 next_poll = now + _POLL_INTERVAL
                 self._poll_supply()
-                _write(*repeats.due_counts(now))
+                write(*self._due_counts(repeats, now))
             try:
                 entry = self._queue.get(timeout=next_poll - now)
             except Empty:
                 continue
             if entry.kind == _LAST:
-                _write(*repeats.due_counts(now, early=True), entry)
+                write(*self._due_counts(repeats, now, early=True), entry)
                 return
-            if repeats.admits(entry, now):
-                # The counted repeats may have led up to a warning, so they are written before it.
-                is_warning = entry.level >= logging.WARNING
-                _write(*repeats.due_counts(now, early=is_warning), entry)
+            if not repeats.admits(entry, now):
+                continue
+            if entry.level >= logging.WARNING:  # What was counted may have led up to it.
+                write(*self._due_counts(repeats, now, early=True))
+            write(entry)
 
     def _poll_supply(self) -> None:
         if self.supply.poll():
             self.warn(f"{UNDER_VOLTAGE}. {SUPPLY_CURE}")
-
-
-def _write(*entries: Entry) -> None:
-    """Hand each entry to the logger, with the time at which it happened."""
-    for created, level, sentence, _ in entries:
-        if LOGGER.isEnabledFor(level):
-            record = LOGGER.makeRecord(
-                LOGGER.name, level, fn=__file__, lno=0, msg=sentence, args=(), exc_info=None
-            )
-            record.created = created
-            record.msecs = created % 1 * 1000
-            LOGGER.handle(record)
 
 
 def _describe_ending(error: BaseException | None) -> str:

@@ -4,7 +4,7 @@ import time
 from math import inf
 from pathlib import Path
 
-from ..outputs.board import read_system, system_path
+from ..outputs.board import pi_model, read_system, system_path
 
 UNDER_VOLTAGE = "The Pi reported under-voltage"
 SUPPLY_CURE = "Give the servos a 5-6 V supply of their own, with its ground joined to the Pi's."
@@ -12,8 +12,15 @@ SUPPLY_CURE = "Give the servos a 5-6 V supply of their own, with its ground join
 _LATELY = 30.0  # seconds
 
 
+def is_zero() -> bool:
+    """Whether this is a Pi Zero, which has the kernel's file, but not the circuit behind it."""
+    return "Zero" in (pi_model() or "")
+
+
 def _find_alarm() -> Path | None:
     """The kernel's file that reads 1 after an under-voltage, which only a Pi has."""
+    if is_zero():
+        return None
     for folder in system_path("/sys/class/hwmon").glob("*"):
         if read_system(folder / "name") == "rpi_volt":
             return folder / "in0_lcrit_alarm"
@@ -34,7 +41,7 @@ class Supply:
 
     @property
     def is_measured(self) -> bool:
-        """Whether this computer reports on its supply, as only a Pi does."""
+        """Whether this computer reports on its supply, as most Pis do."""
         return self._alarm is not None
 
     @property

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..errors import DeskbotError
 from ..files.owner import settings_file
-from ..files.text import user_path
+from ..files.text import plain_name, user_path
 
 _SUFFIXES = (".csv", ".tsv", ".txt")
 _PLAIN_NAME = re.compile(r"\w[\w.-]{0,59}")
@@ -94,8 +94,7 @@ def path_for_new_gesture(name: str) -> Path:
     """Where to save a gesture of this name. Raises DeskbotError if the name cannot be had."""
     if not _PLAIN_NAME.fullmatch(name) or name.lower().endswith(_SUFFIXES):
         raise DeskbotError("Type a name of letters, digits, - and _, such as double-take.")
-    # Some file systems take no notice of case.
-    if name.casefold() in {each.casefold() for each in (*GESTURES, *own_gestures())}:
+    if plain_name(name) in map(plain_name, (*GESTURES, *own_gestures())):
         raise DeskbotError(f"There is already a gesture called {name}. Type another name.")
     return settings_file("gestures") / f"{name}.csv"
 
@@ -157,5 +156,8 @@ def find_motion(motion: str | os.PathLike[str]) -> Found:
     own = own_gestures()
     if str(motion) in own:
         return Found(own[str(motion)], is_gesture=True)
+    for name, gesture in own.items():
+        if plain_name(name) == plain_name(str(motion)):
+            return Found(gesture, is_gesture=True)
     names = ", ".join([*GESTURES, *own][:_MOST_NAMES_SUGGESTED])
     raise DeskbotError(f"{motion} is not a file or a gesture. Try {names}.")

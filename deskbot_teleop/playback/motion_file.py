@@ -37,6 +37,13 @@ _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d{1,20})?)")
 _OWN_UNIT = re.compile(r"([\d.,]{1,30}) ?(m?)s")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}){1,3}")
 
+# A time that begins in one of these ways is refused, since it does not count from the start.
+_NOT_SECONDS = {
+    "a date": re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?![\d.,])"),
+    "a timecode": re.compile(r"\d\d?:\d\d:\d\d[:;]\d"),
+    "a time of day": re.compile(r"\d\d?:[\d:.,]+\s?[ap]\.?m", re.IGNORECASE),
+}
+
 _MOST_COLUMNS_GUESSED = 50  # Guessing what an unknown column was meant to be is slow.
 _SUSPECT_GAP = 10  # seconds; rows mostly this far apart were probably meant in milliseconds
 _SUSPECT_ANGLE = 1.6  # a quarter turn in radians; a head hardly shows so few degrees
@@ -302,6 +309,10 @@ class MotionFile:
         if value is not None:
             self._are_seconds_assumed = False
             return value * unit
+        for kind, pattern in _NOT_SECONDS.items():
+            if pattern.match(cell):
+                cure = "Convert the times to seconds from the first row."
+                raise table.fault(line, f"time is {excerpt(cell)}, which is {kind}. {cure}")
         [number] = table.numbers(line, cells, [self._time_column])
         return number * unit
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import threading
 import time
@@ -16,6 +17,7 @@ from ..files.owner import home_behind_sudo
 from ..hints import command
 from ..playback.library import absolute_motion_name
 from ..timing import PERIOD
+from . import USAGE
 
 # A reply is one line of JSON. It has "ok", and a refusal also has "error".
 Reply = dict[str, Any]
@@ -53,7 +55,21 @@ def unix_socket() -> socket.socket:
 
 def play_line(motion: str, speed: float = 1) -> str:
     """The line that plays a motion. A file gets its whole path, for a listener in any folder."""
-    return f"play {quote(absolute_motion_name(motion, Path()))} speed={speed}"
+    name = absolute_motion_name(motion, Path())
+    try:
+        name.encode()
+    except UnicodeEncodeError:
+        raise DeskbotError(
+            f"the running head cannot be sent the path {name}, which is not UTF-8. "
+            "Rename the file, or its folder."
+        ) from None
+    return f"play {quote(name)} speed={speed}"
+
+
+def for_the_shell(error: str) -> str:
+    """A reply's error, with each line of the protocol that it offers written as a command."""
+    offered = rf"`((?:{'|'.join(USAGE)})(?: [^`]*)?)`"
+    return re.sub(offered, lambda line: command(f"send {line[1]}"), error)
 
 
 def _connect(paths: list[str]) -> socket.socket:

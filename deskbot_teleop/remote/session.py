@@ -152,7 +152,7 @@ class Session:
         sentence = f"{self.source.subject} sent {said}, which was refused: {error}"
         # A tracker's lines differ only in their numbers, and should count as repeats.
         without_numbers = re.sub(r"[-\d.]+", "", sentence)
-        self._controller.runner.journal.note(sentence, kind=without_numbers)
+        self._controller.runner.journal.note(sentence, kind=without_numbers, is_programs=True)
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""

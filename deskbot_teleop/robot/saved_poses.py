@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..errors import DeskbotError
 from ..files.owner import settings_file
 from ..files.settings import Section, excerpt
-from ..files.text import read_text
+from ..files.text import plain_name, read_text
 from ..files.write import rewrite
 from ..kinematics.pose import COORDINATE_NAMES, Pose
 
@@ -56,7 +56,12 @@ def find_saved_pose(wanted: str) -> SavedPose:
     path, _, poses = _read_file()
     if wanted in poses:
         return _read_slot(poses, wanted)
-    slots = [slot for slot in sorted(poses.values) if _has_name(poses.values[slot], wanted)]
+    names = {slot: _name_in(poses.values[slot]) for slot in sorted(poses.values)}
+    slots = [
+        slot for slot, name in names.items() if name and plain_name(name) == plain_name(wanted)
+    ]
+    as_typed = [slot for slot in slots if names[slot].casefold() == wanted.strip().casefold()]
+    slots = as_typed or slots
     if len(slots) == 1:
         return _read_slot(poses, slots[0])
     if slots:
@@ -93,10 +98,9 @@ def save_pose(slot: str, pose: Pose) -> bool:
     return slot in poses
 
 
-def _has_name(table: object, wanted: str) -> bool:
-    if not (isinstance(table, dict) and table.get("name")):
-        return False
-    return str(table["name"]).strip().casefold() == wanted.strip().casefold()
+def _name_in(table: object) -> str:
+    """A pose's name or "", even if the rest of its table is wrong."""
+    return str(table.get("name") or "").strip() if isinstance(table, dict) else ""
 
 
 def _read_slot(poses: Section, slot: str) -> SavedPose:

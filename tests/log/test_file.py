@@ -7,14 +7,14 @@ from itertools import count
 import pytest
 
 from deskbot_teleop.cli.logbook import keeping_log
-from deskbot_teleop.log import LOGGER
+from deskbot_teleop.log import LOGGER, Entry, write
 from deskbot_teleop.log.file import LogFile, log_path, read_log
 
 
 def write_lines(name, how_many):
     with keeping_log(name):
         for number in range(how_many):
-            LOGGER.info("%d %s", number, "x" * 900)
+            write(Entry.now(logging.INFO, f"{number} {'x' * 900}"))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
@@ -60,7 +60,7 @@ def test_the_files_stay_under_2_mb_and_keep_the_latest():
 
 def test_a_users_text_stays_on_its_line_and_is_no_escape(in_process):
     with keeping_log("play"):
-        LOGGER.info("a\n2020-01-01 00:00:00 [serve] \x1b[2J \udcff 100%s")
+        write(Entry.now(logging.INFO, "a\n2020-01-01 00:00:00 [serve] \x1b[2J \udcff 100%s"))
     with log_path().open("ab") as file:
         file.write(b"\0\0\x1b[2J\xff\n")
     first, second, where = in_process("log").out.splitlines()

@@ -1,7 +1,9 @@
+import pickle
 import random
 import re
 
-from deskbot_teleop.log.repeats import Entry, RepeatCounter
+from deskbot_teleop.log import Entry
+from deskbot_teleop.log.repeats import RepeatCounter
 
 DAY = 24 * 3600
 
@@ -43,3 +45,17 @@ def test_a_counted_line_is_written_once_more_after_each_rare_one():
     lines = written(enumerate(sentences))
     assert lines[20:24] == ["released", "powered", "nod", "glance"]
     assert [line[:21] for line in lines[24:]] == ["Repeated 4 more times"] * 2
+
+
+def test_programs_get_200_lines_and_then_one_a_minute_and_little_is_kept_of_the_rest():
+    counter, lines = RepeatCounter(), []
+    for number in range(6000):  # ten a second, for ten minutes
+        now = number / 10
+        if number % 10 == 0:
+            lines += counter.due_counts(now)
+        entry = Entry(now, 20, f"line {number}", f"kind {number}", is_programs=True)
+        if counter.admits(entry, now):
+            lines.append(entry)
+    assert len(lines) == 209
+    assert len(pickle.dumps(counter)) < 100_000
+    assert counter.admits(Entry(600, 30, "a failure", "a failure"), 600)

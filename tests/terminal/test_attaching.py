@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from deskbot_teleop.log.file import read_log
 from deskbot_teleop.remote import server
 from deskbot_teleop.remote.attachment import ATTACH, AttachQueue
 from tests.support.conversation import Client
@@ -167,6 +168,7 @@ def test_serve_outlives_a_bug_in_the_screen(start_serve, attach, daemon):
     screen = attach()
     screen.send("f")
     assert (screen.finish(), "ZeroDivisionError" in said(screen)) == (1, True)
+    eventually(lambda: any("in _press" in line for line in read_log()))
     assert_restored(screen)
     attach().send(LEFT)
     eventually(lambda: daemon.width(HEAD) == 1555)

@@ -289,6 +289,17 @@ def test_nothing_moves_is_an_answer(guide, dry, cure):
     assert ("GPIO 18" in guide.text()) != dry
 
 
+@pytest.mark.parametrize("between", [[], ["space"], ["x"]])
+def test_enter_after_nothing_moves_tries_the_same_servo_again(guide, between):
+    guide.press("l", "n", *between, frames=20)
+    guide.pins.frames.clear()
+    guide.press("enter", frames=80)
+    assert "Is leg0 wiggling" in guide.text()
+    assert len({widths[0] for widths in guide.pins.frames}) > 3
+    guide.press("enter", frames=20)
+    assert "Is leg1 wiggling" in guide.text()
+
+
 @pytest.mark.parametrize("dry", [False, True])
 def test_a_live_run_confirms_the_tables_that_it_went_through(dry):
     guide = guide_for(CALIBRATED)

@@ -49,13 +49,13 @@ def fitting_horns(setup: ServoSetup) -> Step:
     )
 
 
-def checking_plug(setup: ServoSetup, index: int, warning: str) -> Step:
+def checking_plug(setup: ServoSetup, index: int, warning: str, nothing_moved: bool) -> Step:
     """Ask whether the servo that wiggles is the one that should."""
     names = [servo.name for servo in setup.robot.servos]
     # A plate has three servos, which leaves the fourth key over.
     keys_and_names = zip(SERVO_KEYS, names, strict=False)
     others = [(key, name) for key, name in keys_and_names if name != names[index]]
-    answers = [("Enter", "yes"), *others, ("n", "nothing moves")]
+    answers = [("Enter", "try again" if nothing_moved else "yes"), *others, ("n", "nothing moves")]
     return Step(
         _heading(setup, index, "its plug"),
         f"Is {names[index]} wiggling? If a different servo is, press that servo's key.",

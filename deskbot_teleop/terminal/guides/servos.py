@@ -82,6 +82,7 @@ class ServoGuide(Page):
         # the longest, or 0 for neither.
         self._allowed_end = 0
         self._jogged = False  # Whether an arrow key has been pressed in this step.
+        self._nothing_moved = False  # The owner has said so in this step, and has yet to try again.
 
     def handle(self, events: list[InputEvent]) -> None:
         if SimpleEvent.STRAY_TEXT in events:
@@ -120,7 +121,7 @@ class ServoGuide(Page):
             case ServoStage.HORNS:
                 return servo_steps.fitting_horns(setup)
             case ServoStage.PLUGS:
-                return servo_steps.checking_plug(setup, self._index, warning)
+                return servo_steps.checking_plug(setup, self._index, warning, self._nothing_moved)
             case ServoStage.JOGGING if self._seeks_end:
                 moved = not self._keeps_end
                 return servo_steps.choosing_end(setup, self._index, self._width, moved, warning)
@@ -148,6 +149,7 @@ class ServoGuide(Page):
         self._question = None
         self._allowed_end = 0
         self._jogged = False
+        self._nothing_moved = False
         self._place_servos()
 
     def _stage_after(self, stage: ServoStage) -> ServoStage:
@@ -237,9 +239,12 @@ class ServoGuide(Page):
     def _check_plug(self, key: str) -> None:
         """Take the answer to which servo is wiggling."""
         servo_keys = servo_steps.SERVO_KEYS[: len(self.setup.robot.servos)]
-        if key in ("enter", servo_keys[self._index]):
+        if key == "enter" and self._nothing_moved:
+            self._enter(ServoStage.PLUGS, self._index)
+        elif key in ("enter", servo_keys[self._index]):
             self._enter(ServoStage.PLUGS, self._index + 1)
         elif key == "n":
+            self._nothing_moved = not self._controller.runner.output.dry
             self._notice = Notice(self._why_nothing_moves(), WARNING)
         elif key == "b" and self._index > 0:
             self._enter(ServoStage.PLUGS, self._index - 1)
