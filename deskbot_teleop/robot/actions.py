@@ -94,7 +94,7 @@ DRIVING: Groups = {
         FixedKey("wheel", "raise, lower"),
     ],
     "screen": [
-        Action("view", ("v",), "change view, sides", keeps_help_open=True),
+        Action("view", ("v",), "change view; mirror", keeps_help_open=True),
         Action("facing", ("f",), keeps_help_open=True),
         FixedKey("Ctrl-L", "repaint"),
         Action("help", ("?",), "open or close help", "help", keeps_help_open=True),

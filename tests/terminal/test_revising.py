@@ -13,7 +13,7 @@ from deskbot_teleop.terminal.input.events import Button, ButtonPress, Wheel
 from tests.support.editor import HEADER, SHOW, Editing, rows
 from tests.support.robots import build, figures
 from tests.support.stepped import Hands, Program
-from tests.support.terminal import UP, mouse
+from tests.support.terminal import LEFT, UP, mouse
 
 DELETE, BACKSPACE, ESC = "\x1b[3~", "\x7f", "\x1b"
 FIVE = HEADER + "0,0,0,0,50\n1,10,0,0,50\n3,20,2,0,50\n4,30,0,0,50\n6,0,0,0,50\n"
@@ -160,6 +160,22 @@ def test_tab_in_the_teleop_glides_to_a_typed_pose(hands):
     hands.send("-12,5\t\t\t53\r")
     hands.wait(1)
     assert figures(hands.pose) == approx((-12.5, 2, 0, 53))
+
+
+def test_tab_under_a_held_key_shows_where_the_head_will_rest(robot):
+    hands = Hands(robot)
+    hands.send(LEFT)
+    hands.wait(0.6)
+    hands.send("\t")
+    hands.wait(1)
+    assert float(hands.view().form.cells[0][1]) == approx(hands.pose.rotate, abs=0.01)
+
+
+def test_a_number_can_be_typed_with_an_input_method_on(hands):
+    hands.send("\t")
+    hands.send("\uff11\u3002\uff15\r")
+    hands.wait(1)
+    assert hands.pose.rotate == approx(1.5)
 
 
 def test_space_stops_and_keeps_the_field_open_and_x_releases_and_closes_it(hands, send):

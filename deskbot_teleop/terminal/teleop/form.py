@@ -93,6 +93,8 @@ class Form:
         elif key == "space":
             if self._field.kind is FieldKind.NOTE:
                 self._set(f"{kept} ")
+        elif self._field.kind is FieldKind.NUMBER and len(key) == 1 and not text.isascii():
+            self._set(kept + key)  # The key is the plain twin of what an input method types.
         elif text:
             self._set(kept + text)
 

@@ -332,6 +332,7 @@ class Teleop(Page):
     # Typing values
 
     def do_type_values(self) -> None:
+        self.movement.let_go()  # A held key has been keeping the gaze ahead of the head.
         gaze = self._robot.top.coordinates(self._controller.snapshot.visible_gaze)
         fields = [number_field(name, value) for name, value in gaze.items()]
         self._open_form(Form(fields, self._glide_to_typed))
