@@ -45,7 +45,7 @@ def run(args: Namespace) -> None:
     with controller.runner:
         header = Header.of(controller, robot)._replace(output="")
         guide = PadGuide(controller, header, pad, save)
-        with PadListener(node, guide.touch, guide.unplugged).listening():
+        with PadListener(node, guide.touch, guide.plugging).listening():
             show(guide, LocalHost(controller), args.plain_input)
         print(printable(guide.saved) or "Nothing was saved.")
     if guide.saved:

@@ -8,10 +8,14 @@ from ..robot.bindings import TaughtPad
 from .touches import Muddle, Press, Push, Touch
 
 
-class Question(NamedTuple):
+class PadQuestion(NamedTuple):
     job: str  # as the robot file names it
     control: str
     purpose: str
+
+    @property
+    def place(self) -> str:
+        return self.control.partition(",")[0]
 
     @property
     def is_for_stick(self) -> bool:
@@ -19,18 +23,18 @@ class Question(NamedTuple):
 
 
 QUESTIONS = (
-    Question("rotate", "the left stick left", "It turns the eyes."),
-    Question("tilt", "the left stick up", "It tilts the eyes."),
-    Question("cant", "the right stick left", "It cants the head."),
-    Question("height", "the right stick up", "It raises the head."),
-    Question("centre", "south, the lowest of the four buttons", "It sets the centre pose."),
-    Question("stop", "east, the rightmost of the four buttons", "It stops the head."),
-    Question("power", "Start, to the right of the middle", "It powers the servos."),
-    Question("release", "Select, to the left of the middle", "It releases the servos."),
-    Question("gesture1", "west, the leftmost of the four buttons", "It plays nod."),
-    Question("gesture2", "north, the highest of the four buttons", "It plays shake."),
-    Question("gesture3", "the left shoulder button", "It plays circle."),
-    Question("gesture4", "the right shoulder button", "It plays tour."),
+    PadQuestion("rotate", "the left stick left", "It turns the eyes."),
+    PadQuestion("tilt", "the left stick up", "It tilts the eyes."),
+    PadQuestion("cant", "the right stick left", "It cants the head."),
+    PadQuestion("height", "the right stick up", "It raises the head."),
+    PadQuestion("centre", "south, the lowest of the four buttons", "It sets the centre pose."),
+    PadQuestion("stop", "east, the rightmost of the four buttons", "It stops the head."),
+    PadQuestion("power", "Start, to the right of the middle", "It powers the servos."),
+    PadQuestion("release", "Select, to the left of the middle", "It releases the servos."),
+    PadQuestion("gesture1", "west, the leftmost of the four buttons", "It plays nod."),
+    PadQuestion("gesture2", "north, the highest of the four buttons", "It plays shake."),
+    PadQuestion("gesture3", "the left shoulder button", "It plays circle."),
+    PadQuestion("gesture4", "the right shoulder button", "It plays tour."),
 )
 
 _MUDDLES = {
@@ -47,7 +51,7 @@ class Lesson:
         self.answers: list[Push | Press | None] = []  # one for each question, or None if skipped
 
     @property
-    def question(self) -> Question | None:
+    def question(self) -> PadQuestion | None:
         """What is being asked for, or None once every question has its answer."""
         return QUESTIONS[len(self.answers)] if len(self.answers) < len(QUESTIONS) else None
 
@@ -59,7 +63,7 @@ class Lesson:
             raise DeskbotError(_MUDDLES[touch])
         for earlier, answer in zip(QUESTIONS, self.answers, strict=False):
             if answer and _is_same_control(answer, touch):
-                raise DeskbotError(f"That is already taken, for {earlier.job}. Try again.")
+                raise DeskbotError(f"That is already taken, as {earlier.place}. Try again.")
         if question.is_for_stick and isinstance(touch, Press):
             raise DeskbotError("That was a button. Push the stick, and let go.")
         if isinstance(touch, Push) and not question.is_for_stick:
@@ -73,8 +77,6 @@ class Lesson:
             self.answers.append(None)
 
     def go_back(self) -> None:
-        if not self.answers:
-            raise DeskbotError("This is the first control.")
         self.answers.pop()
 
     def result(self, ids: str) -> TaughtPad:

@@ -19,18 +19,18 @@ _SEARCH_INTERVAL = 0.5  # seconds
 class PadListener:
     """Follows every pad, or only the one at `node`, even if it is plugged in later or again.
 
-    `on_touch` and `on_unplugged` are called on its thread.
+    `on_touch` and `on_plugging` are called on its thread. The second is told if the pad is now in.
     """
 
     def __init__(
         self,
         node: Path | None,
         on_touch: Callable[[Description, Touch], None],
-        on_unplugged: Callable[[Description], None],
+        on_plugging: Callable[[Description, bool], None],
     ) -> None:
         self._node = node
         self._on_touch = on_touch
-        self._on_unplugged = on_unplugged
+        self._on_plugging = on_plugging
         self._finders: dict[Device, TouchFinder] = {}
         self._is_listening = False
 
@@ -65,6 +65,7 @@ class PadListener:
                 device = open_pad(path)
                 now = time.monotonic()
                 self._finders[device] = TouchFinder(device.description, device.state, now)
+                self._on_plugging(device.description, True)
 
     def _follow(self, device: Device, has_reported: bool) -> None:
         try:
@@ -72,7 +73,7 @@ class PadListener:
         except OSError:
             del self._finders[device]
             device.close()
-            self._on_unplugged(device.description)
+            self._on_plugging(device.description, False)
             return
         for state in states:
             if touch := self._finders[device].feed(state, time.monotonic()):

@@ -45,6 +45,7 @@ class _WatchedAxis:
         self._may_be_trigger = False  # It first reported its lowest, and has not been let go since.
         self._still_at = position
         self._still_since = now
+        self._left_rest_at = now
         self._rest: float | None = None  # None until it has been seen to rest near its centre
         self._peak = position  # the farthest from `_rest` that it has been since
         self.start_again()
@@ -60,11 +61,18 @@ class _WatchedAxis:
     def is_let_go(self, now: float) -> bool:
         return self._is_near_centre and now - self._still_since >= SETTLING_TIME
 
+    def has_moved_with(self, pushed: "_WatchedAxis") -> bool:
+        """Whether it has moved since that push began, as a trigger that rests at an end has not."""
+        return self._still_since >= pushed._left_rest_at
+
     def move(self, position: float, now: float) -> None:
         if position == self._position:
             return
+        was_let_go = self.is_let_go(now)
         self._position = position
         if abs(position - self._still_at) > _TREMBLE:
+            if was_let_go:
+                self._left_rest_at = now
             self._still_at = position
             self._still_since = now
         # Until its first report, its reading may have been only the kernel's 0.
@@ -139,11 +147,13 @@ class TouchFinder:
         return None
 
     def _end_push(self, code: int) -> Touch:
-        travel = self._axes[code].travel
-        others = [abs(axis.travel) for other, axis in self._axes.items() if other != code]
+        pushed = self._axes[code]
+        travel = pushed.travel
+        others = [axis for axis in self._axes.values() if axis is not pushed]
+        sideways = [abs(axis.travel) for axis in others if axis.has_moved_with(pushed)]
         for axis in self._axes.values():
             axis.start_again()
-        if max(others, default=0) > _MOST_SIDEWAYS * abs(travel):
+        if max(sideways, default=0) > _MOST_SIDEWAYS * abs(travel):
             return Muddle.DIAGONAL
         return Push(code, sign=1 if travel > 0 else -1)
 

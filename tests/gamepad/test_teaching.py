@@ -128,7 +128,7 @@ def test_a_touch_that_is_taken_or_unclear_is_refused_and_the_question_stays():
     pupil.report({HAT_X: 1})
     pupil.report()
     pupil.press(544)
-    words = ["diagonal", "a button", "for rotate", "a stick", "for centre", "than one"]
+    words = ["diagonal", "a button", "as the left stick", "a stick", "as south", "than one"]
     for word, refusal in zip([*words, "D-pad", "D-pad"], pupil.refusals, strict=True):
         assert word in refusal
     with pytest.raises(DeskbotError, match="Stop cannot be skipped"):
@@ -191,7 +191,7 @@ def test_the_guide_takes_the_pad_that_is_touched_and_changes_only_its_table(
     assert path.read_text().replace(table, "").split() == before.split()
 
     doctor = terminal("doctor", "--dry-run", command=WITH_PADS, size=(40, 200))
-    doctor.see(r"(?s)Xbox.* guessed.*8BitDo.* taught.*no button for release")
+    doctor.see(r"(?s)Xbox.* guessed.*8BitDo.* taught.*no button for release. Use the keyboard")
 
 
 @pytest.mark.linux("a Unix socket")
@@ -216,3 +216,34 @@ def test_the_notice_and_the_help_go_by_the_pads_own_table(
     screen = terminal("--dry-run", command=WITH_PADS, size=(50, 160))
     screen.see(notice)
     screen.see(help)
+
+
+@pytest.mark.parametrize("pause_at", [-0.4, 0, 0.4])
+def test_a_trigger_that_paused_on_its_way_back_to_rest_spoils_no_push(pause_at):
+    pupil = Pupil(1)
+    pupil.report(frames=20)
+    pupil.report({pupil.triggers[0]: pause_at}, frames=20)
+    pupil.report(frames=5)
+    pupil.push("rotate")
+    assert (pupil.refusals, len(pupil.lesson.answers)) == ([], 1)
+
+
+@pytest.mark.linux("event nodes")
+def test_the_wrong_pad_can_be_put_down_and_the_right_one_plugged_in_again(terminal, request):
+    other = Node("Xbox by USB")
+    pad = Node("8BitDo in D mode", number=1, product=0x6100)
+    request.addfinalizer(other.unplug)
+    screen = terminal("calibrate", "gamepad", command=WITH_PADS)
+    screen.see("Which pad")
+    other.tap(SOUTH)
+    screen.see(r"Control 1 of 12 +Xbox")
+    screen.send("w")
+    screen.see("Answer or skip the rest")
+    screen.send("b")
+    screen.see("Which pad")
+    pad.tap(SOUTH)
+    screen.see(r"Control 1 of 12 +8BitDo")
+    pad.unplug()
+    screen.see("was unplugged")
+    request.addfinalizer(Node("8BitDo in D mode", number=2, product=0x6100).unplug)
+    screen.until(lambda: "was unplugged" not in screen.text)

@@ -6,6 +6,7 @@ from functools import partial
 from rich.text import Text
 
 from ...controller.runner import Controller
+from ...errors import DeskbotError
 from ...gamepad.layout import Description
 from ...gamepad.lesson import QUESTIONS, Lesson
 from ...gamepad.touches import Press, Push, Touch
@@ -51,10 +52,12 @@ class PadGuide(Page):
                 self._notice = Notice()
                 self._lesson.answer(touch)
 
-    def unplugged(self, pad: Description) -> None:
+    def plugging(self, pad: Description, is_in: bool) -> None:
+        """Say that the pad has been unplugged, until it is back. Any thread may call this."""
+        unplugged = Notice(f"{pad.name} was unplugged. Plug it in to go on.", WARNING)
         with self.lock:
             if self._pad and pad.ids == self._pad.ids:
-                self._notice = Notice(f"{pad.name} was unplugged. Plug it in to go on.", WARNING)
+                self._notice = Notice() if is_in else unplugged
 
     def handle(self, events: list[InputEvent]) -> None:
         if SimpleEvent.STRAY_TEXT in events:
@@ -68,11 +71,17 @@ class PadGuide(Page):
         lesson = self._lesson
         if key == "q":
             self._quit()
-        elif self._pad and key == "b":
+        elif not self._pad:
+            self._notice = UNUSED_KEY
+        elif key == "b" and lesson.answers:
             lesson.go_back()
-        elif self._pad and key == "enter" and lesson.question:
+        elif key == "b":
+            self._pad = None
+        elif key == "enter" and lesson.question:
             lesson.skip()
-        elif self._pad and key == "w" and not lesson.question:
+        elif key == "w" and lesson.question:
+            raise DeskbotError("Answer or skip the rest of the controls first.")
+        elif key == "w":
             write = partial(self._write, lesson.result(self._pad.ids))
             self.in_background(write, lambda _: self._quit())
         else:
