@@ -16,6 +16,7 @@ from ..outputs.base import KINDS
 from ..outputs.custom import names_function
 from ..playback import FASTEST, SLOWEST
 from ..playback.library import GESTURES
+from ..remote.protocol import BACKGROUND, WORDS
 from .parser import Parser
 
 _CONFIG = "the robot file to use (default $DESKBOT_CONFIG, or ~/.config/deskbot/robot.toml)"
@@ -150,10 +151,8 @@ def _add_send(commands: Any) -> None:
         "send play nod",
         "send -",
     )
-    words = (
-        "pose, look, play, home, stop, hold, release, power or status, "
-        "after `background` to give way to other programs; or - for a pipe"
-    )
+    openings = ", ".join(word for word in WORDS if word != BACKGROUND)
+    words = f"{openings}, after `{BACKGROUND}` to give way to other programs; or - for a pipe"
     send.add_argument("words", nargs="+", metavar="WORD", help=words)
 
 

@@ -4,22 +4,18 @@ There is one rule. Find the command that each word belongs to, or is nearest to,
 values in that command's own style: `--tilt 10` for most, and `tilt=10` for `send`.
 """
 
+import os
 import re
+import shlex
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from ..hints import quote
 from ..kinematics.pose import COORDINATE_NAMES
 from ..playback.library import GESTURES, explain_hidden, hidden_gestures, own_gestures
-from ..remote import USAGE
+from ..remote.protocol import BACKGROUND, SETTINGS, WORDS, request_in
 
-# The protocol takes these as NAME=VALUE.
-_SETTINGS = (*COORDINATE_NAMES, "speed", "seconds", "clamp")
 _NUMBER = re.compile(r"[-+]?[\d.]+")
-_SETTING = rf" (?:{'|'.join(_SETTINGS)})={_NUMBER.pattern}"
-_MOVEMENT = rf"pose(?: [^=\s]+|{_SETTING})|look(?: {_NUMBER.pattern}){{3}}|play \S+|home"
-_ONE_WORD = "stop|hold|release|power|status|-"
-_LINE = re.compile(rf"(?:background )?(?:(?:{_MOVEMENT})(?:{_SETTING})*|{_ONE_WORD})")
 
 
 def _gesture_names() -> list[str]:
@@ -34,8 +30,14 @@ def list_gestures() -> str:
 
 
 def is_protocol(words: list[str]) -> bool:
-    """Whether the words have the form of a line for `send`, so that they are worth suggesting."""
-    return _LINE.fullmatch(" ".join(words)) is not None
+    """Whether the words are a line that `send` could be given, and so are worth suggesting."""
+    if words[:1] == [BACKGROUND]:
+        words = words[1:]
+    if words == ["-"]:
+        return True
+    request = request_in(os.fsencode(shlex.join(words)))
+    # `send` makes a connection of its own, on which there is no id to ask about.
+    return request is not None and not request.asks_for_outcome
 
 
 def respell(argv: list[str], commands: list[str], takes_value: Mapping[str, bool]) -> list[str]:
@@ -64,10 +66,10 @@ def as_protocol(words: list[str]) -> list[str]:
     """The likeliest words for `send`, such as `pose tilt=10` for `tilt 10`."""
     if not words:
         return words
-    if _name_in(words[0]) in COORDINATE_NAMES:
+    if _setting_in(words[0]) in COORDINATE_NAMES:
         words = ["pose", *words]
     openings = {name: ["play", name] for name in _gesture_names()}
-    openings |= {word: [word] for word in USAGE}
+    openings |= {word: [word] for word in WORDS}
     first, *rest = _opening_for(words[0], openings) + words[1:]
     if first == "pose":
         rest = _pose_arguments(rest)
@@ -81,12 +83,12 @@ def _pose_arguments(words: list[str]) -> list[str]:
     """
     if words and re.fullmatch("[1-9]", words[0]):
         rest = _name_numbers(words[1:])
-        if not any(_name_in(word) in COORDINATE_NAMES for word in rest):
+        if not any(_setting_in(word) in COORDINATE_NAMES for word in rest):
             return [words[0], *rest]
     return _name_numbers(words)
 
 
-def _name_in(word: str) -> str:
+def _setting_in(word: str) -> str:
     """The `tilt` of `tilt=10`, or all of a word that has no equals sign."""
     name, _, _ = word.partition("=")
     return name
@@ -102,12 +104,12 @@ def _opening_for(word: str, openings: Mapping[str, list[str]]) -> list[str]:
 
 def _name_numbers(words: list[str]) -> list[str]:
     """Give each bare number the name before it, or else the first coordinate that has no number."""
-    mentioned = {_name_in(word) for word in words}
+    mentioned = {_setting_in(word) for word in words}
     spare = [coordinate for coordinate in COORDINATE_NAMES if coordinate not in mentioned]
     named: list[str] = []
     for word in words:
         is_number = _NUMBER.fullmatch(word)
-        if is_number and named and named[-1] in _SETTINGS:
+        if is_number and named and named[-1] in SETTINGS:
             named[-1] += f"={word}"
         elif is_number and spare:
             named.append(f"{spare.pop(0)}={word}")
@@ -138,7 +140,7 @@ def split_flags(
             continue
         typed, equals, value = word.partition("=")
         # `--seconds 2` is no misspelling: it stands for `send`'s setting `seconds=2`.
-        is_setting = typed[len("--") :] in _SETTINGS
+        is_setting = typed[len("--") :] in SETTINGS
         name = typed if is_setting else _nearest(typed, takes_value)
         if equals:
             flags.append([name, value])
@@ -153,7 +155,7 @@ def split_flags(
 def _with_command(words: list[str], commands: list[str]) -> list[str]:
     """Begin with the command that the first word belongs to, such as `play` for `nod`."""
     openings = {name: ["play", name] for name in _gesture_names()}
-    openings |= {word: ["send", word] for word in USAGE}
+    openings |= {word: ["send", word] for word in WORDS}
     openings |= {"help": ["--help"], "version": ["--version"], "dry-run": ["--dry-run"]}
     openings |= {command.split()[-1]: command.split() for command in commands}
     opening = _opening_for(words[0], openings)
@@ -168,7 +170,7 @@ def _is_setting(flag: list[str]) -> bool:
     It cannot write --dry-run, and a guess that dropped that flag would move real servos.
     """
     name, *value = flag
-    return bool(value) and name.removeprefix("--") in _SETTINGS
+    return bool(value) and name.removeprefix("--") in SETTINGS
 
 
 def _nearest(word: str, choices: Iterable[str]) -> str:

@@ -3,7 +3,6 @@
 import json
 import os
 import select
-import shlex
 import socket
 import sys
 from argparse import Namespace
@@ -11,7 +10,8 @@ from contextlib import closing
 
 from ..errors import DeskbotError
 from ..hints import command
-from ..remote.client import BACKGROUND, Connection, for_the_shell, play_line
+from ..remote.client import Connection, for_the_shell, line_of
+from ..remote.protocol import BACKGROUND
 from .guesses import as_protocol, as_shell_line, is_protocol
 
 # We read this many bytes at a time, and let about as many wait in the socket.
@@ -45,14 +45,7 @@ def run(args: Namespace) -> None:
 
 def _send(words: list[str], background: bool) -> None:
     """Send one line, wait for its outcome, and print the reply. A refusal raises DeskbotError."""
-    match words:
-        # The listener splits the line as a shell does, so a name with a space is quoted again.
-        case ["play", motion, *options]:
-            line = " ".join([play_line(motion), *options])
-        case ["pose", name, *options] if "=" not in name:
-            line = " ".join(["pose", shlex.quote(name), *options])
-        case _:
-            line = " ".join(words)
+    line = line_of(words)
     with closing(Connection(background)) as connection:
         reply = connection.follow(connection.ask(line))
     # A person would see the error twice. A program reads it from the JSON.

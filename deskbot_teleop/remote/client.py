@@ -17,14 +17,10 @@ from ..files.owner import home_behind_sudo
 from ..hints import command
 from ..playback.library import absolute_motion_name
 from ..timing import PERIOD
-from . import USAGE
+from .protocol import BACKGROUND, WORDS, Argument, name_in, request_in
 
 # A reply is one line of JSON. It has "ok", and a refusal also has "error".
 Reply = dict[str, Any]
-
-IDENTIFY = "identify yourself"  # Our own commands ask this before they use a running head.
-REREAD = "reread your robot file"  # They ask this to learn whether it needs restarting.
-BACKGROUND = "background"
 
 _SOCKET = ".local/state/deskbot/socket"
 _REPLY_TIMEOUT = 5.0  # seconds
@@ -53,8 +49,23 @@ def unix_socket() -> socket.socket:
     return socket.socket(socket.AF_UNIX)
 
 
-def play_line(motion: str, speed: float = 1) -> str:
-    """The line that plays a motion. A file gets its whole path, for a listener in any folder."""
+def line_of(words: list[str]) -> str:
+    """The line for words that a shell has split. A name in it is quoted again."""
+    name = name_in(words)
+    if name is None:
+        return " ".join(words)
+    word, _, *settings = words
+    if WORDS[word].argument is Argument.MOTION:
+        name = _motion_for_listener(name)
+    return " ".join([word, quote(name), *settings])
+
+
+def play_line(motion: str, speed: float) -> str:
+    return line_of(["play", motion, f"speed={speed}"])
+
+
+def _motion_for_listener(motion: str) -> str:
+    """A gesture's name, or a file's whole path, since the listener may be in any folder."""
     name = absolute_motion_name(motion, Path())
     try:
         name.encode()
@@ -63,12 +74,12 @@ def play_line(motion: str, speed: float = 1) -> str:
             f"the running head cannot be sent the path {name}, which is not UTF-8. "
             "Rename the file, or its folder."
         ) from None
-    return f"play {quote(name)} speed={speed}"
+    return name
 
 
 def for_the_shell(error: str) -> str:
     """A reply's error, with each line of the protocol that it offers written as a command."""
-    offered = rf"`((?:{'|'.join(USAGE)})(?: [^`]*)?)`"
+    offered = rf"`((?:{'|'.join(WORDS)})(?: [^`]*)?)`"
     return re.sub(offered, lambda line: command(f"send {line[1]}"), error)
 
 
@@ -161,16 +172,18 @@ class Connection:
         """Send the line, wait until earlier replies have been read, and read one reply."""
         channel = self._channel  # The `except` below needs one, even if connecting afresh fails.
         answered = threading.Event()
+        encoded = os.fsencode(line)
+        request = request_in(encoded)
         try:
             with self._sending:
                 channel = self._working_channel()
                 earlier_answered = channel.last_answered
                 channel.last_answered = answered
                 with suppress(BrokenPipeError):  # A refusal may be waiting to be read.
-                    channel.socket.sendall(os.fsencode(line) + b"\n")
+                    channel.socket.sendall(encoded + b"\n")
             earlier_answered.wait()
             # The listener answers `play` only once it has read the file, which can take long.
-            channel.socket.settimeout(None if line.startswith("play") else _REPLY_TIMEOUT)
+            channel.socket.settimeout(None if request and request.plays else _REPLY_TIMEOUT)
             reply: Reply = json.loads(channel.replies.readline())
             if reply.get("closed"):
                 channel.hang_up()

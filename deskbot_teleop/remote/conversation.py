@@ -8,19 +8,17 @@ A built-in gesture or a saved pose takes a few milliseconds, and hundreds would 
 each `feed` does only one such *slow* line. The next waits, with all that follows it.
 """
 
-import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..controller.move import CancelToken, Source
 from ..controller.pose import PoseController
-from ..errors import BadValue, Cancelled
+from ..errors import Cancelled
 from .client import Reply
-from .session import PendingPlay, Session, words_of
+from .protocol import Request, request_in
+from .session import PendingPlay, Session
 
-_URGENT = ("stop", "hold", "release")  # Each is urgent only when it is alone on its line.
-_SLOW = re.compile(rb"\s*(play\s|pose\s+[^=\s]+(\s|$))")  # a gesture, or a saved pose
 _MOST_WAITING = 10_000  # lines; any more are left in the socket
 
 
@@ -28,6 +26,7 @@ class _Waiting(NamedTuple):
     """A line that waits for earlier ones. A stop cancels its token, and it is then refused."""
 
     line: bytes
+    request: Request | None  # This is None if the line is malformed.
     token: CancelToken
 
 
@@ -61,17 +60,17 @@ class Conversation:
         self._has_done_slow_line = False
         yield from self._catch_up()
         for line in lines:
-            if not self.owes_replies and self._has_time_for(line):
-                yield from self._answer(line)
-            elif is_urgent(line):
+            request = request_in(line)
+            if not self.owes_replies and self._has_time_for(request):
+                yield from self._answer(line, request)
+            elif request and request.is_urgent:
                 # The stop acts now, and cancels all that is waiting. Its reply still comes last.
-                replies = list(self._answer(line))
+                replies = list(self._answer(line, request))
                 yield from self._catch_up()
                 yield from replies
             else:
-                self._waiting.append(
-                    _Waiting(line, self._controller.new_token(self._session.source))
-                )
+                token = self._controller.new_token(self._session.source)
+                self._waiting.append(_Waiting(line, request, token))
         self._session.flush()
 
     def close(self) -> None:
@@ -80,13 +79,14 @@ class Conversation:
             self._controller.withdraw(self._pending_play.move)
         self._controller.leave(self._session.source)
 
-    def _has_time_for(self, line: bytes) -> bool:
-        """Whether this `feed` may act on the line. It may not on a second slow one."""
-        return not (self._has_done_slow_line and _is_slow(line))
+    def _has_time_for(self, request: Request | None) -> bool:
+        """Whether this `feed` may act on the request. It may not on a second slow one."""
+        return not (self._has_done_slow_line and request and request.is_slow)
 
-    def _answer(self, line: bytes) -> Iterator[Reply]:
+    def _answer(self, line: bytes, request: Request | None) -> Iterator[Reply]:
         """Act on a line and yield its reply, or yield nothing if it has begun to read a file."""
-        self._has_done_slow_line |= _is_slow(line)
+        if request and request.is_slow:
+            self._has_done_slow_line = True
         result = self._session.answer(line)
         if isinstance(result, PendingPlay):
             self._pending_play = result
@@ -100,38 +100,15 @@ class Conversation:
             self._pending_play = None
             yield self._session.finish(pending_play)
         while self._waiting and not self._pending_play:
-            line, token = self._waiting[0]
-            if not (token.is_cancelled or self._has_time_for(line)):
+            line, request, token = self._waiting[0]
+            if not (token.is_cancelled or self._has_time_for(request)):
                 return
             self._waiting.popleft()
             try:
                 # `status` moves nothing, so it is answered even after a stop.
-                if _words(line)[:1] != ["status"]:
+                if not (request and request.word == "status"):
                     token.check()
             except Cancelled as error:
                 yield self._session.refusal(error, line)
             else:
-                yield from self._answer(line)
-
-
-def is_urgent(line: bytes) -> bool:
-    """Whether the line is a stop of some kind, which never waits and is never turned away."""
-    words = _words(line)
-    return len(words) == 1 and words[0] in _URGENT
-
-
-def asks_for_outcome(line: bytes) -> bool:
-    """Whether the line is `status ID`."""
-    words = _words(line)
-    return len(words) == 2 and words[0] == "status"
-
-
-def _is_slow(line: bytes) -> bool:
-    return _SLOW.match(line) is not None
-
-
-def _words(line: bytes) -> list[str]:
-    try:
-        return words_of(line)
-    except BadValue:  # The session will say what is wrong with it.
-        return []
+                yield from self._answer(line, request)

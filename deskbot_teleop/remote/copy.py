@@ -11,8 +11,9 @@ from typing import NamedTuple
 from ..errors import DeskbotError
 from ..hints import command
 from ..outputs.board import read_system, system_path
-from .client import IDENTIFY, REREAD, Connection, Reply
+from .client import Connection, Reply
 from .peer import Peer, command_line, peer_of
+from .protocol import IDENTIFY, REREAD
 
 UNIT = "deskbot"  # the systemd unit that starts `serve` at boot
 

@@ -24,11 +24,11 @@ from ..files.owner import give_to_owner
 from ..threads import start_thread
 from ..timing import PERIOD
 from .attachment import ATTACH, AttachQueue
-from .client import BACKGROUND, IDENTIFY, REREAD, Reply, socket_path, unix_socket
-from .conversation import Conversation, asks_for_outcome, is_urgent
+from .client import Reply, socket_path, unix_socket
+from .conversation import Conversation
 from .copy import find_copy
 from .peer import Peer, peer_of, source_for
-from .session import LONGEST_LINE
+from .protocol import BACKGROUND, IDENTIFY, LONGEST_LINE, REREAD, request_in
 
 _MOST_THREADS = 16
 _MOST_OVERFLOWING = 64
@@ -315,7 +315,10 @@ class _Acceptor:
 
 
 def _is_allowed_in_overflow(line: bytes) -> bool:
-    return is_urgent(line) or asks_for_outcome(line) or line.strip() == BACKGROUND.encode()
+    request = request_in(line)
+    if not request:
+        return False
+    return request.is_urgent or request.asks_for_outcome or request.word == BACKGROUND
 
 
 def _is_owner(peer: Peer | None) -> bool:

@@ -12,14 +12,12 @@ how the command has ended, and `status ID` calls it.
 
 import os
 import re
-import shlex
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
-from math import isfinite
 from typing import NamedTuple
 
 from ..controller.move import Move, Outcome, Rank, Source
@@ -35,14 +33,9 @@ from ..playback.timed_motion import TimedMotion, prepare_motion
 from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles, solve_stored_pose
 from ..robot.saved_poses import find_saved_pose
 from ..threads import start_thread
-from ..timing import require_seconds
-from . import USAGE
 from .client import Reply
+from .protocol import Request, parse_line
 
-LONGEST_LINE = 1024  # bytes
-
-_MOVE_OPTIONS = ("clamp=", "seconds=")  # These say how to move, so a `pose` needs more than them.
-_TARGETS = ("pose", "look", "home")  # These words are merged until the next flush.
 _LOOK_TIMEOUT = 0.1  # seconds for which a reply waits for a look at the robot file
 
 _Prepared = PacedGesture | TimedMotion  # a motion to add to the gaze, or to play as it is written
@@ -77,13 +70,6 @@ class _TrackedCommand(NamedTuple):
     outcome: Callable[[], Outcome | None]  # This gives None while the command is under way.
     if_superseded: str  # This is the error to give then, or "" for the usual one.
     motion: _Prepared | None  # This is what it plays, if anything.
-
-
-class _MoveOptions(NamedTuple):
-    """How a target is to be reached."""
-
-    clamp: bool
-    seconds: float
 
 
 class _UnreachableLook(NamedTuple):
@@ -177,69 +163,57 @@ class Session:
     def _obey(self, line: bytes) -> Reply | PendingPlay:
         """Carry out a line, and return its reply's fields. Raises DeskbotError to refuse it."""
         controller = self._controller
-        words = words_of(line)
-        if not words or words[0] not in _TARGETS:
+        top = self._robot.top
+        request = parse_line(line, top.coordinate_names)
+        if not request.is_target:
             self.flush()
-        if words and self._would_power(words[0]):
+        if self._would_power(request):
             # The pulses would wait for this look anyway. Having it now lets the reply refuse.
             controller.runner.look_at_robot_file(_LOOK_TIMEOUT)
-        match words:
-            case ["pose", name, *settings] if "=" not in name and _are_options(settings):
-                coordinates = self._saved_coordinates(name)
-                how = _take_move_options(_options(settings, ("clamp", "seconds")))
-                return self._aim(coordinates, how)
-            case ["pose", *settings] if not _are_move_options(settings):
-                options = _options(
-                    settings, (*self._robot.top.coordinate_names, "clamp", "seconds")
-                )
-                how = _take_move_options(options)
-                return self._aim(options, how)
-            case ["look", x, y, z, *settings]:
-                how = _take_move_options(_options(settings, ("clamp", "seconds")))
-                point = (_number("x", x), _number("y", y), _number("z", z))
-                return self._look(point, how)
-            case ["home", *settings]:
-                how = _take_move_options(_options(settings, ("seconds",)))
-                return self._aim(self._robot.top.coordinates(self._robot.home), how)
-            case ["play", name, *settings]:
-                options = _options(settings, ("speed", "absolute"))
-                speed = options.get("speed", 1)
-                return self._play(line, name, speed, is_absolute=bool(options.get("absolute")))
-            case ["stop"]:
+        match request:
+            case Request("pose", name=str(name)):
+                return self._aim(self._saved_coordinates(name), request)
+            case Request("pose"):
+                return self._aim(request.coordinates, request)
+            case Request("look", numbers=(x, y, z)):
+                return self._look((x, y, z), request)
+            case Request("home"):
+                return self._aim(top.coordinates(self._robot.home), request)
+            case Request("play", name=str(name)):
+                return self._play(line, name, request.speed, request.absolute)
+            case Request("stop"):
                 return self._stop()
-            case ["hold"]:
+            case Request("hold"):
                 return self._hold()
-            case ["release"]:
+            case Request("release"):
                 controller.release(self.source)
                 return self._track(_CommandKind.POWER, self._outcome_of_release)
-            case ["power"]:
+            case Request("power"):
                 controller.power(self.source)
                 return self._track(_CommandKind.POWER, self._outcome_of_power)
-            case ["background"]:
+            case Request("background"):
                 controller.yield_to_all_ranks(self.source)
                 self.source = replace(self.source, rank=Rank.BACKGROUND)
                 return {}
-            case ["status"]:
-                return self._status()
-            case ["status", number]:
+            case Request("status", numbers=(number,)):
                 # The outcome is read first, so that "arrived" never comes with an earlier pose.
-                progress = self._progress(_number("the id", number))
+                progress = self._progress(number)
                 return self._status() | progress
-            case [word, *_] if word in USAGE:
-                raise BadValue(f"{word} does not take that. Write it as `{USAGE[word]}`.")
-        said = excerpt(words[0]) if words else "an empty line"
-        raise BadValue(f"{said} is not a command. Give one of {', '.join(USAGE)}.")
+            case Request("status"):
+                return self._status()
+        raise NotImplementedError(request.word)
 
-    def _would_power(self, word: str) -> bool:
-        """Whether a line that begins with this word would switch the pulses on."""
+    def _would_power(self, request: Request) -> bool:
+        """Whether the request would switch the pulses on."""
         if self._controller.runner.status.power.pulsing:
             return False
-        is_movement = word in (*_TARGETS, "play")
-        return word == "power" or (is_movement and self._controller.snapshot.is_idle_parked)
+        if request.is_target or request.plays:
+            return self._controller.snapshot.is_idle_parked
+        return request.word == "power"
 
     # Targets
 
-    def _aim(self, coordinates: Coordinates, how: _MoveOptions) -> Reply:
+    def _aim(self, coordinates: Coordinates, request: Request) -> Reply:
         """Merge these coordinates into the unsent target. Any that are left out stay."""
         robot = self._robot
         wanted = {**self._unsent_coordinates(), **coordinates}
@@ -247,9 +221,9 @@ class Session:
         bounded = cut_wrapping_angles(robot, wanted)
         pose = robot.top.with_coordinates(self._controller.snapshot.target, bounded)
         refusal = robot.refusal(pose)
-        if refusal and not how.clamp:
+        if refusal and not request.clamp:
             raise refusal
-        reply = self._claim(how, clamped=bool(refusal) or bounded != wanted)
+        reply = self._claim(request, clamped=bool(refusal) or bounded != wanted)
         self._coordinates = bounded
         self._unreachable_look = None
         return reply
@@ -265,7 +239,7 @@ class Session:
         saved = dict(zip(COORDINATE_NAMES, values, strict=True))
         return {name: saved[name] for name in self._robot.top.coordinate_names}
 
-    def _look(self, point: Vector, how: _MoveOptions) -> Reply:
+    def _look(self, point: Vector, request: Request) -> Reply:
         """Replace the unsent target with a look at a point, in millimetres, at the same height."""
         height = self._coordinates.get("height", self._controller.snapshot.target.height)
         unreachable_look = None
@@ -273,19 +247,19 @@ class Session:
             pose = aim_at_point(self._robot, point, height, clamp=False)
             coordinates = self._robot.top.coordinates(pose)
         except UnreachablePose:
-            if not how.clamp:
+            if not request.clamp:
                 raise
             coordinates = {"height": height}
             unreachable_look = _UnreachableLook(point, height)
-        reply = self._claim(how, clamped=bool(unreachable_look))
+        reply = self._claim(request, clamped=bool(unreachable_look))
         self._coordinates = coordinates
         self._unreachable_look = unreachable_look
         return reply
 
-    def _claim(self, how: _MoveOptions, clamped: bool) -> Reply:
+    def _claim(self, request: Request, clamped: bool) -> Reply:
         """Take the head for this program, and answer a target. Raises if it may not move now."""
         self._controller.claim(self.source)
-        self._seconds = how.seconds
+        self._seconds = request.seconds
         return {
             "clamped": clamped,
             **self._track(_CommandKind.TARGET, lambda: self._sent_move.outcome),
@@ -444,55 +418,3 @@ def _read_on_thread(read: Callable[[], _Prepared]) -> Future[_Prepared]:
 
     start_thread("reading", run)
     return future
-
-
-def words_of(line: bytes) -> list[str]:
-    """A line's words, with quotes as in a shell. Raises BadValue if it is too long or not text."""
-    if len(line) > LONGEST_LINE:
-        raise BadValue(f"the line is over {LONGEST_LINE} bytes. Send one command to a line.")
-    try:
-        text = line.decode("utf-8-sig")
-        # A word may become a file's name, and a NUL in one makes `open` raise ValueError.
-        if "\0" in text:
-            raise ValueError
-        # shlex is far slower than `split`, and a program may send many lines a second. Only
-        # quotes need it, as round a name with a space. Without them, a backslash stays as it is.
-        has_quotes = "'" in text or '"' in text
-        return shlex.split(text) if has_quotes else text.split()
-    except ValueError as error:
-        raise BadValue("the line is not UTF-8 text, or has a quotation mark left open.") from error
-
-
-def _options(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
-    """The numbers in words such as `tilt=10`, by name. Raises BadValue for any other word."""
-    options = {}
-    for word in words:
-        name, equals, value = word.partition("=")
-        if not equals or name not in known:
-            choices = ", ".join(f"{each}=" for each in known)
-            raise BadValue(f"{excerpt(word)} is not understood. Give a number after {choices}.")
-        options[name] = _number(name, value)
-    return options
-
-
-def _are_options(words: list[str]) -> bool:
-    return all("=" in word for word in words)
-
-
-def _are_move_options(words: list[str]) -> bool:
-    return all(word.startswith(_MOVE_OPTIONS) for word in words)
-
-
-def _take_move_options(options: dict[str, float]) -> _MoveOptions:
-    """Remove `clamp` and `seconds` from the options, and return them. Clamping is the default."""
-    how = _MoveOptions(clamp=bool(options.pop("clamp", 1)), seconds=options.pop("seconds", 0))
-    require_seconds(how.seconds)
-    return how
-
-
-def _number(name: str, text: str) -> float:
-    with suppress(ValueError):
-        value = float(text)
-        if isfinite(value):
-            return value
-    raise BadValue(f"{name} is {excerpt(text)}. Give a finite number, such as -12.5.")

@@ -65,7 +65,19 @@ def test_nothing_is_offered_that_would_fail_too(in_process, typed):
 
 @pytest.mark.parametrize(
     ("typed", "status"),
-    [("play --check show.csv", 2), ("look", 2), ("send lok 1", 1), ("send rotate=up", 1)],
+    [
+        ("play --check show.csv", 2),
+        ("look", 2),
+        ("send lok 1", 1),
+        ("send rotate=up", 1),
+        ("send play nod --seconds 2", 2),
+        ("send play nod --speed 500", 2),
+        ("send pose tilt=5 --speed 2", 2),
+        ("send pose --seconds 2", 2),
+        ("send home --seconds 99", 2),
+        ("home --tilt 5", 2),
+        ("status 3", 2),
+    ],
 )
 def test_no_guess_is_one_that_would_be_refused(in_process, typed, status):
     said = in_process(*typed.split(), status=status).err

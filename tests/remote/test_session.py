@@ -10,6 +10,8 @@ from pytest import approx
 from deskbot_teleop.controller.move import Source
 from deskbot_teleop.errors import OutputError
 from deskbot_teleop.playback.timed_motion import prepare_motion
+from deskbot_teleop.remote.conversation import Conversation
+from deskbot_teleop.remote.protocol import WORDS
 from deskbot_teleop.remote.session import Session
 from deskbot_teleop.robot import edges
 from tests.support.robots import BUILDS, assert_gentle, build, figures
@@ -312,3 +314,14 @@ def test_a_release_overtakes_a_pile_of_gestures(hands, send, arrives_later):
 def test_a_pile_of_gestures_is_answered_in_order(send):
     replies = send.send("play nod", "play shake", "play nod", "home") + send.late_replies()
     assert [reply["id"] for reply in replies] == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("line", [b"play nod", b'"play" nod', b"\xef\xbb\xbfplay nod"])
+def test_only_one_gesture_is_begun_at_a_time_however_its_line_is_spelt(hands, line):
+    conversation = Conversation(hands.controller, Source("tracker"), "serve")
+    assert [reply["ok"] for reply in conversation.feed([line] * 3)] == [True]
+
+
+@pytest.mark.parametrize("word", WORDS)
+def test_each_words_example_is_obeyed(send, word):
+    assert send(WORDS[word].example)["ok"]
