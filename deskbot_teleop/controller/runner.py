@@ -16,6 +16,7 @@ from types import TracebackType
 from typing import NamedTuple, Protocol, Self
 
 from ..errors import OutputAbsent, OutputError, SwitchedOff, Unpowered
+from ..log import without_numbers
 from ..log.journal import Journal
 from ..outputs.base import Output, Widths
 from ..robot.robot import Robot
@@ -383,7 +384,8 @@ class Runner:
         with self.command():
             if isinstance(failure, SwitchedOff) and self._sequence.power is Power.RELEASED:
                 return  # The pulses were off already, as `deskbot release` asks before it acts.
-            self.journal.warn(f"The output failed: {failure} {self.cure_for_failure}".rstrip())
+            sentence = f"The output failed: {failure} {self.cure_for_failure}".rstrip()
+            self.journal.warn(sentence, without_numbers(sentence))
             self.stop_count += 1
             self._failure = failure
             self._mover.cancel(cause=None)

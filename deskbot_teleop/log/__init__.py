@@ -11,6 +11,7 @@
 """
 
 import logging
+import re
 import time
 import traceback
 from collections.abc import Iterator, Sequence
@@ -77,3 +78,8 @@ def write(*entries: Entry) -> None:
 
 def traceback_lines(bug: BaseException) -> list[str]:
     return "".join(traceback.format_exception(bug)).splitlines()
+
+
+def without_numbers(sentence: str) -> str:
+    """A kind under which sentences count as repeats, if only their numbers differ."""
+    return re.sub(r"-?\d[\w.]*", "", sentence)

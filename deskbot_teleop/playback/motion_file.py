@@ -37,11 +37,18 @@ _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d{1,20})?)")
 _OWN_UNIT = re.compile(r"([\d.,]{1,30}) ?(m?)s")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}){1,3}")
 
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATES = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?(?![\d.,])",
+    r"\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])",
+    r"\d{8}T\d",
+    rf"(\d\d?[- ])?{_MONTH}[- ]\d",
+)
 # A time that begins in one of these ways is refused, since it does not count from the start.
 _NOT_SECONDS = {
-    "a date": re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?![\d.,])"),
+    "a date": re.compile("|".join(_DATES), re.IGNORECASE),
     "a timecode": re.compile(r"\d\d?:\d\d:\d\d[:;]\d"),
-    "a time of day": re.compile(r"\d\d?:[\d:.,]+\s?[ap]\.?m", re.IGNORECASE),
+    "a time of day": re.compile(r"\d\d?(:[\d:.,]+)?\s?[ap]\.?m", re.IGNORECASE),
 }
 
 _MOST_COLUMNS_GUESSED = 50  # Guessing what an unknown column was meant to be is slow.

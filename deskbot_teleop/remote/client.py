@@ -79,7 +79,8 @@ def _motion_for_listener(motion: str) -> str:
 
 def for_the_shell(error: str) -> str:
     """A reply's error, with each line of the protocol that it offers written as a command."""
-    offered = rf"`((?:{'|'.join(WORDS)})(?: [^`]*)?)`"
+    # A line is not offered if it is part of a name, or is another program's to send.
+    offered = rf"(?<!\S)(?<!its )`((?:{'|'.join(WORDS)})(?: [^`]*)?)`"
     return re.sub(offered, lambda line: command(f"send {line[1]}"), error)
 
 

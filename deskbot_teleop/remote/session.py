@@ -11,7 +11,6 @@ how the command has ended, and `status ID` calls it.
 """
 
 import os
-import re
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -27,6 +26,7 @@ from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePo
 from ..files.settings import excerpt
 from ..kinematics.pose import COORDINATE_NAMES, Coordinates
 from ..kinematics.vector_math import Vector
+from ..log import without_numbers
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
 from ..playback.timed_motion import TimedMotion, prepare_motion
@@ -136,9 +136,8 @@ class Session:
             return
         said = excerpt(line.decode(errors="replace").strip())
         sentence = f"{self.source.subject} sent {said}, which was refused: {error}"
-        # A tracker's lines differ only in their numbers, and should count as repeats.
-        without_numbers = re.sub(r"[-\d.]+", "", sentence)
-        self._controller.runner.journal.note(sentence, kind=without_numbers, is_programs=True)
+        kind = without_numbers(sentence)  # A tracker's lines should count as repeats.
+        self._controller.runner.journal.note(sentence, kind, is_programs=True)
 
     def flush(self) -> None:
         """Send the newest target on to the controller."""

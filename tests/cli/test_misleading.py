@@ -12,6 +12,7 @@ from deskbot_teleop import DeskbotError
 from deskbot_teleop.cli import main
 from deskbot_teleop.files.write import rewrite
 from deskbot_teleop.playback.timed_motion import prepare_motion
+from deskbot_teleop.remote.client import for_the_shell
 from deskbot_teleop.robot.saved_poses import find_saved_pose
 
 
@@ -47,7 +48,8 @@ def test_a_gesture_is_found_however_its_accent_is_stored(robot):
     [
         *((time, "a date") for time in ("2026-03-02 09:15:00", "2026-03-02T09:15Z", "3/2/26 9:15")),
         *((time, "a timecode") for time in ("14:02:11:05.250", "00:00:01;05")),
-        ("9:15:00 AM", "a time of day"),
+        *((time, "a date") for time in ("2-Mar-26", "Mar 2 2026 09:15", "20260302T091500")),
+        *((time, "a time of day") for time in ("9:15:00 AM", "9 AM")),
     ],
 )
 def test_times_that_are_no_seconds_are_named(robot, time, kind):
@@ -69,6 +71,11 @@ def test_a_running_head_says_to_rename_a_file_and_offers_a_power_that_can_be_pas
         said = in_process(*command, "nod", status=1)
         assert "`deskbot send power` powers them" in said.err
     assert "`power` powers them" in said.out
+
+
+@pytest.mark.parametrize("error", ["Wait for its `power`.", "there is no file '`stop`.csv'."])
+def test_a_word_that_is_not_offered_as_a_cure_stays_as_it_is(error):
+    assert for_the_shell(error) == error
 
 
 def test_a_reader_that_leaves_on_windows_ends_the_command_quietly(monkeypatch, capsys):

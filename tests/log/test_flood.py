@@ -39,6 +39,15 @@ def write_a_run(hands):
         pass
 
 
+def test_failures_that_differ_only_in_their_numbers_are_counted_as_repeats(hands):
+    for number in range(100):
+        hands.fail(OutputError(f"no answer at {number / 7}, from 0x{number:x}."))
+    hands.fail(OutputError("another cause."))
+    write_a_run(hands)
+    failures = [line for line in read_log() if "The output failed" in line]
+    assert (len(failures), "another cause" in failures[-1]) == (12, True)
+
+
 @pytest.mark.parametrize("torn", [b"2026-01-01 00:00:00 [serve 1] The ser", b"whole\n\0\0\0"])
 def test_a_run_starts_a_line_after_one_that_was_torn(hands, torn):
     log_path().parent.mkdir(parents=True)

@@ -295,6 +295,7 @@ def test_enter_after_nothing_moves_tries_the_same_servo_again(guide, between):
     guide.pins.frames.clear()
     guide.press("enter", frames=80)
     assert "Is leg0 wiggling" in guide.text()
+    assert "to try again" not in guide.text()  # Enter now means yes.
     assert len({widths[0] for widths in guide.pins.frames}) > 3
     guide.press("enter", frames=20)
     assert "Is leg1 wiggling" in guide.text()

@@ -102,6 +102,7 @@ class ServoGuide(Page):
             elif key == "enter" and self._stage is not ServoStage.JOGGING:
                 # The power is back, but the release made the servos forget where they were going.
                 self._enter(self._stage, self._index)
+                self._notice = Notice()
 
     def view(self) -> GuideView:
         header = Header.of(self._controller, self.setup.robot)
