@@ -16,7 +16,8 @@ from .kinematics.pose import Pose, require_pose
 from .outputs.base import Output, OutputSettings
 from .outputs.choose import choose_output, describe_output
 from .outputs.custom import Function, custom_output
-from .playback.timed_motion import prepare_motion
+from .playback import CheckWanted
+from .playback.timed_motion import TimedMotion, prepare_motion
 from .remote.copy import find_copy_quietly
 from .remote.head import RemoteHead
 from .robot.edges import aim_at_point, pull_into_reach
@@ -197,15 +198,17 @@ class Head:
                 is out of range, and nothing has changed. Or the servos are not powered, or the
                 output has failed.
         """
+
+        def read(check_wanted: CheckWanted) -> TimedMotion:
+            timed = prepare_motion(self.robot, motion, speed, check_wanted)
+            for warning in timed.warnings:
+                warnings.warn(f"{motion}: {warning}", stacklevel=4)  # That is the user's own call.
+            return timed
+
         with self._running():
             pending = self._controller.pending_move(_CALLER)
             try:
-                with self._controller.preparing(pending):
-                    # If a stop comes while the file is read, `check_wanted` raises Cancelled.
-                    timed = prepare_motion(self.robot, motion, speed, progress=pending.check_wanted)
-                    for warning in timed.warnings:
-                        warnings.warn(f"{motion}: {warning}", stacklevel=2)
-                    self._controller.play(pending, timed)
+                self._controller.begin_motion(pending, read)
             except Cancelled:
                 self._runner.check()  # If a failure cancelled the move, raise that failure.
                 return False

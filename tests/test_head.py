@@ -173,8 +173,9 @@ def test_look_at_allows_for_the_eyes_shifting(robot):
 
 
 def test_play_returns_at_the_end_and_warns_of_slowing(head, daemon):
-    with head, pytest.warns(UserWarning, match="Slowed"):
+    with head, pytest.warns(UserWarning, match="Slowed") as caught:
         head.play("nod", speed=10)
+        assert caught[0].filename == __file__
         assert np.ptp(daemon.history(18)) > 100
         eventually(lambda: daemon.widths() == DMA_HOME)
     assert_no_jump(daemon)

@@ -12,7 +12,7 @@ from itertools import cycle
 from typing import NamedTuple
 
 from ..controller.move import Source
-from ..controller.pose import PoseController
+from ..controller.pose import Motion, PoseController
 from ..errors import DeskbotError
 from ..files.text import is_stream
 from ..playback.library import explain_hidden, find_motion, hidden_gestures
@@ -34,7 +34,7 @@ _Show = Callable[[float], None]  # It takes the seconds that have been played.
 
 class _Checked(NamedTuple):
     name: str
-    motion: TimedMotion | PacedGesture
+    motion: Motion
 
 
 def run(args: Namespace) -> None:
@@ -74,7 +74,11 @@ def _check_all(robot: Robot, args: Namespace, on_gaze: bool = False) -> list[_Ch
 
 def _prepare_with_progress(robot: Robot, name: str, speed: float, loop: bool) -> TimedMotion:
     with reporting_progress(f"Checking {name}") as say:
-        return prepare_motion(robot, name, speed, loop, progress=lambda done: say(f"{done:.0%}"))
+
+        def show(done: float) -> None:
+            say(f"{done:.0%}")
+
+        return prepare_motion(robot, name, speed, loop=loop, show_progress=show)
 
 
 def _warn(name: str, warnings: Iterable[str], args: Namespace) -> None:
@@ -100,12 +104,9 @@ def _play_on_own_head(robot: Robot, args: Namespace, difference: str) -> None:
             _play_once(controller, motion, partial(show, name, motion.seconds))
 
 
-def _play_once(controller: PoseController, motion: TimedMotion | PacedGesture, show: _Show) -> None:
-    pending = controller.pending_move(_PLAY)
-    if isinstance(motion, TimedMotion):
-        move = controller.play(pending, motion)
-    else:
-        move = controller.gesture(pending, motion)
+def _play_once(controller: PoseController, motion: Motion, show: _Show) -> None:
+    move = controller.pending_move(_PLAY)
+    controller.begin_motion(move, lambda _: motion)
 
     def show_progress_until_over() -> bool:
         show(motion.played)

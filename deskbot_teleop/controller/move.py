@@ -73,8 +73,8 @@ class Move:
             self.cause = cause
             self.outcome = outcome
 
-    def check_wanted(self, *_progress: object) -> None:
-        """Raise Cancelled if the move has ended. Slow work takes this as its progress callback."""
+    def check_wanted(self) -> None:
+        """Raise Cancelled if the move has ended. It is the `CheckWanted` of slow work."""
         if self.outcome:
             raise Cancelled(f"that motion was {self.outcome} while it was being read.")
 

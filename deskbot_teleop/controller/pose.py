@@ -13,16 +13,18 @@ held, such as a key, first takes a `new_token`. Whatever needs slow work, such a
 first makes a `pending_move`, and does that work outside the lock.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import ceil
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, TypeVar
 
 from ..errors import UnreachablePose
 from ..kinematics.pose import Coordinates, Pose
 from ..planning.setpoint import Setpoint
-from ..planning.trajectory import Playable
+from ..playback import CheckWanted
+from ..playback.offsets import PacedGesture
 from ..playback.recorder import MemoryRecorder
+from ..playback.timed_motion import TimedMotion
 from ..robot.robot import Robot
 from ..timing import PERIOD
 from .arbiter import Arbiter
@@ -33,6 +35,10 @@ from .power import Power
 from .runner import OutputMaker, Runner
 from .table import Event
 from .watch import RobotFileWatch
+
+# A motion is played as it is written, in place of the gaze, or else is added to the gaze.
+Motion = TimedMotion | PacedGesture
+M = TypeVar("M", bound=Motion)
 
 
 class Snapshot(NamedTuple):
@@ -48,15 +54,6 @@ class Snapshot(NamedTuple):
     driver: Source | None  # whoever has the gaze
     gesturer: Source | None  # whose gesture is playing
     programs_kept_out: bool
-
-
-class Offsets(Protocol):
-    """A gesture that is ready to play."""
-
-    name: str
-    frames_to_return: int  # what the head needs after the last offset, to get back to the gaze
-
-    def frames(self) -> Iterator[Coordinates]: ...
 
 
 class PoseController:
@@ -167,8 +164,8 @@ class PoseController:
     def pending_move(self, by: Source) -> Move:
         """Announce a movement that takes time to prepare, so that a stop can cancel it meanwhile.
 
-        Do the work inside `preparing`, on any thread, and then pass the Move to `glide`, `play` or
-        `gesture`. Those raise Cancelled if it has ended by then.
+        Pass the Move to `glide` or `begin_motion`, on any thread. Those raise Cancelled if it has
+        ended by then. Do any other work for it inside `preparing`.
         """
         with self.runner.command():
             self.runner.require_current_settings()
@@ -207,30 +204,39 @@ class PoseController:
             self._arbiter.add_glide(pending)
         return pending
 
-    def play(self, pending: Move, motion: Playable) -> Move:
-        """Begin a pending move: glide to a motion's start and play it, in place of the gaze."""
-        with self._carrying_out(pending):
-            self._drivers.require_gesture(pending.by, self._arbiter.gesturer)
-            with self._movement(Event.PLAYBACK, pending.by, pending):
-                self._arbiter.gaze.follow_head()
-                self._arbiter.gaze.head.play(motion)
-                self._arbiter.add_glide(pending)
-                self._log.began_playing(pending, motion.name)
-        return pending
+    def begin_motion(self, pending: Move, read: Callable[[CheckWanted], M]) -> M:
+        """Begin a pending move with the motion that `read` gives, and return that motion.
 
-    def gesture(self, pending: Move, offsets: Offsets) -> Move:
-        """Begin a pending move: add offsets to the gaze, whoever has it and wherever it goes."""
-        event = Event.PERSONS_GESTURE if pending.by.is_person else Event.PROGRAMS_GESTURE
+        `read` is called outside the lock, and may take long. Its check raises if a stop has come.
+        """
+        with self.preparing(pending):
+            pending.check_wanted()
+            motion = read(pending.check_wanted)
         with self._carrying_out(pending):
             self._drivers.require_gesture(pending.by, self._arbiter.gesturer)
-            self._wake()
-            self._arbiter.apply(event, pending.by, pending)
-            self._arbiter.add_gesture(pending, offsets.frames(), offsets.frames_to_return)
-            self._log.began_playing(pending, offsets.name)
-            if self._recorder:
-                self._recorder.note_gesture(offsets.name)
-            self.runner.hurry()
-        return pending
+            if isinstance(motion, TimedMotion):
+                self._play(pending, motion)
+            else:
+                self._add_gesture(pending, motion)
+            self._log.began_playing(pending, motion.name)
+        return motion
+
+    def _play(self, pending: Move, motion: TimedMotion) -> None:
+        """Glide to a motion's start and play it, in place of the gaze."""
+        with self._movement(Event.PLAYBACK, pending.by, pending):
+            self._arbiter.gaze.follow_head()
+            self._arbiter.gaze.head.play(motion)
+            self._arbiter.add_glide(pending)
+
+    def _add_gesture(self, pending: Move, gesture: PacedGesture) -> None:
+        """Add a gesture's offsets to the gaze, whoever has it and wherever it goes."""
+        event = Event.PERSONS_GESTURE if pending.by.is_person else Event.PROGRAMS_GESTURE
+        self._wake()
+        self._arbiter.apply(event, pending.by, pending)
+        self._arbiter.add_gesture(pending, gesture.frames(), gesture.frames_to_return)
+        if self._recorder:
+            self._recorder.note_gesture(gesture.name)
+        self.runner.hurry()
 
     # Stopping, and power
 

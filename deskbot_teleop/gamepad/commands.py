@@ -10,6 +10,7 @@ programs out or holds off `idle`.
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from ..controller.move import Move, Outcome, Rank, Source
@@ -186,9 +187,9 @@ class PadCommands:
     def _play(self, name: str) -> None:
         """Play a built-in gesture, and announce it only if it has warnings."""
         pending = self._controller.pending_move(GAMEPAD)
-        with self._controller.preparing(pending):
-            gesture = PacedGesture(self._robot, name)
-            self._gesture = self._controller.gesture(pending, gesture)
+        read = partial(PacedGesture, self._robot, name, 1)
+        gesture = self._controller.begin_motion(pending, read)
+        self._gesture = pending
         if gesture.warnings:
             self._tell(gesture.announcement)
 

@@ -30,6 +30,7 @@ A motion can have millions of rows. So for speed a pose's coordinates are kept h
 which is a plain tuple of rotate, tilt and cant in degrees, and height in millimetres.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..errors import BadValue
@@ -42,6 +43,9 @@ LONGEST_MOTION = 24 * 3600  # seconds
 # A motion's speed can be multiplied by any factor between these.
 SLOWEST = 0.01
 FASTEST = 100
+
+# Slow work calls one of these often. It raises Cancelled once the work is no longer wanted.
+CheckWanted = Callable[[], None]
 
 
 class Keyframe(NamedTuple):

@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from ..files.text import MEGABYTE, is_stream, read_text, user_path
 from ..files.write import cannot_write, keep_copy, rewrite, write_atomically
 from ..hints import command
 from ..robot.robot import Robot
-from . import Keyframe
+from . import CheckWanted, Keyframe
 from .library import GESTURES, last_recording, own_gestures
 from .motion_file import MotionFile
 from .path import require_within_a_day
@@ -56,9 +55,7 @@ class Contents(NamedTuple):
     warnings: list[str]
 
 
-def read_rows(
-    robot: Robot, path: Path, check_wanted: Callable[[], None] = lambda: None
-) -> Contents:
+def read_rows(robot: Robot, path: Path, check_wanted: CheckWanted = lambda: None) -> Contents:
     """Read a file that is to be edited.
 
     Raises DeskbotError if it cannot be read, or is too long to edit. It often calls
@@ -93,9 +90,7 @@ class EditedFile:
         backup: Where the original has been kept, if it had to be.
     """
 
-    def __init__(
-        self, robot: Robot, path: Path, check_wanted: Callable[[], None] = lambda: None
-    ) -> None:
+    def __init__(self, robot: Robot, path: Path, check_wanted: CheckWanted = lambda: None) -> None:
         self.path = path
         self.backup: Path | None = None
         self._has_saved = False

@@ -2,7 +2,7 @@
 
 import os
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import remainder
 
 from ..bounds import clamp
@@ -10,7 +10,7 @@ from ..kinematics.pose import Pose
 from ..planning.setpoint import difference, point_of
 from ..robot.edges import widest_turn
 from ..robot.robot import Robot
-from . import Keyframe
+from . import CheckWanted, Keyframe
 from .curve import LARGEST_VALUE
 from .library import GESTURES, find_motion
 from .motion_file import MotionFile
@@ -23,17 +23,17 @@ _NO_TURN = 0.01  # degrees, which allows for a recording's rounding
 class Gesture:
     """A built-in gesture, one of the owner's, or any motion file. `warnings` are about its file.
 
-    Raises DeskbotError if the file is wrong. A long file takes seconds, so `check` is called for
-    each keyframe, now and later, and may raise to give up.
+    Raises DeskbotError if the file is wrong. A long file takes seconds, so `check_wanted` is
+    called for each keyframe, now and later.
     """
 
     def __init__(
-        self, robot: Robot, motion: str | os.PathLike[str], check: Callable[[], None]
+        self, robot: Robot, motion: str | os.PathLike[str], check_wanted: CheckWanted
     ) -> None:
         self.name = str(motion)
         self.warnings: list[str] = []
         self._robot = robot
-        self._check = check
+        self._check_wanted = check_wanted
         self._rows = array("d")  # A flat array keeps a long file small.
         path = find_motion(motion).path
         self._is_built_in = path is None
@@ -63,12 +63,12 @@ class Gesture:
 
     def _store(self, keyframes: Iterable[Keyframe]) -> None:
         for line, time, values in keyframes:
-            self._check()
+            self._check_wanted()
             self._rows.extend((line, time, *values))
 
     def _stored_keyframes(self) -> Iterator[Keyframe]:
         for start in range(0, len(self._rows), _NUMBERS_PER_ROW):
-            self._check()
+            self._check_wanted()
             line, time, *values = self._rows[start : start + _NUMBERS_PER_ROW]
             yield Keyframe(int(line), time, tuple(values))
 

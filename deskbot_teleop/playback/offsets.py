@@ -6,7 +6,7 @@ and keeps its size.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import ceil
 from operator import mul
 
@@ -18,7 +18,7 @@ from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
 from ..robot.top import HEAD
 from ..timing import PERIOD
-from . import require_speed
+from . import CheckWanted, require_speed
 from .curve import Curve
 from .gesture import Gesture
 from .pacing import PacedCurve
@@ -60,8 +60,8 @@ class _OffsetSpace:
 class PacedGesture:
     """A gesture that the controller can play. `warnings` say what its owner should know of it.
 
-    Raises DeskbotError if its file is wrong. `check` is called often, and may raise to give up.
-    Its reach is judged from the `gaze` if that is known, and otherwise from home.
+    Raises DeskbotError if its file is wrong. Its reach is judged from the `gaze` if that is known,
+    and otherwise from home.
     """
 
     def __init__(
@@ -69,17 +69,17 @@ class PacedGesture:
         robot: Robot,
         motion: str | os.PathLike[str],
         speed: float = 1,
-        check: Callable[[], None] = lambda: None,
+        check_wanted: CheckWanted = lambda: None,
         gaze: Pose | None = None,
     ) -> None:
         require_speed(speed)
-        gesture = Gesture(robot, motion, check)
+        gesture = Gesture(robot, motion, check_wanted)
         self.name = gesture.name
         self._coordinate_names = robot.top.coordinate_names
         space = _OffsetSpace(robot)
         nodes = trace_path(space, gesture.keyframes(), gesture.name, speed)
         curve = Curve(space, nodes, loop=False)
-        self._paced = PacedCurve(robot, GESTURING, curve, progress=lambda share: check())
+        self._paced = PacedCurve(robot, GESTURING, curve, progress=lambda share: check_wanted())
         self.warnings = [
             *gesture.warnings,
             *_warnings_about_reach(robot, gesture, gaze),

@@ -1,7 +1,7 @@
 """What the servos will make of a timeline. It asks `time_keyframes`, just as `play` does."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..errors import DeskbotError, UnreachablePose
 from ..robot.edges import solve_stored_pose
 from ..robot.robot import Robot
-from . import Keyframe
+from . import CheckWanted, Keyframe
 from .pacing import NOTICEABLE_DELAY
 from .path import OutOfReach, RowOutOfReach
 from .timed_motion import time_keyframes
@@ -17,8 +17,6 @@ from .timeline import Timeline
 
 _ROUNDING = 1e-7  # seconds
 _NOISE = 0.001  # seconds by which an arrival can be out, since a curve keeps its times coarsely
-
-_Check = Callable[[], None]  # It is called often, and may raise Cancelled to give up.
 
 
 class Trouble(StrEnum):
@@ -41,10 +39,12 @@ class Rehearsal(NamedTuple):
     true_times: Sequence[float] = ()  # in seconds, for the keyframes before the first fault
 
 
-def find_too_far(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, KeyframeWarning]:
+def find_too_far(
+    robot: Robot, timeline: Timeline, check_wanted: CheckWanted
+) -> dict[int, KeyframeWarning]:
     """By index, each keyframe whose own pose the head cannot take."""
     warnings = {}
-    for index, _, values in _keyframes(timeline, start=0, end=len(timeline), check=check):
+    for index, _, values in _keyframes(timeline, 0, None, check_wanted):
         try:
             solve_stored_pose(robot, values)
         except UnreachablePose as refusal:
@@ -52,8 +52,8 @@ def find_too_far(robot: Robot, timeline: Timeline, check: _Check) -> dict[int, K
     return warnings
 
 
-def rehearse(robot: Robot, timeline: Timeline, check: _Check) -> Rehearsal:
-    warnings = find_too_far(robot, timeline, check)
+def rehearse(robot: Robot, timeline: Timeline, check_wanted: CheckWanted) -> Rehearsal:
+    warnings = find_too_far(robot, timeline, check_wanted)
     true_times = [0.0] if timeline and 0 not in warnings else []
     # Playing would stop at the first fault, so each stretch between faults is timed by itself.
     bounds = [-1, *warnings, len(timeline)]
@@ -63,7 +63,7 @@ def rehearse(robot: Robot, timeline: Timeline, check: _Check) -> Rehearsal:
         if end - start < 2:  # A lone keyframe has no move to time.
             continue
         try:
-            motion = time_keyframes(robot, _keyframes(timeline, start, end, check))
+            motion = time_keyframes(robot, _keyframes(timeline, start, end, check_wanted))
         except OutOfReach as fault:
             index = fault.line  # A timeline's keyframe has its index for a line.
             warnings[index] = _warning_for(fault)
@@ -105,12 +105,17 @@ class Preview:
     """
 
     def __init__(
-        self, robot: Robot, timeline: Timeline, start: int, check: _Check, end: int | None = None
+        self,
+        robot: Robot,
+        timeline: Timeline,
+        start: int,
+        check_wanted: CheckWanted,
+        end: int | None = None,
     ) -> None:
         # The keyframe before the start bends the path, so it is traced, but not played.
         before = max(0, start - 1)
         skip = timeline.times[start] - timeline.times[before] - _ROUNDING
-        keyframes = _keyframes(timeline, before, end, check)
+        keyframes = _keyframes(timeline, before, end, check_wanted)
         try:
             self.motion = time_keyframes(robot, keyframes, source="the motion", skip=skip)
         except OutOfReach as fault:
@@ -136,10 +141,10 @@ class Preview:
 
 
 def _keyframes(
-    timeline: Timeline, start: int, end: int | None, check: _Check
+    timeline: Timeline, start: int, end: int | None, check_wanted: CheckWanted
 ) -> Iterator[Keyframe]:
     for keyframe in timeline.keyframes(start, end):
-        check()
+        check_wanted()
         yield keyframe
 
 

@@ -5,12 +5,12 @@ through the kept rows strays too far from the recording, it keeps the row that i
 That is the Ramer-Douglas-Peucker method, with the playback's own spline in place of straight lines.
 """
 
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import dist
 
 from ..robot.robot import Robot
-from . import Keyframe
+from . import CheckWanted, Keyframe
 from .path import Space, is_way_blocked
 from .spline import Piece
 from .timed_motion import ServoSpace
@@ -38,7 +38,7 @@ def is_recording(rows: Sequence[Keyframe]) -> bool:
 def reduce_recording(
     robot: Robot,
     rows: Sequence[Keyframe],
-    check_wanted: Callable[[], None] = lambda: None,
+    check_wanted: CheckWanted = lambda: None,
     noted: Container[int] = (),
 ) -> list[Keyframe]:
     """A few rows, whose spline stays close to the whole recording. A final pause is dropped.

@@ -4,7 +4,7 @@ A typed time is a true one, as the servos will play it. So the moves on either s
 are given their lengths by trial: each try is rehearsed, and corrected by what it missed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..kinematics.pose import Coordinates
 from ..robot.edges import solve_stored_pose
 from ..robot.entries import Entries, out_of_reach, read_coordinates, read_number
 from ..robot.robot import Robot
-from . import LONGEST_MOTION
+from . import LONGEST_MOTION, CheckWanted
 from .editing import (
     coordinates_of,
     length_of,
@@ -73,17 +73,17 @@ class Revision:
             raise out_of_reach(coordinates, refusal) from refusal
         self.timeline = shift_poses(top, self.timeline, self._section, self._selected, values)
 
-    def with_time(self, check: Callable[[], None]) -> Timeline:
+    def with_time(self, check_wanted: CheckWanted) -> Timeline:
         """The timeline with the section moved, so that the selected keyframe lands at its time.
 
-        Every other keyframe keeps its own. `check` is called often, and may raise to give up.
+        Every other keyframe keeps its own.
         """
         if self.time is None:
             return self.timeline
         first = self._section.start
         after = self._section.stop
         has_after = after < len(self.timeline)
-        times = self._times_of(self.timeline, check)
+        times = self._times_of(self.timeline, check_wanted)
         shift = self.time - times[self._selected]
         if abs(shift) <= _NEAR_ENOUGH:
             return self.timeline
@@ -96,7 +96,7 @@ class Revision:
             if has_after:
                 trial = _with(trial, after, microseconds=round(way_out * SECOND))
             _require_length("time", trial)
-            tried = self._times_of(trial, check)
+            tried = self._times_of(trial, check_wanted)
             late = tried[self._selected] - self.time
             late_after = tried[after] - times[after] if has_after else late
             if max(abs(late), abs(late_after)) <= _NEAR_ENOUGH:
@@ -123,9 +123,9 @@ class Revision:
             return
         raise BadField("time", f"That would pass keyframe {passed + 1}, at {times[passed]:.2f} s.")
 
-    def _times_of(self, timeline: Timeline, check: Callable[[], None]) -> list[float]:
+    def _times_of(self, timeline: Timeline, check_wanted: CheckWanted) -> list[float]:
         """Each keyframe's time, which is a true one if the list shows the selected one's so."""
-        *earlier, last = rehearse(self._robot, timeline, check).true_times or [0.0]
+        *earlier, last = rehearse(self._robot, timeline, check_wanted).true_times or [0.0]
         known = len(earlier) + 1
         if known <= self._selected:
             return timeline.times

@@ -15,7 +15,7 @@ from ..planning.rate_limits import PLAYING, path_limits
 from ..planning.setpoint import Setpoint, largest_change, point_of, setpoint_near
 from ..robot.edges import blame_height, solve_stored_pose
 from ..robot.robot import Robot
-from . import Keyframe, require_speed
+from . import CheckWanted, Keyframe, require_speed
 from .curve import Curve
 from .gesture import Gesture
 from .library import find_motion
@@ -98,16 +98,20 @@ def prepare_motion(
     robot: Robot,
     motion: str | os.PathLike[str],
     speed: float = 1,
+    check_wanted: CheckWanted = lambda: None,
     loop: bool = False,
-    progress: Callable[[float], None] = lambda share: None,
+    show_progress: Callable[[float], None] = lambda share: None,
 ) -> TimedMotion:
     """Find a motion by its name or path, check it, and time it at `speed` times its own speed.
 
-    With `loop`, one that ends where it began goes round without a pause. `progress` is called with
-    the share of the work that is done, and may raise Cancelled to give up. Raises DeskbotError
-    unless the head can follow it all.
+    With `loop`, one that ends where it began goes round without a pause. `show_progress` is given
+    the share of the work that is done. Raises DeskbotError unless the head can follow it all.
     """
     require_speed(speed)
+
+    def progress(share: float) -> None:
+        check_wanted()
+        show_progress(share)
 
     def report_timing(share: float) -> None:
         progress(_READING + (1 - _READING) * share)
@@ -119,8 +123,7 @@ def prepare_motion(
     if path and not is_gesture:
         file = MotionFile(path, robot.home_height, lambda share: progress(_READING * share))
         return _as_written(file, time_motion)
-    # A gesture reports no progress as it is read, but `progress` must get its chance to cancel.
-    gesture = Gesture(robot, motion, check=lambda: progress(0))
+    gesture = Gesture(robot, motion, check_wanted)
     return _as_large_as_fits(robot, gesture, time_motion)
 
 

@@ -20,16 +20,17 @@ from functools import partial
 from typing import NamedTuple
 
 from ..controller.move import Move, Outcome, Rank, Source
-from ..controller.pose import PoseController
+from ..controller.pose import Motion, PoseController
 from ..controller.power import Power
 from ..errors import BadValue, DeskbotError, Outranked, Unpowered, UnreachablePose
 from ..files.settings import excerpt
 from ..kinematics.pose import COORDINATE_NAMES, Coordinates
 from ..kinematics.vector_math import Vector
 from ..log import without_numbers
+from ..playback import CheckWanted
 from ..playback.library import GESTURES
 from ..playback.offsets import PacedGesture
-from ..playback.timed_motion import TimedMotion, prepare_motion
+from ..playback.timed_motion import prepare_motion
 from ..robot.edges import aim_at_point, change_within_reach, cut_wrapping_angles, solve_stored_pose
 from ..robot.saved_poses import find_saved_pose
 from ..threads import start_thread
@@ -38,7 +39,8 @@ from .protocol import Request, parse_line
 
 _LOOK_TIMEOUT = 0.1  # seconds for which a reply waits for a look at the robot file
 
-_Prepared = PacedGesture | TimedMotion  # a motion to add to the gaze, or to play as it is written
+
+_Reader = Callable[[CheckWanted], Motion]
 
 
 class PendingPlay(NamedTuple):
@@ -46,7 +48,7 @@ class PendingPlay(NamedTuple):
 
     line: bytes
     move: Move
-    motion: Future[_Prepared]
+    motion: Future[Motion]
 
     @property
     def is_over(self) -> bool:
@@ -69,7 +71,7 @@ class _TrackedCommand(NamedTuple):
     id: int
     outcome: Callable[[], Outcome | None]  # This gives None while the command is under way.
     if_superseded: str  # This is the error to give then, or "" for the usual one.
-    motion: _Prepared | None  # This is what it plays, if anything.
+    motion: Motion | None  # This is what it plays, if anything.
 
 
 class _UnreachableLook(NamedTuple):
@@ -109,13 +111,11 @@ class Session:
 
     def finish(self, pending_play: PendingPlay) -> Reply:
         """Play the motion whose file has now been read, unless a stop has cancelled it."""
+        line, move, motion = pending_play
         try:
-            return {
-                "ok": True,
-                **self._begin_playing(pending_play.move, pending_play.motion.result),
-            }
+            return {"ok": True, **self._begin_playing(move, lambda _: motion.result())}
         except DeskbotError as error:
-            return self.refusal(error, pending_play.line)
+            return self.refusal(error, line)
 
     def refusal(self, error: DeskbotError, line: bytes) -> Reply:
         """The reply for an error, with the fields by which a program can tell its kind."""
@@ -269,26 +269,15 @@ class Session:
     def _play(self, line: bytes, name: str, speed: float, is_absolute: bool) -> Reply | PendingPlay:
         """Begin a built-in gesture at once, or begin to read a file on another thread."""
         pending = self._controller.pending_move(self.source)
-        # If a stop comes while the motion is read, `check_wanted` raises Cancelled.
-        read: Callable[[], _Prepared]
-        if is_absolute:
-            read = partial(prepare_motion, self._robot, name, speed, progress=pending.check_wanted)
-        else:
-            read = partial(PacedGesture, self._robot, name, speed, check=pending.check_wanted)
+        kind = prepare_motion if is_absolute else PacedGesture
+        read = partial(kind, self._robot, name, speed)
         if name in GESTURES:  # There is no file to wait for.
             return self._begin_playing(pending, read)
         with self._controller.preparing(pending):
-            return PendingPlay(line, pending, _read_on_thread(read))
+            return PendingPlay(line, pending, _read_on_thread(read, pending.check_wanted))
 
-    def _begin_playing(self, pending: Move, read: Callable[[], _Prepared]) -> Reply:
-        """Hand the controller the motion that `read` gives, unless a stop has cancelled it."""
-        with self._controller.preparing(pending):
-            pending.check_wanted()
-            motion = read()
-            if isinstance(motion, TimedMotion):
-                self._controller.play(pending, motion)
-            else:
-                self._controller.gesture(pending, motion)
+    def _begin_playing(self, pending: Move, read: _Reader) -> Reply:
+        motion = self._controller.begin_motion(pending, read)
         reply = self._track(_CommandKind.PLAY, lambda: pending.outcome, motion=motion)
         reply["seconds"] = round(motion.seconds, 2)
         if motion.warnings:
@@ -327,7 +316,7 @@ class Session:
         kind: _CommandKind,
         outcome: Callable[[], Outcome | None],
         if_superseded: str = "",
-        motion: _Prepared | None = None,
+        motion: Motion | None = None,
     ) -> Reply:
         """Give a command its id, and keep the function that says how it has ended."""
         self._last_id += 1
@@ -405,13 +394,13 @@ class Session:
         }
 
 
-def _read_on_thread(read: Callable[[], _Prepared]) -> Future[_Prepared]:
+def _read_on_thread(read: _Reader, check_wanted: CheckWanted) -> Future[Motion]:
     """Read on a daemon thread. An executor would make our exit wait for a file that has stalled."""
-    future: Future[_Prepared] = Future()
+    future: Future[Motion] = Future()
 
     def run() -> None:
         try:
-            future.set_result(read())
+            future.set_result(read(check_wanted))
         except Exception as error:
             future.set_exception(error)
 

@@ -35,6 +35,12 @@ def rig(robot):
     return rig
 
 
+def begin(controller, by, motion):
+    move = controller.pending_move(by)
+    controller.begin_motion(move, lambda _: motion)
+    return move
+
+
 def random_command(rng, controller, gestures):
     robot, motions = controller.robot, controller.robot.top.coordinate_names
     far = Pose.from_angles(*(rng.uniform(-m, m) for m in (100, 45, 45)), rng.uniform(20, 120))
@@ -49,14 +55,10 @@ def random_command(rng, controller, gestures):
             lambda: controller.displace(aim, controller.new_token(KEYBOARD)),
             lambda: controller.move(far, by=KEYBOARD),
             lambda: controller.move(pull_into_reach(robot, far), by=KEYBOARD),
-            lambda: controller.play(controller.pending_move(KEYBOARD), rng.choice(gestures)),
+            lambda: begin(controller, KEYBOARD, rng.choice(gestures)),
             lambda: controller.move(pull_into_reach(robot, far), by=rng.choice(PROGRAMS)),
-            lambda: controller.gesture(
-                controller.pending_move(PROGRAMS[0]), PacedGesture(robot, "circle")
-            ),
-            lambda: controller.gesture(
-                controller.pending_move(KEYBOARD), PacedGesture(robot, "nod", 3)
-            ),
+            lambda: begin(controller, PROGRAMS[0], PacedGesture(robot, "circle")),
+            lambda: begin(controller, KEYBOARD, PacedGesture(robot, "nod", 3)),
             lambda: controller.stop(KEYBOARD),
         ]
     )

@@ -85,7 +85,8 @@ def stick(controller):
 
 
 def nod(controller):
-    controller.gesture(controller.pending_move(PROGRAM), PacedGesture(controller.robot, "nod"))
+    gesture = PacedGesture(controller.robot, "nod")
+    controller.begin_motion(controller.pending_move(PROGRAM), lambda _: gesture)
 
 
 def release(controller):

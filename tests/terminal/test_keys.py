@@ -124,7 +124,7 @@ def test_the_ways_out_work_after_any_noise(seed):
 
 @pytest.mark.parametrize("start", ["\x1b[", "\x1bO", "\x1b]", PASTE])
 def test_an_endless_sequence_takes_no_memory(start):
-    decoder = Decoder(InputOptions([]))
+    decoder = Decoder(InputOptions([], is_typing=bool))  # A lambda could not be pickled.
     decoder.feed(start, 0)
     assert not any(decoder.feed("1;" * 50, 0) for _ in range(400))
     assert len(pickle.dumps(decoder)) < 2000  # all that it holds, of 40,000 characters

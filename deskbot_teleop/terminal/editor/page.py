@@ -12,6 +12,7 @@ from ...controller.pose import PoseController, Snapshot
 from ...errors import BadField, Cancelled, DeskbotError, UnreachablePose
 from ...hints import command, quote
 from ...kinematics.pose import Pose
+from ...playback import CheckWanted
 from ...playback.edited_file import EditedFile, write_motion
 from ...playback.editing import Deed, Editing, coordinates_of, length_of, name_keyframes
 from ...playback.library import path_for_new_gesture
@@ -149,7 +150,7 @@ class Editor(Teleop):
         if self._rehearsal:
             warnings = self._rehearsal.warnings
         else:  # A whole rehearsal could keep the head from whoever is waiting for it.
-            warnings = find_too_far(self._robot, self._editing.timeline, check=lambda: None)
+            warnings = find_too_far(self._robot, self._editing.timeline, lambda: None)
         for _, warning in sorted(warnings.items()):
             if warning.trouble is not Trouble.SLOWED:
                 return f"It is saved, but cannot be played yet. {warning.message}"
@@ -404,7 +405,7 @@ class Editor(Teleop):
             self._finish_form_later(form, revision.with_time, apply)
 
     def _finish_form_later(
-        self, form: Form, job: Callable[[Callable[[], None]], T], then: Callable[[T], None]
+        self, form: Form, job: Callable[[CheckWanted], T], then: Callable[[T], None]
     ) -> None:
         """Do a form's slow work. The `job` gets a check, which raises once the form has gone."""
 
@@ -440,7 +441,7 @@ class Editor(Teleop):
         first, *rest = self._editing.timeline.transitions[indexes.start : indexes.stop]
         gesture = Timeline((first._replace(microseconds=0), *rest))
 
-        def save(check_wanted: Callable[[], None]) -> None:
+        def save(check_wanted: CheckWanted) -> None:
             try:
                 write_motion(path_for_new_gesture(name), gesture.as_csv())
             except DeskbotError as error:
@@ -469,8 +470,8 @@ class Editor(Teleop):
             is_at_end = self._editing.selected == len(timeline) - 1
             played = range(0 if is_at_end else self._editing.selected, len(timeline))
 
-        def prepare(pending: Move) -> Preview:
-            return Preview(self._robot, timeline, played.start, pending.check_wanted, played.stop)
+        def prepare(check_wanted: CheckWanted) -> Preview:
+            return Preview(self._robot, timeline, played.start, check_wanted, played.stop)
 
         def play(pending: Move, preview: Preview) -> None:
             is_as_asked = self._editing.timeline is timeline and self._marked_section == section

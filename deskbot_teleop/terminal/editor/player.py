@@ -29,8 +29,9 @@ class Player:
         return self._lap is not None
 
     def play(self, pending: Move, preview: Preview, loop: bool) -> None:
-        move = self._controller.play(pending, preview.motion)
-        self._lap = _Lap(move, preview, self._controller.pending_move(KEYBOARD) if loop else None)
+        self._controller.begin_motion(pending, lambda _: preview.motion)
+        next_move = self._controller.pending_move(KEYBOARD) if loop else None
+        self._lap = _Lap(pending, preview, next_move)
 
     def stop(self) -> None:
         if self._lap:

@@ -15,6 +15,7 @@ from ...controller.pose import PoseController
 from ...errors import DeskbotError, UnreachablePose
 from ...hints import command
 from ...kinematics.pose import Pose
+from ...playback import CheckWanted
 from ...playback.library import (
     GESTURES,
     absolute_motion_name,
@@ -79,7 +80,9 @@ class FileActions:
         self._page.in_background(saved_poses, self._show_poses)
         self._page.in_background(self._read_gesture_menu, self._show_gestures)
 
-    def move_later(self, prepare: Callable[[Move], T], move: Callable[[Move, T], None]) -> None:
+    def move_later(
+        self, prepare: Callable[[CheckWanted], T], move: Callable[[Move, T], None]
+    ) -> None:
         """Make a pending move now, `prepare` it in the background, and then `move` with the result.
 
         The pending move exists from the key press, so a stop during the preparation cancels it.
@@ -88,7 +91,7 @@ class FileActions:
 
         def job() -> T:
             with self._controller.preparing(pending):
-                return prepare(pending)
+                return prepare(pending.check_wanted)
 
         def then(result: T) -> None:
             # If a question was asked meanwhile, the next digit is still its answer.
@@ -112,7 +115,7 @@ class FileActions:
             self._controller.glide(pending, pose)
             self._notices.reset(f"Pose {label}")
 
-        self.move_later(lambda pending: self._load(slot), glide)
+        self.move_later(lambda _: self._load(slot), glide)
 
     def _save(self, slot: str) -> None:
         if slot not in SLOTS:
@@ -194,14 +197,14 @@ class FileActions:
     def _play_later(self, find_motion: Callable[[], str]) -> None:
         """Load and play a gesture. `find_motion` gives its name or path, and may read the disk."""
 
-        def load(pending: Move) -> PacedGesture:
-            return PacedGesture(self._robot, find_motion(), check=pending.check_wanted)
+        def read(check_wanted: CheckWanted) -> PacedGesture:
+            return PacedGesture(self._robot, find_motion(), check_wanted=check_wanted)
 
         def play(pending: Move, gesture: PacedGesture) -> None:
-            self._controller.gesture(pending, gesture)
+            self._controller.begin_motion(pending, lambda _: gesture)
             self._notices.reset(gesture.announcement)
 
-        self.move_later(load, play)
+        self.move_later(read, play)
 
     # Recordings
 
