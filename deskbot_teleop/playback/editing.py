@@ -112,7 +112,12 @@ class Editing:
     def overwrite(self, values: Values) -> Deed:
         """Give the selected keyframe these values, and the rest of the section the same change."""
         shifted = shift_poses(self._top, self.timeline, self.section, self.selected, values)
-        return self.revise(shifted, Deed("overwrite", "Overwrote", name_keyframes(self.section)))
+        what = name_keyframes(self.section)
+        changes = _changes(self._top, self._selected.values, values)
+        added = [f"{name} {round(change, 1):+g}" for name, change in changes.items() if change]
+        if added and len(self.section) > 1:  # The head does not show what became of the others.
+            what += f", adding {', '.join(added)}"
+        return self.revise(shifted, Deed("overwrite", "Overwrote", what))
 
     def stretch(self, sign: int) -> Deed:
         """Lengthen the section's moves for a sign of +1, or shorten them for -1."""
@@ -240,8 +245,7 @@ def shift_poses(
 ) -> Timeline:
     """The timeline with these values at `selected`, and the same change in all of `section`."""
     transitions = list(timeline.transitions)
-    before = coordinates_of(top, transitions[selected].values)
-    changes = {name: value - before[name] for name, value in coordinates_of(top, values).items()}
+    changes = _changes(top, transitions[selected].values, values)
     if not any(changes.values()):
         return timeline
     for index in section:
@@ -250,6 +254,11 @@ def shift_poses(
         transitions[index] = transitions[index]._replace(values=shifted)
     transitions[selected] = transitions[selected]._replace(values=values)
     return Timeline(tuple(transitions))
+
+
+def _changes(top: Top, old: Values, new: Values) -> dict[str, float]:
+    before = coordinates_of(top, old)
+    return {name: value - before[name] for name, value in coordinates_of(top, new).items()}
 
 
 def coordinates_of(top: Top, values: Values) -> dict[str, float]:

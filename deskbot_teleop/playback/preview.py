@@ -38,6 +38,13 @@ class Rehearsal(NamedTuple):
     warnings: Mapping[int, KeyframeWarning] = {}  # by index: what they cannot reach, or reach late
     true_times: Sequence[float] = ()  # in seconds, for the keyframes before the first fault
 
+    def fault_in(self, indexes: range) -> KeyframeWarning | None:
+        """The first warning about these keyframes that would keep them from being played."""
+        for index, warning in sorted(self.warnings.items()):
+            if index in indexes and warning.trouble is not Trouble.SLOWED:
+                return warning
+        return None
+
 
 def find_too_far(
     robot: Robot, timeline: Timeline, check_wanted: CheckWanted

@@ -274,3 +274,25 @@ def test_the_mouse_finds_a_row_on_the_real_screen(terminal):
     screen.see("4 of 5")
     screen.send(mouse(64, 70, 7) + mouse(64, 10, 12))  # The first notch is over the picture.
     screen.see("3 of 5")
+
+
+def test_overwriting_a_section_says_what_it_added(marked):
+    marked.type("w", UP, "o")
+    assert notice(marked) == "Overwrote keyframes 2 to 3, adding tilt +2, height +2."
+
+
+def test_a_time_that_changes_a_typed_length_says_so(marked):
+    marked.type("\t", "2.5\t2\r")
+    assert notice(marked).endswith("That time makes the length 2.50 s.")
+
+
+def test_an_edit_that_puts_another_of_the_section_out_of_reach_says_so():
+    editor = Editing(HEADER + "0,0,0,0,50\n1,0,20,0,50\n2,0,0,0,50\n")
+    editor.type(".", "b", ".", "\t", "\t\t\t25\r")
+    assert "Keyframe 2 is out of reach" in notice(editor)
+
+
+def test_a_recording_goes_where_it_was_made_though_the_selection_moves_while_it_is_reduced():
+    editor = Editing(FIVE)
+    editor.type("r", "w", "r..", pause=0.6)
+    assert [height > 50 for height in column(4)[-4:]] == [False] * 4

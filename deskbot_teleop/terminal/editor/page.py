@@ -16,7 +16,7 @@ from ...playback import CheckWanted
 from ...playback.edited_file import EditedFile, write_motion
 from ...playback.editing import Deed, Editing, coordinates_of, length_of, name_keyframes
 from ...playback.library import path_for_new_gesture
-from ...playback.preview import Preview, Rehearsal, Trouble, find_too_far, rehearse, too_far_warning
+from ...playback.preview import Preview, Rehearsal, find_too_far, rehearse, too_far_warning
 from ...playback.recorder import MemoryRecorder, rounded_coordinates
 from ...playback.reduction import reduce_recording
 from ...playback.revision import Revision
@@ -147,13 +147,12 @@ class Editor(Teleop):
 
     def _how_to_play(self) -> str:
         """The command that plays the file, or else the first row that `play` would refuse."""
-        if self._rehearsal:
-            warnings = self._rehearsal.warnings
-        else:  # A whole rehearsal could keep the head from whoever is waiting for it.
-            warnings = find_too_far(self._robot, self._editing.timeline, lambda: None)
-        for _, warning in sorted(warnings.items()):
-            if warning.trouble is not Trouble.SLOWED:
-                return f"It is saved, but cannot be played yet. {warning.message}"
+        timeline = self._editing.timeline
+        rehearsal = self._rehearsal
+        if not rehearsal:  # A whole one could keep the head from whoever is waiting for it.
+            rehearsal = Rehearsal(find_too_far(self._robot, timeline, lambda: None))
+        if fault := rehearsal.fault_in(range(len(timeline))):
+            return f"It is saved, but cannot be played yet. {fault.message}"
         return f"{command(f'play {quote(str(self._path))}')} plays it."
 
     def last_words(self) -> list[str]:
@@ -395,6 +394,9 @@ class Editor(Teleop):
 
         def apply(timeline: Timeline) -> None:
             self._apply(partial(editing.revise, timeline, deed))
+            length = length_of(timeline, changed)
+            if "length" in entries and length != length_of(revision.timeline, changed):
+                self._add_to_report(f"That time makes the length {length / SECOND:.2f} s.")
             is_posed = entries.keys() & self._robot.top.coordinate_names
             if is_posed and self._is_powered:
                 self._show_selected()
@@ -538,12 +540,15 @@ class Editor(Teleop):
         if not recorder.has_moved:
             self._notices.say("The head did not move, so nothing was inserted.")
             return
+        made_at = self._editing.selected  # A long recording takes a while to reduce.
 
         def reduce() -> Timeline:
             keyframes = reduce_recording(self._robot, recorder.take_rows())
             return Timeline.of(keyframes, recorder.notes_for(keyframes))
 
         def insert(recording: Timeline) -> None:
+            self._stop_playing()
+            self._editing.selected = min(made_at, max(0, len(self._editing.timeline) - 1))
             self._apply(partial(self._editing.insert, recording))
 
         self.in_background(reduce, insert)
@@ -579,7 +584,7 @@ class Editor(Teleop):
         if not self._editing.timeline:
             return Notice(f"{notice.message} {self._how_to_begin()}".lstrip())
         selected = self._editing.selected
-        warning = rehearsal.warnings.get(selected)
+        warning = rehearsal.warnings.get(selected) or rehearsal.fault_in(self._editing.section)
         if warning and not self._player.is_playing:
             return Notice(f"{notice.message} {warning.message}".lstrip(), warning_style(warning))
         return Notice(notice.message or self._editing.timeline.transitions[selected].note)
