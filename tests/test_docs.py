@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from deskbot_teleop import Pose
-from deskbot_teleop.cli.arguments import parse
+from deskbot_teleop.cli.line.arguments import parse
 from deskbot_teleop.kinematics.platform_ik import solve_platform
 from deskbot_teleop.playback.timed_motion import prepare_motion
 from tests.support.robots import BUILDS, build

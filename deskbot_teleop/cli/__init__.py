@@ -3,32 +3,10 @@
 Start reading at `main`, below. It reads the command line, imports the one module that the command
 needs, calls its `run(args)`, and turns whatever that raises into a message and an exit status.
 
-Reading the command line:
-    grammar    every command and flag, with its help and examples
-    parser     the argparse parser that the grammar fills in
-    arguments  reads a command line with that parser
-    guesses    what a refused command line may have meant
-
-Shared by the commands that touch servos:
-    common     choosing the output
-    streams    printing that cannot fail or stall
-    logbook    sends the log's lines to its file
-    loading    imports that cannot delay a frame later
-    pads       what --gamepad does in each command
-    running    what a command does about a head that is already running
-
-The teleop, which `drive` and `edit` open:
-    teleop     on a head of its own
-    takeover   ends an old teleop that has that head
-    attach     on `serve`'s head
-    hosting    `serve`'s side of that
-
-And:
-    report     how `ik` and `fk` print
-    packages   what to say when numpy or scipy is broken
+    commands   one module for each, so `calibrate fit` is in commands/calibrate/fit.py
+    line       reading the command line
+    shared     what several commands share
     pi_lacks   what `scripts/pi-offer` asks before a command runs
-
-Every other module is a command, and is named after its last word: `calibrate fit` is in fit.py.
 
 To add a command:
 
@@ -53,10 +31,10 @@ from types import ModuleType
 from ..errors import DeskbotError, SecondCopy
 from ..hints import set_flags_for_hints
 from ..terminal.text import adapt_streams, printable
-from .arguments import parse
-from .loading import importing_without_gc
-from .parser import WrongUsage
-from .streams import marked_for_journal, printing_safely, reopen_closed_streams
+from .line.arguments import parse
+from .line.parser import WrongUsage
+from .shared.loading import importing_without_gc
+from .shared.streams import marked_for_journal, printing_safely, reopen_closed_streams
 
 # A command that we suggest has to repeat these flags, or it would act on another robot.
 _CHOOSE_A_ROBOT = ("config", "output", "host", "port")
@@ -137,7 +115,7 @@ def _run(args: Namespace) -> int:
         return 128 + signal.SIGINT  # A shell gives this status for Ctrl-C.
     except (ImportError, ValueError) as error:
         # A scipy that was built for another numpy raises ValueError as it is imported.
-        from .packages import diagnose_numerics
+        from .shared.packages import diagnose_numerics
 
         cure = diagnose_numerics(error)
         if not cure:
@@ -151,7 +129,7 @@ def _log_of(args: Namespace) -> AbstractContextManager[None]:
     if args.module not in _LOGGED:
         return nullcontext()
     # The import is here so that a quick command, such as `send`, need not load `logging`.
-    from .logbook import keeping_log
+    from .shared.logbook import keeping_log
 
     return keeping_log(_LOGGED[args.module])
 
@@ -161,7 +139,7 @@ def _explaining_second_copy(args: Namespace) -> Iterator[None]:
     try:
         yield
     except SecondCopy as error:
-        from .running import explain_second_copy
+        from .shared.running import explain_second_copy
 
         raise explain_second_copy(error, args) from None
 
@@ -174,4 +152,4 @@ def _print_error(error: BaseException, *lines: str) -> None:
 
 def _import_command(args: Namespace) -> ModuleType:
     with importing_without_gc():
-        return import_module(f"{__name__}.{args.module}")
+        return import_module(f"{__name__}.commands.{args.package}{args.module}")

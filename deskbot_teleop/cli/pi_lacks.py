@@ -20,7 +20,7 @@ from ..outputs.board import is_pi5, pi_model, system_path
 from ..outputs.choose import choose_kind
 from ..outputs.pca9685.place import configured_place
 from ..robot.file import salvage_wiring
-from .arguments import parse
+from .line.arguments import parse
 
 _HEADER_BUS = 1  # This is the I2C bus on the Pi's header, which setup-pi can switch on.
 

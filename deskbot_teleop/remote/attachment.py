@@ -285,7 +285,7 @@ class ServeConnection:
 
 
 def _are_well_formed(settings: object) -> bool:
-    """Whether these have the shape of the settings that `cli/attach.py` sends."""
+    """Whether these have the shape of the settings that `cli/shared/attach.py` sends."""
     match settings:
         case {
             "folder": folder,

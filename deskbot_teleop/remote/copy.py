@@ -27,7 +27,7 @@ class RunningCopy(NamedTuple):
     command: str  # "serve", "drive" or "edit"
     pid: int
     status: Reply
-    identity: Reply  # from `cli.running.this_copy`; an older version gives less of it, or none
+    identity: Reply  # from `this_copy` in cli; an older version gives less of it, or none
     peer: Peer | None = None  # the listening process, if the system tells us
     is_frozen: bool = False
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop import Robot
-from deskbot_teleop.cli.arguments import parse
+from deskbot_teleop.cli.line.arguments import parse
 from tests.support.interface import flags
 
 HELPS = [line.split()[1:-1] for line in flags() if line.endswith(" --help")]

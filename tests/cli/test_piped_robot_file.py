@@ -38,7 +38,7 @@ def test_release_gives_a_function_the_home_of_a_piped_robot_file(in_process, pip
         homes.append(angles())
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("deskbot_teleop.cli.release.output_for", output_for)
+    monkeypatch.setattr("deskbot_teleop.cli.commands.release.output_for", output_for)
     with open("robot.toml", "w") as file:
         file.write("home.height = 60")
     for config in ("robot.toml", piped("home.height = 60")):

@@ -181,7 +181,7 @@ def test_a_signal_ends_the_wait(number, waiting):
 
 
 def test_the_wait_has_an_end(in_process, port, monkeypatch):
-    monkeypatch.setattr("deskbot_teleop.cli.serve._PATIENCE", 0.1)
+    monkeypatch.setattr("deskbot_teleop.cli.commands.serve._PATIENCE", 0.1)
     said = in_process("serve", "--port", port, "--gamepad", "off", status=1).err
     assert "Waiting" in said
     assert "systemctl start pigpiod" in said.splitlines()[-1]

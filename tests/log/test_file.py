@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 
-from deskbot_teleop.cli.logbook import keeping_log
+from deskbot_teleop.cli.shared.logbook import keeping_log
 from deskbot_teleop.log import LOGGER, Entry, write
 from deskbot_teleop.log.file import LogFile, log_path, read_log
 

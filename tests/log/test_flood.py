@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from deskbot_teleop.cli.logbook import keeping_log
+from deskbot_teleop.cli.shared.logbook import keeping_log
 from deskbot_teleop.errors import OutputError
 from deskbot_teleop.log.file import log_path, read_log
 from tests.support.terminal import DESKBOT, eventually

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import deskbot_teleop
 from deskbot_teleop import Head, Robot, UnreachablePose
-from deskbot_teleop.cli.arguments import command_line
+from deskbot_teleop.cli.line.arguments import command_line
 from deskbot_teleop.remote.head import RemoteHead
 
 

@@ -182,7 +182,9 @@ def test_an_editor_that_is_still_opening_releases_and_makes_way(start_serve, ter
 def test_a_file_that_serve_finds_bad_ends_the_editor_and_is_left_alone(serve, terminal, daemon):
     bad = "time,tilt\n0,0\n1,x\n"
     Path("bad.csv").write_text(bad)
-    unchecked = patched("from deskbot_teleop.cli import edit; edit.read_rows = lambda *_: None")
+    unchecked = patched(
+        "from deskbot_teleop.cli.commands import edit; edit.read_rows = lambda *_: None"
+    )
     screen = terminal("edit", "bad.csv", *daemon.flags, command=unchecked)
     assert (screen.finish(), "line 3" in said(screen)) == (1, True)
     assert not screen.modes & {1004, 1049}  # It may have ended before it showed anything.
