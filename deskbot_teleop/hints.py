@@ -8,15 +8,12 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from shutil import which
 from typing import NamedTuple
 
 _CHECKOUT = Path(__file__).parent.parent
-
-_MOVE_SERVOS = ("drive", "edit", "serve", "play", "calibrate servos", "calibrate measure")
-_REACH_THE_OUTPUT = ("doctor", "release", *_MOVE_SERVOS)
 
 # These variables choose a robot, as some flags do.
 _CHOOSE_A_ROBOT = (
@@ -25,12 +22,18 @@ _CHOOSE_A_ROBOT = (
 )
 # The flags of this run which choose a robot. Without them, a hint would act on another one.
 _robot_flags: dict[str, str] = {}
+# By command, the flags that a hint for it repeats.
+_repeated_by: dict[str, Collection[str]] = {}
 
 
-def set_flags_for_hints(given: Mapping[str, object]) -> None:
+def set_flags_for_hints(
+    given: Mapping[str, object], repeated_by: Mapping[str, Collection[str]]
+) -> None:
     """Have later hints repeat these of --config, --output, --host and --port that have a value."""
     _robot_flags.clear()
     _robot_flags.update({flag: str(value) for flag, value in given.items() if value})
+    _repeated_by.clear()
+    _repeated_by.update(repeated_by)
 
 
 class Invocation(NamedTuple):
@@ -45,9 +48,13 @@ class Invocation(NamedTuple):
 
     def flags_for(self, words: str) -> str:
         """The flags that apply to this command, each after a space."""
+        repeated = _flags_repeated_in(words)
         parts = []
         for flag, value in self.flags.items():
-            parts += _repeat_flag(flag, value, words)
+            if (flag, value) == ("--output", "mock"):
+                parts += ["--dry-run"] if "--dry-run" in repeated else []
+            elif flag in repeated:
+                parts += [flag, quote(value)]
         return "".join(f" {part}" for part in parts)
 
 
@@ -90,14 +97,12 @@ def reword(message: str, theirs: Invocation) -> str:
     return re.sub(f"`{re.escape(ours.program)} ([^`]*)`", in_their_words, message)
 
 
-def _repeat_flag(flag: str, value: str, words: str) -> list[str]:
-    """The flag as a hint for this command should give it, or nothing if it does not apply."""
-    if flag == "--config":
-        takes_no_robot_file = words.startswith(("send", "help", "log"))
-        return [] if takes_no_robot_file else [flag, quote(value)]
-    if flag == "--output" and value == "mock":
-        return ["--dry-run"] if words.startswith(_MOVE_SERVOS) else []
-    return [flag, quote(value)] if words.startswith(_REACH_THE_OUTPUT) else []
+def _flags_repeated_in(words: str) -> Collection[str]:
+    """The flags that the command with which these words begin repeats. The help repeats none."""
+    for name, flags in _repeated_by.items():
+        if f"{words} ".startswith(f"{name} "):
+            return flags
+    return ()
 
 
 def setup_pi(arguments: str = "") -> str:

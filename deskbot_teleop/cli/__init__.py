@@ -10,12 +10,11 @@ needs, calls its `run(args)`, and turns whatever that raises into a message and 
 
 To add a command:
 
-1. In `grammar.add_commands`, call `_command` with its name, its job and an example, and add its
-   flags to the parser that comes back.
-2. Write a module of that name here, with a `run(args)`. To fail, raise DeskbotError with the cause
-   and the cure. For wrong usage, call `args.refuse(problem)`.
-3. If it moves servos, give it `grammar._add_output`, use `common.announcing_output_maker`, and
-   add it to `_LOGGED` below. If all it does is print, add it to `_ONLY_PRINT`.
+1. Give it a record in `line.grammar.COMMANDS`, and any flags of its own in `line.flags`. Its
+   `output_use` decides whether it takes --dry-run, keeps a log, and stays dry in a dry run's hints.
+2. Write a module of that name in `commands`, with a `run(args)`. To fail, raise DeskbotError with
+   the cause and the cure. For wrong usage, call `args.refuse(problem)`.
+3. If it moves servos, use `shared.common.announcing_output_maker`.
 """
 
 import errno
@@ -32,24 +31,13 @@ from ..errors import DeskbotError, SecondCopy
 from ..hints import set_flags_for_hints
 from ..terminal.text import adapt_streams, printable
 from .line.arguments import parse
+from .line.grammar import COMMANDS
 from .line.parser import WrongUsage
 from .shared.loading import importing_without_gc
 from .shared.streams import marked_for_journal, printing_safely, reopen_closed_streams
 
 # A command that we suggest has to repeat these flags, or it would act on another robot.
 _CHOOSE_A_ROBOT = ("config", "output", "host", "port")
-# These commands fail if they cannot print. The others carry on, since they may hold servos.
-_ONLY_PRINT = ("ik", "fk", "workspace", "doctor", "log")
-# These commands switch servos on or off, and so keep a log. Each has its name there.
-_LOGGED = {
-    "drive": "drive",
-    "edit": "edit",
-    "serve": "serve",
-    "play": "play",
-    "servos": "calibrate servos",
-    "measure": "calibrate measure",
-    "release": "release",
-}
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the second.
 _CANNOT_PRINT = (*_READER_LEFT, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
@@ -57,7 +45,7 @@ _CANNOT_PRINT = (*_READER_LEFT, errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFB
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 done, 1 refused or failed, or 2 wrong usage."""
     reopen_closed_streams()
-    set_flags_for_hints({})  # An earlier call of `main` may have left its own.
+    set_flags_for_hints({}, {})  # An earlier call of `main` may have left its own.
     adapt_streams()
     # A script that starts us in the background hands down SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -66,7 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     with printing_safely("stderr"):
         with printing_safely("stdout"):
             args = parse(sys.argv[1:] if argv is None else argv)
-        set_flags_for_hints({f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT})
+        given = {f"--{name}": vars(args).get(name) for name in _CHOOSE_A_ROBOT}
+        set_flags_for_hints(given, {each.name: each.flags_in_hints for each in COMMANDS})
         # Output that is lost fails a command whose only job is to print. Any other carries on.
         if _only_prints(args):
             return _run_to_print(args)
@@ -75,9 +64,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _only_prints(args: Namespace) -> bool:
-    if args.module == "send":
+    if args.command.name == "send":
         return bool(args.words == ["status"])
-    return args.module in _ONLY_PRINT
+    return bool(args.command.only_prints)
 
 
 def _run_to_print(args: Namespace) -> int:
@@ -126,12 +115,12 @@ def _run(args: Namespace) -> int:
 
 
 def _log_of(args: Namespace) -> AbstractContextManager[None]:
-    if args.module not in _LOGGED:
+    if not args.command.keeps_log:
         return nullcontext()
     # The import is here so that a quick command, such as `send`, need not load `logging`.
     from .shared.logbook import keeping_log
 
-    return keeping_log(_LOGGED[args.module])
+    return keeping_log(args.command.name)
 
 
 @contextmanager
@@ -152,4 +141,4 @@ def _print_error(error: BaseException, *lines: str) -> None:
 
 def _import_command(args: Namespace) -> ModuleType:
     with importing_without_gc():
-        return import_module(f"{__name__}.commands.{args.package}{args.module}")
+        return import_module(f"{__name__}.commands.{args.command.module}")

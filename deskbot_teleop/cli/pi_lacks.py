@@ -21,6 +21,7 @@ from ..outputs.choose import choose_kind
 from ..outputs.pca9685.place import configured_place
 from ..robot.file import salvage_wiring
 from .line.arguments import parse
+from .line.grammar import OutputUse
 
 _HEADER_BUS = 1  # This is the I2C bus on the Pi's header, which setup-pi can switch on.
 
@@ -34,8 +35,7 @@ def main(argv: Sequence[str]) -> None:
 
 def _find_lack(args: Namespace) -> str | None:
     """The line to print, which is one of those above, or None."""
-    has_output = hasattr(args, "output")
-    if not has_output or args.module == "release":
+    if args.command.output_use not in (OutputUse.CHECKS, OutputUse.MOVES_SERVOS):
         return None
     robot_file = args.robot_file.path
     if is_stream(robot_file):  # Reading a pipe here would leave nothing in it for the command.

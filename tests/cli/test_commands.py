@@ -56,7 +56,7 @@ def test_wrong_usage(in_process, words):
 )
 def test_flags_may_stand_before_the_command(words):
     args = parse(words.split())
-    assert (args.module, args.motions, args.output) == ("play", ["nod"], "mock")
+    assert (args.command.name, args.motions, args.output) == ("play", ["nod"], "mock")
     assert (str(args.config), args.speed, args.loop) == ("play", 2, True)
     args = parse(["--simulate", "calibrate", "--config", "a", "--fresh", "measure", "b"])
     assert (args.simulate, args.fresh, str(args.config), str(args.file)) == (True, True, "a", "b")

@@ -8,12 +8,15 @@ import subprocess
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import deskbot_teleop
 from deskbot_teleop import DeskbotError, Head, hints
+from deskbot_teleop.cli.line.arguments import parse
+from deskbot_teleop.cli.line.grammar import COMMANDS
 from tests.support.terminal import DESKBOT
 
 PACKAGE = Path(deskbot_teleop.__file__).parent
@@ -116,10 +119,20 @@ def test_help_and_hints_are_as_the_program_was_started(in_process, monkeypatch):
     assert "`'my scripts/run' serve`" in in_process("send", "home", status=1).err
 
 
-def test_a_dry_runs_hints_move_no_servo():
-    hints.set_flags_for_hints({"--output": "mock"})
-    assert hints.command("calibrate servos") == "`deskbot calibrate servos --dry-run`"
+def test_a_dry_runs_hints_move_no_servo(in_process):
+    in_process("doctor", "--dry-run")
+    for name in ("drive", "play nod", "edit", "serve", "calibrate servos", "calibrate measure a"):
+        assert hints.command(name) == f"`deskbot {name} --dry-run`"
     assert hints.command("release") == "`deskbot release`"
+
+
+@pytest.mark.parametrize("record", COMMANDS, ids=lambda record: record.name)
+@pytest.mark.parametrize("given", [{"--output": "mock"}, {"--config": "a.toml", "--port": 1}])
+def test_each_command_has_its_module_and_takes_the_flags_of_its_hints(record, given):
+    hints.set_flags_for_hints(given, {record.name: record.flags_in_hints})
+    _, *words = shlex.split(hints.command(record.examples[0]).strip("`"))
+    assert parse(words).command is record
+    assert callable(import_module(f"deskbot_teleop.cli.commands.{record.module}").run)
 
 
 def test_a_hint_names_the_same_robot(in_process, daemon):

@@ -11,7 +11,9 @@ from pathlib import Path
 
 import pytest
 
+import deskbot_teleop
 from deskbot_teleop import DeskbotError
+from deskbot_teleop.cli.shared import running
 from deskbot_teleop.log.file import read_log
 from tests.support.conversation import Client
 from tests.support.pigpiod import reserve_port
@@ -235,3 +237,7 @@ def test_a_head_beside_serve_is_told_of_connect(serve, head):
     with pytest.raises(DeskbotError, match=rf"process {serve.pid}.*Head\.connect\(\)") as caught:
         head.__enter__()
     assert "release" not in str(caught.value)
+
+
+def test_a_change_to_any_of_the_programs_modules_counts():
+    assert Path(deskbot_teleop.__file__).parent == running._PACKAGE

@@ -127,12 +127,9 @@ def test_a_simulation_needs_no_keys(terminal, robot):
 
 @pytest.mark.parametrize("count", mostly_slow([7, 8]))
 def test_fit_is_suggested_only_with_enough_readings(calibrate, daemon, monkeypatch, robot, count):
-    monkeypatch.setattr(
-        "deskbot_teleop.cli.commands.calibrate.measure.require_terminal", lambda: None
-    )
-    monkeypatch.setattr(
-        "deskbot_teleop.cli.commands.calibrate.measure.show", lambda *_: None
-    )  # quit at once
+    module = "deskbot_teleop.cli.commands.calibrate.measure"
+    monkeypatch.setattr(f"{module}.require_terminal", lambda: None)
+    monkeypatch.setattr(f"{module}.show", lambda *_: None)  # quit at once
     readings = Readings.resume(PATH, robot, "")
     for calibration_pose in calibration_poses()[:count]:
         readings.save(calibration_pose.widths, (0, 0), calibration_pose.approach, "")

@@ -13,7 +13,7 @@ from ...hints import command, program
 from ...kinematics.geometry import Geometry
 from ...robot.location import RobotFile
 from ...terminal.text import printable
-from .grammar import add_commands
+from .grammar import GROUPS, add_commands
 from .guesses import as_shell_line, is_protocol, list_gestures, respell, split_flags
 from .parser import Parser, WrongUsage
 
@@ -28,7 +28,7 @@ def command_line() -> Parser:
 def parse(argv: Sequence[str]) -> Namespace:
     """The arguments. For wrong usage, this says what was wrong and exits with status 2.
 
-    Besides the flags, the result has `module`, which names the command's module; `refuse`, which
+    Besides the flags, the result has `command`, which is the command's record; `refuse`, which
     raises WrongUsage; `robot_file`, which is a RobotFile; and `geometry`, which has whatever was
     given of Geometry's fields.
     """
@@ -69,7 +69,7 @@ def _is_valid(parser: Parser, argv: list[str]) -> bool:
         args = _parse(parser, argv)
     except WrongUsage:
         return False
-    return args.module != "send" or is_protocol(args.words)
+    return args.command.name != "send" or is_protocol(args.words)
 
 
 def _parse(parser: Parser, argv: Sequence[str]) -> Namespace:
@@ -79,12 +79,12 @@ def _parse(parser: Parser, argv: Sequence[str]) -> Namespace:
     args, strays = parser.parse_known_args(words)
     if strays:
         args.refuse(f"this command takes no {strays[0]}")
-    if args.module == "ik" and (args.eye or args.ear):
+    if args.command.name == "ik" and (args.eye or args.ear):
         if not (args.eye and args.ear):
             args.refuse("give --eye and --ear together")
         if any(angle is not None for angle in (args.rotate, args.tilt, args.cant)):
             args.refuse("give either the angles or --eye and --ear")
-    if args.module == "measure" and args.simulate:
+    if args.command.name == "calibrate measure" and args.simulate:
         if args.output not in (None, "mock") or args.host or args.port:
             parser.error("--simulate is a dry run, and takes no other output")
         args.output = "mock"
@@ -103,7 +103,7 @@ def _put_command_first(parser: Parser, argv: Sequence[str]) -> list[str]:
     words: list[str] = []
     flags: list[str] = []
     known_flags = parser.flags()  # Each gives whether it takes a value.
-    while unread and words in ([], ["calibrate"]):  # Only `calibrate` has a second word.
+    while unread and (not words or " ".join(words) in GROUPS):
         word = unread[0]
         if word == "help":
             asked = takewhile(lambda each: not each.startswith("-"), unread)
