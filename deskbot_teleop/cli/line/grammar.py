@@ -3,12 +3,12 @@
 The opening of `cli` says how to add one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ... import __version__
-from ...hints import command, program
+from ...hints import command
 from . import flags
 from .parser import Parser
 
@@ -176,7 +176,7 @@ def add_commands(parser: Parser) -> None:
     """Give the program's parser all its commands."""
     parser.description = "Drive a Deskbot's head from the keyboard. With no command, it drives."
     parser.epilog = (
-        _examples("--dry-run", "play nod", "doctor")
+        _examples(parser.prog, ["--dry-run", "play nod", "doctor"])
         + "\n\nFlags may stand before the command or after it."
         + f"\nFor more about a command, such as play, run {command('help play')}."
     )
@@ -186,18 +186,18 @@ def add_commands(parser: Parser) -> None:
     for subcommand in COMMANDS:
         group, _, word = subcommand.name.rpartition(" ")
         if group not in choices_after:
-            choices_after[group] = _add_group(choices_after[""], group)
-        _add_command(choices_after[group], word, subcommand)
+            choices_after[group] = _add_group(choices_after[""], group, parser.prog)
+        _add_command(choices_after[group], word, subcommand, parser.prog)
 
 
-def _add_group(choices: Any, group: str) -> Any:
+def _add_group(choices: Any, group: str, program: str) -> Any:
     examples = [each.examples[0] for each in COMMANDS if each.name.startswith(f"{group} ")]
-    parser = _add_word(choices, group, GROUPS[group], *examples)
+    parser = _add_word(choices, group, GROUPS[group], _examples(program, examples))
     return parser.add_subparsers(metavar="STEP", required=True)
 
 
-def _add_command(choices: Any, word: str, subcommand: Subcommand) -> None:
-    parser = _add_word(choices, word, subcommand.job, *subcommand.examples)
+def _add_command(choices: Any, word: str, subcommand: Subcommand, program: str) -> None:
+    parser = _add_word(choices, word, subcommand.job, _examples(program, subcommand.examples))
     parser.set_defaults(command=subcommand, refuse=parser.error)
     flags.add_config(parser)
     if subcommand.output_use is not OutputUse.NONE:
@@ -205,13 +205,13 @@ def _add_command(choices: Any, word: str, subcommand: Subcommand) -> None:
     subcommand.add_flags(parser)
 
 
-def _add_word(choices: Any, word: str, job: str, *examples: str) -> Parser:
+def _add_word(choices: Any, word: str, job: str, examples: str) -> Parser:
     parser: Parser = choices.add_parser(
-        word, help=job, description=f"{job.capitalize()}.", epilog=_examples(*examples)
+        word, help=job, description=f"{job.capitalize()}.", epilog=examples
     )
     return parser
 
 
-def _examples(*lines: str) -> str:
+def _examples(program: str, lines: Sequence[str]) -> str:
     """The part of a help page that lists these examples, each after the program's name."""
-    return f"\n  {program()} ".join(["examples:", *lines])
+    return f"\n  {program} ".join(["examples:", *lines])
