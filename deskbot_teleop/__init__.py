@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = ["DeskbotError", "Head", "Pose", "Robot", "ServoAngles", "UnreachablePose"]
-__version__ = "1.4.0"
+__version__ = "1.5.0"
 
 # Each name is imported when it is first used, so that a command loads only what it needs.
 _MODULES = {
