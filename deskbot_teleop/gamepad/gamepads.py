@@ -113,10 +113,17 @@ class Gamepads:
                 self._unplug(pad)
                 continue
             pad.commands.tick(now)
-            if not (pad.is_announced or pad.mapping.is_settling):
-                self._announce(pad)
+        self._announce_new_pads()
         if readable and not any(pad.commands.is_held for pad in pads):
             time.sleep(_BATCH)
+
+    def _announce_new_pads(self) -> None:
+        """Guessed pads come last, since only the last notice stays, and theirs says to try stop."""
+        settings = self._controller.robot.gamepad
+        new = [pad for pad in self._pads.values() if not pad.is_announced]
+        for pad in sorted(new, key=lambda pad: not settings.taught_pad(pad.device.description.ids)):
+            if not pad.mapping.is_settling:
+                self._announce(pad)
 
     def _announce(self, pad: _Pad) -> None:
         """Say that the pad is connected, now that its sticks will answer."""

@@ -202,6 +202,6 @@ def missing_buttons(pad: Description, settings: PadSettings) -> str | None:
     if not missing:
         return None
     cure = f"Quit, and run {command('calibrate gamepad')}."
-    if settings.taught_pad(pad.ids):  # Its owner skipped that button.
+    if settings.taught_pad(pad.ids) and missing == "release":  # Its owner skipped that button.
         cure = "Use the keyboard for that."
     return f"{pad.name} has no button for {missing}. {cure}"

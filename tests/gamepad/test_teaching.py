@@ -5,10 +5,11 @@ import random
 import pytest
 
 from deskbot_teleop import DeskbotError, Robot
-from deskbot_teleop.gamepad.layout import Description, PadState
+from deskbot_teleop.gamepad.layout import Description, PadState, missing_buttons
 from deskbot_teleop.gamepad.lesson import QUESTIONS, Lesson
 from deskbot_teleop.gamepad.mapping import PadMapping
 from deskbot_teleop.gamepad.touches import TouchFinder
+from deskbot_teleop.log.file import read_log
 from deskbot_teleop.robot.bindings import settings_for
 from deskbot_teleop.robot.location import RobotFile
 from deskbot_teleop.robot.save import save_robot
@@ -26,6 +27,7 @@ from tests.support.pads import (
     described,
 )
 from tests.support.robots import build
+from tests.support.terminal import eventually
 
 STICKS = [question.job for question in QUESTIONS[:4]]
 BUTTONS = [question.job for question in QUESTIONS[4:]]
@@ -192,6 +194,36 @@ def test_the_guide_takes_the_pad_that_is_touched_and_changes_only_its_table(
 
     doctor = terminal("doctor", "--dry-run", command=WITH_PADS, size=(40, 200))
     doctor.see(r"(?s)Xbox.* guessed.*8BitDo.* taught.*no button for release. Use the keyboard")
+
+
+@pytest.mark.linux("event nodes")
+def test_the_guide_waits_while_a_head_that_started_later_is_running(terminal, start_serve, request):
+    pad = Node("8BitDo in D mode")
+    request.addfinalizer(pad.unplug)
+    screen = terminal("calibrate", "gamepad", command=WITH_PADS, size=(24, 160))
+    screen.see("Which pad")
+    serve = start_serve("--dry-run", "--gamepad", "off")
+    screen.see(f"would move its head.*`kill {serve.pid}`")
+    assert "Which pad" not in screen.text
+    serve.terminate()
+    screen.see("Which pad")
+
+
+@pytest.mark.linux("event nodes")
+def test_a_taught_pad_does_not_hide_the_notice_about_a_guessed_one(robot_file, terminal, request):
+    robot_file('[gamepad."2dc8:6100"]\nrotate = "x"\nstop = 304\nrelease = 305')
+    request.addfinalizer(Node("Xbox by USB").unplug)
+    request.addfinalizer(Node("8BitDo in D mode", number=1, product=0x6100).unplug)
+    screen = terminal("--dry-run", command=WITH_PADS, size=(50, 160))
+    eventually(lambda: sum("is connected" in line for line in read_log()) == 2)
+    screen.read(0.3)
+    screen.see("Try stop")
+
+
+def test_a_taught_pad_whose_stop_is_no_button_of_its_own_is_to_be_taught_again():
+    settings = build('[gamepad."2dc8:6100"]\nstop = 340').gamepad
+    pad = Description(**described("8BitDo in D mode"), product=0x6100)
+    assert "calibrate gamepad" in missing_buttons(pad, settings)
 
 
 @pytest.mark.linux("a Unix socket")

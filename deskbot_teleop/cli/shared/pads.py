@@ -157,7 +157,10 @@ def _redraw(line: str) -> None:
 def _in_words(pad: Description, state: PadState) -> str:
     """A pad's state, in the names that [gamepad] takes. Axes at rest are left out, for room."""
     button_names = pad.button_names()
-    parts = [f"[{button_names.get(code, code)}]" for code in sorted(state.pressed)]
+    parts = []
+    for code in sorted(state.pressed):
+        guess = f", guessed {button_names[code]}" if code in button_names else ""
+        parts.append(f"[{code}{guess}]")
     for code, raw in sorted(state.axes.items()):
         position = pad.position(code, raw)
         if abs(position) >= _LEAST_SHOWN:

@@ -1,7 +1,9 @@
 """The guided screen of `calibrate gamepad`, which asks for each control by its place and job."""
 
+import time
 from collections.abc import Callable
 from functools import partial
+from math import inf
 
 from rich.text import Text
 
@@ -18,6 +20,7 @@ from ..page import Page
 from ..text import printable
 from .layout import UNUSED_KEY, GuideView, Step, guide_input_options
 
+_LOOK_INTERVAL = 0.5  # seconds between looks for a running head
 _BACK_AND_QUIT = [("b", "back"), ("q", "quit, and change nothing")]
 
 
@@ -25,6 +28,7 @@ class PadGuide(Page):
     """Learns one `pad`, or else the first that is touched. Its controller is never powered.
 
     `save` writes the result to the robot file, and what it returns is kept in `saved`.
+    `why_not_now` is asked again and again, since a head may be started while this is open.
     """
 
     def __init__(
@@ -33,6 +37,7 @@ class PadGuide(Page):
         header: Header,
         pad: Description | None,
         save: Callable[[TaughtPad], str],
+        why_not_now: Callable[[], str],
     ) -> None:
         super().__init__()
         self.input_options = guide_input_options(controller, expected="bw", repeating=())
@@ -42,10 +47,15 @@ class PadGuide(Page):
         self._save = save
         self._pad = pad
         self._lesson = Lesson()
+        self._why_not_now = why_not_now
+        self._why_waiting = ""
+        self._next_look = 0.0  # on the monotonic clock
 
     def touch(self, pad: Description, touch: Touch) -> None:
         """Take a touch as the answer, or as the choice of a pad. Any thread may call this."""
         with self.lock, self._showing_errors():
+            if self._why_waiting:
+                return
             if self._pad is None:
                 self._pad = pad
             elif pad.ids == self._pad.ids:
@@ -94,10 +104,22 @@ class PadGuide(Page):
     def _quit(self) -> None:
         self._controller.runner.end()
 
+    def advance(self) -> None:
+        if time.monotonic() >= self._next_look:
+            self._next_look = inf  # One look at a time is enough, however long it takes.
+            with self._showing_errors():
+                self.in_background(self._why_not_now, self._note_look, queue="checks")
+
+    def _note_look(self, why_not_now: str) -> None:
+        self._why_waiting = why_not_now
+        self._next_look = time.monotonic() + _LOOK_INTERVAL
+
     def view(self) -> GuideView:
         return GuideView("calibrate gamepad", self._header, self._step(), self._notice)
 
     def _step(self) -> Step:
+        if self._why_waiting:
+            return Step(Text("Do not touch the pad", WARNING), self._why_waiting, [("q", "quit")])
         if not self._pad:
             task = "Plug the pad in, and press any of its buttons."
             return Step(Text("Which pad?", "bold"), task, [("q", "quit")])

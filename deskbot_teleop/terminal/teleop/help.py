@@ -76,7 +76,7 @@ def _pad_group(pad: PadInUse) -> list[Action | FixedKey]:
 
     has_right_stick = "cant" in pad.coordinates or "height" in pad.coordinates
     return [
-        FixedKey("sticks", "aim; cant and raise" if has_right_stick else "aim"),
+        FixedKey("sticks", "aim; cant, raise" if has_right_stick else "aim"),
         FixedKey("D-pad", "step the centre"),
         FixedKey(labels("centre", "stop"), "centre here, stop"),
         FixedKey(labels("power", "release"), "power, release"),

@@ -30,9 +30,8 @@ def run(args: Namespace) -> None:
     from ....gamepad.listener import PadListener
 
     robot = find_design(args.robot_file)
-    if copy := find_staying_copy():
-        fault = f"{copy.name} is running, and the pad would move its head."
-        raise DeskbotError(f"{fault} {copy.how_to_stop()}")
+    if fault := _why_not_now():
+        raise DeskbotError(fault)
     node = Path(args.gamepad) if args.gamepad else None
     pad = _chosen_pad(node)
     require_terminal()
@@ -44,12 +43,23 @@ def run(args: Namespace) -> None:
     controller = ServoController(robot, lambda angles: MockOutput(robot.wires))
     with controller.runner:
         header = Header.of(controller, robot)._replace(output="")
-        guide = PadGuide(controller, header, pad, save)
+        guide = PadGuide(controller, header, pad, save, _why_not_now)
         with PadListener(node, guide.touch, guide.plugging).listening():
             show(guide, LocalHost(controller), args.plain_input)
         print(printable(guide.saved) or "Nothing was saved.")
     if guide.saved:
         mention_waiting_head(args.robot_file)
+
+
+def _why_not_now() -> str:
+    """Why the pad must not be touched, or "" if it may be."""
+    try:
+        copy = find_staying_copy()
+    except DeskbotError as error:
+        return str(error)
+    if not copy:
+        return ""
+    return f"{copy.name} is running, and the pad would move its head. {copy.how_to_stop()}"
 
 
 def _chosen_pad(node: Path | None) -> Description | None:
