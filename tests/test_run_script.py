@@ -14,7 +14,7 @@ from tests.support.sysroot import PI4, PI5, PIO, on_chip
 
 ROOT = Path(__file__).parent.parent
 PACKAGES = Path("clone/.venv/lib/python3.11/site-packages")
-DRIVING_NEEDS = ("gpiozero", "pigpio", "prompt_toolkit", "rich", "smbus2", "tomlkit")
+DRIVING_NEEDS = ("chardet", "gpiozero", "pigpio", "prompt_toolkit", "rich", "smbus2", "tomlkit")
 
 
 PYTHON = """#!/bin/sh

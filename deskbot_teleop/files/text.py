@@ -1,12 +1,13 @@
 """Reading text files, however an editor or a spreadsheet saved them, in bounded time and memory.
 
-A file is read in chunks of about a megabyte, and its encoding is guessed from the first. Each chunk
-is decoded and split into lines, and an unfinished last line is carried over to the next. A pipe may
+A file is read in chunks of about two megabytes, and chardet names its encoding. Each chunk is
+decoded and split into lines, and an unfinished last line is carried over to the next. A pipe may
 stand in for a file, but is given up on if nothing writes to it.
 """
 
 import codecs
 import os
+import re
 import select
 import stat
 import unicodedata
@@ -21,38 +22,28 @@ LONGEST_LINE = MEGABYTE  # characters
 
 _WRITER_TIMEOUT = 0.3  # seconds for a pipe to get a writer
 _SILENCE = 10  # seconds that a pipe may pause between its writes
-# A file that we may write back has at most a megabyte, so its encoding is judged from all of it.
-_CHUNK = MEGABYTE + 1
+# A file that can be edited has at most two megabytes, so its encoding is judged from all of it.
+_CHUNK = 2 * MEGABYTE  # bytes, which is a whole number of UTF-32's characters
 _DOS_END_OF_FILE = "\x1a"
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # These begin a zip archive (as .xlsx is), an old Office document, RTF, gzip and PDF.
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b", b"%PDF")
+_CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
-# Names and numbers are ASCII, so the code page matters only to notes. Any is read as this one,
-# with its five gaps filled, and so is written back byte for byte.
+# Keys and numbers are ASCII, so the code page matters only to names and notes. Any is read as this
+# one, with its five gaps filled, and so is written back byte for byte.
 LEGACY = "cp1252"
-LOSSLESS = "deskbot-lossless"  # This names `_fill_gaps` as a codec's handler of errors.
+LOSSLESS = "deskbot-lossless"  # This names `_fill_gaps` as that codec's handler of errors.
+_ENCODINGS = ("ascii", "utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", LEGACY)
 
 
 def _fill_gaps(error: UnicodeError) -> tuple[str | bytes, int]:
-    """Stand in for what a codec cannot convert, and say where it is to go on from.
-
-    A stray byte is read as in the legacy code page, or as in Latin-1 where that page has a gap.
-    """
+    """Pair each byte that Python's cp1252 lacks with the character of the same number."""
     if isinstance(error, UnicodeEncodeError):
         return error.object[error.start : error.end].encode("latin-1", "replace"), error.end
-    if not isinstance(error, UnicodeDecodeError):
-        raise error
-    stray = error.object[error.start : error.end]
-    characters = [bytes([byte]).decode(LEGACY, "ignore") or chr(byte) for byte in stray]
-    return "".join(characters), error.end
+    if isinstance(error, UnicodeDecodeError):
+        return error.object[error.start : error.end].decode("latin-1"), error.end
+    raise error
 
 
 codecs.register_error(LOSSLESS, _fill_gaps)
@@ -92,18 +83,12 @@ def read_lines(
 
     `progress` is told the share that has been read, from 0 to 1. Raises as `read_text` does.
     """
-    chunks = _chunks(path, megabytes, progress)
-    first = next(chunks, b"")
-    if first.startswith(_NOT_TEXT):
-        raise DeskbotError(f"{path} is a document or an archive. Save it as plain text or CSV.")
-    encoding = encoding_of(first)
-    errors = LOSSLESS if encoding in ("utf-8", LEGACY) else "replace"
-    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    pieces = _decode(path, _chunks(path, megabytes, progress))
     unfinished = ""
     lines_done = 0
-    for chunk in chain([first.removeprefix(codecs.BOM_UTF8)], chunks, [None]):
-        is_end = chunk is None
-        text = unfinished + decoder.decode(chunk or b"", final=is_end)
+    for piece in chain(pieces, [None]):
+        is_end = piece is None
+        text = unfinished + (piece or "")
         if not lines_done:
             text = text.lstrip("\ufeff")  # This is a byte order mark that the decoder has left.
         # A closing \r is held back, since its \n may be in the next chunk.
@@ -117,6 +102,26 @@ def read_lines(
         yield from lines
 
 
+def _decode(path: Path, chunks: Iterator[bytes]) -> Iterator[str]:
+    """The text of a file's chunks. Raises DeskbotError if they are not text."""
+    first = next(chunks, b"")
+    if first.startswith(_NOT_TEXT):
+        raise DeskbotError(f"{path} is a document or an archive. Save it as plain text or CSV.")
+    lines_done = 0
+    for chunk in chain([first.removeprefix(codecs.BOM_UTF8)], chunks):
+        encoding = encoding_of(chunk)
+        if encoding is None:
+            before_fault = _CONTROL_BYTE.split(chunk, maxsplit=1)[0]
+            raise _not_text(path, line=lines_done + before_fault.count(b"\n") + 1)
+        errors = LOSSLESS if encoding == LEGACY else "replace"
+        if encoding != "ascii":
+            yield from codecs.iterdecode(chain([chunk], chunks), encoding, errors)
+            return
+        # A long file's first accent may come in any chunk, so its encoding is still open.
+        yield chunk.decode(encoding, errors)
+        lines_done += chunk.count(b"\n")
+
+
 def _split_lines(text: str) -> list[str]:
     """Split at any system's line ending, or at Windows' after it has been converted twice."""
     for ending in ("\r\r\n", "\r\n", "\r"):
@@ -124,32 +129,32 @@ def _split_lines(text: str) -> list[str]:
     return text.split("\n")
 
 
-def encoding_of(start: bytes) -> str:
-    """The likeliest encoding of a file that begins with these bytes."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a NUL in most of the odd or the even bytes.
-    even = start[0:200:2]
-    odd = start[1:200:2]
-    for high_bytes, low_bytes, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high_bytes.count(0) > len(high_bytes) / 2 and 0 not in low_bytes:
-            return encoding
-    is_whole_file = len(start) < _CHUNK  # Otherwise its last character may have been cut in two.
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start, final=is_whole_file)
-    except UnicodeDecodeError:
-        return LEGACY
-    return "utf-8"
+def encoding_of(data: bytes) -> str | None:
+    """The encoding of these bytes, or None if they are not text.
+
+    charset-normalizer would load sooner, but it takes some short notes in UTF-8 for cp1252.
+    """
+    import chardet  # This would slow the commands that read no file.
+
+    # chardet would take a short file that ends in this character for binary.
+    sample = data.replace(_DOS_END_OF_FILE.encode(), b" ")
+    found = chardet.detect(
+        sample, max_bytes=_CHUNK, include_encodings=_ENCODINGS, compat_names=False
+    )
+    return found["encoding"]
+
+
+def _not_text(path: Path, line: int) -> DeskbotError:
+    return DeskbotError(
+        f"{path}, line {line}: NUL bytes or others that are not text, as a power cut can leave. "
+        "Delete them, or restore the file from a backup."
+    )
 
 
 def _require_text(path: Path, lines: list[str], lines_before: int) -> None:
     for number, line in enumerate(lines, start=lines_before + 1):
         if "\0" in line:
-            raise DeskbotError(
-                f"{path}, line {number}: NUL bytes, as a power cut can leave. "
-                "Delete them, or restore the file from a backup."
-            )
+            raise _not_text(path, number)
         if len(line) > LONGEST_LINE:
             raise DeskbotError(
                 f"{path}, line {number} is over {LONGEST_LINE:,} characters. "

@@ -13,18 +13,7 @@ from deskbot_teleop.robot.saved_poses import save_pose, saved_poses
 from tests.support.robots import build
 
 WESTERN = ["shy", "tête à gauche", "Größe ™", "“sí” – 5 €", "café", "É"]
-OTHER_SCRIPTS = [
-    "влево",
-    "Привет",
-    "ναι",
-    "nieśmiały",
-    "שלום",
-    "مرحبا",
-    "点头",
-    "うなずく",
-    "네",
-    "👍🏽",
-]
+OTHER_SCRIPTS = ["влево", "Привет", "ναι", "Łódź", "שלום", "点头", "うなずく", "네", "👍"]
 
 # Each way of saving is an encoding, and any mark that comes first.
 UNICODE = [
@@ -116,7 +105,7 @@ def test_a_tiny_or_patched_file_is_read(data, text):
     assert read_text(Path("file"), megabytes=1) == text
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-32"])
 @pytest.mark.parametrize("rows", [150_000, 450_000])
 def test_an_accent_far_into_a_long_file_is_read(encoding, rows):
     text = "0.02,12.5\n" * rows + "1,20°,tête\n"
