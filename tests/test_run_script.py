@@ -71,6 +71,7 @@ def clone(isolated, tmp_path, monkeypatch):
     put(site / "paths.pth", f"{tmp_path / PACKAGES}\n{tmp_path / 'apt'}\n")
     for name in DRIVING_NEEDS:
         put(f"empty/{name}.py")
+    put("empty/chardet.py", "def detect(data, **options): return {'encoding': 'ascii'}")
     folders = [str(ROOT), os.path.abspath("empty")]
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(folders))
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)

@@ -7,7 +7,6 @@ stand in for a file, but is given up on if nothing writes to it.
 
 import codecs
 import os
-import re
 import select
 import stat
 import unicodedata
@@ -28,7 +27,7 @@ _DOS_END_OF_FILE = "\x1a"
 
 # These begin a zip archive (as .xlsx is), an old Office document, RTF, gzip and PDF.
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b", b"%PDF")
-_CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+_WITHOUT_CTRL_Z_OR_ESCAPE = bytes.maketrans(b"\x1a\x1b", b"  ")
 
 # Keys and numbers are ASCII, so the code page matters only to names and notes. Any is read as this
 # one, with its five gaps filled, and so is written back byte for byte.
@@ -111,7 +110,7 @@ def _decode(path: Path, chunks: Iterator[bytes]) -> Iterator[str]:
     for chunk in chain([first.removeprefix(codecs.BOM_UTF8)], chunks):
         encoding = encoding_of(chunk)
         if encoding is None:
-            before_fault = _CONTROL_BYTE.split(chunk, maxsplit=1)[0]
+            before_fault, _, _ = chunk.partition(b"\0")
             raise _not_text(path, line=lines_done + before_fault.count(b"\n") + 1)
         errors = LOSSLESS if encoding == LEGACY else "replace"
         if encoding != "ascii":
@@ -136,8 +135,8 @@ def encoding_of(data: bytes) -> str | None:
     """
     import chardet  # This would slow the commands that read no file.
 
-    # chardet would take a short file that ends in this character for binary.
-    sample = data.replace(_DOS_END_OF_FILE.encode(), b" ")
+    # chardet would call a short file binary for one Ctrl-Z or colour code.
+    sample = data.translate(_WITHOUT_CTRL_Z_OR_ESCAPE)
     found = chardet.detect(
         sample, max_bytes=_CHUNK, include_encodings=_ENCODINGS, compat_names=False
     )

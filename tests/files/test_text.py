@@ -95,6 +95,7 @@ def test_a_title_in_another_code_page_is_passed_over(check_every_kind_of_file, c
         (codecs.BOM_UTF8 + b"# caf\xe9\n", "# café\n"),
         (b"time,note\n0,caf\xe9", "time,note\n0,café"),
         (b"a = 1\r\n\x1a", "a = 1\n"),
+        (b"0,\x1b[32mgo\x1b[0m", "0,\x1b[32mgo\x1b[0m"),
         (b"# \x81 \x93a\x94", "# \x81 “a”"),
         ("# coding: cp1252\n# é".encode(), "# coding: cp1252\n# é"),
         ("a = 1 # ".encode("utf-16") + b"\n", "a = 1 # \ufffd"),
