@@ -1,5 +1,7 @@
 """Where two sources meet: stopping, taking over, and gestures. Each runs a frame at a time."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -75,6 +77,16 @@ def test_reading_a_gesture_holds_off_idle(finish_reading):
     person.send("n", finish_jobs=False)
     person.wait(3)
     assert all(person.widths)
+
+
+def test_the_idle_time_counts_from_the_end_of_a_long_gesture():
+    Path("long.csv").write_text("time,tilt\n0,0\n2,8\n4,0\n")
+    person = Player("[keys.gestures]\n'long.csv' = 'n'", idle=2)
+    person.send("n")
+    person.wait(5.5)
+    assert (person.controller.snapshot.gesturer, all(person.widths)) == (None, True)
+    person.wait(2)
+    assert not any(person.widths)
 
 
 def test_a_gesture_that_cannot_be_read_does_not_hold_off_idle():

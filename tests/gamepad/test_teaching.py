@@ -8,7 +8,7 @@ from deskbot_teleop import DeskbotError, Robot
 from deskbot_teleop.gamepad.layout import Description, PadState, missing_buttons
 from deskbot_teleop.gamepad.lesson import QUESTIONS, Lesson
 from deskbot_teleop.gamepad.mapping import PadMapping
-from deskbot_teleop.gamepad.touches import TouchFinder
+from deskbot_teleop.gamepad.touches import Press, Push, TouchFinder
 from deskbot_teleop.log.file import read_log
 from deskbot_teleop.robot.bindings import settings_for
 from deskbot_teleop.robot.location import RobotFile
@@ -135,6 +135,21 @@ def test_a_touch_that_is_taken_or_unclear_is_refused_and_the_question_stays():
         assert word in refusal
     with pytest.raises(DeskbotError, match="Stop cannot be skipped"):
         pupil.lesson.skip()
+
+
+def test_an_axis_is_taken_whichever_way_it_is_pushed():
+    lesson = Lesson()
+    lesson.answer(Push(X, sign=-1))
+    with pytest.raises(DeskbotError, match="already taken, as the left stick left"):
+        lesson.answer(Push(X, sign=1))
+
+
+def test_a_button_that_was_down_at_the_start_counts_from_its_next_press():
+    pupil = Pupil(1)
+    button = pupil.buttons["stop"]
+    finder = TouchFinder(pupil.pad, pupil.state([button]), now=0)
+    states = [pupil.state(pressed) for pressed in ([button], [], [button], [])]
+    assert [finder.feed(state, now=0) for state in states] == [None, None, None, Press(button)]
 
 
 def test_a_table_is_for_its_own_pad_and_a_job_that_it_leaves_out_has_no_control():

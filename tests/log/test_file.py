@@ -94,3 +94,13 @@ def test_a_command_leaves_logging_as_it_found_it(in_process):
     assert "] The command failed: absent.csv is not a file" in read_log()[-1]
     assert [type(handler) for handler in LOGGER.handlers] == [logging.NullHandler]
     assert LOGGER.level == logging.NOTSET
+
+
+@pytest.mark.parametrize(
+    ("level", "syncs"), [(logging.INFO, 0), (logging.WARNING, 1), (logging.ERROR, 1)]
+)
+def test_a_warning_or_worse_is_synced_to_the_card(monkeypatch, level, syncs):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append(read_log()))
+    LogFile().handle(Entry.now(level, "It sagged.").as_record())
+    assert synced == [["It sagged."]] * syncs

@@ -1,6 +1,7 @@
 """The log, while a program floods the socket and while others meddle."""
 
 import errno
+import logging
 import os
 import re
 import signal
@@ -11,6 +12,8 @@ import pytest
 
 from deskbot_teleop.cli.shared.logbook import keeping_log
 from deskbot_teleop.errors import OutputError
+from deskbot_teleop.log import Entry
+from deskbot_teleop.log.allowance import Allowance
 from deskbot_teleop.log.file import log_path, read_log
 from tests.support.terminal import DESKBOT, eventually
 
@@ -32,6 +35,13 @@ def test_a_flood_that_outruns_the_log_pushes_out_no_failure_and_is_all_counted(h
     assert written in (199, 200)  # A line that counts is one of the 200.
     assert written + counted == 12_000
     assert any("it broke" in line for line in lines) and "Ended" in lines[-1]
+
+
+def test_a_quiet_week_earns_a_flood_no_more_lines():
+    allowance = Allowance()
+    entry = Entry.now(logging.INFO, "It was refused.")._replace(is_programs=True)
+    assert allowance.admits(entry, now=0)
+    assert sum(allowance.admits(entry, now=7 * 24 * 3600) for _ in range(1000)) == 200
 
 
 def write_a_run(hands):

@@ -14,6 +14,7 @@ import pytest
 from deskbot_teleop import Head, Pose, __version__
 from deskbot_teleop.log import LOGGER
 from deskbot_teleop.log.file import log_path, read_log
+from deskbot_teleop.log.supply import Supply
 from deskbot_teleop.remote import peer
 from deskbot_teleop.remote.peer import script_in
 from tests.support.stepped import Player, Program
@@ -163,6 +164,16 @@ def test_a_head_logs_to_its_logger_alone_and_never_waits_for_it(robot, caplog, c
     eventually(lambda: "The Python program is driving." in caplog.messages)
     assert not log_path().exists()
     assert capfd.readouterr() == ("", "")
+
+
+def test_each_spell_of_under_voltage_is_reported_once(sysroot):
+    sysroot.report_voltage(is_low=False)
+    supply = Supply()
+    reports = []
+    for is_low in (False, True, True, True, False, True):
+        sysroot.report_voltage(is_low)
+        reports.append(supply.poll())
+    assert reports == [False, True, False, False, False, True]
 
 
 def test_under_voltage_is_logged_shown_and_remembered_by_doctor(sysroot, terminal, in_process):

@@ -8,11 +8,12 @@ import socket
 import threading
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from deskbot_teleop.log.file import read_log
-from deskbot_teleop.remote.attachment import AttachQueue
+from deskbot_teleop.remote.attachment import AttachQueue, ServeConnection
 from deskbot_teleop.terminal.display.paint import Painter
 from deskbot_teleop.terminal.display.writer import TerminalWriter
 from deskbot_teleop.terminal.tty import Traits
@@ -75,7 +76,8 @@ class Caller:
         socket.send_fds(self.socket, [line + b"\n"], [self.descriptors[kind] for kind in kinds])
 
     def is_refused(self):
-        return b"could not understand" in self.socket.recv(1000)
+        with self.socket.makefile("rb") as replies:  # A pong may come first.
+            return any(b"could not understand" in reply for reply in replies)
 
 
 def count(kind, pid="self"):
@@ -202,3 +204,25 @@ def test_keys_work_after_a_long_paste(serve, terminal, daemon):
     screen.send("\x1b[200~" + "wasd" * 10_000 + "\x1b[201~" + LEFT)
     screen.see(r"rotate +5\.0")
     assert (screen.figure("height"), screen.figure("cant")) == (50, 0)
+
+
+def test_a_teleop_gives_up_on_serve_only_once_its_pings_go_unanswered(monkeypatch):
+    ours, serve = socket.socketpair()
+    accepted = SimpleNamespace(socket=ours, ask=lambda line: {"ok": True})
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
+    monkeypatch.setattr("deskbot_teleop.remote.attachment.Connection", lambda: accepted)
+    monkeypatch.setattr("deskbot_teleop.remote.attachment.time", clock)
+
+    def poll_later():
+        clock.now += 2
+        return connection.poll(0)
+
+    with ours, serve:
+        serve.setblocking(False)
+        connection = ServeConnection(SETTINGS)
+        for _ in range(30):
+            assert poll_later() is None
+            assert json.loads(serve.recv(100)) == {"ping": True}
+            serve.sendall(b'{"pong": true}\n')
+        *_, last = [poll_later() for _ in range(12)]
+    assert "stopped answering" in last.failure

@@ -106,6 +106,14 @@ def test_looking_changes_nothing_and_the_first_change_keeps_the_original():
     assert len(list(Path().glob("*.bak"))) == 1
 
 
+def test_the_backup_is_named_only_once():
+    editor = Editing("time,tilt\n0,0\n1,5\n")
+    editor.type("t")
+    assert "original is kept" in editor.text()
+    editor.type("t")
+    assert "original is kept" not in editor.text()
+
+
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [

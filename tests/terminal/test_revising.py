@@ -1,6 +1,8 @@
 """Sections, typed values and redo, from a terminal's bytes."""
 
 import re
+import threading
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -8,11 +10,16 @@ import pytest
 from pytest import approx
 
 from deskbot_teleop.errors import DeskbotError
+from deskbot_teleop.playback.edited_file import EditedFile
+from deskbot_teleop.playback.preview import Preview
+from deskbot_teleop.playback.revision import Revision
 from deskbot_teleop.playback.timed_motion import prepare_motion
+from deskbot_teleop.terminal.editor.page import Editor
 from deskbot_teleop.terminal.input.events import Button, ButtonPress, Wheel
 from tests.support.editor import HEADER, SHOW, Editing, rows
-from tests.support.robots import build, figures
-from tests.support.stepped import Hands, Program
+from tests.support.pads import X
+from tests.support.robots import OFF, build, figures
+from tests.support.stepped import Hands, Player, Program
 from tests.support.terminal import LEFT, UP, mouse
 
 DELETE, BACKSPACE, ESC = "\x1b[3~", "\x7f", "\x1b"
@@ -63,6 +70,13 @@ def test_removing_selects_the_keyframe_on_that_keys_side_and_can_be_redone(marke
     assert (column(0), notice(marked)) == ([0, 1, 3], "Redid: remove keyframes 2 to 3.")
 
 
+def test_a_new_edit_leaves_nothing_to_redo(marked):
+    marked.type(DELETE, "u", ">")
+    edited = SHOW.read_text()
+    marked.type("y")
+    assert (SHOW.read_text(), notice(marked)) == (edited, "There is nothing to redo.")
+
+
 def test_a_copy_goes_after_the_selection_and_the_first_keyframes_gets_a_second():
     editor = Editing(FIVE)
     editor.type("b", ".", "c", "..", "n")
@@ -100,10 +114,69 @@ def test_a_stop_between_two_laps_ends_the_loop(marked):
     assert (laps(marked, 5), marked.pose.rotate) == (0, approx(20, abs=0.01))
 
 
+def test_a_loop_that_a_stick_ends_does_not_hold_off_idle(robot):
+    SHOW.write_text(FIVE)
+    editor = Player(page=partial(Editor, file=EditedFile(robot, SHOW)), idle=3)
+    for key in ".b.p":
+        editor.send(key)
+        editor.wait(1.2)
+    assert editor.view().playhead is not None
+    editor.push(X, 0.5)
+    editor.push(X, 0)
+    assert editor.view().playhead is None
+    editor.wait(6)
+    assert editor.widths == OFF
+
+
 @pytest.mark.parametrize("key", [">", "u", "\t"])
 def test_an_edit_stops_the_playing(marked, key):
     marked.type(">", "p", key)
     assert (marked.view().playhead, marked.controller.runner.status.at_rest) == (None, True)
+
+
+def held_back(work, may_finish):
+    """The function `work`, as a slow computer would run it."""
+
+    def slowly(*arguments):
+        may_finish.wait(15)
+        return work(*arguments)
+
+    return slowly
+
+
+def test_a_recording_that_is_inserted_stops_a_playing_that_began_late(monkeypatch):
+    may_finish = threading.Event()
+    monkeypatch.setattr(
+        "deskbot_teleop.terminal.editor.page.Preview", held_back(Preview, may_finish)
+    )
+    editor = Editing(FIVE)
+    editor.type("g", "1", pause=0.1)  # This nod is what gets recorded.
+    for key, pause in (("p", 0.1), ("r", 1.2), ("r", 0.1)):
+        editor.send(key, finish_jobs=False)
+        editor.wait(pause)
+    may_finish.set()
+    editor.page.finish_jobs()
+    assert (len(rows()) > 5, editor.view().playhead) == (True, None)
+
+
+def test_the_fields_take_no_keys_while_what_was_entered_is_worked_on(marked, monkeypatch):
+    may_finish = threading.Event()
+    monkeypatch.setattr(Revision, "with_time", held_back(Revision.with_time, may_finish))
+    marked.type("\t", "3.5")
+    marked.send("\r", finish_jobs=False)
+    marked.wait(1.2)
+    marked.send("7", finish_jobs=False)
+    shown = marked.view().teleop.form.cells[0]
+    may_finish.set()
+    assert shown == ("time", "3.5")
+
+
+def test_a_section_is_not_saved_over_one_of_the_owners_gestures(marked):
+    wave = Path("config/deskbot/gestures/wave.csv")
+    wave.parent.mkdir(parents=True)
+    wave.write_text("time,tilt\n0,0\n1,5\n")
+    marked.type("m", "wave\r")
+    assert ("already" in notice(marked), wave.read_text()) == (True, "time,tilt\n0,0\n1,5\n")
 
 
 def test_a_section_is_saved_as_a_gesture_under_a_plain_name_that_is_free(marked):
@@ -201,6 +274,17 @@ def test_enter_in_a_field_never_powers_the_servos_even_if_it_is_held(robot, type
         hands.send("\r")
     hands.wait(1)
     assert hands.controller.runner.status.power == "released"
+
+
+def test_an_enter_that_was_let_go_is_a_key_again_at_once(robot):
+    hands = Hands(robot, kitty=True)
+    hands.send("x")
+    for key in (9, 13, 13):  # These are Tab, the Enter that closes the fields, and another.
+        hands.wait(0.3)
+        assert hands.controller.runner.status.power == "released"
+        hands.send(f"\x1b[{key}u\x1b[{key};1:3u")
+    hands.wait(1)
+    assert hands.controller.runner.status.power == "powered"
 
 
 def test_a_plates_section_changes_by_its_own_coordinates():
