@@ -15,6 +15,13 @@ from tests.support.terminal import DESKBOT, Terminal
 from .harness import BALANCER, Figure, drain, driving, peak_megabytes, serving
 
 
+def write_robot_file():
+    """Every owner of a real robot has one, and reading it costs time and memory."""
+    Path("own.toml").unlink(missing_ok=True)
+    subprocess.run([*DESKBOT, "init", "--config", "own.toml"], check=True, capture_output=True)
+    return "own.toml"
+
+
 def launch():
     def until(marker, *command):
         master, slave = os.openpty()
@@ -30,10 +37,11 @@ def launch():
         return elapsed
 
     imports = sys.executable, "-c", "import prompt_toolkit, rich, pigpio; print('done')"
+    with_file = "--config", write_robot_file()
     times = []
     for _ in range(31):
         with Pigpiod() as daemon:
-            live = until(b"leg2", *DESKBOT, *daemon.flags)
+            live = until(b"leg2", *DESKBOT, *daemon.flags, *with_file)
         with Pigpiod() as daemon:
             plate = until(b"leg2", *DESKBOT, *daemon.flags, "--config", BALANCER)
         with Pigpiod() as daemon, serving(*daemon.flags):
@@ -45,7 +53,7 @@ def launch():
     base, dry, live, plate, first, later = np.median(times, axis=0)
     yield Figure("importing prompt_toolkit, rich and pigpio", base * 1e3, "ms")
     yield Figure("  launch to first panel, dry run", dry / base, "x", 1.75)
-    yield Figure("  launch to first panel, pigpiod", live / base, "x", 1.75)
+    yield Figure("  the same, with pigpiod and a robot file", live / base, "x", 1.75)
     yield Figure("  the same, with a home height to find", plate / base, "x", 1.75)
     yield Figure("  attaching for the first time", first / base, "x", 1.75)
     yield Figure("  attaching again", later / base, "x", 1.75)
@@ -72,7 +80,7 @@ def rest():
 
 # The real teleop, but with the loop's sleep taken out. A file marks the start and end of the hour.
 HURRIED = """
-import itertools, time
+import itertools, sys, time
 from deskbot_teleop.cli import main
 from deskbot_teleop.controller import clock
 frames = itertools.count(1)
@@ -81,13 +89,13 @@ def rest(self, is_still):
         open(f"frame-{frame}", "w").close()
     time.sleep(0.00002)
 clock.FrameClock.rest = rest
-main(["--dry-run"])
+main(["--dry-run", "--config", sys.argv[1]])
 """
 
 
 def memory():
     rng, peaks = random.Random(3), []
-    with Terminal(command=[sys.executable, "-c", HURRIED]) as screen:
+    with Terminal(command=[sys.executable, "-c", HURRIED, write_robot_file()]) as screen:
         screen.see("powered")
         for mark in ("frame-18000", "frame-198000"):
             while not Path(mark).exists():
