@@ -87,6 +87,7 @@ def test_a_program_that_uses_head(terminal, daemon, number):
     program.until(lambda: not program.child.isalive())
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_stalled_link_finishes_the_move_holds_and_can_still_end(teleop, daemon):
     with open(os.readlink(f"/proc/{teleop.child.pid}/fd/1")) as tty:
@@ -101,6 +102,7 @@ def test_a_stalled_link_finishes_the_move_holds_and_can_still_end(teleop, daemon
         eventually(lambda: not teleop.child.isalive())
 
 
+@pytest.mark.slow
 def test_a_real_ssh_hang_up(ssh, terminal, daemon):
     screen = terminal(remotely(*DESKBOT, *daemon.flags), command=ssh)
     turn_away(screen, daemon)

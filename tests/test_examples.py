@@ -90,6 +90,7 @@ def film(cv2, faces, frames):
     video.release()
 
 
+@pytest.mark.slow
 def test_glance_waits_for_a_person_and_then_looks_around(screen, start):
     keep_programs_out(screen)
     glance = start("glance.py")

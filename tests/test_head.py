@@ -117,6 +117,7 @@ def run_program(daemon, code):
     return output
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 @pytest.mark.linux("the C library's usleep")
 def test_a_call_that_holds_the_interpreter_is_named_and_can_be_recovered_from(daemon):
@@ -126,6 +127,7 @@ def test_a_call_that_holds_the_interpreter_is_named_and_can_be_recovered_from(da
     assert daemon.silenced == 1
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 @pytest.mark.linux("the C library's usleep")
 def test_power_works_before_the_loop_has_heard_of_the_stall(daemon):

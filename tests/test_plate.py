@@ -139,6 +139,7 @@ def test_calibrate_servos_opens_a_file_whose_ranges_refuse_home(terminal, robot_
     assert all(790 < width < 2130 for width in daemon.widths() if width)
 
 
+@pytest.mark.slow
 def test_a_pasted_table_is_warned_of(deskbot, robot_file, daemon):
     robot_file(PLATE + legs("pulses = [[0, 500], [180, 2500]]\nrange = [0, 180]"))
     robot_file("home.height = 96\n" + Path("config/deskbot/robot.toml").read_text())

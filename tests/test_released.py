@@ -32,6 +32,7 @@ FIRST, SECOND, THIRD, FOURTH, FIFTH = (
 FREE_TO_DIFFER = ("error", "driver", "robot_file", "pid")
 
 
+@pytest.mark.slow
 def test_a_program_with_its_robot_file_and_recording_does_what_it_did():
     files = [FIRST / name for name in ("program.py", "robot.toml", "recording.csv")]
     output = subprocess.check_output([sys.executable, *files], text=True)
@@ -74,6 +75,7 @@ def test_every_released_name_parameter_and_flag_is_still_there(release):
     assert not released - {*interface.python_names(), *interface.flags()}
 
 
+@pytest.mark.slow
 def test_a_program_for_the_second_release_does_what_it_did():
     output = subprocess.check_output([sys.executable, SECOND / "program.py"], text=True)
     assert output == (SECOND / "output.txt").read_text()
@@ -115,6 +117,7 @@ def served(request, monkeypatch):
             serve.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.linux("a Unix socket")
 def test_a_connected_program_does_what_it_did(served):
     output = subprocess.check_output([sys.executable, served / "program.py"], text=True)

@@ -103,6 +103,7 @@ def test_without_a_terminal_nothing_is_sent(deskbot, daemon):
     assert not daemon.log
 
 
+@pytest.mark.slow
 def test_a_live_run_names_its_robot_file(deskbot, daemon, robot_file):
     assert "Robot file: none" in deskbot("release", *daemon.flags).stderr
     path = robot_file("")

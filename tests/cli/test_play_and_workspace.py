@@ -44,6 +44,7 @@ def test_play_fails_when_the_daemon_dies(terminal, daemon):
     assert b"stopped answering" in screen.raw
 
 
+@pytest.mark.slow
 def test_a_daemon_that_dies_during_the_parking_is_reported(terminal, daemon, robot_file):
     robot_file("limits.speed = 5")
     screen = terminal("play", "shake", *daemon.flags)

@@ -34,6 +34,7 @@ def test_a_file_plays_as_written_and_the_head_stays_where_it_ends(serve, in_proc
     assert max(pulse.width for pulse in daemon.log if pulse.pin == 25) > 1790
 
 
+@pytest.mark.slow
 def test_it_shows_its_progress_and_fails_when_a_person_takes_over(teleop, terminal, daemon):
     playing = terminal("play", "slow.csv", *daemon.flags)
     playing.see(r" [1-9]\.\d of 60\.0 s")
@@ -96,6 +97,7 @@ def test_a_playback_ranks_as_a_program(hands, send):
     assert send("play slow.csv absolute=1")["busy"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_running", [False, True])
 def test_several_play_in_turn_with_no_parking_and_all_are_checked_first(
     start_serve, in_process, daemon, is_running

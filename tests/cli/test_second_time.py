@@ -63,6 +63,7 @@ def test_a_new_teleop_has_the_old_one_park_and_exit_and_drives_on_the_new_file(
     assert status()["pid"] == new.child.pid
 
 
+@pytest.mark.slow
 def test_an_editor_on_a_stalled_terminal_saves_and_exits_and_the_new_one_reads_that(
     terminal, daemon
 ):

@@ -121,6 +121,7 @@ def test_a_command_that_only_prints_fails_plainly_if_it_cannot(start):
     assert process.wait() == 1
 
 
+@pytest.mark.slow
 def test_serve_powers_a_late_pigpiod_but_only_switches_off_one_that_has_come_back(
     robot_file, start, port, stack, send
 ):

@@ -32,6 +32,7 @@ def stand_in(monkeypatch):
     monkeypatch.setattr(fcntl, "ioctl", pads.ioctl)
 
 
+@pytest.mark.slow
 def test_the_teleop_finds_a_pad_that_is_plugged_in_later_and_again(terminal):
     Node("Motion Sensors", 0)
     screen = terminal(command=WITH_PADS)
@@ -108,6 +109,7 @@ def test_an_axis_own_flat_is_read():
         assert device.description.flat(X) == pytest.approx(0.4)
 
 
+@pytest.mark.slow
 def test_the_pad_that_is_touched_is_used_and_every_pad_can_stop_and_release(terminal):
     silent = Node("PiHut", 0)
     touched = Node("DualSense", 1)

@@ -77,6 +77,7 @@ def test_a_line_is_appended_if_the_file_cannot_be_rotated(hands, monkeypatch):
     assert "Ended" in read_log()[-1]
 
 
+@pytest.mark.slow
 def test_the_log_carries_on_after_a_users_module_configures_logging(deskbot):
     Path("mine.py").write_text(
         "import logging.config\n"

@@ -131,6 +131,7 @@ def test_serve_prints_what_it_logs_from_its_start_to_its_end(sysroot, robot_file
     assert printed[-len(since_bell) :] == since_bell
 
 
+@pytest.mark.slow
 @pytest.mark.linux("names come from /proc")
 def test_a_pipe_goes_by_its_writer_and_an_attach_is_logged(start_serve, terminal, in_process):
     start_serve("--dry-run")

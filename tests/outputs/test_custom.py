@@ -44,6 +44,7 @@ def test_an_exception_in_it_is_a_failure_of_the_output(robot, error):
         eventually(lambda: sent[-1] == HOME_WIDTHS)
 
 
+@pytest.mark.slow
 def test_the_manuals_serial_example(deskbot):
     manual = (Path(__file__).parents[2] / "docs/other-machines.md").read_text("utf-8")
     example = re.search(r"```python\n(import serial.*?)```", manual, re.DOTALL)[1]

@@ -98,6 +98,7 @@ def test_the_watchdog_switches_off_after_a_kill(teleop, pi5, terminal):
     terminal().until(lambda: pi5.widths() == HOME_WIDTHS)
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_frozen_process_is_switched_off_and_waits_for_enter(teleop, pi5):
     os.killpg(teleop.child.pid, signal.SIGSTOP)
@@ -117,6 +118,7 @@ def test_nothing_runs_on_without_its_watchdog(teleop, pi5):
     assert pi5.widths() == OFF
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_second_copy_is_refused(teleop, pi5, terminal):
     second = terminal("calibrate", "servos")

@@ -91,6 +91,7 @@ def test_a_script_stopped_by_someone_else_leaves_no_pulse(head, daemon, remove):
     assert daemon.widths() == OFF
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_short_stall_is_survived_with_a_small_jump(robot, daemon):
     with Relay(daemon.port) as link, Head(robot, host="127.0.0.1", port=link.port) as head:
@@ -125,6 +126,7 @@ def test_a_slow_link_drives_and_parks(robot, daemon):
     assert (daemon.widths(), daemon.scripts) == (OFF, {})
 
 
+@pytest.mark.slow
 def test_release_waits_for_the_frames_on_their_way(robot, daemon):
     with Relay(daemon.port, 0.2) as link, Head(robot, host="127.0.0.1", port=link.port) as head:
         time.sleep(0.05)

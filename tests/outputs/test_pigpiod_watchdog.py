@@ -59,6 +59,7 @@ def test_a_stuck_loop_is_switched_off(head, daemon, monkeypatch):
     assert daemon.widths() == OFF
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_lost_link_is_switched_off_and_enter_reconnects(teleop, daemon):
     daemon.answering.clear()
@@ -72,6 +73,7 @@ def test_a_lost_link_is_switched_off_and_enter_reconnects(teleop, daemon):
     assert len(daemon.scripts) == 1
 
 
+@pytest.mark.slow
 def test_a_dead_daemon_is_named_and_enter_finds_its_successor(teleop, daemon):
     teleop.send(LEFT)
     teleop.until(lambda: daemon.width(25) == 1555)
@@ -134,6 +136,7 @@ def test_the_40th_start_after_39_kills_works(head, robot, daemon):
     assert daemon.scripts == {0: theirs}
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_start_straight_after_a_kill_is_not_cut_by_the_old_script(teleop, daemon, head):
     os.kill(teleop.child.pid, signal.SIGKILL)

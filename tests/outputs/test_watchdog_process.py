@@ -94,6 +94,7 @@ def children():
     return set(Path("/proc/thread-self/children").read_text().split())
 
 
+@pytest.mark.slow
 def test_a_copy_frozen_anywhere_in_a_frame_cannot_move_its_successors_servo(servo):
     def take_over():
         servo.output().switch_off(sweep=False)
@@ -119,6 +120,7 @@ def test_a_frozen_watchdog_is_named_and_cannot_wake_to_send_a_pulse(servo, copy,
     assert (servo.width(), copy.watchdog in children()) == (0, False)
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_closing_leaves_no_frozen_watchdog_behind(servo, copy):
     copy.signal(signal.SIGSTOP)
@@ -126,6 +128,7 @@ def test_closing_leaves_no_frozen_watchdog_behind(servo, copy):
     assert (servo.width(), copy.watchdog in children()) == (0, False)
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_watchdog_that_froze_with_its_program_does_not_undo_a_release(servo, copy):
     def freeze_both(_, event, function):
@@ -139,6 +142,7 @@ def test_a_watchdog_that_froze_with_its_program_does_not_undo_a_release(servo, c
     assert servo.width() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_a_frozen_watchdog_that_outlasts_a_release_is_named_and_the_cure_works(servo, copy):
     copy.signal(signal.SIGSTOP)

@@ -56,6 +56,7 @@ def test_a_call_that_returns_true_has_arrived(head):
     assert head.move_to(pose, wait=False) is False
 
 
+@pytest.mark.slow
 def test_what_is_out_of_reach_is_refused_or_clamped(head):
     with pytest.raises(UnreachablePose):
         head.move_to(Pose.from_angles(tilt=60))

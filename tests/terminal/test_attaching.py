@@ -136,6 +136,7 @@ def test_what_is_typed_at_the_shell_never_reaches_the_head(program, terminal, da
     assert b"^[[?62" not in shell.raw.partition(b"jail42")[2]  # No answer was echoed.
 
 
+@pytest.mark.slow
 def test_a_second_teleop_takes_over_and_the_first_says_so(serve, attach, daemon):
     first = attach()
     second = attach()

@@ -192,6 +192,7 @@ def test_with_no_file_it_needs_a_recording_and_a_built_in_gesture_is_refused(in_
     assert "built in" in in_process("edit", "nod", status=1).err
 
 
+@pytest.mark.slow
 def test_the_notice_that_ends_a_recording_gives_the_command_that_opens_it(terminal):
     screen = terminal("--dry-run")
     screen.see("powered")

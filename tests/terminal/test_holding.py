@@ -51,18 +51,21 @@ def test_the_head_brakes_and_waits_for_a_fresh_press(held, cause):
     held.until(lambda: held.figure("rotate") > stopped + 2)
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_escape_withdraws_a_question(held):
     held.send(kitty("m") + "\x1b[27u" + kitty("1"))
     held.see("There is no pose 1")
 
 
+@pytest.mark.slow
 def test_lost_focus_brakes_a_drag(teleop):
     teleop.send(mouse(0, 60, 9) + mouse(32, 5, 9) + "\x1b[O")
     teleop.settle()
     assert teleop.figure("rotate") < 40
 
 
+@pytest.mark.slow
 def test_dragging_clicking_and_the_wheel(teleop, daemon):
     assert {1002, 1006} <= teleop.modes
     sent = len(daemon.log)

@@ -110,6 +110,7 @@ def test_a_key_that_is_ignored_gets_a_word(guide, keys, words):
     assert words in guide.text()
 
 
+@pytest.mark.slow
 def test_enter_pressed_steadily_is_heard_each_time(terminal):
     screen = terminal("calibrate", "measure", PATH, "--dry-run")
     screen.see("zero the gauge")
@@ -137,6 +138,7 @@ def test_fit_is_suggested_only_with_enough_readings(calibrate, daemon, monkeypat
     assert ("calibrate fit" in said, "at least 8" in said) == (count == 8, count == 7)
 
 
+@pytest.mark.slow
 def test_it_saves_as_it_goes_resumes_an_old_file_and_parks(terminal, daemon, robot):
     PATH.write_text(as_csv([]) + "1210,1450,1355,770,1,2\n1500,1500,1500,1500,3,4\n")
     screen = terminal("calibrate", "measure", PATH, *daemon.flags)

@@ -59,6 +59,7 @@ def test_ctrl_l_repaints_and_does_nothing_else(terminal, words, key):
     assert screen.screen.margins is None or screen.screen.margins.bottom == 23
 
 
+@pytest.mark.slow
 @pytest.mark.linux("/proc")
 def test_the_screen_heals_after_the_next_key(terminal):
     screen = terminal("--dry-run")

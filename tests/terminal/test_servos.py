@@ -261,6 +261,7 @@ def test_a_key_that_is_ignored_gets_a_word(guide, before, key):
     assert "does nothing" in guide.text()
 
 
+@pytest.mark.slow
 def test_through_a_terminal(terminal, daemon, robot_file):
     path = robot_file("")
     screen = terminal("calibrate", "servos", *daemon.flags)

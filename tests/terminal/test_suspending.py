@@ -47,6 +47,7 @@ def test_sigtstp_releases_and_restores_the_terminal_and_fg_sets_it_up_again(shel
     shell.until(lambda: daemon.width(25) == 1555)
 
 
+@pytest.mark.slow
 def test_the_keys_work_again_after_sigstop_and_fg(shell, daemon):
     stop_the_job(shell, signal.SIGSTOP)
     bring_it_back(shell)

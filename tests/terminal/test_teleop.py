@@ -32,6 +32,7 @@ def test_keys_reach_the_servos_and_quitting_parks_them(teleop, daemon, robot):
     assert_no_jump(daemon)
 
 
+@pytest.mark.slow
 def test_every_other_movement_key(teleop):
     for keys, shown in (
         ("j", r"rotate +5\.0"),
@@ -53,6 +54,7 @@ def test_the_limit_is_named(teleop):
     teleop.see(r"tilt +40\.0")
 
 
+@pytest.mark.slow
 @pytest.mark.real_time
 def test_pastes_and_strange_sequences_do_nothing(teleop, daemon):
     sent = len(daemon.log)
@@ -72,6 +74,7 @@ def test_pastes_and_strange_sequences_do_nothing(teleop, daemon):
     assert teleop.figure("cant") == 0
 
 
+@pytest.mark.slow
 def test_a_burst_of_arrows_turns_the_head_at_most_40_degrees(teleop):
     teleop.send(LEFT * 300)
     teleop.see(r"rotate +[1-9]\d")
@@ -95,6 +98,7 @@ def test_release_in_mid_move_then_keys_then_power_gives_no_jump(teleop, daemon):
     assert daemon.widths() == left_at
 
 
+@pytest.mark.slow
 def test_an_idle_head_parks_and_a_movement_key_wakes_it(terminal, daemon, robot_file):
     robot_file("limits.idle = 1")
     screen = terminal(*daemon.flags)
@@ -120,6 +124,7 @@ def test_help_and_hints(teleop):
     teleop.see("Latin layout")
 
 
+@pytest.mark.slow
 def test_remapped_keys(terminal, robot_file):
     robot_file("[keys]\nrotate_left = ['z', 'W']\nquit = 'end'")
     screen = terminal()
@@ -133,6 +138,7 @@ def test_remapped_keys(terminal, robot_file):
     assert screen.finish() == 0
 
 
+@pytest.mark.slow
 def test_any_resize_is_survived_and_rest_writes_nothing(teleop):
     for rows, columns in ((1, 1), (3, 200), (60, 7), (14, 44), (13, 43), (70, 250), (24, 80)):
         teleop.resize(rows, columns)
@@ -189,6 +195,7 @@ def test_the_drawing_changes_view_grows_and_gives_way(teleop):
     teleop.until(lambda: not dots() and "leg2" in teleop.text)
 
 
+@pytest.mark.slow
 def test_saved_poses_last_between_runs_and_outlive_a_changed_robot(terminal, robot_file):
     screen = terminal()
     screen.see("powered")
@@ -220,6 +227,7 @@ def test_a_poses_file_that_cannot_be_read_is_not_replaced(teleop, robot_file):
     assert path.read_text() == "[poses.1]\ntilt = 3,5\n"
 
 
+@pytest.mark.slow
 def test_a_recording_survives_a_kill(teleop, robot):
     teleop.send("r" + LEFT)
     teleop.see("REC 0:02")
@@ -230,6 +238,7 @@ def test_a_recording_survives_a_kill(teleop, robot):
     assert list(timed.frames())[-1].pose.rotate == pytest.approx(5)
 
 
+@pytest.mark.slow
 def test_a_movement_key_ends_a_gesture(teleop, daemon):
     teleop.send("g")
     teleop.see("4 tour")
