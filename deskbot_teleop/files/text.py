@@ -27,7 +27,6 @@ _DOS_END_OF_FILE = "\x1a"
 
 # These begin a zip archive (as .xlsx is), an old Office document, RTF, gzip and PDF.
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b", b"%PDF")
-_WITHOUT_CTRL_Z_OR_ESCAPE = bytes.maketrans(b"\x1a\x1b", b"  ")
 
 # Keys and numbers are ASCII, so the code page matters only to names and notes. Any is read as this
 # one, with its five gaps filled, and so is written back byte for byte.
@@ -102,23 +101,18 @@ def read_lines(
 
 
 def _decode(path: Path, chunks: Iterator[bytes]) -> Iterator[str]:
-    """The text of a file's chunks. Raises DeskbotError if they are not text."""
+    """The text of a file's chunks. Raises DeskbotError if they are a document's."""
     first = next(chunks, b"")
     if first.startswith(_NOT_TEXT):
         raise DeskbotError(f"{path} is a document or an archive. Save it as plain text or CSV.")
-    lines_done = 0
     for chunk in chain([first.removeprefix(codecs.BOM_UTF8)], chunks):
         encoding = encoding_of(chunk)
-        if encoding is None:
-            before_fault, _, _ = chunk.partition(b"\0")
-            raise _not_text(path, line=lines_done + before_fault.count(b"\n") + 1)
         errors = LOSSLESS if encoding == LEGACY else "replace"
         if encoding != "ascii":
             yield from codecs.iterdecode(chain([chunk], chunks), encoding, errors)
             return
         # A long file's first accent may come in any chunk, so its encoding is still open.
         yield chunk.decode(encoding, errors)
-        lines_done += chunk.count(b"\n")
 
 
 def _split_lines(text: str) -> list[str]:
@@ -128,32 +122,24 @@ def _split_lines(text: str) -> list[str]:
     return text.split("\n")
 
 
-def encoding_of(data: bytes) -> str | None:
-    """The encoding of these bytes, or None if they are not text.
+def encoding_of(data: bytes) -> str:
+    """The encoding of these bytes.
 
     charset-normalizer would load sooner, but it takes some short notes in UTF-8 for cp1252.
     """
     import chardet  # This would slow the commands that read no file.
 
-    # chardet would call a short file binary for one Ctrl-Z or colour code.
-    sample = data.translate(_WITHOUT_CTRL_Z_OR_ESCAPE)
-    found = chardet.detect(
-        sample, max_bytes=_CHUNK, include_encodings=_ENCODINGS, compat_names=False
-    )
-    return found["encoding"]
-
-
-def _not_text(path: Path, line: int) -> DeskbotError:
-    return DeskbotError(
-        f"{path}, line {line}: NUL bytes or others that are not text, as a power cut can leave. "
-        "Delete them, or restore the file from a backup."
-    )
+    found = chardet.detect(data, max_bytes=_CHUNK, include_encodings=_ENCODINGS, compat_names=False)
+    return found["encoding"] or LEGACY  # chardet names none for a short file with a Ctrl-Z.
 
 
 def _require_text(path: Path, lines: list[str], lines_before: int) -> None:
     for number, line in enumerate(lines, start=lines_before + 1):
         if "\0" in line:
-            raise _not_text(path, number)
+            raise DeskbotError(
+                f"{path}, line {number}: NUL bytes, as a power cut can leave. "
+                "Delete them, or restore the file from a backup."
+            )
         if len(line) > LONGEST_LINE:
             raise DeskbotError(
                 f"{path}, line {number} is over {LONGEST_LINE:,} characters. "

@@ -166,3 +166,12 @@ def test_a_write_keeps_links_and_permissions(tmp_path):
     write_atomically(link, b"new")
     assert link.is_symlink()
     assert (real.read_text(), real.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-32"])
+@pytest.mark.parametrize("note", ["a", "tête"])
+def test_a_short_file_opens_whatever_control_characters_it_has(encoding, note):
+    for code in set(range(1, 32)) - {ord("\r")}:
+        text = f"time,note\n0,{note}{chr(code) * 3}\n1,a"
+        Path("f").write_bytes(text.encode(encoding))
+        assert read_text(Path("f"), 1).rstrip("\n") == text
