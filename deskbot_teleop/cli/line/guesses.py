@@ -72,8 +72,8 @@ def as_protocol(words: list[str]) -> list[str]:
     openings |= {word: [word] for word in WORDS}
     first, *rest = _opening_for(words[0], openings) + words[1:]
     if first == "pose":
-        rest = _pose_arguments(rest)
-    return [first, *rest]
+        return [first, *_pose_arguments(rest)]
+    return [first, *_name_numbers(rest, coordinates=())]
 
 
 def _pose_arguments(words: list[str]) -> list[str]:
@@ -102,10 +102,10 @@ def _opening_for(word: str, openings: Mapping[str, list[str]]) -> list[str]:
     return openings.get(_nearest(word, openings), [word])
 
 
-def _name_numbers(words: list[str]) -> list[str]:
+def _name_numbers(words: list[str], coordinates: Iterable[str] = COORDINATE_NAMES) -> list[str]:
     """Give each bare number the name before it, or else the first coordinate that has no number."""
     mentioned = {_setting_in(word) for word in words}
-    spare = [coordinate for coordinate in COORDINATE_NAMES if coordinate not in mentioned]
+    spare = [coordinate for coordinate in coordinates if coordinate not in mentioned]
     named: list[str] = []
     for word in words:
         is_number = _NUMBER.fullmatch(word)
@@ -161,6 +161,10 @@ def _with_command(words: list[str], commands: list[str]) -> list[str]:
     opening = _opening_for(words[0], openings)
     if opening == ["calibrate"] and words[1:]:
         return _with_command(words[1:], commands)
+    if opening == ["--help"] and words[1:]:
+        asked = _with_command(words[1:], commands)
+        topics = [each for each in (asked[:2], asked[:1]) if " ".join(each) in commands]
+        return ["help", *topics[0]] if topics else opening
     return opening + words[1:]
 
 
