@@ -14,7 +14,8 @@ To add a command:
    `output_use` decides whether it takes --dry-run, keeps a log, and stays dry in a dry run's hints.
 2. Write a module of that name in `commands`, with a `run(args)`. To fail, raise DeskbotError with
    the cause and the cure. For wrong usage, call `args.refuse(problem)`.
-3. If it moves servos, use `shared.common.announcing_output_maker`.
+3. If it moves servos, follow `commands/play.py`, which looks for a running head first, and
+   otherwise makes a controller of its own and says if that is a dry run.
 """
 
 import errno

@@ -23,7 +23,9 @@ In the other program:
 To add a word to the protocol:
 
 1. Give it a row in `protocol.WORDS`. The parser, the refusals, the guesses and the help follow.
-2. Give it a case in `Session._obey`. If it takes time, reply with `Session._track`, under a
-   `session._CommandKind`. It will supersede the last command of that kind, so add one if none fits.
+   A setting of a new name also needs a field in `protocol.Request`, which `parse_line` fills.
+2. Give it a case in `Session._obey`. A target goes to `Session._aim`. Anything else that takes time
+   replies with `Session._track`, under a `session._CommandKind`. It will supersede the last command
+   of that kind, so add one if none fits.
 3. Name it in docs/protocol.md. For Python programs, give `RemoteHead` a method.
 """
