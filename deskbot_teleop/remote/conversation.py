@@ -59,8 +59,9 @@ class Conversation:
         """Act on the lines that have come, and give each reply that is due."""
         self._has_done_slow_line = False
         yield from self._catch_up()
+        coordinate_names = self._controller.robot.top.coordinate_names
         for line in lines:
-            request = request_in(line)
+            request = request_in(line, coordinate_names)
             if not self.owes_replies and self._has_time_for(request):
                 yield from self._answer(line, request)
             elif request and request.is_urgent:
@@ -87,7 +88,7 @@ class Conversation:
         """Act on a line and yield its reply, or yield nothing if it has begun to read a file."""
         if request and request.is_slow:
             self._has_done_slow_line = True
-        result = self._session.answer(line)
+        result = self._session.answer(line, request)
         if isinstance(result, PendingPlay):
             self._pending_play = result
         else:

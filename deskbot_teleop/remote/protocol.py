@@ -127,10 +127,10 @@ def parse_line(line: bytes, coordinate_names: Sequence[str] = COORDINATE_NAMES) 
     return request
 
 
-def request_in(line: bytes) -> Request | None:
+def request_in(line: bytes, coordinate_names: Sequence[str] = COORDINATE_NAMES) -> Request | None:
     """What a line asks, or None if it is malformed."""
     try:
-        return parse_line(line)
+        return parse_line(line, coordinate_names)
     except BadValue:
         return None
 

@@ -101,10 +101,14 @@ class Session:
         self._last_id = 0
         self._tracked: dict[_CommandKind, _TrackedCommand] = {}  # the last of each kind
 
-    def answer(self, line: bytes) -> Reply | PendingPlay:
-        """Act on a line. Give a PendingPlay to `finish` once it is over."""
+    def answer(self, line: bytes, request: Request | None = None) -> Reply | PendingPlay:
+        """Act on a line. Give a PendingPlay to `finish` once it is over.
+
+        If the line has been parsed for this robot already, give its `request` too.
+        """
         try:
-            result = self._obey(line)
+            request = request or parse_line(line, self._robot.top.coordinate_names)
+            result = self._obey(line, request)
         except DeskbotError as error:
             return self.refusal(error, line)
         return result if isinstance(result, PendingPlay) else {"ok": True, **result}
@@ -159,11 +163,10 @@ class Session:
             return self._robot.top.coordinates(aim_at_point(self._robot, point, height, clamp=True))
         return self._coordinates
 
-    def _obey(self, line: bytes) -> Reply | PendingPlay:
+    def _obey(self, line: bytes, request: Request) -> Reply | PendingPlay:
         """Carry out a line, and return its reply's fields. Raises DeskbotError to refuse it."""
         controller = self._controller
         top = self._robot.top
-        request = parse_line(line, top.coordinate_names)
         if not request.is_target:
             self.flush()
         if self._would_power(request):
