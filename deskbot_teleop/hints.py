@@ -16,10 +16,9 @@ from typing import NamedTuple
 _CHECKOUT = Path(__file__).parent.parent
 
 # These variables choose a robot, as some flags do.
-_CHOOSE_A_ROBOT = (
-    *("DESKBOT_CONFIG", "XDG_CONFIG_HOME"),
-    *("PIGPIO_ADDR", "PIGPIO_PORT", "GPIOZERO_PIN_FACTORY"),
-)
+_PATH_VARIABLES = ("DESKBOT_CONFIG", "XDG_CONFIG_HOME")
+_ROBOT_VARIABLES = (*_PATH_VARIABLES, "PIGPIO_ADDR", "PIGPIO_PORT", "GPIOZERO_PIN_FACTORY")
+
 # The flags of this run which choose a robot. Without them, a hint would act on another one.
 _robot_flags: dict[str, str] = {}
 # By command, the flags that a hint for it repeats.
@@ -63,8 +62,8 @@ def line_to_start(words: str) -> str:
     flags = dict(_robot_flags)
     if "--config" in flags:
         flags["--config"] = os.path.abspath(flags["--config"])
-    variables = {name: os.environ[name] for name in _CHOOSE_A_ROBOT if os.environ.get(name)}
-    for name in variables.keys() & {"DESKBOT_CONFIG", "XDG_CONFIG_HOME"}:
+    variables = {name: os.environ[name] for name in _ROBOT_VARIABLES if os.environ.get(name)}
+    for name in variables.keys() & _PATH_VARIABLES:
         variables[name] = os.path.abspath(os.path.expanduser(variables[name]))
     opening = shlex.split(program())
     if os.sep in opening[0]:

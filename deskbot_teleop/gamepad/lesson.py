@@ -21,6 +21,10 @@ class PadQuestion(NamedTuple):
     def is_for_stick(self) -> bool:
         return self.job in COORDINATE_NAMES
 
+    @property
+    def can_be_skipped(self) -> bool:
+        return self.job != "stop"
+
 
 QUESTIONS = (
     PadQuestion("rotate", "the left stick left", "It turns the eyes."),
@@ -71,10 +75,11 @@ class Lesson:
         self.answers.append(touch)
 
     def skip(self) -> None:
-        if self.question and self.question.job == "stop":
+        if not self.question:
+            return
+        if not self.question.can_be_skipped:
             raise DeskbotError("Stop cannot be skipped. Press any button that is free for it.")
-        if self.question:
-            self.answers.append(None)
+        self.answers.append(None)
 
     def go_back(self) -> None:
         self.answers.pop()

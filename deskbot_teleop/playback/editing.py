@@ -74,6 +74,11 @@ class Editing:
         anchor = self.selected if self._anchor is None else self._anchor
         return range(min(anchor, self.selected), max(anchor, self.selected) + 1)
 
+    def section_with_start(self) -> range:
+        """The section, after the keyframe from which its first move sets out."""
+        self._require_move()
+        return range(max(0, self.section.start - 1), self.section.stop)
+
     def begin_section(self) -> None:
         self._anchor = self.selected
 
@@ -121,10 +126,9 @@ class Editing:
 
     def stretch(self, sign: int) -> Deed:
         """Lengthen the section's moves for a sign of +1, or shorten them for -1."""
+        self._require_move()
         section = self.section
         length = length_of(self.timeline, section)
-        if not length:
-            raise DeskbotError("No move leads into the first keyframe. Select a later one.")
         wanted = length + sign * _TENTH if len(section) == 1 else round(length * _FACTOR**sign)
         if wanted < len(section):
             raise DeskbotError("This can be no shorter.")
@@ -172,6 +176,10 @@ class Editing:
     def _selection(self) -> _Selection:
         return _Selection(self.selected, self._anchor)
 
+    def _require_move(self) -> None:
+        if self.section.stop == 1:
+            raise DeskbotError("No move leads into the first keyframe. Select a later one.")
+
     def _add(self, new: Sequence[Transition], verb: str, past: str) -> Deed:
         old = self.timeline.transitions
         start = self.selected + 1 if old else 0
@@ -204,7 +212,8 @@ class Editing:
         old = self.timeline.transitions
         end = change.start + len(change.old)
         self.timeline = Timeline((*old[: change.start], *change.new, *old[end:]))
-        if not self._selection == change.before == change.after:
+        is_own_section = self._selection == change.before == change.after
+        if not is_own_section:
             self.end_section()
         self.selected = change.after.selected
         return change.deed

@@ -23,12 +23,16 @@ def name_number(number):
     return "".join(chr(ord("a") + int(digit)) for digit in str(number))
 
 
+def write_a_run(hands):
+    with keeping_log("serve"), hands.controller.runner.journal:
+        pass
+
+
 def test_a_flood_that_outruns_the_log_pushes_out_no_failure_and_is_all_counted(hands, send):
     for number in range(12_000):
         send(name_number(number))
     hands.fail(OutputError("it broke."))
-    with keeping_log("serve"), hands.controller.runner.journal:
-        pass
+    write_a_run(hands)
     lines = read_log()
     written = sum("which was refused" in line and "Left out" not in line for line in lines)
     counted = sum(map(int, re.findall(r"Left out (\d+)", "\n".join(lines).replace(",", ""))))
@@ -42,11 +46,6 @@ def test_a_quiet_week_earns_a_flood_no_more_lines():
     entry = Entry.now(logging.INFO, "It was refused.")._replace(is_programs=True)
     assert allowance.admits(entry, now=0)
     assert sum(allowance.admits(entry, now=7 * 24 * 3600) for _ in range(1000)) == 200
-
-
-def write_a_run(hands):
-    with keeping_log("serve"), hands.controller.runner.journal:
-        pass
 
 
 def test_failures_that_differ_only_in_their_numbers_are_counted_as_repeats(hands):

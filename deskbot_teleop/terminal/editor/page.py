@@ -433,13 +433,13 @@ class Editor(Teleop):
             super().do_save_pose()
             return
         self._prepare_to_edit()
-        self._section_with_start()  # This refuses a section that has no move.
+        self._editing.section_with_start()  # This refuses a section that has no move.
         self._open_form(Form([Field("name", "", FieldKind.NAME)], self._save_gesture))
         self._notices.say("Save the section as a gesture, under what name?", "bold")
 
     def _save_gesture(self, form: Form) -> None:
         name = form.entries.get("name", "")
-        indexes = self._section_with_start()
+        indexes = self._editing.section_with_start()
         first, *rest = self._editing.timeline.transitions[indexes.start : indexes.stop]
         gesture = Timeline((first._replace(microseconds=0), *rest))
 
@@ -467,7 +467,7 @@ class Editor(Teleop):
         timeline = self._editing.timeline
         section = self._marked_section
         if section:
-            played = self._section_with_start()
+            played = self._editing.section_with_start()
         else:
             is_at_end = self._editing.selected == len(timeline) - 1
             played = range(0 if is_at_end else self._editing.selected, len(timeline))
@@ -488,13 +488,6 @@ class Editor(Teleop):
     @property
     def _marked_section(self) -> range | None:
         return self._editing.section if self._editing.is_marked else None
-
-    def _section_with_start(self) -> range:
-        """The section, after the keyframe from which its first move sets out."""
-        section = self._editing.section
-        if section.stop == 1:
-            raise DeskbotError("No move leads into the first keyframe. Select a later one.")
-        return range(max(0, section.start - 1), section.stop)
 
     def _stop_playing(self) -> None:
         self._select_at_playhead()

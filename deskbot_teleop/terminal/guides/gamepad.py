@@ -131,7 +131,7 @@ class PadGuide(Page):
             return Step(Text.assemble(("Review", "bold"), name), task, keys, work=self._answers())
         place = f"Control {len(self._lesson.answers) + 1} of {len(QUESTIONS)}"
         verb = "Push" if question.is_for_stick else "Press"
-        skip = [] if question.job == "stop" else [("Enter", "skip, if the pad lacks it")]
+        skip = [("Enter", "skip, if the pad lacks it")] if question.can_be_skipped else []
         return Step(
             heading=Text.assemble((place, "bold"), name),
             task=f"{verb} {question.control}, and let go. {question.purpose}",
