@@ -120,10 +120,12 @@ class Gamepads:
     def _announce_new_pads(self) -> None:
         """Guessed pads come last, since only the last notice stays, and theirs says to try stop."""
         settings = self._controller.robot.gamepad
-        new = [pad for pad in self._pads.values() if not pad.is_announced]
-        for pad in sorted(new, key=lambda pad: not settings.taught_pad(pad.device.description.ids)):
-            if not pad.mapping.is_settling:
-                self._announce(pad)
+        pads = self._pads.values()
+        ready = [pad for pad in pads if not (pad.is_announced or pad.mapping.is_settling)]
+        taught = [pad for pad in ready if settings.taught_pad(pad.device.description.ids)]
+        guessed = [pad for pad in ready if pad not in taught]
+        for pad in taught + guessed:
+            self._announce(pad)
 
     def _announce(self, pad: _Pad) -> None:
         """Say that the pad is connected, now that its sticks will answer."""

@@ -23,7 +23,10 @@ class Allowance:
 
     def admits(self, entry: Entry, now: float) -> bool:
         """Whether to write this entry. If not, it has been counted."""
-        if not entry.is_programs or (not self._left_out and self._take_line(now)):
+        if not entry.is_programs:
+            return True
+        is_count_waiting = self._left_out > 0  # The count gets the next line that is allowed.
+        if not is_count_waiting and self._take_line(now):
             return True
         self.leave_out(entry)
         return False
@@ -35,7 +38,10 @@ class Allowance:
     def due_count(self, now: float, early: bool) -> Iterator[Entry]:
         """The line that counts what was left out, if any was, and it is allowed or `early`."""
         last = self._last_left_out
-        if last and self._left_out and (self._take_line(now) or early):
+        if not (last and self._left_out):
+            return
+        is_allowed = self._take_line(now)
+        if is_allowed or early:
             opening = f"Left out {self._left_out:,} of the lines that programs caused"
             self._left_out = 0
             yield Entry.now(logging.INFO, f"{opening}, last at {last.time_of_day}: {last.sentence}")

@@ -6,6 +6,7 @@ are given their lengths by trial: each try is rehearsed, and corrected by what i
 
 from collections.abc import Sequence
 from itertools import accumulate
+from math import inf
 from typing import Any
 
 from ..errors import BadField, DeskbotError, UnreachablePose
@@ -90,7 +91,7 @@ class Revision:
         self._require_room(times, shift)
 
         way_in = times[first] - times[first - 1] + shift
-        way_out = times[after] - times[after - 1] - shift if has_after else 1
+        way_out = times[after] - times[after - 1] - shift if has_after else inf
         for _ in range(_MOST_TRIES):
             trial = _with(self.timeline, first, microseconds=round(way_in * SECOND))
             if has_after:
@@ -125,11 +126,13 @@ class Revision:
 
     def _times_of(self, timeline: Timeline, check_wanted: CheckWanted) -> list[float]:
         """Each keyframe's time, which is a true one if the list shows the selected one's so."""
-        *earlier, last = rehearse(self._robot, timeline, check_wanted).true_times or [0.0]
-        known = len(earlier) + 1
-        if known <= self._selected:
+        true_times = rehearse(self._robot, timeline, check_wanted).true_times
+        if not true_times:  # The first keyframe is out of reach, but is still at 0 s.
+            true_times = [0.0]
+        if self._selected >= len(true_times):
             return timeline.times
-        later_lengths = map(timeline.length, range(known, len(timeline)))
+        *earlier, last = true_times
+        later_lengths = map(timeline.length, range(len(true_times), len(timeline)))
         return [*earlier, *accumulate(later_lengths, initial=last)]
 
 

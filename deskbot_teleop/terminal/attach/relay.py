@@ -60,8 +60,11 @@ def _relay_once(serve: ServeConnection, job: JobControl) -> ExitMessage:
         undo.callback(os.close, ours)
         undo.enter_context(closing(_Display(ours, keys)))
         unsent = b""
-        # Until `serve` has taken all that was read, any more input waits in the real terminal.
-        while (text := "" if unsent else keys.read(_POLL_INTERVAL)) is not None:
+        while True:
+            # Until `serve` has taken all that was read, any more input waits in the real terminal.
+            text = "" if unsent else keys.read(_POLL_INTERVAL)
+            if text is None:
+                break
             if job.must_restart():
                 # The shell has had the terminal, and `serve`'s last questions need their answers.
                 tty.setraw(real, termios.TCSANOW)

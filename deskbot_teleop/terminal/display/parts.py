@@ -31,8 +31,16 @@ DEFAULT_HEIGHT = 24  # rows, for when rich is given no height
 _CORNERS = 6  # columns of the top line that its heading cannot have
 _FOOTER_WORDS = 20  # columns of the bottom line that its corners and fixed words take
 
-_KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
-_KEY_SIGNS |= {"pageup": "PgUp", "pagedown": "PgDn", "delete": "Del", "backspace": "Bksp"}
+_KEY_SIGNS = {
+    "left": "←",
+    "right": "→",
+    "up": "↑",
+    "down": "↓",
+    "pageup": "PgUp",
+    "pagedown": "PgDn",
+    "delete": "Del",
+    "backspace": "Bksp",
+}
 
 
 class Notice(NamedTuple):

@@ -19,9 +19,8 @@ from .events import InputEvent, KeyboardFlags, SimpleEvent
 
 _PUSH_FLAGS = "\x1b[>31u"
 _POP_FLAGS = "\x1b[<u"
-_PING = (
-    "\x1b[?u\x1b[5n"  # asks for the flags, and then the status, which a plain terminal gives too
-)
+# A ping asks for the flags, and then for the status, which a plain terminal gives too.
+_PING = "\x1b[?u\x1b[5n"
 _ASK_ATTRIBUTES = "\x1b[c"
 
 # These are the numbers of xterm's private modes that turn on each kind of report.
